@@ -1,0 +1,19 @@
+cmake_minimum_required(VERSION 3.22)
+project(zipgraph VERSION 0.1.0 LANGUAGES CXX
+  DESCRIPTION "A graph database that answers queries directly on compressed data")
+
+option(ZIPGRAPH_CUDA "Build the CUDA device when nvcc is found" ON)
+option(ZIPGRAPH_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+set(ZIPGRAPH_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
+
+include(cmake/toolchain.cmake)
+include(cmake/targets.cmake)
+
+# Lowest layer first. Each links only to those above it in this list.
+add_subdirectory(base)
+add_subdirectory(gpu)
+
+if(ZIPGRAPH_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,61 @@
+#pragma once
+
+#ifndef __CUDACC__  // nvcc cannot compile fmt 9.
+#include <fmt/core.h>
+#endif
+
+#include <stdexcept>
+#include <string>
+#include <string_view>
+#include <utility>
+
+namespace zipgraph {
+
+enum class ErrorCode {
+  invalid_request,
+  unauthorized,
+  forbidden,
+  not_found,
+  method_not_allowed,
+  conflict,
+  too_large,
+  resource_limit,
+  internal,  // Includes damaged files and failed I/O.
+  unavailable,
+  timeout,
+  storage_full,
+};
+
+std::string_view name_of(ErrorCode code);
+
+// A failure that the caller can report: bad input, a limit, a damaged file. Bugs use ZG_CHECK.
+class Error : public std::runtime_error {
+ public:
+  Error(ErrorCode code, const std::string& message) : std::runtime_error(message), code_(code) {}
+  ErrorCode code() const { return code_; }
+
+ private:
+  ErrorCode code_;
+};
+
+#ifndef __CUDACC__
+template <typename... Args>
+[[noreturn]] void fail(ErrorCode code, fmt::format_string<Args...> format, Args&&... args) {
+  throw Error(code, fmt::format(format, std::forward<Args>(args)...));
+}
+#endif
+
+// Throws for a failed system call: storage_full when space ran out, otherwise internal.
+[[noreturn]] void fail_system(int error_number, std::string_view action, std::string_view path);
+
+// A user's text made safe for a message: in quotes, shortened, with control and invalid bytes
+// escaped.
+std::string quote(std::string_view text);
+
+[[noreturn]] void broken_invariant(const char* condition, const char* file, int line);
+
+}  // namespace zipgraph
+
+// Stops the process when an invariant is broken, in every build type.
+#define ZG_CHECK(condition) \
+  ((condition) ? void() : ::zipgraph::broken_invariant(#condition, __FILE__, __LINE__))

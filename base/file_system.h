@@ -1,0 +1,62 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+
+// Everything that a database does to its files, so that tests can fail each step and lose power.
+// Failures throw an Error that names the path.
+namespace zipgraph {
+
+class WritableFile {
+ public:
+  virtual ~WritableFile() = default;
+  // After a failure, any part of `bytes` may be in the file.
+  virtual void append(std::string_view bytes) = 0;
+  virtual void truncate(uint64_t size) = 0;
+  // Makes the contents durable; the file's name needs sync_directory().
+  virtual void sync() = 0;
+};
+
+// A file's bytes, aligned to 8. They outlive the file's name.
+class MappedFile {
+ public:
+  virtual ~MappedFile() = default;
+  virtual std::string_view bytes() const = 0;
+};
+
+// Held until destroyed, or until the process ends.
+class FileLock {
+ public:
+  virtual ~FileLock() = default;
+};
+
+// Safe to use from several threads.
+class FileSystem {
+ public:
+  virtual ~FileSystem() = default;
+
+  // Opens for appending, creating the file if needed.
+  virtual std::unique_ptr<WritableFile> open(const std::string& path) = 0;
+  // Only for files that no longer change.
+  virtual std::unique_ptr<MappedFile> map(const std::string& path) = 0;
+  virtual std::string read(const std::string& path, uint64_t offset) = 0;
+
+  virtual bool exists(const std::string& path) = 0;
+  // The names in a directory, sorted.
+  virtual std::vector<std::string> list(const std::string& directory) = 0;
+  virtual void create_directory(const std::string& path) = 0;
+  // Atomically replaces `to`.
+  virtual void rename(const std::string& from, const std::string& to) = 0;
+  // Removes a file or an empty directory, if it is there.
+  virtual void remove(const std::string& path) = 0;
+  virtual void sync_directory(const std::string& path) = 0;
+  // Null when someone else holds the directory's lock.
+  virtual std::unique_ptr<FileLock> try_lock(const std::string& directory) = 0;
+};
+
+FileSystem& local_file_system();
+
+}  // namespace zipgraph

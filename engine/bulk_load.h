@@ -1,0 +1,37 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <string>
+
+#include "engine/graph_sink.h"
+#include "engine/options.h"
+
+namespace zipgraph {
+
+enum class OnExisting { refuse, replace };
+
+struct BulkLoadResult {
+  uint64_t nodes = 0;
+  uint64_t edges = 0;
+  uint64_t stored_bytes = 0;
+  uint64_t spilled_bytes = 0;
+};
+
+// Builds a new database from batches. Until finish() succeeds nothing shows: a load that is
+// destroyed earlier leaves no directory behind, and leaves a database to be replaced as it was.
+class BulkLoad {
+ public:
+  BulkLoad(const std::string& directory, OnExisting policy, const EngineOptions& options = {});
+  ~BulkLoad();
+
+  GraphSink& sink();
+  // `progress` hears the share of the work that is done, from 0 to 1, from one thread at a time.
+  BulkLoadResult finish(const std::function<void(double)>& progress = {});
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace zipgraph

@@ -1,0 +1,68 @@
+#pragma once
+
+#include <cstdint>
+#include <exception>
+#include <functional>
+#include <memory>
+#include <string>
+
+#include "engine/options.h"
+#include "engine/snapshot.h"
+#include "engine/transaction.h"
+
+namespace zipgraph {
+
+enum class OpenMode {
+  read_only,  // Takes no lock, works beside a writer, and sees the moment of opening.
+  read_write,
+  create_if_missing,
+};
+
+struct EngineCounters {
+  uint64_t commits = 0;
+  uint64_t syncs = 0;
+  uint64_t sync_microseconds = 0;
+  uint64_t flushes = 0;
+  uint64_t compactions = 0;
+  uint64_t maintenance_failures = 0;
+  uint64_t log_bytes = 0;
+};
+
+// A database directory. Every method is thread-safe.
+class Database {
+ public:
+  using Write = std::function<void(Transaction&)>;
+  using Done = std::function<void(std::exception_ptr)>;
+
+  Database(const std::string& directory, OpenMode mode, const EngineOptions& options = {});
+  // Finishes the queued writes, and abandons a running compaction.
+  ~Database();
+
+  // Holds every acknowledged write. Never waits for writers or compaction.
+  std::shared_ptr<const Snapshot> snapshot() const;
+
+  // Queues `write`, which runs once on the commit thread against the latest state. If it throws,
+  // none of it happens. `done` follows on that thread, with the exception or, once the write is
+  // durable and visible, with null. Throws `unavailable` when the queue is full.
+  void submit(Write write, Done done);
+  // submit(), then waits and rethrows.
+  void write(Write write);
+
+  // Compresses the LogStore into a segment. Returns when that is done, as do the next two.
+  void flush();
+  // Merges everything into one segment.
+  void compact();
+  // Copies the current state into a new directory, which opens as a database.
+  void backup(const std::string& destination) const;
+
+  // Checks every byte of every file, and throws an error that names the first damaged one.
+  void verify() const;
+
+  EngineCounters counters() const;
+
+ private:
+  class State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace zipgraph

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "base/value.h"
+#include "engine/snapshot.h"
+
+namespace zipgraph {
+
+// The edges that share a source, a type and a target, and a time if one is given.
+struct EdgeKey {
+  std::string source;
+  std::string type;
+  std::string target;
+  std::optional<int64_t> time;
+};
+
+// One atomic batch of writes. Each method checks its input, then records unconditional effects
+// for the log and applies them to snapshot(). One that throws for bad input changes nothing.
+class Transaction {
+ public:
+  explicit Transaction(Snapshot state) : state_(std::move(state)) {}
+
+  // The latest state with this batch's writes so far, for preconditions and patches. The next
+  // write changes it in place; copy it to keep it.
+  const Snapshot& snapshot() const { return state_; }
+
+  // Creates or replaces a node; its edges stay. Returns whether it was created.
+  bool put_node(const Node& node);
+  // Creates `node` under the counter's next free id, and returns that id.
+  std::string create_node(Node node);
+  void set_next_id(uint64_t next);
+  // Removes a node and its edges, at a cost in proportion to them. Returns whether it existed.
+  bool delete_node(std::string_view id);
+
+  // Adds an edge, even beside a parallel one, and creates missing endpoints.
+  void add_edge(const Edge& edge);
+  // Returns how many were removed.
+  uint64_t delete_edges(const EdgeKey& key);
+
+  // The log's record of this batch; see engine/effects.h.
+  const std::string& effects() const { return effects_; }
+
+ private:
+  Snapshot state_;
+  std::string effects_;
+};
+
+}  // namespace zipgraph

@@ -1,0 +1,26 @@
+find_package(TBB REQUIRED)
+
+zipgraph_layer(gpu
+  SOURCES
+    cpu_device.cc
+    device.cc
+    staging.cc
+  PUBLIC zipgraph_base
+  PRIVATE TBB::tbb)
+set_source_files_properties(cpu_device.cc PROPERTIES
+  COMPILE_DEFINITIONS THRUST_DEVICE_SYSTEM=THRUST_DEVICE_SYSTEM_TBB)
+
+if(ZIPGRAPH_WITH_CUDA)
+  find_package(CUDAToolkit REQUIRED)
+  target_sources(zipgraph_gpu PRIVATE cuda_device.cu)
+  target_compile_options(zipgraph_gpu PRIVATE
+    $<$<AND:$<COMPILE_LANGUAGE:CUDA>,$<BOOL:${ZIPGRAPH_WERROR}>>:--Werror=all-warnings>)
+  target_link_libraries(zipgraph_gpu PRIVATE CUDA::cudart_static)
+  # The CPU device uses the toolkit's Thrust too, which CUDA 13 moved into cccl/.
+  find_path(THRUST_INCLUDE_DIR thrust/version.h HINTS ${CUDAToolkit_INCLUDE_DIRS}
+    PATH_SUFFIXES cccl REQUIRED)
+else()
+  target_sources(zipgraph_gpu PRIVATE cuda_absent.cc)
+  find_path(THRUST_INCLUDE_DIR thrust/version.h REQUIRED)
+endif()
+target_include_directories(zipgraph_gpu SYSTEM PRIVATE ${THRUST_INCLUDE_DIR})

@@ -1,0 +1,83 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <string_view>
+#include <typeinfo>
+
+#include "base/budget.h"
+#include "base/portable.h"
+
+namespace zipgraph::gpu {
+
+// One launch with the kernel's type erased, which keeps Thrust out of headers.
+struct KernelCall {
+  const std::type_info* type;
+  const void* kernel;
+  void (*run_on_host)(const void* kernel, Range items);
+  uint64_t count;
+  uint64_t grain;  // The items that are worth a CPU task of their own.
+};
+
+// Where kernels run. Every method is thread-safe, and has finished its work when it returns.
+class Device {
+ public:
+  virtual ~Device() = default;
+
+  virtual std::string_view name() const = 0;
+  // Whether kernels read and write ordinary host memory, so that nothing needs copying.
+  virtual bool is_host() const = 0;
+
+  virtual void* allocate(uint64_t bytes) = 0;
+  virtual void release(void* memory) noexcept = 0;
+  virtual void upload(void* device_memory, const void* host_memory, uint64_t bytes) = 0;
+  virtual void download(void* host_memory, const void* device_memory, uint64_t bytes) = 0;
+
+  virtual void run(const KernelCall& call, const Budget& budget) = 0;
+  // Replaces each value by the sum of those before it, and returns the total.
+  virtual uint64_t exclusive_scan(Span<uint64_t> values) = 0;
+  // Sorts `count` keys of `key_words` words each; see gpu/sort.h.
+  virtual void sort(uint64_t* keys, uint64_t count, unsigned key_words) = 0;
+};
+
+enum class DeviceChoice { automatic, cpu, cuda };
+
+// Thrust on oneTBB's threads.
+Device& cpu_device();
+
+// `automatic` falls back to the CPU; `cuda` throws an error that says why there is no GPU.
+Device& open_device(DeviceChoice choice);
+
+// The process's CPU threads for kernels and tasks. Set it before any work starts; 0 means all.
+void set_thread_count(unsigned threads);
+unsigned thread_count();
+
+// Runs host code that is no kernel, task(0) to task(count - 1), on those threads. Rethrows.
+void run_tasks(uint64_t count, const std::function<void(uint64_t)>& task);
+
+// A device, and the budget that work on it answers to.
+struct Context {
+  Device& device;
+  Budget& budget;
+};
+
+// Calls kernel(i) for each i below `count`, in any order and in parallel.
+//
+// A kernel is a trivially copyable struct of views whose ZG_PORTABLE call operator is its one
+// body, for host and device. It is listed in gpu/kernel_list.h, so that nvcc compiles it. On the
+// CPU, up to Kernel::kGrain items run inline on the calling thread, and the budget is checked
+// after each grain.
+template <typename Kernel>
+void launch(const Context& context, uint64_t count, const Kernel& kernel) {
+  static_assert(std::is_trivially_copyable_v<Kernel>);
+  constexpr auto run_on_host = [](const void* erased, Range items) {
+    const Kernel& body = *static_cast<const Kernel*>(erased);
+    for (uint64_t i = items.begin; i < items.end; ++i) body(i);
+  };
+  if (count == 0) return;
+  context.device.run({&typeid(Kernel), &kernel, run_on_host, count, Kernel::kGrain},
+                     context.budget);
+}
+
+}  // namespace zipgraph::gpu
