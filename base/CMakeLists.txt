@@ -5,6 +5,7 @@ zipgraph_layer(base
   SOURCES
     budget.cc
     bytes.cc
+    calendar.cc
     error.cc
     file_system.cc
     names.cc

@@ -1,4 +1,5 @@
 zipgraph_test(base
   SOURCES
+    calendar_test.cc
     model_test.cc
     resources_test.cc)

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "base/value.h"
+
+// Dates and instants as ISO 8601 text, in the proleptic Gregorian calendar, for the years 0000 to
+// 9999. Whatever is parsed is formatted and parsed back to the same value.
+namespace zipgraph {
+
+inline constexpr int64_t kMicrosecondsPerSecond = 1'000'000;
+inline constexpr int64_t kMicrosecondsPerDay = 86'400 * kMicrosecondsPerSecond;
+
+// What a calendar and a clock show, and how far that clock is ahead of UTC.
+struct CivilTime {
+  int year = 1970;
+  int month = 1;
+  int day = 1;
+  int hour = 0;
+  int minute = 0;
+  int second = 0;
+  int microsecond = 0;
+  int offset_minutes = 0;
+};
+
+// Empty when there is no such day or time. A leap second has no number, so it is refused.
+std::optional<Date> date_of(const CivilTime& time);
+std::optional<DateTime> instant_of(const CivilTime& time);
+
+// 2024-02-29
+std::string format_date(Date date);
+// 2024-02-29T10:00:00Z, with three or six digits of a second when there is a fraction.
+std::string format_datetime(DateTime instant);
+
+std::optional<Date> parse_date(std::string_view text);
+
+// YYYY-MM-DD, `T` or a space, hh:mm[:ss[.fraction]], then `Z` or an offset (+hh, +hhmm, +hh:mm).
+// Text with no zone is read at `default_offset_minutes`, and refused without one. So is a fraction
+// finer than a microsecond.
+std::optional<DateTime> parse_datetime(std::string_view text,
+                                       std::optional<int> default_offset_minutes = std::nullopt);
+
+// `Z` or an offset, as minutes ahead of UTC.
+std::optional<int> parse_utc_offset(std::string_view text);
+
+}  // namespace zipgraph
