@@ -1,16 +1,21 @@
 find_package(fmt REQUIRED)
+find_package(nlohmann_json REQUIRED)
 pkg_check_modules(xxhash REQUIRED IMPORTED_TARGET libxxhash)
 
 zipgraph_layer(base
   SOURCES
+    base64.cc
     budget.cc
     bytes.cc
     calendar.cc
     error.cc
     file_system.cc
+    json.cc
+    json_parser.cc
+    json_writer.cc
     names.cc
     record.cc
     scratch.cc
     value.cc
   PUBLIC fmt::fmt Threads::Threads
-  PRIVATE PkgConfig::xxhash)
+  PRIVATE PkgConfig::xxhash nlohmann_json::nlohmann_json)

@@ -1,5 +1,6 @@
 zipgraph_test(base
   SOURCES
     calendar_test.cc
+    json_test.cc
     model_test.cc
     resources_test.cc)

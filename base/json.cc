@@ -1,0 +1,137 @@
+#include "base/json.h"
+
+#include <algorithm>
+#include <array>
+#include <limits>
+#include <optional>
+
+#include "base/base64.h"
+#include "base/calendar.h"
+#include "base/error.h"
+#include "base/json_writer.h"
+#include "base/names.h"
+
+namespace zipgraph {
+namespace {
+
+std::optional<Value> special_float(std::string_view text) {
+  using Limits = std::numeric_limits<double>;
+  if (text == "NaN") return Limits::quiet_NaN();
+  if (text == "Infinity") return Limits::infinity();
+  if (text == "-Infinity") return -Limits::infinity();
+  return std::nullopt;
+}
+
+std::optional<Value> tagged_value(std::string_view tag, std::string_view text) {
+  if (tag == "$float") return special_float(text);
+  if (tag == "$date") {
+    if (const auto date = parse_date(text)) return *date;
+  } else if (tag == "$datetime") {
+    if (const auto instant = parse_datetime(text)) return *instant;
+  } else if (tag == "$bytes") {
+    if (auto bytes = decode_base64(text)) return Bytes{std::move(*bytes)};
+  }
+  return std::nullopt;
+}
+
+class Converter {
+ public:
+  Converter(std::string_view key, uint64_t* kept_as_text) : key_(key), kept_(kept_as_text) {}
+
+  Value convert(const Json& json, size_t depth) const {
+    if (const auto* text = json.get_if<std::string>()) return *text;
+    if (const auto* integer = json.get_if<int64_t>()) return *integer;
+    if (const auto* real = json.get_if<double>()) return *real;
+    if (const auto* boolean = json.get_if<bool>()) return *boolean;
+    if (json.get_if<JsonArray>() != nullptr) return list(json, depth);
+    if (json.get_if<JsonObject>() != nullptr) return object(json);
+    if (json.is_null()) return unsupported(json, "is null");
+    return unsupported(json, "is an integer beyond int64; send it as a string");
+  }
+
+ private:
+  Value list(const Json& json, size_t depth) const {
+    const auto& items = *json.get_if<JsonArray>();
+    if (depth == kMaxListDepth) {
+      return unsupported(json, fmt::format("nests lists more than {} deep", kMaxListDepth));
+    }
+    if (std::any_of(items.begin(), items.end(), [](const Json& item) { return item.is_null(); })) {
+      return unsupported(json, "is a list that holds null");
+    }
+    List values;
+    values.reserve(items.size());
+    for (const Json& item : items) values.push_back(convert(item, depth + 1));
+    return values;
+  }
+
+  Value object(const Json& json) const {
+    static constexpr std::array<std::string_view, 4> kTags = {"$bytes", "$date", "$datetime",
+                                                              "$float"};
+    const auto& members = *json.get_if<JsonObject>();
+    if (members.size() != 1 || std::count(kTags.begin(), kTags.end(), members[0].key) == 0) {
+      return unsupported(json, "is a map; flatten it or send it as a string");
+    }
+    if (const auto* text = members[0].value.get_if<std::string>()) {
+      if (auto value = tagged_value(members[0].key, *text)) return std::move(*value);
+    }
+    return unsupported(json, fmt::format("is not a valid {}", members[0].key));
+  }
+
+  Value unsupported(const Json& json, std::string_view reason) const {
+    if (kept_ == nullptr) {
+      fail(ErrorCode::invalid_request, "the value of {} {}", quote(key_), reason);
+    }
+    ++*kept_;
+    std::string text;
+    JsonWriter(text).json(json);
+    return text;
+  }
+
+  std::string_view key_;
+  uint64_t* kept_;
+};
+
+}  // namespace
+
+const Json* Json::find(std::string_view key) const {
+  if (const auto* members = get_if<JsonObject>()) {
+    for (const JsonMember& member : *members) {
+      if (member.key == key) return &member.value;
+    }
+  }
+  return nullptr;
+}
+
+std::string_view Json::describe() const {
+  static constexpr std::array<std::string_view, 8> kNames = {
+      "null",    "a boolean", "an integer", "an integer beyond int64",
+      "a float", "a string",  "a list",     "an object"};
+  return kNames.at(index());
+}
+
+std::string id_from_json(const Json& json, std::string_view what) {
+  if (const auto* text = json.get_if<std::string>()) return *text;
+  if (const auto* integer = json.get_if<int64_t>()) return std::to_string(*integer);
+  if (const auto* big = json.get_if<BigInteger>()) return big->digits;
+  fail(ErrorCode::invalid_request, "{} must be a string or an integer, not {}", what,
+       json.describe());
+}
+
+Value value_from_json(const Json& json, std::string_view key, uint64_t* kept_as_text) {
+  return Converter(key, kept_as_text).convert(json, 0);
+}
+
+Properties properties_from_json(const Json& json, uint64_t* kept_as_text) {
+  const auto* members = json.get_if<JsonObject>();
+  if (members == nullptr) {
+    fail(ErrorCode::invalid_request, "\"properties\" must be an object, not {}", json.describe());
+  }
+  Properties properties;
+  for (const auto& [key, value] : *members) {
+    check_name(NameKind::key, key);
+    if (!value.is_null()) properties.emplace(key, value_from_json(value, key, kept_as_text));
+  }
+  return properties;
+}
+
+}  // namespace zipgraph
