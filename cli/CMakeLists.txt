@@ -1,0 +1,14 @@
+find_package(CLI11 REQUIRED)
+
+add_executable(zipgraph
+  command.cc
+  common_options.cc
+  main.cc)
+target_link_libraries(zipgraph PRIVATE
+  zipgraph_gpu
+  CLI11::CLI11)
+set_target_properties(zipgraph PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+set_source_files_properties(command.cc PROPERTIES
+  COMPILE_OPTIONS -O1 # It runs once, and CLI11 is slow to optimise.
+  COMPILE_DEFINITIONS
+    "ZIPGRAPH_VERSION=\"${PROJECT_VERSION}\";ZIPGRAPH_DESCRIPTION=\"${PROJECT_DESCRIPTION}\"")
