@@ -8,4 +8,9 @@ add_library(zipgraph_test_support STATIC
 target_link_libraries(zipgraph_test_support
   PUBLIC zipgraph_base GTest::gtest GTest::gtest_main PRIVATE rapidcheck)
 
+add_library(zipgraph_fuzz_replay STATIC support/fuzz_replay.cc)
+target_link_libraries(zipgraph_fuzz_replay PRIVATE zipgraph_test_support)
+
+add_custom_target(threaded_tests)
+
 add_subdirectory(base)
