@@ -21,9 +21,12 @@ class Budget {
   // Throws `timeout` past the deadline, and `unavailable` after cancel(). Reads the clock.
   void check() const;
   void cancel() { cancelled_.store(true, std::memory_order_relaxed); }
+  // Gives paused work, such as a result that is read page by page, time for its next stretch.
+  void set_deadline(Clock::time_point deadline) { deadline_ = deadline; }
 
   Clock::time_point deadline() const { return deadline_; }
   uint64_t memory_bytes() const { return memory_bytes_; }
+  uint64_t reserved_bytes() const { return reserved_bytes_; }
 
  private:
   friend class Reservation;
