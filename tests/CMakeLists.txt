@@ -14,3 +14,4 @@ target_link_libraries(zipgraph_fuzz_replay PRIVATE zipgraph_test_support)
 add_custom_target(threaded_tests)
 
 add_subdirectory(base)
+add_subdirectory(http)

@@ -1,0 +1,183 @@
+// The only file that compiles cpp-httplib. Its protected Server::process_request and its Stream
+// differ between versions; both are met here, for 0.10 onwards.
+
+#include "http/transport/protocol.h"
+
+#include <httplib.h>
+
+#include "http/transport/framing.h"
+#include "http/transport/wire_body.h"
+
+namespace zipgraph::http {
+namespace {
+
+// One request's passage through the library, which reads the head from this stream and writes the
+// reply to it. Nothing says `override`, since each version of the library wants some of these.
+class Passage final : public httplib::Stream {
+ public:
+  Passage(Wire& wire, RequestHead head, Budget& buffered, Scheduler& scheduler,
+          const Handler& handler)
+      : wire_(wire),
+        head_(std::move(head)),
+        unread_(head_.for_library),
+        body_(wire, head_, buffered),
+        scheduler_(scheduler),
+        handler_(handler) {}
+
+  // NOLINTBEGIN(modernize-use-override)
+  bool is_readable() const { return true; }
+  bool is_writable() const { return true; }
+  bool wait_readable() const { return true; }
+  bool wait_writable() const { return true; }
+  void get_remote_ip_and_port(std::string& /*ip*/, int& /*port*/) const {}
+  void get_local_ip_and_port(std::string& /*ip*/, int& /*port*/) const {}
+  socket_t socket() const { return INVALID_SOCKET; }
+  time_t duration() const { return 0; }
+
+  ssize_t read(char* into, size_t size) {
+    if (size == 1 && !unread_.empty()) {  // The library reads lines a byte at a time.
+      *into = unread_[0];
+    } else {
+      size = unread_.copy(into, size);
+    }
+    unread_.remove_prefix(size);
+    return static_cast<ssize_t>(size);
+  }
+  ssize_t write(const char* bytes, size_t size) {
+    constexpr size_t kCopiedBytes = size_t{64} << 10;
+    if (size <= kCopiedBytes) {
+      output_.append(bytes, size);
+    } else {
+      failed_ = !flush() || !wire_.send({bytes, size});
+    }
+    return failed_ ? -1 : static_cast<ssize_t>(size);
+  }
+  // NOLINTEND(modernize-use-override)
+
+  bool flush() {
+    failed_ = failed_ || !wire_.send(output_);
+    output_.clear();
+    return !failed_;
+  }
+  bool keep_alive() const { return keep_alive_; }
+
+  void answer(const httplib::Request& request, httplib::Response& reply) {
+    response_ = handle(request);
+    keep_alive_ = head_.keep_alive && !(response_.more && head_.is_http_1_0) && body_.finish() &&
+                  !wire_.is_closing();
+    // The library decides on the Connection header by the request's.
+    if (!keep_alive_) const_cast<httplib::Request&>(request).headers.emplace("Connection", "close");
+    if (keep_alive_ && head_.is_http_1_0) reply.headers.emplace("Connection", "keep-alive");
+
+    reply.status = response_.status;
+    for (auto& [name, value] : response_.headers) {
+      reply.headers.emplace(std::move(name), std::move(value));
+    }
+    if (response_.more) return stream(reply);
+    if (!response_.body.empty()) reply.headers.emplace("Content-Type", response_.content_type);
+    reply.body = std::move(response_.body);
+  }
+
+ private:
+  Response handle(const httplib::Request& request) {
+    const auto header = [&](const char* name) {
+      const auto found = request.headers.find(name);
+      return found == request.headers.end() ? std::string_view() : found->second;
+    };
+    request_.emplace(Request{.method = request.method,
+                             .target = head_.target,
+                             .body = body_,
+                             .scheduler = scheduler_,
+                             .accept = header("Accept"),
+                             .authorization = header("Authorization"),
+                             .host = header("Host"),
+                             .origin = header("Origin")});
+    try {
+      return handler_(*request_);
+    } catch (const std::exception&) {
+      return error_response(error_of(std::current_exception()));
+    }
+  }
+
+  void stream(httplib::Response& reply) {
+    const auto provide = [this](size_t /*offset*/, httplib::DataSink& sink) {
+      std::string& part = response_.body;
+      const bool is_last = part.empty() && !response_.more(part);
+      if (!part.empty()) sink.write(part.data(), part.size());
+      part.clear();
+      if (is_last) sink.done();
+      return flush();
+    };
+    const std::string type(response_.content_type);
+    if (head_.is_http_1_0) return reply.set_content_provider(type.c_str(), provide);
+    reply.set_chunked_content_provider(type.c_str(), provide);
+  }
+
+  Wire& wire_;
+  RequestHead head_;
+  std::string_view unread_;
+  WireBody body_;
+  Scheduler& scheduler_;
+  const Handler& handler_;
+  std::optional<Request> request_;
+  Response response_;
+  std::string output_;
+  bool failed_ = false;
+  bool keep_alive_ = false;
+};
+
+// Takes the passage from process_request's caller to the routing hook, which has no argument for
+// it. No fibre is switched in between, since the head is read from memory.
+thread_local Passage* entering = nullptr;
+
+}  // namespace
+
+class Protocol::Library : public httplib::Server {
+ public:
+  explicit Library(std::chrono::seconds idle_timeout) {
+    svr_sock_ = 0;  // With no listening socket, the library would cut streams short.
+    set_keep_alive_timeout(idle_timeout.count());
+    set_keep_alive_max_count(std::numeric_limits<int>::max());
+    set_pre_routing_handler([](const httplib::Request& request, httplib::Response& reply) {
+      entering->answer(request, reply);
+      return HandlerResponse::Handled;
+    });
+  }
+  ~Library() override { svr_sock_ = INVALID_SOCKET; }
+
+  // A template, so that only the call that this version of the library has is compiled.
+  template <typename Self = Library>
+  bool process(Passage& passage) {
+    Self& self = *this;
+    bool closed = false;
+    entering = &passage;
+    if constexpr (requires { self.process_request(passage, false, closed, nullptr); }) {
+      return self.process_request(passage, false, closed, nullptr);
+    } else {
+      return self.process_request(passage, "", 0, "", 0, false, closed, nullptr);
+    }
+  }
+};
+
+Protocol::Protocol(std::chrono::seconds idle_timeout, uint64_t buffered_body_bytes)
+    : library_(std::make_unique<Library>(idle_timeout)),
+      buffered_bodies_(Budget::Clock::time_point::max(), buffered_body_bytes) {}
+
+Protocol::~Protocol() = default;
+
+bool Protocol::serve(Wire& wire, size_t head_bytes, Scheduler& scheduler, const Handler& handler) {
+  RequestHead head;
+  Handler refusal;
+  try {
+    head = scan_head(wire.input().substr(0, head_bytes));
+  } catch (const Error& error) {
+    head = {.for_library = "GET / HTTP/1.1\r\n\r\n", .keep_alive = false};
+    refusal = [error](const Request& /*request*/) { return error_response(error); };
+  }
+  wire.consume(head_bytes);
+  Passage passage(wire, std::move(head), buffered_bodies_, scheduler, refusal ? refusal : handler);
+  const bool written = library_->process(passage);
+  return passage.flush() && written && passage.keep_alive();
+}
+
+}  // namespace zipgraph::http
