@@ -1,5 +1,6 @@
 #pragma once
 
+#include <concepts>
 #include <cstdint>
 
 // What code needs in order to compile for both the host and a CUDA device.
@@ -21,7 +22,10 @@ struct Span {
   ZG_PORTABLE T& operator[](uint64_t i) const { return data[i]; }
   ZG_PORTABLE T* begin() const { return data; }
   ZG_PORTABLE T* end() const { return data + size; }
-  ZG_PORTABLE operator Span<const T>() const { return {data, size}; }
+  template <std::same_as<const T> Constant>
+  ZG_PORTABLE operator Span<Constant>() const {
+    return {data, size};
+  }
 };
 
 // The half-open interval [begin, end).
