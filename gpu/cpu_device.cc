@@ -3,7 +3,6 @@
 #include <tbb/task_arena.h>
 #include <thrust/for_each.h>
 #include <thrust/iterator/counting_iterator.h>
-#include <thrust/sort.h>
 #include <thrust/system/tbb/execution_policy.h>
 
 #include <algorithm>
@@ -14,7 +13,7 @@
 
 #include "base/error.h"
 #include "gpu/device.h"
-#include "gpu/sort.h"
+#include "gpu/radix_sort.h"
 
 namespace zipgraph::gpu {
 namespace {
@@ -58,11 +57,7 @@ class CpuDevice final : public Device {
   }
 
   void sort(uint64_t* words, uint64_t count, unsigned key_words) override {
-    with_key_type(key_words, [&]<typename K>(K) {
-      auto* keys = reinterpret_cast<K*>(words);
-      if (thread_count() == 1) return std::sort(keys, keys + count);
-      thrust::sort(thrust::tbb::par, keys, keys + count);
-    });
+    radix_sort_on_host(words, count, key_words);
   }
 };
 
