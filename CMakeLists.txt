@@ -12,6 +12,7 @@ include(cmake/targets.cmake)
 # Lowest layer first. Each links only to those above it in this list.
 add_subdirectory(base)
 add_subdirectory(gpu)
+add_subdirectory(loaders)
 add_subdirectory(http)
 add_subdirectory(cli)
 

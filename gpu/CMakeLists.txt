@@ -4,6 +4,9 @@ zipgraph_layer(gpu
   SOURCES
     cpu_device.cc
     device.cc
+    parse.cc
+    radix_sort.cc
+    radix_sort_host.cc
     staging.cc
   PUBLIC zipgraph_base
   PRIVATE TBB::tbb)

@@ -1,6 +1,8 @@
 #pragma once
 
+#include "gpu/cell_kernels.h"
 #include "gpu/device.h"
+#include "gpu/parse_kernels.h"
 
 namespace zipgraph::gpu {
 
@@ -10,6 +12,7 @@ struct KernelList {};
 // Every kernel that launch() may be given. Only devices include this header.
 using AllKernels = KernelList<
     // clang-format off
+    SummariseChunks, ComposeSummaries, MarkFields, ReadColumn
     // clang-format on
     >;
 

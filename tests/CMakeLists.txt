@@ -15,3 +15,4 @@ add_custom_target(threaded_tests)
 
 add_subdirectory(base)
 add_subdirectory(http)
+add_subdirectory(loaders)

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <span>
+#include <string>
+#include <vector>
+
+#include "loaders/table.h"
+
+namespace zipgraph::loaders {
+
+// A file in a format that is not a table.
+struct Document {
+  Format format;
+  Input* input;
+  std::string encoding;
+  std::string type;
+  std::string head;  // Of Matrix Market only.
+};
+
+// What each file of a load is, from its first lines.
+struct Plan {
+  std::vector<Table> tables;
+  std::vector<Document> documents;
+};
+
+Plan plan_load(Session& session, std::span<const Source> sources);
+
+}  // namespace zipgraph::loaders

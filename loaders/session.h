@@ -1,0 +1,52 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "loaders/decode.h"
+#include "loaders/feeder.h"
+#include "loaders/load.h"
+
+namespace zipgraph::loaders {
+
+// What the readers of one load share.
+struct Session {
+  const LoadOptions& options;
+  const Environment& environment;
+  Feeder& feeder;
+  uint64_t total_bytes = 0;
+  uint64_t finished_bytes = 0;
+
+  void show_progress(const Input& input, uint64_t position) const;
+  void describe(const Input& input, std::string_view text) const;
+};
+
+[[noreturn]] void fail_at(std::string_view file, uint64_t line, std::string_view message);
+
+// One pass over an input as UTF-8. Its errors name the file.
+class TextFile {
+ public:
+  // Only a `loading` pass counts towards progress and leaves notes.
+  enum class Purpose { examining, loading };
+
+  TextFile(Session& session, Input& input, Purpose purpose);
+
+  // Replaces `block` by the next `size` bytes, or fewer at the end. Any one thread may call it.
+  void read(std::string& block, size_t size);
+  // The caller of these is the session's thread.
+  void show_progress() const;
+  void finish();
+
+  const std::string& name() const { return input_.name(); }
+  const std::string& encoding() const { return stream_->encoding(); }
+
+ private:
+  Session& session_;
+  Input& input_;
+  Purpose purpose_;
+  std::optional<TextStream> stream_;
+};
+
+}  // namespace zipgraph::loaders

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <string_view>
+
+#include "loaders/session.h"
+
+namespace zipgraph::loaders {
+
+class XmlAttributes {
+ public:
+  explicit XmlAttributes(const char** pairs) : pairs_(pairs) {}
+  std::optional<std::string_view> operator[](std::string_view name) const;
+
+ private:
+  const char** pairs_;
+};
+
+// What a handler throws ends the parse.
+class XmlHandler {
+ public:
+  virtual ~XmlHandler() = default;
+  // `name` has no namespace prefix.
+  virtual void open(std::string_view name, const XmlAttributes& attributes, uint64_t line) = 0;
+  virtual void close() = 0;
+  virtual void text(std::string_view part) = 0;
+};
+
+// Streams a document through Expat. No entity is ever declared, fetched or expanded, and depth and
+// the size of a tag are bounded. `pause` is called after each block of input.
+void parse_xml(TextFile& file, XmlHandler& handler, const std::function<void()>& pause);
+
+}  // namespace zipgraph::loaders

@@ -1,0 +1,16 @@
+find_package(ZLIB REQUIRED)
+pkg_check_modules(zstd REQUIRED IMPORTED_TARGET libzstd)
+
+add_library(zipgraph_memory_graph STATIC memory_graph.cc)
+target_link_libraries(zipgraph_memory_graph PUBLIC zipgraph_loaders)
+
+zipgraph_test(loaders
+  SOURCES
+    documents_test.cc
+    export_test.cc
+    input_test.cc
+    parser_test.cc
+    sort_test.cc
+    table_test.cc
+    values_test.cc
+  LIBRARIES zipgraph_memory_graph PkgConfig::zstd ZLIB::ZLIB)
