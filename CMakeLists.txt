@@ -15,6 +15,7 @@ add_subdirectory(gpu)
 add_subdirectory(loaders)
 add_subdirectory(http)
 add_subdirectory(cli)
+add_subdirectory(workloads)
 
 if(ZIPGRAPH_TESTS)
   enable_testing()

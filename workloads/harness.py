@@ -1,0 +1,167 @@
+"""What the side-by-side benchmarks share: the graph, both databases, timing and tables."""
+
+import argparse
+import http.client
+import json
+import os
+import platform
+import shutil
+import socket
+import statistics
+import subprocess
+import tempfile
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, TypeVar
+
+T = TypeVar("T")
+BUILD = Path(__file__).resolve().parent.parent / "build"
+ZIPGRAPH = Path(os.environ.get("ZIPGRAPH", BUILD / "zipgraph"))
+
+
+def argument_parser(description: str | None) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument(
+        "--work",
+        type=Path,
+        default=BUILD / "benchmarks",
+        help="where graphs and databases are kept between runs",
+    )
+    parser.add_argument("--runs", type=int, default=3, help="timings to take the median of")
+    return parser
+
+
+def benchmark_graph(work: Path, nodes: int = 800_000, edges: int = 10_000_000) -> Path:
+    """The folder of nodes.csv and edges.csv from make_graph.cc, generated if it is missing."""
+    folder = work / f"graph-{nodes}-{edges}"
+    if not folder.exists():
+        partial = folder.with_suffix(".partial")
+        subprocess.run(["cmake", "--build", BUILD, "--target", "make_graph"], check=True)
+        subprocess.run([BUILD / "make_graph", partial, str(nodes), str(edges)], check=True)
+        partial.rename(folder)
+    return folder
+
+
+def remove(path: Path) -> None:
+    if path.is_dir():
+        shutil.rmtree(path)
+    path.unlink(missing_ok=True)
+
+
+def disk_bytes(path: Path) -> int:
+    return sum(file.stat().st_size for file in [path, *path.rglob("*")] if file.is_file())
+
+
+def load_command(graph: Path, database: Path, *options: str) -> list[str]:
+    """Nodes get the label Node, and edges the type link."""
+    files = ["--nodes", f"Node={graph / 'nodes.csv'}", "--edges", f"link={graph / 'edges.csv'}"]
+    return [str(ZIPGRAPH), "load", str(database), *files, *options]
+
+
+def load_zipgraph(graph: Path, database: Path, *options: str) -> None:
+    remove(database)
+    subprocess.run(load_command(graph, database, *options), check=True, stdout=subprocess.DEVNULL)
+
+
+def open_kuzu(database: Path) -> Any:
+    """A connection; closing it and its `database` releases the files."""
+    import kuzu  # Only the benchmarks that compare with it need it installed.
+
+    return kuzu.Connection(kuzu.Database(str(database)))
+
+
+def kuzu_rows(connection: Any, query: str) -> list[list[Any]]:
+    return list(connection.execute(query).get_all())
+
+
+def load_kuzu(graph: Path, database: Path) -> None:
+    """The same graph, in the tables Node and link."""
+    remove(database)
+    connection = open_kuzu(database)
+    connection.execute(
+        "CREATE NODE TABLE Node(id INT64 PRIMARY KEY, name STRING, category STRING, score INT64,"
+        " description STRING)"
+    )
+    connection.execute("CREATE REL TABLE link(FROM Node TO Node, time INT64)")
+    for table, file in ("Node", "nodes.csv"), ("link", "edges.csv"):
+        connection.execute(f"COPY {table} FROM {json.dumps(str(graph / file))} (header=true)")
+    connection.close()
+    connection.database.close()
+
+
+class Client:
+    """One keep-alive connection to a server on this machine."""
+
+    def __init__(self, port: int) -> None:
+        self.port = port
+        self.connection = http.client.HTTPConnection("127.0.0.1", port, timeout=600)
+
+    def call(self, method: str, path: str, body: object = None) -> Any:
+        self.connection.request(method, path, None if body is None else json.dumps(body))
+        reply = self.connection.getresponse()
+        text = reply.read()
+        if reply.status >= 300:
+            raise RuntimeError(f"{method} {path} gave {reply.status}: {text[:300]!r}")
+        return json.loads(text)
+
+    def post(self, route: str, body: object) -> Any:
+        return self.call("POST", f"/v1/{route}", body)
+
+
+@contextmanager
+def serve(database: Path, *options: str) -> Iterator[Client]:
+    """`zipgraph serve` on a free loopback port."""
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        client = Client(probe.getsockname()[1])
+    command = [str(ZIPGRAPH), "serve", str(database), "--port", str(client.port), *options]
+    with (
+        tempfile.TemporaryFile() as log,
+        subprocess.Popen(command, stdout=log, stderr=log) as server,
+    ):
+        try:
+            deadline = time.monotonic() + 60
+            while not is_ready(client):
+                if server.poll() is not None or time.monotonic() > deadline:
+                    log.seek(0)
+                    raise RuntimeError(f"the server did not start: {log.read()[-500:]!r}")
+                time.sleep(0.02)
+            yield client
+        finally:
+            client.connection.close()
+            server.terminate()
+
+
+def is_ready(client: Client) -> bool:
+    try:
+        client.call("GET", "/health")
+    except (OSError, RuntimeError):
+        client.connection.close()
+        return False
+    return True
+
+
+def timed(action: Callable[[], T], runs: int = 1) -> tuple[float, T]:
+    """The median of the runs' seconds, and the last run's result."""
+    seconds = []
+    for _ in range(runs):
+        started = time.perf_counter()
+        result = action()
+        seconds.append(time.perf_counter() - started)
+    return statistics.median(seconds), result
+
+
+def hardware() -> str:
+    lines = Path("/proc/cpuinfo").read_text().splitlines()
+    models = [line.partition(":")[2].strip() for line in lines if line.startswith("model name")]
+    memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") / 2**30
+    model = models[0] if models else platform.machine()
+    return f"{len(os.sched_getaffinity(0))} cores of {model}, {memory:.0f} GiB"
+
+
+def print_table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
+    """Prints Markdown."""
+    for row in [header, ["---"] * len(header), *rows]:
+        print("| " + " | ".join(map(str, row)) + " |")
