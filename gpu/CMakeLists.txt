@@ -2,6 +2,7 @@ find_package(TBB REQUIRED)
 
 zipgraph_layer(gpu
   SOURCES
+    chunked_sort.cc
     cpu_device.cc
     device.cc
     parse.cc

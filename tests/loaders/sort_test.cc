@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <span>
 
+#include "gpu/chunked_sort.h"
+#include "tests/support/files.h"
 #include "tests/support/property.h"
 
 namespace zipgraph::test {
@@ -46,6 +48,25 @@ TEST(RadixSort, EqualsTheLibrarysOnFewKeys) {
 
 TEST(RadixSort, EqualsTheLibrarysPastTheLocalSort) {
   check_property(8, [](Random& random) { check_sort(random, 140'000); });
+}
+
+TEST(ChunkedSort, MergesRunsThroughFiles) {
+  const TempDirectory directory;
+  check_property(60, [&](Random& random) {
+    const auto key_words = static_cast<unsigned>(1 + random.below(gpu::kMaxKeyWords));
+    gpu::with_key_type(key_words, [&]<typename K>(K) {
+      std::vector<K> want = random_keys<K>(random, random.length(3000));
+      ScratchSpace space(directory.path(), random.one_in(2) ? 0 : Budget::kUnlimited);
+      ScratchVector<uint64_t> words(space);
+      for (const K& key : want) words.append(key.words);
+      Budget budget;
+      gpu::sort_in_chunks({gpu::cpu_device(), budget}, words, key_words, space,
+                          random.length(20'000));
+      std::sort(want.begin(), want.end());
+      ASSERT_TRUE(
+          are_equal<K>(want, {reinterpret_cast<K*>(words.data()), words.size() / key_words}));
+    });
+  });
 }
 
 }  // namespace
