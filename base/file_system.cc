@@ -40,16 +40,23 @@ uint64_t size_of(const Descriptor& file, const std::string& path) {
 class LocalWritableFile final : public WritableFile {
  public:
   explicit LocalWritableFile(const std::string& path)
-      : path_(path), file_(open_path(path, O_WRONLY | O_CREAT | O_APPEND)) {}
+      : path_(path), file_(open_path(path, O_WRONLY | O_CREAT)), size_(size_of(file_, path)) {}
 
   void append(std::string_view bytes) override {
-    while (!bytes.empty()) {
-      bytes.remove_prefix(checked(
-          "write to", path_, [&] { return ::write(file_.get(), bytes.data(), bytes.size()); }));
+    overwrite(size_, bytes);
+    size_ += bytes.size();
+  }
+  void overwrite(uint64_t offset, std::string_view bytes) override {
+    for (size_t done = 0; done < bytes.size();) {
+      done += checked("write to", path_, [&] {
+        return ::pwrite(file_.get(), bytes.data() + done, bytes.size() - done,
+                        static_cast<off_t>(offset + done));
+      });
     }
   }
   void truncate(uint64_t size) override {
     checked("truncate", path_, [&] { return ::ftruncate(file_.get(), static_cast<off_t>(size)); });
+    size_ = size;
   }
   void sync() override {
     checked("sync", path_, [&] { return ::fdatasync(file_.get()); });
@@ -58,6 +65,7 @@ class LocalWritableFile final : public WritableFile {
  private:
   std::string path_;
   Descriptor file_;
+  uint64_t size_;
 };
 
 class LocalMappedFile final : public MappedFile {

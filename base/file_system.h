@@ -15,6 +15,8 @@ class WritableFile {
   virtual ~WritableFile() = default;
   // After a failure, any part of `bytes` may be in the file.
   virtual void append(std::string_view bytes) = 0;
+  // Writes within the file's present size.
+  virtual void overwrite(uint64_t offset, std::string_view bytes) = 0;
   virtual void truncate(uint64_t size) = 0;
   // Makes the contents durable; the file's name needs sync_directory().
   virtual void sync() = 0;

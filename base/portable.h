@@ -57,6 +57,9 @@ ZG_PORTABLE constexpr uint64_t divide_up(uint64_t dividend, uint64_t divisor) {
 }
 
 // The first position in `range` at which `is_before` is false. It must be true, then false.
+#ifdef __CUDACC__
+#pragma nv_exec_check_disable  // Host code passes host lambdas.
+#endif
 template <typename Predicate>
 ZG_PORTABLE uint64_t partition_point(Range range, Predicate is_before) {
   while (range.begin < range.end) {

@@ -7,27 +7,22 @@
 namespace zipgraph {
 namespace {
 
+void put_scalar(std::string& out, ValueKind kind, uint64_t bits) {
+  if (kind == ValueKind::real) return put_fixed(out, bits);
+  put_signed(out,
+             kind == ValueKind::boolean ? static_cast<int64_t>(bits) : integer_from_bits(bits));
+}
+
 void put_payload(std::string& out, const Value& value) {
-  switch (value.kind()) {
-    case ValueKind::boolean:
-      return put_signed(out, value.as<bool>() ? 1 : 0);
-    case ValueKind::real:
-      return put_fixed(out, scalar_bits(value));
-    case ValueKind::string:
-      return put_string(out, value.as<std::string>());
-    case ValueKind::bytes:
-      return put_string(out, value.as<Bytes>().data);
-    case ValueKind::list: {
-      std::string items;
-      for (const Value& item : value.as<List>()) {
-        items += static_cast<char>(item.kind());
-        put_payload(items, item);
-      }
-      return put_string(out, items);
-    }
-    default:
-      return put_signed(out, integer_from_bits(scalar_bits(value)));
+  if (is_scalar(value.kind())) return put_scalar(out, value.kind(), scalar_bits(value));
+  if (const auto* text = value.get_if<std::string>()) return put_string(out, *text);
+  if (const auto* bytes = value.get_if<Bytes>()) return put_string(out, bytes->data);
+  std::string items;
+  for (const Value& item : value.as<List>()) {
+    items += static_cast<char>(item.kind());
+    put_payload(items, item);
   }
+  put_string(out, items);
 }
 
 void read_payload(ByteReader& in, Field& field) {
@@ -80,6 +75,13 @@ void put_text_property(std::string& record, std::string_view key, std::string_vi
   put_string(record, text);
 }
 
+void put_field(std::string& record, const Field& field) {
+  put_head(record, field.kind, field.name);
+  if (field.kind == FieldKind::label) return;
+  if (!is_scalar(value_kind(field.kind))) return put_string(record, field.bytes);
+  put_scalar(record, value_kind(field.kind), field.bits);
+}
+
 std::string encode_record(std::span<const std::string> labels, const Properties& properties) {
   std::string record;
   for (const std::string& label : labels) put_label(record, label);
@@ -104,7 +106,7 @@ Node decode_record(std::string_view record) {
   for (ByteReader in(record); !in.done();) {
     const Field field = read_field(in);
     if (field.kind == FieldKind::label) {
-      node.labels.emplace_back(field.name);
+      if (!field.name.empty()) node.labels.emplace_back(field.name);
     } else {
       node.properties.insert_or_assign(std::string(field.name), value_of(field));
     }

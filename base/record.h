@@ -24,6 +24,10 @@ enum class FieldKind : uint8_t { label = 8 };
 constexpr FieldKind field_kind(ValueKind kind) { return static_cast<FieldKind>(kind); }
 constexpr ValueKind value_kind(FieldKind kind) { return static_cast<ValueKind>(kind); }
 
+// The record of a node that was created with no labels or properties: one label with no name, which
+// is never shown. A node that only edges created has an empty record.
+inline constexpr std::string_view kBlankNodeRecord{"\x08\x00", 2};
+
 struct Field {
   FieldKind kind = FieldKind::label;
   std::string_view name;
@@ -35,6 +39,7 @@ struct Field {
 void put_label(std::string& record, std::string_view label);
 void put_property(std::string& record, std::string_view key, const Value& value);
 void put_text_property(std::string& record, std::string_view key, std::string_view text);
+void put_field(std::string& record, const Field& field);
 
 // Throws too_large past kMaxRecordBytes.
 std::string encode_record(std::span<const std::string> labels, const Properties& properties);

@@ -1,0 +1,22 @@
+zipgraph_layer(layout
+  SOURCES
+    bits.cc
+    column_store_builder.cc
+    edge_file.cc
+    edge_part.cc
+    front_coded.cc
+    grammar.cc
+    grammar_builder.cc
+    id_chunk.cc
+    int_block.cc
+    int_sequence.cc
+    node_file.cc
+    property_group_builder.cc
+    row_set.cc
+    rule_matcher.cc
+    scalar_coding.cc
+    section_file.cc
+    text.cc
+    text_index.cc
+    text_search.cc
+  PUBLIC zipgraph_base)

@@ -1,0 +1,119 @@
+#include "layout/section_file.h"
+
+#include "base/error.h"
+
+namespace zipgraph::layout {
+namespace {
+
+constexpr std::string_view kMagic = "ZIPGSEGM";
+constexpr uint64_t kHeaderBytes = 16;
+constexpr uint64_t kFooterBytes = 16;
+
+std::string_view bytes_of(Span<const SectionEntry> table) {
+  return {reinterpret_cast<const char*>(table.data), table.size * sizeof(SectionEntry)};
+}
+
+}  // namespace
+
+SectionWriter::SectionWriter(WritableFile& file) : file_(file), pending_(kMagic) {
+  put_fixed(pending_, kFormatVersion);
+  size_ = pending_.size();
+}
+
+uint64_t SectionWriter::add(const Section& section) {
+  table_.push_back({size_, section.bytes.size(), section.encoding, checksum(section.bytes)});
+  write(section.bytes);
+  return table_.size() - 1;
+}
+
+void SectionWriter::write(std::string_view bytes) {
+  constexpr size_t kWriteBytes = size_t{1} << 20;
+  size_ += bytes.size();
+  pending_ += bytes;
+  if (pending_.size() < kWriteBytes) return;
+  file_.append(pending_);
+  pending_.clear();
+}
+
+void SectionWriter::finish() {
+  const std::string_view table = bytes_of({table_.data(), table_.size()});
+  pending_ += table;
+  put_fixed(pending_, table_.size());
+  put_fixed(pending_, checksum(table, table_.size()));
+  file_.append(pending_);
+  file_.sync();
+}
+
+SectionFile::SectionFile(FileSystem& file_system, std::string path)
+    : path_(std::move(path)), mapping_(file_system.map(path_)) {
+  const std::string_view file = bytes();
+  if (!file.starts_with(kMagic)) damaged("it does not start like a zipgraph segment");
+  if (file.size() < kHeaderBytes + kFooterBytes || file.size() % 8 != 0) damaged("it is cut short");
+  if (const uint64_t version = ByteReader(file.substr(kMagic.size())).fixed();
+      version != kFormatVersion) {
+    fail(ErrorCode::internal, "{} is damaged or needs a newer zipgraph: its format is {}, not {}",
+         path_, version, kFormatVersion);
+  }
+  ByteReader footer(file.substr(file.size() - kFooterBytes));
+  const uint64_t count = footer.fixed();
+  fingerprint_ = footer.fixed();
+  if (count == 0 || count > (file.size() - kHeaderBytes - kFooterBytes) / sizeof(SectionEntry)) {
+    damaged("it is cut short, or its footer is wrong");
+  }
+  const uint64_t table_offset = file.size() - kFooterBytes - count * sizeof(SectionEntry);
+  table_ = {reinterpret_cast<const SectionEntry*>(file.data() + table_offset), count};
+  if (checksum(bytes_of(table_), count) != fingerprint_) damaged("its table fails its checksum");
+  uint64_t offset = kHeaderBytes;
+  for (const SectionEntry& entry : table_) {
+    if (entry.offset != offset || entry.size > table_offset - offset || entry.size % 8 != 0) {
+      damaged("its sections are out of place");
+    }
+    if (entry.encoding > kNewestEncoding) {
+      fail(ErrorCode::internal, "{} needs a newer zipgraph: it uses the unknown encoding {}", path_,
+           static_cast<uint64_t>(entry.encoding));
+    }
+    offset += entry.size;
+  }
+  if (offset != table_offset) damaged("its sections are out of place");
+  views_ = std::vector<std::atomic<void*>>(count);
+}
+
+SectionFile::~SectionFile() {
+  for (const std::atomic<void*>& view : views_) ::operator delete(view.load());
+}
+
+void SectionFile::verify() const {
+  for (uint64_t section = 0; section < table_.size; ++section) checked_bytes(section);
+}
+
+const void* SectionFile::load(uint64_t section, Encoding encoding, size_t view_bytes,
+                              Mapper map) const {
+  if (table_[section].encoding != encoding) damaged("a section has the wrong encoding");
+  const std::string_view content = checked_bytes(section);
+  void* view = ::operator new(view_bytes);
+  try {
+    map(content, view);
+  } catch (const Error& error) {
+    ::operator delete(view);
+    damaged(error.what());
+  }
+  void* earlier = nullptr;
+  if (views_[section].compare_exchange_strong(earlier, view)) return view;
+  ::operator delete(view);
+  return earlier;
+}
+
+std::string_view SectionFile::checked_bytes(uint64_t section) const {
+  const SectionEntry& entry = table_[section];
+  const std::string_view content = bytes().substr(entry.offset, entry.size);
+  if (checksum(content) != entry.checksum) {
+    damaged(fmt::format("section {}, at byte {}, fails its checksum", section, entry.offset));
+  }
+  return content;
+}
+
+void SectionFile::damaged(std::string_view reason) const {
+  fail(ErrorCode::internal, "{} is damaged: {}", path_, reason);
+}
+
+}  // namespace zipgraph::layout

@@ -1,0 +1,91 @@
+#pragma once
+
+#include <atomic>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "base/file_system.h"
+#include "layout/section.h"
+
+// The container of a segment. All integers are 64 bits, little-endian.
+//
+//   header   "ZIPGSEGM", format version
+//   sections end to end, each a multiple of 8 bytes
+//   table    for each section: offset, size, encoding, checksum
+//   footer   the number of sections, then a checksum of the table seeded with that number
+namespace zipgraph::layout {
+
+inline constexpr uint64_t kFormatVersion = 1;
+
+struct SectionEntry {
+  uint64_t offset;
+  uint64_t size;
+  Encoding encoding;
+  uint64_t checksum;
+};
+
+class SectionWriter {
+ public:
+  explicit SectionWriter(WritableFile& file);
+
+  // Returns the section's number.
+  uint64_t add(const Section& section);
+  // Writes the table, and syncs.
+  void finish();
+
+ private:
+  void write(std::string_view bytes);
+
+  WritableFile& file_;
+  std::string pending_;
+  uint64_t size_ = 0;
+  std::vector<SectionEntry> table_;
+};
+
+// Opening checks the header and the table. A section is checked when it is first used, so damage
+// is always an error that names the file. Checksums guard against accidents, not forgery.
+// Thread-safe.
+class SectionFile {
+ public:
+  SectionFile(FileSystem& file_system, std::string path);
+  SectionFile(const SectionFile&) = delete;
+  ~SectionFile();
+
+  const std::string& path() const { return path_; }
+  std::string_view bytes() const { return mapping_->bytes(); }
+  // The table's checksum, which identifies the contents.
+  uint64_t fingerprint() const { return fingerprint_; }
+  uint64_t section_count() const { return table_.size; }
+
+  // Valid as long as this file is.
+  template <typename View>
+  const View& get(uint64_t section) const {
+    static_assert(std::is_trivially_destructible_v<View>);
+    const void* view = views_[section].load(std::memory_order_acquire);
+    if (view == nullptr) {
+      view = load(section, View::kEncoding, sizeof(View), [](std::string_view bytes, void* memory) {
+        map_section(bytes, *new (memory) View);
+      });
+    }
+    return *static_cast<const View*>(view);
+  }
+
+  // Checks every section afresh.
+  void verify() const;
+
+ private:
+  using Mapper = void (*)(std::string_view bytes, void* memory);
+
+  const void* load(uint64_t section, Encoding encoding, size_t view_bytes, Mapper map) const;
+  std::string_view checked_bytes(uint64_t section) const;
+  [[noreturn]] void damaged(std::string_view reason) const;
+
+  std::string path_;
+  std::unique_ptr<MappedFile> mapping_;
+  Span<const SectionEntry> table_;
+  uint64_t fingerprint_ = 0;
+  mutable std::vector<std::atomic<void*>> views_;
+};
+
+}  // namespace zipgraph::layout

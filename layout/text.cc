@@ -1,0 +1,37 @@
+#include "layout/text.h"
+
+#include <array>
+#include <utility>
+
+#include "layout/grammar_builder.h"
+
+namespace zipgraph::layout {
+
+std::string Text::read(uint64_t value) const {
+  std::string out;
+  std::array<char, 512> buffer;
+  uint64_t length = 0;
+  for_each_token(value, [&](uint64_t token) {
+    length = grammar.expand(token, {buffer.data(), buffer.size()}, length);
+    if (length + kMaxRuleBytes > buffer.size()) out.append(buffer.data(), std::exchange(length, 0));
+    return true;
+  });
+  out.append(buffer.data(), length);
+  return out;
+}
+
+Text build_text(std::span<const std::string_view> values, const SuffixSorter& sorter,
+                Arena& arena) {
+  const ParsedText parsed = parse_text(values, arena);
+  Text text{.size = values.size(), .grammar = parsed.grammar};
+  for (const std::string_view value : values) text.raw_bytes += value.size();
+  if (sorter && !values.empty()) {
+    text.index = build_text_index(parsed, sorter(symbols_of(parsed)), arena);
+  } else {
+    text.tokens = {build_packed_ints(parsed.tokens, arena),
+                   build_int_sequence(parsed.starts, arena)};
+  }
+  return text;
+}
+
+}  // namespace zipgraph::layout
