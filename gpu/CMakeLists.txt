@@ -8,8 +8,12 @@ zipgraph_layer(gpu
     parse.cc
     radix_sort.cc
     radix_sort_host.cc
+    extract.cc
+    lookup.cc
+    search.cc
     staging.cc
-  PUBLIC zipgraph_base
+    suffix_sort.cc
+  PUBLIC zipgraph_layout
   PRIVATE TBB::tbb)
 set_source_files_properties(cpu_device.cc PROPERTIES
   COMPILE_DEFINITIONS THRUST_DEVICE_SYSTEM=THRUST_DEVICE_SYSTEM_TBB)

@@ -3,6 +3,10 @@
 #include "gpu/cell_kernels.h"
 #include "gpu/device.h"
 #include "gpu/parse_kernels.h"
+#include "gpu/extract.h"
+#include "gpu/lookup.h"
+#include "gpu/search.h"
+#include "gpu/suffix_sort.h"
 
 namespace zipgraph::gpu {
 
@@ -12,7 +16,10 @@ struct KernelList {};
 // Every kernel that launch() may be given. Only devices include this header.
 using AllKernels = KernelList<
     // clang-format off
-    SummariseChunks, ComposeSummaries, MarkFields, ReadColumn
+    SummariseChunks, ComposeSummaries, MarkFields, ReadColumn,
+    IdLookupKernel, ExtractKernel, StepBackKernel, LocateKernel,
+    FirstSuffixKeysKernel, MarkSuffixRunsKernel, SplitSuffixRunsKernel, RankTiedSuffixesKernel,
+    DoubleSuffixKeysKernel
     // clang-format on
     >;
 

@@ -1,0 +1,50 @@
+#include "gpu/search.h"
+
+#include "gpu/staging.h"
+
+namespace zipgraph::gpu {
+
+Hits search(const Context& context, const layout::Text& text, const layout::Literal& literal) {
+  const layout::SearchSteps plan = layout::plan_search(text, literal);
+  std::vector<Range> found(plan.steps.size());
+  if (!found.empty()) {
+    Staging staging(context);
+    launch(
+        context, found.size(),
+        StepBackKernel{staging.view(text.index), staging.input(plan.steps), staging.output(found)});
+    staging.finish();
+  }
+  found.insert(found.end(), plan.rows.begin(), plan.rows.end());
+
+  Hits hits{.at_start = literal.at_start};
+  const layout::IntSequence& openings = text.index.opening_rows;
+  for (Range run : found) {
+    if (literal.at_start) run = {openings.lower_bound(run.begin), openings.lower_bound(run.end)};
+    if (run.empty()) continue;
+    hits.count += run.size();
+    hits.runs.push_back(run);
+  }
+  return hits;
+}
+
+std::vector<uint64_t> locate(const Context& context, const layout::Text& text, const Hits& hits) {
+  if (hits.count == 0) return {};
+  const Reservation memory(context.budget, hits.count * sizeof(uint64_t));
+  std::vector<uint64_t> rows;
+  rows.reserve(hits.count);
+  for (const Range run : hits.runs) {
+    if (hits.at_start) {
+      text.index.opening_rows.for_each(run, [&](uint64_t row) { rows.push_back(row); });
+    } else {
+      for (uint64_t row = run.begin; row < run.end; ++row) rows.push_back(row);
+    }
+  }
+  Staging staging(context);
+  const uint64_t per_item = walks_per_item(context.device);
+  launch(context, divide_up(rows.size(), per_item),
+         LocateKernel{staging.view(text.index), per_item, staging.output(rows)});
+  staging.finish();
+  return rows;
+}
+
+}  // namespace zipgraph::gpu

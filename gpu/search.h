@@ -1,0 +1,60 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "gpu/index_walk.h"
+#include "layout/text_search.h"
+
+namespace zipgraph::gpu {
+
+struct StepBackKernel {
+  static constexpr uint64_t kGrain = 2048;
+
+  layout::TextIndex index;
+  Span<const layout::BackStep> steps;
+  Span<Range> rows;
+
+  ZG_PORTABLE void operator()(uint64_t i) const {
+    rows[i] = index.step_back(steps[i].token, steps[i].after);
+  }
+};
+
+// Replaces each row by the number of the value that it lies in.
+struct LocateKernel {
+  static constexpr uint64_t kGrain = 4;
+
+  layout::TextIndex index;
+  uint64_t per_item;
+  Span<uint64_t> rows;
+
+  ZG_PORTABLE void operator()(uint64_t item) const {
+    struct Lane {
+      uint64_t row;
+      uint64_t at;
+    };
+    walk_index(
+        index, share_of(item, per_item, rows.size), [&](uint64_t at) { return Lane{rows[at], at}; },
+        [&](const Lane& lane) {
+          const uint64_t value = index.value_at(lane.row);
+          if (value != kNone) rows[lane.at] = value;
+          return value != kNone;
+        },
+        [](Lane&, uint64_t) {});
+  }
+};
+
+// A literal's occurrences, counted but not yet located.
+struct Hits {
+  uint64_t count = 0;
+  std::vector<Range> runs;  // Of rows; or of positions in opening_rows, if at_start.
+  bool at_start = false;
+};
+
+// `text` has an index; see layout::plan_search.
+Hits search(const Context& context, const layout::Text& text, const layout::Literal& literal);
+
+// The value that each occurrence lies in, in no order.
+std::vector<uint64_t> locate(const Context& context, const layout::Text& text, const Hits& hits);
+
+}  // namespace zipgraph::gpu

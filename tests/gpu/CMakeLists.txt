@@ -1,0 +1,4 @@
+zipgraph_test(gpu
+  SOURCES
+    text_test.cc
+  LIBRARIES zipgraph_gpu)
