@@ -11,7 +11,9 @@ include(cmake/targets.cmake)
 
 # Lowest layer first. Each links only to those above it in this list.
 add_subdirectory(base)
+add_subdirectory(layout)
 add_subdirectory(gpu)
+add_subdirectory(engine)
 add_subdirectory(loaders)
 add_subdirectory(http)
 add_subdirectory(cli)

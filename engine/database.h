@@ -18,6 +18,7 @@ enum class OpenMode {
   create_if_missing,
 };
 
+// Totals since the database was opened.
 struct EngineCounters {
   uint64_t commits = 0;
   uint64_t syncs = 0;

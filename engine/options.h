@@ -22,7 +22,8 @@ struct EngineOptions {
   // Building a segment spills to disk beyond this.
   uint64_t build_memory_bytes = uint64_t{2} << 30;
   // A larger LogStore is compressed into a segment. At three times this, writers wait.
-  uint64_t log_store_bytes = uint64_t{64} << 20;
+  uint64_t log_store_bytes = uint64_t{32} << 20;
+  bool automatic_compaction = true;
 
   SyncMode sync = SyncMode::always;
   std::chrono::milliseconds sync_interval{1000};

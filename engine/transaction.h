@@ -10,6 +10,8 @@
 
 namespace zipgraph {
 
+inline constexpr uint64_t kMaxBatchBytes = uint64_t{1} << 30;
+
 // The edges that share a source, a type and a target, and a time if one is given.
 struct EdgeKey {
   std::string source;
@@ -45,6 +47,10 @@ class Transaction {
   const std::string& effects() const { return effects_; }
 
  private:
+  friend class Committer;
+
+  void record(const std::string& effect);
+
   Snapshot state_;
   std::string effects_;
 };

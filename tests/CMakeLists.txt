@@ -14,5 +14,8 @@ target_link_libraries(zipgraph_fuzz_replay PRIVATE zipgraph_test_support)
 add_custom_target(threaded_tests)
 
 add_subdirectory(base)
+add_subdirectory(layout)
+add_subdirectory(gpu)
+add_subdirectory(engine)
 add_subdirectory(http)
 add_subdirectory(loaders)

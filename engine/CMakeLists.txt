@@ -1,0 +1,33 @@
+zipgraph_layer(engine
+  SOURCES
+    build_edges.cc
+    build_ids.cc
+    build_properties.cc
+    bulk_load.cc
+    checkpoint.cc
+    committer.cc
+    database.cc
+    deletion_bitmap.cc
+    directory.cc
+    edge_list.cc
+    edge_run.cc
+    effects.cc
+    graph_scan.cc
+    key_table.cc
+    log_store.cc
+    maintenance.cc
+    manifest.cc
+    new_database.cc
+    patricia_trie.cc
+    record_reader.cc
+    recovery.cc
+    segment_builder.cc
+    segment_merge.cc
+    snapshot.cc
+    snapshot_editor.cc
+    staged_graph.cc
+    storage_report.cc
+    string_table.cc
+    transaction.cc
+    write_log.cc
+  PUBLIC zipgraph_gpu)

@@ -1,0 +1,144 @@
+#include "engine/database.h"
+
+#include <future>
+
+#include "base/error.h"
+#include "engine/maintenance.h"
+#include "engine/new_database.h"
+
+namespace zipgraph {
+namespace {
+
+std::unique_ptr<FileLock> claim_directory(const Directory& directory, OpenMode mode) {
+  if (mode == OpenMode::read_only) return nullptr;
+  if (mode == OpenMode::create_if_missing && !directory.has_manifest()) {
+    NewDatabase(directory, OnExisting::refuse).commit({});
+  }
+  directory.read_manifest();  // A clearer error than locking would give.
+  std::unique_ptr<FileLock> lock = directory.lock();
+  // An earlier writer may have renamed a file and failed to make that last.
+  directory.file_system().sync_directory(directory.path());
+  return lock;
+}
+
+// The parts that only a writable database has.
+struct Writer {
+  Writer(const Directory& directory, const EngineOptions& options, const Recovered& recovered,
+         LatestSnapshot& latest)
+      : maintenance(directory, options, recovered.manifest, latest),
+        committer(directory, options, recovered.last_log, latest,
+                  {[this] { maintenance.wait_for_room(); }, [this] { maintenance.wake(); }}) {
+    maintenance.start(committer);
+  }
+  ~Writer() { maintenance.stop(); }
+
+  Maintenance maintenance;
+  Committer committer;
+};
+
+}  // namespace
+
+class Database::State {
+ public:
+  State(const std::string& path, OpenMode mode, EngineOptions chosen)
+      : options(std::move(chosen)),
+        directory(*options.file_system, path),
+        lock(claim_directory(directory, mode)) {
+    Recovered recovered = recover(directory);
+    latest.set(std::move(recovered.snapshot));
+    const bool is_garbled = recovered.tail == LogReader::Tail::garbled;
+    // Beside a writer, a frame that is cut short is just one being written.
+    if (options.warn && (is_garbled || (lock && recovered.tail != LogReader::Tail::clean))) {
+      options.warn(fmt::format("{} ends in a torn write, at byte {}, which is left out",
+                               recovered.last_log.path(), recovered.last_log.offset()));
+    }
+    if (!lock) return;
+    directory.discard_leftovers(recovered.manifest, recovered.last_log.number());
+    writer_.emplace(directory, options, recovered, latest);
+  }
+
+  Writer& writer() {
+    if (!writer_) fail(ErrorCode::forbidden, "{} is open for reading only", directory.path());
+    return *writer_;
+  }
+
+  const EngineOptions options;
+  const Directory directory;
+  const std::unique_ptr<FileLock> lock;
+  LatestSnapshot latest{Snapshot()};
+
+ private:
+  std::optional<Writer> writer_;
+};
+
+Database::Database(const std::string& directory, OpenMode mode, const EngineOptions& options)
+    : state_(std::make_unique<State>(directory, mode, options)) {}
+
+Database::~Database() = default;
+
+std::shared_ptr<const Snapshot> Database::snapshot() const { return state_->latest.get(); }
+
+void Database::submit(Write write, Done done) {
+  state_->writer().committer.submit(std::move(write), std::move(done));
+}
+
+void Database::write(Write write) {
+  const auto outcome = std::make_shared<std::promise<std::exception_ptr>>();
+  std::future<std::exception_ptr> finished = outcome->get_future();
+  submit(std::move(write),
+         [outcome](std::exception_ptr error) { outcome->set_value(std::move(error)); });
+  if (const std::exception_ptr error = finished.get()) std::rethrow_exception(error);
+}
+
+void Database::flush() { state_->writer().maintenance.flush(); }
+
+void Database::compact() { state_->writer().maintenance.compact(); }
+
+// Segments are copied from their mappings, which outlive any compaction, and the LogStore is
+// flushed into the copy.
+void Database::backup(const std::string& destination) const {
+  const std::shared_ptr<const Snapshot> now = snapshot();
+  NewDatabase copy({*state_->options.file_system, destination}, OnExisting::refuse);
+  const Directory& directory = copy.directory();
+  Manifest manifest{now->sequence(), 0, now->number_limit(), now->next_id(), {}};
+  for (const SegmentState& state : now->segments()) {
+    state->file().verify();
+    const uint64_t number = copy.add_segment();
+    directory.write_file(directory.path_of(FileKind::segment, number), [&](WritableFile& file) {
+      file.append(state->file().bytes());
+      file.sync();
+    });
+    manifest.segments.push_back({number, state->file().fingerprint()});
+  }
+  if (now->unflushed_bytes() != 0) {
+    Budget unlimited;
+    const Manifest flushed = make_checkpoint(directory, *now, now->segments().size(),
+                                             copy.add_segment(), state_->options, unlimited)
+                                 .manifest;
+    manifest.number_limit = flushed.number_limit;
+    manifest.segments.push_back(flushed.segments.back());
+  }
+  copy.commit(manifest);
+}
+
+void Database::verify() const {
+  const Recovered recovered = recover(state_->directory);
+  for (const SegmentState& state : recovered.snapshot.segments()) state->file().verify();
+  if (recovered.tail == LogReader::Tail::garbled) {
+    fail(ErrorCode::internal,
+         "{} is damaged: its last frame, at byte {}, fails its checksum. A power cut can do that "
+         "to a write that was never acknowledged, and the next writer will cut it off",
+         recovered.last_log.path(), recovered.last_log.offset());
+  }
+}
+
+EngineCounters Database::counters() const {
+  EngineCounters counters;
+  if (state_->lock) {
+    state_->writer().committer.read_counters(counters);
+    state_->writer().maintenance.read_counters(counters);
+  }
+  return counters;
+}
+
+}  // namespace zipgraph

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "engine/record_reader.h"
+
+// One node's edges, merged over segments and the LogStore: ZipG's EdgeRecord operations. The count,
+// the newest few, a time window and a given neighbour each take time logarithmic in the degree.
+namespace zipgraph {
+
+enum class Direction { out, in, both };  // `both` has a self-loop once.
+
+struct EdgeFilter {
+  Direction direction = Direction::out;
+  std::vector<std::string> types;      // Empty for any.
+  std::vector<std::string> neighbors;  // Likewise.
+  int64_t min_time = INT64_MIN;        // Both are inclusive.
+  int64_t max_time = INT64_MAX;
+};
+
+// A place in a list, by keys that outlast writes and compaction. Lists are ordered by time
+// descending, type, neighbour's id, outgoing before incoming, and insertion.
+struct EdgeCursor {
+  int64_t time = 0;
+  std::string type;
+  std::string neighbor;
+  bool incoming = false;
+  // How many parallel edges with these keys have been passed. Writes add to the end of such a
+  // run, or remove all of it.
+  uint64_t copies = 0;
+};
+
+struct EdgePaging {
+  std::optional<EdgeCursor> after;
+  uint64_t offset = 0;  // Skipped after the cursor.
+  uint64_t limit = kNone;
+};
+
+struct EdgePage {
+  std::vector<Edge> edges;
+  std::optional<EdgeCursor> next;  // Empty on the last page.
+};
+
+// `node` is live.
+uint64_t count_edges(const Snapshot& snapshot, NodeNumber node, const EdgeFilter& filter);
+EdgePage list_edges(const gpu::Context& context, const Snapshot& snapshot, NodeNumber node,
+                    const EdgeFilter& filter, const EdgePaging& paging = {},
+                    const KeyChoice& keys = {});
+
+}  // namespace zipgraph

@@ -1,0 +1,49 @@
+#include "engine/manifest.h"
+
+#include "base/bytes.h"
+#include "base/error.h"
+#include "layout/section_file.h"
+
+namespace zipgraph {
+namespace {
+
+constexpr std::string_view kMagic = "ZIPGMANI";
+
+}  // namespace
+
+std::string encode_manifest(const Manifest& manifest) {
+  std::string bytes(kMagic);
+  put_fixed(bytes, layout::kFormatVersion);
+  for (const uint64_t counter : {manifest.sequence, manifest.first_log, manifest.number_limit,
+                                 manifest.next_id, manifest.segments.size()}) {
+    put_varint(bytes, counter);
+  }
+  for (const Manifest::Entry& entry : manifest.segments) {
+    put_varint(bytes, entry.file_number);
+    put_fixed(bytes, entry.fingerprint);
+  }
+  put_fixed(bytes, checksum(bytes));
+  return bytes;
+}
+
+Manifest decode_manifest(std::string_view bytes, const std::string& path) {
+  if (!bytes.starts_with(kMagic) || bytes.size() < kMagic.size() + 16) {
+    fail(ErrorCode::internal, "{} is damaged: it is not a whole zipgraph manifest", path);
+  }
+  const std::string_view body = bytes.substr(0, bytes.size() - 8);
+  if (checksum(body) != ByteReader(bytes.substr(body.size())).fixed()) {
+    fail(ErrorCode::internal, "{} is damaged: it fails its checksum", path);
+  }
+  ByteReader in(body.substr(kMagic.size()));
+  if (const uint64_t version = in.fixed(); version != layout::kFormatVersion) {
+    fail(ErrorCode::internal, "{} needs a newer zipgraph: its format is {}, not {}", path, version,
+         layout::kFormatVersion);
+  }
+  Manifest manifest{in.varint(), in.varint(), in.varint(), in.varint(), {}};
+  for (uint64_t left = in.varint(); left != 0; --left) {
+    manifest.segments.push_back({in.varint(), in.fixed()});
+  }
+  return manifest;
+}
+
+}  // namespace zipgraph

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace zipgraph {
+
+// Names a database's live files, and holds its counters as of the start of `first_log`.
+struct Manifest {
+  struct Entry {
+    uint64_t file_number;
+    uint64_t fingerprint;
+    bool operator==(const Entry&) const = default;
+  };
+
+  uint64_t sequence = 0;
+  uint64_t first_log = 1;  // Every log from this number on is live.
+  uint64_t number_limit = 0;
+  uint64_t next_id = 1;
+  std::vector<Entry> segments;
+
+  bool operator==(const Manifest&) const = default;
+  bool names_segment(uint64_t file_number) const {
+    return std::any_of(segments.begin(), segments.end(),
+                       [&](const Entry& entry) { return entry.file_number == file_number; });
+  }
+};
+
+// "ZIPGMANI" and the format version in 64 bits; as varints, the four counters and the number of
+// segments; for each a varint file number and a 64-bit fingerprint; a checksum of all that.
+std::string encode_manifest(const Manifest& manifest);
+// Errors name `path`.
+Manifest decode_manifest(std::string_view bytes, const std::string& path);
+
+}  // namespace zipgraph

@@ -1,0 +1,51 @@
+#include "engine/new_database.h"
+
+#include "base/error.h"
+#include "engine/write_log.h"
+
+namespace zipgraph {
+
+NewDatabase::NewDatabase(Directory directory, OnExisting policy)
+    : directory_(std::move(directory)),
+      made_directory_(directory_.create()),
+      lock_(directory_.lock()) {
+  const std::vector<uint64_t> segments = directory_.numbers_of(FileKind::segment);
+  const std::vector<uint64_t> logs = directory_.numbers_of(FileKind::log);
+  if (!directory_.is_vacant()) {
+    if (!directory_.has_manifest() && segments.empty() && logs.empty()) {
+      fail(ErrorCode::conflict, "{} exists, and is neither empty nor a zipgraph database",
+           directory_.path());
+    }
+    if (policy == OnExisting::refuse) {
+      fail(ErrorCode::conflict, "{} already holds {}", directory_.path(),
+           directory_.has_manifest() ? "a database" : "a database's files, though no MANIFEST");
+    }
+  }
+  if (!segments.empty()) next_segment_ = first_segment_ = segments.back() + 1;
+  if (!logs.empty()) log_ = logs.back() + 1;
+}
+
+NewDatabase::~NewDatabase() {
+  if (keep_files_) return;
+  directory_.discard_where([&](FileKind kind, uint64_t number) {
+    return number >= (kind == FileKind::log ? log_ : first_segment_);
+  });
+  if (made_directory_) directory_.discard(directory_.path());
+}
+
+void NewDatabase::commit(Manifest manifest) {
+  manifest.first_log = log_;
+  create_log(directory_, log_);
+  directory_.file_system().sync_directory(directory_.path() + "/..");
+  const bool replaces = directory_.has_manifest();
+  keep_files_ = true;
+  try {
+    directory_.write_manifest(manifest);
+  } catch (const Error&) {
+    keep_files_ = replaces || directory_.has_manifest();
+    throw;
+  }
+  directory_.discard_leftovers(manifest, log_);
+}
+
+}  // namespace zipgraph

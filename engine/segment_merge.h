@@ -1,0 +1,19 @@
+#pragma once
+
+#include <string>
+
+#include "engine/options.h"
+#include "engine/snapshot.h"
+
+namespace zipgraph {
+
+// Writes one segment that can stand in for the LogStore and all segments but the first `kept`. A
+// flush keeps them all. A full compaction keeps none, and numbers the nodes afresh in id order.
+void merge_segments(const Snapshot& snapshot, size_t kept, WritableFile& file,
+                    const std::string& scratch_directory, const EngineOptions& options,
+                    Budget& budget);
+
+// How many segments tiered compaction would keep; all of them when nothing is due.
+size_t segments_to_keep(const Snapshot& snapshot);
+
+}  // namespace zipgraph

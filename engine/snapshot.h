@@ -1,0 +1,94 @@
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "engine/deletion_bitmap.h"
+#include "engine/log_store.h"
+#include "gpu/device.h"
+#include "layout/segment.h"
+
+namespace zipgraph {
+
+struct Deletions {
+  DeletionBitmap nodes;     // Rows.
+  DeletionBitmap edges[2];  // Edge numbers, by layout::Side.
+};
+
+// A segment as one snapshot sees it. Deleting a node deletes its edges one by one, so an edge that
+// is not dead joins two live nodes.
+struct SegmentState {
+  std::shared_ptr<const layout::Segment> segment;
+  uint64_t file_number = 0;
+  Deletions dead;       // Deleted or replaced; also the rows that are only endpoints.
+  Deletions unflushed;  // The part of `dead` that no segment records yet.
+
+  const layout::Segment* operator->() const { return segment.get(); }
+};
+
+// Where a live node's record is: in one row of one segment, or in the LogStore.
+struct NodePlace {
+  NodeNumber number = 0;
+  const SegmentState* segment = nullptr;
+  uint64_t row = 0;
+  const LoggedNode* logged = nullptr;
+};
+
+// The whole graph after one write batch: segments from the oldest, and the LogStore. It never
+// changes, is cheap to copy, keeps its files mapped, and can be read from any number of threads.
+//
+// The oldest segment's rows are its node numbers, and so are in id order. Later nodes take the
+// next numbers, in no order. Below number_limit(), a number may belong to no live node.
+class Snapshot {
+ public:
+  uint64_t sequence() const { return sequence_; }
+  std::span<const SegmentState> segments() const { return segments_; }
+  const LogStore& log_store() const { return log_store_; }
+  // An estimate of the memory and the log that writes have taken since the last flush.
+  uint64_t unflushed_bytes() const { return unflushed_bytes_; }
+  // The counter from which new nodes take their ids.
+  uint64_t next_id() const { return next_id_; }
+
+  NodeNumber number_limit() const { return number_limit_; }
+  // Numbers below this are in id order.
+  NodeNumber ordered_limit() const { return segments_.empty() ? 0 : segments_[0]->nodes().size(); }
+
+  uint64_t node_count() const;
+  uint64_t edge_count() const;
+  uint64_t edge_count(std::string_view type) const;
+  // Each type that has edges, and their number.
+  std::map<std::string, uint64_t> edge_counts() const;
+
+  // Empty unless the node is live.
+  std::optional<NodePlace> locate(std::string_view id) const;
+  std::optional<NodePlace> locate(NodeNumber number) const;
+  // The number of each id, or kNone where there is no such live node.
+  std::vector<NodeNumber> find(const gpu::Context& context, std::span<const std::string> ids) const;
+
+  // Of a live node.
+  std::string id_of(NodeNumber number) const;
+  // Sorts live nodes into id order.
+  void sort_by_id(std::span<NodeNumber> numbers) const;
+
+ private:
+  friend class SnapshotEditor;
+  friend Snapshot restore_snapshot(const struct Manifest&, std::vector<SegmentState>);
+
+  // The number that some segment gives `id`, live or not; else kNone.
+  NodeNumber stored_number(std::string_view id) const;
+
+  std::vector<SegmentState> segments_;
+  LogStore log_store_;
+  uint64_t sequence_ = 0;
+  uint64_t unflushed_bytes_ = 0;
+  uint64_t next_id_ = 1;
+  NodeNumber number_limit_ = 0;
+};
+
+}  // namespace zipgraph

@@ -1,0 +1,88 @@
+#include "engine/storage_report.h"
+
+namespace zipgraph {
+namespace {
+
+using layout::array_bytes;
+using Structures = std::map<std::string, uint64_t>;
+using Columns = std::map<std::pair<bool, std::string>, ColumnSize>;
+
+void add_store(const layout::ColumnStore& store, const std::string& owner, Structures& out) {
+  out[owner + "presence"] += array_bytes(store.slots);
+  out[owner + "numbers"] += array_bytes(store.numbers) + array_bytes(store.zones);
+  out[owner + "grammar"] += array_bytes(store.text.grammar);
+  out[owner + "token_layer"] += array_bytes(store.text.tokens);
+  out[owner + "index_layer"] += array_bytes(store.text.index);
+}
+
+void add_table(const layout::PropertyTable& table, bool of_edges, Structures& structures,
+               Columns& columns) {
+  const std::string owner = of_edges ? "edge_" : "node_";
+  for (uint64_t index = 0; index < table.runs().size; ++index) {
+    const layout::GroupReader group = table.group(index);
+    structures[owner + "shapes"] += array_bytes(*group);
+    for (uint64_t number = 0; number < group->columns.size; ++number) {
+      const layout::Column& column = group->columns[number];
+      const layout::ColumnStore& store = group.store(column);
+      if (column.lane == 0) add_store(store, owner, structures);
+      if (group->names[number].empty()) continue;
+      const std::string key(column.kind == FieldKind::label ? "" : group->names[number]);
+      ColumnSize& size =
+          columns.try_emplace({of_edges, key}, ColumnSize{of_edges, key}).first->second;
+      size.values += column.count;
+      size.raw_bytes += group->raw_bytes[number];
+      size.stored_bytes += array_bytes(store) * column.count / store.slots.size;
+      size.is_indexed |= store.text.has_index();
+    }
+  }
+}
+
+void add_edges(const layout::EdgeFile& edges, Structures& out) {
+  for (uint64_t type = 0; type < edges.types().size; ++type) {
+    for (const layout::Side side : {layout::kForward, layout::kReverse}) {
+      const std::string name = side == layout::kForward ? "forward_" : "reverse_";
+      for (const layout::PartEntry& entry : edges.parts(type, side)) {
+        const layout::EdgePart& part = edges.part(entry);
+        const uint64_t directory = array_bytes(part.nodes) + array_bytes(part.starts);
+        const uint64_t times = array_bytes(part.ages) + array_bytes(part.places);
+        out[name + "directory"] += directory;
+        out[name + "times"] += times;
+        out[name + "neighbors"] += array_bytes(part) - directory - times;
+      }
+    }
+  }
+}
+
+}  // namespace
+
+uint64_t segment_bytes(const Snapshot& snapshot) {
+  uint64_t bytes = 0;
+  for (const SegmentState& state : snapshot.segments()) bytes += state->file().bytes().size();
+  return bytes;
+}
+
+StorageReport report_storage(const Snapshot& snapshot) {
+  StorageReport report{.segment_bytes = segment_bytes(snapshot)};
+  Structures& structures = report.structures;
+  Columns columns;
+  for (const SegmentState& state : snapshot.segments()) {
+    for (uint64_t chunk = 0; chunk < state->nodes().chunks().size; ++chunk) {
+      structures["ids"] += array_bytes(state->nodes().chunk(chunk));
+    }
+    structures["update_pointers"] += array_bytes(state->numbers());
+    for (const uint64_t section : state->catalog().tombstones) {
+      structures["tombstones"] += array_bytes(state->file().get<layout::Tombstones>(section));
+    }
+    add_table(state->nodes().properties(), /*of_edges=*/false, structures, columns);
+    add_table(state->edges().properties(), /*of_edges=*/true, structures, columns);
+    add_edges(state->edges(), structures);
+  }
+  uint64_t listed = 0;
+  for (const auto& [name, bytes] : structures) listed += bytes;
+  structures["headers"] = report.segment_bytes - listed;
+  std::erase_if(structures, [](const auto& entry) { return entry.second == 0; });
+  for (auto& [name, size] : columns) report.columns.push_back(std::move(size));
+  return report;
+}
+
+}  // namespace zipgraph

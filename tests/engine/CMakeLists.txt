@@ -1,0 +1,13 @@
+add_library(zipgraph_test_graphs STATIC model_graph.cc)
+target_link_libraries(zipgraph_test_graphs PUBLIC zipgraph_engine zipgraph_test_support)
+
+zipgraph_test(engine THREADS
+  SOURCES
+    bulk_load_test.cc
+    concurrency_test.cc
+    crash_test.cc
+    damage_test.cc
+    history_test.cc
+    persistent_test.cc
+    simulated_file_system.cc
+  LIBRARIES zipgraph_test_graphs rapidcheck)

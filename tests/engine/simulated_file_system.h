@@ -1,0 +1,62 @@
+#pragma once
+
+#include <map>
+#include <memory>
+#include <mutex>
+#include <set>
+
+#include "base/file_system.h"
+#include "tests/support/property.h"
+
+namespace zipgraph::test {
+
+// Files in memory, with a separate record of what has reached the disk. Directories are durable at
+// once; names and contents only when synced.
+class SimulatedFileSystem final : public FileSystem {
+ public:
+  // Fails `count` operations, from the `first` one after this call on (counting from 0). A failed
+  // append writes part of its bytes. A failed sync loses the dirty bytes for good, as Linux may,
+  // while reads still see them.
+  void fail_operations(uint64_t first, uint64_t count, int error_number);
+  // Whether any has failed since then.
+  bool has_failed() const;
+  void stop_failing() { fail_operations(0, 0, 0); }
+
+  // What a power cut now could leave: each unsynced page and name may have reached the disk or not.
+  std::unique_ptr<SimulatedFileSystem> after_power_cut(Random& random) const;
+
+  std::unique_ptr<WritableFile> open(const std::string& path) override;
+  std::unique_ptr<MappedFile> map(const std::string& path) override;
+  std::string read(const std::string& path, uint64_t offset) override;
+  bool exists(const std::string& path) override;
+  std::vector<std::string> list(const std::string& directory) override;
+  void create_directory(const std::string& path) override;
+  void rename(const std::string& from, const std::string& to) override;
+  void remove(const std::string& path) override;
+  void sync_directory(const std::string& path) override;
+  std::unique_ptr<FileLock> try_lock(const std::string& directory) override;
+
+ private:
+  struct Inode {
+    std::string cached;
+    std::string on_disk;
+    size_t clean_bytes = 0;  // A sync writes only what follows these.
+  };
+  using Names = std::map<std::string, std::shared_ptr<Inode>>;
+  class File;
+
+  bool next_fails();
+  std::unique_lock<std::mutex> begin(std::string_view action, const std::string& path);
+  std::shared_ptr<Inode> inode_at(const std::string& path);
+
+  mutable std::mutex mutex_;
+  Names names_;
+  Names durable_names_;
+  std::set<std::string> directories_;
+  uint64_t operations_ = 0;
+  uint64_t first_failure_ = 0;
+  uint64_t failures_ = 0;
+  int error_number_ = 0;
+};
+
+}  // namespace zipgraph::test
