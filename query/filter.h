@@ -1,0 +1,70 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "base/value.h"
+
+namespace zipgraph::query {
+
+inline constexpr size_t kMaxFilterDepth = 32;
+inline constexpr size_t kMaxFilterTests = 1024;
+inline constexpr size_t kMaxPatternBytes = 8192;
+
+enum class Operator { eq, ne, lt, lte, gt, gte, in, exists, prefix, suffix, contains, regex };
+
+std::string_view name_of(Operator op);
+std::optional<Operator> operator_named(std::string_view name);
+
+struct Test {
+  std::string key;
+  Operator op = Operator::eq;
+  Value operand;  // A list for `in`, a boolean for `exists`, a string for the text operators.
+  bool ignore_case = false;  // For the text operators, and for eq, ne and in on strings.
+};
+
+// A condition on a node or an edge. The default one holds for all.
+struct Filter {
+  enum class Kind { all, any, negation, test, label };
+
+  Kind kind = Kind::all;
+  std::vector<Filter> parts;  // A negation has one.
+  Test test;                  // A label is its key.
+
+  static Filter all(std::vector<Filter> parts) { return {Kind::all, std::move(parts), {}}; }
+  static Filter any(std::vector<Filter> parts) { return {Kind::any, std::move(parts), {}}; }
+  static Filter negation(Filter part) { return {Kind::negation, {std::move(part)}, {}}; }
+  static Filter of(Test test) { return {Kind::test, {}, std::move(test)}; }
+  static Filter label(std::string name) { return {Kind::label, {}, {std::move(name)}}; }
+};
+
+// How a test finds its rows. Answers never depend on it; tests and benchmarks force each in turn.
+enum class Access { cheapest, index, scan, random };
+
+struct Clause;
+
+// A filter checked and made ready to run, on any snapshot and from any thread. Cheap to copy.
+class Condition {
+ public:
+  // Throws invalid_request for a bad operand or pattern, or a filter past the limits.
+  explicit Condition(const Filter& filter = {}, Access access = Access::cheapest);
+
+  bool is_always_true() const;
+  bool holds(const Node& node) const;
+  bool holds(const Edge& edge) const;
+  // For a record of the LogStore.
+  bool holds_for_record(std::string_view record) const;
+
+  const Clause& root() const { return *root_; }
+  Access access() const { return access_; }
+
+ private:
+  std::shared_ptr<const Clause> root_;
+  Access access_;
+};
+
+}  // namespace zipgraph::query

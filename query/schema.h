@@ -1,0 +1,24 @@
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <string>
+
+#include "engine/snapshot.h"
+
+namespace zipgraph::query {
+
+// What the graph holds now, with exact counts.
+struct Schema {
+  using Keys = std::map<std::string, std::map<ValueKind, uint64_t>>;
+
+  std::map<std::string, uint64_t> labels;
+  std::map<std::string, uint64_t> types;
+  Keys node_keys;
+  Keys edge_keys;
+};
+
+// Costs the number of columns and of deletions, not of nodes and edges.
+Schema read_schema(const gpu::Context& context, const Snapshot& snapshot);
+
+}  // namespace zipgraph::query
