@@ -14,3 +14,10 @@ zipgraph_test(loaders
     table_test.cc
     values_test.cc
   LIBRARIES zipgraph_memory_graph PkgConfig::zstd ZLIB::ZLIB)
+
+set(fuzzers table ntriples matrix_market assoc graphml json_lines)
+set(formats auto ntriples mtx assoc graphml jsonl)
+foreach(name format IN ZIP_LISTS fuzzers formats)
+  zipgraph_fuzzer(${name} SOURCES ../fuzz/loader_fuzzer.cc LIBRARIES zipgraph_memory_graph)
+  target_compile_definitions(${name}_fuzzer PRIVATE ZIPGRAPH_FORMAT="${format}")
+endforeach()
