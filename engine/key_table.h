@@ -42,6 +42,7 @@ class KeyTable {
   void sort(const gpu::Context& context);
 
  private:
+  ScratchSpace& space_;
   uint64_t size_;
   unsigned key_words_;
   ScratchVector<uint64_t> words_;
