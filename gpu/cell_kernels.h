@@ -132,7 +132,7 @@ struct RecordsView {
   }
 };
 
-struct ReadColumn {
+struct ReadColumnKernel {
   static constexpr uint64_t kGrain = 8192;
   RecordsView records;
   Span<const uint32_t> rows;

@@ -2,9 +2,9 @@
 
 #include "gpu/cell_kernels.h"
 #include "gpu/device.h"
-#include "gpu/parse_kernels.h"
 #include "gpu/extract.h"
 #include "gpu/lookup.h"
+#include "gpu/parse_kernels.h"
 #include "gpu/search.h"
 #include "gpu/suffix_sort.h"
 
@@ -16,7 +16,7 @@ struct KernelList {};
 // Every kernel that launch() may be given. Only devices include this header.
 using AllKernels = KernelList<
     // clang-format off
-    SummariseChunks, ComposeSummaries, MarkFields, ReadColumn,
+    SummariseChunksKernel, ComposeSummariesKernel, MarkFieldsKernel, ReadColumnKernel,
     IdLookupKernel, ExtractKernel, StepBackKernel, LocateKernel,
     FirstSuffixKeysKernel, MarkSuffixRunsKernel, SplitSuffixRunsKernel, RankTiedSuffixesKernel,
     DoubleSuffixKeysKernel

@@ -61,9 +61,9 @@ Buffer<ChunkSummary> scan_chunks(const Context& context, const ChunkedText& inpu
   const uint64_t chunks = divide_up(input.text.size, input.chunk_bytes);
   Buffer<ChunkSummary> current(context, chunks);
   Buffer<ChunkSummary> spare(context, chunks);
-  launch(context, chunks, SummariseChunks{input, current.span()});
+  launch(context, chunks, SummariseChunksKernel{input, current.span()});
   for (uint64_t distance = 1; distance < chunks; distance *= 2) {
-    launch(context, chunks, ComposeSummaries{current.span(), spare.span(), distance});
+    launch(context, chunks, ComposeSummariesKernel{current.span(), spare.span(), distance});
     std::swap(current, spare);
   }
   return current;
@@ -99,9 +99,9 @@ void DelimitedParser::parse(std::string_view text) {
   unfinished_fields_ = total.fields;
   if (total.records == 0) return;
 
-  const MarkFields mark = {input, scanned.span(),
-                           staging.output(first_items(field_ends_, total.fields)),
-                           staging.output(first_items(record_ends_, total.records))};
+  const MarkFieldsKernel mark = {input, scanned.span(),
+                                 staging.output(first_items(field_ends_, total.fields)),
+                                 staging.output(first_items(record_ends_, total.records))};
   launch(context_, scanned.size(), mark);
   staging.finish();
   device_ = {input.text, mark.field_ends, mark.record_ends};
@@ -130,8 +130,8 @@ void DelimitedParser::read_column(std::span<const uint32_t> records, size_t colu
                                   bool convert, std::span<Cell> cells) const {
   Staging staging(context_);
   launch(context_, records.size(),
-         ReadColumn{device_, staging.input(records), column, rules(trim, convert),
-                    staging.output(cells)});
+         ReadColumnKernel{device_, staging.input(records), column, rules(trim, convert),
+                          staging.output(cells)});
   staging.finish();
 }
 

@@ -65,7 +65,7 @@ struct ChunkedText {
   }
 };
 
-struct SummariseChunks {
+struct SummariseChunksKernel {
   static constexpr uint64_t kGrain = 4;
   ChunkedText input;
   Span<ChunkSummary> summaries;
@@ -92,7 +92,7 @@ struct SummariseChunks {
 };
 
 // One round of an inclusive scan by doubling.
-struct ComposeSummaries {
+struct ComposeSummariesKernel {
   static constexpr uint64_t kGrain = 4096;
   Span<const ChunkSummary> before;
   Span<ChunkSummary> after;
@@ -110,7 +110,7 @@ struct ComposeSummaries {
   }
 };
 
-struct MarkFields {
+struct MarkFieldsKernel {
   static constexpr uint64_t kGrain = 4;
   ChunkedText input;
   Span<const ChunkSummary> scanned;
@@ -122,7 +122,7 @@ struct MarkFields {
   ZG_PORTABLE void operator()(uint64_t chunk) const {
     const ParseProgress start = chunk == 0 ? ParseProgress{} : scanned[chunk - 1].from[0];
     const ParseProgress end = scanned[chunk].from[0];
-    const MarkFields self = *this;  // A copy that the stores cannot alias.
+    const MarkFieldsKernel self = *this;  // A copy that the stores cannot alias.
     uint64_t step = start.state * 8;
     uint64_t at = input.chunk(chunk).begin;
     uint64_t field = start.fields;

@@ -4,6 +4,7 @@ pkg_check_modules(zstd REQUIRED IMPORTED_TARGET libzstd)
 
 zipgraph_layer(loaders
   SOURCES
+    append.cc
     assoc.cc
     dates.cc
     decode.cc
@@ -37,5 +38,5 @@ zipgraph_layer(loaders
     triple.cc
     types.cc
     xml.cc
-  PUBLIC zipgraph_gpu
+  PUBLIC zipgraph_engine
   PRIVATE EXPAT::EXPAT PkgConfig::zstd ZLIB::ZLIB)

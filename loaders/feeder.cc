@@ -187,8 +187,8 @@ void Feeder::settle() {
 }
 
 void Feeder::refuse(std::vector<Refusal>& refusals, Locator& locator) {
-  std::stable_sort(refusals.begin(), refusals.end(),
-                   [](const Refusal& a, const Refusal& b) { return a.position < b.position; });
+  std::sort(refusals.begin(), refusals.end(),
+            [](const Refusal& a, const Refusal& b) { return a.position < b.position; });
   for (Refusal& refusal : refusals) {
     const std::string_view text = locator.text(refusal.position);
     const Problem problem = {locator.file(), locator.line(refusal.position),
