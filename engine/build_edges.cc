@@ -73,6 +73,9 @@ class EdgeWriter {
     for_each_slice(keys_.size(), [&](Range slice) {
       for (uint64_t i = slice.begin; i < slice.end; ++i) {
         const StagedGraph::StagedEdge& edge = graph_.edges[i];
+        const StagedGraph::StagedEdge& ahead = graph_.edges[std::min(i + 16, slice.end - 1)];
+        prefetch(&row_of_node[ahead.source]);
+        prefetch(&row_of_node[ahead.target]);
         const uint64_t type = type_ranks_[edge.type];
         const int64_t time = i < graph_.edge_times.size() ? graph_.edge_times[i] : 0;
         put_key(keys_[i], type, row_of_node[edge.source],
@@ -86,12 +89,12 @@ class EdgeWriter {
 
   void put_key(uint64_t* key, uint64_t type, uint64_t node, uint64_t age, uint64_t neighbor,
                uint64_t tie) const {
-    std::fill_n(key, keys_.key_words(), 0);
-    type_.put(key, type);
-    node_.put(key, node);
-    age_.put(key, age);
-    neighbor_.put(key, neighbor);
-    tie_.put(key, tie);
+    KeyWriter writer(key);
+    writer.put(type_, type);
+    writer.put(node_, node);
+    writer.put(age_, age);
+    writer.put(neighbor_, neighbor);
+    writer.put(tie_, tie);
   }
 
   // Adds this side's entries to parts_. A part never splits a record.

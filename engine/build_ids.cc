@@ -31,10 +31,11 @@ ScratchVector<uint32_t> sort_ids(BuildJob& job) {
   for_each_slice(ids.size(), [&](Range slice) {
     for (uint64_t node = slice.begin; node < slice.end; ++node) {
       const IdParts id = split_id(ids[node]);
-      prefix.put(keys[node], prefix_ranks[nodes[node]]);
-      integer.put(keys[node], id.integer);
-      digits.put(keys[node], id.digits);
-      index.put(keys[node], node);
+      KeyWriter key(keys[node]);
+      key.put(prefix, prefix_ranks[nodes[node]]);
+      key.put(integer, id.integer);
+      key.put(digits, id.digits);
+      key.put(index, node);
     }
   });
   keys.sort(job.context);

@@ -13,13 +13,6 @@ struct KeyField {
   unsigned offset = 0;
   unsigned width = 0;
 
-  // The key's bits there are still zero.
-  void put(uint64_t* key, uint64_t value) const {
-    if (width == 0) return;
-    const uint64_t aligned = value << (64 - width);
-    key[offset / 64] |= aligned >> offset % 64;
-    if (offset % 64 + width > 64) key[offset / 64 + 1] |= aligned << (64 - offset % 64);
-  }
   uint64_t get(const uint64_t* key) const {
     if (width == 0) return 0;
     uint64_t aligned = key[offset / 64] << offset % 64;
@@ -28,6 +21,24 @@ struct KeyField {
   }
   // The field after this one, wide enough for `largest`.
   KeyField then(uint64_t largest) const { return {offset + width, layout::width_of(largest)}; }
+};
+
+// Writes all the fields of one key, in order. It never reads the key, which may be a new page.
+class KeyWriter {
+ public:
+  explicit KeyWriter(uint64_t* key) : key_(key) {}
+
+  void put(KeyField field, uint64_t value) {
+    if (field.width == 0) return;
+    const uint64_t aligned = value << (64 - field.width);
+    const unsigned used = field.offset % 64;
+    key_[field.offset / 64] = word_ = (used == 0 ? 0 : word_) | aligned >> used;
+    if (used + field.width > 64) key_[field.offset / 64 + 1] = word_ = aligned << (64 - used);
+  }
+
+ private:
+  uint64_t* key_;
+  uint64_t word_ = 0;
 };
 
 // Bit-packed sort keys in scratch space, zero at first.

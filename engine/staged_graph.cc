@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "base/record.h"
+#include "gpu/device.h"
 
 namespace zipgraph {
 
@@ -55,8 +56,7 @@ void StagedGraph::add_edge(uint32_t source, uint32_t type, uint32_t target, int6
     edge_records.push_back(keep(record));
   }
   edges.push_back({source, target, type});
-  TimeRange& times = type_times[type];
-  times = {std::min(times.oldest, time), std::max(times.newest, time)};
+  type_times[type].cover(time);
 }
 
 std::vector<size_t> StagedGraph::add_nodes(const NodeBatch& batch, OnDuplicate policy) {
@@ -76,6 +76,31 @@ std::vector<size_t> StagedGraph::add_nodes(const NodeBatch& batch, OnDuplicate p
   return duplicates;
 }
 
+// The columns are filled side by side, since most of the cost is in touching new pages.
+void StagedGraph::add_bare_edges(const EdgeBatch& batch, std::span<const uint32_t> sources,
+                                 std::span<const uint32_t> targets) {
+  std::vector<TimeRange> times(batch.type_names.size());
+  for (size_t row = 0; row < batch.size(); ++row) times[batch.types[row]].cover(batch.times[row]);
+  std::vector<uint32_t> type_of(times.size());
+  bool has_times = false;
+  for (size_t i = 0; i < times.size(); ++i) {
+    if (times[i].oldest > times[i].newest) continue;
+    type_of[i] = add_type(batch.type_names[i]);
+    type_times[type_of[i]].cover(times[i].oldest);
+    type_times[type_of[i]].cover(times[i].newest);
+    has_times |= times[i].oldest != 0 || times[i].newest != 0;
+  }
+  const size_t first = edges.size();
+  edges.grow_to(first + batch.size());
+  if (has_times) edge_times.grow_to(edges.size());
+  gpu::run_tasks(has_times ? 2 : 1, [&](uint64_t task) {
+    if (task == 1) std::copy(batch.times.begin(), batch.times.end(), edge_times.begin() + first);
+    for (size_t row = 0; task == 0 && row < batch.size(); ++row) {
+      edges[first + row] = {sources[row], targets[row], type_of[batch.types[row]]};
+    }
+  });
+}
+
 std::vector<GraphSink::MissingNode> StagedGraph::add_edges(const EdgeBatch& batch,
                                                            OnMissingNode policy) {
   constexpr uint32_t kAbsent = StringTable::kAbsent;
@@ -83,6 +108,13 @@ std::vector<GraphSink::MissingNode> StagedGraph::add_edges(const EdgeBatch& batc
   std::vector<uint32_t> targets(batch.size());
   ids.find_all(batch.sources, sources);
   ids.find_all(batch.targets, targets);
+  const auto is_complete = [](const std::vector<uint32_t>& nodes) {
+    return std::find(nodes.begin(), nodes.end(), StringTable::kAbsent) == nodes.end();
+  };
+  if (batch.records.empty() && is_complete(sources) && is_complete(targets)) {
+    add_bare_edges(batch, sources, targets);
+    return {};
+  }
   std::vector<uint32_t> type_of(batch.type_names.size(), kAbsent);
   std::vector<MissingNode> missing;
   const auto resolve = [&](uint32_t& node, size_t row, bool is_target) {

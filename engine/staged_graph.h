@@ -16,6 +16,8 @@ class StagedGraph final : public GraphSink {
   struct TimeRange {
     int64_t oldest = INT64_MAX;
     int64_t newest = INT64_MIN;
+
+    void cover(int64_t time) { *this = {std::min(oldest, time), std::max(newest, time)}; }
   };
 
   explicit StagedGraph(ScratchSpace& scratch);
@@ -46,12 +48,14 @@ class StagedGraph final : public GraphSink {
     uint32_t type;
   };
   ScratchVector<StagedEdge> edges;
-  // These two stop at the last edge that has a time other than 0, or a record.
+  // These two may stop early, where the remaining edges have time 0, or no record.
   ScratchVector<int64_t> edge_times;
   ScratchVector<uint64_t> edge_records;
 
  private:
   uint64_t keep(std::string_view record);
+  void add_bare_edges(const EdgeBatch& batch, std::span<const uint32_t> sources,
+                      std::span<const uint32_t> targets);
 
   ScratchVector<char> heap_;
 };

@@ -17,10 +17,23 @@ uint32_t tag_of(std::string_view text, uint64_t hash) {
   return static_cast<uint32_t>(hash >> 44 << 12 | text.size() << 1 | 1);
 }
 
+// Tells apart any two short strings of one length. Its loads overlap, so that it needs no loop.
 uint64_t inline_key(std::string_view text) {
-  uint64_t key = 0;
-  for (const char byte : text) key = key << 8 | static_cast<uint8_t>(byte);
-  return key;
+  const auto byte = [&](size_t at) { return uint64_t{static_cast<uint8_t>(text[at])}; };
+  const size_t size = text.size();
+  if (size < 4) return size == 0 ? 0 : byte(0) << 16 | byte(size / 2) << 8 | byte(size - 1);
+  uint32_t first = 0;
+  uint32_t last = 0;
+  std::memcpy(&first, text.data(), 4);
+  std::memcpy(&last, text.data() + size - 4, 4);
+  return uint64_t{first} << 32 | last;
+}
+
+uint64_t hash_of(std::string_view text) {
+  if (text.size() > kInlineBytes) return checksum(text);
+  uint64_t hash = (inline_key(text) ^ text.size()) * 0x9E3779B97F4A7C15;
+  hash = (hash ^ hash >> 32) * 0xD6E8FEB86659FD93;
+  return hash ^ hash >> 32;
 }
 
 }  // namespace
@@ -28,7 +41,7 @@ uint64_t inline_key(std::string_view text) {
 StringTable::StringTable(ScratchSpace& space)
     : bytes_(space), ends_(space, 1), slots_(space, 1024) {}
 
-size_t StringTable::slot_for(std::string_view text, uint64_t hash) const {
+inline size_t StringTable::slot_for(std::string_view text, uint64_t hash) const {
   const uint32_t tag = tag_of(text, hash);
   const size_t mask = slots_.size() - 1;
   for (size_t at = hash & mask;; at = (at + 1) & mask) {
@@ -43,20 +56,20 @@ size_t StringTable::slot_for(std::string_view text, uint64_t hash) const {
 }
 
 uint32_t StringTable::find(std::string_view text) const {
-  const Slot& slot = slots_[slot_for(text, checksum(text))];
+  const Slot& slot = slots_[slot_for(text, hash_of(text))];
   return slot.tag == 0 ? kAbsent : slot.number;
 }
 
 void StringTable::find_all(const StringColumn& texts, std::span<uint32_t> numbers) const {
   constexpr size_t kTaskTexts = 8192;
-  constexpr size_t kInFlight = 32;
+  constexpr size_t kInFlight = 64;
   gpu::run_tasks(divide_up(texts.size(), kTaskTexts), [&](uint64_t task) {
     const size_t end = std::min(texts.size(), (task + 1) * kTaskTexts);
     std::array<uint64_t, kInFlight> hashes;
     for (size_t first = task * kTaskTexts; first < end; first += kInFlight) {
       const size_t count = std::min(kInFlight, end - first);
       for (size_t i = 0; i < count; ++i) {
-        hashes[i] = checksum(texts[first + i]);
+        hashes[i] = hash_of(texts[first + i]);
         prefetch(&slots_[hashes[i] & (slots_.size() - 1)]);
       }
       for (size_t i = 0; i < count; ++i) {
@@ -68,7 +81,7 @@ void StringTable::find_all(const StringColumn& texts, std::span<uint32_t> number
 }
 
 uint32_t StringTable::intern(std::string_view text) {
-  const uint64_t hash = checksum(text);
+  const uint64_t hash = hash_of(text);
   if (const Slot& slot = slots_[slot_for(text, hash)]; slot.tag != 0) return slot.number;
   if (size() + 1 == kAbsent) {
     fail(ErrorCode::resource_limit, "a segment holds at most {} nodes or types", size());
@@ -77,7 +90,7 @@ uint32_t StringTable::intern(std::string_view text) {
   bytes_.append(text);
   ends_.push_back(bytes_.size());
   insert(number, hash);
-  if (size() * 10 > slots_.size() * 7) grow();
+  if (size() * 2 > slots_.size()) grow();
   return number;
 }
 
@@ -91,7 +104,7 @@ void StringTable::grow() {
   const size_t slots = slots_.size() * 2;
   slots_.release();
   slots_.grow_to(slots);
-  for (uint32_t number = 0; number < size(); ++number) insert(number, checksum((*this)[number]));
+  for (uint32_t number = 0; number < size(); ++number) insert(number, hash_of((*this)[number]));
 }
 
 ScratchVector<uint32_t> rank_strings(const StringTable& table, ScratchSpace& space) {

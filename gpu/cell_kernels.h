@@ -60,26 +60,39 @@ struct RecordsView {
     return range;
   }
 
-  ZG_PORTABLE Cell cell(uint64_t record, uint64_t column, CellRules rules) const {
+  // Writes in place, since copying a cell just after filling it in stalls a CPU.
+  ZG_PORTABLE void read(uint64_t record, uint64_t column, const CellRules& rules,
+                        Cell& cell) const {
     const Range all = fields(record);
-    if (column >= all.size()) return {};
-    const Range whole = bytes(all.begin + column, column == 0);
-    Range inner = whole;
-    while (!inner.empty() && is_padding(text[inner.begin])) ++inner.begin;
-    while (!inner.empty() && is_padding(text[inner.end - 1])) --inner.end;
-    Cell result = {};
-    if (!inner.empty() && text[inner.begin] == rules.quote) {
-      result = quoted_cell(inner, rules);
-    } else {
-      const Range kept = rules.trim ? inner : whole;
-      result = cell_over(kept, kept.empty() ? CellForm::absent : CellForm::text);
-      result.trimmed = kept.size() != whole.size();
+    if (column >= all.size()) {
+      cell = {};
+      return;
     }
-    if (rules.convert && result.form == CellForm::text) convert(result);
-    return result;
+    const uint64_t field = all.begin + column;
+    const Range raw = bytes(field, false);
+    const auto is_plain = [&](char byte) {
+      return static_cast<uint8_t>(byte) > ' ' && byte != rules.quote;
+    };
+    if (!raw.empty() && is_plain(text[raw.begin]) && is_plain(text[raw.end - 1])) {
+      cell = cell_over(raw, CellForm::text);
+    } else {
+      cell = dressed_cell(bytes(field, column == 0), rules);
+    }
+    if (rules.convert && cell.form == CellForm::text) convert(cell);
   }
 
  private:
+  ZG_PORTABLE Cell dressed_cell(Range whole, const CellRules& rules) const {
+    Range inner = whole;
+    while (!inner.empty() && is_padding(text[inner.begin])) ++inner.begin;
+    while (!inner.empty() && is_padding(text[inner.end - 1])) --inner.end;
+    if (!inner.empty() && text[inner.begin] == rules.quote) return quoted_cell(inner, rules);
+    const Range kept = rules.trim ? inner : whole;
+    Cell result = cell_over(kept, kept.empty() ? CellForm::absent : CellForm::text);
+    result.trimmed = kept.size() != whole.size();
+    return result;
+  }
+
   ZG_PORTABLE static Cell cell_over(Range range, CellForm form) {
     return {0, static_cast<uint32_t>(range.begin), static_cast<uint32_t>(range.size()), form};
   }
@@ -140,7 +153,7 @@ struct ReadColumnKernel {
   CellRules rules;
   Span<Cell> cells;
 
-  ZG_PORTABLE void operator()(uint64_t i) const { cells[i] = records.cell(rows[i], column, rules); }
+  ZG_PORTABLE void operator()(uint64_t i) const { records.read(rows[i], column, rules, cells[i]); }
 };
 
 }  // namespace zipgraph::gpu

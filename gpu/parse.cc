@@ -92,7 +92,8 @@ void DelimitedParser::parse(std::string_view text) {
   unfinished_fields_ = 0;
   if (text.empty()) return;
   Staging& staging = staging_.emplace(context_);
-  const ChunkedText input = {staging.input(text), staging.input(automaton_), chunk_bytes_};
+  const ChunkedText input = {staging.input(text), staging.input(automaton_), chunk_bytes_,
+                             dialect_.quote, dialect_.escape};
   const Buffer<ChunkSummary> scanned = scan_chunks(context_, input);
   ParseProgress total;
   context_.device.download(&total, scanned.span().end() - 1, sizeof total);
@@ -109,12 +110,6 @@ void DelimitedParser::parse(std::string_view text) {
            {field_ends_.data(), total.fields},
            {record_ends_.data(), total.records}};
   unfinished_fields_ -= record_ends_[total.records - 1];
-}
-
-std::string_view DelimitedParser::record_text(size_t record) const {
-  const Range fields = host_.fields(record);
-  return {host_.text.data + host_.bytes(fields.begin, true).begin,
-          host_.text.data + field_ends_[fields.end - 1]};
 }
 
 std::string_view DelimitedParser::field_text(size_t record, size_t column) const {

@@ -32,7 +32,11 @@ class DelimitedParser {
   size_t record_count() const { return host_.record_ends.size; }
   size_t field_count(size_t record) const { return host_.fields(record).size(); }
   // Without its line end.
-  std::string_view record_text(size_t record) const;
+  std::string_view record_text(size_t record) const {
+    const Range fields = host_.fields(record);
+    return {host_.text.data + host_.bytes(fields.begin, true).begin,
+            host_.text.data + field_ends_[fields.end - 1]};
+  }
   // With its quotes and padding.
   std::string_view field_text(size_t record, size_t column) const;
   // The bytes that whole records take. The rest belongs at the start of the next text.
@@ -44,7 +48,9 @@ class DelimitedParser {
                    std::span<Cell> cells) const;
   // One cell, on the host.
   Cell cell(size_t record, size_t column, bool trim) const {
-    return host_.cell(record, column, rules(trim, false));
+    Cell found;
+    host_.read(record, column, rules(trim, false), found);
+    return found;
   }
   // A cell's content, in the parsed text or in `buffer`.
   std::string_view text_of(const Cell& cell, std::string& buffer) const {

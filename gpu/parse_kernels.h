@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cstring>
+
 #include "base/portable.h"
 
 // ParPaRaw: delimited text is cut into chunks at arbitrary bytes. Each chunk is summarised for
@@ -46,12 +48,22 @@ struct ChunkedText {
   Span<const char> text;
   Span<const uint64_t> automaton;
   uint64_t chunk_bytes;
+  int quote;
+  int escape;
 
   ZG_PORTABLE Range chunk(uint64_t number) const {
     return {number * chunk_bytes, smaller((number + 1) * chunk_bytes, text.size)};
   }
 
   ZG_PORTABLE ParseProgress run(Range bytes, uint32_t state) const {
+#ifndef __CUDA_ARCH__
+    // In text with few quotes, this is half of all runs, and memchr is far quicker.
+    const auto lacks = [&](int byte) {
+      return byte > 0x7F || std::memchr(text.data + bytes.begin, byte, bytes.size()) == nullptr;
+    };
+    if (ParseState(state) == ParseState::quoted && lacks(quote) && lacks(escape))
+      return {0, 0, state};
+#endif
     uint64_t step = state * 8;
     uint64_t fields = 0;
     uint64_t records = 0;

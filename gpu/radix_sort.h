@@ -44,7 +44,8 @@ class RadixPasses {
 
   virtual uint64_t block_keys() const = 0;
   virtual uint64_t local_keys() const = 0;
-  // For each block, the bits in which its keys differ from their bucket's first.
+  // For each block, the bits in which its keys differ from their bucket's first, at least up to
+  // the first word that has any.
   virtual std::vector<Key<kMaxKeyWords>> differences(int side,
                                                      std::span<const KeyBlock> blocks) = 0;
   // kRadix counts for each block.

@@ -15,10 +15,12 @@ constexpr uint64_t kLocalBytes = uint64_t{1} << 20;  // With its twin, about a s
 template <typename K>
 K differences_from(const K& first, const K* keys, uint64_t count) {
   K differences = {};
-  for (uint64_t i = 0; i < count; ++i) {
-    for (size_t word = 0; word < std::size(first.words); ++word) {
-      differences.words[word] |= keys[i].words[word] ^ first.words[word];
-    }
+  // Only the first word that differs matters, and it is nearly always the first.
+  for (size_t word = 0; word < std::size(first.words); ++word) {
+    uint64_t found = 0;
+    for (uint64_t i = 0; i < count; ++i) found |= keys[i].words[word] ^ first.words[word];
+    differences.words[word] = found;
+    if (found != 0) break;
   }
   return differences;
 }

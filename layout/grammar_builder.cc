@@ -53,7 +53,7 @@ std::vector<std::string_view> take_sample(Texts values, uint64_t bytes) {
 class PairCounter {
  public:
   explicit PairCounter(uint64_t text_bytes)
-      : bits_(width_of(text_bytes / 4 + 64)), slots_(size_t{1} << bits_) {}
+      : bits_(width_of(text_bytes / 8 + 64)), slots_(size_t{1} << bits_) {}
 
   // Whether this sighting brings the pair to `threshold`, which forgets it.
   bool reaches(uint32_t left, uint32_t right, unsigned threshold) {
@@ -133,8 +133,11 @@ Rules learn_rules(Texts values, uint64_t bytes) {
   Rules rules = single_bytes();
   for (int round = 0; round < kRounds; ++round) {
     RuleMatcher matcher(std::move(rules));
-    merge_recurring_pairs(sample, std::max(3U, least_uses * 2 / 3), matcher);
-    rules = keep_useful_rules(sample, least_uses, matcher);
+    // The first round only seeds the last, and for that half of a large sample does nearly as well.
+    const bool is_halved = round == 0 && bytes > kSampleBytes / 2;
+    const Texts part = Texts(sample).first(sample.size() / (is_halved ? 2 : 1));
+    merge_recurring_pairs(part, std::max(3U, least_uses * 2 / 3), matcher);
+    rules = keep_useful_rules(part, least_uses, matcher);
   }
   return rules;
 }

@@ -74,11 +74,11 @@ class TripleReader {
 
   void read_file() {
     RecordStream stream(session_, *inputs_[file_], TextFile::Purpose::loading, {});
-    while (stream.next()) {
+    for (bool is_first = true; stream.next(); is_first = false) {
       std::mutex mutex;
       std::map<uint64_t, std::vector<Literal>> parts;
       const bool is_utf8 = stream.is_utf8();
-      find_base(stream);
+      if (is_first) find_base(stream);
       stream.convert(stream.parser().record_count(), Endpoints::implied,
                      [&](Range lines, Piece& piece) {
                        std::vector<Literal> found;

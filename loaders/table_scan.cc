@@ -5,7 +5,7 @@
 namespace zipgraph::loaders {
 namespace {
 
-constexpr size_t kBlockCells = size_t{1} << 18;
+constexpr size_t kBlockCells = size_t{1} << 17;
 
 class Scanner {
  public:
