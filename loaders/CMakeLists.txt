@@ -25,6 +25,7 @@ zipgraph_layer(loaders
     ntriples.cc
     numbers.cc
     options.cc
+    partitions.cc
     piece.cc
     plan.cc
     records.cc
