@@ -51,7 +51,8 @@ struct Clause;
 class Condition {
  public:
   // Throws invalid_request for a bad operand or pattern, or a filter past the limits.
-  explicit Condition(const Filter& filter = {}, Access access = Access::cheapest);
+  explicit Condition(const Filter& filter, Access access = Access::cheapest);
+  Condition() : Condition(Filter()) {}
 
   bool is_always_true() const;
   bool holds(const Node& node) const;

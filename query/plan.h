@@ -15,7 +15,8 @@ struct Plan {
   std::vector<std::pair<std::string, Value>> details;
   std::vector<Plan> inputs;
 
-  Plan& with(std::string key, Value value) {
+  template <typename T = Value>
+  Plan& with(std::string key, T value) {
     details.emplace_back(std::move(key), std::move(value));
     return *this;
   }
