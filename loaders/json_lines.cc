@@ -75,7 +75,8 @@ class LineReader {
     }
     if (kept_as_text != 0) {
       piece_.note(position_,
-                  "a map, an integer beyond 64 bits or a null in a list is kept as text");
+                  "a map, a $date or the like that is not in its ISO form, an integer beyond 64 "
+                  "bits or a null in a list is kept as text");
     }
     return all;
   }
