@@ -1,4 +1,5 @@
 find_package(TBB REQUIRED)
+pkg_check_modules(hwy REQUIRED IMPORTED_TARGET libhwy)
 
 zipgraph_layer(gpu
   SOURCES
@@ -10,11 +11,14 @@ zipgraph_layer(gpu
     radix_sort_host.cc
     extract.cc
     lookup.cc
+    reduce.cc
+    scan.cc
+    scan_lanes.cc
     search.cc
     staging.cc
     suffix_sort.cc
   PUBLIC zipgraph_layout
-  PRIVATE TBB::tbb)
+  PRIVATE PkgConfig::hwy TBB::tbb)
 set_source_files_properties(cpu_device.cc PROPERTIES
   COMPILE_DEFINITIONS THRUST_DEVICE_SYSTEM=THRUST_DEVICE_SYSTEM_TBB)
 

@@ -3,8 +3,11 @@
 #include "gpu/cell_kernels.h"
 #include "gpu/device.h"
 #include "gpu/extract.h"
+#include "gpu/filter.h"
 #include "gpu/lookup.h"
 #include "gpu/parse_kernels.h"
+#include "gpu/reduce_kernels.h"
+#include "gpu/scan.h"
 #include "gpu/search.h"
 #include "gpu/suffix_sort.h"
 
@@ -18,6 +21,8 @@ using AllKernels = KernelList<
     // clang-format off
     SummariseChunksKernel, ComposeSummariesKernel, MarkFieldsKernel, ReadColumnKernel,
     IdLookupKernel, ExtractKernel, StepBackKernel, LocateKernel,
+    FilterKernel, LiftDfaKernel, ScanKernel,
+    FoldIntoTablesKernel, MergeTablesKernel, PackGroupKeysKernel, MarkGroupsKernel, FoldRunsKernel,
     FirstSuffixKeysKernel, MarkSuffixRunsKernel, SplitSuffixRunsKernel, RankTiedSuffixesKernel,
     DoubleSuffixKeysKernel
     // clang-format on

@@ -1,4 +1,4 @@
-add_library(zipgraph_test_graphs STATIC model_graph.cc)
+add_library(zipgraph_test_graphs STATIC model_graph.cc simulated_file_system.cc)
 target_link_libraries(zipgraph_test_graphs PUBLIC zipgraph_engine zipgraph_test_support)
 
 zipgraph_test(engine THREADS
@@ -9,5 +9,4 @@ zipgraph_test(engine THREADS
     damage_test.cc
     history_test.cc
     persistent_test.cc
-    simulated_file_system.cc
   LIBRARIES zipgraph_test_graphs rapidcheck)

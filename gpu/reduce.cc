@@ -1,0 +1,87 @@
+#include "gpu/reduce.h"
+
+#include "base/error.h"
+#include "gpu/sort.h"
+#include "gpu/staging.h"
+
+namespace zipgraph::gpu {
+namespace {
+
+constexpr uint64_t kRowsPerTable = 16384;
+constexpr uint64_t kMostTableTallies = 8192;  // Half a megabyte, to stay in a core's cache.
+
+// The first fold counts rows, which tells the groups from the keys that never came.
+CodedRows reduce_in_tables(const Context& context, const ReduceInput& input, unsigned key_bits) {
+  const uint64_t metrics = input.folds.size;
+  std::vector<Tally> merged(metrics << key_bits);
+  const uint64_t per_table = std::max(kRowsPerTable, 4 * merged.size());
+  const Buffer<Tally> tables(context, divide_up(input.size, per_table) * merged.size());
+  launch(context, tables.size() / merged.size(),
+         FoldIntoTablesKernel{input, key_bits, per_table, tables.span()});
+  Staging staging(context);
+  launch(context, merged.size(),
+         MergeTablesKernel{input.folds, input.texts, tables.span(), staging.output(merged)});
+  staging.finish();
+  CodedRows groups;
+  for (uint64_t slot = 0; slot * metrics < merged.size(); ++slot) {
+    const Tally* first = &merged[slot * metrics];
+    if (first->count == 0) continue;
+    for (const KeyField field : std::span(input.fields, input.dimensions)) {
+      groups.codes.push_back(slot >> (key_bits - field.offset - field.width) &
+                             layout::low_mask(field.width));
+    }
+    groups.tallies.insert(groups.tallies.end(), first, first + metrics);
+    ++groups.size;
+  }
+  return groups;
+}
+
+CodedRows reduce_by_sorting(const Context& context, const ReduceInput& input, KeyField row) {
+  const auto key_words = static_cast<unsigned>(divide_up(row.offset + row.width, 64));
+  if (key_words > kMaxKeyWords)
+    fail(ErrorCode::resource_limit, "the group keys have too many distinct values");
+  const Buffer<uint64_t> words(context, input.size * key_words);
+  const GroupKeys keys{words.span(), key_words, row};
+  launch(context, input.size, PackGroupKeysKernel{input, keys});
+  context.device.sort(keys.words.data, input.size, key_words);
+  const Buffer<uint64_t> marks(context, input.size);
+  launch(context, input.size, MarkGroupsKernel{input, keys, marks.span()});
+  CodedRows groups{context.device.exclusive_scan(marks.span())};
+  const Reservation memory(context.budget, groups.size * input.folds.size * sizeof(Tally));
+  groups.codes.resize(groups.size * input.dimensions);
+  groups.tallies.resize(groups.size * input.folds.size);
+  Staging staging(context);
+  launch(context, input.size,
+         FoldRunsKernel{input, keys, marks.span(), staging.output(groups.codes),
+                        staging.output(groups.tallies)});
+  staging.finish();
+  return groups;
+}
+
+}  // namespace
+
+CodedRows reduce(const Context& context, const Reduction& reduction, const CodedRows& rows) {
+  ZG_CHECK(reduction.cardinalities.size() <= kMaxDimensions &&
+           reduction.folds.at(0) == Fold::count_rows);
+  if (rows.size == 0) return {};
+  Staging staging(context);
+  ReduceInput input{
+      .size = rows.size,
+      .codes = staging.input(rows.codes),
+      .folds = staging.input(reduction.folds),
+      .values = staging.input(rows.values),
+      .tallies = staging.input(rows.tallies),
+      .texts = {staging.input(reduction.texts->bytes), staging.input(reduction.texts->offsets)}};
+  KeyField last;
+  for (const uint32_t cardinality : reduction.cardinalities) {
+    input.fields[input.dimensions++] = last = last.then(cardinality - 1);
+  }
+  const unsigned key_bits = last.offset + last.width;
+  if (key_bits < 32 &&
+      input.folds.size << key_bits <= std::min(kMostTableTallies, 64 + 4 * rows.size)) {
+    return reduce_in_tables(context, input, key_bits);
+  }
+  return reduce_by_sorting(context, input, last.then(rows.size));
+}
+
+}  // namespace zipgraph::gpu

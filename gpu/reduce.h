@@ -1,0 +1,32 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "base/string_column.h"
+#include "gpu/reduce_kernels.h"
+
+namespace zipgraph::gpu {
+
+// Rows with a code in each dimension and an input for each metric: a value, or a tally of many.
+struct CodedRows {
+  uint64_t size = 0;
+  std::vector<uint32_t> codes;  // By row, then dimension.
+  // By row, then metric. One of the two is empty; both, if each metric counts every row.
+  std::vector<Datum> values;
+  std::vector<Tally> tallies;
+};
+
+struct Reduction {
+  std::vector<uint32_t> cardinalities;  // Of each dimension. With 1, its codes are taken as 0.
+  std::vector<Fold> folds;              // The first is count_rows.
+  const StringColumn* texts;
+};
+
+// Tallies the rows that share their codes, and returns the groups in order of those codes.
+//
+// The codes are packed into one key (BESS). If there are few possible keys, each worker fills its
+// own copy of a table of them all; otherwise the keys are sorted and each run is folded.
+CodedRows reduce(const Context& context, const Reduction& reduction, const CodedRows& rows);
+
+}  // namespace zipgraph::gpu

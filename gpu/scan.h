@@ -1,0 +1,119 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "gpu/buffer.h"
+#include "gpu/dfa.h"
+#include "gpu/index_walk.h"
+#include "layout/text.h"
+
+namespace zipgraph::gpu {
+
+// Lifts a DFA from bytes to rules: table[rule * states + state] is the state after the whole rule.
+struct LiftDfaKernel {
+  static constexpr uint64_t kGrain = 2048;
+
+  Dfa dfa;
+  layout::Grammar grammar;
+  Span<uint16_t> table;
+
+  ZG_PORTABLE void operator()(uint64_t rule) const {
+    const uint64_t states = dfa.state_count();
+    uint16_t* row = table.data + rule * states;
+    for (uint64_t state = 0; state < states; ++state) row[state] = static_cast<uint16_t>(state);
+    for (const char byte : grammar.rule(rule)) {
+      const uint16_t* column = dfa.next.data + dfa.classes[static_cast<uint8_t>(byte)];
+      for (uint64_t state = 2; state < states; ++state)
+        row[state] = column[row[state] * dfa.class_count];
+    }
+  }
+};
+
+// Runs a DFA over values' tokens, without decoding them, and stops each at a final state.
+struct ScanKernel {
+  static constexpr uint64_t kGrain = 4;
+
+  layout::Text text;
+  Dfa dfa;
+  Span<const uint16_t> lifted;  // If empty, each rule's bytes are stepped through.
+  Span<const uint64_t> values;  // If empty, the values from `first_value` on.
+  uint64_t first_value;
+  uint64_t per_item;
+  Span<uint8_t> matches;
+
+  ZG_PORTABLE void operator()(uint64_t item) const {
+    const Range mine = share_of(item, per_item, matches.size);
+    if (text.has_tokens()) {
+      scan_tokens(mine);
+    } else {
+      scan_index(mine);
+    }
+  }
+
+  ZG_PORTABLE uint64_t value_at(uint64_t at) const {
+    return values.size != 0 ? values[at] : first_value + at;
+  }
+
+  ZG_PORTABLE uint32_t step(uint32_t state, uint64_t token) const {
+    return lifted.size != 0 ? lifted[token * dfa.state_count() + state]
+                            : dfa.run(state, text.grammar.rule(token));
+  }
+
+  // Neighbouring values do not depend on each other, so a processor keeps several in flight.
+  ZG_PORTABLE void scan_tokens(Range mine) const {
+    for (uint64_t at = mine.begin; at < mine.end; ++at) {
+      const Range run = text.tokens.starts.range_at(value_at(at));
+      uint32_t state = dfa.start;
+      for (uint64_t i = run.begin; i < run.end && !Dfa::is_final(state); ++i) {
+        state = step(state, text.tokens.tokens[i]);
+      }
+      matches[at] = dfa.accepts[state];
+    }
+  }
+
+  ZG_PORTABLE void scan_index(Range mine) const {
+    struct Lane {
+      uint64_t row;
+      uint64_t at;
+      uint32_t state;
+    };
+    walk_index(
+        text.index, mine,
+        [&](uint64_t at) { return Lane{text.index.first_rows[value_at(at)], at, dfa.start}; },
+        [&](const Lane& lane) {
+          if (lane.row >= text.index.values && !Dfa::is_final(lane.state)) return false;
+          matches[lane.at] = dfa.accepts[lane.state];
+          return true;
+        },
+        [&](Lane& lane, uint64_t token) { lane.state = step(lane.state, token); });
+  }
+};
+
+// Scans of one text by one DFA. It lifts the DFA once the text scanned pays for that.
+class Scanner {
+ public:
+  // Both outlive it.
+  Scanner(const Context& context, const layout::Text& text, const Dfa& dfa)
+      : context_(context), text_(text), dfa_(dfa) {}
+
+  // Whether each value is accepted.
+  std::vector<uint8_t> scan(std::span<const uint64_t> values) {
+    return run(values, {0, values.size()});
+  }
+  std::vector<uint8_t> scan(Range values) { return run({}, values); }
+
+  void lift();
+
+ private:
+  std::vector<uint8_t> run(std::span<const uint64_t> listed, Range range);
+
+  Context context_;
+  const layout::Text& text_;
+  const Dfa& dfa_;
+  uint64_t bytes_scanned_ = 0;
+  std::optional<Buffer<uint16_t>> lifted_;
+};
+
+}  // namespace zipgraph::gpu

@@ -1,0 +1,267 @@
+#include "query/aggregate.h"
+
+#include <algorithm>
+#include <numeric>
+
+#include "base/error.h"
+#include "gpu/reduce.h"
+#include "query/grouping/datum_reader.h"
+
+namespace zipgraph::query {
+namespace {
+
+using gpu::CodedRows;
+using gpu::Fold;
+using Function = Metric::Function;
+
+// The values of one group key, numbered as they are met.
+class Dimension {
+ public:
+  Dimension(DatumReader reader, Budget& budget) : reader_(std::move(reader)), memory_(budget) {}
+
+  uint32_t cardinality() const { return std::max<size_t>(values_.size(), 1); }
+  const gpu::Datum& operator[](uint32_t code) const { return values_[code]; }
+
+  // Writes each member's code to every `stride`-th place of `out`.
+  void encode(const Members& members, Texts& texts, uint32_t* out, size_t stride) {
+    for (const gpu::Datum& datum : reader_.read(members, texts)) {
+      const uint64_t hash = (datum.bits ^ datum.bits >> 32) * 0x9E3779B97F4A7C15;
+      *out = codes_.find_or_add(hash, [&](uint32_t code) {
+        const gpu::Datum& other = values_[code];
+        return other.bits == datum.bits && other.kind == datum.kind &&
+               other.is_present == datum.is_present;
+      });
+      if (*out == values_.size()) values_.push_back(datum);
+      out += stride;
+    }
+    memory_.resize(values_.size() * 3 * sizeof(gpu::Datum));
+  }
+
+  // Numbers the values in their order instead, and returns each old code's new one.
+  std::vector<uint32_t> renumber(const gpu::TextPool& pool) {
+    std::vector<uint32_t> order(values_.size());
+    std::iota(order.begin(), order.end(), 0);
+    std::sort(order.begin(), order.end(), [&](uint32_t left, uint32_t right) {
+      return gpu::compare_strictly(values_[left], values_[right], pool) < 0;
+    });
+    std::vector<uint32_t> ranks(order.size());
+    Datums sorted;
+    for (const uint32_t code : order) {
+      ranks[code] = sorted.size();
+      sorted.push_back(values_[code]);
+    }
+    values_ = std::move(sorted);
+    return ranks;
+  }
+
+ private:
+  DatumReader reader_;
+  NumberTable codes_;
+  Datums values_;
+  Reservation memory_;
+};
+
+void check_request(const Aggregate& request) {
+  if (request.group_by.size() > kMaxGroupKeys || request.metrics.size() > kMaxMetrics) {
+    fail(ErrorCode::invalid_request, "an aggregate takes at most {} keys and {} metrics",
+         kMaxGroupKeys, kMaxMetrics);
+  }
+  std::vector<Attribute> attributes = request.group_by;
+  for (const Metric& metric : request.metrics) {
+    if (metric.attribute) attributes.push_back(*metric.attribute);
+    if (!metric.attribute && metric.function != Function::count) {
+      fail(ErrorCode::invalid_request, "every metric but count needs a key");
+    }
+  }
+  for (const Attribute& attribute : attributes) {
+    if (attribute.of != Attribute::Of::own && !request.subject.of_edges) {
+      fail(ErrorCode::invalid_request, "only edges have a type, a source and a target");
+    }
+  }
+}
+
+Fold fold_of(const Metric& metric) {
+  if (metric.function == Function::count)
+    return metric.attribute ? Fold::count_values : Fold::count_rows;
+  return metric.function == Function::min   ? Fold::min
+         : metric.function == Function::max ? Fold::max
+                                            : Fold::sum;
+}
+
+// Throws rather than wrap, or turn finite floats into an infinity.
+Value sum_of(const Metric& metric, const gpu::Tally& tally) {
+  const __int128 integers = static_cast<__int128>(tally.high) * (__int128{1} << 64) + tally.low;
+  const long double total = static_cast<long double>(integers) + tally.real + tally.lost;
+  const bool is_integer = metric.function == Function::sum && !tally.has_real;
+  if (is_integer ? integers != static_cast<int64_t>(integers)
+                 : !gpu::Tally::is_finite(tally.real) && !tally.has_infinite) {
+    fail(ErrorCode::invalid_request, "the sum of {} overflows {}", quote(metric.attribute->key),
+         is_integer ? "a 64-bit integer" : "a 64-bit float");
+  }
+  if (is_integer) return static_cast<int64_t>(integers);
+  return static_cast<double>(metric.function == Function::sum ? total : total / tally.count);
+}
+
+}  // namespace
+
+struct Groups::State {
+  State(const gpu::Context& given, const Snapshot& snapshot, const Aggregate& request)
+      : context(given), metrics(request.metrics), texts(given.budget), memory(given.budget) {
+    const bool of_edges = request.subject.of_edges;
+    for (const Attribute& key : request.group_by) {
+      dimensions.emplace_back(DatumReader(context, snapshot, of_edges, key), context.budget);
+    }
+    folds = {Fold::count_rows};
+    for (const Metric& metric : metrics) {
+      tally_of.push_back(metric.attribute ? folds.size() : 0);
+      if (!metric.attribute) continue;
+      folds.push_back(fold_of(metric));
+      readers.emplace_back(context, snapshot, of_edges, *metric.attribute);
+    }
+  }
+
+  CodedRows reduce(const CodedRows& rows, uint32_t rolled_up = 0) const {
+    gpu::Reduction reduction{.folds = folds, .texts = &texts.column()};
+    for (size_t d = 0; d < dimensions.size(); ++d) {
+      reduction.cardinalities.push_back((rolled_up >> d & 1) != 0 ? 1
+                                                                  : dimensions[d].cardinality());
+    }
+    return gpu::reduce(context, reduction, rows);
+  }
+
+  uint64_t bytes_for(uint64_t groups) const {
+    return groups * (folds.size() * sizeof(gpu::Tally) + dimensions.size() * sizeof(uint32_t));
+  }
+
+  CodedRows reduce_batch(const Members& members) {
+    CodedRows rows{members.size()};
+    rows.codes.resize(rows.size * dimensions.size());
+    for (size_t d = 0; d < dimensions.size(); ++d)
+      dimensions[d].encode(members, texts, &rows.codes[d], dimensions.size());
+    const Reservation batch(context.budget,
+                            readers.empty() ? 0 : rows.size * folds.size() * sizeof(gpu::Datum));
+    rows.values.resize(batch.bytes() / sizeof(gpu::Datum));
+    for (size_t i = 0; i < readers.size(); ++i) {
+      const Datums values = readers[i].read(members, texts);
+      for (size_t row = 0; row < rows.size; ++row)
+        rows.values[row * folds.size() + i + 1] = values[row];
+    }
+    return reduce(rows);
+  }
+
+  // Batches' groups pile up, and are reduced again whenever they have doubled.
+  void group(const Snapshot& snapshot, const Subject& subject) {
+    CodedRows pile;
+    uint64_t reduced_size = 16384;
+    for_each_member(context, snapshot, subject, [&](const Members& members) {
+      const CodedRows groups = reduce_batch(members);
+      memory.resize(bytes_for(pile.size += groups.size));
+      pile.codes.insert(pile.codes.end(), groups.codes.begin(), groups.codes.end());
+      pile.tallies.insert(pile.tallies.end(), groups.tallies.begin(), groups.tallies.end());
+      if (pile.size < 2 * reduced_size) return;
+      pile = reduce(pile);
+      reduced_size = std::max(reduced_size, pile.size);
+    });
+    for (size_t d = 0; d < dimensions.size(); ++d) {
+      const std::vector<uint32_t> ranks = dimensions[d].renumber(texts.pool());
+      for (size_t at = d; at < pile.codes.size(); at += dimensions.size())
+        pile.codes[at] = ranks[pile.codes[at]];
+    }
+    CodedRows groups = reduce(pile);
+    memory.resize(0);
+    add_cuboid(std::move(groups));
+  }
+
+  // Each roll-up comes from the smallest of its parents in the lattice, which all precede it.
+  void roll_up() {
+    for (uint32_t rolled_up = 1; rolled_up < 1U << dimensions.size(); ++rolled_up) {
+      context.budget.check();
+      const CodedRows* smallest = cuboids.data();
+      for (uint32_t rest = rolled_up; rest != 0; rest &= rest - 1) {
+        const CodedRows& parent = cuboids[rolled_up ^ 1U << layout::lowest_one(rest)];
+        if (parent.size < smallest->size) smallest = &parent;
+      }
+      add_cuboid(reduce(*smallest, rolled_up));
+    }
+  }
+
+  // The group with no key is there even when there are no rows.
+  void add_cuboid(CodedRows groups) {
+    if (groups.size == 0 && cuboids.size() + 1 == size_t{1} << dimensions.size()) {
+      groups = {
+          1, std::vector<uint32_t>(dimensions.size()), {}, std::vector<gpu::Tally>(folds.size())};
+    }
+    memory.grow(bytes_for(groups.size));
+    ends.push_back((ends.empty() ? 0 : ends.back()) + groups.size);
+    cuboids.push_back(std::move(groups));
+  }
+
+  std::optional<Value> value_of(size_t metric, const gpu::Tally* group) const {
+    const gpu::Tally& tally = group[tally_of[metric]];
+    if (metrics[metric].function == Function::count) return static_cast<int64_t>(tally.count);
+    if (tally.count == 0) return std::nullopt;
+    return folds[tally_of[metric]] == Fold::sum ? sum_of(metrics[metric], tally)
+                                                : texts.value_of(tally.extreme);
+  }
+
+  gpu::Context context;
+  std::vector<Metric> metrics;
+  std::vector<size_t> tally_of;  // Of each metric.
+  std::vector<Fold> folds;
+  std::vector<DatumReader> readers;  // For each fold but the first.
+  std::vector<Dimension> dimensions;
+  Texts texts;
+  std::vector<CodedRows> cuboids;  // By the keys that are rolled up.
+  std::vector<uint64_t> ends;
+  Reservation memory;
+};
+
+Groups::Groups(const gpu::Context& context, const Snapshot& snapshot, const Aggregate& request) {
+  check_request(request);
+  state_ = std::make_unique<State>(context, snapshot, request);
+  state_->group(snapshot, request.subject);
+  if (request.cube) state_->roll_up();
+  // An overflow fails the query now, not on some later page.
+  for (const CodedRows& groups : state_->cuboids) {
+    for (size_t metric = 0; metric < request.metrics.size(); ++metric) {
+      if (fold_of(request.metrics[metric]) != Fold::sum) continue;
+      for (size_t at = 0; at < groups.tallies.size(); at += state_->folds.size())
+        state_->value_of(metric, &groups.tallies[at]);
+    }
+  }
+}
+
+Groups::~Groups() = default;
+
+uint64_t Groups::size() const { return state_->ends.back(); }
+
+Group Groups::operator[](uint64_t i) const {
+  const State& state = *state_;
+  Group group{static_cast<uint32_t>(std::upper_bound(state.ends.begin(), state.ends.end(), i) -
+                                    state.ends.begin())};
+  const CodedRows& rows = state.cuboids[group.rolled_up];
+  const uint64_t row = i - (state.ends[group.rolled_up] - rows.size);
+  group.key.resize(state.dimensions.size());
+  for (size_t d = 0; d < group.key.size(); ++d) {
+    if ((group.rolled_up >> d & 1) != 0) continue;
+    group.key[d] =
+        state.texts.value_of(state.dimensions[d][rows.codes[row * group.key.size() + d]]);
+  }
+  for (size_t metric = 0; metric < state.metrics.size(); ++metric) {
+    group.values.push_back(state.value_of(metric, &rows.tallies[row * state.folds.size()]));
+  }
+  return group;
+}
+
+Plan explain(const gpu::Context& context, const Snapshot& snapshot, const Aggregate& request) {
+  check_request(request);
+  Plan plan = Plan{"group"}
+                  .with("keys", static_cast<int64_t>(request.group_by.size()))
+                  .with("metrics", static_cast<int64_t>(request.metrics.size()));
+  plan.inputs.push_back(explain_subject(context, snapshot, request.subject));
+  if (!request.cube) return plan;
+  return Plan{"cube", {}, {std::move(plan)}}.with("roll_ups",
+                                                  (int64_t{1} << request.group_by.size()) - 1);
+}
+
+}  // namespace zipgraph::query

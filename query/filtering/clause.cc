@@ -1,0 +1,108 @@
+#include "query/filtering/clause.h"
+
+#include <algorithm>
+#include <map>
+
+#include "base/error.h"
+#include "base/names.h"
+
+namespace zipgraph::query {
+namespace {
+
+using Kind = Clause::Kind;
+
+Clause negation_of(Clause clause) {
+  if (clause.kind == Kind::negation) return std::move(clause.parts[0]);
+  return {Kind::negation, {std::move(clause)}};
+}
+
+Clause predicate_of(std::vector<Test> tests) {
+  std::string key = tests[0].key;
+  return {Kind::predicate, {}, std::move(key), std::make_shared<Predicate>(std::move(tests))};
+}
+
+bool is_comparison(const Filter& filter) {
+  return filter.kind == Filter::Kind::test && filter.test.op >= Operator::lt &&
+         filter.test.op <= Operator::gte;
+}
+
+Clause compile_test(Test test) {
+  check_name(NameKind::key, test.key);
+  const Clause present{Kind::present, {}, test.key};
+  if (test.op == Operator::exists) {
+    const bool* wanted = test.operand.get_if<bool>();
+    if (wanted == nullptr)
+      fail(ErrorCode::invalid_request, "exists on {} needs true or false", quote(test.key));
+    return *wanted ? present : negation_of(present);
+  }
+  if (test.op != Operator::ne) return predicate_of({std::move(test)});
+  test.op = Operator::eq;
+  return {Kind::all, {present, negation_of(predicate_of({std::move(test)}))}};
+}
+
+// The parts of a filter, through any nested ones of its own kind.
+void gather(const Filter& filter, std::vector<const Filter*>& parts) {
+  for (const Filter& part : filter.parts) {
+    if (part.kind == filter.kind) {
+      gather(part, parts);
+    } else {
+      parts.push_back(&part);
+    }
+  }
+}
+
+Clause compile(const Filter& filter) {
+  if (filter.kind == Filter::Kind::test) return compile_test(filter.test);
+  if (filter.kind == Filter::Kind::label) {
+    check_name(NameKind::label, filter.test.key);
+    return {Kind::label, {}, filter.test.key};
+  }
+  if (filter.kind == Filter::Kind::negation) return negation_of(compile(filter.parts.at(0)));
+  Clause joined{filter.kind == Filter::Kind::all ? Kind::all : Kind::any};
+  std::vector<const Filter*> parts;
+  gather(filter, parts);
+  std::map<std::string, std::vector<Test>> comparisons;
+  for (const Filter* part : parts) {
+    if (joined.kind == Kind::all && is_comparison(*part)) {
+      comparisons[part->test.key].push_back(part->test);
+    } else if (Clause clause = compile(*part); clause.kind == joined.kind) {
+      std::move(clause.parts.begin(), clause.parts.end(), std::back_inserter(joined.parts));
+    } else {
+      joined.parts.push_back(std::move(clause));
+    }
+  }
+  for (auto& [key, tests] : comparisons) joined.parts.push_back(predicate_of(std::move(tests)));
+  return joined.parts.size() == 1 ? std::move(joined.parts[0]) : std::move(joined);
+}
+
+// Returns its tests, and throws past the limits. Several tests of one object add a level or two.
+size_t measure(const Filter& filter, size_t depth) {
+  if (depth > 3 * kMaxFilterDepth) {
+    fail(ErrorCode::invalid_request, "a filter nests at most {} deep", kMaxFilterDepth);
+  }
+  size_t tests = filter.parts.empty() ? 1 : 0;
+  for (const Filter& part : filter.parts) tests += measure(part, depth + 1);
+  if (tests > kMaxFilterTests)
+    fail(ErrorCode::invalid_request, "a filter holds at most {} tests", kMaxFilterTests);
+  return tests;
+}
+
+}  // namespace
+
+Clause compile_filter(const Filter& filter) {
+  measure(filter, 0);
+  return compile(filter);
+}
+
+bool Clause::holds(std::span<const Field> fields) const {
+  const auto part_holds = [&](const Clause& part) { return part.holds(fields); };
+  if (kind == Kind::all) return std::all_of(parts.begin(), parts.end(), part_holds);
+  if (kind == Kind::any) return std::any_of(parts.begin(), parts.end(), part_holds);
+  if (kind == Kind::negation) return !part_holds(parts[0]);
+  const auto found = std::find_if(fields.begin(), fields.end(), [&](const Field& field) {
+    return field.name == key && (field.kind == FieldKind::label) == (kind == Kind::label);
+  });
+  return found != fields.end() && (kind != Kind::predicate || predicate->holds(*found));
+}
+
+}  // namespace zipgraph::query

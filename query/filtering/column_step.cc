@@ -1,0 +1,201 @@
+#include <algorithm>
+#include <array>
+
+#include "gpu/staging.h"
+#include "query/filtering/costs.h"
+#include "query/filtering/step.h"
+#include "query/filtering/text_probe.h"
+
+namespace zipgraph::query {
+namespace {
+
+Plan column_plan(Step& step, Demand demand, const Clause& clause, const layout::Column& column) {
+  Plan plan = estimated(clause.kind == Clause::Kind::label ? "has_label" : "test", step, demand);
+  if (clause.kind == Clause::Kind::label) return plan.with("label", clause.key);
+  plan.with("key", clause.key).with("of", std::string(name_of(value_kind(column.kind))));
+  return plan.with("test", clause.predicate ? clause.predicate->describe() : "exists");
+}
+
+// Presence, a test of scalars, or a test of codes whose dictionary has been tested.
+class NumberStep final : public Step {
+ public:
+  NumberStep(const StepSetting& setting, const layout::Column& column, const Clause& clause,
+             std::vector<Range> intervals, std::vector<uint64_t> bitmap)
+      : setting_(setting),
+        column_(column),
+        clause_(clause),
+        intervals_(std::move(intervals)),
+        bitmap_(std::move(bitmap)) {
+    const layout::ColumnStore& store = setting.group.store(column);
+    test_ = {.slots = store.slots, .first_slot = setting.group->slot_of(column, 0)};
+    share_ = static_cast<double>(column.count) / setting.group->rows;
+    if (clause.kind != Clause::Kind::predicate) return;
+    test_.numbers = store.numbers;
+    test_.zones = store.zones;
+    test_.intervals = {intervals_.data(), intervals_.size()};
+    test_.bitmap = {bitmap_.data(), bitmap_.size()};
+    sample();
+  }
+
+  double selectivity() override { return test_.is_negated ? 1 - share_ : share_; }
+  double cost(Demand demand) override {
+    return demand.rows *
+           (demand.is_run ? costs::kNumberInRun * (decoded_share_ + 0.1) : costs::kNumberAtRandom);
+  }
+  RowList run(Rows rows) override {
+    return run_fused(setting_.context, std::array<Step*, 1>{this}, 0, rows);
+  }
+  Plan explain(Demand demand) override {
+    Plan plan = column_plan(*this, demand, clause_, column_);
+    if (test_.is_negated) plan.with("negated", true);
+    return plan.with("access", std::string(demand.is_run ? "scan" : "random"));
+  }
+  gpu::NumberTest* number_test() override { return &test_; }
+
+ private:
+  // Evenly spread values tell how many pass, and their zones how many a scan has to decode.
+  void sample() {
+    const auto count = static_cast<uint64_t>(
+        std::clamp(setting_.expected_rows / 16, 1.0, std::min<double>(column_.count, 256)));
+    double passed = 0.5;
+    for (uint64_t i = 0; i < count; ++i) {
+      const uint64_t value = column_.first_value + (2 * i + 1) * column_.count / (2 * count);
+      passed += test_.passes(test_.numbers[value]) ? 1 : 0;
+      const Range zone = test_.zones[value / layout::ColumnStore::kZoneValues];
+      const bool is_outside = !intervals_.empty() && (zone.end < intervals_[0].begin ||
+                                                      zone.begin > intervals_.back().end);
+      decoded_share_ += is_outside ? 0 : 1.0 / count;
+    }
+    share_ *= passed / (count + 1);
+  }
+
+  const StepSetting& setting_;
+  const layout::Column& column_;
+  const Clause& clause_;
+  std::vector<Range> intervals_;
+  std::vector<uint64_t> bitmap_;
+  gpu::NumberTest test_;
+  double share_ = 0;
+  double decoded_share_ = 0;
+};
+
+class TextStep final : public Step {
+ public:
+  TextStep(const StepSetting& setting, const layout::Column& column, const Clause& clause,
+           std::unique_ptr<TextProbe> probe)
+      : column_(column),
+        clause_(clause),
+        store_(setting.group.store(column)),
+        first_slot_(setting.group->slot_of(column, 0)),
+        density_(static_cast<double>(column.count) / setting.group->rows),
+        probe_(std::move(probe)) {}
+
+  double selectivity() override { return density_ * probe_->selectivity(); }
+  double cost(Demand demand) override {
+    return probe_->cost(demand.rows * density_, reads_a_run(demand.is_run)) +
+           (demand.is_run ? 0 : demand.rows * costs::kNumberAtRandom);
+  }
+  Plan explain(Demand demand) override {
+    Plan plan = column_plan(*this, demand, clause_, column_);
+    probe_->describe(plan, demand.rows * density_, reads_a_run(demand.is_run));
+    return plan;
+  }
+
+  RowList run(Rows rows) override {
+    RowList found;
+    if (reads_a_run(rows.is_run())) {
+      const Range values = {store_.slots.rank(first_slot_ + rows.window.begin),
+                            store_.slots.rank(first_slot_ + rows.window.end)};
+      for (const uint64_t value : probe_->select(values))
+        found.push_back(store_.slots.select(value) - first_slot_);
+      return found;
+    }
+    std::vector<uint64_t> positions;
+    for (const uint32_t row : rows.to_list()) {
+      const uint64_t value = store_.slots.find(first_slot_ + row);
+      if (value == kNone) continue;
+      found.push_back(row);
+      positions.push_back(store_.text_position(value));
+    }
+    keep_flagged(found, probe_->check(positions));
+    return found;
+  }
+
+ private:
+  bool reads_a_run(bool is_run) const { return is_run && !store_.has_dictionary(); }
+
+  const layout::Column& column_;
+  const Clause& clause_;
+  const layout::ColumnStore& store_;
+  uint64_t first_slot_;
+  double density_;
+  std::unique_ptr<TextProbe> probe_;
+};
+
+// Codes that pass, as one interval where they are a run, so that zones can prune; else as a bitmap.
+std::unique_ptr<Step> code_step(const StepSetting& setting, const layout::Column& column,
+                                const Clause& clause, const std::vector<uint64_t>& codes) {
+  if (codes.empty()) return nullptr;
+  std::vector<Range> intervals;
+  std::vector<uint64_t> bitmap;
+  if (codes.back() - codes.front() + 1 == codes.size()) {
+    intervals = {{codes.front(), codes.back()}};
+  } else {
+    bitmap.resize(divide_up(setting.group.store(column).text.size, 64));
+    for (const uint64_t code : codes) bitmap[code / 64] |= uint64_t{1} << code % 64;
+  }
+  return std::make_unique<NumberStep>(setting, column, clause, std::move(intervals),
+                                      std::move(bitmap));
+}
+
+}  // namespace
+
+std::unique_ptr<Step> column_step(const StepSetting& setting, const layout::Column& column,
+                                  const Clause& clause) {
+  const bool tests_value = clause.kind == Clause::Kind::predicate;
+  if (tests_value && !clause.predicate->admits(value_kind(column.kind))) return nullptr;
+  if (!tests_value || is_scalar(value_kind(column.kind))) {
+    std::vector<Range> intervals =
+        tests_value ? clause.predicate->intervals(column) : std::vector<Range>();
+    if (tests_value && intervals.empty()) return nullptr;
+    return std::make_unique<NumberStep>(setting, column, clause, std::move(intervals),
+                                        std::vector<uint64_t>());
+  }
+  const layout::ColumnStore& store = setting.group.store(column);
+  const auto distinct = static_cast<double>(store.text.size);
+  const double asked = setting.expected_rows * column.count / setting.group->rows;
+  auto probe =
+      std::make_unique<TextProbe>(setting.context, store.text, column.kind, *clause.predicate,
+                                  setting.access, std::min(asked, distinct));
+  if (store.has_dictionary() && setting.access != Access::random &&
+      probe->cost(distinct, /*is_run=*/true) <=
+          probe->cost(asked, /*is_run=*/false) + asked * costs::kPerValue) {
+    return code_step(setting, column, clause, probe->select({0, store.text.size}));
+  }
+  return std::make_unique<TextStep>(setting, column, clause, std::move(probe));
+}
+
+RowList run_fused(const gpu::Context& context, std::span<Step* const> steps, unsigned branches,
+                  Rows rows) {
+  std::vector<uint64_t> masks(divide_up(rows.size(), 64));
+  gpu::Staging staging(context);
+  gpu::FilterKernel kernel{
+      .branches = branches, .window = rows.window, .masks = staging.output(masks)};
+  if (!rows.is_run()) kernel.rows = staging.input(*rows.list);
+  for (Step* step : steps) kernel.tests[kernel.test_count++] = staging.view(*step->number_test());
+  gpu::launch(context, masks.size(), kernel);
+  staging.finish();
+  size_t count = 0;
+  for (const uint64_t mask : masks) count += layout::count_ones(mask);
+  RowList found(count);
+  auto out = found.begin();
+  for (size_t i = 0; i < masks.size(); ++i) {
+    for (uint64_t rest = masks[i]; rest != 0; rest &= rest - 1) {
+      const uint64_t at = i * 64 + layout::lowest_one(rest);
+      *out++ = rows.is_run() ? rows.window.begin + at : (*rows.list)[at];
+    }
+  }
+  return found;
+}
+
+}  // namespace zipgraph::query

@@ -1,0 +1,204 @@
+#include <algorithm>
+
+#include "base/error.h"
+#include "base/json_writer.h"
+#include "gpu/datum.h"
+#include "query/filtering/clause.h"
+
+namespace zipgraph::query {
+namespace {
+
+gpu::Datum datum_of(const Value& scalar) { return {scalar_bits(scalar), scalar.kind(), true}; }
+
+// Integers and floats are one family.
+ValueKind family_of(ValueKind kind) { return kind == ValueKind::real ? ValueKind::integer : kind; }
+
+bool is_nan(const Value& value) { return is_scalar(value.kind()) && datum_of(value).is_nan(); }
+
+// A total order in which equal means `eq`.
+int compare(const Value& left, const Value& right) {
+  const ValueKind family = family_of(left.kind());
+  if (family != family_of(right.kind())) return gpu::sign_of(family, family_of(right.kind()));
+  if (is_scalar(family)) return gpu::compare(datum_of(left), datum_of(right));
+  if (family == ValueKind::string) return left.as<std::string>().compare(right.as<std::string>());
+  if (family == ValueKind::bytes) return left.as<Bytes>().data.compare(right.as<Bytes>().data);
+  const List& a = left.as<List>();
+  const List& b = right.as<List>();
+  for (size_t i = 0; i < a.size() && i < b.size(); ++i) {
+    if (const int order = compare(a[i], b[i]); order != 0) return order;
+  }
+  return gpu::sign_of(a.size(), b.size());
+}
+
+bool comes_before(const Value& left, const Value& right) { return compare(left, right) < 0; }
+bool is_upper_bound(Operator op) { return op == Operator::lt || op == Operator::lte; }
+// Whether the boundary lies just after the operand rather than at it.
+bool is_past_operand(Operator op) { return op == Operator::lte || op == Operator::gt; }
+
+void check_operand(const Test& test) {
+  check_properties({{test.key, test.operand}});
+  const auto refuse = [&](std::string_view need) {
+    fail(ErrorCode::invalid_request, "{} on {} needs {}, not a value of the type {}",
+         name_of(test.op), quote(test.key), need, name_of(test.operand.kind()));
+  };
+  const ValueKind kind = test.operand.kind();
+  if (test.op >= Operator::prefix && kind != ValueKind::string) refuse("a string");
+  if (test.op == Operator::in && kind != ValueKind::list) refuse("a list");
+  if (test.op >= Operator::lt && test.op <= Operator::gte && kind == ValueKind::list) {
+    refuse("a single value");
+  }
+}
+
+regex::StringInterval interval_of(const std::vector<Test>& tests) {
+  regex::StringInterval interval;
+  for (const Test& test : tests) {
+    std::string bound = test.operand.as<std::string>();
+    if (is_past_operand(test.op)) bound += '\0';
+    if (!is_upper_bound(test.op)) {
+      interval.least = std::max(interval.least, bound);
+    } else if (!interval.limit || bound < *interval.limit) {
+      interval.limit = bound;
+    }
+  }
+  return interval;
+}
+
+// A scalar column's stored numbers ascend with their values, so bounds are found by bisection.
+// Positions have 65 bits, to hold the one past the largest number.
+class NumberLine {
+ public:
+  using Position = unsigned __int128;
+
+  explicit NumberLine(const layout::Column& column) : column_(column) {}
+
+  // The first number whose value is not below `operand`, or with `past` is above it.
+  Position boundary(const Value& operand, bool past) const {
+    const gpu::Datum wanted = datum_of(operand);
+    const bool is_raw_float =
+        kind() == ValueKind::real && column_.decimals == layout::Column::kNotDecimal;
+    if (kind() == wanted.kind && kind() != ValueKind::real)
+      return Position{wanted.bits} + (past ? 1 : 0);
+    const auto is_before = [&](uint64_t number) {
+      const int order =
+          gpu::compare({layout::scalar_bits_of(column_, number), kind(), true}, wanted);
+      return order < 0 || (past && order == 0);
+    };
+    const uint64_t lowest =
+        is_raw_float ? scalar_bits(-std::numeric_limits<double>::infinity()) : 0;
+    return is_before(kNone) ? end() : partition_point({lowest, kNone}, is_before);
+  }
+
+  // Where the numbers that have an order end.
+  Position end_of_order() const {
+    if (kind() != ValueKind::real) return end();
+    return boundary(std::numeric_limits<double>::quiet_NaN(), false);
+  }
+
+ private:
+  static Position end() { return Position{kNone} + 1; }
+  ValueKind kind() const { return value_kind(column_.kind); }
+
+  const layout::Column& column_;
+};
+
+}  // namespace
+
+Predicate::Predicate(std::vector<Test> tests) : tests_(std::move(tests)) {
+  for (const Test& test : tests_) check_operand(test);
+  const Test& first = tests_[0];
+  if (is_comparison()) {
+    if (admits(ValueKind::string)) text_ = std::make_unique<TextMatcher>(interval_of(tests_));
+    return;
+  }
+  choices_ = first.op == Operator::in ? first.operand.as<List>() : List(1, first.operand);
+  std::sort(choices_.begin(), choices_.end(), comes_before);
+  const auto same = [](const Value& left, const Value& right) { return compare(left, right) == 0; };
+  choices_.erase(std::unique(choices_.begin(), choices_.end(), same), choices_.end());
+  std::vector<std::string> strings;
+  for (const Value& choice : choices_) {
+    if (const auto* text = choice.get_if<std::string>()) strings.push_back(*text);
+  }
+  if (strings.empty()) return;
+  text_ = std::make_unique<TextMatcher>(first.op == Operator::in ? Operator::eq : first.op,
+                                        std::move(strings), first.ignore_case);
+}
+
+bool Predicate::is_comparison() const {
+  return tests_[0].op >= Operator::lt && tests_[0].op <= Operator::gte;
+}
+
+bool Predicate::admits(ValueKind kind) const {
+  if (kind == ValueKind::list) return true;
+  const auto is_like = [&](const Value& operand) {
+    return family_of(operand.kind()) == family_of(kind);
+  };
+  if (!is_comparison()) return std::any_of(choices_.begin(), choices_.end(), is_like);
+  return std::all_of(tests_.begin(), tests_.end(), [&](const Test& test) {
+    return is_like(test.operand) && !is_nan(test.operand);
+  });
+}
+
+bool Predicate::passes(const Test& test, const Value& value) const {
+  if (const auto* list = value.get_if<List>()) {
+    const auto item_passes = [&](const Value& item) { return passes(test, item); };
+    if (std::any_of(list->begin(), list->end(), item_passes)) return true;
+  }
+  if (!is_comparison()) {
+    if (const auto* text = value.get_if<std::string>()) return text_ && text_->matches(*text);
+    return std::binary_search(choices_.begin(), choices_.end(), value, comes_before);
+  }
+  if (family_of(value.kind()) != family_of(test.operand.kind()) || is_nan(value) ||
+      is_nan(test.operand)) {
+    return false;
+  }
+  const int order = compare(value, test.operand);
+  const bool is_before_boundary = order < 0 || (order == 0 && is_past_operand(test.op));
+  return is_before_boundary == is_upper_bound(test.op);
+}
+
+bool Predicate::holds(const Value& value) const {
+  return std::all_of(tests_.begin(), tests_.end(),
+                     [&](const Test& test) { return passes(test, value); });
+}
+
+bool Predicate::holds(const Field& field) const {
+  if (field.kind == field_kind(ValueKind::string)) return text_ && text_->matches(field.bytes);
+  return holds(value_of(field));
+}
+
+std::vector<Range> Predicate::intervals(const layout::Column& column) const {
+  const NumberLine line(column);
+  std::vector<Range> intervals;
+  const auto add = [&](NumberLine::Position begin, NumberLine::Position end) {
+    if (begin < end)
+      intervals.push_back({static_cast<uint64_t>(begin), static_cast<uint64_t>(end - 1)});
+  };
+  for (const Value& choice : choices_) {
+    if (family_of(choice.kind()) != family_of(value_kind(column.kind))) continue;
+    add(line.boundary(choice, false), line.boundary(choice, true));
+  }
+  if (!is_comparison()) return intervals;
+  NumberLine::Position begin = 0;
+  NumberLine::Position end = line.end_of_order();
+  for (const Test& test : tests_) {
+    const NumberLine::Position boundary = line.boundary(test.operand, is_past_operand(test.op));
+    if (is_upper_bound(test.op)) {
+      end = std::min(end, boundary);
+    } else {
+      begin = std::max(begin, boundary);
+    }
+  }
+  add(begin, end);
+  return intervals;
+}
+
+std::string Predicate::describe() const {
+  std::string text;
+  for (const Test& test : tests_) {
+    text += fmt::format("{}{} ", text.empty() ? "" : " and ", name_of(test.op));
+    JsonWriter(text).value(test.operand);
+  }
+  return text;
+}
+
+}  // namespace zipgraph::query

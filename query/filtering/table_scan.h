@@ -1,0 +1,65 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "engine/snapshot.h"
+#include "query/filtering/step.h"
+
+namespace zipgraph::query {
+
+// A segment's nodes or edges, for filtering.
+struct Table {
+  layout::PropertyTable properties;
+  const DeletionBitmap& dead;
+
+  static Table of_nodes(const SegmentState& state) {
+    return {state->nodes().properties(), state.dead.nodes};
+  }
+  static Table of_edges(const SegmentState& state) {
+    return {state->edges().properties(), state.dead.edges[layout::kForward]};
+  }
+};
+
+// The live rows of some ranges of a table for which a condition holds, in order and a window at a
+// time. Each group is planned when it is reached.
+class TableScan {
+ public:
+  // The ranges ascend. The condition outlives the scan.
+  TableScan(const gpu::Context& context, const Table& table, const Condition& condition,
+            std::vector<Range> ranges);
+
+  bool done() const { return range_ == ranges_.size(); }
+  // The matches of the next window, which is sized to hold about `wanted` and may hold none.
+  std::vector<uint64_t> next(uint64_t wanted = kNone);
+  // The first `wanted` matches, or all that are left.
+  std::vector<uint64_t> take(uint64_t wanted = kNone);
+
+  // Each of these three uses up the scan.
+  uint64_t count();
+  double estimate();
+  // Of the first window, or with `candidates` of filter_rows() for so many.
+  Plan explain(uint64_t wanted, std::optional<uint64_t> candidates = std::nullopt);
+
+ private:
+  Range next_piece();
+  Range window_for(Range piece, uint64_t wanted);
+  void advance_to(uint64_t row);
+
+  gpu::Context context_;
+  Table table_;
+  const Condition& condition_;
+  std::vector<Range> ranges_;
+  size_t range_ = 0;
+  uint64_t least_window_ = 256;
+  bool empty_rows_pass_;
+  std::optional<StepSetting> setting_;
+  std::unique_ptr<Step> step_;  // Null in rows that are in no group.
+};
+
+// Keeps the rows, which ascend, for which the condition holds.
+void filter_rows(const gpu::Context& context, const layout::PropertyTable& table,
+                 const Condition& condition, std::vector<uint64_t>& rows);
+
+}  // namespace zipgraph::query

@@ -1,0 +1,265 @@
+#include "query/filtering/text_probe.h"
+
+#include <algorithm>
+#include <array>
+#include <numeric>
+
+#include "gpu/extract.h"
+#include "query/filtering/costs.h"
+
+namespace zipgraph::query {
+namespace {
+
+using Lead = TextProbe::Lead;
+
+// Succinct's range search. Rows are in token order, so it goes by each value's first token: those
+// inside the interval, and those that the lower bound starts with, which leave the question open.
+Lead lead_for(const layout::Text& text, const regex::StringInterval& interval) {
+  const layout::TextIndex& index = text.index;
+  const auto first_rule_from = [&](std::string_view bound) {
+    return partition_point({0, text.grammar.size()},
+                           [&](uint64_t i) { return text.grammar[i] < bound; });
+  };
+  gpu::Hits hits{.at_start = true};
+  const auto add = [&](Range rows) {
+    const Range run = {index.opening_rows.lower_bound(rows.begin),
+                       index.opening_rows.lower_bound(rows.end)};
+    if (run.empty()) return;
+    hits.runs.push_back(run);
+    hits.count += run.size();
+  };
+  if (interval.least.empty()) add({0, index.values});
+  add(index.rows_of({first_rule_from(interval.least),
+                     interval.limit ? first_rule_from(*interval.limit) : text.grammar.size()}));
+  for (size_t size = 1; size < interval.least.size() && size <= layout::kMaxRuleBytes; ++size) {
+    const std::string_view head = std::string_view(interval.least).substr(0, size);
+    const uint64_t rule = first_rule_from(head);
+    if (rule < text.grammar.size() && text.grammar[rule] == head)
+      add(index.rows_of({rule, rule + 1}));
+  }
+  return {{hits}, hits.count};
+}
+
+double counting_cost(const layout::Text& text, const regex::Requirement& requirement) {
+  double cost = 0;
+  for (const regex::OwnedLiteral& literal : requirement.literals) {
+    cost +=
+        costs::kCountAnchored + (literal.at_start ? 0 : costs::kCountPerRule * text.grammar.size());
+  }
+  return cost;
+}
+
+// Asks `judge` about the positions that have passed so far, and keeps its verdicts.
+template <typename Judge>
+void confirm(std::span<const uint64_t> positions, std::vector<uint8_t>& passed, Judge judge) {
+  std::vector<uint64_t> doubtful(positions.begin(), positions.end());
+  keep_flagged(doubtful, passed);
+  const std::vector<uint8_t> verdicts = judge(std::span(doubtful));
+  auto verdict = verdicts.begin();
+  for (uint8_t& flag : passed) flag = flag != 0 ? *verdict++ : 0;
+}
+
+}  // namespace
+
+TextProbe::TextProbe(const gpu::Context& context, const layout::Text& text, FieldKind kind,
+                     const Predicate& predicate, Access forced, double expected)
+    : context_(context),
+      text_(text),
+      kind_(kind),
+      predicate_(predicate),
+      matcher_(kind == field_kind(ValueKind::string) ? predicate.text() : nullptr),
+      forced_(forced),
+      memory_(context.budget) {
+  if (matcher_ == nullptr || !text.has_index()) return;
+  if (forced == Access::index) find_lead(std::numeric_limits<double>::max());
+  if (forced == Access::cheapest) find_lead(test_cost(expected));
+}
+
+// Counts requirements while that is cheap beside the best plan so far, and keeps the rarest.
+void TextProbe::find_lead(double budget) {
+  if (matcher_->interval() && budget > 2 * costs::kCountAnchored)
+    lead_ = lead_for(text_, *matcher_->interval());
+  const auto all = static_cast<double>(text_.size);
+  for (const regex::Requirement& requirement : matcher_->requirements()) {
+    const double cost = counting_cost(text_, requirement);
+    if (cost > budget / 2) continue;
+    Lead lead{.is_sufficient = requirement.is_sufficient, .requirement = &requirement};
+    for (const regex::OwnedLiteral& literal : requirement.literals) {
+      context_.budget.check();
+      lead.count += lead.hits.emplace_back(gpu::search(context_, text_, literal.view())).count;
+    }
+    if (!lead_ || index_cost(lead, all) < index_cost(*lead_, all)) lead_ = std::move(lead);
+    budget = std::min(budget - 2 * cost, index_cost(*lead_, all));
+  }
+}
+
+double TextProbe::tokens_per_value() const {
+  return static_cast<double>(text_.token_count()) / text_.size;
+}
+
+double TextProbe::decode_cost() const {
+  const double step = text_.has_tokens() ? costs::kTokenStep : costs::kIndexStep;
+  const bool is_regex = matcher_ == nullptr || matcher_->is_regex();
+  return costs::kPerValue + costs::kDecodedValue + tokens_per_value() * step +
+         (is_regex ? costs::kRegexByte * text_.raw_bytes / text_.size : 0);
+}
+
+double TextProbe::test_cost(double count) const {
+  if (matcher_ == nullptr) return count * decode_cost();
+  const double tokens = std::min(tokens_per_value(), matcher_->decides_early() ? 1.5 : 1e18);
+  const double step = text_.has_tokens() ? costs::kTokenStep : costs::kIndexStep;
+  return std::min(count * decode_cost(),
+                  (scanner_ ? 0 : costs::kBuildDfa) + count * (costs::kPerValue + tokens * step));
+}
+
+// A hit is walked to the end of its value, or to a sample.
+double TextProbe::index_cost(const Lead& lead, double count) const {
+  const bool from_start = !lead.hits.empty() && lead.hits[0].at_start;
+  double steps = tokens_per_value() * (from_start ? 1 : 0.6);
+  if (text_.index.samples.size != 0)
+    steps = 1 / (1 / (steps + 1) + 1.0 / layout::TextIndex::kRowsPerSample);
+  const auto hits = static_cast<double>(lead.count);
+  const double locating = candidates_ ? 0 : hits * (costs::kPerValue + steps * costs::kIndexStep);
+  return locating + (lead.is_sufficient ? 0 : test_cost(count * std::min(1.0, hits / text_.size)));
+}
+
+Access TextProbe::choose(double count, bool is_run) const {
+  if (lead_ &&
+      (forced_ == Access::index || index_cost(*lead_, count) < spent_ + test_cost(count))) {
+    return Access::index;
+  }
+  return is_run && forced_ != Access::random ? Access::scan : Access::random;
+}
+
+double TextProbe::cost(double count, bool is_run) const {
+  return choose(count, is_run) == Access::index ? index_cost(*lead_, count) : test_cost(count);
+}
+
+double TextProbe::selectivity() {
+  constexpr uint64_t kSample = 24;
+  if (lead_) return std::min(1.0, static_cast<double>(lead_->count) / text_.size);
+  if (selectivity_) return *selectivity_;
+  if (text_.size < 16 * kSample || text_.raw_bytes / text_.size > 4096) return 0.25;
+  std::vector<uint64_t> sample;
+  for (uint64_t i = 0; i < kSample; ++i) sample.push_back((2 * i + 1) * text_.size / (2 * kSample));
+  const std::vector<uint8_t> passed = test_decoded(sample);
+  return *(selectivity_ = (std::accumulate(passed.begin(), passed.end(), 0.5)) / (kSample + 1));
+}
+
+void TextProbe::describe(Plan& plan, double count, bool is_run) const {
+  static constexpr std::array kNames = {"", "index", "scan", "random"};
+  const Access access = choose(count, is_run);
+  plan.with("access", std::string(kNames.at(static_cast<size_t>(access))));
+  plan.with("layer",
+            std::string(access != Access::index && text_.has_tokens() ? "tokens" : "index"));
+  if (!lead_) return;
+  plan.with("index_hits", static_cast<int64_t>(lead_->count));
+  if (access != Access::index) return;
+  plan.with("verifies", !lead_->is_sufficient);
+  if (lead_->requirement == nullptr || !matcher_->is_regex()) return;
+  List literals;
+  for (const regex::OwnedLiteral& literal : lead_->requirement->literals)
+    literals.emplace_back(literal.bytes);
+  plan.with("literals", std::move(literals));
+}
+
+const std::vector<uint64_t>& TextProbe::candidates() {
+  if (candidates_) return *candidates_;
+  memory_.resize(2 * lead_->count * sizeof(uint64_t));
+  std::vector<uint64_t> values;
+  for (const gpu::Hits& hits : lead_->hits) {
+    const std::vector<uint64_t> located = gpu::locate(context_, text_, hits);
+    values.insert(values.end(), located.begin(), located.end());
+  }
+  if (values.size() < text_.size / 1024) {
+    std::sort(values.begin(), values.end());
+    values.erase(std::unique(values.begin(), values.end()), values.end());
+    return candidates_.emplace(std::move(values));
+  }
+  std::vector<uint64_t> marks(divide_up(text_.size, 64));
+  for (const uint64_t value : values) marks[value / 64] |= uint64_t{1} << value % 64;
+  values.clear();
+  for (size_t i = 0; i < marks.size(); ++i) {
+    for (uint64_t rest = marks[i]; rest != 0; rest &= rest - 1)
+      values.push_back(i * 64 + layout::lowest_one(rest));
+  }
+  return candidates_.emplace(std::move(values));
+}
+
+bool TextProbe::start_scanner(double count) {
+  if (matcher_ == nullptr || forced_ == Access::random) return false;
+  const bool pays = forced_ == Access::scan || test_cost(count) < count * decode_cost();
+  if (!scanner_ && pays && matcher_->dfa() != nullptr)
+    scanner_.emplace(context_, text_, *matcher_->dfa());
+  return scanner_.has_value();
+}
+
+std::vector<uint8_t> TextProbe::test_decoded(std::span<const uint64_t> positions) {
+  constexpr uint64_t kTaskBytes = 64 << 10;
+  const uint64_t per_task = kTaskBytes / (text_.raw_bytes / text_.size + 32) + 1;
+  std::vector<uint8_t> passed(positions.size());
+  gpu::run_tasks(divide_up(positions.size(), per_task), [&](uint64_t task) {
+    context_.budget.check();
+    const Range mine = gpu::share_of(task, per_task, positions.size());
+    const StringColumn texts =
+        gpu::extract(context_, text_, positions.subspan(mine.begin, mine.size()));
+    for (size_t i = 0; i < texts.size(); ++i) {
+      passed[mine.begin + i] = predicate_.holds(Field{.kind = kind_, .bytes = texts[i]}) ? 1 : 0;
+    }
+  });
+  return passed;
+}
+
+std::vector<uint8_t> TextProbe::test(std::span<const uint64_t> positions) {
+  if (!start_scanner(static_cast<double>(positions.size()))) return test_decoded(positions);
+  std::vector<uint8_t> passed = scanner_->scan(positions);
+  if (!matcher_->dfa_is_exact())
+    confirm(positions, passed, [&](auto doubtful) { return test_decoded(doubtful); });
+  return passed;
+}
+
+std::vector<uint8_t> TextProbe::check(std::span<const uint64_t> positions) {
+  const auto count = static_cast<double>(positions.size());
+  if (choose(count, /*is_run=*/false) != Access::index) {
+    spent_ += test_cost(count);
+    return test(positions);
+  }
+  const std::vector<uint64_t>& offered = candidates();
+  std::vector<uint8_t> passed(positions.size());
+  auto at = offered.begin();
+  for (size_t i = 0; i < positions.size(); ++i) {
+    if (i != 0 && positions[i] < positions[i - 1])
+      at = offered.begin();  // Codes come in any order.
+    if (at != offered.end() && *at < positions[i] && ++at != offered.end() && *at < positions[i]) {
+      at = std::lower_bound(at, offered.end(), positions[i]);
+    }
+    passed[i] = at != offered.end() && *at == positions[i] ? 1 : 0;
+  }
+  if (!lead_->is_sufficient)
+    confirm(positions, passed, [&](auto doubtful) { return test(doubtful); });
+  return passed;
+}
+
+std::vector<uint64_t> TextProbe::select(Range range) {
+  const auto count = static_cast<double>(range.size());
+  std::vector<uint64_t> positions;
+  if (choose(count, /*is_run=*/true) == Access::index) {
+    const std::vector<uint64_t>& offered = candidates();
+    positions.assign(std::lower_bound(offered.begin(), offered.end(), range.begin),
+                     std::lower_bound(offered.begin(), offered.end(), range.end));
+    if (lead_->is_sufficient) return positions;
+  } else if (spent_ += test_cost(count); start_scanner(count)) {
+    const std::vector<uint8_t> accepted = scanner_->scan(range);
+    for (size_t i = 0; i < accepted.size(); ++i) {
+      if (accepted[i] != 0) positions.push_back(range.begin + i);
+    }
+    if (matcher_->dfa_is_exact()) return positions;
+  } else {
+    positions.resize(range.size());
+    std::iota(positions.begin(), positions.end(), range.begin);
+  }
+  keep_flagged(positions, test(positions));
+  return positions;
+}
+
+}  // namespace zipgraph::query

@@ -1,0 +1,78 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "gpu/scan.h"
+#include "gpu/search.h"
+#include "query/filtering/clause.h"
+#include "query/plan.h"
+
+namespace zipgraph::query {
+
+// Removes the items whose flag is zero.
+template <typename T>
+void keep_flagged(std::vector<T>& items, const std::vector<uint8_t>& flags) {
+  size_t kept = 0;
+  for (size_t i = 0; i < items.size(); ++i) {
+    items[kept] = items[i];
+    kept += flags[i];
+  }
+  items.resize(kept);
+}
+
+// One predicate on one compressed text, by the index, a scan or random access. It chooses again for
+// each request, and turns to the index once testing values has cost as much as the index would.
+class TextProbe {
+ public:
+  // About `expected` of the text's values will be asked about. If they are few, it does not even
+  // count in the index.
+  TextProbe(const gpu::Context& context, const layout::Text& text, FieldKind kind,
+            const Predicate& predicate, Access forced, double expected);
+
+  // The share of values that pass: at most, if the index has counted; else from a sample.
+  double selectivity();
+  Access choose(double count, bool is_run) const;
+  double cost(double count, bool is_run) const;
+  void describe(Plan& plan, double count, bool is_run) const;
+
+  // The positions that pass, in order.
+  std::vector<uint64_t> select(Range positions);
+  // Whether each passes.
+  std::vector<uint8_t> check(std::span<const uint64_t> positions);
+
+  // The candidates that the index offers.
+  struct Lead {
+    std::vector<gpu::Hits> hits;
+    uint64_t count = 0;
+    bool is_sufficient = false;
+    const regex::Requirement* requirement = nullptr;
+  };
+
+ private:
+  void find_lead(double budget);
+  double tokens_per_value() const;
+  double decode_cost() const;
+  double test_cost(double count) const;
+  double index_cost(const Lead& lead, double count) const;
+  const std::vector<uint64_t>& candidates();
+  bool start_scanner(double count);
+  std::vector<uint8_t> test(std::span<const uint64_t> positions);
+  std::vector<uint8_t> test_decoded(std::span<const uint64_t> positions);
+
+  gpu::Context context_;
+  const layout::Text& text_;
+  FieldKind kind_;
+  const Predicate& predicate_;
+  const TextMatcher* matcher_;  // Only for strings.
+  Access forced_;
+  double spent_ = 0;
+  std::optional<double> selectivity_;
+  std::optional<Lead> lead_;
+  std::optional<std::vector<uint64_t>> candidates_;
+  std::optional<gpu::Scanner> scanner_;
+  Reservation memory_;
+};
+
+}  // namespace zipgraph::query

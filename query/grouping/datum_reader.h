@@ -1,0 +1,93 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "gpu/datum.h"
+#include "query/aggregate.h"
+#include "query/filtering/subject_scan.h"
+
+namespace zipgraph::query {
+
+using Datums = std::vector<gpu::Datum>;
+
+// The hash table of a dictionary whose entries are numbered from 0 and kept elsewhere.
+class NumberTable {
+ public:
+  // The number for which is_same(number) holds; if there is none, adds the next one.
+  template <typename IsSame>
+  uint32_t find_or_add(uint64_t hash, IsSame is_same) {
+    if (2 * size_ >= slots_.size()) grow();
+    const auto tag = static_cast<uint32_t>(hash >> 32);
+    for (size_t at = tag & (slots_.size() - 1);; at = (at + 1) & (slots_.size() - 1)) {
+      Slot& slot = slots_[at];
+      if (slot.number == kFree) return (slot = {tag, size_++}).number;
+      if (slot.tag == tag && is_same(slot.number)) return slot.number;
+    }
+  }
+
+ private:
+  static constexpr uint32_t kFree = ~uint32_t{0};
+  struct Slot {
+    uint32_t tag = 0;
+    uint32_t number = kFree;
+  };
+
+  void grow();
+
+  std::vector<Slot> slots_;
+  uint32_t size_ = 0;
+};
+
+// The distinct texts that datums refer to, so that equal values have equal bits.
+class Texts {
+ public:
+  explicit Texts(Budget& budget) : memory_(budget) {}
+
+  uint64_t add(std::string_view text);
+  const StringColumn& column() const { return column_; }
+  gpu::TextPool pool() const {
+    return {{column_.bytes.data(), column_.bytes.size()},
+            {column_.offsets.data(), column_.offsets.size()}};
+  }
+  std::optional<Value> value_of(const gpu::Datum& datum) const;
+
+ private:
+  StringColumn column_;
+  NumberTable numbers_;
+  Reservation memory_;
+};
+
+// Reads one attribute of a subject's members, a column at a time.
+class DatumReader {
+ public:
+  DatumReader(const gpu::Context& context, const Snapshot& snapshot, bool of_edges,
+              Attribute attribute)
+      : context_(context),
+        snapshot_(snapshot),
+        of_edges_(of_edges),
+        attribute_(std::move(attribute)),
+        memory_(context.budget) {}
+
+  // For an endpoint's attribute, `texts` is the same each time.
+  Datums read(const Members& members, Texts& texts);
+
+ private:
+  Datums read_own(const Members& members, bool of_edges, Texts& texts) const;
+  void read_column(const layout::GroupReader& group, const layout::Column& column,
+                   std::span<const uint64_t> rows, Texts& texts, gpu::Datum* out) const;
+  Datums read_types(const Members& members, Texts& texts) const;
+  Datums read_nodes(const std::vector<NodeNumber>& nodes, Texts& texts);
+
+  gpu::Context context_;
+  const Snapshot& snapshot_;
+  bool of_edges_;
+  Attribute attribute_;
+  Datums by_node_;  // An endpoint is read once, however many edges it has.
+  std::vector<bool> is_known_;
+  Reservation memory_;
+};
+
+}  // namespace zipgraph::query

@@ -1,0 +1,117 @@
+#include "query/selection.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "query/filtering/subject_scan.h"
+
+namespace zipgraph::query {
+namespace {
+
+std::vector<NodeNumber> numbers_of(const gpu::Context& context, const Snapshot& snapshot,
+                                   const std::vector<std::string>& ids) {
+  std::vector<NodeNumber> numbers = snapshot.find(context, ids);
+  std::erase(numbers, kNone);
+  std::sort(numbers.begin(), numbers.end());
+  numbers.erase(std::unique(numbers.begin(), numbers.end()), numbers.end());
+  return numbers;
+}
+
+void sort_numbers(std::vector<uint64_t>& numbers) {
+  if (!std::is_sorted(numbers.begin(), numbers.end())) std::sort(numbers.begin(), numbers.end());
+}
+
+std::vector<NodeNumber> check_each(const gpu::Context& context, const Snapshot& snapshot,
+                                   const Condition& condition, std::vector<NodeNumber> candidates) {
+  if (condition.is_always_true()) return candidates;
+  const Reservation memory(context.budget, 2 * candidates.size() * sizeof(NodeNumber));
+  const std::span<const SegmentState> segments = snapshot.segments();
+  std::vector<std::vector<uint64_t>> rows(segments.size());
+  std::vector<NodeNumber> kept;
+  for (const NodeNumber number : candidates) {
+    const NodePlace place = snapshot.locate(number).value();
+    if (place.logged == nullptr) {
+      rows[place.segment - segments.data()].push_back(place.row);
+    } else if (context.budget.check(); condition.holds_for_record(place.logged->record)) {
+      kept.push_back(number);
+    }
+  }
+  for (size_t i = 0; i < segments.size(); ++i) {
+    sort_numbers(rows[i]);
+    filter_rows(context, segments[i]->nodes().properties(), condition, rows[i]);
+    for (const uint64_t row : rows[i]) kept.push_back(segments[i]->numbers().number_of(row));
+  }
+  sort_numbers(kept);
+  return kept;
+}
+
+}  // namespace
+
+std::vector<NodeNumber> select_nodes(const gpu::Context& context, const Snapshot& snapshot,
+                                     const Selector& selector) {
+  if (selector.ids) {
+    return check_each(context, snapshot, selector.condition,
+                      numbers_of(context, snapshot, *selector.ids));
+  }
+  std::vector<NodeNumber> numbers;
+  Reservation memory(context.budget);
+  for_each_member(context, snapshot, {.where = selector.condition}, [&](const Members& members) {
+    memory.grow(members.size() * sizeof(NodeNumber));
+    for (const uint64_t row : members.rows)
+      numbers.push_back((*members.segment)->numbers().number_of(row));
+    for (const LoggedNode* node : members.nodes) numbers.push_back(node->number);
+  });
+  sort_numbers(numbers);
+  return numbers;
+}
+
+std::vector<NodeNumber> filter_nodes(const gpu::Context& context, const Snapshot& snapshot,
+                                     const Selector& selector, std::vector<NodeNumber> candidates) {
+  if (selector.ids) {
+    const std::vector<NodeNumber> given = numbers_of(context, snapshot, *selector.ids);
+    std::erase_if(candidates, [&](NodeNumber number) {
+      return !std::binary_search(given.begin(), given.end(), number);
+    });
+  }
+  return check_each(context, snapshot, selector.condition, std::move(candidates));
+}
+
+uint64_t estimate_nodes(const gpu::Context& context, const Snapshot& snapshot,
+                        const Selector& selector) {
+  if (selector.ids) return selector.ids->size();
+  const Subject subject{.where = selector.condition};
+  double rows = 0;
+  for (const SegmentState& state : snapshot.segments())
+    rows += scan_of(context, state, subject).estimate();
+  const PatriciaTrie<LoggedNode>& logged = snapshot.log_store().nodes();
+  const uint64_t samples = std::min<uint64_t>(logged.size(), 64);
+  for (uint64_t i = 0; i < samples; ++i) {
+    if (!subject.where.holds_for_record(logged.at(i * logged.size() / samples).record)) continue;
+    rows += static_cast<double>(logged.size()) / samples;
+  }
+  return std::llround(std::ceil(rows));
+}
+
+Plan explain_nodes(const gpu::Context& context, const Snapshot& snapshot, const Selector& selector,
+                   std::optional<uint64_t> candidates) {
+  const Subject subject{.where = selector.condition};
+  if (!selector.ids) return explain_subject(context, snapshot, subject, kNone, candidates);
+  Plan plan = Plan{"look_up_ids"}.with("ids", static_cast<int64_t>(selector.ids->size()));
+  if (subject.where.is_always_true()) return plan;
+  Plan filter = explain_subject(context, snapshot, subject, kNone, selector.ids->size());
+  filter.inputs.insert(filter.inputs.begin(), std::move(plan));
+  return filter;
+}
+
+std::vector<uint64_t> select_edges(const gpu::Context& context, const SegmentState& segment,
+                                   const Condition& condition, Range edges) {
+  return TableScan(context, Table::of_edges(segment), condition, {edges}).take();
+}
+
+std::vector<uint64_t> filter_edges(const gpu::Context& context, const SegmentState& segment,
+                                   const Condition& condition, std::vector<uint64_t> candidates) {
+  filter_rows(context, segment->edges().properties(), condition, candidates);
+  return candidates;
+}
+
+}  // namespace zipgraph::query

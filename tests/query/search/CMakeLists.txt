@@ -1,0 +1,11 @@
+pkg_check_modules(re2 REQUIRED IMPORTED_TARGET re2)
+
+zipgraph_test(search
+  SOURCES
+    aggregate_test.cc
+    pattern_test.cc
+    search_test.cc
+    world.cc
+  LIBRARIES zipgraph_query zipgraph_test_graphs PkgConfig::re2)
+
+zipgraph_fuzzer(pattern SOURCES ../../fuzz/pattern_fuzzer.cc LIBRARIES zipgraph_query)

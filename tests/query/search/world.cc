@@ -1,0 +1,174 @@
+#include "tests/query/search/world.h"
+
+#include <algorithm>
+
+namespace zipgraph::test {
+namespace {
+
+using query::Filter;
+using query::Operator;
+
+bool is_number(const Value& value) {
+  return value.kind() == ValueKind::integer || value.kind() == ValueKind::real;
+}
+
+long double number_of(const Value& value) {
+  return value.kind() == ValueKind::real ? value.as<double>()
+                                         : static_cast<long double>(value.as<int64_t>());
+}
+
+bool same(const Value& left, const Value& right) {
+  if (left.kind() != ValueKind::list || right.kind() != ValueKind::list) {
+    return left == right || naive_order(left, right) == 0;
+  }
+  return std::ranges::equal(left.as<List>(), right.as<List>(), same);
+}
+
+bool passes(const Value& value, Operator op, const Value& operand) {
+  const auto* items = value.get_if<List>();
+  if (items != nullptr &&
+      std::ranges::any_of(*items, [&](const Value& item) { return passes(item, op, operand); })) {
+    return true;
+  }
+  if (op == Operator::eq) return same(value, operand);
+  if (op == Operator::in) {
+    return std::ranges::any_of(operand.as<List>(),
+                               [&](const Value& choice) { return same(value, choice); });
+  }
+  const std::partial_ordering order = naive_order(value, operand);
+  if (op <= Operator::gte) {
+    return op == Operator::lt    ? order < 0
+           : op == Operator::lte ? order <= 0
+           : op == Operator::gt  ? order > 0
+                                 : order >= 0;
+  }
+  const auto* text = value.get_if<std::string>();
+  const auto& part = operand.as<std::string>();
+  if (text == nullptr) return false;
+  return op == Operator::prefix   ? text->starts_with(part)
+         : op == Operator::suffix ? text->ends_with(part)
+                                  : text->find(part) != std::string::npos;
+}
+
+bool holds(const Filter& filter, const Node& node) {
+  const auto part_holds = [&](const Filter& part) { return holds(part, node); };
+  if (filter.kind == Filter::Kind::all) return std::ranges::all_of(filter.parts, part_holds);
+  if (filter.kind == Filter::Kind::any) return std::ranges::any_of(filter.parts, part_holds);
+  if (filter.kind == Filter::Kind::negation) return !part_holds(filter.parts[0]);
+  const query::Test& test = filter.test;
+  if (filter.kind == Filter::Kind::label) return std::ranges::count(node.labels, test.key) != 0;
+  const auto found = node.properties.find(test.key);
+  if (test.op == Operator::exists)
+    return (found != node.properties.end()) == test.operand.as<bool>();
+  if (found == node.properties.end()) return false;
+  return test.op == Operator::ne ? !passes(found->second, Operator::eq, test.operand)
+                                 : passes(found->second, test.op, test.operand);
+}
+
+// Keys with one kind of value each, so that there are large columns, zones and dictionaries.
+Value typical_value(Random& random, const std::string& key) {
+  if (key == "n") return static_cast<int64_t>(random.below(20));
+  if (key == "p") return static_cast<double>(random.below(80)) / 4;
+  if (key == "d") return random.text(1 + random.below(2), "abc");
+  return key == "t" ? random.text(random.below(12), "ab") : random.value();
+}
+
+Change wider_change(Random& random, uint64_t nodes) {
+  Change change = random_change(random);
+  for (std::string* id : {&change.node.id, &change.edge.source, &change.edge.target}) {
+    if (!random.one_in(3)) *id = "n" + std::to_string(random.below(nodes));
+  }
+  for (Properties* properties : {&change.node.properties, &change.edge.properties}) {
+    for (const char* key : {"n", "p", "d", "t"}) {
+      if (!properties->empty() && !random.one_in(5))
+        (*properties)[key] = typical_value(random, key);
+    }
+  }
+  return change;
+}
+
+}  // namespace
+
+std::partial_ordering naive_order(const Value& left, const Value& right) {
+  if (is_number(left) && is_number(right)) return number_of(left) <=> number_of(right);
+  if (left.kind() != right.kind() || left.kind() == ValueKind::list)
+    return std::partial_ordering::unordered;
+  if (is_scalar(left.kind())) return scalar_bits(left) <=> scalar_bits(right);
+  if (left.kind() == ValueKind::bytes) return left.as<Bytes>() <=> right.as<Bytes>();
+  return left.as<std::string>() <=> right.as<std::string>();
+}
+
+World::World(EngineOptions options) {
+  options.file_system = &files;
+  options.automatic_compaction = false;
+  database.emplace("db", OpenMode::create_if_missing, options);
+}
+
+World::World(Random& random) : World(random.one_in(3) ? tiny_sections() : EngineOptions{.min_indexed_bytes = 1}) {
+  const uint64_t size = 1 + random.length(2500);
+  for (const uint64_t count : {size, size / 8, size / 8}) {
+    database->flush();
+    std::vector<Change> changes(count);
+    for (Change& change : changes) change = wider_change(random, size);
+    write(changes);
+  }
+}
+
+void World::write(const std::vector<Change>& changes) {
+  database->write([&](Transaction& transaction) {
+    for (const Change& change : changes) change.apply(transaction);
+  });
+  for (const Change& change : changes) model.apply(change);
+  snapshot = database->snapshot();
+}
+
+std::vector<Node> World::nodes(const Filter& filter) const {
+  std::vector<Node> found;
+  for (const auto& [id, node] : model.nodes) {
+    if (holds(filter, node)) found.push_back(node);
+  }
+  std::sort(found.begin(), found.end(),
+            [](const Node& left, const Node& right) { return compare_ids(left.id, right.id) < 0; });
+  return found;
+}
+
+std::vector<Edge> World::edges(const Filter& filter, const std::vector<std::string>& types) const {
+  std::vector<Edge> found;
+  for (const Edge& edge : model.edges) {
+    if ((types.empty() || std::ranges::count(types, edge.type) != 0) &&
+        holds(filter, {{}, {}, edge.properties})) {
+      found.push_back(edge);
+    }
+  }
+  const auto keys = [](const Edge& edge) {
+    return std::tuple(std::string_view(edge.type), split_id(edge.source), ~edge.time,
+                      split_id(edge.target));
+  };
+  std::stable_sort(found.begin(), found.end(),
+                   [&](const Edge& left, const Edge& right) { return keys(left) < keys(right); });
+  return found;
+}
+
+Filter random_filter(Random& random, int depth) {
+  if (depth > 0 && !random.one_in(4)) {
+    if (random.one_in(5)) return Filter::negation(random_filter(random, depth - 1));
+    std::vector<Filter> parts(random.below(5));
+    for (Filter& part : parts) part = random_filter(random, depth - 1);
+    return random.one_in(3) ? Filter::any(parts) : Filter::all(parts);
+  }
+  if (random.one_in(10)) return Filter::label(random.text(1, "ABx"));
+  query::Test test{random.text(1, "nnppdtAxy?"), static_cast<Operator>(random.below(11))};
+  const auto operand = [&] {
+    return typical_value(random, random.one_in(5) ? random.text(1, "npx") : test.key);
+  };
+  do {
+    test.operand = operand();
+  } while (test.operand.kind() == ValueKind::list && test.op > Operator::ne);
+  if (test.op == Operator::in) test.operand = List{operand(), operand(), operand()};
+  if (test.op == Operator::exists) test.operand = random.one_in(2);
+  if (test.op > Operator::exists)
+    test.operand = random.one_in(4) ? "oak" : random.text(random.below(4), "ab");
+  return Filter::of(test);
+}
+
+}  // namespace zipgraph::test

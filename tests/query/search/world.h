@@ -1,0 +1,34 @@
+#pragma once
+
+#include <optional>
+
+#include "query/search.h"
+#include "tests/engine/model_graph.h"
+#include "tests/engine/simulated_file_system.h"
+
+namespace zipgraph::test {
+
+// A random graph spread over segments, deletions and the LogStore, beside its model.
+class World {
+ public:
+  explicit World(Random& random);
+  // An empty one.
+  explicit World(EngineOptions options = {});
+
+  void write(const std::vector<Change>& changes);
+  // In the order in which a search lists them.
+  std::vector<Node> nodes(const query::Filter& filter) const;
+  std::vector<Edge> edges(const query::Filter& filter, const std::vector<std::string>& types) const;
+
+  ModelGraph model;
+  SimulatedFileSystem files;
+  std::optional<Database> database;
+  std::shared_ptr<const Snapshot> snapshot;
+};
+
+query::Filter random_filter(Random& random, int depth);
+
+// The naive order of values of one kind, or of numbers; else unordered.
+std::partial_ordering naive_order(const Value& left, const Value& right);
+
+}  // namespace zipgraph::test
