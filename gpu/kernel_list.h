@@ -2,13 +2,16 @@
 
 #include "gpu/cell_kernels.h"
 #include "gpu/device.h"
+#include "gpu/expand.h"
 #include "gpu/extract.h"
 #include "gpu/filter.h"
+#include "gpu/join.h"
 #include "gpu/lookup.h"
 #include "gpu/parse_kernels.h"
 #include "gpu/reduce_kernels.h"
 #include "gpu/scan.h"
 #include "gpu/search.h"
+#include "gpu/spread.h"
 #include "gpu/suffix_sort.h"
 
 namespace zipgraph::gpu {
@@ -20,6 +23,8 @@ struct KernelList {};
 using AllKernels = KernelList<
     // clang-format off
     SummariseChunksKernel, ComposeSummariesKernel, MarkFieldsKernel, ReadColumnKernel,
+    FindRecordsKernel, GatherKernel, PushKernel, MarkKernel, PullKernel, SettleKernel, ZeroKernel,
+    SpreadKernel<SumEnds>, SpreadKernel<FindReturns>, SpreadKernel<ListEnds>, CountJoinKernel,
     IdLookupKernel, ExtractKernel, StepBackKernel, LocateKernel,
     FilterKernel, LiftDfaKernel, ScanKernel,
     FoldIntoTablesKernel, MergeTablesKernel, PackGroupKeysKernel, MarkGroupsKernel, FoldRunsKernel,

@@ -1,3 +1,4 @@
+find_package(Boost 1.74 CONFIG REQUIRED)
 pkg_check_modules(icu REQUIRED IMPORTED_TARGET icu-uc)
 pkg_check_modules(re2 REQUIRED IMPORTED_TARGET re2)
 
@@ -16,6 +17,30 @@ zipgraph_layer(query
     filtering/text_matcher.cc
     filtering/text_probe.cc
     grouping/datum_reader.cc
+    match.cc
+    match/domains.cc
+    match/join.cc
+    match/join_block.cc
+    match/join_order.cc
+    match/pattern_graph.cc
+    path/adjacency.cc
+    path/automaton.cc
+    path/boost_graph.cc
+    path/bound_path.cc
+    path/explorer.cc
+    path/expression.cc
+    path/node_set.cc
+    path/pairs.cc
+    path/parser.cc
+    path/product_graph.cc
+    path/reach.cc
+    path/relation.cc
+    path/shortest.cc
+    path/vertex_table.cc
+    path/visited.cc
+    path/weighted.cc
+    path/workspace.cc
+    paths.cc
     regex/char_set.cc
     regex/dfa_builder.cc
     regex/nfa.cc
@@ -25,5 +50,6 @@ zipgraph_layer(query
     search.cc
     selection.cc
     sorted_search.cc
-  PUBLIC zipgraph_engine
+    writes.cc
+  PUBLIC zipgraph_engine Boost::headers
   PRIVATE PkgConfig::icu PkgConfig::re2)

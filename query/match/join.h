@@ -1,0 +1,47 @@
+#pragma once
+
+#include <string>
+#include <unordered_set>
+
+#include "query/match/join_block.h"
+#include "query/match/join_order.h"
+
+namespace zipgraph::query {
+
+// Joins some of a reduced conjunction's variables, a block of roots at a time. Use it either to
+// list or to count.
+class Join {
+ public:
+  Join(Domains& domains, const std::vector<uint32_t>& variables);
+
+  Plan explain() const;
+  // Moves to the next distinct binding of the returned variables. With none, there is at most one.
+  bool next();
+  NodeNumber node(uint32_t variable) const;
+  // The sum of the rows' weights, or kNone if that overflows.
+  uint64_t count();
+
+ private:
+  bool is_returned(size_t level) const;
+  bool next_block();
+  bool is_new_row();
+  uint64_t count_block();
+
+  Domains& domains_;
+  Workspace& workspace_;
+  JoinOrder order_;
+  uint32_t wanted_levels_ = 0;  // Through the last returned variable.
+  uint32_t first_hidden_ = 0;   // If it is among those, rows can repeat.
+
+  std::optional<JoinBlock> block_;
+  uint64_t next_root_ = 0;
+  uint64_t block_roots_ = 1;
+
+  gpu::JoinProblem problem_;
+  gpu::JoinCursor cursor_;
+  // The rows so far that share their bindings before first_hidden_.
+  std::vector<NodeNumber> prefix_;
+  std::pmr::unordered_set<std::pmr::string> seen_;
+};
+
+}  // namespace zipgraph::query

@@ -1,0 +1,51 @@
+#pragma once
+
+#include "gpu/join.h"
+#include "gpu/staging.h"
+#include "query/match/domains.h"
+#include "query/path/relation.h"
+
+namespace zipgraph::query {
+
+// All that a join needs for some nodes of its first variable: each later variable's candidates, and
+// the rows between them. Paths are followed only from nodes that those roots lead to.
+class JoinBlock {
+ public:
+  // Gives up once it would hold more than `max_pairs`; see pairs().
+  JoinBlock(Domains& domains, std::span<const uint32_t> order, NodeSpan roots, uint64_t max_pairs);
+
+  // Past the maximum, the block is of no use.
+  uint64_t pairs() const { return pairs_; }
+  uint64_t roots() const { return levels_[0].nodes.size(); }
+  // In the memory of the staging's device, and valid while that lives and until the next call.
+  gpu::JoinProblem problem(gpu::Staging& staging, uint32_t wanted_levels);
+
+ private:
+  struct Link {
+    uint32_t from_level;
+    bool is_negated;
+    Rows rows;
+    Vector<NodeNumber> ends;  // What the rows index, until their level's candidates are known.
+  };
+  struct Level {
+    NodeList nodes;
+    Vector<uint64_t> weights;
+    Range links;
+    uint32_t differs_from = 0;
+  };
+
+  void add_level(std::span<const uint32_t> earlier, uint32_t variable);
+  void add_link(const PatternGraph::Atom& atom, uint32_t from, uint32_t from_level, NodeSet& ends);
+  void index_by(Link& link, NodeSpan candidates);
+
+  Domains& domains_;
+  Workspace& workspace_;
+  uint64_t max_pairs_;
+  uint64_t pairs_ = 0;
+  std::vector<Level> levels_;
+  std::vector<Link> links_;
+  std::vector<gpu::JoinLevel> level_views_;
+  std::vector<gpu::JoinLink> link_views_;
+};
+
+}  // namespace zipgraph::query

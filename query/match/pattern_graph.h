@@ -1,0 +1,57 @@
+#pragma once
+
+#include "query/match.h"
+
+namespace zipgraph::query {
+
+// A conjunction's logical plan: variables joined by atoms. Rewrites remove atoms, and mark the
+// variables that they have dealt with.
+struct PatternGraph {
+  enum class Role {
+    returned,
+    hidden,   // Some node must fill it.
+    negated,  // The own variable of one negated atom.
+    removed,
+  };
+  struct Variable {
+    std::string name;
+    const Selector* selector = nullptr;
+    Role role = Role::hidden;
+  };
+  struct Atom {
+    uint32_t from;
+    uint32_t to;
+    Path path;
+    bool is_negated = false;
+    uint32_t number = 0;  // Stays as others are removed.
+
+    bool touches(uint32_t variable) const { return from == variable || to == variable; }
+    uint32_t other(uint32_t variable) const { return from == variable ? to : from; }
+    Path path_from(uint32_t variable) const { return from == variable ? path : inverse(path); }
+  };
+
+  std::vector<Variable> variables;
+  std::vector<Atom> atoms;
+  std::vector<std::pair<uint32_t, uint32_t>> different;
+  std::vector<MatchColumn> columns;
+
+  // Checks the conjunction, which outlives it.
+  explicit PatternGraph(const Conjunction& conjunction);
+
+  // variables.size() if there is none.
+  uint32_t find(std::string_view name) const;
+  // The positions of a variable's atoms if it has just `count`, all of them positive and leading
+  // elsewhere, and it need differ from nothing. Otherwise none.
+  std::vector<size_t> plain_atoms(uint32_t variable, size_t count) const;
+  // The sets of remaining variables that atoms or differences connect.
+  std::vector<std::vector<uint32_t>> components() const;
+  std::string describe(const Atom& atom) const;
+};
+
+// Removes the hidden variables that a path can stand in for:
+//
+//   a -p-> x, x -q-> b   becomes   a -p/q-> b
+//   a -p*-> x            becomes nothing, since x can be a itself
+void splice_hidden_variables(PatternGraph& graph);
+
+}  // namespace zipgraph::query

@@ -1,0 +1,291 @@
+#include "query/path/adjacency.h"
+
+#include <algorithm>
+
+#include "gpu/staging.h"
+#include "query/selection.h"
+
+namespace zipgraph::query {
+namespace {
+
+using layout::EdgeRecord;
+using layout::PartEntry;
+
+constexpr uint64_t kBatchNodes = uint64_t{1} << 16;
+constexpr uint64_t kBatchEdges = uint64_t{1} << 19;
+
+// The positions in `frontier` of the nodes that a part may know.
+Range relevant_nodes(const Strand& strand, const PartEntry& entry, NodeSpan frontier) {
+  if (!(*strand.segment)->numbers().is_identity()) return {0, frontier.size()};
+  const auto rank = [&](NodeNumber node) -> uint64_t {
+    return std::lower_bound(frontier.begin(), frontier.end(), node) - frontier.begin();
+  };
+  return {rank(entry.nodes.begin), rank(entry.nodes.end)};
+}
+
+}  // namespace
+
+gpu::NeighborView Strand::view(const PartEntry& entry) const {
+  const layout::EdgePart& part = (*segment)->edges().part(entry);
+  return {part.nodes, part.starts, part.neighbors, (*segment)->numbers()};
+}
+
+EdgePlace EdgeHandle::place(NodeNumber origin) const {
+  if (number == kNone) return {.logged = static_cast<const LoggedEdge*>(owner)};
+  const Strand& strand = *static_cast<const Strand*>(owner);
+  if (strand.side == layout::kForward) return {strand.segment, number};
+  const layout::Segment& segment = *strand.segment->segment;
+  const EdgeRecord record =
+      segment.edges().record(strand.type, strand.side, segment.numbers().row_of(origin));
+  return {strand.segment, segment.edges().forward_edge(record, number - record.first_edge)};
+}
+
+// Turns one part's records into batches of pieces that hold only edges to be followed.
+class Adjacency::Cutter {
+ public:
+  Cutter(const Adjacency& adjacency, const Strand& strand, const PartEntry& entry,
+         NodeSpan frontier, const std::function<void(const PieceBatch&)>& visit)
+      : workspace_(*adjacency.workspace_),
+        restriction_(*adjacency.restriction_),
+        strand_(strand),
+        entry_(entry),
+        frontier_(frontier),
+        visit_(visit),
+        dead_(strand.segment->dead.edges[strand.side]),
+        is_whole_(adjacency.takes_all(strand) && dead_.count(entry.edges) == 0),
+        pieces_(&workspace_) {}
+
+  void add_records(uint64_t first_origin, std::span<const Range> records) {
+    pieces_.reserve(records.size());
+    for (uint64_t i = 0; i < records.size(); ++i) {
+      if (records[i].empty()) continue;
+      is_whole_ ? cut(first_origin + i, records[i]) : add_live(first_origin + i, records[i]);
+    }
+    flush();
+  }
+
+ private:
+  void add_live(uint64_t origin, Range positions) {
+    if (restriction_.min_time != INT64_MIN || restriction_.max_time != INT64_MAX) {
+      const layout::EdgeFile edges = (*strand_.segment)->edges();
+      const EdgeRecord record{&edges.part(entry_), positions,    entry_.edges.begin,
+                              /*node=*/0,          strand_.type, strand_.side};
+      positions = edges.time_window(record, restriction_.min_time, restriction_.max_time);
+    }
+    const Range numbers = {entry_.edges.begin + positions.begin,
+                           entry_.edges.begin + positions.end};
+    if (dead_.count(numbers) != 0) {
+      dead_.for_each(numbers, [&](uint64_t number) {
+        cut(origin, {positions.begin, number - entry_.edges.begin});
+        positions.begin = number - entry_.edges.begin + 1;
+      });
+    }
+    cut(origin, positions);
+    workspace_.tick();
+  }
+
+  void cut(uint64_t origin, Range positions) {
+    while (!positions.empty()) {
+      const uint64_t size = std::min(positions.size(), gpu::Piece::kMaxEdges);
+      append(origin, positions.begin, size);
+      positions.begin += size;
+      if (edges_ >= kBatchEdges) flush();
+    }
+  }
+
+  void append(uint64_t origin, uint64_t position, uint32_t size) {
+    pieces_.push_back({position, origin, size, edges_});
+    edges_ += size;
+  }
+
+  void flush() {
+    workspace_.tick(edges_);
+    if (!restriction_.where.is_always_true() && !pieces_.empty()) apply_filter();
+    if (!pieces_.empty()) visit_({strand_, entry_, pieces_});
+    pieces_.clear();
+    edges_ = 0;
+  }
+
+  void apply_filter() {
+    const Vector<gpu::Piece> unfiltered = std::exchange(pieces_, Vector<gpu::Piece>(&workspace_));
+    Vector<uint64_t> edges(&workspace_);  // Their forward numbers.
+    for (const gpu::Piece& piece : unfiltered) {
+      for (uint64_t at = piece.position; at < piece.position + piece.size; ++at) {
+        const EdgeHandle handle{&strand_, entry_.edges.begin + at};
+        edges.push_back(handle.place(frontier_[piece.origin]).edge);
+      }
+      workspace_.tick(piece.size);
+    }
+    std::vector<uint64_t> passing(edges.begin(), edges.end());
+    if (!std::ranges::is_sorted(passing)) std::ranges::sort(passing);
+    passing =
+        filter_edges(workspace_.context, *strand_.segment, restriction_.where, std::move(passing));
+    edges_ = 0;
+    for (const gpu::Piece& piece : unfiltered) {
+      for (uint32_t i = 0; i < piece.size; ++i) {
+        if (std::ranges::binary_search(passing, edges[piece.edges_before + i]))
+          append(piece.origin, piece.position + i, 1);
+      }
+    }
+  }
+
+  Workspace& workspace_;
+  const EdgeRestriction& restriction_;
+  const Strand& strand_;
+  const PartEntry& entry_;
+  NodeSpan frontier_;
+  const std::function<void(const PieceBatch&)>& visit_;
+  const DeletionBitmap& dead_;
+  bool is_whole_;
+  Vector<gpu::Piece> pieces_;
+  uint32_t edges_ = 0;
+};
+
+Adjacency::Adjacency(Workspace& workspace, Step step, const EdgeRestriction& restriction)
+    : workspace_(&workspace),
+      step_(std::move(step)),
+      side_(step_.backward ? layout::kReverse : layout::kForward),
+      restriction_(&restriction) {
+  for (const SegmentState& state : workspace.snapshot.segments()) {
+    const layout::EdgeFile edges = state->edges();
+    const auto add = [&](uint64_t type) {
+      if (type == kNone) return;
+      const layout::TypeEntry& entry = edges.types()[type];
+      if (entry.newest < restriction.min_time || entry.oldest > restriction.max_time) return;
+      strands_.push_back({&state, type, side_});
+    };
+    if (step_.negated) {
+      for (uint64_t type = 0; type < edges.types().size; ++type) {
+        if (has_type(edges.type_names()[type])) add(type);
+      }
+    } else {
+      for (const std::string& name : step_.types) add(edges.find_type(name));
+    }
+  }
+  const LogStore& store = workspace.snapshot.log_store();
+  for (const std::string& name : step_.types) {
+    if (const LoggedType* type = store.types().find(name)) logged_edges_ += type->edges;
+  }
+  if (step_.negated) logged_edges_ = store.edges().size() - logged_edges_;
+  workspace.tick(strands_.size());
+}
+
+bool Adjacency::has_type(std::string_view name) const {
+  return std::binary_search(step_.types.begin(), step_.types.end(), name) != step_.negated;
+}
+
+bool Adjacency::takes_all(const Strand& strand) const {
+  const layout::TypeEntry& type = (*strand.segment)->edges().types()[strand.type];
+  return restriction_->where.is_always_true() && restriction_->min_time <= type.oldest &&
+         type.newest <= restriction_->max_time;
+}
+
+Adjacency::Counts Adjacency::counts() const {
+  Counts counts{logged_edges_, logged_edges_, logged_edges_};
+  for (const Strand& strand : strands_) {
+    const layout::EdgeFile edges = (*strand.segment)->edges();
+    counts.edges += edges.types()[strand.type].edges.size();
+    // From a sample of one part, since the first use of a part checks all of its bytes.
+    const auto nodes_on = [&](layout::Side side) {
+      const Span<const PartEntry> parts = strand.parts(side);
+      const PartEntry& sample = parts[(parts.size - 1) / 2];
+      return edges.part(sample).nodes.size * edges.types()[strand.type].edges.size() /
+             sample.edges.size();
+    };
+    counts.origins += nodes_on(side_);
+    counts.ends += nodes_on(static_cast<layout::Side>(1 - side_));
+  }
+  counts.origins = std::min(counts.origins, workspace_->snapshot.number_limit());
+  counts.ends = std::min(counts.ends, workspace_->snapshot.number_limit());
+  return counts;
+}
+
+void Adjacency::append_origins(NodeList& nodes) const {
+  for (const Strand& strand : strands_) {
+    for (const PartEntry& entry : strand.parts(side_)) {
+      const gpu::NeighborView part = strand.view(entry);
+      part.nodes.for_each({0, part.nodes.size},
+                          [&](uint64_t row) { nodes.push_back(part.numbers.number_of(row)); });
+      workspace_->tick(part.nodes.size);
+    }
+  }
+  if (logged_edges_ == 0) return;
+  workspace_->snapshot.log_store().edges(side_).for_each([&](const LoggedEdge& edge) {
+    if (has_type(edge.type)) nodes.push_back(edge.ends[side_]);
+  });
+}
+
+void Adjacency::find_pieces(const Strand& strand, NodeSpan frontier,
+                            const std::function<void(const PieceBatch&)>& visit) const {
+  Vector<Range> records(workspace_);
+  for (const PartEntry& entry : strand.parts(side_)) {
+    const Range relevant = relevant_nodes(strand, entry, frontier);
+    if (relevant.empty()) continue;
+    Cutter cutter(*this, strand, entry, frontier, visit);
+    gpu::Staging resident(workspace_->context);
+    const gpu::NeighborView part = resident.view(strand.view(entry));
+    for (uint64_t first = relevant.begin; first < relevant.end; first += kBatchNodes) {
+      const NodeSpan nodes = frontier.subspan(first, std::min(kBatchNodes, relevant.end - first));
+      records.resize(nodes.size());
+      gpu::Staging staging(workspace_->context);
+      gpu::launch(workspace_->context, nodes.size(),
+                  gpu::FindRecordsKernel{part, staging.input(nodes), staging.output(records)});
+      staging.finish();
+      workspace_->tick(nodes.size());
+      cutter.add_records(first, records);
+    }
+  }
+}
+
+void Adjacency::decode(const PieceBatch& batch, NodeList& neighbors) const {
+  neighbors.resize(batch.edges());
+  gpu::Staging staging(workspace_->context);
+  gpu::launch(workspace_->context, batch.pieces.size(),
+              gpu::GatherKernel{staging.view(batch.strand.view(batch.entry)),
+                                staging.input(batch.pieces), staging.output(neighbors)});
+  staging.finish();
+}
+
+void Adjacency::gather(NodeSpan frontier, const std::function<void(const Hops&)>& visit) const {
+  NodeList neighbors(workspace_);
+  for (const Strand& strand : strands_) {
+    find_pieces(strand, frontier, [&](const PieceBatch& batch) {
+      decode(batch, neighbors);
+      for (const gpu::Piece& piece : batch.pieces) {
+        visit({piece.origin,
+               NodeSpan(neighbors).subspan(piece.edges_before, piece.size),
+               {&strand, batch.entry.edges.begin + piece.position}});
+      }
+    });
+  }
+  gather_logged(frontier, visit);
+}
+
+void Adjacency::gather_logged(NodeSpan frontier,
+                              const std::function<void(const Hops&)>& visit) const {
+  if (logged_edges_ == 0) return;
+  const LogStore& store = workspace_->snapshot.log_store();
+  const auto consider = [&](const LoggedEdge& edge, uint64_t origin) {
+    workspace_->tick();
+    if (edge.time < restriction_->min_time || edge.time > restriction_->max_time) return;
+    if (origin == kNone || !has_type(edge.type)) return;
+    const Condition& where = restriction_->where;
+    if (where.is_always_true() || where.holds_for_record(edge.record)) {
+      visit({origin, {&edge.ends[1 - side_], 1}, {&edge}});
+    }
+  };
+  // Looking a node up costs about as much as passing four edges.
+  if (frontier.size() > store.edges().size() / 4) {
+    store.edges(side_).for_each(
+        [&](const LoggedEdge& edge) { consider(edge, position_of(frontier, edge.ends[side_])); });
+  } else {
+    const bool is_one_type = !step_.negated && step_.types.size() == 1;
+    for (uint64_t i = 0; i < frontier.size(); ++i) {
+      (is_one_type ? store.edges(side_, frontier[i], step_.types[0])
+                   : store.edges(side_, frontier[i]))
+          .for_each([&](const LoggedEdge& edge) { consider(edge, i); });
+    }
+  }
+}
+
+}  // namespace zipgraph::query

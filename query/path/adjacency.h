@@ -1,0 +1,104 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+
+#include "engine/record_reader.h"
+#include "gpu/expand.h"
+#include "query/filter.h"
+#include "query/path/expression.h"
+#include "query/path/workspace.h"
+
+namespace zipgraph::query {
+
+// What every edge of a walk must satisfy.
+struct EdgeRestriction {
+  Condition where;
+  int64_t min_time = INT64_MIN;  // Both are inclusive.
+  int64_t max_time = INT64_MAX;
+};
+
+// One segment's edges of one type, seen from one side.
+struct Strand {
+  const SegmentState* segment;
+  uint64_t type;
+  layout::Side side;
+
+  Span<const layout::PartEntry> parts(layout::Side of) const {
+    return (*segment)->edges().parts(type, of);
+  }
+  gpu::NeighborView view(const layout::PartEntry& entry) const;
+};
+
+// Enough to find an edge again, given the node that it was followed from.
+struct EdgeHandle {
+  const void* owner = nullptr;  // A Strand, or a LoggedEdge.
+  uint64_t number = kNone;      // In the strand's order; kNone for a logged edge.
+
+  EdgePlace place(NodeNumber origin) const;
+};
+
+// Some of a frontier's edges, all in one part.
+struct PieceBatch {
+  const Strand& strand;
+  const layout::PartEntry& entry;
+  std::span<const gpu::Piece> pieces;
+
+  uint64_t edges() const { return pieces.back().edges_before + pieces.back().size; }
+};
+
+// Edges that leave one node of a frontier.
+struct Hops {
+  uint64_t origin;  // Its position in the frontier.
+  std::span<const NodeNumber> neighbors;
+  EdgeHandle first;
+
+  EdgeHandle edge(uint64_t i) const { return {first.owner, first.number + i}; }
+};
+
+// The edges that one step may follow, over all segments and the LogStore. Deletions and the
+// restriction are applied by cutting records into pieces, so kernels need know of neither.
+class Adjacency {
+ public:
+  // Upper bounds, before the restriction.
+  struct Counts {
+    uint64_t edges = 0;
+    uint64_t origins = 0;
+    uint64_t ends = 0;
+  };
+
+  // `restriction` outlives it, and it outlives its handles.
+  Adjacency(Workspace& workspace, Step step, const EdgeRestriction& restriction);
+
+  const Step& step() const { return step_; }
+  bool empty() const { return strands_.empty() && logged_edges_ == 0; }
+  Counts counts() const;
+  // Appends, in no order and with repeats, every node that may have such an edge.
+  void append_origins(NodeList& nodes) const;
+
+  // Hears every edge that leaves the frontier, in an order that depends on the snapshot alone.
+  void gather(NodeSpan frontier, const std::function<void(const Hops&)>& visit) const;
+
+  // The parts of gather(), for a caller with kernels of its own.
+  std::span<const Strand> strands() const { return strands_; }
+  // Whether all of the strand's live edges pass the restriction.
+  bool takes_all(const Strand& strand) const;
+  void find_pieces(const Strand& strand, NodeSpan frontier,
+                   const std::function<void(const PieceBatch&)>& visit) const;
+  void decode(const PieceBatch& batch, NodeList& neighbors) const;
+  void gather_logged(NodeSpan frontier, const std::function<void(const Hops&)>& visit) const;
+
+ private:
+  class Cutter;
+
+  bool has_type(std::string_view name) const;
+
+  Workspace* workspace_;
+  Step step_;
+  layout::Side side_;
+  const EdgeRestriction* restriction_;
+  std::vector<Strand> strands_;
+  uint64_t logged_edges_ = 0;
+};
+
+}  // namespace zipgraph::query

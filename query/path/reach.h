@@ -1,0 +1,11 @@
+#pragma once
+
+#include "query/path/bound_path.h"
+
+namespace zipgraph::query {
+
+// The nodes at which a walk from any of `origins` ends: a breadth-first search of the product of
+// graph and automaton, which lists no walk.
+NodeList reach(const BoundPath& path, NodeSpan origins);
+
+}  // namespace zipgraph::query

@@ -1,0 +1,138 @@
+#include "query/path/relation.h"
+
+#include <numeric>
+
+#include "base/error.h"
+#include "gpu/spread.h"
+#include "gpu/staging.h"
+#include "query/path/reach.h"
+
+namespace zipgraph::query {
+namespace {
+
+constexpr uint64_t kMaxOrigins = uint64_t{1} << 18;
+// Building a product graph costs about as much as this many plain searches.
+constexpr uint64_t kMinOrigins = 8;
+// The most links that one worker passes between two checks of the budget.
+constexpr uint64_t kLinksPerLaunch = uint64_t{1} << 24;
+
+// One origin's ends, as a graph of one vertex.
+ProductGraph search_alone(const BoundPath& path, NodeSpan origin, NodeSet& allowed_ends) {
+  Workspace& workspace = path.workspace();
+  NodeList ends = reach(path, origin);
+  allowed_ends.narrow(ends);
+  if (ends.size() >= UINT32_MAX)
+    fail(ErrorCode::resource_limit, "a node has too many ends to list");
+  Vector<uint32_t> links(ends.size(), &workspace);
+  std::iota(links.begin(), links.end(), 1);
+  return {Vector<uint64_t>({0, ends.size()}, &workspace), std::move(links),
+          Vector<uint32_t>(1, 0, &workspace), std::move(ends)};
+}
+
+}  // namespace
+
+Relation::Relation(const BoundPath& path, NodeSpan origins, NodeSet& allowed_ends)
+    : workspace_(&path.workspace()),
+      origins_(origins.first(std::min(origins.size(), kMaxOrigins))),
+      graph_(search(path, allowed_ends)) {}
+
+ProductGraph Relation::search(const BoundPath& path, NodeSet& allowed_ends) {
+  while (origins_.size() >= kMinOrigins && !path.states().empty()) {
+    try {
+      return build_product_graph(path, origins_, allowed_ends);
+    } catch (const Error& error) {
+      if (error.code() != ErrorCode::resource_limit) throw;
+      origins_ = origins_.first(divide_up(origins_.size(), 16));
+    }
+  }
+  origins_ = origins_.first(1);
+  return search_alone(path, origins_, allowed_ends);
+}
+
+// make_report(staging, slice) gives the kernel's Report for a slice of the run, counted from 0.
+template <typename MakeReport>
+void Relation::spread(Range run, MakeReport make_report) {
+  if (graph_.ends.empty()) return;
+  const gpu::Context& context = workspace_->context;
+  gpu::Staging resident(context);
+  const gpu::AcyclicGraph graph{resident.input(graph_.starts), resident.input(graph_.links),
+                                resident.input(graph_.origins), graph_.ends.size()};
+  if (!scratch_) {
+    const uint64_t spare_words =
+        (context.budget.memory_bytes() - context.budget.reserved_bytes()) / 32;
+    const uint64_t workers = std::min({workspace_->workers(), divide_up(origins_.size(), 64),
+                                       std::max<uint64_t>(1, spare_words / graph.scratch_words())});
+    scratch_.emplace(workspace_->zeroed_buffer(workers * graph.scratch_words()));
+  }
+  const uint64_t workers = scratch_->size() / graph.scratch_words();
+  const uint64_t stride = 64 * workers * divide_up(kLinksPerLaunch, graph.links.size);
+  for (uint64_t first = 0; first < run.size(); first += stride) {
+    context.budget.check();
+    const Range slice = {first, std::min(first + stride, run.size())};
+    gpu::Staging staging(context);
+    auto report = make_report(staging, slice);
+    gpu::launch(
+        context, std::min(workers, divide_up(slice.size(), 64)),
+        gpu::SpreadKernel<decltype(report)>{
+            graph, {run.begin + slice.begin, run.begin + slice.end}, scratch_->span(), report});
+    staging.finish();
+  }
+}
+
+Vector<uint64_t> Relation::sum(Range run, std::span<const uint64_t> weights) {
+  Vector<uint64_t> sums(run.size(), workspace_);
+  spread(run, [&](gpu::Staging& staging, Range slice) {
+    return gpu::SumEnds{staging.input(weights),
+                        staging.output(std::span(sums).subspan(slice.begin, slice.size()))};
+  });
+  return sums;
+}
+
+Vector<uint64_t> Relation::returns() {
+  Vector<uint64_t> origin_of_end(ends().size(), workspace_);
+  for (size_t i = 0; i < ends().size(); ++i) origin_of_end[i] = position_of(origins_, ends()[i]);
+  Vector<uint64_t> flags(origins_.size(), workspace_);
+  spread({0, origins_.size()}, [&](gpu::Staging& staging, Range slice) {
+    return gpu::FindReturns{staging.input(origin_of_end),
+                            staging.output(std::span(flags).subspan(slice.begin, slice.size()))};
+  });
+  return flags;
+}
+
+Rows Relation::rows(Range run, std::span<const uint64_t> counts) {
+  Rows rows(*workspace_);
+  rows.starts.resize(counts.size() + 1);
+  std::partial_sum(counts.begin(), counts.end(), rows.starts.begin() + 1);
+  rows.ends.resize(rows.starts.back());
+  spread(run, [&](gpu::Staging& staging, Range slice) {
+    return gpu::ListEnds{staging.input(std::span(rows.starts).subspan(slice.begin, slice.size())),
+                         staging.output(rows.ends)};
+  });
+  return rows;
+}
+
+void for_each_relation(const BoundPath& path, NodeSpan origins, NodeSet& allowed_ends,
+                       const std::function<void(Relation&, uint64_t)>& visit) {
+  if (path.states().empty()) return;
+  // If memory cut one run short, the next starts no more than twice as long.
+  for (uint64_t first = 0, size = origins.size(); first < origins.size();) {
+    Relation relation(path, origins.subspan(first, std::min(size, origins.size() - first)),
+                      allowed_ends);
+    visit(relation, first);
+    first += relation.origins().size();
+    size = 2 * relation.origins().size();
+  }
+}
+
+NodeList origins_that_reach(const BoundPath& path, NodeSpan origins, NodeSet& ends) {
+  NodeList kept(&path.workspace());
+  for_each_relation(path, origins, ends, [&](Relation& relation, uint64_t /*first*/) {
+    const Vector<uint64_t> counts = relation.sum({0, relation.origins().size()});
+    for (size_t i = 0; i < counts.size(); ++i) {
+      if (counts[i] != 0) kept.push_back(relation.origins()[i]);
+    }
+  });
+  return kept;
+}
+
+}  // namespace zipgraph::query

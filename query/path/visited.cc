@@ -1,0 +1,153 @@
+#include "query/path/visited.h"
+
+#include <algorithm>
+
+#include "gpu/staging.h"
+
+namespace zipgraph::query {
+namespace {
+
+// Hashing a node costs about as much as passing over this many words of a bitmap.
+constexpr uint64_t kWordsPerNode = 16;
+constexpr uint64_t kAlwaysSparseNodes = 16;
+
+layout::Side opposite(layout::Side side) { return static_cast<layout::Side>(1 - side); }
+
+}  // namespace
+
+void Visited::make_room(uint64_t more) {
+  const uint64_t words = workspace_->bitmap_words();
+  const uint64_t few = words / kWordsPerNode + kAlwaysSparseNodes;
+  if (bitmaps_ || seen_.size() + candidates_.size() + more <= few) return;
+  bitmaps_.emplace(Bitmaps{workspace_->zeroed_buffer(words),
+                           workspace_->zeroed_buffer(words),
+                           {workspace_->context, few},
+                           workspace_->zeroed_buffer(1)});
+  const NodeList seen(seen_.begin(), seen_.end(), workspace_);
+  mark(seen, {bitmaps_->visited.span()});
+  mark(seen, {bitmaps_->settled.span()});
+  mark(candidates_, bitmaps_->marks());
+  seen_.clear();
+  candidates_.clear();
+}
+
+void Visited::mark(NodeSpan nodes, const gpu::Marks& marks) const {
+  gpu::Staging staging(workspace_->context);
+  gpu::launch(workspace_->context, nodes.size(), gpu::MarkKernel{staging.input(nodes), marks});
+}
+
+void Visited::add(NodeSpan nodes) {
+  make_room(nodes.size());
+  if (bitmaps_) return mark(nodes, bitmaps_->marks());
+  candidates_.insert(candidates_.end(), nodes.begin(), nodes.end());
+}
+
+void Visited::add_neighbors(const Adjacency& edges, NodeSpan frontier) {
+  for (const Strand& strand : edges.strands()) {
+    if (should_pull(edges, strand, frontier)) {
+      pull(strand, frontier);
+    } else {
+      edges.find_pieces(strand, frontier, [&](const PieceBatch& batch) { push(edges, batch); });
+    }
+  }
+  NodeList logged(workspace_);
+  edges.gather_logged(frontier, [&](const Hops& hops) { logged.push_back(hops.neighbors[0]); });
+  add(logged);
+}
+
+void Visited::push(const Adjacency& edges, const PieceBatch& batch) {
+  make_room(batch.edges());
+  if (!bitmaps_) {
+    NodeList neighbors(workspace_);
+    edges.decode(batch, neighbors);
+    return add(neighbors);
+  }
+  gpu::Staging staging(workspace_->context);
+  gpu::launch(workspace_->context, batch.pieces.size(),
+              gpu::PushKernel{staging.view(batch.strand.view(batch.entry)),
+                              staging.input(batch.pieces), bitmaps_->marks()});
+}
+
+// Costs are in edges decoded. Hubs come early in a search, so degrees are sampled, not assumed.
+bool Visited::should_pull(const Adjacency& edges, const Strand& strand, NodeSpan frontier) const {
+  constexpr double kLookUp = 6;
+  constexpr double kProbe = 2;
+  constexpr uint64_t kSampledNodes = 512;
+  const layout::Segment& segment = *strand.segment->segment;
+  if (frontier.size() <= workspace_->bitmap_words() / kWordsPerNode + kAlwaysSparseNodes ||
+      !segment.numbers().is_identity() || !edges.takes_all(strand)) {
+    return false;
+  }
+  const uint64_t stride = divide_up(frontier.size(), kSampledNodes);
+  double leaving = 1;
+  for (uint64_t i = 0; i < frontier.size(); i += stride) {
+    leaving +=
+        stride * segment.edges().record(strand.type, strand.side, frontier[i]).positions.size();
+  }
+  const double unvisited = 1 - static_cast<double>(size_) / workspace_->snapshot.number_limit();
+  const double all_edges = segment.edges().types()[strand.type].edges.size();
+  const Span<const layout::PartEntry> parts = strand.parts(opposite(strand.side));
+  const double askers = unvisited * (parts[parts.size - 1].nodes.end - parts[0].nodes.begin);
+  const double probes = std::min(unvisited * all_edges, askers * all_edges / leaving);
+  return askers * kLookUp + probes * kProbe < frontier.size() * kLookUp + leaving;
+}
+
+void Visited::pull(const Strand& strand, NodeSpan frontier) {
+  make_room(workspace_->snapshot.number_limit() + kAlwaysSparseNodes + 1);
+  has_pulled_ = true;
+  const Vector<uint64_t> frontier_bits = workspace_->bitmap_of(frontier);
+  gpu::Staging resident(workspace_->context);
+  const Span<const uint64_t> on_device = resident.input(frontier_bits);
+  for (const layout::PartEntry& entry : strand.parts(opposite(strand.side))) {
+    Vector<uint64_t> dead(workspace_);
+    strand.segment->dead.edges[opposite(strand.side)].for_each(entry.edges, [&](uint64_t edge) {
+      dead.resize(divide_up(entry.edges.size(), 64));
+      dead[(edge - entry.edges.begin) / 64] |= uint64_t{1} << (edge - entry.edges.begin) % 64;
+    });
+    gpu::Staging staging(workspace_->context);
+    const gpu::NeighborView part = staging.view(strand.view(entry));
+    const Range nodes = part.nodes.extent;
+    gpu::launch(workspace_->context, divide_up(nodes.end, 64) - nodes.begin / 64,
+                gpu::PullKernel{part, staging.input(dead), on_device, bitmaps_->visited.span()});
+    workspace_->tick(nodes.size());
+  }
+}
+
+NodeList Visited::take_fresh() {
+  NodeList fresh = bitmaps_ ? settle_bitmaps() : settle_candidates();
+  size_ += fresh.size();
+  return fresh;
+}
+
+NodeList Visited::settle_candidates() {
+  NodeList fresh(workspace_);
+  for (const NodeNumber node : candidates_) {
+    if (seen_.insert(node).second) fresh.push_back(node);
+  }
+  candidates_.clear();
+  std::sort(fresh.begin(), fresh.end());
+  return fresh;
+}
+
+// A long, thin search must not pass over the bitmaps at each step.
+NodeList Visited::settle_bitmaps() {
+  uint64_t listed = 0;
+  bitmaps_->listed.download({&listed, 1});
+  gpu::launch(workspace_->context, 1, gpu::ZeroKernel{bitmaps_->listed.span()});
+  if (!std::exchange(has_pulled_, false) && listed <= bitmaps_->newest.size()) {
+    NodeList fresh(listed, workspace_);
+    bitmaps_->newest.download(fresh);
+    mark(fresh, {bitmaps_->settled.span()});
+    std::sort(fresh.begin(), fresh.end());
+    return fresh;
+  }
+  Vector<uint64_t> fresh(workspace_->bitmap_words(), workspace_);
+  gpu::Staging staging(workspace_->context);
+  gpu::launch(
+      workspace_->context, fresh.size(),
+      gpu::SettleKernel{bitmaps_->visited.span(), bitmaps_->settled.span(), staging.output(fresh)});
+  staging.finish();
+  return workspace_->nodes_in(fresh);
+}
+
+}  // namespace zipgraph::query

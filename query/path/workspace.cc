@@ -1,0 +1,72 @@
+#include "query/path/workspace.h"
+
+#include <algorithm>
+
+#include "gpu/expand.h"
+
+namespace zipgraph::query {
+
+void* Workspace::do_allocate(size_t bytes, size_t alignment) {
+  reservation_.grow(bytes);
+  return std::pmr::new_delete_resource()->allocate(bytes, alignment);
+}
+
+void Workspace::do_deallocate(void* memory, size_t bytes, size_t alignment) {
+  std::pmr::new_delete_resource()->deallocate(memory, bytes, alignment);
+  reservation_.resize(reservation_.bytes() - bytes);
+}
+
+void Workspace::make_set(NodeList& nodes) {
+  tick(nodes.size());
+  if (std::adjacent_find(nodes.begin(), nodes.end(), std::greater_equal()) == nodes.end()) return;
+  if (nodes.size() > bitmap_words() / 16) {
+    nodes = nodes_in(bitmap_of(nodes));
+    return;
+  }
+  std::sort(nodes.begin(), nodes.end());
+  nodes.erase(std::unique(nodes.begin(), nodes.end()), nodes.end());
+}
+
+Vector<uint64_t> Workspace::bitmap_of(NodeSpan nodes) {
+  Vector<uint64_t> bitmap(bitmap_words(), this);
+  for (const NodeNumber node : nodes) bitmap[node / 64] |= uint64_t{1} << node % 64;
+  return bitmap;
+}
+
+NodeList Workspace::nodes_in(std::span<const uint64_t> bitmap) {
+  uint64_t count = 0;
+  for (const uint64_t word : bitmap) count += layout::count_ones(word);
+  NodeList nodes(count, this);
+  NodeNumber* out = nodes.data();
+  for (uint64_t word = 0; word < bitmap.size(); ++word) {
+    for (uint64_t ones = bitmap[word]; ones != 0; ones &= ones - 1) {
+      *out++ = word * 64 + layout::lowest_one(ones);
+    }
+  }
+  return nodes;
+}
+
+gpu::Buffer<uint64_t> Workspace::zeroed_buffer(uint64_t words) const {
+  gpu::Buffer<uint64_t> buffer(context, words);
+  gpu::launch(context, words, gpu::ZeroKernel{buffer.span()});
+  return buffer;
+}
+
+uint64_t position_of(NodeSpan nodes, NodeNumber node) {
+  const auto found = std::lower_bound(nodes.begin(), nodes.end(), node);
+  return found != nodes.end() && *found == node ? found - nodes.begin() : kNone;
+}
+
+void intersect(NodeList& nodes, NodeSpan others) {
+  const bool should_leap = others.size() / 16 > nodes.size();
+  auto other = others.begin();
+  size_t kept = 0;
+  for (const NodeNumber node : nodes) {
+    if (should_leap) other = std::lower_bound(other, others.end(), node);
+    while (other != others.end() && *other < node) ++other;
+    if (other != others.end() && *other == node) nodes[kept++] = node;
+  }
+  nodes.resize(kept);
+}
+
+}  // namespace zipgraph::query

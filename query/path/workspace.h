@@ -1,0 +1,64 @@
+#pragma once
+
+#include <memory_resource>
+#include <span>
+#include <vector>
+
+#include "engine/snapshot.h"
+#include "gpu/buffer.h"
+
+namespace zipgraph::query {
+
+// Made with a Workspace, so that it counts against the budget. A plain copy would not.
+template <typename T>
+using Vector = std::pmr::vector<T>;
+
+// Unless said otherwise, these hold live nodes, distinct and in order of their numbers.
+using NodeList = Vector<NodeNumber>;
+using NodeSpan = std::span<const NodeNumber>;
+
+// What one query works on and with. It is also the memory of the query's containers, and must
+// outlive them. For one thread at a time.
+class Workspace final : public std::pmr::memory_resource {
+ public:
+  Workspace(const gpu::Context& work, const Snapshot& graph)
+      : context(work), snapshot(graph), reservation_(work.budget) {}
+
+  NodeList list(NodeSpan nodes) { return {nodes.begin(), nodes.end(), this}; }
+  // Sorts, and drops repeats.
+  void make_set(NodeList& nodes);
+  uint64_t bitmap_words() const { return divide_up(snapshot.number_limit(), 64); }
+  Vector<uint64_t> bitmap_of(NodeSpan nodes);
+  NodeList nodes_in(std::span<const uint64_t> bitmap);
+  gpu::Buffer<uint64_t> zeroed_buffer(uint64_t words) const;
+  // How many items keep the device busy, for kernels whose item is a worker.
+  uint64_t workers() const { return context.device.is_host() ? gpu::thread_count() : 4096; }
+
+  // For loops on the host: checks the budget once in a while.
+  void tick(uint64_t steps = 1) {
+    if ((steps_ += steps) < kStepsBetweenChecks) return;
+    steps_ = 0;
+    context.budget.check();
+  }
+
+  const gpu::Context context;
+  const Snapshot& snapshot;
+
+ private:
+  static constexpr uint64_t kStepsBetweenChecks = 16384;
+
+  void* do_allocate(size_t bytes, size_t alignment) override;
+  void do_deallocate(void* memory, size_t bytes, size_t alignment) override;
+  bool do_is_equal(const memory_resource& other) const noexcept override { return this == &other; }
+
+  Reservation reservation_;
+  uint64_t steps_ = 0;
+};
+
+// The position of `node` in `nodes`, or kNone.
+uint64_t position_of(NodeSpan nodes, NodeNumber node);
+
+// Drops from `nodes` those that are not in `others`.
+void intersect(NodeList& nodes, NodeSpan others);
+
+}  // namespace zipgraph::query
