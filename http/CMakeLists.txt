@@ -19,3 +19,48 @@ zipgraph_layer(transport
     transport/workers.cc
   PUBLIC zipgraph_base
   PRIVATE Boost::context OpenSSL::SSL PkgConfig::httplib ZLIB::ZLIB)
+
+# embed(FUNCTION FILE...) makes FUNCTION.cc, which defines that function of assets.h.
+function(embed function)
+  set(script ${PROJECT_SOURCE_DIR}/cmake/embed.cmake)
+  add_custom_command(OUTPUT ${function}.cc DEPENDS ${ARGN} ${script} VERBATIM
+    COMMAND ${CMAKE_COMMAND} -DFUNCTION=${function} "-DFILES=${ARGN}" -DOUTPUT=${function}.cc
+      -P ${script})
+endfunction()
+
+find_package(prometheus-cpp CONFIG REQUIRED)
+find_file(ZIPGRAPH_D3 d3.min.js PATHS /usr/share/javascript/d3 REQUIRED
+  DOC "D3 version 3, from Debian's libjs-d3, which draws the console's graphs")
+file(GLOB console CONFIGURE_DEPENDS console/*)
+embed(console_files ${console} ${ZIPGRAPH_D3})
+configure_file(openapi.json openapi.json @ONLY)
+embed(api_documents ${CMAKE_CURRENT_BINARY_DIR}/openapi.json)
+
+zipgraph_layer(http
+  SOURCES
+    access.cc
+    api.cc
+    api_documents.cc
+    console_files.cc
+    cursor.cc
+    fields.cc
+    filter_json.cc
+    log.cc
+    metrics.cc
+    pager.cc
+    paused_results.cc
+    route.cc
+    routes/aggregate.cc
+    routes/batch.cc
+    routes/documents.cc
+    routes/match.cc
+    routes/operations.cc
+    routes/paths.cc
+    routes/reads.cc
+    routes/search.cc
+    routes/table.cc
+    routes/writes.cc
+    service.cc
+    target.cc
+  PUBLIC zipgraph_query zipgraph_transport
+  PRIVATE OpenSSL::Crypto prometheus-cpp::core spdlog::spdlog)

@@ -45,7 +45,7 @@ class StringBody final : public Body {
 [[noreturn]] void refuse_large_body(uint64_t max_bytes);
 
 // Each kind of long work has its own threads and queue, so that none can starve another.
-enum class Lane { query, import, admin };
+enum class Lane { query, import, admin, report };
 
 // How a handler waits. This class blocks the calling thread; a server's suspends a fibre instead.
 // Neither method may be called from a catch block, or from inside the other.

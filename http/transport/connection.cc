@@ -41,6 +41,7 @@ void Connection::tick(Clock::time_point now) {
   }
   if (errand_ == nullptr) return;
   if (errand_->watches_client && channel_.peer_has_left()) {
+    has_left_ = true;
     errand_->budget.cancel();
     withdraw_job();
   } else if (now > errand_->budget.deadline()) {
@@ -179,12 +180,13 @@ bool Connection::await(const Channel::Progress& progress) {
 }
 
 void Connection::run(Lane lane, Budget& budget, const std::function<void()>& work) {
-  if (aborted_) budget.cancel();
+  if (aborted_ || has_left_) fail(ErrorCode::unavailable, "the work was cancelled");
   std::exception_ptr failure;
   // An import's client may have sent everything and half closed, and admin work is worth finishing.
   Errand errand{shared_.lanes.at(static_cast<size_t>(lane)), budget, lane == Lane::query};
   errand.job = [&] {
     try {
+      budget.check();
       work();
     } catch (...) {
       failure = std::current_exception();

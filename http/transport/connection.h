@@ -19,7 +19,7 @@ namespace zipgraph::http {
 struct Shared {
   ServerOptions options;
   Protocol protocol;
-  std::array<Workers, 3> lanes;  // By Lane.
+  std::array<Workers, 4> lanes;  // By Lane.
   std::unique_ptr<TlsIdentity> identity;
   std::atomic<bool> draining = false;
 };
@@ -74,6 +74,7 @@ class Connection final : private Wire, private Scheduler {
   size_t searched_bytes_ = 0;
   bool is_single_use_;
   bool keep_alive_ = false;
+  bool has_left_ = false;
   std::atomic<bool> aborted_ = false;
 
   // While run() waits.

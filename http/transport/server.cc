@@ -10,6 +10,7 @@
 #include <thread>
 
 #include "http/transport/connection.h"
+#include "http/transport/listener.h"
 
 namespace zipgraph::http {
 namespace {
@@ -23,6 +24,7 @@ constexpr size_t kImportThreads = 4;
 constexpr size_t kAdminThreads = 2;
 constexpr size_t kMaxQueuedImports = 16;
 constexpr size_t kMaxQueuedAdminCalls = 256;
+constexpr size_t kMaxQueuedReports = 256;
 
 struct Loop {
   EventLoop events;
@@ -35,20 +37,27 @@ struct Loop {
 
 class Server::State {
  public:
-  State(Listener listener, const ServerOptions& options, Handler handler)
+  State(Listener listener, const ServerOptions& options)
       : loops_(options.loop_threads),
         shared_{options,
                 {std::chrono::duration_cast<std::chrono::seconds>(options.idle_timeout),
                  options.buffered_body_bytes},
                 {{{options.query_threads, options.max_queued_queries},
                   {kImportThreads, kMaxQueuedImports},
-                  {kAdminThreads, kMaxQueuedAdminCalls}}}},
-        handler_(std::move(handler)),
+                  {kAdminThreads, kMaxQueuedAdminCalls},
+                  {1, kMaxQueuedReports}}}},
+        port_(listener.port()),
         listener_(std::move(listener)) {
     if (!options.tls_certificate_path.empty()) {
       shared_.identity =
           std::make_unique<TlsIdentity>(options.tls_certificate_path, options.tls_key_path);
     }
+  }
+
+  uint16_t port() const { return port_; }
+
+  void start(Handler handler) {
+    handler_ = std::move(handler);
     std::signal(SIGPIPE, SIG_IGN);  // OpenSSL writes without MSG_NOSIGNAL.
     listening_.emplace(loops_[0].events, listener_->descriptor());
     loops_[0].events.post([this] { accept(); });
@@ -58,7 +67,7 @@ class Server::State {
     }
   }
 
-  ~State() {
+  void drain() {
     shared_.draining = true;
     std::promise<void> closed;
     loops_[0].events.post([&] {
@@ -138,6 +147,7 @@ class Server::State {
 
   std::vector<Loop> loops_;  // Outlive the workers, which post to them.
   Shared shared_;
+  uint16_t port_;
   Handler handler_;
   Handler refusal_ = [this](const Request& /*request*/) -> Response {
     fail(ErrorCode::unavailable, "the server is at its limit of {} connections",
@@ -154,10 +164,18 @@ class Server::State {
   bool accept_at_next_tick_ = false;
 };
 
-Server::Server(Listener listener, const ServerOptions& options, Handler handler)
-    : state_(std::make_unique<State>(std::move(listener), options, std::move(handler))) {}
+Server::Server(const std::string& host, uint16_t port, const ServerOptions& options)
+    : state_(std::make_unique<State>(Listener(host, port), options)) {}
 
 Server::~Server() = default;
+
+void Server::serve(Handler handler, const std::function<void()>& wait) {
+  state_->start(std::move(handler));
+  wait();
+  state_->drain();
+}
+
+uint16_t Server::port() const { return state_->port(); }
 
 ServerLoad Server::load() const { return state_->load(); }
 

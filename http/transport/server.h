@@ -2,11 +2,11 @@
 
 #include <chrono>
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <string>
 
 #include "http/message.h"
-#include "http/transport/listener.h"
 
 namespace zipgraph::http {
 
@@ -38,11 +38,16 @@ struct ServerLoad {
 // loop's thread, so it waits only through its request's Scheduler.
 class Server {
  public:
-  // Starts serving. The process ignores SIGPIPE from then on.
-  Server(Listener listener, const ServerOptions& options, Handler handler);
-  // Stops accepting, finishes the requests in flight, and closes every connection.
+  // Binds `host`, an address or a name. With port 0 the system chooses one.
+  Server(const std::string& host, uint16_t port, const ServerOptions& options);
   ~Server();
 
+  // Serves while `wait`, which must not throw, runs on this thread. Then it stops accepting,
+  // finishes the requests in flight and closes every connection. Call it once. The process ignores
+  // SIGPIPE from then on.
+  void serve(Handler handler, const std::function<void()>& wait);
+
+  uint16_t port() const;
   ServerLoad load() const;
 
  private:

@@ -8,6 +8,7 @@
 #include <deque>
 #include <thread>
 
+#include "http/transport/listener.h"
 #include "tests/support/property.h"
 
 namespace zipgraph::http {
@@ -57,11 +58,13 @@ void wait_until(Condition holds) {
 class ServerTest : public ::testing::Test {
  protected:
   void start() {
-    Listener listener("127.0.0.1", 0);
-    port_ = listener.port();
     options_.loop_threads = 2;
-    server_.emplace(std::move(listener), options_,
-                    [this](const Request& request) { return handle(request); });
+    server_.emplace("127.0.0.1", 0, options_);
+    port_ = server_->port();
+    serving_ = std::jthread([this](const std::stop_token& token) {
+      server_->serve([this](const Request& request) { return handle(request); },
+                     [&] { wait_until([&] { return token.stop_requested(); }); });
+    });
   }
 
   Response handle(const Request& request) {
@@ -92,6 +95,7 @@ class ServerTest : public ::testing::Test {
   ServerOptions options_{.query_threads = 1, .max_queued_queries = 1};
   uint16_t port_ = 0;
   std::optional<Server> server_;
+  std::jthread serving_;
 };
 
 TEST_F(ServerTest, ClientsPipelineWaitAndRunConcurrently) {
@@ -180,7 +184,7 @@ TEST_F(ServerTest, StoppingFinishesRequestsInFlight) {
                 AllOf(HasSubstr("Connection: close"), EndsWith("/hold.")));
   });
   wait_until([&] { return holding_ == 1; });
-  const std::jthread stopper([&] { server_.reset(); });
+  serving_.request_stop();
   EXPECT_EQ(idle.read_through(), "");
   released_ = true;
 }
@@ -191,7 +195,7 @@ TEST_F(ServerTest, StoppingCancelsWhatOutlastsTheDrain) {
   Client busy(port_);
   busy.get("/hold");
   wait_until([&] { return holding_ == 1; });
-  server_.reset();
+  serving_ = {};
   EXPECT_EQ(holding_, 0);
 }
 

@@ -1,0 +1,114 @@
+#include "http/api.h"
+
+namespace zipgraph::http {
+namespace {
+
+constexpr size_t kInlineBodyBytes = size_t{32} << 10;  // A larger one is parsed by a worker.
+constexpr size_t kLoggedBytes = 2048;
+
+Response options_reply(std::string_view target, bool is_cross_site) {
+  const std::string methods = allowed_methods(target);
+  if (methods.empty()) refuse_route("OPTIONS", target);
+  Response response{.status = 204, .headers = {{"Allow", methods}}};
+  if (is_cross_site) {
+    response.headers.insert(
+        response.headers.end(),
+        {{"Access-Control-Allow-Methods", methods},
+         {"Access-Control-Allow-Headers", "Authorization, Content-Type, Content-Encoding"},
+         {"Access-Control-Max-Age", "600"}});
+  }
+  return response;
+}
+
+}  // namespace
+
+Response Api::handle(const Request& request) {
+  const auto started = Budget::Clock::now();
+  const Route* route = find_route(request.method, request.target);
+  std::string body;
+  bool is_cross_site = false;
+  Response response;
+  try {
+    is_cross_site = service_.options.access.check_site(request);
+    // A browser's preflight carries no token.
+    response = request.method == "OPTIONS" ? options_reply(request.target, is_cross_site)
+                                           : answer(request, route, body);
+  } catch (const std::exception&) {
+    response = error_response(error_of(std::current_exception()));
+  }
+  if (response.status == 405)
+    response.headers.emplace_back("Allow", allowed_methods(request.target));
+  if (is_cross_site) {
+    response.headers.emplace_back("Access-Control-Allow-Origin", request.origin);
+    response.headers.emplace_back("Vary", "Origin");
+  }
+  record(request, route, body, response, Budget::Clock::now() - started);
+  return response;
+}
+
+Response Api::answer(const Request& request, const Route* route, std::string& body) {
+  const std::optional<Tokens>& tokens = service_.options.access.tokens;
+  const bool is_public = route != nullptr && route->role == Role::anyone;
+  const Role role = is_public ? Role::anyone
+                    : tokens  ? tokens->role_of(request.authorization)
+                              : Role::admin;
+  if (route == nullptr) refuse_route(request.method, request.target);
+  require_role(role, route->role);
+  if (route->takes != Route::Takes::stream) {
+    const uint64_t most = service_.options.max_body_bytes;
+    body = request.body.read_all(
+        route->takes == Route::Takes::json ? most : std::min(most, kInlineBodyBytes));
+  }
+  return dispatch(request, *route, role, body);
+}
+
+Response Api::dispatch(const Request& request, const Route& route, Role role, std::string& body) {
+  Call call;
+  Write write;
+  const auto prepare = [&] {
+    call = make_call(route, request.target, body.empty() ? Json() : parse_json(body), role);
+    if (const auto* handler = std::get_if<WriteHandler>(&route.handler)) write = (*handler)(call);
+  };
+  if (body.size() <= kInlineBodyBytes) {
+    prepare();
+  } else {
+    Budget budget(Budget::Clock::now() + service_.options.default_timeout);
+    request.scheduler.run(Lane::query, budget, prepare);
+    body = body.substr(0, kLoggedBytes);
+  }
+  if (write) return answer_write(service_, write, request.scheduler);
+  if (const auto* handler = std::get_if<ServiceHandler>(&route.handler)) {
+    return (*handler)(call, service_, request);
+  }
+  const bool streams = request.accept.find(kJsonLines) != std::string_view::npos;
+  return answer_read(service_, call, {service_.database.snapshot(), request.scheduler, streams});
+}
+
+// Headers are never logged, and so no token is. Of bodies, only queries' are.
+void Api::record(const Request& request, const Route* route, std::string_view body,
+                 const Response& response, Budget::Clock::duration elapsed) {
+  service_.metrics.count_request(route, response.status, elapsed);
+  const bool has_failed = response.status == 500 || response.status == 507;
+  const bool is_slow = elapsed >= logging_.slow && route != nullptr && route->role != Role::admin &&
+                       route->takes != Route::Takes::stream;
+  const LogLevel level = has_failed ? LogLevel::error
+                         : is_slow  ? LogLevel::warning
+                                    : LogLevel::debug;
+  if (logging_.log == nullptr || !logging_.log->wants(level)) return;
+  std::vector<Log::Field> fields = {
+      {"method", std::string(request.method)},
+      {"target", std::string(request.target.substr(0, kLoggedBytes))},
+      {"status", int64_t{response.status}},
+      {"ms", static_cast<double>(elapsed / std::chrono::microseconds(1)) / 1000}};
+  if (route != nullptr && std::holds_alternative<ListHandler>(route->handler) && !body.empty()) {
+    fields.emplace_back("query", std::string(body.substr(0, kLoggedBytes)));
+  }
+  if (has_failed) fields.emplace_back("reply", response.body);
+  logging_.log->write(level,
+                      has_failed ? "failed_request"
+                      : is_slow  ? "slow_request"
+                                 : "request",
+                      fields);
+}
+
+}  // namespace zipgraph::http

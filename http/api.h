@@ -1,0 +1,33 @@
+#pragma once
+
+#include "http/log.h"
+#include "http/service.h"
+
+namespace zipgraph::http {
+
+struct RequestLogging {
+  Log* log = nullptr;  // Hears of each request at `debug`, and of slow and failed ones.
+  std::chrono::milliseconds slow{1000};
+};
+
+// The HTTP API of one database, whatever carries its requests. Thread-safe.
+class Api {
+ public:
+  Api(Database& database, gpu::Device& device, ServiceOptions options, RequestLogging logging = {})
+      : service_{database, device, std::move(options)}, logging_(logging) {}
+
+  // Every failure becomes a reply.
+  Response handle(const Request& request);
+  Service& service() { return service_; }
+
+ private:
+  Response answer(const Request& request, const Route* route, std::string& body);
+  Response dispatch(const Request& request, const Route& route, Role role, std::string& body);
+  void record(const Request& request, const Route* route, std::string_view body,
+              const Response& response, Budget::Clock::duration elapsed);
+
+  Service service_;
+  RequestLogging logging_;
+};
+
+}  // namespace zipgraph::http

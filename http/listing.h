@@ -1,0 +1,51 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "base/json_writer.h"
+#include "base/string_column.h"
+#include "query/plan.h"
+
+namespace zipgraph::http {
+
+// The fields that every POST query takes beside its own.
+inline constexpr std::string_view kPagingFields = "limit cursor count_only explain timeout_ms";
+
+// A result as JSON items, from which pages, streams and counts are made. It may outlive its
+// request, but not the View that it was opened on.
+class Listing {
+ public:
+  virtual ~Listing() = default;
+
+  // The page's member that holds the items.
+  virtual std::string_view name() const = 0;
+  // Members that come before it.
+  virtual void describe(JsonWriter& /*page*/) const {}
+  // Appends `most` items, or fewer at the end.
+  virtual void next(uint64_t most, StringColumn& items) = 0;
+  virtual uint64_t count() = 0;
+  // With no limit, the plan of count(). Only POST queries are asked.
+  virtual query::Plan explain(std::optional<uint64_t> /*limit*/) { return {}; }
+  // Whether next() is as cheap as a point read.
+  virtual bool is_quick(uint64_t /*most*/) { return false; }
+};
+
+// One whose place is told by keys that outlast the snapshot, so its cursors need nothing kept.
+class KeyedListing : public Listing {
+ public:
+  // Where the last next() stopped; nothing at the end.
+  virtual std::optional<std::string> position() const = 0;
+  virtual void seek(std::string_view position) = 0;
+};
+
+// Appends the item that write(JsonWriter) writes.
+template <typename WriteItem>
+void add_item(StringColumn& items, WriteItem write) {
+  JsonWriter json(items.bytes);
+  write(json);
+  items.end_string();
+}
+
+}  // namespace zipgraph::http

@@ -1,0 +1,166 @@
+#include "http/metrics.h"
+
+#include <prometheus/counter.h>
+#include <prometheus/histogram.h>
+#include <prometheus/registry.h>
+#include <prometheus/text_serializer.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <array>
+#include <atomic>
+#include <fstream>
+#include <mutex>
+
+#include "engine/storage_report.h"
+
+namespace zipgraph::http {
+namespace {
+
+using prometheus::MetricFamily;
+using Kind = Metrics::Kind;
+
+constexpr std::array kStatuses = {200, 201, 204, 400, 401, 403, 404, 405,
+                                  409, 413, 422, 503, 504, 507, 500};
+
+// A route's series, made when first used, since finding one by its labels is slow.
+struct RouteSeries {
+  std::atomic<prometheus::Histogram*> seconds = nullptr;
+  std::array<std::atomic<prometheus::Counter*>, kStatuses.size()> requests{};
+};
+
+prometheus::ClientMetric sample(double value) {
+  prometheus::ClientMetric metric;
+  metric.counter.value = metric.gauge.value = value;
+  return metric;
+}
+
+MetricFamily family(const std::string& name, Kind kind, const std::string& help,
+                    std::vector<prometheus::ClientMetric> samples) {
+  using prometheus::MetricType;
+  return {"zipgraph_" + name, help, kind == Kind::counter ? MetricType::Counter : MetricType::Gauge,
+          std::move(samples)};
+}
+
+double resident_bytes() {
+  double all_pages = 0;
+  double resident_pages = 0;
+  std::ifstream("/proc/self/statm") >> all_pages >> resident_pages;
+  return resident_pages * sysconf(_SC_PAGESIZE);
+}
+
+void add_engine(const Snapshot& snapshot, const EngineCounters& counters,
+                std::vector<MetricFamily>& families) {
+  const auto gauge = [&](const char* name, double value, const char* help) {
+    families.push_back(family(name, Kind::gauge, help, {sample(value)}));
+  };
+  const auto counter = [&](const char* name, double value, const char* help) {
+    families.push_back(family(name, Kind::counter, help, {sample(value)}));
+  };
+  gauge("nodes", snapshot.node_count(), "Nodes in the graph");
+  gauge("edges", snapshot.edge_count(), "Edges in the graph");
+  gauge("segments", snapshot.segments().size(), "Compressed segments");
+  gauge("log_store_bytes", snapshot.unflushed_bytes(),
+        "Estimated size of the writes not yet compressed");
+  gauge("log_store_nodes", snapshot.log_store().nodes().size(), "Nodes in the LogStore");
+  gauge("log_store_edges", snapshot.log_store().edges().size(), "Edges in the LogStore");
+  gauge("resident_memory_bytes", resident_bytes(), "Resident memory, mapped files included");
+  counter("commits_total", counters.commits, "Write batches committed");
+  counter("log_bytes_total", counters.log_bytes, "Bytes appended to the write log");
+  counter("syncs_total", counters.syncs, "Syncs of the write log");
+  counter("sync_seconds_total", counters.sync_microseconds / 1e6,
+          "Time spent syncing the write log");
+  counter("flushes_total", counters.flushes, "LogStores compressed into segments");
+  counter("compactions_total", counters.compactions, "Merges of segments");
+  counter("maintenance_failures_total", counters.maintenance_failures,
+          "Failed flushes and compactions");
+}
+
+}  // namespace
+
+struct Metrics::State {
+  struct Figure {
+    std::string name;
+    Kind kind;
+    std::string help;
+    std::function<double()> read;
+  };
+
+  prometheus::Registry registry;
+  prometheus::Family<prometheus::Counter>& requests = prometheus::BuildCounter()
+                                                          .Name("zipgraph_http_requests_total")
+                                                          .Help("Requests answered")
+                                                          .Register(registry);
+  prometheus::Family<prometheus::Histogram>& seconds =
+      prometheus::BuildHistogram()
+          .Name("zipgraph_http_request_duration_seconds")
+          .Help("Time until a reply, or a stream's first part, is ready")
+          .Register(registry);
+  std::vector<RouteSeries> routes{all_routes().size() + 1};
+
+  std::mutex mutex;
+  std::vector<Figure> figures;
+  // Segments never change, so they are measured once.
+  std::vector<uint64_t> measured_files;
+  std::vector<prometheus::ClientMetric> structures;
+
+  void measure(const Snapshot& snapshot) {
+    std::vector<uint64_t> files;
+    for (const SegmentState& segment : snapshot.segments()) files.push_back(segment.file_number);
+    if (files == measured_files) return;
+    structures.clear();
+    for (const auto& [name, bytes] : report_storage(snapshot).structures) {
+      structures.emplace_back(sample(bytes)).label = {{"structure", name}};
+    }
+    measured_files = std::move(files);
+  }
+};
+
+Metrics::Metrics() : state_(std::make_unique<State>()) {}
+Metrics::~Metrics() = default;
+
+void Metrics::count_request(const Route* route, int status, std::chrono::nanoseconds elapsed) {
+  RouteSeries& series =
+      state_->routes[route != nullptr ? route - all_routes().data() : all_routes().size()];
+  const auto labels = [&] {
+    return std::map<std::string, std::string>{
+        {"method", std::string(route != nullptr ? route->method : "other")},
+        {"route", std::string(route != nullptr ? route->pattern : "other")}};
+  };
+  if (series.seconds == nullptr) {
+    series.seconds = &state_->seconds.Add(
+        labels(),
+        std::vector{1e-5, 3e-5, 1e-4, 3e-4, 1e-3, 3e-3, 0.01, 0.03, 0.1, 0.3, 1., 3., 10., 30.});
+  }
+  series.seconds.load()->Observe(std::chrono::duration<double>(elapsed).count());
+
+  const auto* known = std::find(kStatuses.begin(), kStatuses.end() - 1, status);
+  std::atomic<prometheus::Counter*>& counter = series.requests.at(known - kStatuses.begin());
+  if (counter == nullptr) {
+    auto with_status = labels();
+    with_status["status"] = std::to_string(*known);
+    counter = &state_->requests.Add(with_status);
+  }
+  counter.load()->Increment();
+}
+
+void Metrics::add(std::string name, Kind kind, std::string help, std::function<double()> read) {
+  const std::lock_guard lock(state_->mutex);
+  state_->figures.push_back({std::move(name), kind, std::move(help), std::move(read)});
+}
+
+std::string Metrics::render(const Database& database) {
+  std::vector<MetricFamily> families = state_->registry.Collect();
+  const std::shared_ptr<const Snapshot> snapshot = database.snapshot();
+  add_engine(*snapshot, database.counters(), families);
+  const std::lock_guard lock(state_->mutex);
+  state_->measure(*snapshot);
+  families.push_back(
+      family("stored_bytes", Kind::gauge, "Size of the segments", state_->structures));
+  for (const State::Figure& figure : state_->figures) {
+    families.push_back(family(figure.name, figure.kind, figure.help, {sample(figure.read())}));
+  }
+  return prometheus::TextSerializer().Serialize(families);
+}
+
+}  // namespace zipgraph::http

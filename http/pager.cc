@@ -1,0 +1,240 @@
+#include "http/pager.h"
+
+#include "base/bytes.h"
+#include "http/cursor.h"
+#include "http/fields.h"
+
+namespace zipgraph::http {
+namespace {
+
+using Clock = Budget::Clock;
+
+constexpr uint64_t kStreamedItems = 4096;
+constexpr char kKeyedCursor = 1;
+constexpr char kPinnedCursor = 2;
+
+struct Paging {
+  uint64_t limit = 0;
+  std::optional<std::string> cursor;
+  bool count_only = false;
+  bool explain = false;
+  std::optional<uint64_t> timeout_ms;
+};
+
+// A stream has no pages, so there a limit is on the whole.
+Paging read_paging(const Call& call, bool streams, const ServiceOptions& options) {
+  const uint64_t most = streams ? INT64_MAX : kMaxLimit;
+  const uint64_t usual = streams ? kNone : kDefaultLimit;
+  if (call.route->takes == Route::Takes::nothing) {
+    const std::string* cursor = call.parameters.text("cursor");
+    return {call.parameters.count("limit", 1, most).value_or(usual),
+            cursor != nullptr ? std::optional(*cursor) : std::nullopt};
+  }
+  const Fields fields(call.body, "body");
+  return {fields.count("limit", 1, most).value_or(usual), fields.text("cursor"),
+          fields.flag("count_only"), fields.flag("explain"),
+          fields.count("timeout_ms", 1, options.max_timeout.count())};
+}
+
+void write_plan(JsonWriter& json, const query::Plan& plan) {
+  json.begin_object().key("operator").string(plan.name);
+  for (const auto& [name, value] : plan.details) json.key(name).value(value);
+  json.key("inputs").begin_array();
+  for (const query::Plan& input : plan.inputs) write_plan(json, input);
+  json.end_array().end_object();
+}
+
+// The items of a stream, a part at a time.
+class Stream {
+ public:
+  // Without a deadline for the whole, each part gets `part_timeout`.
+  Stream(std::unique_ptr<OpenResult> result, uint64_t limit, Scheduler& scheduler,
+         std::optional<std::chrono::milliseconds> part_timeout)
+      : result_(std::move(result)),
+        left_(limit),
+        scheduler_(scheduler),
+        part_timeout_(part_timeout) {}
+
+  // Returns whether more follows.
+  bool append_part(std::string& part) {
+    result_->budget.check();
+    StringColumn& items = result_->ahead;
+    const uint64_t wanted = std::min(left_, kStreamedItems);
+    result_->listing->next(wanted - items.size(), items);
+    for (size_t i = 0; i < items.size(); ++i) part.append(items[i]).push_back('\n');
+    left_ = items.size() < wanted ? 0 : left_ - wanted;
+    items.clear();
+    if (left_ != 0) return true;
+    part += "{\"done\":true}\n";
+    result_->listing.reset();
+    return false;
+  }
+
+  bool more(std::string& part) {
+    bool goes_on = false;
+    try {
+      if (part_timeout_) result_->budget.set_deadline(Clock::now() + *part_timeout_);
+      scheduler_.run(Lane::query, result_->budget, [&] { goes_on = append_part(part); });
+    } catch (const std::exception&) {
+      part = error_response(error_of(std::current_exception())).body + '\n';
+    }
+    return goes_on;
+  }
+
+ private:
+  std::unique_ptr<OpenResult> result_;
+  uint64_t left_;
+  Scheduler& scheduler_;
+  std::optional<std::chrono::milliseconds> part_timeout_;
+};
+
+class Pager {
+ public:
+  Pager(Service& service, const Call& call, const ReadSetting& setting)
+      : service_(service),
+        call_(call),
+        setting_(setting),
+        paging_(read_paging(call, setting.streams, service.options)) {}
+
+  Response answer() {
+    find_place();
+    const auto timeout = paging_.timeout_ms ? std::chrono::milliseconds(*paging_.timeout_ms)
+                                            : service_.options.default_timeout;
+    result_->budget.set_deadline(std::min(Clock::now() + timeout, setting_.latest_deadline));
+    Response response;
+    const auto work = [&] {
+      open();
+      response = reply();
+    };
+    const bool is_get = call_.route->method == "GET";
+    if (is_get) open();
+    is_get && result_->listing->is_quick(paging_.limit)
+        ? work()
+        : setting_.scheduler.run(Lane::query, result_->budget, work);
+    // Another request may take a paused result, so the scheduler must be done with its budget.
+    if (!paging_.explain && !paging_.count_only && !setting_.streams) end_page(response.body);
+    return response;
+  }
+
+ private:
+  void find_place() {
+    const uint64_t memory_bytes = service_.options.query_memory_bytes;
+    const std::string payload =
+        paging_.cursor ? open_cursor(fingerprint(call_), *paging_.cursor) : "";
+    if (payload.starts_with(kPinnedCursor) && payload.size() == 1 + 2 * sizeof(uint64_t)) {
+      ByteReader reader(std::string_view(payload).substr(1));
+      const PausedResults::Place place{reader.fixed(), fingerprint(call_), reader.fixed()};
+      if (!paging_.count_only && !paging_.explain) {
+        result_ = service_.paused.resume(place, memory_bytes);
+        pinned_start_ = place.delivered;
+        return;
+      }
+    } else if (payload.starts_with(kKeyedCursor)) {
+      position_ = payload.substr(1);
+    } else if (paging_.cursor) {
+      refuse_cursor();
+    }
+    result_ = std::make_unique<OpenResult>(setting_.snapshot, memory_bytes);
+  }
+
+  void open() {
+    if (result_->listing) return;
+    const View view{*result_->snapshot, {service_.device, result_->budget}};
+    result_->listing = std::get<ListHandler>(call_.route->handler)(call_, view);
+    if (keyed() != nullptr ? pinned_start_.has_value() : position_.has_value()) refuse_cursor();
+    try {
+      if (position_) keyed()->seek(*position_);
+    } catch (const Error&) {
+      refuse_cursor();
+    }
+    for (StringColumn passed; result_->delivered < pinned_start_.value_or(0); passed.clear()) {
+      result_->budget.check();
+      result_->listing->next(std::min(*pinned_start_ - result_->delivered, kStreamedItems), passed);
+      if (passed.empty()) refuse_cursor();
+      result_->delivered += passed.size();
+    }
+  }
+
+  KeyedListing* keyed() const { return dynamic_cast<KeyedListing*>(result_->listing.get()); }
+
+  Response reply() {
+    Listing& listing = *result_->listing;
+    if (paging_.explain) {
+      const auto limit = paging_.count_only ? std::nullopt : std::optional(paging_.limit);
+      return object_reply(
+          [&](JsonWriter& json) { write_plan(json.key("plan"), listing.explain(limit)); });
+    }
+    if (paging_.count_only) {
+      return object_reply([&](JsonWriter& json) { json.key("count").integer(listing.count()); });
+    }
+    return setting_.streams ? stream() : page();
+  }
+
+  // The first part is made at once, so that an early failure still gets its status.
+  Response stream() {
+    const auto part_timeout =
+        paging_.timeout_ms ? std::nullopt : std::optional(service_.options.default_timeout);
+    stream_ = std::make_shared<Stream>(std::move(result_), paging_.limit, setting_.scheduler,
+                                       part_timeout);
+    Response response{.content_type = kJsonLines};
+    if (stream_->append_part(response.body)) {
+      response.more = [stream = stream_](std::string& part) { return stream->more(part); };
+    }
+    return response;
+  }
+
+  // All but `next` and the closing brace.
+  Response page() {
+    // A computed listing is read one item ahead, to learn whether this page is its last.
+    StringColumn items = std::exchange(result_->ahead, {});
+    Listing& listing = *result_->listing;
+    listing.next(paging_.limit + (keyed() != nullptr ? 0 : 1) - items.size(), items);
+    const uint64_t count = std::min<uint64_t>(items.size(), paging_.limit);
+    if (count < items.size()) result_->ahead.push_back(items[count]);
+    result_->delivered += count;
+
+    Response response;
+    response.body.reserve(items.bytes.size() + count + 128);
+    JsonWriter json(response.body);
+    listing.describe(json.begin_object());
+    json.key(listing.name()).begin_array();
+    for (size_t i = 0; i < count; ++i) json.raw(items[i]);
+    json.end_array();
+    return response;
+  }
+
+  void end_page(std::string& body) {
+    std::string payload;
+    if (const std::optional<std::string> position =
+            keyed() != nullptr ? keyed()->position() : std::nullopt) {
+      payload = kKeyedCursor + *position;
+    } else if (!result_->ahead.empty()) {
+      const PausedResults::Place place =
+          service_.paused.pause(fingerprint(call_), std::move(result_));
+      payload = kPinnedCursor;
+      put_fixed(payload, place.pin);
+      put_fixed(payload, place.delivered);
+    }
+    body += R"(,"next":)";
+    JsonWriter json(body);
+    (payload.empty() ? json.null() : json.string(seal_cursor(fingerprint(call_), payload)))
+        .end_object();
+  }
+
+  Service& service_;
+  const Call& call_;
+  const ReadSetting& setting_;
+  const Paging paging_;
+  std::unique_ptr<OpenResult> result_;
+  std::shared_ptr<Stream> stream_;  // Holds the result, and so its budget, once it is a stream.
+  std::optional<std::string> position_;
+  std::optional<uint64_t> pinned_start_;
+};
+
+}  // namespace
+
+Response answer_listing(Service& service, const Call& call, const ReadSetting& setting) {
+  return Pager(service, call, setting).answer();
+}
+
+}  // namespace zipgraph::http

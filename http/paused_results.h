@@ -1,0 +1,66 @@
+#pragma once
+
+#include <list>
+#include <memory>
+#include <mutex>
+
+#include "engine/snapshot.h"
+#include "http/listing.h"
+
+namespace zipgraph::http {
+
+// A listing with all that it depends on.
+struct OpenResult {
+  OpenResult(std::shared_ptr<const Snapshot> graph, uint64_t memory_bytes)
+      : snapshot(std::move(graph)), budget(Budget::Clock::time_point::max(), memory_bytes) {}
+
+  std::shared_ptr<const Snapshot> snapshot;
+  Budget budget;
+  std::unique_ptr<Listing> listing;
+  uint64_t delivered = 0;
+  StringColumn ahead;  // Computed, and not yet delivered.
+};
+
+// What cursors over computed rows come back to. The snapshot is pinned for a while after each page.
+// The half-read result is kept too while there is room, so that the next page just carries on;
+// without it, the result is computed again on the pinned snapshot. Thread-safe.
+class PausedResults {
+ public:
+  struct Place {
+    uint64_t pin = 0;
+    uint64_t query = 0;
+    uint64_t delivered = 0;
+    bool operator==(const Place&) const = default;
+  };
+
+  PausedResults(std::chrono::milliseconds lifetime, uint64_t memory_bytes);
+
+  Place pause(uint64_t query, std::unique_ptr<OpenResult> result);
+  // The paused result, or else a new one with no listing. Throws `conflict` if the pin is gone.
+  std::unique_ptr<OpenResult> resume(const Place& place, uint64_t memory_bytes);
+  // Lets go of what has expired.
+  void sweep();
+
+ private:
+  struct Pin {
+    uint64_t number;
+    std::shared_ptr<const Snapshot> snapshot;
+    Budget::Clock::time_point expiry;
+  };
+  struct Paused {
+    Place place;
+    std::unique_ptr<OpenResult> result;
+    uint64_t bytes;
+    Budget::Clock::time_point expiry;
+  };
+
+  std::chrono::milliseconds lifetime_;
+  uint64_t memory_bytes_;
+  std::mutex mutex_;
+  uint64_t next_pin_;
+  std::list<Pin> pins_;  // Both lists end with the most recently used.
+  std::list<Paused> paused_;
+  uint64_t paused_bytes_ = 0;
+};
+
+}  // namespace zipgraph::http

@@ -1,0 +1,70 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <span>
+#include <string>
+#include <string_view>
+#include <variant>
+#include <vector>
+
+#include "base/json.h"
+#include "engine/transaction.h"
+#include "http/access.h"
+#include "http/target.h"
+
+namespace zipgraph::http {
+
+class Listing;
+struct Route;
+struct Service;
+
+// A request that has found its route.
+struct Call {
+  const Route* route = nullptr;
+  std::vector<std::string> names;  // The path's variable segments, decoded.
+  Parameters parameters;
+  Json body;          // Null if there is none.
+  Json precondition;  // Likewise.
+  Role role = Role::anyone;
+};
+
+// A snapshot, and the means to read it.
+struct View {
+  const Snapshot& snapshot;
+  gpu::Context context;
+};
+
+// A write whose request has been checked. It runs on the commit thread.
+using Write = std::function<Response(const gpu::Context&, Transaction&)>;
+
+// A route is one of four kinds, which decides where it runs and what it can do inside a batch.
+using ReadHandler = Response (*)(const Call&, const View&);  // Quick, so it runs on the loop.
+using ListHandler = std::unique_ptr<Listing> (*)(const Call&, const View&);
+using WriteHandler = Write (*)(const Call&);
+using ServiceHandler = Response (*)(Call&, Service&, const Request&);
+
+struct Route {
+  enum class Takes { nothing, json, stream };
+
+  std::string_view method;
+  std::string_view pattern;  // Such as /v1/nodes/{id}.
+  Role role;
+  std::variant<ReadHandler, ListHandler, WriteHandler, ServiceHandler> handler;
+  Takes takes = Takes::nothing;
+  std::string_view parameters;  // Separated by spaces.
+};
+
+std::span<const Route> all_routes();
+
+// The route for a method and a target, or null. HEAD takes GET's.
+const Route* find_route(std::string_view method, std::string_view target);
+// The methods that have a route for the target, as in an Allow header.
+std::string allowed_methods(std::string_view target);
+// Throws not_found or method_not_allowed, for a request that has no route.
+[[noreturn]] void refuse_route(std::string_view method, std::string_view target);
+
+// Decodes the target, and refuses an unknown parameter or a body where the route takes none.
+Call make_call(const Route& route, std::string_view target, Json body, Role role);
+
+}  // namespace zipgraph::http

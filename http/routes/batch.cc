@@ -1,0 +1,221 @@
+#include <algorithm>
+#include <atomic>
+
+#include "http/fields.h"
+#include "http/routes/handlers.h"
+#include "http/service.h"
+
+namespace zipgraph::http {
+namespace {
+
+using Clock = Budget::Clock;
+
+constexpr uint64_t kMaxReplyBytes = uint64_t{256} << 20;
+constexpr size_t kMaxWritesInFlight = 1024;
+constexpr size_t kInlineRequests = 64;  // What a batch does on the loop before it lets others run.
+// An atomic batch's reads run on the commit thread, where every other write waits for them.
+constexpr auto kAtomicReadTime = std::chrono::seconds(1);
+
+struct Entry {
+  std::string summary;  // Its method and path.
+  Call call;
+  Write write;
+  std::optional<Error> error;
+  Response response;
+
+  template <typename Work>
+  void attempt(Work work) {
+    try {
+      work();
+    } catch (const std::exception&) {
+      error = error_of(std::current_exception());
+    }
+  }
+  bool is_read() const {
+    return call.route != nullptr && (std::holds_alternative<ReadHandler>(call.route->handler) ||
+                                     std::holds_alternative<ListHandler>(call.route->handler));
+  }
+};
+
+Json take_member(Json& object, std::string_view name) {
+  for (JsonMember& member : std::get<JsonObject>(object)) {
+    if (member.key == name) return std::move(member.value);
+  }
+  return {};
+}
+
+void prepare(Entry& entry, const Route& route, const std::string& path, Json& item, Role role) {
+  if (!route.pattern.starts_with("/v1/") || route.pattern == "/v1/batch" ||
+      route.takes == Route::Takes::stream) {
+    fail(ErrorCode::invalid_request, "{} cannot be part of a batch", route.pattern);
+  }
+  entry.call = make_call(route, path, take_member(item, "body"), role);
+  if (Json precondition = take_member(item, "if"); !precondition.is_null()) {
+    if (!position_in(route.parameters, "if") || !entry.call.precondition.is_null()) {
+      fail(ErrorCode::invalid_request, "this request takes no \"if\", or has one in its path");
+    }
+    entry.call.precondition = std::move(precondition);
+  }
+  if (const auto* handler = std::get_if<WriteHandler>(&route.handler))
+    entry.write = (*handler)(entry.call);
+}
+
+// A bad envelope or a missing role throws, and so refuses the whole batch before any of it runs.
+Entry read_entry(Json& item, Role role) {
+  const Fields fields(item, "requests", "method path body if");
+  const std::string& method = as_text(fields.required("method"), "method");
+  const std::string& path = as_text(fields.required("path"), "path");
+  const Route* route = find_route(method, path);
+  if (route != nullptr) require_role(role, route->role);
+  Entry entry{quote(method + ' ' + path)};
+  entry.attempt([&] {
+    route != nullptr ? prepare(entry, *route, path, item, role) : refuse_route(method, path);
+  });
+  return entry;
+}
+
+class Batch {
+ public:
+  Batch(Service& service, const Request& request) : service_(service), request_(request) {}
+
+  void read(Call& call) {
+    const Fields fields(call.body, "body", "requests atomic");
+    const size_t count = as_list(fields.required("requests"), "requests").size();
+    if (count > service_.options.max_batch_requests) {
+      fail(ErrorCode::invalid_request, "a batch holds at most {} requests",
+           service_.options.max_batch_requests);
+    }
+    is_atomic_ = fields.flag("atomic");
+    Json items = take_member(call.body, "requests");
+    const auto read_all = [&] {
+      for (Json& item : std::get<JsonArray>(items)) entries_.push_back(read_entry(item, call.role));
+    };
+    Budget unlimited;
+    count <= kInlineRequests ? read_all()
+                             : request_.scheduler.run(Lane::query, unlimited, read_all);
+  }
+
+  Response answer() {
+    if (is_atomic_) check_atomic();
+    const auto writes = [](const Entry& entry) { return static_cast<bool>(entry.write); };
+    is_atomic_&& std::ranges::any_of(entries_, writes) ? run_atomically() : run_in_order();
+    return object_reply([&](JsonWriter& json) {
+      json.key("responses").begin_array();
+      for (const Entry& entry : entries_) {
+        const Response& response = entry.error ? error_response(*entry.error) : entry.response;
+        json.begin_object().key("status").integer(response.status).key("body").raw(response.body);
+        json.end_object();
+      }
+      json.end_array();
+    });
+  }
+
+ private:
+  [[noreturn]] void abandon(const Entry& entry, std::string_view reason) const {
+    fail(ErrorCode::conflict, "requests[{}], {}, failed, so nothing was written: {}",
+         &entry - entries_.data(), entry.summary, reason);
+  }
+
+  void check_atomic() const {
+    for (const Entry& entry : entries_) {
+      if (entry.error) abandon(entry, entry.error->what());
+      if (!entry.write && !entry.is_read()) abandon(entry, "it cannot be part of an atomic batch");
+    }
+  }
+
+  void run_read(Entry& entry, const ReadSetting& setting) {
+    entry.attempt([&] {
+      if (reply_bytes_ > kMaxReplyBytes) {
+        fail(ErrorCode::resource_limit, "the batch's reply has passed {} bytes", kMaxReplyBytes);
+      }
+      if (Clock::now() > setting.latest_deadline)
+        fail(ErrorCode::timeout, "the batch's time is up");
+      entry.response = answer_read(service_, entry.call, setting);
+      reply_bytes_ += entry.response.body.size();
+    });
+  }
+
+  // Finding nothing is a read's answer; any other failure undoes the batch.
+  void run_atomically() {
+    const auto run_all = [&](const gpu::Context& context, Transaction& transaction) {
+      Scheduler on_this_thread;
+      Clock::duration read_time = kAtomicReadTime;
+      for (Entry& entry : entries_) {
+        if (entry.write) {
+          entry.attempt([&] { entry.response = entry.write(context, transaction); });
+        } else {
+          const Clock::time_point deadline = Clock::now() + read_time;
+          run_read(entry, {std::make_shared<Snapshot>(transaction.snapshot()), on_this_thread,
+                           false, deadline});
+          read_time = deadline - Clock::now();
+        }
+        if (!entry.error || (!entry.write && entry.error->code() == ErrorCode::not_found)) continue;
+        if (entry.error->code() == ErrorCode::internal) throw Error(*entry.error);
+        abandon(entry, entry.error->what());
+      }
+      return Response();
+    };
+    answer_write(service_, run_all, request_.scheduler);
+  }
+
+  void run_in_order() {
+    const Clock::time_point deadline = Clock::now() + service_.options.max_timeout;
+    std::shared_ptr<const Snapshot> snapshot;
+    for (size_t at = 0; at < entries_.size();) {
+      if (entries_[at].write) {
+        at = run_writes(at);
+        snapshot.reset();
+        continue;
+      }
+      Entry& entry = entries_[at++];
+      if (at % kInlineRequests == 0)
+        request_.scheduler.wait([](const Scheduler::Wake& wake) { wake(); });
+      if (entry.error) continue;
+      if (entry.is_read()) {
+        if (!snapshot) snapshot = service_.database.snapshot();
+        run_read(entry, {snapshot, request_.scheduler, false, deadline});
+      } else {
+        const ServiceHandler handler = std::get<ServiceHandler>(entry.call.route->handler);
+        entry.attempt([&] { entry.response = handler(entry.call, service_, request_); });
+      }
+    }
+  }
+
+  // Queues a run of writes together, so that they share a sync. Returns where the run ends.
+  size_t run_writes(size_t at) {
+    std::atomic<size_t> pending = 1;
+    request_.scheduler.wait([&](const Scheduler::Wake& wake) {
+      const auto finish_one = [&pending, wake] {
+        if (--pending == 0) wake();
+      };
+      for (const size_t end = std::min(at + kMaxWritesInFlight, entries_.size());
+           at < end && entries_[at].write; ++at) {
+        Entry& entry = entries_[at];
+        ++pending;
+        submit_write(service_, entry.write, entry.response,
+                     [&entry, finish_one](std::optional<Error> error) {
+                       entry.error = std::move(error);
+                       finish_one();
+                     });
+      }
+      finish_one();
+    });
+    return at;
+  }
+
+  Service& service_;
+  const Request& request_;
+  std::vector<Entry> entries_;
+  bool is_atomic_ = false;
+  uint64_t reply_bytes_ = 0;
+};
+
+}  // namespace
+
+Response post_batch(Call& call, Service& service, const Request& request) {
+  Batch batch(service, request);
+  batch.read(call);
+  return batch.answer();
+}
+
+}  // namespace zipgraph::http

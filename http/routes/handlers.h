@@ -1,0 +1,46 @@
+#pragma once
+
+#include "http/route.h"
+
+// Every route's handler; routes/table.cc gives them their paths.
+namespace zipgraph::http {
+
+// reads.cc
+[[noreturn]] void no_such_node(const std::string& id);
+Response get_node(const Call& call, const View& view);
+Response get_degree(const Call& call, const View& view);
+std::unique_ptr<Listing> list_node_edges(const Call& call, const View& view);
+
+// writes.cc
+Write post_node(const Call& call);
+Write put_node(const Call& call);
+Write patch_node(const Call& call);
+Write delete_node(const Call& call);
+Write post_edge(const Call& call);
+Write put_edge(const Call& call);
+Write patch_edges(const Call& call);
+Write delete_edges(const Call& call);
+Write put_next_id(const Call& call);
+
+// One file each.
+std::unique_ptr<Listing> list_search(const Call& call, const View& view);
+std::unique_ptr<Listing> list_paths(const Call& call, const View& view);
+std::unique_ptr<Listing> list_match(const Call& call, const View& view);
+std::unique_ptr<Listing> list_aggregate(const Call& call, const View& view);
+Response post_batch(Call& call, Service& service, const Request& request);
+
+// operations.cc
+Response get_health(Call& call, Service& service, const Request& request);
+Response get_metrics(Call& call, Service& service, const Request& request);
+Response get_stats(Call& call, Service& service, const Request& request);
+Response get_schema(Call& call, Service& service, const Request& request);
+Response get_cluster(Call& call, Service& service, const Request& request);
+Response post_flush(Call& call, Service& service, const Request& request);
+Response post_compact(Call& call, Service& service, const Request& request);
+Response post_backup(Call& call, Service& service, const Request& request);
+
+// documents.cc
+Response get_openapi(Call& call, Service& service, const Request& request);
+Response get_console(Call& call, Service& service, const Request& request);
+
+}  // namespace zipgraph::http

@@ -1,0 +1,174 @@
+#include <algorithm>
+#include <filesystem>
+
+#include "base/calendar.h"
+#include "base/version.h"
+#include "engine/storage_report.h"
+#include "http/fields.h"
+#include "http/routes/handlers.h"
+#include "http/service.h"
+#include "query/schema.h"
+
+namespace zipgraph::http {
+namespace {
+
+// Files come and go under a running compaction, and one that has gone counts for nothing.
+uint64_t directory_bytes(const std::string& directory) {
+  uint64_t bytes = 0;
+  for (const auto& entry : std::filesystem::directory_iterator(directory)) {
+    std::error_code error;
+    const uint64_t size = entry.file_size(error);
+    if (!error) bytes += size;
+  }
+  return bytes;
+}
+
+void write_storage(JsonWriter& json, const StorageReport& report) {
+  json.key("structures").begin_object();
+  for (const auto& [name, bytes] : report.structures) json.key(name).integer(bytes);
+  json.end_object().key("columns").begin_array();
+  for (const ColumnSize& column : report.columns) {
+    json.begin_object().key("of").string(column.of_edges ? "edges" : "nodes").key("key");
+    column.key.empty() ? json.null() : json.string(column.key);
+    json.key("values").integer(column.values).key("raw_bytes").integer(column.raw_bytes);
+    json.key("bytes").integer(column.stored_bytes).key("indexed").boolean(column.is_indexed);
+    json.end_object();
+  }
+  json.end_array();
+}
+
+void write_counts(JsonWriter& json, const std::map<std::string, uint64_t>& counts) {
+  json.begin_array();
+  for (const auto& [name, count] : counts) {
+    json.begin_object().key("name").string(name).key("count").integer(count).end_object();
+  }
+  json.end_array();
+}
+
+void write_keys(JsonWriter& json, const query::Schema::Keys& keys) {
+  json.begin_array();
+  for (const auto& [name, kinds] : keys) {
+    uint64_t total = 0;
+    json.begin_object().key("name").string(name).key("types").begin_object();
+    for (const auto& [kind, count] : kinds) {
+      json.key(name_of(kind)).integer(count);
+      total += count;
+    }
+    json.end_object().key("count").integer(total).end_object();
+  }
+  json.end_array();
+}
+
+// Writes a reply's members on a worker, from the latest snapshot.
+template <typename WriteMembers>
+Response report(Service& service, const Request& request, WriteMembers write) {
+  Budget budget(Budget::Clock::now() + service.options.default_timeout,
+                service.options.query_memory_bytes);
+  Response response;
+  request.scheduler.run(Lane::report, budget, [&] {
+    const std::shared_ptr<const Snapshot> snapshot = service.database.snapshot();
+    response = object_reply(
+        [&](JsonWriter& json) { write(json, View{*snapshot, {service.device, budget}}); });
+  });
+  return response;
+}
+
+void administer(const Request& request, const std::function<void()>& work) {
+  Budget unlimited;
+  request.scheduler.run(Lane::admin, unlimited, work);
+}
+
+Response segments_reply(Service& service) {
+  const size_t segments = service.database.snapshot()->segments().size();
+  return object_reply([&](JsonWriter& json) { json.key("segments").integer(segments); });
+}
+
+std::string backup_name(const Call& call) {
+  if (std::optional<std::string> name = Fields(call.body, "body", "name").text("name")) {
+    const auto is_safe = [](unsigned char byte) {
+      return byte < 0x80 && (std::isalnum(byte) != 0 || byte == '.' || byte == '-' || byte == '_');
+    };
+    if (name->empty() || name->size() > 128 || name->starts_with('.') ||
+        !std::ranges::all_of(*name, is_safe)) {
+      fail(ErrorCode::invalid_request,
+           "a backup's name is 1 to 128 letters, digits, '.', '-' and '_', and starts with no '.'");
+    }
+    return *name;
+  }
+  const auto now = std::chrono::system_clock::now().time_since_epoch();
+  std::string name = format_datetime({now / std::chrono::microseconds(1)});
+  std::erase(name, ':');
+  return name;
+}
+
+}  // namespace
+
+Response get_health(Call& /*call*/, Service& /*service*/, const Request& /*request*/) {
+  return {.body = R"({"status":"ok"})"};
+}
+
+Response get_metrics(Call& /*call*/, Service& service, const Request& request) {
+  Response response{.content_type = "text/plain; version=0.0.4; charset=utf-8"};
+  Budget unlimited;
+  request.scheduler.run(Lane::report, unlimited,
+                        [&] { response.body = service.metrics.render(service.database); });
+  return response;
+}
+
+Response get_stats(Call& call, Service& service, const Request& request) {
+  const bool in_detail = call.parameters.flag("detail");
+  return report(service, request, [&](JsonWriter& json, const View& view) {
+    const Snapshot& snapshot = view.snapshot;
+    json.key("nodes").integer(snapshot.node_count()).key("edges").integer(snapshot.edge_count());
+    json.key("bytes").integer(directory_bytes(service.options.database_directory));
+    json.key("segments").integer(snapshot.segments().size());
+    json.key("log_store_bytes").integer(snapshot.unflushed_bytes());
+    json.key("sequence").integer(snapshot.sequence());
+    json.key("next_id").string(std::to_string(snapshot.next_id()));
+    json.key("device").string(service.device.name()).key("version").string(kVersion);
+    if (in_detail) write_storage(json, report_storage(snapshot));
+  });
+}
+
+Response get_schema(Call& /*call*/, Service& service, const Request& request) {
+  return report(service, request, [](JsonWriter& json, const View& view) {
+    const query::Schema schema = query::read_schema(view.context, view.snapshot);
+    write_counts(json.key("labels"), schema.labels);
+    write_counts(json.key("types"), schema.types);
+    write_keys(json.key("node_keys"), schema.node_keys);
+    write_keys(json.key("edge_keys"), schema.edge_keys);
+  });
+}
+
+// A server on its own is one shard with its one replica.
+Response get_cluster(Call& /*call*/, Service& /*service*/, const Request& /*request*/) {
+  return {.body = R"({"shards":1,"replicas":1,"under_replicated":0})"};
+}
+
+Response post_flush(Call& /*call*/, Service& service, const Request& request) {
+  administer(request, [&] { service.database.flush(); });
+  return segments_reply(service);
+}
+
+Response post_compact(Call& /*call*/, Service& service, const Request& request) {
+  administer(request, [&] { service.database.compact(); });
+  return segments_reply(service);
+}
+
+Response post_backup(Call& call, Service& service, const Request& request) {
+  const std::string name = backup_name(call);
+  if (service.options.backup_directory.empty()) {
+    fail(ErrorCode::forbidden, "backups over HTTP need the server to be started with --backup-dir");
+  }
+  const std::string path = service.options.backup_directory + '/' + name;
+  administer(request, [&] {
+    if (std::filesystem::exists(std::filesystem::symlink_status(path))) {
+      fail(ErrorCode::conflict, "there is already a backup named {}", quote(name));
+    }
+    service.database.backup(path);
+  });
+  return object_reply(
+      [&](JsonWriter& json) { json.key("name").string(name).key("path").string(path); });
+}
+
+}  // namespace zipgraph::http

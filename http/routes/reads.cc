@@ -1,0 +1,107 @@
+#include "base/bytes.h"
+#include "engine/edge_list.h"
+#include "http/routes/handlers.h"
+#include "http/service.h"
+
+namespace zipgraph::http {
+namespace {
+
+NodeNumber locate(const Call& call, const View& view) {
+  if (const auto place = view.snapshot.locate(call.names[0])) return place->number;
+  no_such_node(call.names[0]);
+}
+
+KeyChoice read_keys(const Parameters& parameters) {
+  const std::string* list = parameters.text("properties");
+  return list != nullptr ? KeyChoice(split_names(*list)) : std::nullopt;
+}
+
+EdgeFilter read_edge_filter(const Parameters& parameters) {
+  return {static_cast<Direction>(parameters.choice("direction", "out in both")),
+          parameters.all("type"), parameters.all("neighbor"),
+          parameters.integer("min_time").value_or(INT64_MIN),
+          parameters.integer("max_time").value_or(INT64_MAX)};
+}
+
+class EdgeListing final : public KeyedListing {
+ public:
+  EdgeListing(const Call& call, const View& view)
+      : view_(view),
+        filter_(read_edge_filter(call.parameters)),
+        keys_(read_keys(call.parameters)),
+        paging_{.offset = call.parameters.count("offset", 0, INT64_MAX).value_or(0)},
+        node_(locate(call, view)) {}
+
+  std::string_view name() const override { return "edges"; }
+  uint64_t count() override { return count_edges(view_.snapshot, node_, filter_); }
+
+  bool is_quick(uint64_t most) override {
+    constexpr uint64_t kQuickEdges = 512;
+    if (filter_.neighbors.size() + filter_.types.size() > kQuickEdges) return false;
+    return (most <= kQuickEdges && paging_.offset <= kQuickEdges) || count() <= kQuickEdges;
+  }
+
+  void next(uint64_t most, StringColumn& items) override {
+    if (is_over_) return;
+    paging_.limit = most;
+    EdgePage page = list_edges(view_.context, view_.snapshot, node_, filter_, paging_, keys_);
+    items.bytes.reserve(page.edges.size() * 96);
+    for (const Edge& edge : page.edges) add_item(items, [&](JsonWriter& json) { json.edge(edge); });
+    is_over_ = !page.next;
+    paging_ = {std::move(page.next)};
+  }
+
+  std::optional<std::string> position() const override {
+    if (is_over_) return std::nullopt;
+    std::string bytes;
+    put_signed(bytes, paging_.after->time);
+    put_string(bytes, paging_.after->type);
+    put_string(bytes, paging_.after->neighbor);
+    put_varint(bytes, paging_.after->incoming ? 1 : 0);
+    put_varint(bytes, paging_.after->copies);
+    return bytes;
+  }
+
+  // The offset was spent on the first page.
+  void seek(std::string_view position) override {
+    ByteReader reader(position);
+    paging_ = {EdgeCursor{reader.signed_varint(), std::string(reader.string()),
+                          std::string(reader.string()), reader.varint() != 0, reader.varint()}};
+  }
+
+ private:
+  View view_;
+  EdgeFilter filter_;
+  KeyChoice keys_;
+  EdgePaging paging_;
+  NodeNumber node_;
+  bool is_over_ = false;
+};
+
+}  // namespace
+
+void no_such_node(const std::string& id) {
+  fail(ErrorCode::not_found, "there is no node {}", quote(id));
+}
+
+Response get_node(const Call& call, const View& view) {
+  const std::optional<Node> node =
+      read_node(view.context, view.snapshot, call.names[0], read_keys(call.parameters));
+  if (!node) no_such_node(call.names[0]);
+  Response response;
+  response.body.reserve(512);
+  JsonWriter(response.body).node(*node);
+  return response;
+}
+
+Response get_degree(const Call& call, const View& view) {
+  const EdgeFilter filter = read_edge_filter(call.parameters);
+  const uint64_t count = count_edges(view.snapshot, locate(call, view), filter);
+  return object_reply([&](JsonWriter& json) { json.key("count").integer(count); });
+}
+
+std::unique_ptr<Listing> list_node_edges(const Call& call, const View& view) {
+  return std::make_unique<EdgeListing>(call, view);
+}
+
+}  // namespace zipgraph::http

@@ -1,0 +1,64 @@
+#pragma once
+
+#include <chrono>
+#include <string>
+
+#include "engine/database.h"
+#include "http/metrics.h"
+#include "http/paused_results.h"
+#include "http/route.h"
+
+namespace zipgraph::http {
+
+struct ServiceOptions {
+  std::string database_directory;
+  std::string backup_directory;  // Empty refuses backups.
+  AccessRules access;
+
+  uint64_t max_body_bytes = uint64_t{64} << 20;
+  uint64_t max_batch_requests = 10'000;
+  uint64_t query_memory_bytes = uint64_t{2} << 30;
+  std::chrono::milliseconds default_timeout{30'000};
+  std::chrono::milliseconds max_timeout{3'600'000};
+  std::chrono::milliseconds cursor_lifetime{300'000};
+  uint64_t cursor_memory_bytes = uint64_t{256} << 20;
+};
+
+// What handlers share.
+struct Service {
+  Database& database;
+  gpu::Device& device;
+  const ServiceOptions options;
+  PausedResults paused{options.cursor_lifetime, options.cursor_memory_bytes};
+  Metrics metrics;
+};
+
+// Where and how a read runs.
+struct ReadSetting {
+  std::shared_ptr<const Snapshot> snapshot;
+  Scheduler& scheduler;
+  bool streams = false;
+  Budget::Clock::time_point latest_deadline = Budget::Clock::time_point::max();
+};
+
+// For a route with a ReadHandler or a ListHandler.
+Response answer_read(Service& service, const Call& call, const ReadSetting& setting);
+
+// Queues a write, which sets `response`. `done` is called once, on any thread, when the write is
+// durable or has failed. `write` and `response` live until then.
+void submit_write(Service& service, const Write& write, Response& response,
+                  std::function<void(std::optional<Error>)> done);
+// The same, and waits.
+Response answer_write(Service& service, const Write& write, Scheduler& scheduler);
+
+// A reply of one object, whose members write(JsonWriter) writes.
+template <typename WriteMembers>
+Response object_reply(WriteMembers write, int status = 200) {
+  Response response{.status = status};
+  JsonWriter json(response.body);
+  write(json.begin_object());
+  json.end_object();
+  return response;
+}
+
+}  // namespace zipgraph::http
