@@ -1,5 +1,7 @@
 cmake_minimum_required(VERSION 3.22)
-project(zipgraph VERSION 0.1.0 LANGUAGES CXX
+file(STRINGS base/version.h version_line REGEX kVersion)
+string(REGEX MATCH "[0-9]+\\.[0-9]+\\.[0-9]+" version "${version_line}")
+project(zipgraph VERSION ${version} LANGUAGES CXX
   DESCRIPTION "A graph database that answers queries directly on compressed data")
 
 option(ZIPGRAPH_CUDA "Build the CUDA device when nvcc is found" ON)
@@ -14,8 +16,8 @@ add_subdirectory(base)
 add_subdirectory(layout)
 add_subdirectory(gpu)
 add_subdirectory(engine)
-add_subdirectory(loaders)
 add_subdirectory(query)
+add_subdirectory(loaders)
 add_subdirectory(http)
 add_subdirectory(cli)
 add_subdirectory(workloads)

@@ -1,18 +1,30 @@
 find_package(CLI11 REQUIRED)
+pkg_check_modules(icu REQUIRED IMPORTED_TARGET icu-uc)
 
 add_executable(zipgraph
   command.cc
   common_options.cc
   export.cc
   load.cc
+  local_api.cc
   main.cc
+  maintenance.cc
   output_file.cc
-  progress_bar.cc)
+  progress_bar.cc
+  queries.cc
+  query_command.cc
+  reads.cc
+  results.cc
+  serve.cc
+  serve_options.cc
+  stats.cc
+  table.cc)
 target_link_libraries(zipgraph PRIVATE
+  zipgraph_http
   zipgraph_loaders
-  CLI11::CLI11)
+  CLI11::CLI11
+  PkgConfig::icu)
 set_target_properties(zipgraph PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 set_source_files_properties(command.cc PROPERTIES
   COMPILE_OPTIONS -O1 # It runs once, and CLI11 is slow to optimise.
-  COMPILE_DEFINITIONS
-    "ZIPGRAPH_VERSION=\"${PROJECT_VERSION}\";ZIPGRAPH_DESCRIPTION=\"${PROJECT_DESCRIPTION}\"")
+  COMPILE_DEFINITIONS "ZIPGRAPH_DESCRIPTION=\"${PROJECT_DESCRIPTION}\"")

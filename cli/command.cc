@@ -6,8 +6,13 @@
 #include <cerrno>
 #include <charconv>
 #include <cstdio>
+#include <cstdlib>
+#include <map>
 
 #include "base/error.h"
+#include "base/file_system.h"
+#include "base/split.h"
+#include "base/version.h"
 
 namespace zipgraph::cli {
 namespace {
@@ -54,6 +59,62 @@ CLI::Option* add_single(CLI::App* app, const std::string& name, const std::strin
     return true;
   };
   return app->add_option(name, take_only, help)->type_name(name[0] == '-' ? "TEXT" : "");
+}
+
+using Settings = std::map<const CLI::Option*, std::vector<std::string>>;
+
+bool is_setting(const CLI::Option* option) {
+  return option->nonpositional() && !option->check_lname("help");
+}
+
+std::vector<CLI::Option*> settings_of(CLI::App& app) {
+  std::vector<CLI::Option*> options = app.get_options();
+  std::erase_if(options, [](const CLI::Option* option) { return !is_setting(option); });
+  return options;
+}
+
+Settings read_settings(const CLI::App& app, const std::string& path) {
+  const std::string text = local_file_system().read(path, 0);
+  Settings settings;
+  std::string_view rest = text;
+  for (size_t number = 1; !rest.empty(); ++number) {
+    std::string_view line = trim_blanks(take_until(rest, '\n'), " \t\r");
+    if (line.empty() || line.starts_with('#')) continue;
+    const std::string name(trim_blanks(take_until(line, '=')));
+    const CLI::Option* option = app.get_option_no_throw("--" + name);
+    if (option == nullptr || !is_setting(option) || name == "config" || line.empty()) {
+      throw UsageError(
+          fmt::format("{}:{}: expected the name of an option, \"=\" and a value", path, number));
+    }
+    settings[option].emplace_back(trim_blanks(line));
+  }
+  return settings;
+}
+
+void fill_in(CLI::Option* option, const std::vector<std::string>& values, std::string_view source) {
+  if (option->count() > 0 || values.empty()) return;
+  try {
+    if (option->get_expected_max() == 0 && values.back() != "true" && values.back() != "false") {
+      throw CLI::ValidationError(option->get_name(), "must be true or false");
+    }
+    option->add_result(values)->run_callback();
+  } catch (const CLI::ParseError& error) {
+    throw UsageError(fmt::format("in {}, {}", source, error.what()));
+  }
+}
+
+void fill_in_from_environment(CLI::Option* option) {
+  std::string variable = "ZIPGRAPH_";
+  for (const char byte : option->get_single_name()) {
+    variable += byte == '-' ? '_' : static_cast<char>(std::toupper(byte));
+  }
+  const char* value = std::getenv(variable.c_str());
+  // Kubernetes sets ZIPGRAPH_PORT=tcp://... in every pod beside a service named zipgraph.
+  if (value == nullptr || *value == '\0' || std::string_view(value).starts_with("tcp://")) return;
+  const bool is_repeatable = option->get_multi_option_policy() == CLI::MultiOptionPolicy::TakeAll &&
+                             option->get_expected_max() != 0;
+  fill_in(option, is_repeatable ? CLI::detail::split(value, ',') : std::vector<std::string>{value},
+          variable);
 }
 
 int report(const std::string& program, std::string_view message, int status) {
@@ -137,6 +198,17 @@ Option Command::option(const std::string& name, std::vector<std::string>& target
   return Option(option->expected(1, -1)->allow_extra_args());
 }
 
+Option Command::milliseconds(const std::string& name, std::chrono::milliseconds& target,
+                             const std::string& help) {
+  constexpr uint64_t kYear = uint64_t{365} * 24 * 3600 * 1000;
+  const auto take = [&target, name](const std::string& text) {
+    target = std::chrono::milliseconds(parse_number(name, text, /*is_size=*/false));
+  };
+  CLI::Option* option =
+      add_single(app_, name, help, take)->default_str(std::to_string(target.count()));
+  return Option(option).value_name("N").range(1, kYear);
+}
+
 Option Command::flag(const std::string& name, bool& target, const std::string& help) {
   const auto take = [&target](int64_t count) { target = count > 0; };
   return Option(app_->add_flag_function(name, take, help));
@@ -148,12 +220,27 @@ void Command::examples(const std::vector<std::string>& lines) {
 
 void Command::action(std::function<void()> run) { app_->callback(std::move(run)); }
 
+void Command::configurable_action(std::function<void()> run) {
+  auto& path = state<std::string>();
+  option("--config", path,
+         "A file of \"option = value\" lines; ZIPGRAPH_OPTION variables come first")
+      .value_name("FILE");
+  action([app = app_, &path, run = std::move(run)] {
+    for (CLI::Option* each : settings_of(*app)) fill_in_from_environment(each);
+    if (!path.empty()) {
+      Settings settings = read_settings(*app, path);
+      for (CLI::Option* each : settings_of(*app)) fill_in(each, settings[each], path);
+    }
+    run();
+  });
+}
+
 int run_program(int argc, char** argv, const std::function<void(Command)>& declare) {
   CLI::App app(ZIPGRAPH_DESCRIPTION, "zipgraph");
   try {
     app.formatter(std::make_shared<OwningFormatter>());  // Commands inherit it.
     app.get_formatter()->column_width(34);
-    app.set_version_flag("--version", "zipgraph " ZIPGRAPH_VERSION);
+    app.set_version_flag("--version", fmt::format("zipgraph {}", kVersion));
     declare(Command(&app));
     app.parse(argc, argv);
     const auto chosen = app.get_subcommands();

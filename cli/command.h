@@ -1,5 +1,6 @@
 #pragma once
 
+#include <chrono>
 #include <cstdint>
 #include <functional>
 #include <memory>
@@ -64,12 +65,18 @@ class Command {
   Option option(const std::string& name, std::vector<std::string>& target, const std::string& help);
   // Bytes, with an optional suffix: 512M, 2GiB. All multiples are of 1,024.
   Option size(const std::string& name, uint64_t& target, const std::string& help);
+  // From 1 to a year.
+  Option milliseconds(const std::string& name, std::chrono::milliseconds& target,
+                      const std::string& help);
   Option flag(const std::string& name, bool& target, const std::string& help);
 
   // Command lines that end the help.
   void examples(const std::vector<std::string>& lines);
   // Runs after all options are parsed, if this is the command that was asked for.
   void action(std::function<void()> run);
+  // The same, but an option that is not on the command line is first taken from the environment
+  // (--max-body from ZIPGRAPH_MAX_BODY), or else from the file that --config names.
+  void configurable_action(std::function<void()> run);
 
  private:
   void keep(std::shared_ptr<void> owned);

@@ -2,10 +2,16 @@
 
 #include "cli/command.h"
 
-// Each function adds its commands to the program, and is defined in a file of its own.
+// Each function adds its commands to the program.
 namespace zipgraph::cli {
 
 void add_load(Command program);
+void add_serve(Command program);
+void add_get(Command program);
+void add_edges(Command program);
+void add_queries(Command program);
+void add_stats(Command program);
 void add_export(Command program);
+void add_maintenance(Command program);
 
 }  // namespace zipgraph::cli

@@ -5,6 +5,12 @@ int main(int argc, char** argv) {
   return run_program(argc, argv, [](Command program) {
     // In the order in which help lists them.
     add_load(program);
+    add_serve(program);
+    add_get(program);
+    add_edges(program);
+    add_queries(program);
+    add_stats(program);
     add_export(program);
+    add_maintenance(program);
   });
 }

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <functional>
+#include <string>
+#include <string_view>
+
+#include "base/json.h"
+#include "cli/common_options.h"
+#include "http/api.h"
+
+namespace zipgraph::cli {
+
+// The HTTP API, called in process on a database that is opened for reading. So a command gives
+// exactly the answers of a server, and works beside one. An error reply is thrown.
+class LocalApi {
+ public:
+  explicit LocalApi(const CommonOptions& options) : LocalApi(options, options.start_engine()) {}
+
+  // A GET, or with a body a POST.
+  std::string call(const std::string& target, const std::string& body = "");
+  // Hears a whole list, some lines of JSON at a time.
+  void stream(const std::string& target, const std::string& body,
+              const std::function<void(std::string_view)>& take);
+
+ private:
+  LocalApi(const CommonOptions& options, const EngineOptions& engine);
+  http::Response send(const std::string& target, const std::string& body, std::string_view accept);
+
+  Database database_;
+  http::Api api_;
+  http::Scheduler scheduler_;
+};
+
+}  // namespace zipgraph::cli

@@ -1,0 +1,64 @@
+// verify, compact and backup.
+
+#include "cli/commands.h"
+#include "cli/results.h"
+#include "engine/storage_report.h"
+
+namespace zipgraph::cli {
+namespace {
+
+std::string contents(const Snapshot& snapshot) {
+  return fmt::format("{} nodes and {} edges", snapshot.node_count(), snapshot.edge_count());
+}
+
+void add_verify(Command program) {
+  Command command = program.add_command("verify", "Check every byte, and name a damaged file");
+  auto& options = command.state<CommonOptions>();
+  options.declare(command);
+  command.examples({"zipgraph verify graph.db"});
+  command.action([&options] {
+    const Database database(options.database, OpenMode::read_only, options.start_engine());
+    database.verify();
+    print(fmt::format("{} is sound: {}\n", options.database, contents(*database.snapshot())));
+  });
+}
+
+void add_compact(Command program) {
+  Command command =
+      program.add_command("compact", "Merge all segments and recent writes into one segment");
+  auto& options = command.state<CommonOptions>();
+  options.declare(command);
+  command.examples({"zipgraph compact graph.db",
+                    "curl -X POST localhost:7420/v1/admin/compact    # while it is being served"});
+  command.action([&options] {
+    Database database(options.database, OpenMode::read_write, options.start_engine());
+    database.compact();
+    const std::shared_ptr<const Snapshot> snapshot = database.snapshot();
+    print(fmt::format("{} holds {} in {} bytes\n", options.database, contents(*snapshot),
+                      segment_bytes(*snapshot)));
+  });
+}
+
+void add_backup(Command program) {
+  Command command = program.add_command("backup", "Copy a database, even while it is being served");
+  auto& options = command.state<CommonOptions>();
+  auto& destination = command.state<std::string>();
+  options.declare(command);
+  command.option("DEST", destination, "A new directory, which then opens as a database").required();
+  command.examples({"zipgraph backup graph.db /backups/graph-monday"});
+  command.action([&options, &destination] {
+    const Database database(options.database, OpenMode::read_only, options.start_engine());
+    database.backup(destination);
+    print(fmt::format("copied {} to {}\n", contents(*database.snapshot()), destination));
+  });
+}
+
+}  // namespace
+
+void add_maintenance(Command program) {
+  add_verify(program);
+  add_compact(program);
+  add_backup(program);
+}
+
+}  // namespace zipgraph::cli

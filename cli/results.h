@@ -1,0 +1,29 @@
+#pragma once
+
+#include <string>
+
+#include "cli/local_api.h"
+
+// Printing what the API returns: a table on a terminal, and JSON Lines in a pipe.
+namespace zipgraph::cli {
+
+struct OutputFormat {
+  std::string name = "auto";
+
+  void declare(Command command);
+  bool is_table() const;
+};
+
+// Throws if standard output fails.
+void print(std::string_view text);
+
+// A page, a count, a plan or a list of nodes, as a table.
+void print_reply(const Json& reply);
+
+// A table shows one page. JSON Lines are the whole result.
+void print_query(LocalApi& api, const OutputFormat& format, const std::string& target,
+                 const std::string& body = "");
+
+Json parse_reply(std::string_view text);
+
+}  // namespace zipgraph::cli
