@@ -76,7 +76,7 @@ class Stream {
       if (part_timeout_) result_->budget.set_deadline(Clock::now() + *part_timeout_);
       scheduler_.run(Lane::query, result_->budget, [&] { goes_on = append_part(part); });
     } catch (const std::exception&) {
-      part = error_response(error_of(std::current_exception())).body + '\n';
+      part += error_response(error_of(std::current_exception())).body + '\n';
     }
     return goes_on;
   }

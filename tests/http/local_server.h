@@ -1,0 +1,70 @@
+#pragma once
+
+#include <gmock/gmock.h>
+
+#include "http/api.h"
+#include "tests/support/files.h"
+
+namespace zipgraph::test {
+
+struct Reply {
+  int status;
+  std::string body;
+  std::vector<std::pair<std::string, std::string>> headers;
+
+  // `status body`, which is easy to compare and to read in a failure.
+  std::string text() const { return fmt::format("{} {}", status, body); }
+  // The page's cursor, or "".
+  std::string next() const {
+    const Json page = parse_json(body);
+    return page.find("next")->is_null() ? "" : *page.find("next")->get_if<std::string>();
+  }
+};
+
+// The API over a new database, called without a socket.
+class LocalServer : public ::testing::Test {
+ protected:
+  LocalServer() { restart({}); }
+
+  void restart(http::ServiceOptions options) {
+    options.database_directory = directory_ / "db";
+    api_.emplace(database_, gpu::cpu_device(), std::move(options));
+  }
+
+  Reply call(std::string_view method, const std::string& target, const std::string& body = "") {
+    http::StringBody content(body);
+    http::Scheduler scheduler;
+    http::Response response =
+        api_->handle({method, target, content, scheduler, accept_, authorization_, host_, origin_});
+    while (response.more && response.more(response.body)) {
+    }
+    return {response.status, response.body, response.headers};
+  }
+  std::string get(const std::string& target) { return call("GET", target).text(); }
+  std::string post(const std::string& route, const std::string& body) {
+    return call("POST", "/v1/" + route, body).text();
+  }
+
+  // Edges of type `a` from node 0 to nodes 1 to `count`.
+  void add_star(int count) {
+    database_.write([&](Transaction& transaction) {
+      for (int i = 1; i <= count; ++i) transaction.add_edge({"0", "a", std::to_string(i)});
+    });
+  }
+
+  TempDirectory directory_;
+  Database database_{directory_ / "db", OpenMode::create_if_missing, {.sync = SyncMode::interval}};
+  std::optional<http::Api> api_;
+  std::string accept_;
+  std::string authorization_;
+  std::string host_;
+  std::string origin_;
+};
+
+// Matches the text() of an error with this status, whose message holds `part`.
+inline auto is_error(int status, const std::string& part) {
+  return ::testing::AllOf(::testing::StartsWith(fmt::format(R"({} {{"error":)", status)),
+                          ::testing::HasSubstr(part));
+}
+
+}  // namespace zipgraph::test

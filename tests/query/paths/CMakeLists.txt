@@ -1,0 +1,10 @@
+zipgraph_test(paths
+  SOURCES
+    boost_graph_test.cc
+    expression_test.cc
+    match_test.cc
+    oracle.cc
+    paths_test.cc
+  LIBRARIES zipgraph_query zipgraph_test_graphs)
+
+zipgraph_fuzzer(path SOURCES ../../fuzz/path_fuzzer.cc LIBRARIES zipgraph_query)
