@@ -1,6 +1,7 @@
 #include "layout/text_search.h"
 
 #include <algorithm>
+#include <cstring>
 
 namespace zipgraph::layout {
 namespace {
@@ -32,17 +33,43 @@ std::vector<Ranges> match_tails(const Text& text, const Literal& literal) {
   return tails;
 }
 
-// Occurrences that begin inside a token and run to its end.
-void add_straddling(const Text& text, std::string_view head, const Ranges& after,
-                    SearchSteps& out) {
+// The positions in by_ending of the rules that end in `head` and are longer.
+Range rules_ending_in(const Text& text, std::string_view head) {
   const PackedInts& tokens = text.index.by_ending;
-  uint64_t at = partition_point({0, tokens.size}, [&](uint64_t i) {
+  const uint64_t begin = partition_point({0, tokens.size}, [&](uint64_t i) {
     const std::string_view rule = text.grammar[tokens[i]];
     return !std::lexicographical_compare(head.rbegin(), head.rend(), rule.rbegin(), rule.rend(),
                                          std::char_traits<char>::lt);
   });
-  for (; at < tokens.size && text.grammar[tokens[at]].ends_with(head); ++at) {
-    for (const Range rows : after) out.steps.push_back({tokens[at], rows});
+  return {begin, partition_point({begin, tokens.size}, [&](uint64_t i) { return text.grammar[tokens[i]].ends_with(head); })};
+}
+
+// Finds the token before `row` by walking to its value's end, and then from that value's start.
+void add_if_preceded(const Text& text, std::string_view head, uint64_t row, SearchSteps& out) {
+  const TextIndex& index = text.index;
+  uint64_t value = row;
+  while (value >= index.values) value = index.follow(value).row;
+  for (uint64_t at = index.first_rows[value]; at != row;) {
+    const TextIndex::Step step = index.follow(at);
+    const std::string_view rule = text.grammar[step.token];
+    if (step.row == row && rule.size() > head.size() && rule.ends_with(head)) out.rows.push_back({at, at + 1});
+    at = step.row;
+  }
+}
+
+// Occurrences that begin inside a token and run to its end. Thousands of rules end in any one
+// letter, so where the rows that could follow are few and values short, those are checked instead.
+void add_straddling(const Text& text, std::string_view head, const Ranges& after, SearchSteps& out) {
+  constexpr uint64_t kWalkStepsPerBackStep = 2;
+  const TextIndex& index = text.index;
+  const Range rules = rules_ending_in(text, head);
+  for (const Range rows : after) {
+    const uint64_t walk_steps = rows.size() * (2 * index.rows / index.values);
+    if (index.samples.size == 0 && walk_steps < rules.size() * kWalkStepsPerBackStep) {
+      for (uint64_t row = rows.begin; row < rows.end; ++row) add_if_preceded(text, head, row, out);
+    } else {
+      for (uint64_t at = rules.begin; at < rules.end; ++at) out.steps.push_back({index.by_ending[at], rows});
+    }
   }
 }
 
@@ -50,15 +77,17 @@ void add_straddling(const Text& text, std::string_view head, const Ranges& after
 void add_enclosed(const Text& text, std::string_view pattern, SearchSteps& out) {
   if (pattern.size() >= kMaxRuleBytes) return;
   const Grammar& grammar = text.grammar;
-  const std::string_view bytes(grammar.bytes.data, grammar.bytes.size);
+  const auto find_from = [&](const char* from) {
+    return static_cast<const char*>(::memmem(from, grammar.bytes.end() - from, pattern.data(), pattern.size()));
+  };
   uint64_t first = 0;
-  for (size_t at = bytes.find(pattern); at != bytes.npos; at = bytes.find(pattern, at + 1)) {
+  for (const char* at = find_from(grammar.bytes.data); at != nullptr; at = find_from(at + 1)) {
     // Rules' starts and ends both ascend, though one may extend another.
     first = partition_point({first, grammar.size()}, [&](uint64_t token) {
-      return grammar.rule(token).end() < bytes.data() + at + pattern.size();
+      return grammar.rule(token).end() < at + pattern.size();
     });
     uint64_t end = first;
-    while (end < grammar.size() && grammar.rule(end).data < bytes.data() + at) ++end;
+    while (end < grammar.size() && grammar.rule(end).data < at) ++end;
     if (const Range rows = text.index.rows_of({first, end}); !rows.empty())
       out.rows.push_back(rows);
   }

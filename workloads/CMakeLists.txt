@@ -4,6 +4,9 @@ add_executable(make_graph EXCLUDE_FROM_ALL make_graph.cc)
 target_link_libraries(make_graph PRIVATE zipgraph_base)
 set_target_properties(make_graph PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
+zipgraph_benchmark(planner SOURCES planner_benchmark.cc LIBRARIES zipgraph_query)
+zipgraph_benchmark(write SOURCES write_benchmark.cc LIBRARIES zipgraph_engine)
+
 find_package(benchmark QUIET)
 if(NOT benchmark_FOUND)
   return()
@@ -15,3 +18,12 @@ zipgraph_benchmark(sort
   LIBRARIES zipgraph_gpu benchmark::benchmark TBB::tbb)
 target_include_directories(sort_benchmark SYSTEM PRIVATE ${THRUST_INCLUDE_DIR})
 target_compile_definitions(sort_benchmark PRIVATE THRUST_DEVICE_SYSTEM=THRUST_DEVICE_SYSTEM_TBB)
+
+pkg_check_modules(hwy REQUIRED IMPORTED_TARGET libhwy)
+pkg_check_modules(re2 REQUIRED IMPORTED_TARGET re2)
+zipgraph_benchmark(text
+  SOURCES text_benchmark.cc
+  LIBRARIES zipgraph_query benchmark::benchmark PkgConfig::hwy PkgConfig::re2
+    sdsl divsufsort divsufsort64)
+# sdsl uses the processor's population count only with this.
+target_compile_options(text_benchmark PRIVATE $<$<STREQUAL:${CMAKE_SYSTEM_PROCESSOR},x86_64>:-msse4.2>)

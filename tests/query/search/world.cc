@@ -104,7 +104,8 @@ World::World(EngineOptions options) {
   database.emplace("db", OpenMode::create_if_missing, options);
 }
 
-World::World(Random& random) : World(random.one_in(3) ? tiny_sections() : EngineOptions{.min_indexed_bytes = 1}) {
+World::World(Random& random)
+    : World(random.one_in(3) ? tiny_sections() : EngineOptions{.min_indexed_bytes = 1}) {
   const uint64_t size = 1 + random.length(2500);
   for (const uint64_t count : {size, size / 8, size / 8}) {
     database->flush();
