@@ -11,7 +11,8 @@
 
 namespace zipgraph::gpu {
 
-// Lifts a DFA from bytes to rules: table[rule * states + state] is the state after the whole rule.
+// Lifts a DFA from bytes to rules: table[state * rules + rule] is the state after the whole rule.
+// A scan spends most of its time in a few states, whose rows then stay in the cache.
 struct LiftDfaKernel {
   static constexpr uint64_t kGrain = 2048;
 
@@ -20,13 +21,23 @@ struct LiftDfaKernel {
   Span<uint16_t> table;
 
   ZG_PORTABLE void operator()(uint64_t rule) const {
-    const uint64_t states = dfa.state_count();
-    uint16_t* row = table.data + rule * states;
-    for (uint64_t state = 0; state < states; ++state) row[state] = static_cast<uint16_t>(state);
-    for (const char byte : grammar.rule(rule)) {
-      const uint16_t* column = dfa.next.data + dfa.classes[static_cast<uint8_t>(byte)];
-      for (uint64_t state = 2; state < states; ++state)
-        row[state] = column[row[state] * dfa.class_count];
+    constexpr uint32_t kAtOnce = 8;  // Independent chains of loads.
+    const auto states = static_cast<uint32_t>(dfa.state_count());
+    table[rule] = Dfa::kRejected;
+    table[grammar.size() + rule] = Dfa::kAccepted;
+    for (uint32_t first = 2; first < states; first += kAtOnce) {
+      uint32_t reached[kAtOnce];
+      for (uint32_t i = 0; i < kAtOnce; ++i) reached[i] = smaller(first + i, states - 1);
+      for (const char byte : grammar.rule(rule)) {
+        const uint16_t* column = dfa.next.data + dfa.classes[static_cast<uint8_t>(byte)];
+#ifndef __CUDACC__
+#pragma GCC unroll 8
+#endif
+        for (uint32_t& state : reached) state = column[state * dfa.class_count];
+      }
+      for (uint32_t i = 0; i < kAtOnce && first + i < states; ++i) {
+        table[(first + i) * grammar.size() + rule] = static_cast<uint16_t>(reached[i]);
+      }
     }
   }
 };
@@ -57,7 +68,7 @@ struct ScanKernel {
   }
 
   ZG_PORTABLE uint32_t step(uint32_t state, uint64_t token) const {
-    return lifted.size != 0 ? lifted[token * dfa.state_count() + state]
+    return lifted.size != 0 ? lifted[state * text.grammar.size() + token]
                             : dfa.run(state, text.grammar.rule(token));
   }
 

@@ -30,7 +30,7 @@ Vector scan_tile(const ScanKernel& scan, const int32_t* tokens, const int32_t* e
   const Vector one = splat(1);
   const Vector width = splat(scan.text.tokens.tokens.width);
   const Vector token_mask = splat(layout::low_mask(scan.text.tokens.tokens.width));
-  const Vector row_bytes = splat(2 * scan.dfa.state_count());
+  const Vector row_bytes = splat(2 * scan.text.grammar.size());
   const Vector start = splat(scan.dfa.start);
 
   Vector value = hn::Mul(hn::Iota(d, 0), splat(kValuesPerLane));
@@ -44,7 +44,7 @@ Vector scan_tile(const ScanKernel& scan, const int32_t* tokens, const int32_t* e
     const Vector bits = hn::GatherOffset(d, tokens, hn::ShiftRight<3>(at));
     const Vector token =
         hn::IfThenElseZero(has_token, hn::And(hn::Shr(bits, hn::And(at, splat(7))), token_mask));
-    const Vector entry = hn::Add(hn::Mul(token, row_bytes), hn::Add(state, state));
+    const Vector entry = hn::Add(hn::Mul(state, row_bytes), hn::Add(token, token));
     state =
         hn::IfThenElse(has_token, hn::And(hn::GatherOffset(d, table, entry), splat(0xFFFF)), state);
     at = hn::Min(hn::Add(at, width), end);
@@ -89,7 +89,7 @@ void scan_run(const ScanKernel& scan, Range mine, const int32_t* accepts) {
   scan.scan_tokens(mine);
 }
 
-bool lanes_are_faster() { return HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3; }
+bool lanes_are_faster() { return HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX2; }
 
 }  // namespace zipgraph::gpu::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

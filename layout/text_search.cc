@@ -41,7 +41,9 @@ Range rules_ending_in(const Text& text, std::string_view head) {
     return !std::lexicographical_compare(head.rbegin(), head.rend(), rule.rbegin(), rule.rend(),
                                          std::char_traits<char>::lt);
   });
-  return {begin, partition_point({begin, tokens.size}, [&](uint64_t i) { return text.grammar[tokens[i]].ends_with(head); })};
+  return {begin, partition_point({begin, tokens.size}, [&](uint64_t i) {
+            return text.grammar[tokens[i]].ends_with(head);
+          })};
 }
 
 // Finds the token before `row` by walking to its value's end, and then from that value's start.
@@ -52,14 +54,16 @@ void add_if_preceded(const Text& text, std::string_view head, uint64_t row, Sear
   for (uint64_t at = index.first_rows[value]; at != row;) {
     const TextIndex::Step step = index.follow(at);
     const std::string_view rule = text.grammar[step.token];
-    if (step.row == row && rule.size() > head.size() && rule.ends_with(head)) out.rows.push_back({at, at + 1});
+    if (step.row == row && rule.size() > head.size() && rule.ends_with(head))
+      out.rows.push_back({at, at + 1});
     at = step.row;
   }
 }
 
 // Occurrences that begin inside a token and run to its end. Thousands of rules end in any one
 // letter, so where the rows that could follow are few and values short, those are checked instead.
-void add_straddling(const Text& text, std::string_view head, const Ranges& after, SearchSteps& out) {
+void add_straddling(const Text& text, std::string_view head, const Ranges& after,
+                    SearchSteps& out) {
   constexpr uint64_t kWalkStepsPerBackStep = 2;
   const TextIndex& index = text.index;
   const Range rules = rules_ending_in(text, head);
@@ -68,7 +72,8 @@ void add_straddling(const Text& text, std::string_view head, const Ranges& after
     if (index.samples.size == 0 && walk_steps < rules.size() * kWalkStepsPerBackStep) {
       for (uint64_t row = rows.begin; row < rows.end; ++row) add_if_preceded(text, head, row, out);
     } else {
-      for (uint64_t at = rules.begin; at < rules.end; ++at) out.steps.push_back({index.by_ending[at], rows});
+      for (uint64_t at = rules.begin; at < rules.end; ++at)
+        out.steps.push_back({index.by_ending[at], rows});
     }
   }
 }
@@ -78,7 +83,8 @@ void add_enclosed(const Text& text, std::string_view pattern, SearchSteps& out) 
   if (pattern.size() >= kMaxRuleBytes) return;
   const Grammar& grammar = text.grammar;
   const auto find_from = [&](const char* from) {
-    return static_cast<const char*>(::memmem(from, grammar.bytes.end() - from, pattern.data(), pattern.size()));
+    return static_cast<const char*>(
+        ::memmem(from, grammar.bytes.end() - from, pattern.data(), pattern.size()));
   };
   uint64_t first = 0;
   for (const char* at = find_from(grammar.bytes.data); at != nullptr; at = find_from(at + 1)) {

@@ -110,14 +110,16 @@ void add_ours(Corpus& corpus) {
     });
   }
   const auto found = std::make_shared<std::vector<gpu::Hits>>();
-  for (const std::string& pattern : corpus.patterns) found->push_back(gpu::search(kCpu, corpus.index, {pattern}));
+  for (const std::string& pattern : corpus.patterns)
+    found->push_back(gpu::search(kCpu, corpus.index, {pattern}));
   add_items("locate/index", size_of(corpus.index), [&corpus, found] {
     uint64_t located = 0;
     for (const gpu::Hits& hits : *found) located += gpu::locate(kCpu, corpus.index, hits).size();
     return located;
   });
   add_items("count/index", size_of(corpus.index), [&corpus] {
-    for (const std::string& pattern : corpus.patterns) DoNotOptimize(gpu::search(kCpu, corpus.index, {pattern}));
+    for (const std::string& pattern : corpus.patterns)
+      DoNotOptimize(gpu::search(kCpu, corpus.index, {pattern}));
     return corpus.patterns.size();
   });
 }
