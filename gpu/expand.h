@@ -145,17 +145,85 @@ struct PullKernel {
   }
 };
 
-// Finds what has been visited since the last such launch.
-struct SettleKernel {
-  static constexpr uint64_t kGrain = 65536;
+// Pushes with no atomic operation and no branch for each edge, which on a CPU is several times as
+// fast. An item is a worker with a bitmap of its own, and takes pieces until none is left.
+struct ScatterKernel {
+  static constexpr uint64_t kGrain = 1;
+  static constexpr uint64_t kPiecesAtOnce = 128;
 
-  Span<const uint64_t> visited;
+  NeighborView part;
+  Span<const Piece> pieces;
+  uint64_t* next_piece;
+  Span<uint64_t> lanes;
+  uint64_t lane_words;
+
+  ZG_PORTABLE void operator()(uint64_t worker) const {
+    uint64_t* const bits = lanes.data + worker * lane_words;
+    for (uint64_t first = 0; (first = atomic_add(*next_piece, kPiecesAtOnce)) < pieces.size;) {
+      for (uint64_t i = first; i < smaller(first + kPiecesAtOnce, pieces.size); ++i) {
+        part.for_each_neighbor(pieces[i].positions(), [bits](uint64_t node) {
+          bits[node / 64] |= uint64_t{1} << node % 64;
+        });
+      }
+    }
+  }
+};
+
+// Takes in the workers' bitmaps, and finds what has been visited since the last such launch.
+struct SettleKernel {
+  static constexpr uint64_t kGrain = 32768;
+
+  Span<uint64_t> visited;
+  Span<const uint64_t> lanes;
   Span<uint64_t> settled;
   Span<uint64_t> fresh;
 
   ZG_PORTABLE void operator()(uint64_t i) const {
-    fresh[i] = visited[i] & ~settled[i];
-    settled[i] = visited[i];
+    uint64_t word = visited[i];
+    for (uint64_t at = i; at < lanes.size; at += visited.size) word |= lanes[at];
+    fresh[i] = word & ~settled[i];
+    settled[i] = visited[i] = word;
+  }
+};
+
+// These two turn a bitmap into a list and back. An item is a block of its words.
+inline constexpr uint64_t kBitmapBlockWords = 64;
+
+struct ListBitsKernel {
+  static constexpr uint64_t kGrain = 32;
+
+  Span<const uint64_t> bitmap;
+  Span<const uint64_t> ones_before;  // Each block.
+  Span<uint64_t> nodes;
+
+  ZG_PORTABLE void operator()(uint64_t block) const {
+    uint64_t* out = nodes.data + ones_before[block];
+    const uint64_t end = smaller((block + 1) * kBitmapBlockWords, bitmap.size);
+    for (uint64_t word = block * kBitmapBlockWords; word < end; ++word) {
+      for (uint64_t ones = bitmap[word]; ones != 0; ones &= ones - 1)
+        *out++ = word * 64 + layout::lowest_one(ones);
+    }
+  }
+};
+
+struct SetBitsKernel {
+  static constexpr uint64_t kGrain = 32;
+
+  Span<const uint64_t> nodes;  // Ascending.
+  Span<uint64_t> bitmap;       // Zero.
+
+  ZG_PORTABLE void operator()(uint64_t block) const {
+    const auto rank = [&](uint64_t blocks) {
+      return partition_point(
+          {0, nodes.size}, [&](uint64_t i) { return nodes[i] / 64 < blocks * kBitmapBlockWords; });
+    };
+    uint64_t last = kNone;
+    uint64_t bits = 0;
+    for (uint64_t i = rank(block), end = rank(block + 1); i < end; ++i) {
+      const uint64_t word = nodes[i] / 64;
+      bits = (word == last ? bits : 0) | uint64_t{1} << nodes[i] % 64;
+      bitmap[last = word] = bits;
+    }
   }
 };
 

@@ -23,7 +23,8 @@ struct KernelList {};
 using AllKernels = KernelList<
     // clang-format off
     SummariseChunksKernel, ComposeSummariesKernel, MarkFieldsKernel, ReadColumnKernel,
-    FindRecordsKernel, GatherKernel, PushKernel, MarkKernel, PullKernel, SettleKernel, ZeroKernel,
+    FindRecordsKernel, GatherKernel, PushKernel, ScatterKernel, MarkKernel, PullKernel,
+    SettleKernel, ListBitsKernel, SetBitsKernel, ZeroKernel,
     SpreadKernel<SumEnds>, SpreadKernel<FindReturns>, SpreadKernel<ListEnds>, CountJoinKernel,
     IdLookupKernel, ExtractKernel, StepBackKernel, LocateKernel,
     FilterKernel, LiftDfaKernel, ScanKernel,

@@ -62,10 +62,24 @@ void Visited::push(const Adjacency& edges, const PieceBatch& batch) {
     edges.decode(batch, neighbors);
     return add(neighbors);
   }
-  gpu::Staging staging(workspace_->context);
-  gpu::launch(workspace_->context, batch.pieces.size(),
-              gpu::PushKernel{staging.view(batch.strand.view(batch.entry)),
-                              staging.input(batch.pieces), bitmaps_->marks()});
+  const gpu::Context& context = workspace_->context;
+  gpu::Staging staging(context);
+  const gpu::NeighborView part = staging.view(batch.strand.view(batch.entry));
+  const Span<const gpu::Piece> pieces = staging.input(batch.pieces);
+  const uint64_t lane_words = workspace_->bitmap_words();
+  const uint64_t workers = workspace_->workers();
+  if (!bitmaps_->lanes && batch.edges() >= workers * lane_words) {
+    bitmaps_->lanes = workspace_->zeroed_buffer(workers * lane_words);
+  }
+  // Once a step must pass over the bitmaps anyway, even a small batch is worth scattering.
+  if (!bitmaps_->lanes || (!has_unlisted_ && batch.edges() < lane_words)) {
+    return gpu::launch(context, pieces.size, gpu::PushKernel{part, pieces, bitmaps_->marks()});
+  }
+  has_unlisted_ = true;
+  const gpu::Buffer<uint64_t> next_piece = workspace_->zeroed_buffer(1);
+  gpu::launch(context, std::min(workers, divide_up(pieces.size, gpu::PushKernel::kGrain)),
+              gpu::ScatterKernel{part, pieces, next_piece.span().data, bitmaps_->lanes->span(),
+                                 lane_words});
 }
 
 // Costs are in edges decoded. Hubs come early in a search, so degrees are sampled, not assumed.
@@ -94,10 +108,8 @@ bool Visited::should_pull(const Adjacency& edges, const Strand& strand, NodeSpan
 
 void Visited::pull(const Strand& strand, NodeSpan frontier) {
   make_room(workspace_->snapshot.number_limit() + kAlwaysSparseNodes + 1);
-  has_pulled_ = true;
-  const Vector<uint64_t> frontier_bits = workspace_->bitmap_of(frontier);
-  gpu::Staging resident(workspace_->context);
-  const Span<const uint64_t> on_device = resident.input(frontier_bits);
+  has_unlisted_ = true;
+  const gpu::Buffer<uint64_t> frontier_bits = workspace_->bitmap_of(frontier);
   for (const layout::PartEntry& entry : strand.parts(opposite(strand.side))) {
     Vector<uint64_t> dead(workspace_);
     strand.segment->dead.edges[opposite(strand.side)].for_each(entry.edges, [&](uint64_t edge) {
@@ -107,8 +119,9 @@ void Visited::pull(const Strand& strand, NodeSpan frontier) {
     gpu::Staging staging(workspace_->context);
     const gpu::NeighborView part = staging.view(strand.view(entry));
     const Range nodes = part.nodes.extent;
-    gpu::launch(workspace_->context, divide_up(nodes.end, 64) - nodes.begin / 64,
-                gpu::PullKernel{part, staging.input(dead), on_device, bitmaps_->visited.span()});
+    gpu::launch(
+        workspace_->context, divide_up(nodes.end, 64) - nodes.begin / 64,
+        gpu::PullKernel{part, staging.input(dead), frontier_bits.span(), bitmaps_->visited.span()});
     workspace_->tick(nodes.size());
   }
 }
@@ -117,6 +130,17 @@ NodeList Visited::take_fresh() {
   NodeList fresh = bitmaps_ ? settle_bitmaps() : settle_candidates();
   size_ += fresh.size();
   return fresh;
+}
+
+void Visited::collect(NodeList& nodes, Vector<uint64_t>& bitmap) const {
+  if (!bitmaps_) {
+    nodes.insert(nodes.end(), seen_.begin(), seen_.end());
+    return;
+  }
+  Vector<uint64_t> own(workspace_->bitmap_words(), workspace_);
+  bitmaps_->settled.download(own);
+  for (size_t i = 0; i < bitmap.size(); ++i) own[i] |= bitmap[i];
+  bitmap = std::move(own);
 }
 
 NodeList Visited::settle_candidates() {
@@ -134,7 +158,7 @@ NodeList Visited::settle_bitmaps() {
   uint64_t listed = 0;
   bitmaps_->listed.download({&listed, 1});
   gpu::launch(workspace_->context, 1, gpu::ZeroKernel{bitmaps_->listed.span()});
-  if (!std::exchange(has_pulled_, false) && listed <= bitmaps_->newest.size()) {
+  if (!std::exchange(has_unlisted_, false) && listed <= bitmaps_->newest.size()) {
     NodeList fresh(listed, workspace_);
     bitmaps_->newest.download(fresh);
     mark(fresh, {bitmaps_->settled.span()});
@@ -143,9 +167,10 @@ NodeList Visited::settle_bitmaps() {
   }
   Vector<uint64_t> fresh(workspace_->bitmap_words(), workspace_);
   gpu::Staging staging(workspace_->context);
-  gpu::launch(
-      workspace_->context, fresh.size(),
-      gpu::SettleKernel{bitmaps_->visited.span(), bitmaps_->settled.span(), staging.output(fresh)});
+  gpu::launch(workspace_->context, fresh.size(),
+              gpu::SettleKernel{bitmaps_->visited.span(),
+                                bitmaps_->lanes ? bitmaps_->lanes->span() : Span<uint64_t>(),
+                                bitmaps_->settled.span(), staging.output(fresh)});
   staging.finish();
   return workspace_->nodes_in(fresh);
 }

@@ -20,6 +20,8 @@ class Visited {
   void add_neighbors(const Adjacency& edges, NodeSpan frontier);
   // The nodes first visited since the last call.
   NodeList take_fresh();
+  // All that take_fresh() has returned, added to a list in no order or else to a bitmap.
+  void collect(NodeList& nodes, Vector<uint64_t>& bitmap) const;
 
  private:
   struct Bitmaps {
@@ -27,6 +29,7 @@ class Visited {
     gpu::Buffer<uint64_t> settled;  // As of the last take_fresh().
     gpu::Buffer<uint64_t> newest;
     gpu::Buffer<uint64_t> listed;
+    std::optional<gpu::Buffer<uint64_t>> lanes;  // ScatterKernel's.
 
     gpu::Marks marks() const { return {visited.span(), newest.span(), listed.span().data}; }
   };
@@ -44,7 +47,7 @@ class Visited {
   std::pmr::unordered_set<NodeNumber> seen_;
   NodeList candidates_;
   std::optional<Bitmaps> bitmaps_;
-  bool has_pulled_ = false;
+  bool has_unlisted_ = false;  // Whether a kernel has visited nodes without listing them.
 };
 
 }  // namespace zipgraph::query

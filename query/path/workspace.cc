@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "gpu/expand.h"
+#include "gpu/staging.h"
 
 namespace zipgraph::query {
 
@@ -20,29 +21,36 @@ void Workspace::make_set(NodeList& nodes) {
   tick(nodes.size());
   if (std::adjacent_find(nodes.begin(), nodes.end(), std::greater_equal()) == nodes.end()) return;
   if (nodes.size() > bitmap_words() / 16) {
-    nodes = nodes_in(bitmap_of(nodes));
+    Vector<uint64_t> bitmap(bitmap_words(), this);
+    for (const NodeNumber node : nodes) bitmap[node / 64] |= uint64_t{1} << node % 64;
+    nodes = nodes_in(bitmap);
     return;
   }
   std::sort(nodes.begin(), nodes.end());
   nodes.erase(std::unique(nodes.begin(), nodes.end()), nodes.end());
 }
 
-Vector<uint64_t> Workspace::bitmap_of(NodeSpan nodes) {
-  Vector<uint64_t> bitmap(bitmap_words(), this);
-  for (const NodeNumber node : nodes) bitmap[node / 64] |= uint64_t{1} << node % 64;
+gpu::Buffer<uint64_t> Workspace::bitmap_of(NodeSpan nodes) const {
+  gpu::Buffer<uint64_t> bitmap = zeroed_buffer(bitmap_words());
+  gpu::Staging staging(context);
+  gpu::launch(context, divide_up(bitmap.size(), gpu::kBitmapBlockWords),
+              gpu::SetBitsKernel{staging.input(nodes), bitmap.span()});
   return bitmap;
 }
 
 NodeList Workspace::nodes_in(std::span<const uint64_t> bitmap) {
+  Vector<uint64_t> ones_before(this);
   uint64_t count = 0;
-  for (const uint64_t word : bitmap) count += layout::count_ones(word);
-  NodeList nodes(count, this);
-  NodeNumber* out = nodes.data();
   for (uint64_t word = 0; word < bitmap.size(); ++word) {
-    for (uint64_t ones = bitmap[word]; ones != 0; ones &= ones - 1) {
-      *out++ = word * 64 + layout::lowest_one(ones);
-    }
+    if (word % gpu::kBitmapBlockWords == 0) ones_before.push_back(count);
+    count += layout::count_ones(bitmap[word]);
   }
+  NodeList nodes(count, this);
+  gpu::Staging staging(context);
+  gpu::launch(context, ones_before.size(),
+              gpu::ListBitsKernel{staging.input(bitmap), staging.input(ones_before),
+                                  staging.output(nodes)});
+  staging.finish();
   return nodes;
 }
 

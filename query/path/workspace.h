@@ -28,7 +28,7 @@ class Workspace final : public std::pmr::memory_resource {
   // Sorts, and drops repeats.
   void make_set(NodeList& nodes);
   uint64_t bitmap_words() const { return divide_up(snapshot.number_limit(), 64); }
-  Vector<uint64_t> bitmap_of(NodeSpan nodes);
+  gpu::Buffer<uint64_t> bitmap_of(NodeSpan nodes) const;
   NodeList nodes_in(std::span<const uint64_t> bitmap);
   gpu::Buffer<uint64_t> zeroed_buffer(uint64_t words) const;
   // How many items keep the device busy, for kernels whose item is a worker.
