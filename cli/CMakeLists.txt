@@ -1,6 +1,12 @@
 find_package(CLI11 REQUIRED)
 pkg_check_modules(icu REQUIRED IMPORTED_TARGET icu-uc)
 
+zipgraph_layer(selftest
+  SOURCES
+    selftest/sample_graph.cc
+    selftest/selftest.cc
+  PUBLIC zipgraph_http zipgraph_loaders)
+
 add_executable(zipgraph
   command.cc
   common_options.cc
@@ -15,6 +21,7 @@ add_executable(zipgraph
   query_command.cc
   reads.cc
   results.cc
+  selftest.cc
   serve.cc
   serve_options.cc
   stats.cc
@@ -22,6 +29,7 @@ add_executable(zipgraph
 target_link_libraries(zipgraph PRIVATE
   zipgraph_http
   zipgraph_loaders
+  zipgraph_selftest
   CLI11::CLI11
   PkgConfig::icu)
 set_target_properties(zipgraph PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

@@ -5,28 +5,38 @@
 namespace zipgraph::cli {
 
 void CommonOptions::declare(Command command) {
-  const std::string heading = "Resources";
   command.option("DB", database, "The database's directory").required();
-  command.option("--threads", threads, "CPU threads for building and queries (default: all)")
-      .range(1, 4096)
-      .group(heading);
   command.size("--memory", memory_bytes, "Working memory for a build, or for one query")
       .range(uint64_t{1} << 20, uint64_t{1} << 50)
-      .group(heading);
-  command.option("--device", device, "Where kernels run")
-      .choices({"auto", "cpu", "cuda"})
-      .group(heading);
+      .group("Resources");
+  declare_device(command);
 }
 
-EngineOptions CommonOptions::start_engine() const {
+void CommonOptions::declare_device(Command command) {
+  command.option("--threads", threads, "CPU threads for building and queries (default: all)")
+      .range(1, 4096)
+      .group("Resources");
+  command.option("--device", device, "Where kernels run")
+      .choices({"auto", "cpu", "cuda"})
+      .group("Resources");
+  command
+      .size("--device-memory", device_memory_bytes,
+            "The most of a GPU's memory to use (default: 80% of what is free)")
+      .range(uint64_t{16} << 20, uint64_t{1} << 50)
+      .group("Resources");
+}
+
+EngineOptions CommonOptions::start_engine(std::function<void(std::string_view)> warn) const {
   using gpu::DeviceChoice;
   gpu::set_thread_count(threads);
   EngineOptions options;
-  options.device = &gpu::open_device(device == "cuda"  ? DeviceChoice::cuda
-                                     : device == "cpu" ? DeviceChoice::cpu
-                                                       : DeviceChoice::automatic);
   options.build_memory_bytes = memory_bytes;
   options.warn = [](std::string_view text) { fmt::print(stderr, "zipgraph: warning: {}\n", text); };
+  if (warn) options.warn = std::move(warn);
+  const DeviceChoice choice = device == "cuda"  ? DeviceChoice::cuda
+                              : device == "cpu" ? DeviceChoice::cpu
+                                                : DeviceChoice::automatic;
+  options.device = &gpu::open_device(choice, device_memory_bytes, options.warn);
   return options;
 }
 

@@ -14,11 +14,15 @@ struct CommonOptions {
   uint64_t threads = 0;
   uint64_t memory_bytes = EngineOptions{}.build_memory_bytes;
   std::string device = "auto";
+  uint64_t device_memory_bytes = 0;
 
-  // Declares DB, --threads, --memory and --device. Call it first, since DB comes first.
+  // Declares DB, --threads, --memory and the device options. Call it first, since DB comes first.
   void declare(Command command);
-  // Sets the process's thread count and opens the device. Warnings go to standard error.
-  EngineOptions start_engine() const;
+  // The same without DB and --memory.
+  void declare_device(Command command);
+  // Sets the process's thread count and opens the device. By default, warnings go to standard
+  // error.
+  EngineOptions start_engine(std::function<void(std::string_view)> warn = {}) const;
 };
 
 }  // namespace zipgraph::cli

@@ -12,5 +12,6 @@ int main(int argc, char** argv) {
     add_stats(program);
     add_export(program);
     add_maintenance(program);
+    add_selftest(program);
   });
 }

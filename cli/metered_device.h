@@ -14,6 +14,7 @@ class MeteredDevice final : public gpu::Device {
 
   std::string_view name() const override { return inner_.name(); }
   bool is_host() const override { return is_host_; }
+  gpu::Accelerator* accelerator() override { return inner_.accelerator(); }
   void* allocate(uint64_t bytes) override { return inner_.allocate(bytes); }
   void release(void* memory) noexcept override { inner_.release(memory); }
   void upload(void* to, const void* from, uint64_t bytes) override {

@@ -14,7 +14,7 @@ namespace {
 constexpr std::chrono::milliseconds kRedraw{100};
 constexpr size_t kBarColumns = 24;
 
-size_t terminal_columns() {
+size_t error_stream_columns() {
   winsize size = {};
   return ::ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col != 0 ? size.ws_col : 80;
 }
@@ -36,7 +36,7 @@ void ProgressBar::show(std::string_view activity, double share) {
                                  std::string(static_cast<size_t>(share * kBarColumns), '='),
                                  kBarColumns, share * 100, activity);
   // A line that wrapped could not be redrawn.
-  size_t size = std::min(line.size(), terminal_columns() - 1);
+  size_t size = std::min(line.size(), error_stream_columns() - 1);
   while (size > 0 && (line[size] & 0xC0) == 0x80) --size;
   line.resize(size);
   fmt::print(stderr, "\r{}\x1b[K", line);

@@ -94,6 +94,10 @@ void ServeOptions::declare_limits(Command command) {
                .range(1, kMostBytes),
            command.size("--max-buffered", server_.buffered_body_bytes, "All bodies at one time")
                .range(1, kMostBytes),
+           command
+               .size("--max-import", service_.max_import_bytes,
+                     "One import's body, once decompressed")
+               .range(1, kMostBytes),
            command.option("--max-batch", service_.max_batch_requests, "Requests in a batch")
                .range(1, kMostItems),
            command.option("--max-connections", server_.max_connections, "Open connections")
@@ -168,11 +172,11 @@ std::unique_ptr<http::Log> ServeOptions::open_log() const {
 }
 
 EngineOptions ServeOptions::engine(http::Log& log) const {
-  EngineOptions options = common.start_engine();
+  EngineOptions options =
+      common.start_engine([&log](std::string_view message) { warn(log, std::string(message)); });
   options.sync = sync_ == "always" ? SyncMode::always : SyncMode::interval;
   options.sync_interval = engine_.sync_interval;
   options.log_store_bytes = engine_.log_store_bytes;
-  options.warn = [&log](std::string_view message) { warn(log, std::string(message)); };
   return options;
 }
 

@@ -3,14 +3,20 @@ pkg_check_modules(hwy REQUIRED IMPORTED_TARGET libhwy)
 
 zipgraph_layer(gpu
   SOURCES
+    accelerator.cc
+    calibration.cc
     chunked_sort.cc
     cpu_device.cc
     device.cc
+    device_memory.cc
+    extract.cc
+    kernel_name.cc
+    lookup.cc
+    lz_decode.cc
     parse.cc
     radix_sort.cc
+    radix_sort_blocks.cc
     radix_sort_host.cc
-    extract.cc
-    lookup.cc
     reduce.cc
     scan.cc
     scan_lanes.cc
@@ -24,7 +30,7 @@ set_source_files_properties(cpu_device.cc PROPERTIES
 
 if(ZIPGRAPH_WITH_CUDA)
   find_package(CUDAToolkit REQUIRED)
-  target_sources(zipgraph_gpu PRIVATE cuda_device.cu)
+  target_sources(zipgraph_gpu PRIVATE cuda_driver.cu cuda_streams.cc)
   target_compile_options(zipgraph_gpu PRIVATE
     $<$<AND:$<COMPILE_LANGUAGE:CUDA>,$<BOOL:${ZIPGRAPH_WERROR}>>:--Werror=all-warnings>)
   target_link_libraries(zipgraph_gpu PRIVATE CUDA::cudart_static)

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <vector>
 
+#include "gpu/dispatch.h"
 #include "gpu/sort.h"
 #include "gpu/staging.h"
 
@@ -72,21 +73,44 @@ void merge_in_parallel(const Runs<K>& runs, K* merged, const Budget& budget) {
   });
 }
 
+Work sort_work(uint64_t keys, unsigned key_words) {
+  return {
+      .name = "sort", .items = keys, .steps_per_item = 4, .copied_bytes = keys * key_words * 16};
+}
+
+template <typename K>
+void sort_run(const Context& context, std::span<K> keys) {
+  dispatch(context, sort_work(keys.size(), sizeof(K) / 8), [&](const Context& on) {
+    Staging staging(on);
+    sort(on, staging.output(keys));
+    staging.finish();
+  });
+}
+
 }  // namespace
 
 void sort_in_chunks(const Context& context, ScratchVector<uint64_t>& words, unsigned key_words,
                     ScratchSpace& space, uint64_t chunk_bytes) {
+  // A GPU is given two chunks at a time, so that one is copied while the other is sorted. Each
+  // needs room twice over.
+  uint64_t at_once = 1;
+  if (Accelerator* gpu = context.device.accelerator()) {
+    const uint64_t bytes = std::min(chunk_bytes / 2, gpu->memory().budget_bytes() / 5);
+    if (gpu->would_accept(sort_work(std::min(bytes / 8, words.size()) / key_words, key_words))) {
+      chunk_bytes = bytes;
+      at_once = 2;
+    }
+  }
   with_key_type(key_words, [&]<typename K>(K) {
     const std::span keys(reinterpret_cast<K*>(words.data()), words.size() / key_words);
     const uint64_t chunks = divide_up(keys.size(), std::max<uint64_t>(chunk_bytes / sizeof(K), 1));
     Runs<K> runs;
-    for (uint64_t chunk = 0, begin = 0; chunk < chunks; ++chunk) {
+    for (uint64_t chunk = 0, begin = 0; chunk < chunks; begin += runs[chunk++].size()) {
       runs.push_back(keys.subspan(begin, (keys.size() - begin) / (chunks - chunk)));
-      begin += runs.back().size();
-      Staging staging(context);
-      sort(context, staging.output(runs.back()));
-      staging.finish();
     }
+    run_tasks(at_once, [&](uint64_t first) {
+      for (uint64_t chunk = first; chunk < chunks; chunk += at_once) sort_run(context, runs[chunk]);
+    });
     if (chunks < 2) return;
     ScratchVector<uint64_t> merged(space, words.size());
     merge_in_parallel(runs, reinterpret_cast<K*>(merged.data()), context.budget);

@@ -1,10 +1,10 @@
-#include "base/error.h"
-#include "gpu/cuda_device.h"
+#include "gpu/cuda_driver.h"
 
 namespace zipgraph::gpu {
 
-Device& cuda_device() {
-  fail(ErrorCode::unavailable, "no CUDA device: this zipgraph was built without CUDA");
+std::unique_ptr<Driver> open_cuda_driver() {
+  throw DeviceError(DeviceError::Cause::fault,
+                    "no CUDA device: this zipgraph was built without CUDA");
 }
 
 }  // namespace zipgraph::gpu

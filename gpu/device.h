@@ -11,11 +11,14 @@
 
 namespace zipgraph::gpu {
 
+class Accelerator;
+
 // One launch with the kernel's type erased, which keeps Thrust out of headers.
 struct KernelCall {
   const std::type_info* type;
   const void* kernel;
-  void (*run_on_host)(const void* kernel, Range items);
+  size_t kernel_bytes;
+  void (*run_on_host)(const void* kernel, Range items);  // Null for a cooperative kernel.
   uint64_t count;
   uint64_t grain;  // The items that are worth a CPU task of their own.
 };
@@ -28,6 +31,8 @@ class Device {
   virtual std::string_view name() const = 0;
   // Whether kernels read and write ordinary host memory, so that nothing needs copying.
   virtual bool is_host() const = 0;
+  // Null exactly when it is.
+  virtual Accelerator* accelerator() { return nullptr; }
 
   virtual void* allocate(uint64_t bytes) = 0;
   virtual void release(void* memory) noexcept = 0;
@@ -47,7 +52,10 @@ enum class DeviceChoice { automatic, cpu, cuda };
 Device& cpu_device();
 
 // `automatic` falls back to the CPU; `cuda` throws an error that says why there is no GPU.
-Device& open_device(DeviceChoice choice);
+// The first call that finds one sets its memory budget (0 for most of it), and who hears of its
+// failures, for the life of the process.
+Device& open_device(DeviceChoice choice, uint64_t memory_bytes = 0,
+                    const std::function<void(std::string_view)>& warn = {});
 
 // The process's CPU threads for kernels and tasks. Set it before any work starts; 0 means all.
 void set_thread_count(unsigned threads);
@@ -76,7 +84,7 @@ void launch(const Context& context, uint64_t count, const Kernel& kernel) {
     for (uint64_t i = items.begin; i < items.end; ++i) body(i);
   };
   if (count == 0) return;
-  context.device.run({&typeid(Kernel), &kernel, run_on_host, count, Kernel::kGrain},
+  context.device.run({&typeid(Kernel), &kernel, sizeof kernel, run_on_host, count, Kernel::kGrain},
                      context.budget);
 }
 

@@ -146,7 +146,8 @@ struct PullKernel {
 };
 
 // Pushes with no atomic operation and no branch for each edge, which on a CPU is several times as
-// fast. An item is a worker with a bitmap of its own, and takes pieces until none is left.
+// fast. An item is a worker with a bitmap of its own, and takes pieces until none is left. A GPU
+// has too many workers for that, so this kernel is the CPU's alone, and is not listed.
 struct ScatterKernel {
   static constexpr uint64_t kGrain = 1;
   static constexpr uint64_t kPiecesAtOnce = 128;

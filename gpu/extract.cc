@@ -2,6 +2,8 @@
 
 #include <numeric>
 
+#include "gpu/dispatch.h"
+#include "gpu/lz_decode.h"
 #include "gpu/staging.h"
 
 namespace zipgraph::gpu {
@@ -24,22 +26,27 @@ struct Pass {
     lengths.resize(values.size());
     Staging staging(context);
     const uint64_t per_item = walks_per_item(context.device);
-    launch(context, divide_up(values.size(), per_item),
-           ExtractKernel{staging.view(text), staging.input(values), per_item, staging.input(slots),
-                         staging.output(bytes), staging.output(lengths)});
+    const ExtractKernel kernel = {
+        staging.view(text),   staging.input(values), per_item,
+        staging.input(slots), staging.result(bytes), staging.result(lengths)};
+    if (text.has_tokens() && text.raw_bytes / text.size >= WarpExtractKernel::kLeastValueBytes &&
+        runs_warps(context)) {
+      launch_warps(context, values.size(), WarpExtractKernel{{}, kernel});
+    } else {
+      launch(context, divide_up(values.size(), per_item), kernel);
+    }
     staging.finish();
   }
 };
 
-}  // namespace
-
-// Sizing every value first would walk each twice. Instead the first pass gives each a generous
-// slot, and only those that overflow are decoded again, into exact ones.
-StringColumn extract(const Context& context, const layout::Text& text,
-                     std::span<const uint64_t> values) {
+// On the CPU, sizing every value first would walk each twice. Instead the first pass gives each a
+// generous slot, and only those that overflow are decoded again, into exact ones. On a GPU copying
+// the slack would cost more, so the first pass only measures.
+StringColumn extract_tokens(const Context& context, const layout::Text& text,
+                            std::span<const uint64_t> values) {
   constexpr uint64_t kLargestGuess = 4096;
-  if (values.empty()) return {};
-  const uint64_t guess = std::min(text.raw_bytes / text.size * 2 + 48, kLargestGuess);
+  const uint64_t guess =
+      context.device.is_host() ? std::min(text.raw_bytes / text.size * 2 + 48, kLargestGuess) : 0;
   Pass first;
   for (size_t i = 0; i < values.size(); ++i) first.add_slot(guess);
   first.run(context, text, values);
@@ -59,6 +66,56 @@ StringColumn extract(const Context& context, const layout::Text& text,
     out.push_back(first.overflowed(i) ? second[redone++] : first[i]);
   }
   return out;
+}
+
+StringColumn extract_lz(const Context& context, const layout::LzLayer& lz,
+                        std::span<const uint64_t> values) {
+  StringColumn out;
+  for (const uint64_t value : values) {
+    out.offsets.push_back(out.offsets.back() + lz.starts.range_at(value).size());
+  }
+  const Reservation memory(context.budget, out.offsets.back());
+  out.bytes.resize(out.offsets.back());
+  decode_values(context, lz, values,
+                [&](std::span<const size_t> which, const DecodedValues& decoded) {
+                  StringColumn packed;
+                  for (const size_t i : which)
+                    packed.offsets.push_back(packed.offsets.back() + out[i].size());
+                  packed.bytes.resize(packed.offsets.back());
+                  Staging staging(context);
+                  launch(context, which.size(),
+                         PackDecodedKernel{decoded, staging.input(packed.offsets),
+                                           staging.result(packed.bytes)});
+                  staging.finish();
+                  for (size_t i = 0; i < which.size(); ++i) {
+                    packed[i].copy(out.bytes.data() + out.offsets[which[i]], packed[i].size());
+                  }
+                });
+  return out;
+}
+
+}  // namespace
+
+// A next-pointer is two dependent loads; tokens and bytes come many to a cache line.
+Work text_work(std::string_view name, const layout::Text& text, uint64_t values) {
+  const auto size = static_cast<double>(std::max<uint64_t>(text.size, 1));
+  const double steps =
+      text.has_lz() ? static_cast<double>(text.raw_bytes) / 8
+                    : static_cast<double>(text.token_count()) * (text.has_tokens() ? 0.25 : 2);
+  return {
+      name, values, 2 + steps / size, values * 9,
+      text.has_lz() ? static_cast<const void*>(text.lz.literals.data) : text.grammar.rules.data};
+}
+
+StringColumn extract(const Context& context, const layout::Text& text,
+                     std::span<const uint64_t> values) {
+  if (values.empty()) return {};
+  Work work = text_work("extract", text, values.size());
+  work.copied_bytes = values.size() * (48 + text.raw_bytes / text.size);
+  work.round_trips = 9;
+  return dispatch(context, work, [&](const Context& on) {
+    return text.has_lz() ? extract_lz(on, text.lz, values) : extract_tokens(on, text, values);
+  });
 }
 
 }  // namespace zipgraph::gpu

@@ -3,7 +3,9 @@
 #include <span>
 
 #include "base/string_column.h"
+#include "gpu/calibration.h"
 #include "gpu/index_walk.h"
+#include "gpu/warp.h"
 #include "layout/text.h"
 
 namespace zipgraph::gpu {
@@ -71,6 +73,37 @@ struct ExtractKernel {
         });
   }
 };
+
+// For long values in the token layer: a warp takes a value and a lane a token, and a prefix sum of
+// their lengths tells each where to write.
+struct WarpExtractKernel : WarpPerItem {
+  static constexpr uint64_t kLeastValueBytes = 256;
+
+  ExtractKernel job;
+
+  template <typename Thread>
+  ZG_PORTABLE void operator()(Thread& thread, Shared&) const {
+    const uint64_t item = item_of(thread);
+    if (item >= job.values.size) return;
+    const layout::TokenLayer& layer = job.text.tokens;
+    const Range run = layer.starts.range_at(job.values[item]);
+    const Range slot = {job.slots[item], job.slots[item + 1]};
+    uint64_t length = 0;
+    for (uint64_t first = run.begin; first < run.end; first += kWarpLanes) {
+      const uint64_t mine = first + lane_of(thread);
+      const Span<const char> rule =
+          mine < run.end ? job.text.grammar.rule(layer.tokens[mine]) : Span<const char>();
+      const WarpSum sum = warp_sum(thread, rule.size);
+      const uint64_t at = slot.begin + length + sum.before;
+      for (uint64_t i = 0; i < rule.size && at + i < slot.end; ++i) job.out[at + i] = rule[i];
+      length += sum.total;
+    }
+    if (lane_of(thread) == 0) job.lengths[item] = length;
+  }
+};
+
+// Of going through that many whole values.
+Work text_work(std::string_view name, const layout::Text& text, uint64_t values);
 
 // The text of each of `values`, in that order.
 StringColumn extract(const Context& context, const layout::Text& text,

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "gpu/device.h"
+#include "gpu/calibration.h"
 #include "layout/property_group.h"
 
 namespace zipgraph::gpu {
@@ -118,5 +118,14 @@ struct FilterKernel {
     masks[item] = mask;
   }
 };
+
+// Consecutive rows share their cache lines.
+inline Work filter_work(const NumberTest& first, uint64_t tests, uint64_t rows, bool is_run) {
+  return {.name = "filter",
+          .items = divide_up(rows, 64),
+          .steps_per_item = static_cast<double>(tests) * (is_run ? 8 : 64),
+          .copied_bytes = rows / 8 + (is_run ? 0 : rows * sizeof(uint32_t)),
+          .section = first.numbers.words.data};
+}
 
 }  // namespace zipgraph::gpu

@@ -1,13 +1,18 @@
 #pragma once
 
+#include "gpu/banked_fold.h"
+#include "gpu/calibration.h"
 #include "gpu/cell_kernels.h"
 #include "gpu/device.h"
 #include "gpu/expand.h"
 #include "gpu/extract.h"
 #include "gpu/filter.h"
+#include "gpu/frontier.h"
 #include "gpu/join.h"
 #include "gpu/lookup.h"
+#include "gpu/lz_decode.h"
 #include "gpu/parse_kernels.h"
+#include "gpu/radix_kernels.h"
 #include "gpu/reduce_kernels.h"
 #include "gpu/scan.h"
 #include "gpu/search.h"
@@ -19,11 +24,15 @@ namespace zipgraph::gpu {
 template <typename... Kernels>
 struct KernelList {};
 
-// Every kernel that launch() may be given. Only devices include this header.
+// Every kernel that a GPU may be given. Only devices include this header.
 using AllKernels = KernelList<
     // clang-format off
+    ProbeKernel, WarpIdLookupKernel, WarpStepBackKernel, WarpExtractKernel, PivotedScanKernel,
+    LzDecodeKernel, WarpLzDecodeKernel, ScanDecodedKernel, PackDecodedKernel, BankedFoldKernel,
+    ExpandFrontierKernel, FollowHopsKernel, AdvanceKernel,
+    RadixDifferenceKernel, RadixHistogramKernel, RadixScatterKernel, LocalSortKernel,
     SummariseChunksKernel, ComposeSummariesKernel, MarkFieldsKernel, ReadColumnKernel,
-    FindRecordsKernel, GatherKernel, PushKernel, ScatterKernel, MarkKernel, PullKernel,
+    FindRecordsKernel, GatherKernel, PushKernel, MarkKernel, PullKernel,
     SettleKernel, ListBitsKernel, SetBitsKernel, ZeroKernel,
     SpreadKernel<SumEnds>, SpreadKernel<FindReturns>, SpreadKernel<ListEnds>, CountJoinKernel,
     IdLookupKernel, ExtractKernel, StepBackKernel, LocateKernel,
@@ -33,5 +42,15 @@ using AllKernels = KernelList<
     DoubleSuffixKeysKernel
     // clang-format on
     >;
+
+// Calls visit(const Kernel*), with null, for the listed kernel of that type. Returns whether one
+// is.
+template <typename Visit>
+bool with_kernel_type(const std::type_info& type, Visit visit) {
+  return [&]<typename... Kernels>(KernelList<Kernels...>) {
+    return ((type == typeid(Kernels) && (visit(static_cast<const Kernels*>(nullptr)), true)) ||
+            ...);
+  }(AllKernels{});
+}
 
 }  // namespace zipgraph::gpu

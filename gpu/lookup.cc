@@ -2,17 +2,39 @@
 
 #include <map>
 
+#include "gpu/dispatch.h"
 #include "gpu/staging.h"
 
 namespace zipgraph::gpu {
+namespace {
+
+struct Batch {
+  std::vector<size_t> asked;
+  std::vector<IdProbe> probes;
+  std::string prefixes;
+};
+
+std::vector<uint64_t> find_in(const Context& context, const layout::IdChunk& chunk,
+                              const Batch& batch) {
+  std::vector<uint64_t> positions(batch.probes.size());
+  const Work work = {"id lookup", positions.size(), 12,
+                     positions.size() * (sizeof(IdProbe) + 8) + batch.prefixes.size(),
+                     chunk.integers.words.data};
+  dispatch(context, work, [&](const Context& on) {
+    Staging staging(on);
+    launch_by_size<WarpIdLookupKernel>(
+        on, positions.size(),
+        IdLookupKernel{staging.view(chunk), staging.input(batch.probes),
+                       staging.input(batch.prefixes), staging.result(positions)});
+    staging.finish();
+  });
+  return positions;
+}
+
+}  // namespace
 
 std::vector<uint64_t> find_rows(const Context& context, const layout::NodeFile& nodes,
                                 std::span<const std::string> ids) {
-  struct Batch {
-    std::vector<size_t> asked;
-    std::vector<IdProbe> probes;
-    std::string prefixes;
-  };
   std::vector<uint64_t> rows(ids.size(), kNone);
   if (nodes.size() == 0) return rows;
   std::map<uint64_t, Batch> by_chunk;
@@ -25,12 +47,7 @@ std::vector<uint64_t> find_rows(const Context& context, const layout::NodeFile& 
     batch.asked.push_back(i);
   }
   for (const auto& [chunk, batch] : by_chunk) {
-    std::vector<uint64_t> positions(batch.asked.size());
-    Staging staging(context);
-    launch(context, positions.size(),
-           IdLookupKernel{staging.view(nodes.chunk(chunk)), staging.input(batch.probes),
-                          staging.input(batch.prefixes), staging.output(positions)});
-    staging.finish();
+    const std::vector<uint64_t> positions = find_in(context, nodes.chunk(chunk), batch);
     for (size_t i = 0; i < positions.size(); ++i) {
       if (positions[i] == kNone) continue;
       rows[batch.asked[i]] = nodes.chunks()[chunk].rows.begin + positions[i];

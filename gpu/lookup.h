@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "gpu/device.h"
+#include "gpu/warp.h"
 #include "layout/node_file.h"
 
 namespace zipgraph::gpu {
@@ -24,11 +24,27 @@ struct IdLookupKernel {
   Span<const char> prefixes;
   Span<uint64_t> positions;  // kNone for an id that is absent.
 
-  ZG_PORTABLE void operator()(uint64_t i) const {
+  ZG_PORTABLE void operator()(uint64_t i) const { positions[i] = find(i, layout::BinarySearch()); }
+
+  template <typename Search>
+  ZG_PORTABLE uint64_t find(uint64_t i, Search search) const {
     const IdProbe& probe = probes[i];
     const Range found = chunk.equal_range(
-        {{prefixes.data + probe.prefix.begin, probe.prefix.size()}, probe.integer, probe.digits});
-    positions[i] = found.empty() ? kNone : found.begin;
+        {{prefixes.data + probe.prefix.begin, probe.prefix.size()}, probe.integer, probe.digits},
+        search);
+    return found.empty() ? kNone : found.begin;
+  }
+};
+
+struct WarpIdLookupKernel : WarpPerItem {
+  IdLookupKernel job;
+
+  template <typename Thread>
+  ZG_PORTABLE void operator()(Thread& thread, Shared&) const {
+    const uint64_t i = item_of(thread);
+    if (i >= job.probes.size) return;
+    const uint64_t position = job.find(i, WarpSearch<Thread>{thread});
+    if (lane_of(thread) == 0) job.positions[i] = position;
   }
 };
 

@@ -1,6 +1,7 @@
 #include "gpu/parse.h"
 
 #include "base/error.h"
+#include "gpu/dispatch.h"
 #include "gpu/parse_kernels.h"
 
 namespace zipgraph::gpu {
@@ -81,29 +82,38 @@ DelimitedParser::DelimitedParser(const Context& context, const Dialect& dialect,
     : context_(context),
       dialect_(dialect),
       chunk_bytes_(chunk_bytes),
-      automaton_(build_automaton(dialect)) {
-  if (chunk_bytes == 0)
-    chunk_bytes_ = context.device.is_host() ? kHostChunkBytes : kDeviceChunkBytes;
-}
+      automaton_(build_automaton(dialect)) {}
 
 void DelimitedParser::parse(std::string_view text) {
   ZG_CHECK(text.size() <= UINT32_MAX);
+  const Work work = {.name = "parse",
+                     .items = divide_up(text.size(), kDeviceChunkBytes),
+                     .steps_per_item = kDeviceChunkBytes / 4.0,
+                     .copied_bytes = 2 * text.size(),
+                     .round_trips = 24};
+  dispatch(context_, work, [&](const Context& on) { parse_on(on, text); });
+}
+
+void DelimitedParser::parse_on(const Context& on, std::string_view text) {
   host_ = device_ = {};
   unfinished_fields_ = 0;
+  is_on_device_ = !on.device.is_host();
+  Staging& staging = staging_.emplace(on);
   if (text.empty()) return;
-  Staging& staging = staging_.emplace(context_);
-  const ChunkedText input = {staging.input(text), staging.input(automaton_), chunk_bytes_,
-                             dialect_.quote, dialect_.escape};
-  const Buffer<ChunkSummary> scanned = scan_chunks(context_, input);
+  const uint64_t usual_bytes = is_on_device_ ? kDeviceChunkBytes : kHostChunkBytes;
+  const ChunkedText input = {staging.input(text), staging.input(automaton_),
+                             chunk_bytes_ != 0 ? chunk_bytes_ : usual_bytes, dialect_.quote,
+                             dialect_.escape};
+  const Buffer<ChunkSummary> scanned = scan_chunks(on, input);
   ParseProgress total;
-  context_.device.download(&total, scanned.span().end() - 1, sizeof total);
+  on.device.download(&total, scanned.span().end() - 1, sizeof total);
   unfinished_fields_ = total.fields;
   if (total.records == 0) return;
 
   const MarkFieldsKernel mark = {input, scanned.span(),
-                                 staging.output(first_items(field_ends_, total.fields)),
-                                 staging.output(first_items(record_ends_, total.records))};
-  launch(context_, scanned.size(), mark);
+                                 staging.result(first_items(field_ends_, total.fields)),
+                                 staging.result(first_items(record_ends_, total.records))};
+  launch(on, scanned.size(), mark);
   staging.finish();
   device_ = {input.text, mark.field_ends, mark.record_ends};
   host_ = {{text.data(), text.size()},
@@ -123,11 +133,18 @@ size_t DelimitedParser::parsed_bytes() const {
 
 void DelimitedParser::read_column(std::span<const uint32_t> records, size_t column, bool trim,
                                   bool convert, std::span<Cell> cells) const {
-  Staging staging(context_);
-  launch(context_, records.size(),
-         ReadColumnKernel{device_, staging.input(records), column, rules(trim, convert),
-                          staging.output(cells)});
-  staging.finish();
+  const Work work = {.name = "convert",
+                     .items = records.size(),
+                     .steps_per_item = 2,
+                     .copied_bytes = records.size_bytes() + cells.size_bytes()};
+  dispatch(is_on_device_ ? context_ : Context{cpu_device(), context_.budget}, work,
+           [&](const Context& on) {
+             Staging staging(on);
+             launch(on, records.size(),
+                    ReadColumnKernel{on.device.is_host() ? host_ : device_, staging.input(records),
+                                     column, rules(trim, convert), staging.result(cells)});
+             staging.finish();
+           });
 }
 
 // An escape protects a quote or another escape. Before anything else it is text.

@@ -62,6 +62,7 @@ class DelimitedParser {
   CellRules rules(bool trim, bool convert) const {
     return {dialect_.quote, dialect_.escape, trim || dialect_.delimiter == ' ', convert};
   }
+  void parse_on(const Context& on, std::string_view text);
   std::string_view unescape(std::string_view text, std::string& buffer) const;
 
   Context context_;
@@ -71,6 +72,7 @@ class DelimitedParser {
   std::vector<uint32_t> field_ends_;
   std::vector<uint32_t> record_ends_;
   size_t unfinished_fields_ = 0;
+  bool is_on_device_ = false;
   std::optional<Staging> staging_;
   RecordsView host_;
   RecordsView device_;

@@ -62,4 +62,8 @@ void radix_sort(RadixPasses& passes, uint64_t count);
 // On the CPU's threads, with the caches as fast memory. Takes as much memory again as the keys.
 void radix_sort_on_host(uint64_t* words, uint64_t count, unsigned key_words);
 
+// By cooperative kernels, for keys in an Accelerator's memory, where it takes as much again.
+void radix_sort_in_blocks(const Context& context, uint64_t* words, uint64_t count,
+                          unsigned key_words);
+
 }  // namespace zipgraph::gpu

@@ -1,6 +1,10 @@
 #include "gpu/reduce.h"
 
+#include <bit>
+
 #include "base/error.h"
+#include "gpu/banked_fold.h"
+#include "gpu/dispatch.h"
 #include "gpu/sort.h"
 #include "gpu/staging.h"
 
@@ -8,19 +12,28 @@ namespace zipgraph::gpu {
 namespace {
 
 constexpr uint64_t kRowsPerTable = 16384;
+constexpr uint64_t kRowsPerWarp = 2048;
 constexpr uint64_t kMostTableTallies = 8192;  // Half a megabyte, to stay in a core's cache.
 
 // The first fold counts rows, which tells the groups from the keys that never came.
 CodedRows reduce_in_tables(const Context& context, const ReduceInput& input, unsigned key_bits) {
   const uint64_t metrics = input.folds.size;
   std::vector<Tally> merged(metrics << key_bits);
-  const uint64_t per_table = std::max(kRowsPerTable, 4 * merged.size());
-  const Buffer<Tally> tables(context, divide_up(input.size, per_table) * merged.size());
-  launch(context, tables.size() / merged.size(),
-         FoldIntoTablesKernel{input, key_bits, per_table, tables.span()});
+  const bool in_banks = runs_warps(context) && merged.size() <= BankedFoldKernel::kMaxTallies;
+  const uint64_t per_table = std::max(in_banks ? kRowsPerWarp : kRowsPerTable, 4 * merged.size());
+  const uint64_t table_count = divide_up(input.size, per_table);
+  const Buffer<Tally> tables(context, table_count * merged.size());
+  const FoldIntoTablesKernel fold = {input, key_bits, per_table, tables.span()};
+  if (in_banks) {
+    const auto room = static_cast<unsigned>(BankedFoldKernel::kMaxTallies / merged.size());
+    launch_blocks(context, table_count,
+                  BankedFoldKernel{fold, std::min(std::bit_floor(room), kWarpLanes)});
+  } else {
+    launch(context, table_count, fold);
+  }
   Staging staging(context);
   launch(context, merged.size(),
-         MergeTablesKernel{input.folds, input.texts, tables.span(), staging.output(merged)});
+         MergeTablesKernel{input.folds, input.texts, tables.span(), staging.result(merged)});
   staging.finish();
   CodedRows groups;
   for (uint64_t slot = 0; slot * metrics < merged.size(); ++slot) {
@@ -58,12 +71,7 @@ CodedRows reduce_by_sorting(const Context& context, const ReduceInput& input, Ke
   return groups;
 }
 
-}  // namespace
-
-CodedRows reduce(const Context& context, const Reduction& reduction, const CodedRows& rows) {
-  ZG_CHECK(reduction.cardinalities.size() <= kMaxDimensions &&
-           reduction.folds.at(0) == Fold::count_rows);
-  if (rows.size == 0) return {};
+CodedRows reduce_on(const Context& context, const Reduction& reduction, const CodedRows& rows) {
   Staging staging(context);
   ReduceInput input{
       .size = rows.size,
@@ -82,6 +90,25 @@ CodedRows reduce(const Context& context, const Reduction& reduction, const Coded
     return reduce_in_tables(context, input, key_bits);
   }
   return reduce_by_sorting(context, input, last.then(rows.size));
+}
+
+}  // namespace
+
+Work reduce_work(uint64_t rows, uint64_t dimensions, uint64_t metrics) {
+  return {.name = "aggregate",
+          .items = rows,
+          .steps_per_item = static_cast<double>(metrics),
+          .copied_bytes = rows * (dimensions * sizeof(uint32_t) + metrics * sizeof(Datum)),
+          .round_trips = 8};
+}
+
+CodedRows reduce(const Context& context, const Reduction& reduction, const CodedRows& rows) {
+  ZG_CHECK(reduction.cardinalities.size() <= kMaxDimensions &&
+           reduction.folds.at(0) == Fold::count_rows);
+  if (rows.size == 0) return {};
+  return dispatch(context,
+                  reduce_work(rows.size, reduction.cardinalities.size(), reduction.folds.size()),
+                  [&](const Context& on) { return reduce_on(on, reduction, rows); });
 }
 
 }  // namespace zipgraph::gpu

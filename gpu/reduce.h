@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "base/string_column.h"
+#include "gpu/calibration.h"
 #include "gpu/reduce_kernels.h"
 
 namespace zipgraph::gpu {
@@ -22,6 +23,8 @@ struct Reduction {
   std::vector<Fold> folds;              // The first is count_rows.
   const StringColumn* texts;
 };
+
+Work reduce_work(uint64_t rows, uint64_t dimensions, uint64_t metrics);
 
 // Tallies the rows that share their codes, and returns the groups in order of those codes.
 //

@@ -91,15 +91,18 @@ struct ReduceInput {
     return slot;
   }
 
+  ZG_PORTABLE void fold_metric(Tally& tally, uint64_t row, uint64_t metric) const {
+    const uint64_t at = row * folds.size + metric;
+    if (tallies.size != 0) {
+      tally.add(folds[metric], tallies[at], texts);
+    } else {
+      tally.add(folds[metric], values.size != 0 ? values[at] : Datum(), texts);
+    }
+  }
+
   // Adds a row to a group's tallies.
   ZG_PORTABLE void fold_into(Tally* group, uint64_t row) const {
-    for (uint64_t i = 0, at = row * folds.size; i < folds.size; ++i, ++at) {
-      if (tallies.size != 0) {
-        group[i].add(folds[i], tallies[at], texts);
-      } else {
-        group[i].add(folds[i], values.size != 0 ? values[at] : Datum(), texts);
-      }
-    }
+    for (uint64_t i = 0; i < folds.size; ++i) fold_metric(group[i], row, i);
   }
 };
 

@@ -7,6 +7,7 @@
 #include "gpu/buffer.h"
 #include "gpu/dfa.h"
 #include "gpu/index_walk.h"
+#include "gpu/warp.h"
 #include "layout/text.h"
 
 namespace zipgraph::gpu {
@@ -102,6 +103,45 @@ struct ScanKernel {
   }
 };
 
+// For long values in the token layer. Left alone, 32 lanes would each read a different cache line.
+// Here the warp reads 32 tokens of one value after another, and lays them in shared memory pivoted:
+// row i holds every value's i-th token. The lanes then step through the rows together.
+struct PivotedScanKernel : WarpPerItem {
+  static constexpr uint64_t kLeastValueTokens = 16;
+  struct Shared {
+    // A spare column puts each column's entries in different banks.
+    uint32_t tiles[kThreads / kWarpLanes][kWarpLanes][kWarpLanes + 1];
+  };
+
+  ScanKernel job;
+
+  template <typename Thread>
+  ZG_PORTABLE void operator()(Thread& thread, Shared& shared) const {
+    const unsigned lane = lane_of(thread);
+    const uint64_t at = item_of(thread) * kWarpLanes + lane;
+    const layout::TokenLayer& layer = job.text.tokens;
+    auto& tile = shared.tiles[thread.rank() / kWarpLanes];
+    Range rest = at < job.matches.size ? layer.starts.range_at(job.value_at(at)) : Range{};
+    uint32_t state = job.dfa.start;
+    while (uint32_t owners = thread.ballot(!rest.empty() && !Dfa::is_final(state))) {
+      for (; owners != 0; owners &= owners - 1) {
+        const unsigned owner = layout::lowest_one(owners);
+        const uint64_t token = thread.shuffle(rest.begin, owner) + lane;
+        if (token < thread.shuffle(rest.end, owner)) {
+          tile[lane][owner] = static_cast<uint32_t>(layer.tokens[token]);
+        }
+      }
+      thread.sync_warp();
+      for (unsigned i = 0; i < kWarpLanes && !rest.empty() && !Dfa::is_final(state);
+           ++i, ++rest.begin) {
+        state = job.step(state, tile[i][lane]);
+      }
+      thread.sync_warp();
+    }
+    if (at < job.matches.size) job.matches[at] = job.dfa.accepts[state];
+  }
+};
+
 // Scans of one text by one DFA. It lifts the DFA once the text scanned pays for that.
 class Scanner {
  public:
@@ -115,16 +155,23 @@ class Scanner {
   }
   std::vector<uint8_t> scan(Range values) { return run({}, values); }
 
-  void lift();
+  // Makes each scan from now on use the lifted DFA.
+  void lift() { lifts_ = true; }
 
  private:
+  Span<const uint16_t> lifted_on(const Context& on);
+  void scan_tokens(const Context& on, std::span<const uint64_t> listed, uint64_t first,
+                   std::span<uint8_t> matches);
+  void scan_lz(const Context& on, std::span<const uint64_t> listed, uint64_t first,
+               std::span<uint8_t> matches) const;
   std::vector<uint8_t> run(std::span<const uint64_t> listed, Range range);
 
   Context context_;
   const layout::Text& text_;
   const Dfa& dfa_;
   uint64_t bytes_scanned_ = 0;
-  std::optional<Buffer<uint16_t>> lifted_;
+  bool lifts_ = false;
+  std::optional<Buffer<uint16_t>> lifted_[2];  // On a GPU, and on the CPU.
 };
 
 }  // namespace zipgraph::gpu

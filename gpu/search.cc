@@ -1,5 +1,6 @@
 #include "gpu/search.h"
 
+#include "gpu/dispatch.h"
 #include "gpu/staging.h"
 
 namespace zipgraph::gpu {
@@ -8,11 +9,17 @@ Hits search(const Context& context, const layout::Text& text, const layout::Lite
   const layout::SearchSteps plan = layout::plan_search(text, literal);
   std::vector<Range> found(plan.steps.size());
   if (!found.empty()) {
-    Staging staging(context);
-    launch(
-        context, found.size(),
-        StepBackKernel{staging.view(text.index), staging.input(plan.steps), staging.output(found)});
-    staging.finish();
+    const Work work = {"search", found.size(), 12,
+                       found.size() * (sizeof(layout::BackStep) + sizeof(Range)),
+                       text.grammar.rules.data};
+    dispatch(context, work, [&](const Context& on) {
+      Staging staging(on);
+      launch_by_size<WarpStepBackKernel>(
+          on, found.size(),
+          StepBackKernel{staging.view(text.index), staging.input(plan.steps),
+                         staging.result(found)});
+      staging.finish();
+    });
   }
   found.insert(found.end(), plan.rows.begin(), plan.rows.end());
 
@@ -27,6 +34,12 @@ Hits search(const Context& context, const layout::Text& text, const layout::Lite
   return hits;
 }
 
+Work locate_work(const layout::Text& text, uint64_t hits) {
+  const uint64_t steps =
+      std::min(text.token_count() / text.size / 2, layout::TextIndex::kRowsPerSample);
+  return {"locate", hits, 2.0 * static_cast<double>(steps + 1), hits * 16, text.grammar.rules.data};
+}
+
 std::vector<uint64_t> locate(const Context& context, const layout::Text& text, const Hits& hits) {
   if (hits.count == 0) return {};
   const Reservation memory(context.budget, hits.count * sizeof(uint64_t));
@@ -39,11 +52,13 @@ std::vector<uint64_t> locate(const Context& context, const layout::Text& text, c
       for (uint64_t row = run.begin; row < run.end; ++row) rows.push_back(row);
     }
   }
-  Staging staging(context);
-  const uint64_t per_item = walks_per_item(context.device);
-  launch(context, divide_up(rows.size(), per_item),
-         LocateKernel{staging.view(text.index), per_item, staging.output(rows)});
-  staging.finish();
+  dispatch(context, locate_work(text, rows.size()), [&](const Context& on) {
+    Staging staging(on);
+    const uint64_t per_item = walks_per_item(on.device);
+    launch(on, divide_up(rows.size(), per_item),
+           LocateKernel{staging.view(text.index), per_item, staging.output(rows)});
+    staging.finish();
+  });
   return rows;
 }
 

@@ -3,7 +3,9 @@
 #include <span>
 #include <vector>
 
+#include "gpu/calibration.h"
 #include "gpu/index_walk.h"
+#include "gpu/warp.h"
 #include "layout/text_search.h"
 
 namespace zipgraph::gpu {
@@ -17,6 +19,19 @@ struct StepBackKernel {
 
   ZG_PORTABLE void operator()(uint64_t i) const {
     rows[i] = index.step_back(steps[i].token, steps[i].after);
+  }
+};
+
+struct WarpStepBackKernel : WarpPerItem {
+  StepBackKernel job;
+
+  template <typename Thread>
+  ZG_PORTABLE void operator()(Thread& thread, Shared&) const {
+    const uint64_t i = item_of(thread);
+    if (i >= job.steps.size) return;
+    const Range rows =
+        job.index.step_back(job.steps[i].token, job.steps[i].after, WarpSearch<Thread>{thread});
+    if (lane_of(thread) == 0) job.rows[i] = rows;
   }
 };
 
@@ -53,6 +68,8 @@ struct Hits {
 
 // `text` has an index; see layout::plan_search.
 Hits search(const Context& context, const layout::Text& text, const layout::Literal& literal);
+
+Work locate_work(const layout::Text& text, uint64_t hits);
 
 // The value that each occurrence lies in, in no order.
 std::vector<uint64_t> locate(const Context& context, const layout::Text& text, const Hits& hits);

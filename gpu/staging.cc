@@ -1,25 +1,42 @@
 #include "gpu/staging.h"
 
+#include "gpu/accelerator.h"
+
 namespace zipgraph::gpu {
 
 const void* Staging::copy_in(const void* host, uint64_t bytes) {
-  if (context_.device.is_host()) return host;
-  Buffer<char> buffer(context_, bytes);
+  if (bytes == 0) return nullptr;
+  const auto offset_in = [&](const ResidentSection& section) {
+    return reinterpret_cast<uintptr_t>(host) - reinterpret_cast<uintptr_t>(section.host.data());
+  };
+  for (const auto& section : sections_) {
+    if (offset_in(*section) < section->host.size()) return section->device + offset_in(*section);
+  }
+  if (const std::optional<layout::OpenSection> section = layout::section_holding(host)) {
+    sections_.push_back(context_.device.accelerator()->memory().hold(*section));
+    return sections_.back()->device + offset_in(*sections_.back());
+  }
+  Buffer<char>& buffer = copies_.emplace_back(Copy{{context_, bytes}, nullptr}).buffer;
   buffer.upload({static_cast<const char*>(host), bytes});
-  copies_.push_back({std::move(buffer), nullptr});
-  return copies_.back().buffer.span().data;
+  return buffer.span().data;
 }
 
-void* Staging::copy_out(void* host, uint64_t bytes) {
-  if (context_.device.is_host()) return host;
-  copy_in(host, bytes);
-  copies_.back().write_back = static_cast<char*>(host);
-  return copies_.back().buffer.span().data;
+void* Staging::copy_out(void* host, uint64_t bytes, bool is_read) {
+  Buffer<char>& buffer =
+      copies_.emplace_back(Copy{{context_, bytes}, static_cast<char*>(host)}).buffer;
+  if (is_read) buffer.upload({static_cast<const char*>(host), bytes});
+  return buffer.span().data;
 }
 
+// An output may be the input of a second try on the CPU, so all arrive before any is overwritten.
 void Staging::finish() {
+  if (is_host_) return;
+  std::vector<std::vector<char>> arrived;
   for (const Copy& copy : copies_) {
-    if (copy.write_back != nullptr) copy.buffer.download({copy.write_back, copy.buffer.size()});
+    arrived.push_back(copy.write_back != nullptr ? copy.buffer.to_vector() : std::vector<char>());
+  }
+  for (size_t i = 0; i < copies_.size(); ++i) {
+    std::copy(arrived[i].begin(), arrived[i].end(), copies_[i].write_back);
   }
 }
 

@@ -1,6 +1,7 @@
 #include "gpu/suffix_sort.h"
 
 #include "base/error.h"
+#include "gpu/dispatch.h"
 #include "gpu/staging.h"
 
 namespace zipgraph::gpu {
@@ -30,13 +31,10 @@ Suffixes refine(const Context& context, const Suffixes& suffixes, Span<uint32_t>
   return tied;
 }
 
-}  // namespace
-
-std::vector<uint32_t> rank_suffixes(const Context& context, std::span<const uint32_t> symbols) {
-  ZG_CHECK(symbols.size() <= UINT32_MAX && (symbols.empty() || symbols.back() == 0));
+std::vector<uint32_t> rank_on(const Context& context, std::span<const uint32_t> symbols) {
   std::vector<uint32_t> host_ranks(symbols.size());
   Staging staging(context);
-  const Span<uint32_t> ranks = staging.output(host_ranks);
+  const Span<uint32_t> ranks = staging.result(host_ranks);
   Suffixes suffixes(context, symbols.size());
   launch(context, symbols.size(),
          FirstSuffixKeysKernel{staging.input(symbols), suffixes.keys.span(), suffixes.rows.span()});
@@ -47,6 +45,18 @@ std::vector<uint32_t> rank_suffixes(const Context& context, std::span<const uint
   }
   staging.finish();
   return host_ranks;
+}
+
+}  // namespace
+
+std::vector<uint32_t> rank_suffixes(const Context& context, std::span<const uint32_t> symbols) {
+  ZG_CHECK(symbols.size() <= UINT32_MAX && (symbols.empty() || symbols.back() == 0));
+  const Work work = {.name = "suffix sort",
+                     .items = symbols.size(),
+                     .steps_per_item = 8,
+                     .copied_bytes = 2 * symbols.size_bytes(),
+                     .round_trips = 32};
+  return dispatch(context, work, [&](const Context& on) { return rank_on(on, symbols); });
 }
 
 }  // namespace zipgraph::gpu

@@ -47,12 +47,14 @@ zipgraph_layer(http
     filter_json.cc
     log.cc
     metrics.cc
+    node_reads.cc
     pager.cc
     paused_results.cc
     route.cc
     routes/aggregate.cc
     routes/batch.cc
     routes/documents.cc
+    routes/import.cc
     routes/match.cc
     routes/operations.cc
     routes/paths.cc
@@ -63,4 +65,4 @@ zipgraph_layer(http
     service.cc
     target.cc
   PUBLIC zipgraph_query zipgraph_transport
-  PRIVATE OpenSSL::Crypto prometheus-cpp::core spdlog::spdlog)
+  PRIVATE zipgraph_loaders OpenSSL::Crypto prometheus-cpp::core spdlog::spdlog)

@@ -80,6 +80,10 @@ Response Api::dispatch(const Request& request, const Route& route, Role role, st
   if (const auto* handler = std::get_if<ServiceHandler>(&route.handler)) {
     return (*handler)(call, service_, request);
   }
+  if (is_node_read(call)) {
+    if (auto response = service_.coalescer.read(call, request.scheduler))
+      return std::move(*response);
+  }
   const bool streams = request.accept.find(kJsonLines) != std::string_view::npos;
   return answer_read(service_, call, {service_.database.snapshot(), request.scheduler, streams});
 }

@@ -5,6 +5,7 @@
 
 #include "engine/database.h"
 #include "http/metrics.h"
+#include "http/node_reads.h"
 #include "http/paused_results.h"
 #include "http/route.h"
 
@@ -16,12 +17,14 @@ struct ServiceOptions {
   AccessRules access;
 
   uint64_t max_body_bytes = uint64_t{64} << 20;
+  uint64_t max_import_bytes = uint64_t{16} << 30;  // Also once decompressed.
   uint64_t max_batch_requests = 10'000;
   uint64_t query_memory_bytes = uint64_t{2} << 30;
   std::chrono::milliseconds default_timeout{30'000};
   std::chrono::milliseconds max_timeout{3'600'000};
   std::chrono::milliseconds cursor_lifetime{300'000};
   uint64_t cursor_memory_bytes = uint64_t{256} << 20;
+  std::chrono::microseconds max_coalescing_wait{500};
 };
 
 // What handlers share.
@@ -31,6 +34,7 @@ struct Service {
   const ServiceOptions options;
   PausedResults paused{options.cursor_lifetime, options.cursor_memory_bytes};
   Metrics metrics;
+  Coalescer coalescer{database, device, options.max_coalescing_wait, options.query_memory_bytes};
 };
 
 // Where and how a read runs.

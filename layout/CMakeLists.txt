@@ -10,6 +10,7 @@ zipgraph_layer(layout
     id_chunk.cc
     int_block.cc
     int_sequence.cc
+    lz_layer.cc
     node_file.cc
     property_group_builder.cc
     row_set.cc

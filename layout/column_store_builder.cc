@@ -24,6 +24,18 @@ void use_dictionary_if_repetitive(StoreContents& contents) {
   for (const uint64_t* code : code_of) contents.numbers.push_back(*code);
 }
 
+// It gives up the index, and a read decodes half a block on average, so it must save a lot. Only
+// long values have repeats that rules of 16 bytes cannot hold.
+void use_lz_if_clearly_smaller(std::span<const std::string_view> values, Text& text, Arena& arena) {
+  constexpr uint64_t kLeastValueBytes = 128;
+  if (text.raw_bytes < std::max<uint64_t>(kLeastValueBytes * text.size, 4 * LzLayer::kBlockBytes))
+    return;
+  const uint64_t limit = array_bytes(text) / 4 * 3;
+  if (estimate_lz_bytes(values) > limit) return;
+  const Text other = build_lz_text(values, arena);
+  if (array_bytes(other.lz) <= limit) text = other;
+}
+
 std::vector<Range> zones_of(std::span<const uint64_t> numbers) {
   std::vector<Range> zones;
   for (size_t at = 0; at < numbers.size(); at += ColumnStore::kZoneValues) {
@@ -45,10 +57,11 @@ Section build_column_store(StoreContents contents, const TextPolicy& policy) {
     for (const std::string_view text : contents.texts) bytes += text.size();
     const bool indexed = contents.is_searchable && bytes >= policy.min_indexed_bytes;
     store.text = build_text(contents.texts, indexed ? policy.sorter : nullptr, arena);
+    use_lz_if_clearly_smaller(contents.texts, store.text, arena);
   }
   store.numbers = build_int_sequence(contents.numbers, arena);
   store.zones = arena.keep(zones_of(contents.numbers));
-  return save_section(store);
+  return store.text.has_lz() ? save_section(LzColumnStore{store}) : save_section(store);
 }
 
 }  // namespace zipgraph::layout

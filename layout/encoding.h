@@ -14,8 +14,9 @@ enum class Encoding : uint64_t {
   column_store = 5,
   edge_part = 6,
   tombstones = 7,
+  lz_column_store = 8,
 };
 
-inline constexpr Encoding kNewestEncoding = Encoding::tombstones;
+inline constexpr Encoding kNewestEncoding = Encoding::lz_column_store;
 
 }  // namespace zipgraph::layout

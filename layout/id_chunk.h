@@ -39,7 +39,8 @@ struct IdChunk {
   }
 
   // The positions that hold `id`: one, or an empty range where it would go.
-  ZG_PORTABLE Range equal_range(const IdKey& id) const {
+  template <typename Search = BinarySearch>
+  ZG_PORTABLE Range equal_range(const IdKey& id, Search search = {}) const {
     const Range prefix = prefixes.equal_range(id.prefix);
     if (prefix.empty()) {
       const uint64_t at = prefix_starts[prefix.begin];
@@ -52,8 +53,7 @@ struct IdChunk {
     if (distance < run.size() && integers[at] == id.integer && digits[at] == id.digits) {
       return {at, at + 1};
     }
-    for (at = integers.lower_bound(run, id.integer); at < run.end && integers[at] == id.integer;
-         ++at) {
+    for (at = search(integers, run, id.integer); at < run.end && integers[at] == id.integer; ++at) {
       const uint64_t found = digits[at];
       if (found >= id.digits) return {at, found == id.digits ? at + 1 : at};
     }

@@ -96,6 +96,14 @@ struct IntSequence {
   }
 };
 
+// How a structure searches its sequences, unless a kernel gives it another way.
+struct BinarySearch {
+  ZG_PORTABLE uint64_t operator()(const IntSequence& values, Range positions,
+                                  uint64_t value) const {
+    return values.lower_bound(positions, value);
+  }
+};
+
 IntSequence build_int_sequence(std::span<const uint64_t> values, Arena& arena);
 
 }  // namespace zipgraph::layout

@@ -51,6 +51,21 @@ struct ColumnStore {
   }
 };
 
+// A ColumnStore whose text is in the LZ form.
+struct LzColumnStore : ColumnStore {
+  static constexpr Encoding kEncoding = Encoding::lz_column_store;
+
+  template <typename Visit>
+  void fields(Visit visit) {
+    visit("slots", slots);
+    visit("numbers", numbers);
+    visit("zones", zones);
+    visit("size", text.size);
+    visit("raw_bytes", text.raw_bytes);
+    visit("lz", text.lz);
+  }
+};
+
 // The labels and properties of a bounded run of nodes or edges. Its stores are the sections that
 // follow it. A row's shape lists its columns, so reading it touches no other.
 struct PropertyGroup {

@@ -21,7 +21,10 @@ class GroupReader {
   const PropertyGroup* operator->() const { return group_; }
   const PropertyGroup& operator*() const { return *group_; }
   const ColumnStore& store(const Column& column) const {
-    return file_->get<ColumnStore>(run_->section + 1 + column.store);
+    const uint64_t section = run_->section + 1 + column.store;
+    return file_->encoding_of(section) == LzColumnStore::kEncoding
+               ? file_->get<LzColumnStore>(section)
+               : file_->get<ColumnStore>(section);
   }
 
  private:

@@ -1,5 +1,9 @@
 #include "layout/section_file.h"
 
+#include <algorithm>
+#include <map>
+#include <mutex>
+
 #include "base/error.h"
 
 namespace zipgraph::layout {
@@ -13,7 +17,45 @@ std::string_view bytes_of(Span<const SectionEntry> table) {
   return {reinterpret_cast<const char*>(table.data), table.size * sizeof(SectionEntry)};
 }
 
+struct OpenFiles {
+  struct File {
+    uint64_t serial;
+    Span<const SectionEntry> table;
+  };
+
+  std::mutex mutex;
+  std::multimap<const char*, File> by_address;  // A file system may map a file twice at one place.
+  uint64_t last_serial = 0;
+};
+
+OpenFiles& open_files() {
+  static auto* files = new OpenFiles;  // Never destroyed, since a static object may hold a file.
+  return *files;
+}
+
 }  // namespace
+
+std::optional<OpenSection> section_holding(const void* address) {
+  OpenFiles& files = open_files();
+  const std::lock_guard lock(files.mutex);
+  const auto after = files.by_address.upper_bound(static_cast<const char*>(address));
+  if (after == files.by_address.begin()) return std::nullopt;
+  const char* start = std::prev(after)->first;
+  const OpenFiles::File& file = std::prev(after)->second;
+  const uint64_t offset = reinterpret_cast<uintptr_t>(address) - reinterpret_cast<uintptr_t>(start);
+  const uint64_t section = partition_point({0, file.table.size}, [&](uint64_t i) {
+    return file.table[i].offset + file.table[i].size <= offset;
+  });
+  if (section == file.table.size) return std::nullopt;
+  return {{file.serial, {start + file.table[section].offset, file.table[section].size}}};
+}
+
+bool is_open(uint64_t file_serial) {
+  OpenFiles& files = open_files();
+  const std::lock_guard lock(files.mutex);
+  return std::ranges::any_of(files.by_address,
+                             [&](const auto& file) { return file.second.serial == file_serial; });
+}
 
 SectionWriter::SectionWriter(WritableFile& file) : file_(file), pending_(kMagic) {
   put_fixed(pending_, kFormatVersion);
@@ -76,9 +118,15 @@ SectionFile::SectionFile(FileSystem& file_system, std::string path)
   }
   if (offset != table_offset) damaged("its sections are out of place");
   views_ = std::vector<std::atomic<void*>>(count);
+  OpenFiles& files = open_files();
+  const std::lock_guard lock(files.mutex);
+  files.by_address.insert({file.data(), {++files.last_serial, table_}});
 }
 
 SectionFile::~SectionFile() {
+  OpenFiles& files = open_files();
+  const std::lock_guard lock(files.mutex);
+  files.by_address.erase(files.by_address.find(bytes().data()));
   for (const std::atomic<void*>& view : views_) ::operator delete(view.load());
 }
 

@@ -2,6 +2,7 @@
 
 #include <atomic>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -43,6 +44,16 @@ class SectionWriter {
   std::vector<SectionEntry> table_;
 };
 
+struct OpenSection {
+  uint64_t file_serial;  // Never used again in this process.
+  std::string_view bytes;
+};
+
+// The section of any open file in which an address lies, so that a device can keep its copy. The
+// caller keeps that file open.
+std::optional<OpenSection> section_holding(const void* address);
+bool is_open(uint64_t file_serial);
+
 // Opening checks the header and the table. A section is checked when it is first used, so damage
 // is always an error that names the file. Checksums guard against accidents, not forgery.
 // Thread-safe.
@@ -57,6 +68,8 @@ class SectionFile {
   // The table's checksum, which identifies the contents.
   uint64_t fingerprint() const { return fingerprint_; }
   uint64_t section_count() const { return table_.size; }
+
+  Encoding encoding_of(uint64_t section) const { return table_[section].encoding; }
 
   // Valid as long as this file is.
   template <typename View>

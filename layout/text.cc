@@ -8,6 +8,7 @@
 namespace zipgraph::layout {
 
 std::string Text::read(uint64_t value) const {
+  if (has_lz()) return lz.read(value);
   std::string out;
   std::array<char, 512> buffer;
   uint64_t length = 0;
@@ -32,6 +33,11 @@ Text build_text(std::span<const std::string_view> values, const SuffixSorter& so
                    build_int_sequence(parsed.starts, arena)};
   }
   return text;
+}
+
+Text build_lz_text(std::span<const std::string_view> values, Arena& arena) {
+  const LzLayer lz = build_lz_layer(values, arena);
+  return {.size = values.size(), .raw_bytes = lz.starts[values.size()], .lz = lz};
 }
 
 }  // namespace zipgraph::layout

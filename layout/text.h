@@ -6,6 +6,7 @@
 #include <string_view>
 
 #include "layout/grammar.h"
+#include "layout/lz_layer.h"
 #include "layout/text_index.h"
 
 namespace zipgraph::layout {
@@ -22,13 +23,15 @@ struct TokenLayer {
   }
 };
 
-// Byte strings compressed by a grammar. Either layer alone holds all of them.
+// Byte strings compressed by a grammar. Either layer alone holds all of them. Or, with no
+// grammar and neither layer, in `lz`, which has a section encoding and kernels of its own.
 struct Text {
   uint64_t size = 0;
   uint64_t raw_bytes = 0;
   Grammar grammar;
   TokenLayer tokens;
   TextIndex index;
+  LzLayer lz;
 
   template <typename Visit>
   void fields(Visit visit) {
@@ -41,11 +44,12 @@ struct Text {
 
   ZG_PORTABLE bool has_tokens() const { return tokens.starts.size != 0; }
   ZG_PORTABLE bool has_index() const { return index.rows != 0; }
+  ZG_PORTABLE bool has_lz() const { return lz.starts.size != 0; }
   uint64_t token_count() const {
     return has_tokens() ? tokens.tokens.size : index.rows - index.values;
   }
 
-  // Calls visit(token) for a value's tokens, until it returns false.
+  // Calls visit(token) for a value's tokens, until it returns false. Not for `lz`.
   template <typename Visit>
   ZG_PORTABLE void for_each_token(uint64_t value, Visit&& visit) const {
     if (has_tokens()) {
@@ -70,5 +74,7 @@ using SuffixSorter = std::function<std::vector<uint32_t>(std::span<const uint32_
 // Builds the index layer if given a sorter, else the token layer. With a sorter, the values' bytes
 // and their number together stay under 2^32.
 Text build_text(std::span<const std::string_view> values, const SuffixSorter& sorter, Arena& arena);
+
+Text build_lz_text(std::span<const std::string_view> values, Arena& arena);
 
 }  // namespace zipgraph::layout

@@ -63,12 +63,13 @@ struct TextIndex {
   }
 
   // The rows whose suffixes are `token` followed by a suffix in `after`.
-  ZG_PORTABLE Range step_back(uint64_t token, Range after) const {
+  template <typename Search = BinarySearch>
+  ZG_PORTABLE Range step_back(uint64_t token, Range after, Search search = {}) const {
     const Range run = token_starts.range_at(token);
-    const uint64_t begin = next.lower_bound(run, token * rows + after.begin);
+    const uint64_t begin = search(next, run, token * rows + after.begin);
     const uint64_t limit = token * rows + after.end;
     if (begin == run.end || next[begin] >= limit) return {};
-    return {values + begin, values + next.lower_bound({begin + 1, run.end}, limit)};
+    return {values + begin, values + search(next, {begin + 1, run.end}, limit)};
   }
 };
 

@@ -44,6 +44,7 @@ struct Environment {
   std::string scratch_directory;
   uint64_t memory_bytes = uint64_t{256} << 20;  // For what has to be held back; the rest spills.
   size_t partition_bytes = size_t{4} << 20;
+  uint64_t max_text_bytes = Budget::kUnlimited;  // Of one file, once decompressed.
   // `not_last` keeps what comes from pipes, so that the sources can be loaded again.
   Pass pass = Pass::last;
 

@@ -3,7 +3,7 @@
 
 #include "base/names.h"
 #include "base/record.h"
-#include "gpu/sort.h"
+#include "gpu/chunked_sort.h"
 #include "loaders/numbers.h"
 #include "loaders/readers.h"
 #include "loaders/records.h"
@@ -51,10 +51,10 @@ class TripleReader {
 
   void read() {
     for (file_ = 0; file_ < inputs_.size(); ++file_) read_file();
-    gpu::sort(gpu::Context{gpu::cpu_device(), session_.environment.context.budget},
-              Span<gpu::Key<2>>{order_.data(), order_.size()});
+    ScratchSpace& scratch = session_.feeder.scratch();
+    gpu::sort_in_chunks(session_.environment.context, order_, 2, scratch, scratch.memory_bytes());
     for (size_t begin = 0, end = 0; begin < order_.size(); begin = end) {
-      while (end < order_.size() && order_[end].words[0] == order_[begin].words[0]) ++end;
+      while (end < order_.size() && order_[end] == order_[begin]) end += 2;
       add_subjects({begin, end});
     }
     deliver_nodes();
@@ -142,7 +142,8 @@ class TripleReader {
   }
 
   void set_aside(const Literal& literal, uint64_t line) {
-    order_.push_back({{checksum(literal.subject), literals_.size()}});
+    order_.push_back(checksum(literal.subject));
+    order_.push_back(literals_.size());
     std::string bytes;
     put_varint(bytes, file_);
     put_varint(bytes, line);
@@ -153,8 +154,8 @@ class TripleReader {
   // A predicate with several values becomes a list.
   void add_subjects(Range same_hash) {
     std::map<std::string_view, Subject> subjects;
-    for (uint64_t i = same_hash.begin; i < same_hash.end; ++i) {
-      ByteReader in({literals_.data() + order_[i].words[1], literals_.end()});
+    for (uint64_t i = same_hash.begin; i < same_hash.end; i += 2) {
+      ByteReader in({literals_.data() + order_[i + 1], literals_.end()});
       const Subject first = {in.varint(), in.varint()};
       Subject& subject = subjects.try_emplace(in.string(), first).first->second;
       const Field field = read_field(in);
@@ -188,8 +189,8 @@ class TripleReader {
   size_t file_ = 0;
   std::optional<std::string> base_;
   ScratchVector<char> literals_;
-  ScratchVector<gpu::Key<2>> order_;  // A subject's hash, and where its literal is.
-  std::map<size_t, Piece> nodes_;     // By the file that first described them.
+  ScratchVector<uint64_t> order_;  // Pairs of a subject's hash and where its literal is.
+  std::map<size_t, Piece> nodes_;  // By the file that first described them.
   size_t waiting_bytes_ = 0;
 };
 

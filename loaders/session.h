@@ -47,6 +47,7 @@ class TextFile {
   Input& input_;
   Purpose purpose_;
   std::optional<TextStream> stream_;
+  uint64_t text_bytes_ = 0;
 };
 
 }  // namespace zipgraph::loaders

@@ -35,6 +35,7 @@ zipgraph_layer(query
     path/product_graph.cc
     path/reach.cc
     path/relation.cc
+    path/resident_search.cc
     path/shortest.cc
     path/vertex_table.cc
     path/visited.cc

@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "base/error.h"
+#include "gpu/dispatch.h"
 #include "gpu/reduce.h"
 #include "query/grouping/datum_reader.h"
 
@@ -258,6 +259,9 @@ Plan explain(const gpu::Context& context, const Snapshot& snapshot, const Aggreg
   Plan plan = Plan{"group"}
                   .with("keys", static_cast<int64_t>(request.group_by.size()))
                   .with("metrics", static_cast<int64_t>(request.metrics.size()));
+  const uint64_t rows = request.subject.of_edges ? snapshot.edge_count() : snapshot.node_count();
+  plan.with("device", gpu::planned_device(context, gpu::reduce_work(rows, request.group_by.size(),
+                                                                    request.metrics.size())));
   plan.inputs.push_back(explain_subject(context, snapshot, request.subject));
   if (!request.cube) return plan;
   return Plan{"cube", {}, {std::move(plan)}}.with("roll_ups",

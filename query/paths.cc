@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "gpu/dispatch.h"
 #include "query/path/pairs.h"
 #include "query/path/reach.h"
 #include "query/path/shortest.h"
@@ -60,6 +61,8 @@ class PathSearch::State {
     plan.with("path", to_string(query.path))
         .with("direction", std::string(kStrategies[static_cast<int>(strategy_)]))
         .with("method", std::string(method()))
+        .with("device", gpu::planned_device(workspace.context,
+                                            reach_work(side_.path, side_.origins.estimate())))
         .with("states", static_cast<int64_t>(side_.path.states().size()))
         .with("estimated_ends", rounded(estimate.ends))
         .with("forward_cost", rounded(forward_.cost(query.result, true)))

@@ -12,6 +12,7 @@ using Clock = Budget::Clock;
 
 constexpr uint64_t kMaxReplyBytes = uint64_t{256} << 20;
 constexpr size_t kMaxWritesInFlight = 1024;
+constexpr size_t kMaxReadsTogether = 4096;
 constexpr size_t kInlineRequests = 64;  // What a batch does on the loop before it lets others run.
 // An atomic batch's reads run on the commit thread, where every other write waits for them.
 constexpr auto kAtomicReadTime = std::chrono::seconds(1);
@@ -31,6 +32,7 @@ struct Entry {
       error = error_of(std::current_exception());
     }
   }
+  bool reads_a_node() const { return !error && is_node_read(call); }
   bool is_read() const {
     return call.route != nullptr && (std::holds_alternative<ReadHandler>(call.route->handler) ||
                                      std::holds_alternative<ListHandler>(call.route->handler));
@@ -167,6 +169,12 @@ class Batch {
         snapshot.reset();
         continue;
       }
+      if (at + 1 < entries_.size() && entries_[at].reads_a_node() &&
+          entries_[at + 1].reads_a_node() && reply_bytes_ <= kMaxReplyBytes) {
+        if (!snapshot) snapshot = service_.database.snapshot();
+        at = run_node_reads(at, *snapshot);
+        continue;
+      }
       Entry& entry = entries_[at++];
       if (at % kInlineRequests == 0)
         request_.scheduler.wait([](const Scheduler::Wake& wake) { wake(); });
@@ -179,6 +187,37 @@ class Batch {
         entry.attempt([&] { entry.response = handler(entry.call, service_, request_); });
       }
     }
+  }
+
+  // Reads a run of nodes as one batch. A write ends the run, so order is kept. Returns where it
+  // ends.
+  size_t run_node_reads(size_t first, const Snapshot& snapshot) {
+    // Only a GPU gains from more than the loop can do between two breaths.
+    const size_t most = service_.device.is_host() ? kInlineRequests : kMaxReadsTogether;
+    std::vector<NodeRead> reads;
+    for (size_t at = first;
+         at < entries_.size() && reads.size() < most && entries_[at].reads_a_node(); ++at) {
+      reads.push_back({&entries_[at].call});
+    }
+    std::vector<NodeRead*> all;
+    for (NodeRead& read : reads) all.push_back(&read);
+    Budget budget(Clock::time_point::max(), service_.options.query_memory_bytes);
+    const auto work = [&] {
+      read_together(all, {snapshot, {service_.device, budget}}, kMaxReplyBytes - reply_bytes_);
+    };
+    if (reads.size() > kInlineRequests) {
+      request_.scheduler.run(Lane::query, budget, work);
+    } else {
+      work();
+      if (reads.size() == kInlineRequests)
+        request_.scheduler.wait([](const Scheduler::Wake& wake) { wake(); });
+    }
+    for (NodeRead& read : reads) {
+      reply_bytes_ += read.response.body.size();
+      entries_[first].response = std::move(read.response);
+      entries_[first++].error = std::move(read.error);
+    }
+    return first;
   }
 
   // Queues a run of writes together, so that they share a sync. Returns where the run ends.

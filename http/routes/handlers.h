@@ -1,5 +1,6 @@
 #pragma once
 
+#include "engine/record_reader.h"
 #include "http/route.h"
 
 // Every route's handler; routes/table.cc gives them their paths.
@@ -7,6 +8,7 @@ namespace zipgraph::http {
 
 // reads.cc
 [[noreturn]] void no_such_node(const std::string& id);
+KeyChoice read_keys(const Parameters& parameters);
 Response get_node(const Call& call, const View& view);
 Response get_degree(const Call& call, const View& view);
 std::unique_ptr<Listing> list_node_edges(const Call& call, const View& view);
@@ -28,6 +30,8 @@ std::unique_ptr<Listing> list_paths(const Call& call, const View& view);
 std::unique_ptr<Listing> list_match(const Call& call, const View& view);
 std::unique_ptr<Listing> list_aggregate(const Call& call, const View& view);
 Response post_batch(Call& call, Service& service, const Request& request);
+Response post_import(Call& call, Service& service, const Request& request);
+std::string_view import_parameters();
 
 // operations.cc
 Response get_health(Call& call, Service& service, const Request& request);

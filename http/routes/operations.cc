@@ -4,6 +4,7 @@
 #include "base/calendar.h"
 #include "base/version.h"
 #include "engine/storage_report.h"
+#include "gpu/accelerator.h"
 #include "http/fields.h"
 #include "http/routes/handlers.h"
 #include "http/service.h"
@@ -57,6 +58,23 @@ void write_keys(JsonWriter& json, const query::Schema::Keys& keys) {
     json.end_object().key("count").integer(total).end_object();
   }
   json.end_array();
+}
+
+void write_gpu(JsonWriter& json, Service& service) {
+  gpu::Accelerator* gpu = service.device.accelerator();
+  if (gpu == nullptr) return;
+  const gpu::DeviceMemory::Usage usage = gpu->memory().usage();
+  json.key("gpu").begin_object().key("model").string(gpu->driver().description());
+  json.key("budget_bytes").integer(gpu->memory().budget_bytes());
+  json.key("used_bytes").integer(usage.used_bytes);
+  json.key("resident_bytes").integer(usage.resident_bytes);
+  json.key("section_uploads").integer(usage.section_uploads);
+  json.key("evictions").integer(usage.evictions);
+  json.key("operators").integer(gpu->counters().operators.load());
+  json.key("declined_operators").integer(gpu->counters().declined_operators.load());
+  json.key("failed_operators").integer(gpu->counters().failed_operators.load());
+  json.key("coalesced_batches").integer(service.coalescer.batches());
+  json.key("coalesced_reads").integer(service.coalescer.batched_reads()).end_object();
 }
 
 // Writes a reply's members on a worker, from the latest snapshot.
@@ -126,6 +144,7 @@ Response get_stats(Call& call, Service& service, const Request& request) {
     json.key("sequence").integer(snapshot.sequence());
     json.key("next_id").string(std::to_string(snapshot.next_id()));
     json.key("device").string(service.device.name()).key("version").string(kVersion);
+    write_gpu(json, service);
     if (in_detail) write_storage(json, report_storage(snapshot));
   });
 }

@@ -11,11 +11,6 @@ NodeNumber locate(const Call& call, const View& view) {
   no_such_node(call.names[0]);
 }
 
-KeyChoice read_keys(const Parameters& parameters) {
-  const std::string* list = parameters.text("properties");
-  return list != nullptr ? KeyChoice(split_names(*list)) : std::nullopt;
-}
-
 EdgeFilter read_edge_filter(const Parameters& parameters) {
   return {static_cast<Direction>(parameters.choice("direction", "out in both")),
           parameters.all("type"), parameters.all("neighbor"),
@@ -82,6 +77,11 @@ class EdgeListing final : public KeyedListing {
 
 void no_such_node(const std::string& id) {
   fail(ErrorCode::not_found, "there is no node {}", quote(id));
+}
+
+KeyChoice read_keys(const Parameters& parameters) {
+  const std::string* list = parameters.text("properties");
+  return list != nullptr ? KeyChoice(split_names(*list)) : std::nullopt;
 }
 
 Response get_node(const Call& call, const View& view) {

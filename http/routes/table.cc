@@ -23,6 +23,7 @@ std::span<const Route> all_routes() {
       {"PATCH", kEdge, write, patch_edges, json, "if time"},
       {"DELETE", kEdge, write, delete_edges, nothing, "if time missing_ok"},
       {"POST", "/v1/batch", read, post_batch, json},
+      {"POST", "/v1/import", write, post_import, stream, import_parameters()},
 
       {"POST", "/v1/search", read, list_search, json},
       {"POST", "/v1/paths", read, list_paths, json},

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <array>
 
+#include "gpu/dispatch.h"
 #include "gpu/staging.h"
 #include "query/filtering/costs.h"
 #include "query/filtering/step.h"
@@ -48,6 +49,9 @@ class NumberStep final : public Step {
   Plan explain(Demand demand) override {
     Plan plan = column_plan(*this, demand, clause_, column_);
     if (test_.is_negated) plan.with("negated", true);
+    const gpu::Work work =
+        gpu::filter_work(test_, 1, static_cast<uint64_t>(demand.rows), demand.is_run);
+    plan.with("device", gpu::planned_device(setting_.context, work));
     return plan.with("access", std::string(demand.is_run ? "scan" : "random"));
   }
   gpu::NumberTest* number_test() override { return &test_; }
@@ -178,13 +182,17 @@ std::unique_ptr<Step> column_step(const StepSetting& setting, const layout::Colu
 RowList run_fused(const gpu::Context& context, std::span<Step* const> steps, unsigned branches,
                   Rows rows) {
   std::vector<uint64_t> masks(divide_up(rows.size(), 64));
-  gpu::Staging staging(context);
-  gpu::FilterKernel kernel{
-      .branches = branches, .window = rows.window, .masks = staging.output(masks)};
-  if (!rows.is_run()) kernel.rows = staging.input(*rows.list);
-  for (Step* step : steps) kernel.tests[kernel.test_count++] = staging.view(*step->number_test());
-  gpu::launch(context, masks.size(), kernel);
-  staging.finish();
+  const gpu::Work work =
+      gpu::filter_work(*steps[0]->number_test(), steps.size(), rows.size(), rows.is_run());
+  gpu::dispatch(context, work, [&](const gpu::Context& on) {
+    gpu::Staging staging(on);
+    gpu::FilterKernel kernel{
+        .branches = branches, .window = rows.window, .masks = staging.result(masks)};
+    if (!rows.is_run()) kernel.rows = staging.input(*rows.list);
+    for (Step* step : steps) kernel.tests[kernel.test_count++] = staging.view(*step->number_test());
+    gpu::launch(on, masks.size(), kernel);
+    staging.finish();
+  });
   size_t count = 0;
   for (const uint64_t mask : masks) count += layout::count_ones(mask);
   RowList found(count);

@@ -4,6 +4,7 @@
 #include <array>
 #include <numeric>
 
+#include "gpu/dispatch.h"
 #include "gpu/extract.h"
 #include "query/filtering/costs.h"
 
@@ -94,11 +95,11 @@ void TextProbe::find_lead(double budget) {
 }
 
 double TextProbe::tokens_per_value() const {
-  return static_cast<double>(text_.token_count()) / text_.size;
+  return static_cast<double>(text_.has_lz() ? text_.raw_bytes : text_.token_count()) / text_.size;
 }
 
 double TextProbe::decode_cost() const {
-  const double step = text_.has_tokens() ? costs::kTokenStep : costs::kIndexStep;
+  const double step = text_.has_index() ? costs::kIndexStep : costs::kTokenStep;
   const bool is_regex = matcher_ == nullptr || matcher_->is_regex();
   return costs::kPerValue + costs::kDecodedValue + tokens_per_value() * step +
          (is_regex ? costs::kRegexByte * text_.raw_bytes / text_.size : 0);
@@ -107,7 +108,7 @@ double TextProbe::decode_cost() const {
 double TextProbe::test_cost(double count) const {
   if (matcher_ == nullptr) return count * decode_cost();
   const double tokens = std::min(tokens_per_value(), matcher_->decides_early() ? 1.5 : 1e18);
-  const double step = text_.has_tokens() ? costs::kTokenStep : costs::kIndexStep;
+  const double step = text_.has_index() ? costs::kIndexStep : costs::kTokenStep;
   return std::min(count * decode_cost(),
                   (scanner_ ? 0 : costs::kBuildDfa) + count * (costs::kPerValue + tokens * step));
 }
@@ -150,8 +151,13 @@ void TextProbe::describe(Plan& plan, double count, bool is_run) const {
   static constexpr std::array kNames = {"", "index", "scan", "random"};
   const Access access = choose(count, is_run);
   plan.with("access", std::string(kNames.at(static_cast<size_t>(access))));
-  plan.with("layer",
-            std::string(access != Access::index && text_.has_tokens() ? "tokens" : "index"));
+  plan.with("layer", std::string(text_.has_lz()                                  ? "lz"
+                                 : access != Access::index && text_.has_tokens() ? "tokens"
+                                                                                 : "index"));
+  const auto values = static_cast<uint64_t>(count);
+  plan.with("device", gpu::planned_device(context_, access == Access::index
+                                                        ? gpu::locate_work(text_, lead_->count)
+                                                        : gpu::text_work("scan", text_, values)));
   if (!lead_) return;
   plan.with("index_hits", static_cast<int64_t>(lead_->count));
   if (access != Access::index) return;

@@ -1,4 +1,5 @@
 #include "query/match/join.h"
+#include "gpu/dispatch.h"
 
 #include <algorithm>
 
@@ -115,11 +116,25 @@ uint64_t Join::count() {
 }
 
 uint64_t Join::count_block() {
-  const gpu::Context& context = workspace_.context;
+  gpu::Work work = {.name = "join", .items = block_->roots(), .round_trips = 24};
+  if (!workspace_.context.device.is_host()) {
+    // Each pair of the relations is copied, and is likely to be tried a few times.
+    gpu::Staging on_host({gpu::cpu_device(), workspace_.context.budget});
+    for (const gpu::JoinLink& link : block_->problem(on_host, wanted_levels_).links) {
+      work.copied_bytes += link.starts.size * 8 + link.rows.size * 4;
+    }
+    work.steps_per_item =
+        static_cast<double>(work.copied_bytes) / std::max<uint64_t>(work.items, 1);
+  }
+  return gpu::dispatch(workspace_.context, work,
+                       [&](const gpu::Context& on) { return count_block_on(on); });
+}
+
+uint64_t Join::count_block_on(const gpu::Context& context) {
   gpu::Staging resident(context);
   const gpu::JoinProblem problem = block_->problem(resident, wanted_levels_);
-  Vector<gpu::JoinWorker> workers(std::min(workspace_.workers(), block_->roots()), &workspace_);
-  const gpu::Buffer<uint64_t> next_root = workspace_.zeroed_buffer(1);
+  Vector<gpu::JoinWorker> workers(std::min(workers_on(context), block_->roots()), &workspace_);
+  const gpu::Buffer<uint64_t> next_root = zeroed_buffer(context, 1);
   while (!std::ranges::all_of(workers, &gpu::JoinWorker::is_finished)) {
     context.budget.check();
     gpu::Staging staging(context);

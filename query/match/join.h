@@ -26,6 +26,7 @@ class Join {
   bool next_block();
   bool is_new_row();
   uint64_t count_block();
+  uint64_t count_block_on(const gpu::Context& context);
 
   Domains& domains_;
   Workspace& workspace_;

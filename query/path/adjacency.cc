@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "gpu/dispatch.h"
 #include "gpu/staging.h"
 #include "query/selection.h"
 
@@ -28,6 +29,16 @@ Range relevant_nodes(const Strand& strand, const PartEntry& entry, NodeSpan fron
 gpu::NeighborView Strand::view(const PartEntry& entry) const {
   const layout::EdgePart& part = (*segment)->edges().part(entry);
   return {part.nodes, part.starts, part.neighbors, (*segment)->numbers()};
+}
+
+Vector<uint64_t> Strand::dead_positions(Workspace& workspace, layout::Side of,
+                                        const PartEntry& entry) const {
+  Vector<uint64_t> dead(&workspace);
+  segment->dead.edges[of].for_each(entry.edges, [&](uint64_t edge) {
+    dead.resize(divide_up(entry.edges.size(), 64));
+    dead[(edge - entry.edges.begin) / 64] |= uint64_t{1} << (edge - entry.edges.begin) % 64;
+  });
+  return dead;
 }
 
 EdgePlace EdgeHandle::place(NodeNumber origin) const {
@@ -222,15 +233,19 @@ void Adjacency::find_pieces(const Strand& strand, NodeSpan frontier,
     const Range relevant = relevant_nodes(strand, entry, frontier);
     if (relevant.empty()) continue;
     Cutter cutter(*this, strand, entry, frontier, visit);
-    gpu::Staging resident(workspace_->context);
-    const gpu::NeighborView part = resident.view(strand.view(entry));
+    const gpu::NeighborView part = strand.view(entry);
     for (uint64_t first = relevant.begin; first < relevant.end; first += kBatchNodes) {
       const NodeSpan nodes = frontier.subspan(first, std::min(kBatchNodes, relevant.end - first));
       records.resize(nodes.size());
-      gpu::Staging staging(workspace_->context);
-      gpu::launch(workspace_->context, nodes.size(),
-                  gpu::FindRecordsKernel{part, staging.input(nodes), staging.output(records)});
-      staging.finish();
+      const gpu::Work work = {"edge ranges", nodes.size(), 4, nodes.size() * 24,
+                              part.neighbors.words.data};
+      gpu::dispatch(workspace_->context, work, [&](const gpu::Context& on) {
+        gpu::Staging staging(on);
+        gpu::launch(on, nodes.size(),
+                    gpu::FindRecordsKernel{staging.view(part), staging.input(nodes),
+                                           staging.result(records)});
+        staging.finish();
+      });
       workspace_->tick(nodes.size());
       cutter.add_records(first, records);
     }
@@ -239,11 +254,17 @@ void Adjacency::find_pieces(const Strand& strand, NodeSpan frontier,
 
 void Adjacency::decode(const PieceBatch& batch, NodeList& neighbors) const {
   neighbors.resize(batch.edges());
-  gpu::Staging staging(workspace_->context);
-  gpu::launch(workspace_->context, batch.pieces.size(),
-              gpu::GatherKernel{staging.view(batch.strand.view(batch.entry)),
-                                staging.input(batch.pieces), staging.output(neighbors)});
-  staging.finish();
+  const gpu::NeighborView part = batch.strand.view(batch.entry);
+  const gpu::Work work = {"expand", batch.pieces.size(),
+                          2 + batch.edges() / 8.0 / batch.pieces.size(),
+                          batch.pieces.size_bytes() + batch.edges() * 8, part.neighbors.words.data};
+  gpu::dispatch(workspace_->context, work, [&](const gpu::Context& on) {
+    gpu::Staging staging(on);
+    gpu::launch(on, batch.pieces.size(),
+                gpu::GatherKernel{staging.view(part), staging.input(batch.pieces),
+                                  staging.result(neighbors)});
+    staging.finish();
+  });
 }
 
 void Adjacency::gather(NodeSpan frontier, const std::function<void(const Hops&)>& visit) const {

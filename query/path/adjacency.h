@@ -28,6 +28,9 @@ struct Strand {
     return (*segment)->edges().parts(type, of);
   }
   gpu::NeighborView view(const layout::PartEntry& entry) const;
+  // A bitmap of the deleted edges of a part on the side `of`; empty if there are none.
+  Vector<uint64_t> dead_positions(Workspace& workspace, layout::Side of,
+                                  const layout::PartEntry& entry) const;
 };
 
 // Enough to find an edge again, given the node that it was followed from.

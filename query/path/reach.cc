@@ -3,6 +3,8 @@
 #include <map>
 #include <set>
 
+#include "gpu/dispatch.h"
+#include "query/path/resident_search.h"
 #include "query/path/visited.h"
 
 namespace zipgraph::query {
@@ -25,14 +27,12 @@ NodeList collect_ends(const BoundPath& path, NodeSpan origins,
   return workspace.nodes_in(bitmap);
 }
 
-}  // namespace
-
-NodeList reach(const BoundPath& path, NodeSpan origins) {
+// Each frontier comes to the host, which cuts its records into the pieces that may be followed.
+NodeList search_by_lists(const gpu::Context& on, const BoundPath& path, NodeSpan origins) {
   Workspace& workspace = path.workspace();
-  if (path.states().empty()) return NodeList(&workspace);
   std::map<uint32_t, Visited> groups;
   const auto visited = [&](uint32_t state) -> Visited& {
-    return groups.try_emplace(path.states()[state].group, workspace).first->second;
+    return groups.try_emplace(path.states()[state].group, workspace, on).first->second;
   };
   std::map<uint32_t, NodeList> frontiers;
   frontiers.emplace(0, workspace.list(origins));
@@ -55,6 +55,40 @@ NodeList reach(const BoundPath& path, NodeSpan origins) {
     }
   }
   return collect_ends(path, origins, groups);
+}
+
+}  // namespace
+
+gpu::Work reach_work(const BoundPath& path, double origins) {
+  constexpr unsigned kUsualLevels = 12;
+  gpu::Work work = {
+      .name = "path search",
+      .items = static_cast<uint64_t>(rounded(path.estimate(origins).work)),
+      .copied_bytes = path.workspace().bitmap_words() * 8 * (2 + 3 * path.states().size())};
+  for (const Automaton::State& state : path.states()) {
+    for (const Automaton::Move& move : state.moves) {
+      for (const Strand& strand : path.edges(move).strands()) {
+        const Span<const layout::PartEntry> parts = strand.parts(strand.side);
+        work.round_trips += kUsualLevels * (3 + parts.size);
+        if (work.section == nullptr && parts.size != 0)
+          work.section = strand.view(parts[0]).neighbors.words.data;
+      }
+    }
+  }
+  return work;
+}
+
+NodeList reach(const BoundPath& path, NodeSpan origins) {
+  Workspace& workspace = path.workspace();
+  if (path.states().empty()) return NodeList(&workspace);
+  const gpu::Context& context = workspace.context;
+  const gpu::Work work = context.device.is_host() ? gpu::Work() : reach_work(path, origins.size());
+  return gpu::dispatch(context, work, [&](const gpu::Context& on) {
+    if (!can_stay_resident(on, path)) return search_by_lists(on, path, origins);
+    std::optional<NodeList> found = resident_search(on, path, origins);
+    return found ? std::move(*found)
+                 : search_by_lists({gpu::cpu_device(), on.budget}, path, origins);
+  });
 }
 
 }  // namespace zipgraph::query

@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "base/error.h"
+#include "gpu/dispatch.h"
 #include "gpu/spread.h"
 #include "gpu/staging.h"
 #include "query/path/reach.h"
@@ -53,30 +54,43 @@ ProductGraph Relation::search(const BoundPath& path, NodeSet& allowed_ends) {
 template <typename MakeReport>
 void Relation::spread(Range run, MakeReport make_report) {
   if (graph_.ends.empty()) return;
-  const gpu::Context& context = workspace_->context;
-  gpu::Staging resident(context);
-  const gpu::AcyclicGraph graph{resident.input(graph_.starts), resident.input(graph_.links),
-                                resident.input(graph_.origins), graph_.ends.size()};
-  if (!scratch_) {
-    const uint64_t spare_words =
-        (context.budget.memory_bytes() - context.budget.reserved_bytes()) / 32;
-    const uint64_t workers = std::min({workspace_->workers(), divide_up(origins_.size(), 64),
-                                       std::max<uint64_t>(1, spare_words / graph.scratch_words())});
-    scratch_.emplace(workspace_->zeroed_buffer(workers * graph.scratch_words()));
-  }
-  const uint64_t workers = scratch_->size() / graph.scratch_words();
-  const uint64_t stride = 64 * workers * divide_up(kLinksPerLaunch, graph.links.size);
-  for (uint64_t first = 0; first < run.size(); first += stride) {
-    context.budget.check();
-    const Range slice = {first, std::min(first + stride, run.size())};
-    gpu::Staging staging(context);
-    auto report = make_report(staging, slice);
-    gpu::launch(
-        context, std::min(workers, divide_up(slice.size(), 64)),
-        gpu::SpreadKernel<decltype(report)>{
-            graph, {run.begin + slice.begin, run.begin + slice.end}, scratch_->span(), report});
-    staging.finish();
-  }
+  const gpu::Work work = {.name = "pairs",
+                          .items = divide_up(run.size(), 64),
+                          .steps_per_item = static_cast<double>(graph_.links.size()) / 8,
+                          .copied_bytes = graph_.starts.size() * 8 + graph_.links.size() * 4};
+  uint64_t first = 0;  // After a failure, the CPU goes on from here.
+  gpu::dispatch(workspace_->context, work, [&](const gpu::Context& on) {
+    gpu::Staging resident(on);
+    const gpu::AcyclicGraph graph{resident.input(graph_.starts), resident.input(graph_.links),
+                                  resident.input(graph_.origins), graph_.ends.size()};
+    gpu::Buffer<uint64_t> scratch = take_scratch(on, graph.scratch_words());
+    const uint64_t workers = scratch.size() / graph.scratch_words();
+    const uint64_t stride = 64 * workers * divide_up(kLinksPerLaunch, graph.links.size);
+    for (; first < run.size(); first += stride) {
+      on.budget.check();
+      const Range slice = {first, std::min(first + stride, run.size())};
+      gpu::Staging staging(on);
+      auto report = make_report(staging, slice);
+      gpu::launch(
+          on, std::min(workers, divide_up(slice.size(), 64)),
+          gpu::SpreadKernel<decltype(report)>{
+              graph, {run.begin + slice.begin, run.begin + slice.end}, scratch.span(), report});
+      staging.finish();
+    }
+    scratch_[on.device.is_host() ? 1 : 0] = std::move(scratch);
+  });
+}
+
+// It is put back only after launches that succeed, which leave it zero.
+gpu::Buffer<uint64_t> Relation::take_scratch(const gpu::Context& on, uint64_t worker_words) {
+  if (auto kept = std::exchange(scratch_[on.device.is_host() ? 1 : 0], std::nullopt))
+    return std::move(*kept);
+  uint64_t spare_bytes = on.budget.memory_bytes() - on.budget.reserved_bytes();
+  if (gpu::Accelerator* gpu = on.device.accelerator())
+    spare_bytes = std::min(spare_bytes, gpu->memory().budget_bytes());
+  const uint64_t workers = std::min({workers_on(on), divide_up(origins_.size(), 64),
+                                     std::max<uint64_t>(1, spare_bytes / 32 / worker_words)});
+  return zeroed_buffer(on, workers * worker_words);
 }
 
 Vector<uint64_t> Relation::sum(Range run, std::span<const uint64_t> weights) {

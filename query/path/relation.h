@@ -35,11 +35,12 @@ class Relation {
   ProductGraph search(const BoundPath& path, NodeSet& allowed_ends);
   template <typename MakeReport>
   void spread(Range run, MakeReport make_report);
+  gpu::Buffer<uint64_t> take_scratch(const gpu::Context& on, uint64_t worker_words);
 
   Workspace* workspace_;
   NodeSpan origins_;
   ProductGraph graph_;
-  std::optional<gpu::Buffer<uint64_t>> scratch_;
+  std::optional<gpu::Buffer<uint64_t>> scratch_[2];  // On a GPU, and on the CPU.
 };
 
 // Calls visit(relation, first) for one run of `origins` after another; `first` is where it starts.

@@ -19,10 +19,8 @@ void Visited::make_room(uint64_t more) {
   const uint64_t words = workspace_->bitmap_words();
   const uint64_t few = words / kWordsPerNode + kAlwaysSparseNodes;
   if (bitmaps_ || seen_.size() + candidates_.size() + more <= few) return;
-  bitmaps_.emplace(Bitmaps{workspace_->zeroed_buffer(words),
-                           workspace_->zeroed_buffer(words),
-                           {workspace_->context, few},
-                           workspace_->zeroed_buffer(1)});
+  bitmaps_.emplace(Bitmaps{
+      zeroed_buffer(on_, words), zeroed_buffer(on_, words), {on_, few}, zeroed_buffer(on_, 1)});
   const NodeList seen(seen_.begin(), seen_.end(), workspace_);
   mark(seen, {bitmaps_->visited.span()});
   mark(seen, {bitmaps_->settled.span()});
@@ -32,8 +30,8 @@ void Visited::make_room(uint64_t more) {
 }
 
 void Visited::mark(NodeSpan nodes, const gpu::Marks& marks) const {
-  gpu::Staging staging(workspace_->context);
-  gpu::launch(workspace_->context, nodes.size(), gpu::MarkKernel{staging.input(nodes), marks});
+  gpu::Staging staging(on_);
+  gpu::launch(on_, nodes.size(), gpu::MarkKernel{staging.input(nodes), marks});
 }
 
 void Visited::add(NodeSpan nodes) {
@@ -62,22 +60,21 @@ void Visited::push(const Adjacency& edges, const PieceBatch& batch) {
     edges.decode(batch, neighbors);
     return add(neighbors);
   }
-  const gpu::Context& context = workspace_->context;
-  gpu::Staging staging(context);
+  gpu::Staging staging(on_);
   const gpu::NeighborView part = staging.view(batch.strand.view(batch.entry));
   const Span<const gpu::Piece> pieces = staging.input(batch.pieces);
   const uint64_t lane_words = workspace_->bitmap_words();
-  const uint64_t workers = workspace_->workers();
-  if (!bitmaps_->lanes && batch.edges() >= workers * lane_words) {
-    bitmaps_->lanes = workspace_->zeroed_buffer(workers * lane_words);
+  const uint64_t workers = workers_on(on_);
+  if (on_.device.is_host() && !bitmaps_->lanes && batch.edges() >= workers * lane_words) {
+    bitmaps_->lanes = zeroed_buffer(on_, workers * lane_words);
   }
   // Once a step must pass over the bitmaps anyway, even a small batch is worth scattering.
   if (!bitmaps_->lanes || (!has_unlisted_ && batch.edges() < lane_words)) {
-    return gpu::launch(context, pieces.size, gpu::PushKernel{part, pieces, bitmaps_->marks()});
+    return gpu::launch(on_, pieces.size, gpu::PushKernel{part, pieces, bitmaps_->marks()});
   }
   has_unlisted_ = true;
-  const gpu::Buffer<uint64_t> next_piece = workspace_->zeroed_buffer(1);
-  gpu::launch(context, std::min(workers, divide_up(pieces.size, gpu::PushKernel::kGrain)),
+  const gpu::Buffer<uint64_t> next_piece = zeroed_buffer(on_, 1);
+  gpu::launch(on_, std::min(workers, divide_up(pieces.size, gpu::PushKernel::kGrain)),
               gpu::ScatterKernel{part, pieces, next_piece.span().data, bitmaps_->lanes->span(),
                                  lane_words});
 }
@@ -109,18 +106,14 @@ bool Visited::should_pull(const Adjacency& edges, const Strand& strand, NodeSpan
 void Visited::pull(const Strand& strand, NodeSpan frontier) {
   make_room(workspace_->snapshot.number_limit() + kAlwaysSparseNodes + 1);
   has_unlisted_ = true;
-  const gpu::Buffer<uint64_t> frontier_bits = workspace_->bitmap_of(frontier);
+  const gpu::Buffer<uint64_t> frontier_bits = workspace_->bitmap_of(on_, frontier);
   for (const layout::PartEntry& entry : strand.parts(opposite(strand.side))) {
-    Vector<uint64_t> dead(workspace_);
-    strand.segment->dead.edges[opposite(strand.side)].for_each(entry.edges, [&](uint64_t edge) {
-      dead.resize(divide_up(entry.edges.size(), 64));
-      dead[(edge - entry.edges.begin) / 64] |= uint64_t{1} << (edge - entry.edges.begin) % 64;
-    });
-    gpu::Staging staging(workspace_->context);
+    const Vector<uint64_t> dead = strand.dead_positions(*workspace_, opposite(strand.side), entry);
+    gpu::Staging staging(on_);
     const gpu::NeighborView part = staging.view(strand.view(entry));
     const Range nodes = part.nodes.extent;
     gpu::launch(
-        workspace_->context, divide_up(nodes.end, 64) - nodes.begin / 64,
+        on_, divide_up(nodes.end, 64) - nodes.begin / 64,
         gpu::PullKernel{part, staging.input(dead), frontier_bits.span(), bitmaps_->visited.span()});
     workspace_->tick(nodes.size());
   }
@@ -157,7 +150,7 @@ NodeList Visited::settle_candidates() {
 NodeList Visited::settle_bitmaps() {
   uint64_t listed = 0;
   bitmaps_->listed.download({&listed, 1});
-  gpu::launch(workspace_->context, 1, gpu::ZeroKernel{bitmaps_->listed.span()});
+  gpu::launch(on_, 1, gpu::ZeroKernel{bitmaps_->listed.span()});
   if (!std::exchange(has_unlisted_, false) && listed <= bitmaps_->newest.size()) {
     NodeList fresh(listed, workspace_);
     bitmaps_->newest.download(fresh);
@@ -166,8 +159,8 @@ NodeList Visited::settle_bitmaps() {
     return fresh;
   }
   Vector<uint64_t> fresh(workspace_->bitmap_words(), workspace_);
-  gpu::Staging staging(workspace_->context);
-  gpu::launch(workspace_->context, fresh.size(),
+  gpu::Staging staging(on_);
+  gpu::launch(on_, fresh.size(),
               gpu::SettleKernel{bitmaps_->visited.span(),
                                 bitmaps_->lanes ? bitmaps_->lanes->span() : Span<uint64_t>(),
                                 bitmaps_->settled.span(), staging.output(fresh)});

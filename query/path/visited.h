@@ -11,8 +11,8 @@ namespace zipgraph::query {
 // set, so that a small search costs nothing for the graph's size; then a bitmap on the device.
 class Visited {
  public:
-  explicit Visited(Workspace& workspace)
-      : workspace_(&workspace), seen_(&workspace), candidates_(&workspace) {}
+  Visited(Workspace& workspace, const gpu::Context& on)
+      : workspace_(&workspace), on_(on), seen_(&workspace), candidates_(&workspace) {}
 
   // Visits nodes given in any order.
   void add(NodeSpan nodes);
@@ -43,6 +43,7 @@ class Visited {
   NodeList settle_bitmaps();
 
   Workspace* workspace_;
+  gpu::Context on_;
   uint64_t size_ = 0;
   std::pmr::unordered_set<NodeNumber> seen_;
   NodeList candidates_;

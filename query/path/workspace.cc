@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "gpu/dispatch.h"
 #include "gpu/expand.h"
 #include "gpu/staging.h"
 
@@ -30,10 +31,10 @@ void Workspace::make_set(NodeList& nodes) {
   nodes.erase(std::unique(nodes.begin(), nodes.end()), nodes.end());
 }
 
-gpu::Buffer<uint64_t> Workspace::bitmap_of(NodeSpan nodes) const {
-  gpu::Buffer<uint64_t> bitmap = zeroed_buffer(bitmap_words());
-  gpu::Staging staging(context);
-  gpu::launch(context, divide_up(bitmap.size(), gpu::kBitmapBlockWords),
+gpu::Buffer<uint64_t> Workspace::bitmap_of(const gpu::Context& on, NodeSpan nodes) const {
+  gpu::Buffer<uint64_t> bitmap = zeroed_buffer(on, bitmap_words());
+  gpu::Staging staging(on);
+  gpu::launch(on, divide_up(bitmap.size(), gpu::kBitmapBlockWords),
               gpu::SetBitsKernel{staging.input(nodes), bitmap.span()});
   return bitmap;
 }
@@ -46,17 +47,21 @@ NodeList Workspace::nodes_in(std::span<const uint64_t> bitmap) {
     count += layout::count_ones(bitmap[word]);
   }
   NodeList nodes(count, this);
-  gpu::Staging staging(context);
-  gpu::launch(context, ones_before.size(),
-              gpu::ListBitsKernel{staging.input(bitmap), staging.input(ones_before),
-                                  staging.output(nodes)});
-  staging.finish();
+  const gpu::Work work = {"list nodes", ones_before.size(), gpu::kBitmapBlockWords,
+                          (bitmap.size() + count) * 8};
+  gpu::dispatch(context, work, [&](const gpu::Context& on) {
+    gpu::Staging staging(on);
+    gpu::launch(on, ones_before.size(),
+                gpu::ListBitsKernel{staging.input(bitmap), staging.input(ones_before),
+                                    staging.result(nodes)});
+    staging.finish();
+  });
   return nodes;
 }
 
-gpu::Buffer<uint64_t> Workspace::zeroed_buffer(uint64_t words) const {
-  gpu::Buffer<uint64_t> buffer(context, words);
-  gpu::launch(context, words, gpu::ZeroKernel{buffer.span()});
+gpu::Buffer<uint64_t> zeroed_buffer(const gpu::Context& on, uint64_t words) {
+  gpu::Buffer<uint64_t> buffer(on, words);
+  gpu::launch(on, words, gpu::ZeroKernel{buffer.span()});
   return buffer;
 }
 

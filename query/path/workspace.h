@@ -28,11 +28,8 @@ class Workspace final : public std::pmr::memory_resource {
   // Sorts, and drops repeats.
   void make_set(NodeList& nodes);
   uint64_t bitmap_words() const { return divide_up(snapshot.number_limit(), 64); }
-  gpu::Buffer<uint64_t> bitmap_of(NodeSpan nodes) const;
+  gpu::Buffer<uint64_t> bitmap_of(const gpu::Context& on, NodeSpan nodes) const;
   NodeList nodes_in(std::span<const uint64_t> bitmap);
-  gpu::Buffer<uint64_t> zeroed_buffer(uint64_t words) const;
-  // How many items keep the device busy, for kernels whose item is a worker.
-  uint64_t workers() const { return context.device.is_host() ? gpu::thread_count() : 4096; }
 
   // For loops on the host: checks the budget once in a while.
   void tick(uint64_t steps = 1) {
@@ -54,6 +51,13 @@ class Workspace final : public std::pmr::memory_resource {
   Reservation reservation_;
   uint64_t steps_ = 0;
 };
+
+gpu::Buffer<uint64_t> zeroed_buffer(const gpu::Context& on, uint64_t words);
+
+// How many items keep a device busy, for kernels whose item is a worker.
+inline uint64_t workers_on(const gpu::Context& on) {
+  return on.device.is_host() ? gpu::thread_count() : 4096;
+}
 
 // The position of `node` in `nodes`, or kNone.
 uint64_t position_of(NodeSpan nodes, NodeNumber node);

@@ -1,5 +1,5 @@
 add_library(zipgraph_test_graphs STATIC model_graph.cc simulated_file_system.cc)
-target_link_libraries(zipgraph_test_graphs PUBLIC zipgraph_engine zipgraph_test_support)
+target_link_libraries(zipgraph_test_graphs PUBLIC zipgraph_engine zipgraph_strict zipgraph_test_support)
 
 zipgraph_test(engine THREADS
   SOURCES

@@ -6,6 +6,7 @@
 #include "base/json_writer.h"
 #include "engine/bulk_load.h"
 #include "engine/graph_scan.h"
+#include "tests/gpu/strict/strict_driver.h"
 
 namespace zipgraph {
 
@@ -173,7 +174,9 @@ Change random_change(Random& random) {
   return change;
 }
 
-EngineOptions tiny_sections() { return {.group_rows = 7, .part_edges = 5, .min_indexed_bytes = 1}; }
+EngineOptions tiny_sections() {
+  return {.device = &device(), .group_rows = 7, .part_edges = 5, .min_indexed_bytes = 1};
+}
 
 ::testing::AssertionResult holds(const Snapshot& snapshot, const ModelGraph& model) {
   ModelGraph found;
@@ -218,7 +221,7 @@ void expect_same_reads(const Snapshot& snapshot, const ModelGraph& model, Random
 
 gpu::Context context() {
   static Budget unlimited;
-  return {gpu::cpu_device(), unlimited};
+  return {device(), unlimited};
 }
 
 }  // namespace test

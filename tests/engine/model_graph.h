@@ -49,7 +49,7 @@ EngineOptions tiny_sections();
 // Checks lookups, id order, and edge lists and counts under random filters and paging.
 void expect_same_reads(const Snapshot& snapshot, const ModelGraph& model, Random& random);
 
-// The CPU, with no limits.
+// The tests' device(), with no limits.
 gpu::Context context();
 
 }  // namespace test

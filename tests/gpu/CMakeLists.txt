@@ -1,4 +1,41 @@
+find_package(Boost REQUIRED COMPONENTS context)
+
+add_executable(strict_device
+  strict/device_main.cc
+  strict/warp_emulator.cc
+  ${PROJECT_SOURCE_DIR}/http/transport/fibre.cc)
+target_link_libraries(strict_device PRIVATE zipgraph_gpu Boost::context)
+target_compile_options(strict_device PRIVATE
+  -O1 -fsanitize=alignment -fsanitize-undefined-trap-on-error)
+
+add_library(zipgraph_strict STATIC strict/strict_driver.cc)
+target_link_libraries(zipgraph_strict PUBLIC zipgraph_gpu)
+target_compile_definitions(zipgraph_strict PRIVATE
+  ZIPGRAPH_STRICT_DEVICE="$<TARGET_FILE:strict_device>")
+add_dependencies(zipgraph_strict strict_device)
+
+# Runs all of NAME_test again on each kind of strict device. With EVICTS, the cramped one has to.
+function(zipgraph_test_on_strict_device name)
+  cmake_parse_arguments(test "EVICTS" "" "" ${ARGN})
+  foreach(device strict cramped failing)
+    add_test(NAME ${name}.on_${device}_device
+      COMMAND ${name}_test --gtest_brief=1 ${test_UNPARSED_ARGUMENTS})
+    set_tests_properties(${name}.on_${device}_device PROPERTIES
+      ENVIRONMENT ZIPGRAPH_TEST_DEVICE=${device} LABELS device TIMEOUT 900)
+  endforeach()
+  set_tests_properties(${name}.on_strict_device PROPERTIES
+    FAIL_REGULAR_EXPRESSION "took 0 operators|failed [1-9]")
+  if(test_EVICTS)
+    set_tests_properties(${name}.on_cramped_device PROPERTIES FAIL_REGULAR_EXPRESSION "evicted 0 ")
+  endif()
+endfunction()
+
 zipgraph_test(gpu
   SOURCES
+    accelerator_test.cc
+    cooperative_test.cc
+    guards_test.cc
+    lz_test.cc
     text_test.cc
-  LIBRARIES zipgraph_gpu)
+  LIBRARIES zipgraph_strict)
+zipgraph_test_on_strict_device(gpu --gtest_filter=Text*)

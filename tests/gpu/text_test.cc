@@ -4,6 +4,7 @@
 #include "gpu/extract.h"
 #include "gpu/search.h"
 #include "gpu/suffix_sort.h"
+#include "tests/gpu/strict/strict_driver.h"
 #include "tests/support/texts.h"
 
 namespace zipgraph::gpu {
@@ -56,7 +57,7 @@ class TextTest : public ::testing::Test {
   }
 
   Budget budget_;
-  Context context_{cpu_device(), budget_};
+  Context context_{test::device(), budget_};
   layout::Arena arena_;
 };
 

@@ -8,10 +8,14 @@ zipgraph_test(transport THREADS
 
 zipgraph_test(api THREADS
   SOURCES
+    import_test.cc
+    lz_column_test.cc
+    node_reads_test.cc
     operations_test.cc
     queries_test.cc
     writes_test.cc
-  LIBRARIES zipgraph_http GTest::gmock)
+  LIBRARIES zipgraph_http zipgraph_strict GTest::gmock)
+zipgraph_test_on_strict_device(api)
 
 zipgraph_fuzzer(request SOURCES ../fuzz/request_fuzzer.cc
   LIBRARIES zipgraph_http zipgraph_test_support)

@@ -3,6 +3,7 @@
 #include <gmock/gmock.h>
 
 #include "http/api.h"
+#include "tests/gpu/strict/strict_driver.h"
 #include "tests/support/files.h"
 
 namespace zipgraph::test {
@@ -28,7 +29,7 @@ class LocalServer : public ::testing::Test {
 
   void restart(http::ServiceOptions options) {
     options.database_directory = directory_ / "db";
-    api_.emplace(database_, gpu::cpu_device(), std::move(options));
+    api_.emplace(database_, device(), std::move(options));
   }
 
   Reply call(std::string_view method, const std::string& target, const std::string& body = "") {

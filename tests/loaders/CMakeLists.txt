@@ -2,7 +2,7 @@ find_package(ZLIB REQUIRED)
 pkg_check_modules(zstd REQUIRED IMPORTED_TARGET libzstd)
 
 add_library(zipgraph_memory_graph STATIC memory_graph.cc)
-target_link_libraries(zipgraph_memory_graph PUBLIC zipgraph_loaders)
+target_link_libraries(zipgraph_memory_graph PUBLIC zipgraph_loaders zipgraph_strict)
 
 zipgraph_test(loaders
   SOURCES
@@ -14,6 +14,7 @@ zipgraph_test(loaders
     table_test.cc
     values_test.cc
   LIBRARIES zipgraph_memory_graph PkgConfig::zstd ZLIB::ZLIB)
+zipgraph_test_on_strict_device(loaders)
 
 set(fuzzers table ntriples matrix_market assoc graphml json_lines)
 set(formats auto ntriples mtx assoc graphml jsonl)

@@ -8,6 +8,7 @@
 #include "base/error.h"
 #include "base/json_writer.h"
 #include "base/record.h"
+#include "tests/gpu/strict/strict_driver.h"
 
 namespace zipgraph::test {
 
@@ -100,7 +101,7 @@ std::string Load::run(const std::vector<File>& files) {
 
 std::string Load::run(std::span<const loaders::Source> sources) {
   Budget budget;
-  loaders::Environment environment = {.context = {*device, budget},
+  loaders::Environment environment = {.context = {device(), budget},
                                       .scratch_directory = std::filesystem::temp_directory_path(),
                                       .partition_bytes = partition_bytes};
   environment.describe = [&](std::string_view text) { description += text; };

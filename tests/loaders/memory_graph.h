@@ -48,7 +48,6 @@ struct Load {
   loaders::LoadOptions options;
   size_t partition_bytes = 1 << 16;
   bool skips_bad_rows = false;
-  gpu::Device* device = &gpu::cpu_device();
 
   MemoryGraph graph;
   loaders::Report report;

@@ -1,6 +1,7 @@
 #include <bit>
 #include <charconv>
 
+#include "tests/gpu/strict/strict_driver.h"
 #include "tests/loaders/serial_parser.h"
 #include "tests/support/property.h"
 
@@ -12,7 +13,7 @@ TEST(Parser, EqualsTheSerialOneAtEveryChunkSize) {
     const std::string text = random.text(random.length(90), "ab ,,\"\"\n\r");
     const Fields want = parse_serially(text);
     for (uint64_t size = 1; size <= text.size() + 1; ++size) {
-      ASSERT_EQ(parse_in_chunks(gpu::cpu_device(), text, size), want) << size << quote(text);
+      ASSERT_EQ(parse_in_chunks(device(), text, size), want) << size << quote(text);
     }
   });
 }
@@ -20,8 +21,7 @@ TEST(Parser, EqualsTheSerialOneAtEveryChunkSize) {
 TEST(Parser, EqualsTheSerialOneOnLongText) {
   check_property(10, [](Random& random) {
     const std::string text = random.text(random.length(100'000), "abcdefghijklm ,,\"\n");
-    ASSERT_EQ(parse_in_chunks(gpu::cpu_device(), text, random.below(3) * 5000),
-              parse_serially(text));
+    ASSERT_EQ(parse_in_chunks(device(), text, random.below(3) * 5000), parse_serially(text));
   });
 }
 
@@ -35,7 +35,7 @@ TEST(Parser, ConvertsNumbersAsTheLibraryDoes) {
       records.push_back(i);
     }
     Budget budget;
-    gpu::DelimitedParser parser({gpu::cpu_device(), budget}, {','});
+    gpu::DelimitedParser parser({device(), budget}, {','});
     parser.parse(text);
     std::vector<gpu::Cell> cells(records.size());
     parser.read_column(records, 0, true, true, cells);

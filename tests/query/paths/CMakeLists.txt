@@ -6,5 +6,6 @@ zipgraph_test(paths
     oracle.cc
     paths_test.cc
   LIBRARIES zipgraph_query zipgraph_test_graphs)
+zipgraph_test_on_strict_device(paths EVICTS)
 
 zipgraph_fuzzer(path SOURCES ../../fuzz/path_fuzzer.cc LIBRARIES zipgraph_query)

@@ -7,5 +7,6 @@ zipgraph_test(search
     search_test.cc
     world.cc
   LIBRARIES zipgraph_query zipgraph_test_graphs PkgConfig::re2)
+zipgraph_test_on_strict_device(search EVICTS)
 
 zipgraph_fuzzer(pattern SOURCES ../../fuzz/pattern_fuzzer.cc LIBRARIES zipgraph_query)

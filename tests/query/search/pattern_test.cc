@@ -225,7 +225,7 @@ TEST(Scan, VectorLanesEqualTheScalarKernel) {
                               false);
     const layout::Text& text = corpus.layers[0];
     std::vector<uint16_t> table(text.grammar.size() * matcher.dfa()->state_count() + 1);
-    gpu::launch(test::context(), text.grammar.size(),
+    gpu::launch({gpu::cpu_device(), test::context().budget}, text.grammar.size(),
                 gpu::LiftDfaKernel{*matcher.dfa(), text.grammar, {table.data(), table.size()}});
     const uint64_t first = random.below(50);
     std::vector<uint8_t> got(text.size - first, 9);

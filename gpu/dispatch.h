@@ -1,0 +1,46 @@
+#pragma once
+
+#include "gpu/accelerator.h"
+#include "gpu/warp.h"
+
+// Where an operator runs. A Context offers a device; each operator takes it or the CPU.
+namespace zipgraph::gpu {
+
+// Returns run(on), where `on` is `context` or else its twin on the CPU: when the CPU is quicker for
+// `work`, and again when the device fails. So `run` changes nothing outside itself until its device
+// work is done, which Staging::finish() allows for.
+template <typename Run>
+auto dispatch(const Context& context, const Work& work, Run run) {
+  Accelerator* accelerator = context.device.accelerator();
+  if (accelerator != nullptr && accelerator->accept(work)) {
+    try {
+      return run(context);
+    } catch (const DeviceError& error) {
+      accelerator->report(work, error);
+    }
+  }
+  return run(accelerator == nullptr ? context : Context{cpu_device(), context.budget});
+}
+
+// What dispatch() would choose now, for `explain`.
+inline std::string planned_device(const Context& context, const Work& work) {
+  const Accelerator* accelerator = context.device.accelerator();
+  const bool accepts = accelerator != nullptr && accelerator->would_accept(work);
+  return std::string((accepts ? context.device : cpu_device()).name());
+}
+
+// Whether cooperative kernels can be launched.
+inline bool runs_warps(const Context& context) {
+  const Accelerator* accelerator = context.device.accelerator();
+  return accelerator != nullptr && accelerator->policy.runs_warps;
+}
+
+// Gives each item of a small batch a warp, through a kernel that wraps `job`.
+template <Cooperative WarpKernel, typename Kernel>
+void launch_by_size(const Context& context, uint64_t count, const Kernel& job) {
+  if (count < kSmallBatch && runs_warps(context))
+    return launch_warps(context, count, WarpKernel{{}, job});
+  launch(context, count, job);
+}
+
+}  // namespace zipgraph::gpu

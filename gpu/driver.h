@@ -1,0 +1,49 @@
+#pragma once
+
+#include <string>
+
+#include "base/error.h"
+#include "gpu/device.h"
+
+namespace zipgraph::gpu {
+
+// A failure of a GPU, after which the same work can be done on the CPU.
+class DeviceError : public Error {
+ public:
+  enum class Cause { out_of_memory, fault };
+
+  DeviceError(Cause cause, const std::string& message)
+      : Error(ErrorCode::unavailable, message), cause_(cause) {}
+  Cause cause() const { return cause_; }
+
+ private:
+  Cause cause_;
+};
+
+// The bare operations of a processor that has its own memory. Budgets, pooling, residency and
+// dispatch are Accelerator's, so that they are the same code on a GPU and on the tests' device.
+//
+// Every method is thread-safe, has finished when it returns, and fails with a DeviceError.
+class Driver {
+ public:
+  virtual ~Driver() = default;
+
+  virtual std::string_view name() const = 0;
+  // The hardware, for people.
+  virtual std::string description() const = 0;
+  // What may be taken if the user names no budget.
+  virtual uint64_t usable_bytes() = 0;
+
+  // Null when there is no room. `bytes` is not 0.
+  virtual void* allocate(uint64_t bytes) = 0;
+  virtual void release(void* memory) noexcept = 0;
+  virtual void upload(void* device_memory, const void* host_memory, uint64_t bytes) = 0;
+  virtual void download(void* host_memory, const void* device_memory, uint64_t bytes) = 0;
+
+  virtual void run(const KernelCall& call) = 0;
+  // These take their temporary memory from `owner`, and have at least one item.
+  virtual void exclusive_scan(Span<uint64_t> values, Device& owner) = 0;
+  virtual void sort(uint64_t* keys, uint64_t count, unsigned key_words, Device& owner) = 0;
+};
+
+}  // namespace zipgraph::gpu

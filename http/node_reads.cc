@@ -1,0 +1,137 @@
+#include "http/node_reads.h"
+
+#include <map>
+
+#include "base/json_writer.h"
+#include "engine/record_reader.h"
+#include "gpu/accelerator.h"
+#include "http/routes/handlers.h"
+
+namespace zipgraph::http {
+namespace {
+
+constexpr size_t kMaxBatchReads = 8192;
+
+class Reader {
+ public:
+  Reader(const View& view, uint64_t max_bytes) : view_(view), max_bytes_(max_bytes) {}
+
+  // They have the same parameters.
+  void read(std::span<NodeRead* const> reads) {
+    std::vector<NodeNumber> numbers;
+    std::vector<Node> nodes;
+    try {
+      std::vector<std::string> ids;
+      for (const NodeRead* read : reads) ids.push_back(read->call->names[0]);
+      std::vector<NodeNumber> live = numbers = view_.snapshot.find(view_.context, ids);
+      std::erase(live, kNone);
+      nodes =
+          read_nodes(view_.context, view_.snapshot, live, read_keys(reads[0]->call->parameters));
+    } catch (const std::exception&) {
+      // The failure may be one read's, or come of their number, so each is tried alone.
+      numbers.assign(reads.size(), kNone);
+    }
+    for (size_t i = 0, next = 0; i < reads.size(); ++i) {
+      answer(*reads[i], numbers[i] != kNone ? &nodes[next++] : nullptr);
+    }
+  }
+
+ private:
+  void answer(NodeRead& read, const Node* node) {
+    try {
+      if (bytes_ > max_bytes_) fail(ErrorCode::resource_limit, "the batch's reply is too large");
+      if (node != nullptr) {
+        JsonWriter(read.response.body).node(*node);
+      } else {
+        read.response = get_node(*read.call, view_);
+      }
+      bytes_ += read.response.body.size();
+    } catch (const std::exception&) {
+      read.error = error_of(std::current_exception());
+    }
+  }
+
+  const View& view_;
+  uint64_t max_bytes_;
+  uint64_t bytes_ = 0;
+};
+
+}  // namespace
+
+bool is_node_read(const Call& call) {
+  const auto* handler =
+      call.route != nullptr ? std::get_if<ReadHandler>(&call.route->handler) : nullptr;
+  return handler != nullptr && *handler == get_node;
+}
+
+void read_together(std::span<NodeRead* const> reads, const View& view, uint64_t max_bytes) {
+  std::map<std::vector<Parameters::Entry>, std::vector<NodeRead*>> groups;
+  for (NodeRead* read : reads) groups[read->call->parameters.entries()].push_back(read);
+  Reader reader(view, max_bytes);
+  for (const auto& [parameters, group] : groups) reader.read(group);
+}
+
+Coalescer::Coalescer(Database& database, gpu::Device& device, std::chrono::microseconds max_wait,
+                     uint64_t memory_bytes)
+    : database_(database), device_(device), max_wait_(max_wait), memory_bytes_(memory_bytes) {
+  if (device.accelerator() != nullptr) thread_ = std::jthread([this] { serve(); });
+}
+
+Coalescer::~Coalescer() {
+  const std::lock_guard lock(mutex_);
+  is_stopping_ = true;
+  changed_.notify_one();
+}
+
+std::optional<Response> Coalescer::read(const Call& call, Scheduler& scheduler) {
+  if (!thread_.joinable() || !admit()) return std::nullopt;
+  NodeRead mine = {&call};
+  scheduler.wait([&](Scheduler::Wake wake) {
+    const std::lock_guard lock(mutex_);
+    if (waiting_.empty()) due_ = Clock::now() + max_wait_;
+    waiting_.push_back(&mine);
+    wakes_.push_back(std::move(wake));
+    if (waiting_.size() == 1 || waiting_.size() == kMaxBatchReads) changed_.notify_one();
+  });
+  if (mine.error) throw Error(*mine.error);
+  return std::move(mine.response);
+}
+
+// The last window's arrivals stand for the batch that this one would gather.
+bool Coalescer::admit() {
+  const Clock::time_point now = Clock::now();
+  const std::lock_guard lock(mutex_);
+  if (now >= window_end_) {
+    const uint64_t expected = now < window_end_ + max_wait_ ? arrivals_ : 0;
+    pays_ = device_.accelerator()->would_accept({.name = "read",
+                                                 .items = expected,
+                                                 .steps_per_item = 64,
+                                                 .copied_bytes = expected * 256,
+                                                 .round_trips = 24});
+    window_end_ = now + max_wait_;
+    arrivals_ = 0;
+  }
+  ++arrivals_;
+  return pays_ && waiting_.size() < kMaxBatchReads;
+}
+
+void Coalescer::serve() {
+  while (true) {
+    std::unique_lock lock(mutex_);
+    changed_.wait(lock, [&] { return is_stopping_ || !waiting_.empty(); });
+    if (waiting_.empty()) return;
+    changed_.wait_until(lock, due_,
+                        [&] { return is_stopping_ || waiting_.size() >= kMaxBatchReads; });
+    const std::vector<NodeRead*> reads = std::exchange(waiting_, {});
+    const std::vector<Scheduler::Wake> wakes = std::exchange(wakes_, {});
+    lock.unlock();
+
+    Budget budget(Clock::time_point::max(), memory_bytes_);
+    read_together(reads, {*database_.snapshot(), {device_, budget}});
+    ++batches_;
+    batched_reads_ += reads.size();
+    for (const Scheduler::Wake& wake : wakes) wake();
+  }
+}
+
+}  // namespace zipgraph::http

@@ -1,0 +1,68 @@
+#pragma once
+
+#include <condition_variable>
+#include <optional>
+#include <span>
+#include <thread>
+
+#include "engine/database.h"
+#include "http/route.h"
+
+// GET /v1/nodes/{id}, many at a time.
+namespace zipgraph::http {
+
+bool is_node_read(const Call& call);
+
+struct NodeRead {
+  const Call* call;
+  Response response;
+  std::optional<Error> error;
+};
+
+// Gives each the answer that it would get alone, with one kernel for all ids and one for each
+// column. Once the replies have passed `max_bytes`, the rest fail.
+void read_together(std::span<NodeRead* const> reads, const View& view, uint64_t max_bytes = kNone);
+
+// Holds concurrent reads back for a bounded time, so that a GPU gets them as one batch. It does so
+// only while they arrive fast enough for such a batch to be quicker there, and so never without a
+// GPU. A batch takes its snapshot after its last read has arrived, which therefore sees every write
+// acknowledged before it. Thread-safe.
+class Coalescer {
+ public:
+  Coalescer(Database& database, gpu::Device& device, std::chrono::microseconds max_wait,
+            uint64_t memory_bytes);
+  // Answers those that still wait.
+  ~Coalescer();
+
+  // Empty if the caller had better read alone. Throws what the read would.
+  std::optional<Response> read(const Call& call, Scheduler& scheduler);
+
+  uint64_t batches() const { return batches_; }
+  uint64_t batched_reads() const { return batched_reads_; }
+
+ private:
+  using Clock = Budget::Clock;
+
+  bool admit();
+  void serve();
+
+  Database& database_;
+  gpu::Device& device_;
+  const std::chrono::microseconds max_wait_;
+  const uint64_t memory_bytes_;
+  std::atomic<uint64_t> batches_ = 0;
+  std::atomic<uint64_t> batched_reads_ = 0;
+
+  std::mutex mutex_;
+  std::condition_variable changed_;
+  Clock::time_point window_end_;  // Arrivals are counted in windows of max_wait_.
+  uint64_t arrivals_ = 0;
+  bool pays_ = false;
+  Clock::time_point due_;
+  std::vector<NodeRead*> waiting_;
+  std::vector<Scheduler::Wake> wakes_;
+  bool is_stopping_ = false;
+  std::jthread thread_;
+};
+
+}  // namespace zipgraph::http

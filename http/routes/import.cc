@@ -1,0 +1,116 @@
+#include <algorithm>
+
+#include "base/names.h"
+#include "http/routes/handlers.h"
+#include "http/service.h"
+#include "loaders/append.h"
+#include "loaders/text.h"
+
+namespace zipgraph::http {
+namespace {
+
+constexpr size_t kListedRejects = 100;
+constexpr size_t kListedRowBytes = 1024;
+
+std::string parameter_for(std::string_view option) {
+  std::string name(option);
+  std::ranges::replace(name, '-', '_');
+  return name;
+}
+
+loaders::LoadOptions read_options(const Parameters& parameters) {
+  loaders::LoadOptions options;
+  for (const loaders::NamedOption& option : loaders::named_options()) {
+    const std::string name = parameter_for(option.name);
+    if (name != "null") parameters.text(name);  // Refuses a repeat.
+    try {
+      for (const std::string& value : parameters.all(name)) option.set(options, value);
+    } catch (const Error& error) {
+      fail(error.code(), "{}: {}", name, error.what());
+    }
+  }
+  return options;
+}
+
+loaders::Source read_source(const Parameters& parameters) {
+  loaders::Source source = {.labels = parameters.all("label")};
+  if (parameters.text("of") != nullptr) {
+    source.role =
+        parameters.choice("of", "nodes edges") == 0 ? loaders::Role::nodes : loaders::Role::edges;
+  }
+  if (const std::string* type = parameters.text("type"))
+    check_name(NameKind::type, source.type = *type);
+  return source;
+}
+
+// Inference and the trial each read the body again, and an upload that breaks off imports nothing.
+Descriptor receive(Body& body, const ServiceOptions& options, const Budget& budget) {
+  Descriptor file = loaders::temporary_file(options.database_directory);
+  std::string block(size_t{256} << 10, '\0');
+  for (uint64_t total = 0; const size_t size = body.read(block);) {
+    budget.check();
+    if ((total += size) > options.max_import_bytes) refuse_large_body(options.max_import_bytes);
+    loaders::write_all(file.get(), {block.data(), size}, "a temporary file");
+  }
+  return file;
+}
+
+void write_report(JsonWriter& json, loaders::Added added, const loaders::Report& report,
+                  std::span<const loaders::Problem> rejects) {
+  json.key("nodes").integer(added.nodes).key("edges").integer(added.edges);
+  json.key("created_nodes").integer(report.created_nodes);
+  json.key("skipped_duplicates").integer(report.skipped_duplicates);
+  json.key("merged_duplicates").integer(report.merged_duplicates);
+  json.key("skipped_edges").integer(report.skipped_edges);
+  json.key("rejected_rows").integer(report.rejected_rows);
+  json.key("rejects").begin_array();
+  for (const loaders::Problem& problem : rejects) {
+    json.begin_object().key("line").integer(problem.line).key("error").string(problem.message);
+    json.key("row").string(problem.text).end_object();
+  }
+  json.end_array().key("notes").begin_array();
+  for (const std::string& note : report.notes) json.string(note);
+  json.end_array();
+}
+
+}  // namespace
+
+std::string_view import_parameters() {
+  static const std::string all = [] {
+    std::string names = "of label type dry_run skip_bad_rows";
+    for (const auto& option : loaders::named_options()) names += ' ' + parameter_for(option.name);
+    return names;
+  }();
+  return all;
+}
+
+Response post_import(Call& call, Service& service, const Request& request) {
+  const loaders::LoadOptions options = read_options(call.parameters);
+  loaders::Source source = read_source(call.parameters);
+  const bool is_dry_run = call.parameters.flag("dry_run");
+  Budget budget;
+  loaders::Environment environment = {.context = {service.device, budget},
+                                      .scratch_directory = service.options.database_directory,
+                                      .memory_bytes = service.options.query_memory_bytes / 4,
+                                      .max_text_bytes = service.options.max_import_bytes};
+  std::vector<loaders::Problem> rejects;
+  if (call.parameters.flag("skip_bad_rows")) {
+    environment.reject = [&](const loaders::Problem& problem) {
+      if (rejects.size() == kListedRejects) return;
+      rejects.push_back(
+          {{}, problem.line, problem.message, problem.text.substr(0, kListedRowBytes)});
+    };
+  }
+  loaders::Report report;
+  loaders::Added added;
+  request.scheduler.run(Lane::import, budget, [&] {
+    source.inputs.push_back(
+        std::make_unique<loaders::Input>(receive(request.body, service.options, budget), "body"));
+    added = is_dry_run
+                ? try_load(*service.database.snapshot(), {&source, 1}, options, environment, report)
+                : append(service.database, {&source, 1}, options, environment, report);
+  });
+  return object_reply([&](JsonWriter& json) { write_report(json, added, report, rejects); });
+}
+
+}  // namespace zipgraph::http

@@ -1,0 +1,17 @@
+#pragma once
+
+#include <optional>
+
+#include "query/path/bound_path.h"
+
+namespace zipgraph::query {
+
+// Whether resident_search() can serve: the automaton is small, and no edge has to be tested.
+bool can_stay_resident(const gpu::Context& on, const BoundPath& path);
+
+// reach() on a GPU. Frontiers and visited sets stay there, and one word
+// comes back after each level. It gives up on a deep search, whose levels are too thin for a GPU.
+std::optional<NodeList> resident_search(const gpu::Context& on, const BoundPath& path,
+                                        NodeSpan origins);
+
+}  // namespace zipgraph::query

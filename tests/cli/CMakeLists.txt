@@ -1,0 +1,1 @@
+zipgraph_test(selftest SOURCES selftest_test.cc LIBRARIES zipgraph_selftest zipgraph_strict)
