@@ -44,7 +44,7 @@ struct Path {
 // The path that leads from each end of `path` back to its start.
 Path inverse(Path path);
 
-// Throws invalid_request with the position, counted in characters from 1.
+// Throws invalid_request with the position, in code points from 0.
 Path parse_path(std::string_view text);
 
 // Text that parses to an equivalent path.

@@ -148,7 +148,7 @@ class Parser {
   [[noreturn]] void refuse(std::string_view reason) const {
     const auto is_lead = [](unsigned char byte) { return (byte & 0xC0) != 0x80; };
     const auto before = std::count_if(text_.data(), rest_.data(), is_lead);
-    fail(ErrorCode::invalid_request, "invalid path at position {}: {}", before + 1, reason);
+    fail(ErrorCode::invalid_request, "invalid path at position {}: {}", before, reason);
   }
 
   std::string_view text_;

@@ -136,7 +136,7 @@ TEST_F(Queries, StreamsHoldEverythingAndSayHowTheyEnd) {
     EXPECT_THAT(text, EndsWith("\n{\"done\":true}\n"));
   }
   EXPECT_EQ(lines(post("search", R"({"limit": 5000})")), 5001);
-  EXPECT_THAT(post("paths", R"({"path": "("})"), is_error(400, "position 2"));
+  EXPECT_THAT(post("paths", R"({"path": "("})"), is_error(400, "position 1"));
 
   // The missing weight is only met after the first part has gone out.
   database_.write([](Transaction& transaction) {

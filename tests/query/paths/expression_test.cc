@@ -32,13 +32,13 @@ TEST(PathSyntax, TextRoundTrips) {
 }
 
 TEST(PathSyntax, ErrorsGiveThePositionInCharacters) {
-  EXPECT_TRUE(refuses("", "position 1: expected an edge type, but the path ends"));
-  EXPECT_TRUE(refuses("山/(a", "position 5"));
-  EXPECT_TRUE(refuses("has-part", "position 4"));
+  EXPECT_TRUE(refuses("", "position 0: expected an edge type, but the path ends"));
+  EXPECT_TRUE(refuses("山/(a", "position 4"));
+  EXPECT_TRUE(refuses("has-part", "position 3"));
   EXPECT_TRUE(refuses("a→b", "backquotes"));
-  EXPECT_TRUE(refuses("a**", "position 3"));
-  EXPECT_TRUE(refuses("a{3,2}", "position 5: this count must be 3 to 1000"));
-  EXPECT_TRUE(refuses("a/`b", "position 3: this backquote is never closed"));
+  EXPECT_TRUE(refuses("a**", "position 2"));
+  EXPECT_TRUE(refuses("a{3,2}", "position 4: this count must be 3 to 1000"));
+  EXPECT_TRUE(refuses("a/`b", "position 2: this backquote is never closed"));
   EXPECT_TRUE(refuses("!_", "cannot be excluded"));
 }
 
