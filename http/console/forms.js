@@ -28,7 +28,8 @@ export function searchBody() {
   const body = label.value ? { label: label.value } : {};
   if (key.value) {
     const isText = TEXT_TESTS.includes(test.value);
-    const given = test.value === "exists" || (isText ? value.value : operand(key.value, value.value));
+    const given =
+      test.value === "exists" || (isText ? value.value : operand(key.value, value.value));
     const folding = isText && ignoreCase.checked ? { ignore_case: true } : {};
     body.where = { [filterKey(key.value)]: { [test.value]: given, ...folding } };
     if (isText && value.value) body.offsets = true;

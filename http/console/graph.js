@@ -11,12 +11,13 @@ const RADIUS = 11;
 
 const svg = d3.select("#graph svg");
 svg.append("defs").append("marker")
-  .attr({ id: "arrow", viewBox: "0 -4 8 8", refX: 8, markerWidth: 6, markerHeight: 6, orient: "auto" })
+  .attr({ id: "arrow", viewBox: "0 -4 8 8", refX: 8, orient: "auto" })
+  .attr({ markerWidth: 6, markerHeight: 6 })
   .append("path").attr("d", "M0,-4L8,0L0,4");
 const canvas = svg.append("g");
 const linkLayer = canvas.append("g");
 const nodeLayer = canvas.append("g");
-const force = d3.layout.force().charge(-700).linkDistance(105).gravity(0.09).on("tick", place);
+const force = d3.layout.force().charge(-900).linkDistance(115).gravity(0.09).on("tick", place);
 const zoom = d3.behavior.zoom().scaleExtent([0.15, 4]).on("zoom", () =>
   canvas.attr("transform", `translate(${zoom.translate()}) scale(${zoom.scale()})`));
 svg.call(zoom).on("dblclick.zoom", null);
@@ -48,7 +49,8 @@ function draw() {
   newLines.append("path").attr("marker-end", "url(#arrow)");
   newLines.append("text").attr("dy", -4);
   newLines.append("title");
-  lines.select("text").text((link) => shorten([...link.types][0], 18) + (link.types.size > 1 ? " +" : ""));
+  lines.select("text").text(
+    (link) => shorten([...link.types][0], 18) + (link.types.size > 1 ? ", …" : ""));
   lines.select("title").text((link) => [...link.types].join("\n"));
   lines.exit().remove();
 
@@ -60,7 +62,7 @@ function draw() {
   newCircles.append("text").attr("dy", RADIUS + 14);
   circles.attr("class", (dot) => `node ${colourOf(dot.node.labels[0])}`)
     .classed("selected", (dot) => dot === selected);
-  circles.select("text").text((dot) => shorten(caption(dot.node), 24));
+  circles.select("text").text((dot) => shorten(caption(dot.node), 28));
   circles.exit().remove();
 
   const labels = new Set([...dots.values()].flatMap((dot) => dot.node.labels.slice(0, 1)));
@@ -73,7 +75,8 @@ function add(nodes, edges, around = { x: 0, y: 0 }) {
   for (const [i, node] of nodes.entries()) {
     if (dots.has(node.id) || dots.size === MAX_NODES) continue;
     const distance = 20 * Math.sqrt(i + 1); // A sunflower, so that no two start together.
-    const [x, y] = [around.x + distance * Math.cos(2.4 * i), around.y + distance * Math.sin(2.4 * i)];
+    const [x, y] =
+      [around.x + distance * Math.cos(2.4 * i), around.y + distance * Math.sin(2.4 * i)];
     dots.set(node.id, { node, x, y, cursor: "" });
   }
   for (const edge of edges) {
@@ -129,15 +132,31 @@ export function fit() {
   const free = width - $("#inspector").offsetWidth;
   const [left, right] = d3.extent([...dots.values()], (dot) => dot.x);
   const [top, bottom] = d3.extent([...dots.values()], (dot) => dot.y);
-  const scale = Math.max(0.15, Math.min(1.2, free / (right - left + 180), height / (bottom - top + 110)));
+  const scale =
+    Math.max(0.15, Math.min(1.2, free / (right - left + 180), height / (bottom - top + 110)));
   zoom.scale(scale)
     .translate([(free - scale * (left + right)) / 2, (height - scale * (top + bottom)) / 2])
     .event(svg);
+}
+
+// Turns the drawing so that its longest axis is level, as the window's is.
+function turnToLandscape() {
+  const all = [...dots.values()];
+  const moment = (term) => d3.sum(all, term);
+  const angle =
+    Math.atan2(2 * moment((dot) => dot.x * dot.y), moment((dot) => dot.x ** 2 - dot.y ** 2)) / 2;
+  const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
+  for (const dot of all) {
+    [dot.x, dot.y] = [dot.x * cos + dot.y * sin, dot.y * cos - dot.x * sin];
+    [dot.px, dot.py] = [dot.x, dot.y];
+  }
+  place();
 }
 
 export function showGraph(nodes, edges) {
   [dots, links, selected] = [new Map(), new Map(), null];
   $("#inspector").replaceChildren();
   add(nodes, edges);
+  turnToLandscape();
   fit();
 }

@@ -28,8 +28,8 @@ async function nodesOf(kind, items) {
 }
 
 function edgesOf(kind, items, body) {
-  if (kind === "pairs") return items.map(([source, target]) => ({ source, type: body.path, target }));
-  return items.flatMap((item) => item.edges ?? []);
+  if (kind !== "pairs") return items.flatMap((item) => item.edges ?? []);
+  return items.map(([source, target]) => ({ source, type: body.path, target }));
 }
 
 // Adds the next page to `result`, and shows all that it holds.
@@ -55,7 +55,8 @@ async function loadPage(result) {
   if (page.next === null) return;
   // The total is a nicety, so it gets little time and its failure is no error.
   result.total ??= call(path, { ...body, count_only: true, timeout_ms: 2000 }, signal);
-  result.total.then(({ count }) => signal.aborted || summarise(` of ${formatCount(count)}`), () => {});
+  result.total.then(
+    ({ count }) => signal.aborted || summarise(` of ${formatCount(count)}`), () => {});
 }
 
 async function report(work) {

@@ -6,7 +6,8 @@ const MAX_LISTED = 200;
 const MAX_BARS = 40;
 
 export function showTotals(stats) {
-  const total = (name, text) => element("div", {}, element("dd", {}, text), element("dt", {}, name));
+  const total = (name, text) =>
+    element("div", {}, element("dd", {}, text), element("dt", {}, name));
   $("#totals").replaceChildren(
     total("nodes", formatCount(stats.nodes)),
     total("edges", formatCount(stats.edges)),
@@ -16,7 +17,8 @@ export function showTotals(stats) {
 function section(title, entries, decorate, onChoose) {
   if (entries.length === 0) return "";
   const rows = entries.slice(0, MAX_LISTED).map((entry) =>
-    element("button", { title: entry.name, disabled: !onChoose, onclick: () => onChoose(entry.name) },
+    element("button",
+      { title: entry.name, disabled: !onChoose, onclick: () => onChoose(entry.name) },
       ...decorate(entry), element("span", { className: "count" }, formatCount(entry.count))));
   const hidden = entries.length - rows.length;
   return element("section", {}, element("h2", {}, title), ...rows,
@@ -46,7 +48,8 @@ function chart(parts) {
   const longest = Math.max(1, ...shown.flatMap((part) => [part.bytes, part.raw ?? 0]));
   const rows = shown.flatMap(({ name, note = "", bytes, raw }) => [
     element("div", { className: "name" }, shorten(name, 40), element("small", {}, note)),
-    element("div", { className: "bars" }, bar("stored", bytes, longest), raw ? bar("raw", raw, longest) : ""),
+    element("div", { className: "bars" },
+      bar("stored", bytes, longest), raw ? bar("raw", raw, longest) : ""),
     element("div", { className: "ratio" }, raw ? `${Math.round((100 * bytes) / raw)}%` : ""),
   ]);
   if (rows.length === 0) return element("p", { className: "empty" }, "Nothing is compressed yet.");
@@ -55,16 +58,18 @@ function chart(parts) {
 
 export function showStorage({ columns, structures }) {
   const describe = (column) => ({
-    name: column.key ?? "labels",
+    name: column.key,
     note: column.of + (column.indexed ? ", with its search index" : ""),
     bytes: column.bytes,
     raw: column.raw_bytes,
   });
   const key = (className, text) => [element("span", { className: `fill ${className}` }), text];
+  const structure = ([name, bytes]) => ({ name: name.replaceAll("_", " "), bytes });
   $("#storage").replaceChildren(
     element("h2", {}, "By column"),
     element("p", { className: "key" }, ...key("stored", "Stored"), ...key("raw", "Raw")),
-    chart(columns.map(describe)),
+    // Labels have no bytes of their own; they are part of the node shapes below.
+    chart(columns.filter((column) => column.key !== null).map(describe)),
     element("h2", {}, "By structure"),
-    chart(Object.entries(structures).map(([name, bytes]) => ({ name: name.replaceAll("_", " "), bytes }))));
+    chart(Object.entries(structures).map(structure)));
 }

@@ -40,10 +40,13 @@ function columnsOf(nodes) {
 export function resultTable(kind, items, known, onOpen) {
   if (items.length === 0) return element("p", { className: "empty" }, "Nothing matches.");
   const link = (id, text) =>
-    element("button", { className: "link", title: id, onclick: () => onOpen(id) }, shorten(text, 40));
+    element("button", { className: "link", title: id, onclick: () => onOpen(id) },
+      shorten(text, 40));
   const named = (id) => link(id, known.has(id) ? caption(known.get(id)) : id);
 
-  if (kind === "pairs") return table(["from", "to"], items.map((ids) => ids.map((id) => [named(id)])));
+  if (kind === "pairs") {
+    return table(["from", "to"], items.map((ids) => ids.map((id) => [named(id)])));
+  }
   if (kind === "paths") {
     const step = (edge, from) => element("span", { className: "step" },
       edge.source === from ? `${edge.type} →` : `← ${edge.type}`);
