@@ -5,7 +5,8 @@ project(zipgraph VERSION ${version} LANGUAGES CXX
   DESCRIPTION "A graph database that answers queries directly on compressed data")
 
 option(ZIPGRAPH_CUDA "Build the CUDA device when nvcc is found" ON)
-option(ZIPGRAPH_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+option(ZIPGRAPH_PROGRAM "Build the program as well as the library" ${PROJECT_IS_TOP_LEVEL})
+option(ZIPGRAPH_TESTS "Build the tests, if the program is built" ${PROJECT_IS_TOP_LEVEL})
 set(ZIPGRAPH_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
 
 include(cmake/toolchain.cmake)
@@ -17,10 +18,19 @@ add_subdirectory(layout)
 add_subdirectory(gpu)
 add_subdirectory(engine)
 add_subdirectory(query)
+
+add_library(zipgraph_library INTERFACE)
+target_link_libraries(zipgraph_library INTERFACE zipgraph_query)
+add_library(zipgraph::zipgraph ALIAS zipgraph_library)
+if(NOT ZIPGRAPH_PROGRAM)
+  return()
+endif()
+
 add_subdirectory(loaders)
 add_subdirectory(http)
 add_subdirectory(cli)
 add_subdirectory(workloads)
+add_subdirectory(packaging)
 
 if(ZIPGRAPH_TESTS)
   enable_testing()

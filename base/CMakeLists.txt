@@ -18,4 +18,4 @@ zipgraph_layer(base
     scratch.cc
     value.cc
   PUBLIC fmt::fmt Threads::Threads
-  PRIVATE PkgConfig::xxhash nlohmann_json::nlohmann_json)
+  PRIVATE PkgConfig::xxhash $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)

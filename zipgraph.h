@@ -1,0 +1,18 @@
+#pragma once
+
+// The library's public interface. What these headers include in turn may change between releases.
+// The Boost.Graph adapter is apart, in query/path/boost_graph.h.
+
+#include "base/error.h"         // Error and its codes.
+#include "base/json_writer.h"   // Nodes, edges and values as JSON.
+#include "base/version.h"       // kVersion.
+#include "engine/bulk_load.h"   // Building a database from batches.
+#include "engine/database.h"    // Database, Snapshot and Transaction.
+#include "engine/edge_list.h"   // Reading nodes, and a node's edges.
+#include "engine/graph_scan.h"  // Reading everything.
+#include "query/aggregate.h"    // Groups.
+#include "query/match.h"        // MatchSearch.
+#include "query/paths.h"        // PathSearch.
+#include "query/schema.h"       // Labels, types and keys.
+#include "query/search.h"       // Filters and search.
+#include "query/writes.h"       // Patches and preconditions.
