@@ -1,0 +1,103 @@
+"""Running a server: its settings, TLS, its log and how it stops."""
+
+import json
+import socket
+import ssl
+import subprocess
+from http.client import HTTPException, HTTPSConnection
+
+from support import SystemTest
+
+TOKEN = "secret-0123456789abcdef"
+
+
+class Serve(SystemTest):
+    def certificate(self, name):
+        subprocess.run(
+            f"openssl req -x509 -newkey ed25519 -nodes -days 1 -keyout {name}.key -out {name}.pem"
+            " -subj /CN=localhost -addext subjectAltName=IP:127.0.0.1".split(),
+            cwd=self.folder,
+            check=True,
+            capture_output=True,
+        )
+        return ["--tls-cert", f"{name}.pem", "--tls-key", f"{name}.key"]
+
+    def test_a_refused_start_creates_no_database(self):
+        self.certificate("a")
+        self.certificate("b")
+        self.write("bad.conf", "port = 0\nprot = 1\n")
+        with socket.create_server(("127.0.0.1", 0)) as taken:
+            for options, status, part in [
+                ([], 1, "already in use"),
+                (["--host", "0.0.0.0"], 1, "--tokens"),
+                (["--tokens", "missing"], 1, "missing"),
+                (["--backup-dir", "missing"], 1, "missing"),
+                (["--tls-key", "a.key"], 2, "--tls-cert"),
+                (["--config", "bad.conf"], 2, "bad.conf:2"),
+            ]:
+                with self.subTest(options):
+                    port = ["--port", taken.getsockname()[1]]
+                    done = self.run_program("serve", "db", *port, *options, status=status)
+                    self.assertIn(part, done.stderr)
+        mismatched = ["--tls-cert", "a.pem", "--tls-key", "b.key"]
+        done = self.run_program("serve", "db", "--port", 0, *mismatched, status=1)
+        self.assertIn("b.key", done.stderr)
+        done = self.run_program("serve", "db", "--port", 0, status=2, ZIPGRAPH_SYNC="never")
+        self.assertIn("ZIPGRAPH_SYNC", done.stderr)
+        self.assertFalse((self.folder / "db").exists())
+
+    def test_the_command_line_beats_the_environment_which_beats_the_file(self):
+        lines = ["# Limits", "max-batch = 1", "allow-host = a.test", "allow-host = b.test"]
+        config = str(self.write("zipgraph.conf", "\n".join([*lines, "allow-anonymous = false"])))
+        batch = {"requests": [{"method": "GET", "path": "/v1/stats"}] * 9}
+        for options, variables, limit in [
+            (["--config", config], {}, 1),
+            ([], {"ZIPGRAPH_CONFIG": config, "ZIPGRAPH_MAX_BATCH": "2"}, 2),
+            (["--config", config, "--max-batch", 3], {"ZIPGRAPH_MAX_BATCH": "2"}, 3),
+        ]:
+            server = self.serve(*options, **variables)
+            _, reply = server.call("POST", "/v1/batch", batch, Host="b.test")
+            self.assertIn(f"at most {limit} ", reply["error"]["message"])
+            server.process.terminate()
+            self.assertEqual(server.process.wait(), 0)
+
+    def test_tls_carries_large_bodies_and_outlives_plain_clients(self):
+        server = self.serve(*self.certificate("a"))
+        trust = ssl.create_default_context(cafile=self.folder / "a.pem")
+        properties = {"text": "ab" * 2_000_000}
+
+        def call(method, body=None):
+            connection = HTTPSConnection("127.0.0.1", server.port, context=trust)
+            return server.call(method, "/v1/nodes/a", body, connection)
+
+        self.assertEqual(call("PUT", {"properties": properties})[0], 201)
+        with self.assertRaises((OSError, HTTPException)):
+            server.call("GET", "/health")
+        self.assertTrue(call("GET")[1]["properties"] == properties)
+
+    def test_the_log_has_slow_queries_and_no_token(self):
+        tokens = self.write("tokens", f"admin {TOKEN}\n")
+        server = self.serve("--tokens", tokens, "--log-level", "debug", "--slow-ms", 1)
+        bearer = {"Authorization": f"Bearer {TOKEN}"}
+        server.call("GET", "/v1/stats", Authorization=f"Bearer {TOKEN}x")
+        server.call("PUT", "/v1/edges/a/t/a", {"properties": {"private": "data"}}, **bearer)
+        query = {"path": "t{1000}/t{1000}", "from": ["a", '"}\n{'], "return": "paths"}
+        server.call("POST", "/v1/paths", query, **bearer)
+        server.process.terminate()
+        server.process.wait()
+        (slow,) = [event for event in server.events() if event.get("target") == "/v1/paths"]
+        self.assertEqual((slow["event"], json.loads(slow["query"])), ("slow_request", query))
+        self.assertNotRegex(server.log_path.read_text(), "secret|private")
+
+    def test_sigterm_finishes_a_write_in_flight(self):
+        server = self.serve()
+        with socket.create_connection(("127.0.0.1", server.port)) as client:
+            head = "PUT /v1/nodes/a HTTP/1.1\r\nHost: localhost\r\nExpect: 100-continue\r\n"
+            client.sendall(f"{head}Content-Length: 2\r\n\r\n".encode())
+            self.assertIn(b"100 Continue", client.recv(100))
+            server.process.terminate()
+            server.wait_for("draining")
+            client.sendall(b"{}")
+            self.assertIn(b"201 Created", client.recv(1000))
+        self.assertEqual(server.process.wait(), 0)
+        self.assertEqual(self.lines("get", "db", "a")[0]["id"], "a")
