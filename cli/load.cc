@@ -114,8 +114,12 @@ class LoadCommand {
   void run() {
     try {
       arguments_.dry_run ? dry_run() : arguments_.append ? append() : build();
-    } catch (const Error&) {
+    } catch (const Error& error) {
       print_notes();
+      const bool is_in_the_way = error.code() == ErrorCode::conflict && !arguments_.append &&
+                                 !arguments_.replace &&
+                                 std::filesystem::exists(database_ + "/MANIFEST");
+      if (is_in_the_way) fail(error.code(), "{}; give --append or --replace", error.what());
       throw;
     }
   }

@@ -31,7 +31,9 @@ set_source_files_properties(cpu_device.cc PROPERTIES
 if(ZIPGRAPH_WITH_CUDA)
   find_package(CUDAToolkit REQUIRED)
   target_sources(zipgraph_gpu PRIVATE cuda_driver.cu cuda_streams.cc)
+  # Left to itself, ptxas spills registers in order to fit more blocks on a multiprocessor.
   target_compile_options(zipgraph_gpu PRIVATE
+    $<$<COMPILE_LANGUAGE:CUDA>:-Xptxas=--minnctapersm=1>
     $<$<AND:$<COMPILE_LANGUAGE:CUDA>,$<BOOL:${ZIPGRAPH_WERROR}>>:--Werror=all-warnings>)
   target_link_libraries(zipgraph_gpu PRIVATE CUDA::cudart_static)
   # The CPU device uses the toolkit's Thrust too, which CUDA 13 moved into cccl/.

@@ -17,6 +17,7 @@ namespace {
 constexpr unsigned kAllLanes = 0xFFFFFFFF;
 constexpr uint64_t kMaxGridBlocks = 0x7FFFFFFF;
 constexpr size_t kMaxParameterBytes = 4096;
+constexpr size_t kMaxCopiedKernelBytes = 1024;
 constexpr size_t kMaxStaticSharedBytes = 48 << 10;
 
 // Kernels are compiled for both sides, and only the device's side has these intrinsics.
@@ -46,12 +47,24 @@ struct CudaThread {
 
 // As a grid constant, the kernel is read in place rather than copied into each thread's memory.
 template <typename Kernel>
-__global__ void __launch_bounds__(Kernel::kThreads)
+__global__ void __launch_bounds__(Kernel::kThreads, 1)
     run_block(const __grid_constant__ Kernel kernel) {
   __shared__ typename Kernel::Shared shared;
   CudaThread thread;
   kernel(thread, shared);
 }
+
+// Thrust passes a kernel by value, which would give each thread its own copy of a large one.
+template <typename Kernel>
+struct ItemPerThread : WarpPerItem {
+  Kernel kernel;
+  uint64_t count;
+
+  ZG_PORTABLE void operator()(CudaThread& thread, Shared&) const {
+    const uint64_t item = thread.block() * kThreads + thread.rank();
+    if (item < count) kernel(item);
+  }
+};
 
 template <typename Kernel>
 void run_on(const CudaStream& stream, const Kernel& kernel, uint64_t count) {
@@ -62,6 +75,9 @@ void run_on(const CudaStream& stream, const Kernel& kernel, uint64_t count) {
     if (count > kMaxGridBlocks) check_cuda(cudaErrorInvalidConfiguration, "too many blocks");
     run_block<<<static_cast<unsigned>(count), Kernel::kThreads, 0, stream.get()>>>(kernel);
     check_cuda(cudaGetLastError(), "cannot launch a kernel");
+  } else if constexpr (sizeof(Kernel) > kMaxCopiedKernelBytes) {
+    run_on(stream, ItemPerThread<Kernel>{{}, kernel, count},
+           divide_up(count, WarpPerItem::kThreads));
   } else {
     thrust::for_each_n(thrust::cuda::par.on(stream.get()), thrust::counting_iterator<uint64_t>(0),
                        count, kernel);

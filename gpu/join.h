@@ -152,7 +152,11 @@ struct CountJoinKernel {
   int64_t fuel;
 
   ZG_PORTABLE void operator()(uint64_t i) const {
+#ifdef __CUDA_ARCH__
+    JoinWorker& worker = workers[i];  // A copy would go through more registers than there are.
+#else
     JoinWorker worker = workers[i];
+#endif
     for (int64_t left = fuel; left > 0 && !worker.is_finished;) {
       const JoinCursor::Outcome outcome = worker.cursor.next(problem, left);
       if (outcome == JoinCursor::Outcome::found) {
@@ -163,7 +167,9 @@ struct CountJoinKernel {
         worker.cursor.start({root, root + 1});
       }
     }
+#ifndef __CUDA_ARCH__
     workers[i] = worker;
+#endif
   }
 };
 

@@ -180,6 +180,7 @@ std::string describe(const Table& table) {
     if (character == gpu::kNoCharacter) return std::string("none");
     if (character == '\t' || character == ' ')
       return std::string(character == ' ' ? "blanks" : "tab");
+    if (character == ',') return std::string("comma");
     return printable(std::string(1, static_cast<char>(character)));
   };
   const bool is_nodes = table.layout.header.role == Role::nodes;
