@@ -46,6 +46,9 @@ class Builder {
   }
   bool number_float(double value, const std::string& text) {
     if (text.find_first_not_of("-0123456789") == std::string::npos) return add(BigInteger{text});
+    if (value == 0 && text.find_first_of("123456789") < text.find_first_of("eE")) {
+      fail(ErrorCode::invalid_request, "the number {} is too small for a float", quote(text));
+    }
     return add(value);
   }
   bool string(std::string& text) { return add(std::move(text)); }

@@ -48,6 +48,7 @@ TEST(Json, BadTextIsRefusedWithItsCause) {
   EXPECT_TRUE(refuses("\"\xff\"", "UTF-8"));
   EXPECT_TRUE(refuses(R"("\ud800")", "surrogate"));
   EXPECT_TRUE(refuses("1e999", "too large"));
+  EXPECT_TRUE(refuses("1e-999", "too small"));
   EXPECT_TRUE(refuses(R"({"a": 1, "b": 2, "a": 3})", R"("a" appears twice)"));
   EXPECT_TRUE(refuses(std::string(100'000, '['), "128 deep"));
   EXPECT_TRUE(test::fails_with(ErrorCode::invalid_request, "more than 2 values",
