@@ -178,6 +178,10 @@ class Detector {
            "--skip-lines 0 if it is the header",
            quote(row.text));
     }
+    if (!best.names_roles && row.text.find('\0') != std::string_view::npos) {
+      fail(ErrorCode::invalid_request, "{} is not text in a known encoding; see --encoding",
+           quote(row.text));
+    }
     std::vector<std::string> headings = row.cells;
     for (std::string& heading : headings) {
       if (options_.spreadsheet && heading.starts_with('\'')) heading.erase(0, 1);

@@ -206,7 +206,9 @@ void write_notes(Session& session, const Table& table) {
   };
   for (const std::string& text : table.layout.notes) note(text);
   if (table.layout.header.took_first_as_id) {
-    note(column_title(table, 0) + " is taken as the id; --id-column names another");
+    note(column_title(table, 0) +
+         " is taken as the id; --id-column names another, and --columns serves if the first row is "
+         "no header");
   }
   for (size_t column = 0; column < table.columns().size(); ++column) {
     if (table.columns()[column].type.is_foreign) {

@@ -117,6 +117,7 @@ TEST(Table, ErrorsNameFileLineColumnAndText) {
       {"id\n..\n", "nodes.csv:2: the id \"..\""},
       {"id,t,t\n", "nodes.csv:1: columns 2 and 3 are both named \"t\""},
       {"id,:WHAT\n", "is unknown"},
+      {std::string(100, '\0'), "is not text"},
       {"1,Ann\n2,Bo\n", "--columns"},
       {"id" + std::string(loaders::kMaxColumns, ',') + "x\n", "100000 columns"},
   };
