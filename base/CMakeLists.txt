@@ -13,6 +13,7 @@ zipgraph_layer(base
     json.cc
     json_parser.cc
     json_writer.cc
+    memory.cc
     names.cc
     record.cc
     scratch.cc

@@ -24,12 +24,18 @@ class Budget {
   // Gives paused work, such as a result that is read page by page, time for its next stretch.
   void set_deadline(Clock::time_point deadline) { deadline_ = deadline; }
 
+  // Caps what all budgets that have a memory limit hold together, to the nearest MiB of each.
+  static void limit_all(uint64_t memory_bytes);
+
   Clock::time_point deadline() const { return deadline_; }
   uint64_t memory_bytes() const { return memory_bytes_; }
   uint64_t reserved_bytes() const { return reserved_bytes_; }
 
  private:
   friend class Reservation;
+
+  // Wraps to subtract. Returns the new total.
+  uint64_t change_reserved(uint64_t change) noexcept;
 
   Clock::time_point deadline_;
   uint64_t memory_bytes_;
@@ -49,7 +55,7 @@ class Reservation {
     return *this;
   }
   ~Reservation() {
-    if (bytes_ != 0) budget_->reserved_bytes_ -= bytes_;
+    if (bytes_ != 0) budget_->change_reserved(0 - bytes_);
   }
 
   // Throws resource_limit when the budget cannot cover it.

@@ -12,6 +12,7 @@
 
 #include "base/descriptor.h"
 #include "base/error.h"
+#include "base/memory.h"
 
 namespace zipgraph {
 namespace {
@@ -76,6 +77,9 @@ class LocalMappedFile final : public MappedFile {
     if (size_ == 0) return;
     address_ = ::mmap(nullptr, size_, PROT_READ, MAP_SHARED, file.get(), 0);
     if (address_ == MAP_FAILED) fail_system(errno, "map", path);
+    // Where the cache cannot hold the file, reading around a fault only evicts what is wanted.
+    static const uint64_t kCacheableBytes = available_memory_bytes() / 2;
+    if (size_ > kCacheableBytes) ::madvise(address_, size_, MADV_RANDOM);
   }
   LocalMappedFile(const LocalMappedFile&) = delete;
   ~LocalMappedFile() override {

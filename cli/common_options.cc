@@ -4,9 +4,9 @@
 
 namespace zipgraph::cli {
 
-void CommonOptions::declare(Command command) {
+void CommonOptions::declare(Command command, const std::string& memory_help) {
   command.option("DB", database, "The database's directory").required();
-  command.size("--memory", memory_bytes, "Working memory for a build, or for one query")
+  command.size("--memory", memory_bytes, memory_help)
       .range(uint64_t{1} << 20, uint64_t{1} << 50)
       .group("Resources");
   declare_device(command);

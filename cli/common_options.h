@@ -17,7 +17,8 @@ struct CommonOptions {
   uint64_t device_memory_bytes = 0;
 
   // Declares DB, --threads, --memory and the device options. Call it first, since DB comes first.
-  void declare(Command command);
+  void declare(Command command,
+               const std::string& memory_help = "Working memory for a build, or for one query");
   // The same without DB and --memory.
   void declare_device(Command command);
   // Sets the process's thread count and opens the device. By default, warnings go to standard

@@ -38,6 +38,7 @@ struct LoadArguments {
   bool replace = false;
   bool dry_run = false;
   std::string rejects;
+  std::string profile = "balanced";
   std::deque<NamedValue> named;
 };
 
@@ -151,6 +152,8 @@ class LoadCommand {
   }
 
   void build() {
+    if (arguments_.profile == "smallest") engine_.profile = layout::Profile::smallest;
+    if (arguments_.profile == "fastest") engine_.profile = layout::Profile::fastest;
     BulkLoad bulk(database_, arguments_.replace ? OnExisting::replace : OnExisting::refuse,
                   engine_);
     loaders::load(sources_, options_, environment_, bulk.sink(), report_);
@@ -263,6 +266,8 @@ void add_load(Command program) {
   command.option("--edges", arguments.edges, "A table of edges, likewise")
       .value_name("[TYPE=]FILE[,FILE...]");
   command.flag("--append", arguments.append, "Add to an existing database")
+      .excludes(command.option("--profile", arguments.profile, "Which layers to store")
+                    .choices({"smallest", "balanced", "fastest"}))
       .excludes(command.flag("--replace", arguments.replace, "Replace it, once the load succeeds"));
   command.flag("--dry-run", arguments.dry_run,
                "Show how the files are read, and write no database");

@@ -5,6 +5,7 @@
 
 #include <filesystem>
 
+#include "engine/memory_plan.h"
 #include "http/fields.h"
 #include "http/transport/listener.h"
 
@@ -36,7 +37,9 @@ void ServeOptions::declare(Command command) {
   declare_storage(command);
   declare_limits(command);
   declare_logging(command);
-  common.declare(command);
+  common.memory_bytes = default_memory_budget();
+  common.declare(command, "The budget for recent writes, merges, layers and queries");
+  command.flag("--no-adapt", keeps_layers_fixed_, "Add no layers at run time").group("Resources");
 }
 
 void ServeOptions::declare_access(Command command) {
@@ -76,8 +79,8 @@ void ServeOptions::declare_storage(Command command) {
                .choices({"always", "interval"}),
            command.milliseconds("--sync-interval-ms", engine_.sync_interval, "That interval"),
            command
-               .size("--log-store-size", engine_.log_store_bytes,
-                     "Compress recent writes at this size")
+               .size("--log-store-size", log_store_bytes_,
+                     "Compress recent writes at this size (default: 1/32 of --memory, up to 32M)")
                .range(4096, uint64_t{1} << 40),
        }) {
     option.group("Storage");
@@ -176,14 +179,20 @@ EngineOptions ServeOptions::engine(http::Log& log) const {
       common.start_engine([&log](std::string_view message) { warn(log, std::string(message)); });
   options.sync = sync_ == "always" ? SyncMode::always : SyncMode::interval;
   options.sync_interval = engine_.sync_interval;
-  options.log_store_bytes = engine_.log_store_bytes;
+  const MemoryPlan plan = plan_memory(common.memory_bytes, log_store_bytes_);
+  options.log_store_bytes = plan.log_store_bytes;
+  options.build_memory_bytes = plan.build_bytes;
+  options.layer_memory_bytes = keeps_layers_fixed_ ? 0 : plan.layer_bytes;
   return options;
 }
 
 http::ServiceOptions ServeOptions::service(http::Log& log) const {
   http::ServiceOptions options = service_;
   options.database_directory = common.database;
-  options.query_memory_bytes = common.memory_bytes;
+  options.query_memory_bytes = plan_memory(common.memory_bytes, log_store_bytes_).query_bytes;
+  options.cursor_memory_bytes =
+      std::min(options.cursor_memory_bytes, options.query_memory_bytes / 4);
+  Budget::limit_all(options.query_memory_bytes);
   options.max_timeout = std::max(options.max_timeout, options.default_timeout);
   options.access.checks_host = http::resolves_to_loopback(host);
   options.access.allowed_hosts.push_back(host);

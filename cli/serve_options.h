@@ -37,6 +37,8 @@ class ServeOptions {
   http::ServerOptions server_{.loop_threads = 0, .query_threads = 0};
   http::RequestLogging logging_;
   std::string tokens_path_;
+  uint64_t log_store_bytes_ = 0;
+  bool keeps_layers_fixed_ = false;
   bool allows_anonymous_ = false;
   std::string sync_ = "always";
   std::string log_level_ = "info";

@@ -14,9 +14,13 @@ zipgraph_layer(engine
     effects.cc
     graph_scan.cc
     key_table.cc
+    layers/controller.cc
+    layers/manager.cc
+    layers/site.cc
     log_store.cc
     maintenance.cc
     manifest.cc
+    memory_plan.cc
     new_database.cc
     patricia_trie.cc
     record_reader.cc

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <unordered_map>
 
 #include "engine/build_job.h"
 #include "engine/key_table.h"
@@ -129,15 +130,32 @@ class EdgeWriter {
       gpu::run_tasks(sections.size(),
                      [&](uint64_t i) { sections[i] = build_part(side, parts_[first + i].edges); });
       for (size_t i = 0; i < sections.size(); ++i) {
-        parts_[first + i].section = job_.writer.add(sections[i]);
+        parts_[first + i].section =
+            add_once(sections[i], types_[type_.get(keys_[parts_[first + i].edges.begin])]);
         job_.did_work(parts_[first + i].edges.size());
       }
     }
   }
 
+  // A type that holds each edge both ways, or that is another's inverse, has parts that are equal
+  // to earlier ones, unless it has times.
+  uint64_t add_once(const layout::Section& section, const layout::TypeEntry& type) {
+    if (type.has_times()) return job_.writer.add(section);
+    const auto [entry, is_new] = written_.try_emplace(checksum(section.bytes));
+    Written& earlier = entry->second;
+    if (is_new) {
+      earlier = {job_.writer.add(section),
+                 {written_bytes_.size(), written_bytes_.size() + section.bytes.size()}};
+      written_bytes_.append(section.bytes);
+    }
+    const std::string_view bytes(&written_bytes_[earlier.bytes.begin], earlier.bytes.size());
+    return is_new || bytes == section.bytes ? earlier.section : job_.writer.add(section);
+  }
+
   layout::Section build_part(Side side, Range edges) {
     const uint64_t type = type_.get(keys_[edges.begin]);
     const bool has_times = types_[type].has_times();
+    const bool plain = job_.options.profile == layout::Profile::fastest;
     layout::EdgePartContents part;
     part.neighbors.reserve(edges.size());
     if (has_times) (side == kForward ? part.ages : part.places).reserve(edges.size());
@@ -151,18 +169,20 @@ class EdgeWriter {
       }
       part.neighbors.push_back(neighbor_.get(key));
       const uint64_t tie = tie_.get(key);
+      const uint64_t age = age_.get(key);
+      if (has_times && (side == kForward || plain)) {
+        part.ages.push_back(layout::age_of(types_[type].newest) + age);
+      }
       if (side == kReverse) {
         if (has_times) part.places.push_back(tie);
         continue;
       }
-      const uint64_t age = age_.get(key);
-      if (has_times) part.ages.push_back(layout::age_of(types_[type].newest) + age);
       if (tie < graph_.edge_records.size()) records_[edge] = graph_.edge_records[tie];
       put_key(key, type, part.neighbors.back(), age, node,
               has_times ? position - part.starts.back() : 0);
     }
     layout::Arena arena;
-    return layout::save_section(layout::build_edge_part(std::move(part), arena));
+    return layout::save_section(layout::build_edge_part(std::move(part), plain, arena));
   }
 
   BuildJob& job_;
@@ -175,6 +195,13 @@ class EdgeWriter {
   KeyField type_, node_, age_, neighbor_, tie_;
   KeyTable keys_;
   ScratchVector<uint64_t> records_;
+
+  struct Written {
+    uint64_t section;
+    Range bytes;
+  };
+  std::unordered_map<uint64_t, Written> written_;  // By checksum.
+  ScratchVector<char> written_bytes_{graph_.space};
 };
 
 ScratchVector<uint64_t> write_parts(BuildJob& job, std::span<const uint32_t> row_of_node) {

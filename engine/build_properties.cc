@@ -71,8 +71,9 @@ void write_groups(BuildJob& job, std::span<const uint64_t> records, std::span<co
 
 Span<const layout::RowRun> write_properties(BuildJob& job, std::span<const uint64_t> records,
                                             bool index_text) {
-  layout::TextPolicy policy{.min_indexed_bytes = job.options.min_indexed_bytes};
-  if (index_text) {
+  layout::TextPolicy policy{.min_indexed_bytes = job.options.min_indexed_bytes,
+                            .profile = job.options.profile};
+  if (index_text || policy.profile == layout::Profile::fastest) {
     policy.sorter = [&](std::span<const uint32_t> symbols) {
       return gpu::rank_suffixes(job.context, symbols);
     };

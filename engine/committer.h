@@ -6,29 +6,10 @@
 #include <thread>
 
 #include "engine/database.h"
+#include "engine/latest_snapshot.h"
 #include "engine/recovery.h"
 
 namespace zipgraph {
-
-// The snapshot that readers get. Its lock is held only to copy a pointer.
-class LatestSnapshot {
- public:
-  explicit LatestSnapshot(Snapshot snapshot) { set(std::move(snapshot)); }
-
-  std::shared_ptr<const Snapshot> get() const {
-    const std::lock_guard lock(mutex_);
-    return snapshot_;
-  }
-  void set(Snapshot snapshot) {
-    auto replacement = std::make_shared<const Snapshot>(std::move(snapshot));
-    const std::lock_guard lock(mutex_);
-    snapshot_.swap(replacement);
-  }
-
- private:
-  mutable std::mutex mutex_;
-  std::shared_ptr<const Snapshot> snapshot_;
-};
 
 // The one thread that writes. It runs all queued batches in order, logs them as one frame with one
 // sync, and only then publishes the new snapshot and acknowledges them.

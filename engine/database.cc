@@ -3,6 +3,7 @@
 #include <future>
 
 #include "base/error.h"
+#include "engine/layers/manager.h"
 #include "engine/maintenance.h"
 #include "engine/new_database.h"
 
@@ -28,12 +29,14 @@ struct Writer {
       : maintenance(directory, options, recovered.manifest, latest),
         committer(directory, options, recovered.last_log, latest,
                   {[this] { maintenance.wait_for_room(); }, [this] { maintenance.wake(); }}) {
+    if (options.layer_memory_bytes != 0) layers.emplace(directory, options, latest);
     maintenance.start(committer);
   }
   ~Writer() { maintenance.stop(); }
 
   Maintenance maintenance;
   Committer committer;
+  std::optional<LayerManager> layers;
 };
 
 }  // namespace
@@ -65,7 +68,7 @@ class Database::State {
   const EngineOptions options;
   const Directory directory;
   const std::unique_ptr<FileLock> lock;
-  LatestSnapshot latest{Snapshot()};
+  LatestSnapshot latest;
 
  private:
   std::optional<Writer> writer_;
@@ -123,6 +126,7 @@ void Database::backup(const std::string& destination) const {
 
 void Database::verify() const {
   const Recovered recovered = recover(state_->directory);
+  read_memories(state_->directory);
   for (const SegmentState& state : recovered.snapshot.segments()) state->file().verify();
   if (recovered.tail == LogReader::Tail::garbled) {
     fail(ErrorCode::internal,
@@ -130,6 +134,17 @@ void Database::verify() const {
          "to a write that was never acknowledged, and the next writer will cut it off",
          recovered.last_log.path(), recovered.last_log.offset());
   }
+}
+
+void Database::set_layer_rule(const LayerName& layer, LayerRule rule) {
+  std::optional<LayerManager>& manager = state_->writer().layers;
+  if (!manager) fail(ErrorCode::conflict, "this database was opened without adaptive layers");
+  manager->set_rule(layer, rule);
+}
+
+LayerReport Database::layers() const {
+  return state_->lock && state_->writer().layers ? state_->writer().layers->report()
+                                                 : LayerReport();
 }
 
 EngineCounters Database::counters() const {

@@ -6,6 +6,7 @@
 #include <memory>
 #include <string>
 
+#include "engine/layers.h"
 #include "engine/options.h"
 #include "engine/snapshot.h"
 #include "engine/transaction.h"
@@ -58,6 +59,11 @@ class Database {
 
   // Checks every byte of every file, and throws an error that names the first damaged one.
   void verify() const;
+
+  // Pins or forbids a layer, or leaves it to the controller again. Returns once that is saved and
+  // done. Needs EngineOptions::layer_memory_bytes.
+  void set_layer_rule(const LayerName& layer, LayerRule rule);
+  LayerReport layers() const;
 
   EngineCounters counters() const;
 

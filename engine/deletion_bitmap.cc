@@ -56,8 +56,9 @@ void own(Node*& node, unsigned height) {
   if (node != nullptr) {
     copy->count = node->count;
     if (height == 0) copy->words = node->words;
-    for (unsigned i = 0; height != 0 && i < kFanOut; ++i)
+    for (unsigned i = 0; height != 0 && i < kFanOut; ++i) {
       copy->children[i] = share(node->children[i]);
+    }
   }
   release(std::exchange(node, copy), height);
 }
@@ -92,8 +93,9 @@ void visit_under(const Node* node, unsigned height, uint64_t base, Range range,
                  const std::function<void(uint64_t)>& visit) {
   if (node == nullptr) return;
   for_each_slot(height, range, [&](unsigned slot, uint64_t first, Range part) {
-    if (height != 0)
+    if (height != 0) {
       return visit_under(node->children[slot], height - 1, base + first, part, visit);
+    }
     for (uint64_t ones = masked(node->words[slot], part); ones != 0; ones &= ones - 1) {
       visit(base + first + layout::lowest_one(ones));
     }

@@ -11,6 +11,7 @@ namespace zipgraph {
 namespace {
 
 constexpr std::string_view kManifest = "MANIFEST";
+constexpr std::string_view kLayers = "LAYERS";
 constexpr std::string_view kTemporary = ".tmp";
 
 std::string name_of(FileKind kind, uint64_t number) {
@@ -26,7 +27,8 @@ std::optional<uint64_t> number_in(std::string_view name, FileKind kind) {
 bool is_temporary(std::string_view name) {
   if (!name.ends_with(kTemporary)) return false;
   name.remove_suffix(kTemporary.size());
-  return name == kManifest || number_in(name, FileKind::log) || number_in(name, FileKind::segment);
+  return name == kManifest || name == kLayers || number_in(name, FileKind::log) ||
+         number_in(name, FileKind::segment);
 }
 
 void ignore_errors(const std::function<void()>& action) noexcept {
@@ -41,6 +43,8 @@ void ignore_errors(const std::function<void()>& action) noexcept {
 std::string Directory::path_of(FileKind kind, uint64_t number) const {
   return path_ + "/" + name_of(kind, number);
 }
+
+std::string Directory::layers_path() const { return fmt::format("{}/{}", path_, kLayers); }
 
 std::vector<uint64_t> Directory::numbers_of(FileKind kind) const {
   std::vector<uint64_t> numbers;

@@ -13,9 +13,9 @@ namespace zipgraph {
 
 enum class FileKind { segment, log };
 
-// The files of a database: MANIFEST, NNNNNN.segment and NNNNNN.log. Each is written under a name
-// ending in .tmp, synced and renamed, so a file that has its name is whole. Files with other names
-// are never touched.
+// The files of a database: MANIFEST, LAYERS, NNNNNN.segment and NNNNNN.log. Each is written under a
+// name ending in .tmp, synced and renamed, so a file that has its name is whole. Files with other
+// names are never touched.
 class Directory {
  public:
   Directory(FileSystem& file_system, std::string path)
@@ -24,6 +24,7 @@ class Directory {
   FileSystem& file_system() const { return *file_system_; }
   const std::string& path() const { return path_; }
   std::string path_of(FileKind kind, uint64_t number) const;
+  std::string layers_path() const;
   // In order.
   std::vector<uint64_t> numbers_of(FileKind kind) const;
 

@@ -15,8 +15,9 @@ std::vector<NodeNumber> neighbor_numbers(const Snapshot& snapshot, const EdgeFil
   if (filter.neighbors.empty()) return {kNone};
   std::vector<NodeNumber> numbers;
   for (const std::string& id : filter.neighbors) {
-    if (const std::optional<NodePlace> place = snapshot.locate(id))
+    if (const std::optional<NodePlace> place = snapshot.locate(id)) {
       numbers.push_back(place->number);
+    }
   }
   std::sort(numbers.begin(), numbers.end());
   numbers.erase(std::unique(numbers.begin(), numbers.end()), numbers.end());

@@ -25,12 +25,17 @@ class RecordRun final : public EdgeRun {
            state_.dead.edges[side].count({first + indexes.begin, first + indexes.end});
   }
   int64_t time(uint64_t index) const override {
+    if (record_.part->places.size != 0) {
+      record_.load->add(layout::SectionLoad::kDirectorySaves, layout::kDirectorySavesOnTime);
+    }
     return state_->edges().time_at(record_, window_.begin + index);
   }
   std::string neighbor(uint64_t index) const override {
     return state_->nodes().id_of(record_.part->neighbors[window_.begin + index]);
   }
   EdgePlace place(uint64_t index) const override {
+    // A place only serves to find properties, and an incoming edge's takes a search.
+    if (state_->edges().properties().runs().size == 0) return {&state_, kNone};
     return {&state_, state_->edges().forward_edge(record_, window_.begin + index)};
   }
 
@@ -86,6 +91,9 @@ class LoggedRun final : public EdgeRun {
 void add_record_run(const SegmentState& state, uint64_t type, Side side, uint64_t row,
                     const EdgeFilter& filter, EdgeRuns& runs) {
   const EdgeRecord record = state->edges().record(type, side, row);
+  if (record.load != nullptr) {
+    record.load->add(layout::SectionLoad::kDirectorySaves, layout::kDirectorySavesOnRecord);
+  }
   if (record.positions.empty()) return;
   const Range window = state->edges().time_window(record, filter.min_time, filter.max_time);
   if (!window.empty()) runs.push_back(std::make_unique<RecordRun>(state, record, window));

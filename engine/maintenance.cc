@@ -25,8 +25,9 @@ class Maintenance::Job {
   ~Job() {
     const std::lock_guard lock(owner_.mutex_);
     for (const uint64_t number : claim_->segments) {
-      if (!may_be_named_)
+      if (!may_be_named_) {
         owner_.directory_.discard(owner_.directory_.path_of(FileKind::segment, number));
+      }
     }
     owner_.claims_.erase(claim_);
   }
@@ -45,8 +46,9 @@ class Maintenance::Job {
   // Step 4, which counts itself in `counter`. Does nothing if a compaction has overtaken this job.
   void install(uint64_t& counter) {
     const std::lock_guard installing(owner_.install_mutex_);
-    if (const std::lock_guard lock(owner_.mutex_); owner_.compactions_ != compactions_at_start_)
+    if (const std::lock_guard lock(owner_.mutex_); owner_.compactions_ != compactions_at_start_) {
       return;
+    }
     may_be_named_ = true;
     owner_.directory_.write_manifest(state_.manifest);
     catch_up(owner_.committer_->log_end(), /*may_flush=*/false);
@@ -148,8 +150,9 @@ void Maintenance::run_when(const std::function<bool(const Snapshot&)>& is_due,
       last_failure_ = std::current_exception();
       ++failures_;
       changed_.notify_all();
-      if (options_.warn)
+      if (options_.warn) {
         options_.warn(fmt::format("background compression failed: {}", error.what()));
+      }
       changed_.wait_for(lock, delay, [&] { return stopping_; });
       delay = std::min(delay * 2, kSlowestRetry);
     }

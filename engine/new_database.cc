@@ -46,6 +46,7 @@ void NewDatabase::commit(Manifest manifest) {
     throw;
   }
   directory_.discard_leftovers(manifest, log_);
+  directory_.discard(directory_.layers_path());
 }
 
 }  // namespace zipgraph

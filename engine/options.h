@@ -7,6 +7,7 @@
 
 #include "base/file_system.h"
 #include "gpu/device.h"
+#include "layout/profile.h"
 
 namespace zipgraph {
 
@@ -24,6 +25,13 @@ struct EngineOptions {
   // A larger LogStore is compressed into a segment. At three times this, writers wait.
   uint64_t log_store_bytes = uint64_t{32} << 20;
   bool automatic_compaction = true;
+  // For a new database. One that has a segment keeps that segment's.
+  layout::Profile profile = layout::Profile::balanced;
+
+  // What layers that are added at run time may take. With 0, none are.
+  uint64_t layer_memory_bytes = 0;
+  // How often their controller acts. It counts one period as a second, so tests can hurry it.
+  std::chrono::milliseconds layer_period{1000};
 
   SyncMode sync = SyncMode::always;
   std::chrono::milliseconds sync_interval{1000};

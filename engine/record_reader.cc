@@ -58,7 +58,8 @@ void FieldReader::read_row(const layout::PropertyTable& table, uint64_t row, siz
     const layout::ColumnStore& store = group.store(column);
     const uint64_t value = store.slots.rank(group->slot_of(column, row));
     if (!is_scalar(value_kind(column.kind))) {
-      return pending_.push_back({&store.text, store.text_position(value), tag, field});
+      return pending_.push_back(
+          {&store.text, &group.load_of(column), store.text_position(value), tag, field});
     }
     field.bits = layout::scalar_bits_of(column, store.numbers[value]);
     visit_(tag, field);
@@ -87,6 +88,12 @@ void FieldReader::extract(std::span<PendingText> batch) {
     pending.field.bytes = bytes;
     visit_(pending.tag, pending.field);
   };
+  if (const layout::Text& text = *batch[0].text; counts_load_ && !text.has_lz()) {
+    const uint64_t saving =
+        batch.size() < kSmallestTextBatch ? layout::kTokenSavesAlone : layout::kTokenSavesInBatch;
+    batch[0].load->add(layout::SectionLoad::kTokensSave,
+                       batch.size() * saving * text.token_count() / text.size);
+  }
   if (batch.size() < kSmallestTextBatch) {
     for (PendingText& pending : batch) deliver(pending, pending.text->read(pending.position));
     return;

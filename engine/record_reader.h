@@ -35,10 +35,13 @@ class FieldReader {
   void read(const NodePlace& place, size_t tag);
   void read(const EdgePlace& place, size_t tag);
   void finish();
+  // For a merge, whose reads say nothing about which layers would pay.
+  void count_no_load() { counts_load_ = false; }
 
  private:
   struct PendingText {
     const layout::Text* text;
+    layout::SectionLoad* load;
     uint64_t position;
     size_t tag;
     Field field;
@@ -54,6 +57,7 @@ class FieldReader {
   Visit visit_;
   std::vector<PendingText> pending_;
   Reservation memory_;
+  bool counts_load_ = true;
 };
 
 std::vector<Node> read_nodes(const gpu::Context& context, const Snapshot& snapshot,

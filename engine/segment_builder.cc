@@ -64,7 +64,7 @@ void build_segment(StagedGraph& graph, const SegmentLinks* links, WritableFile& 
                    const EngineOptions& options, Budget& budget,
                    const std::function<void(double)>& progress) {
   layout::SectionWriter writer(file);
-  layout::Catalog catalog;
+  layout::Catalog catalog{.profile = static_cast<uint32_t>(options.profile)};
   layout::Arena arena;
   const auto all_work = static_cast<double>(graph.record_bytes() + 2 * graph.edges.size());
   double done = 0;

@@ -51,6 +51,7 @@ class Merge {
     const KeyChoice all_keys;
     FieldReader reader(context_, all_keys,
                        [&](size_t i, const Field& field) { put_field(records[i], field); });
+    reader.count_no_load();
     for (size_t i = 0; i < items.size(); ++i) reader.read(place_of(items[i]), i);
     reader.finish();
     return records;
@@ -104,7 +105,11 @@ void merge_segments(const Snapshot& snapshot, size_t kept, WritableFile& file,
   scan_node_places(snapshot, kept, [&](auto places) { merge.add_nodes(places); });
   scan_edge_places(snapshot, kept, [&](auto edges) { merge.add_edges(edges); });
   const SegmentLinks links{merge.numbers(), inherited_tombstones(snapshot, kept)};
-  build_segment(graph, kept == 0 ? nullptr : &links, file, options, budget);
+  EngineOptions inherited = options;
+  if (!snapshot.segments().empty()) {
+    inherited.profile = static_cast<layout::Profile>(snapshot.segments()[0]->catalog().profile);
+  }
+  build_segment(graph, kept == 0 ? nullptr : &links, file, inherited, budget);
 }
 
 // A segment is merged with all newer ones once they outweigh it, so a byte is rewritten a

@@ -18,8 +18,9 @@ uint64_t live_edges(const SegmentState& state, uint64_t type) {
 
 uint64_t Snapshot::node_count() const {
   uint64_t count = log_store_.nodes().size();
-  for (const SegmentState& state : segments_)
+  for (const SegmentState& state : segments_) {
     count += state->nodes().size() - state.dead.nodes.size();
+  }
   return count;
 }
 

@@ -77,6 +77,7 @@ class Snapshot {
   void sort_by_id(std::span<NodeNumber> numbers) const;
 
  private:
+  friend class LatestSnapshot;
   friend class SnapshotEditor;
   friend Snapshot restore_snapshot(const struct Manifest&, std::vector<SegmentState>);
 

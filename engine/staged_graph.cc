@@ -120,8 +120,9 @@ std::vector<GraphSink::MissingNode> StagedGraph::add_edges(const EdgeBatch& batc
   const auto resolve = [&](uint32_t& node, size_t row, bool is_target) {
     if (node != kAbsent) return true;
     const uint64_t known = ids.size();
-    if (policy == OnMissingNode::create)
+    if (policy == OnMissingNode::create) {
       node = add_id((is_target ? batch.targets : batch.sources)[row]);
+    }
     if (node >= known) missing.push_back({row, is_target});
     return node != kAbsent;
   };

@@ -1,5 +1,7 @@
 #include "engine/storage_report.h"
 
+#include <set>
+
 namespace zipgraph {
 namespace {
 
@@ -40,10 +42,12 @@ void add_table(const layout::PropertyTable& table, bool of_edges, Structures& st
 }
 
 void add_edges(const layout::EdgeFile& edges, Structures& out) {
+  std::set<uint64_t> seen;
   for (uint64_t type = 0; type < edges.types().size; ++type) {
     for (const layout::Side side : {layout::kForward, layout::kReverse}) {
       const std::string name = side == layout::kForward ? "forward_" : "reverse_";
       for (const layout::PartEntry& entry : edges.parts(type, side)) {
+        if (!seen.insert(entry.section).second) continue;
         const layout::EdgePart& part = edges.part(entry);
         const uint64_t directory = array_bytes(part.nodes) + array_bytes(part.starts);
         const uint64_t times = array_bytes(part.ages) + array_bytes(part.places);
@@ -68,16 +72,17 @@ StorageReport report_storage(const Snapshot& snapshot) {
   Structures& structures = report.structures;
   Columns columns;
   for (const SegmentState& state : snapshot.segments()) {
-    for (uint64_t chunk = 0; chunk < state->nodes().chunks().size; ++chunk) {
-      structures["ids"] += array_bytes(state->nodes().chunk(chunk));
+    const layout::Segment stored = state->with_overlays({});
+    for (uint64_t chunk = 0; chunk < stored.nodes().chunks().size; ++chunk) {
+      structures["ids"] += array_bytes(stored.nodes().chunk(chunk));
     }
-    structures["update_pointers"] += array_bytes(state->numbers());
-    for (const uint64_t section : state->catalog().tombstones) {
-      structures["tombstones"] += array_bytes(state->file().get<layout::Tombstones>(section));
+    structures["update_pointers"] += array_bytes(stored.numbers());
+    for (const uint64_t section : stored.catalog().tombstones) {
+      structures["tombstones"] += array_bytes(stored.file().get<layout::Tombstones>(section));
     }
-    add_table(state->nodes().properties(), /*of_edges=*/false, structures, columns);
-    add_table(state->edges().properties(), /*of_edges=*/true, structures, columns);
-    add_edges(state->edges(), structures);
+    add_table(stored.nodes().properties(), /*of_edges=*/false, structures, columns);
+    add_table(stored.edges().properties(), /*of_edges=*/true, structures, columns);
+    add_edges(stored.edges(), structures);
   }
   uint64_t listed = 0;
   for (const auto& [name, bytes] : structures) listed += bytes;

@@ -58,8 +58,9 @@ ZG_PORTABLE inline int compare(const Datum& left, const Datum& right, const Text
   if (!left.is_present || !right.is_present) return sign_of(right.is_present, left.is_present);
   if (left.is_number() && right.is_number()) return compare_numbers(left, right);
   if (left.kind != right.kind) return sign_of(left.kind, right.kind);
-  if (left.kind < ValueKind::string || left.bits == right.bits)
+  if (left.kind < ValueKind::string || left.bits == right.bits) {
     return sign_of(left.bits, right.bits);
+  }
   Range a = {pool.offsets[left.bits], pool.offsets[left.bits + 1]};
   Range b = {pool.offsets[right.bits], pool.offsets[right.bits + 1]};
   for (; !a.empty() && !b.empty(); ++a.begin, ++b.begin) {

@@ -30,8 +30,9 @@ struct Dfa {
   ZG_PORTABLE static bool is_final(uint32_t state) { return state <= kAccepted; }
 
   ZG_PORTABLE uint32_t run(uint32_t state, Span<const char> bytes) const {
-    for (const char byte : bytes)
+    for (const char byte : bytes) {
       state = next[state * class_count + classes[static_cast<uint8_t>(byte)]];
+    }
     return state;
   }
 };

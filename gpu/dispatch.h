@@ -38,8 +38,9 @@ inline bool runs_warps(const Context& context) {
 // Gives each item of a small batch a warp, through a kernel that wraps `job`.
 template <Cooperative WarpKernel, typename Kernel>
 void launch_by_size(const Context& context, uint64_t count, const Kernel& job) {
-  if (count < kSmallBatch && runs_warps(context))
+  if (count < kSmallBatch && runs_warps(context)) {
     return launch_warps(context, count, WarpKernel{{}, job});
+  }
   launch(context, count, job);
 }
 

@@ -201,8 +201,9 @@ struct ListBitsKernel {
     uint64_t* out = nodes.data + ones_before[block];
     const uint64_t end = smaller((block + 1) * kBitmapBlockWords, bitmap.size);
     for (uint64_t word = block * kBitmapBlockWords; word < end; ++word) {
-      for (uint64_t ones = bitmap[word]; ones != 0; ones &= ones - 1)
+      for (uint64_t ones = bitmap[word]; ones != 0; ones &= ones - 1) {
         *out++ = word * 64 + layout::lowest_one(ones);
+      }
     }
   }
 };

@@ -61,8 +61,9 @@ struct ChunkedText {
     const auto lacks = [&](int byte) {
       return byte > 0x7F || std::memchr(text.data + bytes.begin, byte, bytes.size()) == nullptr;
     };
-    if (ParseState(state) == ParseState::quoted && lacks(quote) && lacks(escape))
+    if (ParseState(state) == ParseState::quoted && lacks(quote) && lacks(escape)) {
       return {0, 0, state};
+    }
 #endif
     uint64_t step = state * 8;
     uint64_t fields = 0;

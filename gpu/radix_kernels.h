@@ -83,8 +83,9 @@ struct RadixScatterKernel : RadixKernel {
     for (uint64_t i = block.keys.begin + thread.rank(); i < block.keys.end; i += kThreads) {
       const uint32_t digit = block.digit.of(key(i));
       const uint64_t place = shared.offsets[digit] + thread.increment(shared.taken[digit]);
-      for (unsigned word = 0; word < key_words; ++word)
+      for (unsigned word = 0; word < key_words; ++word) {
         out[place * key_words + word] = key(i)[word];
+      }
     }
   }
 };

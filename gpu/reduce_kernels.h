@@ -20,13 +20,15 @@ struct Tally {
   bool has_infinite = false;  // Among the inputs.
 
   ZG_PORTABLE void add(Fold fold, const Datum& value, const TextPool& texts) {
-    if (fold != Fold::count_rows && !(fold == Fold::sum ? value.is_number() : value.is_present))
+    if (fold != Fold::count_rows && !(fold == Fold::sum ? value.is_number() : value.is_present)) {
       return;
+    }
     ++count;
     if (fold > Fold::sum) keep_extreme(fold, value, texts);
     if (fold != Fold::sum) return;
-    if (value.kind == ValueKind::integer)
+    if (value.kind == ValueKind::integer) {
       return add_integer(value.integer(), value.integer() >> 63);
+    }
     has_real = true;
     has_infinite |= !is_finite(value.real());
     add_real(value.real());
@@ -136,8 +138,9 @@ struct MergeTablesKernel {
 
   ZG_PORTABLE void operator()(uint64_t i) const {
     Tally total;
-    for (uint64_t at = i; at < tables.size; at += merged.size)
+    for (uint64_t at = i; at < tables.size; at += merged.size) {
       total.add(folds[i % folds.size], tables[at], texts);
+    }
     merged[i] = total;
   }
 };

@@ -36,11 +36,12 @@ Hits search(const Context& context, const layout::Text& text, const layout::Lite
 
 Work locate_work(const layout::Text& text, uint64_t hits) {
   const uint64_t steps =
-      std::min(text.token_count() / text.size / 2, layout::TextIndex::kRowsPerSample);
+      std::min(text.token_count() / text.size / 2, layout::TextIndex::rows_per_sample(0));
   return {"locate", hits, 2.0 * static_cast<double>(steps + 1), hits * 16, text.grammar.rules.data};
 }
 
-std::vector<uint64_t> locate(const Context& context, const layout::Text& text, const Hits& hits) {
+std::vector<uint64_t> locate(const Context& context, const layout::Text& text, const Hits& hits,
+                             layout::SampleDraft* draft) {
   if (hits.count == 0) return {};
   const Reservation memory(context.budget, hits.count * sizeof(uint64_t));
   std::vector<uint64_t> rows;
@@ -52,6 +53,7 @@ std::vector<uint64_t> locate(const Context& context, const layout::Text& text, c
       for (uint64_t row = run.begin; row < run.end; ++row) rows.push_back(row);
     }
   }
+  const std::vector<uint64_t> starts = draft != nullptr ? rows : std::vector<uint64_t>();
   dispatch(context, locate_work(text, rows.size()), [&](const Context& on) {
     Staging staging(on);
     const uint64_t per_item = walks_per_item(on.device);
@@ -59,6 +61,7 @@ std::vector<uint64_t> locate(const Context& context, const layout::Text& text, c
            LocateKernel{staging.view(text.index), per_item, staging.output(rows)});
     staging.finish();
   });
+  for (size_t i = 0; i < starts.size(); ++i) draft->learn(starts[i], rows[i]);
   return rows;
 }
 

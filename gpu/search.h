@@ -6,6 +6,7 @@
 #include "gpu/calibration.h"
 #include "gpu/index_walk.h"
 #include "gpu/warp.h"
+#include "layout/sample_draft.h"
 #include "layout/text_search.h"
 
 namespace zipgraph::gpu {
@@ -71,7 +72,8 @@ Hits search(const Context& context, const layout::Text& text, const layout::Lite
 
 Work locate_work(const layout::Text& text, uint64_t hits);
 
-// The value that each occurrence lies in, in no order.
-std::vector<uint64_t> locate(const Context& context, const layout::Text& text, const Hits& hits);
+// The value that each occurrence lies in, run by run. `draft` learns them too.
+std::vector<uint64_t> locate(const Context& context, const layout::Text& text, const Hits& hits,
+                             layout::SampleDraft* draft = nullptr);
 
 }  // namespace zipgraph::gpu

@@ -138,8 +138,9 @@ struct ListEnds {
     uint32_t* next[64];
     for (uint64_t i = 0; i < origins.size(); ++i) next[i] = ends.data + starts[first + i];
     frontier.spread(origins, [&](uint64_t end, uint64_t mask) {
-      for (; mask != 0; mask &= mask - 1)
+      for (; mask != 0; mask &= mask - 1) {
         *next[layout::lowest_one(mask)]++ = static_cast<uint32_t>(end);
+      }
     });
   }
 };

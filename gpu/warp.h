@@ -42,9 +42,10 @@ struct WarpPerItem {
 template <Cooperative Kernel>
 void launch_blocks(const Context& context, uint64_t blocks, const Kernel& kernel) {
   static_assert(std::is_trivially_copyable_v<Kernel>);
-  if (blocks != 0)
+  if (blocks != 0) {
     context.device.run({&typeid(Kernel), &kernel, sizeof kernel, nullptr, blocks, 0},
                        context.budget);
+  }
 }
 
 // The last block may have warps to spare.

@@ -55,6 +55,7 @@ zipgraph_layer(http
     routes/batch.cc
     routes/documents.cc
     routes/import.cc
+    routes/layers.cc
     routes/match.cc
     routes/operations.cc
     routes/paths.cc

@@ -76,6 +76,23 @@ void add_engine(const Snapshot& snapshot, const EngineCounters& counters,
           "Failed flushes and compactions");
 }
 
+// Layers are labelled by kind alone, since keys are users' text and may be countless.
+void add_layers(const LayerReport& report, std::vector<MetricFamily>& families) {
+  std::map<LayerKind, double> bytes;
+  for (const LayerStatus& status : report.layers) bytes[status.layer.kind] += status.bytes;
+  std::vector<prometheus::ClientMetric> kinds;
+  for (const auto& [kind, total] : bytes)
+    kinds.emplace_back(sample(total)).label = {{"layer", std::string(name_of(kind))}};
+  families.push_back(
+      family("layer_bytes", Kind::gauge, "Layers added in memory", std::move(kinds)));
+  families.push_back(family("layer_budget_bytes", Kind::gauge, "The most that they may take",
+                            {sample(report.budget_bytes)}));
+  families.push_back(family("layers_added_total", Kind::counter, "Decisions to add a layer",
+                            {sample(report.added)}));
+  families.push_back(family("layers_dropped_total", Kind::counter, "Decisions to drop one",
+                            {sample(report.dropped)}));
+}
+
 }  // namespace
 
 struct Metrics::State {
@@ -153,6 +170,7 @@ std::string Metrics::render(const Database& database) {
   std::vector<MetricFamily> families = state_->registry.Collect();
   const std::shared_ptr<const Snapshot> snapshot = database.snapshot();
   add_engine(*snapshot, database.counters(), families);
+  add_layers(database.layers(), families);
   const std::lock_guard lock(state_->mutex);
   state_->measure(*snapshot);
   families.push_back(

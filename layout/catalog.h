@@ -33,6 +33,7 @@ struct TypeEntry {
 struct Catalog {
   static constexpr Encoding kEncoding = Encoding::catalog;
 
+  uint32_t profile = 0;  // A Profile.
   uint64_t nodes = 0;
   uint64_t edges = 0;
   Span<const RowRun> id_chunks;
@@ -47,6 +48,7 @@ struct Catalog {
 
   template <typename Visit>
   void fields(Visit visit) {
+    visit("profile", profile);
     visit("nodes", nodes);
     visit("edges", edges);
     visit("id_chunks", id_chunks);

@@ -28,8 +28,9 @@ void use_dictionary_if_repetitive(StoreContents& contents) {
 // long values have repeats that rules of 16 bytes cannot hold.
 void use_lz_if_clearly_smaller(std::span<const std::string_view> values, Text& text, Arena& arena) {
   constexpr uint64_t kLeastValueBytes = 128;
-  if (text.raw_bytes < std::max<uint64_t>(kLeastValueBytes * text.size, 4 * LzLayer::kBlockBytes))
+  if (text.raw_bytes < std::max<uint64_t>(kLeastValueBytes * text.size, 4 * LzLayer::kBlockBytes)) {
     return;
+  }
   const uint64_t limit = array_bytes(text) / 4 * 3;
   if (estimate_lz_bytes(values) > limit) return;
   const Text other = build_lz_text(values, arena);
@@ -56,8 +57,11 @@ Section build_column_store(StoreContents contents, const TextPolicy& policy) {
     uint64_t bytes = 0;
     for (const std::string_view text : contents.texts) bytes += text.size();
     const bool indexed = contents.is_searchable && bytes >= policy.min_indexed_bytes;
-    store.text = build_text(contents.texts, indexed ? policy.sorter : nullptr, arena);
-    use_lz_if_clearly_smaller(contents.texts, store.text, arena);
+    store.text =
+        build_text(contents.texts, indexed ? policy.sorter : nullptr, arena, policy.profile);
+    if (policy.profile != Profile::fastest) {
+      use_lz_if_clearly_smaller(contents.texts, store.text, arena);
+    }
   }
   store.numbers = build_int_sequence(contents.numbers, arena);
   store.zones = arena.keep(zones_of(contents.numbers));

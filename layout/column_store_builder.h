@@ -19,6 +19,7 @@ struct StoreContents {
 struct TextPolicy {
   SuffixSorter sorter;  // Without one, all text gets the token layer.
   uint64_t min_indexed_bytes = 0;
+  Profile profile = Profile::balanced;
 };
 
 Section build_column_store(StoreContents contents, const TextPolicy& policy);

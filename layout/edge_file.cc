@@ -30,7 +30,7 @@ EdgeRecord EdgeFile::record_holding(uint64_t edge) const {
 
 int64_t EdgeFile::time_at(const EdgeRecord& from, uint64_t position) const {
   if (!types()[from.type].has_times()) return types()[from.type].newest;
-  if (from.side == kForward) return time_of(from.part->ages[position]);
+  if (from.part->ages.size != 0) return time_of(from.part->ages[position]);
   const EdgeRecord forward = record(from.type, kForward, from.part->neighbors[position]);
   return time_of(forward.part->ages[forward.positions.begin + from.part->places[position]]);
 }
@@ -64,6 +64,22 @@ uint64_t EdgeFile::reverse_edge(const EdgeRecord& forward, uint64_t position) co
            if (const int64_t other = time_at(reverse, i); other != time) return other > time;
            return std::pair(reverse.part->neighbors[i], reverse.part->places[i]) < wanted;
          });
+}
+
+EdgePartContents EdgeFile::unpack(const EdgeRecord& from) const {
+  const EdgePart& part = *from.part;
+  EdgePartContents contents;
+  const auto appender = [](std::vector<uint64_t>& out) {
+    return [&out](uint64_t value) { out.push_back(value); };
+  };
+  part.nodes.for_each({0, part.nodes.size}, appender(contents.nodes));
+  part.starts.for_each({0, part.nodes.size}, appender(contents.starts));
+  part.neighbors.for_each({0, part.neighbors.size}, appender(contents.neighbors));
+  part.places.for_each({0, part.places.size}, appender(contents.places));
+  for (uint64_t i = 0; i < part.neighbors.size && types()[from.type].has_times(); ++i) {
+    contents.ages.push_back(age_of(time_at(from, i)));
+  }
+  return contents;
 }
 
 }  // namespace zipgraph::layout

@@ -18,6 +18,7 @@ struct EdgeRecord {
   uint64_t node = 0;
   uint64_t type = 0;
   Side side = kForward;
+  SectionLoad* load = nullptr;  // The part's, if the record was looked up.
 
   Range edges() const { return {first_edge + positions.begin, first_edge + positions.end}; }
 };
@@ -25,7 +26,7 @@ struct EdgeRecord {
 // A segment's edges, in both directions. Types are numbered in name order.
 class EdgeFile {
  public:
-  EdgeFile(const SectionFile& file, const Catalog& catalog) : file_(&file), catalog_(&catalog) {}
+  EdgeFile(const Sections& file, const Catalog& catalog) : file_(&file), catalog_(&catalog) {}
 
   uint64_t size() const { return catalog_->edges; }
   // By forward edge number.
@@ -43,6 +44,8 @@ class EdgeFile {
   }
   const EdgePart& part(const PartEntry& entry) const { return file_->get<EdgePart>(entry.section); }
 
+  SectionLoad& load_of(const PartEntry& entry) const { return file_->load_of(entry.section); }
+
   // Its positions are empty if the node has no such edges.
   EdgeRecord record(uint64_t type, Side side, uint64_t node) const {
     const Span<const PartEntry> entries = parts(type, side);
@@ -50,7 +53,8 @@ class EdgeFile {
                                         [&](uint64_t i) { return entries[i].nodes.end <= node; });
     if (at == entries.size || node < entries[at].nodes.begin) return {};
     const EdgePart& found = part(entries[at]);
-    return {&found, found.record_of(node), entries[at].edges.begin, node, type, side};
+    return {&found, found.record_of(node), entries[at].edges.begin, node, type,
+            side,   &load_of(entries[at])};
   }
   // The forward record that holds an edge.
   EdgeRecord record_holding(uint64_t edge) const;
@@ -64,8 +68,11 @@ class EdgeFile {
   // The same edge's number in reverse order, given its place in a forward record.
   uint64_t reverse_edge(const EdgeRecord& forward, uint64_t position) const;
 
+  // All of `record`'s part, with times on either side, from which a plain part is built.
+  EdgePartContents unpack(const EdgeRecord& record) const;
+
  private:
-  const SectionFile* file_;
+  const Sections* file_;
   const Catalog* catalog_;
 };
 

@@ -51,14 +51,15 @@ std::vector<uint64_t> EdgePart::positions_between(uint64_t node, uint64_t neighb
   return found;
 }
 
-EdgePart build_edge_part(EdgePartContents contents, Arena& arena) {
+EdgePart build_edge_part(EdgePartContents contents, bool plain, Arena& arena) {
   contents.starts.push_back(contents.neighbors.size());
-  EdgePart part{.nodes = build_row_set(contents.nodes, arena),
-                .starts = build_int_sequence(contents.starts, arena),
-                .neighbors = build_int_sequence(contents.neighbors, arena),
-                .ages = build_int_sequence(contents.ages, arena),
-                .places = build_int_sequence(contents.places, arena)};
-  if (!contents.ages.empty()) index_large_records(contents, part, arena);
+  EdgePart part{.is_plain = plain ? 1U : 0U,
+                .nodes = build_row_set(contents.nodes, arena, plain),
+                .starts = build_int_sequence(contents.starts, arena, plain),
+                .neighbors = build_int_sequence(contents.neighbors, arena, plain),
+                .ages = build_int_sequence(contents.ages, arena, plain),
+                .places = build_int_sequence(contents.places, arena, plain)};
+  if (!contents.ages.empty() && contents.places.empty()) index_large_records(contents, part, arena);
   return part;
 }
 

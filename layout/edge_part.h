@@ -20,14 +20,18 @@ ZG_PORTABLE constexpr int64_t time_of(uint64_t age) {
 //
 // A type whose edges all have one time stores no times, so its neighbours ascend. Times are only
 // stored forward; a reverse record leads there through `places`.
+//
+// A plain part, which is the `directory` layer, is larger and quicker: its rows are a bitmap, its
+// integers are simply packed, and it has times on both sides.
 struct EdgePart {
   static constexpr Encoding kEncoding = Encoding::edge_part;
   static constexpr uint64_t kLargeRecordEdges = 512;
 
+  uint32_t is_plain = 0;
   RowSet nodes;        // Those that have a record.
   IntSequence starts;  // Each record's first position, then the number of edges.
   IntSequence neighbors;
-  IntSequence ages;    // Forward, with times.
+  IntSequence ages;    // With times: forward, or plain.
   IntSequence places;  // Reverse, with times: each edge's offset within its forward record.
   // Forward, with times: for each large record, its offsets in order of neighbour.
   RowSet large_nodes;
@@ -36,6 +40,7 @@ struct EdgePart {
 
   template <typename Visit>
   void fields(Visit visit) {
+    visit("is_plain", is_plain);
     visit("nodes", nodes);
     visit("starts", starts);
     visit("neighbors", neighbors);
@@ -69,6 +74,6 @@ struct EdgePartContents {
   std::vector<uint64_t> places;
 };
 
-EdgePart build_edge_part(EdgePartContents contents, Arena& arena);
+EdgePart build_edge_part(EdgePartContents contents, bool plain, Arena& arena);
 
 }  // namespace zipgraph::layout

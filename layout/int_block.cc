@@ -50,14 +50,15 @@ Choice choose_cluster(Values values, IntDomain domain) {
   return best;
 }
 
-Choice choose(Values values, IntDomain domain) {
+Choice choose(Values values, IntDomain domain, bool plain) {
   const auto [least, most] = std::minmax_element(values.begin(), values.end());
   const unsigned width = width_of(*most - *least);
   const Choice packed{BlockCodec::packed, width, *least, values.size() * width};
   const Choice other = std::is_sorted(values.begin(), values.end())
                            ? choose_ascending(values)
                            : choose_cluster(values, domain);
-  return other.bits < packed.bits ? other : packed;
+  return other.bits < packed.bits && (!plain || other.codec == BlockCodec::stepped) ? other
+                                                                                    : packed;
 }
 
 void write_elias_fano(Values values, const Choice& choice, BitWriter& out) {
@@ -88,8 +89,8 @@ void write_clustered(Values values, const Choice& choice, IntDomain domain, BitW
 
 }  // namespace
 
-IntBlock write_int_block(Values values, IntDomain domain, BitWriter& out) {
-  const Choice choice = choose(values, domain);
+IntBlock write_int_block(Values values, IntDomain domain, bool plain, BitWriter& out) {
+  const Choice choice = choose(values, domain, plain);
   if (choice.codec == BlockCodec::packed) {
     for (const uint64_t value : values) out.write(value - choice.base, choice.width);
   } else if (choice.codec == BlockCodec::elias_fano) {

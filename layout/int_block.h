@@ -89,7 +89,8 @@ struct IntBlock {
 };
 
 // Appends whole words to `out`, and returns the block without its `words`. An ascending block's
-// base is always its first value.
-IntBlock write_int_block(std::span<const uint64_t> values, IntDomain domain, BitWriter& out);
+// base is always its first value. A `plain` block is packed or stepped, which are quickest to read.
+IntBlock write_int_block(std::span<const uint64_t> values, IntDomain domain, bool plain,
+                         BitWriter& out);
 
 }  // namespace zipgraph::layout

@@ -4,7 +4,7 @@
 
 namespace zipgraph::layout {
 
-IntSequence build_int_sequence(std::span<const uint64_t> values, Arena& arena) {
+IntSequence build_int_sequence(std::span<const uint64_t> values, Arena& arena, bool plain) {
   if (values.empty()) return {};
   uint64_t least = kNone;
   uint64_t most = 0;
@@ -24,7 +24,7 @@ IntSequence build_int_sequence(std::span<const uint64_t> values, Arena& arena) {
     const uint64_t offset = words.word_count();
     const IntBlock block =
         write_int_block(values.subspan(at, std::min<size_t>(kBlockInts, values.size() - at)),
-                        sequence.domain, words);
+                        sequence.domain, plain, words);
     const uint64_t tag = static_cast<uint64_t>(block.codec) | block.width << 2;
     headers.push_back({tag | offset << IntSequence::kTagWidth, block.base - least});
   }

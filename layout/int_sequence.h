@@ -104,6 +104,7 @@ struct BinarySearch {
   }
 };
 
-IntSequence build_int_sequence(std::span<const uint64_t> values, Arena& arena);
+// `plain` chooses speed over size.
+IntSequence build_int_sequence(std::span<const uint64_t> values, Arena& arena, bool plain = false);
 
 }  // namespace zipgraph::layout

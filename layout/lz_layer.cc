@@ -24,8 +24,9 @@ std::string sample_dictionary(std::string_view text) {
   const uint64_t pieces =
       std::min<uint64_t>(text.size() / 16, LzLayer::kMaxDictionaryBytes) / kPieceBytes;
   std::string dictionary;
-  for (uint64_t i = 0; i < pieces; ++i)
+  for (uint64_t i = 0; i < pieces; ++i) {
     dictionary += text.substr(text.size() / pieces * i, kPieceBytes);
+  }
   return dictionary;
 }
 

@@ -11,7 +11,7 @@ namespace zipgraph::layout {
 // A segment's nodes: the id directory, labels and properties, by row.
 class NodeFile {
  public:
-  NodeFile(const SectionFile& file, const Catalog& catalog) : file_(&file), catalog_(&catalog) {}
+  NodeFile(const Sections& file, const Catalog& catalog) : file_(&file), catalog_(&catalog) {}
 
   uint64_t size() const { return catalog_->nodes; }
   PropertyTable properties() const { return {*file_, catalog_->node_groups}; }
@@ -28,7 +28,7 @@ class NodeFile {
   uint64_t chunk_for(const IdParts& id) const;
 
  private:
-  const SectionFile* file_;
+  const Sections* file_;
   const Catalog* catalog_;
 };
 

@@ -135,8 +135,9 @@ class GroupBuilder {
     column.store = shared.store;
     column.lane = shared.lanes++;
     column.first_value = store.slots.size();
-    for (const uint64_t row : cells.slots)
+    for (const uint64_t row : cells.slots) {
       store.slots.push_back(column.lane * shapes_.size() + row);
+    }
     store.numbers.insert(store.numbers.end(), cells.numbers.begin(), cells.numbers.end());
     store.texts.insert(store.texts.end(), cells.texts.begin(), cells.texts.end());
     return column;

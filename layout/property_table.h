@@ -2,7 +2,7 @@
 
 #include "layout/catalog.h"
 #include "layout/property_group.h"
-#include "layout/section_file.h"
+#include "layout/sections.h"
 
 namespace zipgraph::layout {
 
@@ -14,21 +14,19 @@ inline uint64_t run_reaching(Span<const RowRun> runs, uint64_t row) {
 // One group of a table, and the way to its stores.
 class GroupReader {
  public:
-  GroupReader(const SectionFile& file, const RowRun& run)
+  GroupReader(const Sections& file, const RowRun& run)
       : file_(&file), run_(&run), group_(&file.get<PropertyGroup>(run.section)) {}
 
   Range rows() const { return run_->rows; }
   const PropertyGroup* operator->() const { return group_; }
   const PropertyGroup& operator*() const { return *group_; }
-  const ColumnStore& store(const Column& column) const {
-    const uint64_t section = run_->section + 1 + column.store;
-    return file_->encoding_of(section) == LzColumnStore::kEncoding
-               ? file_->get<LzColumnStore>(section)
-               : file_->get<ColumnStore>(section);
-  }
+  uint64_t section_of(const Column& column) const { return run_->section + 1 + column.store; }
+  const ColumnStore& store(const Column& column) const { return file_->store(section_of(column)); }
+  SectionLoad& load_of(const Column& column) const { return file_->load_of(section_of(column)); }
+  SampleDraft* draft_of(const Column& column) const { return file_->draft_of(section_of(column)); }
 
  private:
-  const SectionFile* file_;
+  const Sections* file_;
   const RowRun* run_;
   const PropertyGroup* group_;
 };
@@ -36,7 +34,7 @@ class GroupReader {
 // The labels and properties of a segment's nodes, or of its edges.
 class PropertyTable {
  public:
-  PropertyTable(const SectionFile& file, Span<const RowRun> runs) : file_(&file), runs_(runs) {}
+  PropertyTable(const Sections& file, Span<const RowRun> runs) : file_(&file), runs_(runs) {}
 
   Span<const RowRun> runs() const { return runs_; }
   GroupReader group(uint64_t index) const { return {*file_, runs_[index]}; }
@@ -48,7 +46,7 @@ class PropertyTable {
   }
 
  private:
-  const SectionFile* file_;
+  const Sections* file_;
   Span<const RowRun> runs_;
 };
 

@@ -2,13 +2,13 @@
 
 namespace zipgraph::layout {
 
-RowSet build_row_set(std::span<const uint64_t> rows, Arena& arena) {
+RowSet build_row_set(std::span<const uint64_t> rows, Arena& arena, bool plain) {
   // The list is smaller from about one row in five, but needs a binary search.
-  constexpr uint64_t kSparsestBitmap = 12;
+  const uint64_t sparsest_bitmap = plain ? 128 : 12;
   if (rows.empty()) return {};
   RowSet set{.size = rows.size(), .extent = {rows.front(), rows.back() + 1}};
   if (set.is_full()) return set;
-  if (set.extent.size() / kSparsestBitmap > set.size) {
+  if (set.extent.size() / sparsest_bitmap > set.size) {
     set.list = build_int_sequence(rows, arena);
     return set;
   }

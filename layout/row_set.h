@@ -68,7 +68,7 @@ struct RowSet {
   }
 };
 
-// `rows` ascend strictly, and are fewer than 2^32.
-RowSet build_row_set(std::span<const uint64_t> rows, Arena& arena);
+// `rows` ascend strictly, and are fewer than 2^32. `plain` chooses speed over size.
+RowSet build_row_set(std::span<const uint64_t> rows, Arena& arena, bool plain = false);
 
 }  // namespace zipgraph::layout

@@ -5,6 +5,7 @@
 #include <mutex>
 
 #include "base/error.h"
+#include "base/memory.h"
 
 namespace zipgraph::layout {
 namespace {
@@ -86,8 +87,8 @@ void SectionWriter::finish() {
   file_.sync();
 }
 
-SectionFile::SectionFile(FileSystem& file_system, std::string path)
-    : path_(std::move(path)), mapping_(file_system.map(path_)) {
+SectionFile::SectionFile(std::unique_ptr<MappedFile> mapping, std::string path)
+    : path_(std::move(path)), mapping_(std::move(mapping)) {
   const std::string_view file = bytes();
   if (!file.starts_with(kMagic)) damaged("it does not start like a zipgraph segment");
   if (file.size() < kHeaderBytes + kFooterBytes || file.size() % 8 != 0) damaged("it is cut short");
@@ -154,6 +155,7 @@ const void* SectionFile::load(uint64_t section, Encoding encoding, size_t view_b
 std::string_view SectionFile::checked_bytes(uint64_t section) const {
   const SectionEntry& entry = table_[section];
   const std::string_view content = bytes().substr(entry.offset, entry.size);
+  advise_reading(content);
   if (checksum(content) != entry.checksum) {
     damaged(fmt::format("section {}, at byte {}, fails its checksum", section, entry.offset));
   }
@@ -162,6 +164,29 @@ std::string_view SectionFile::checked_bytes(uint64_t section) const {
 
 void SectionFile::damaged(std::string_view reason) const {
   fail(ErrorCode::internal, "{} is damaged: {}", path_, reason);
+}
+
+std::unique_ptr<SectionFile> hold_in_memory(const Section& section) {
+  struct Memory final : WritableFile, MappedFile {
+    void append(std::string_view more) override {
+      content.insert(content.end(), more.begin(), more.end());
+    }
+    void overwrite(uint64_t offset, std::string_view more) override {
+      more.copy(&content[offset], more.size());
+    }
+    void truncate(uint64_t size) override { content.resize(size); }
+    void sync() override {}
+    std::string_view bytes() const override { return {content.data(), content.size()}; }
+
+    std::vector<char> content;
+  };
+  auto memory = std::make_unique<Memory>();
+  memory->content.reserve(kHeaderBytes + section.bytes.size() + sizeof(SectionEntry) +
+                          kFooterBytes);
+  SectionWriter writer(*memory);
+  writer.add(section);
+  writer.finish();
+  return std::make_unique<SectionFile>(std::move(memory), "a layer in memory");
 }
 
 }  // namespace zipgraph::layout

@@ -59,7 +59,9 @@ bool is_open(uint64_t file_serial);
 // Thread-safe.
 class SectionFile {
  public:
-  SectionFile(FileSystem& file_system, std::string path);
+  SectionFile(FileSystem& file_system, const std::string& path)
+      : SectionFile(file_system.map(path), path) {}
+  SectionFile(std::unique_ptr<MappedFile> mapping, std::string path);
   SectionFile(const SectionFile&) = delete;
   ~SectionFile();
 
@@ -100,5 +102,8 @@ class SectionFile {
   uint64_t fingerprint_ = 0;
   mutable std::vector<std::atomic<void*>> views_;
 };
+
+// A file of one section, in memory.
+std::unique_ptr<SectionFile> hold_in_memory(const Section& section);
 
 }  // namespace zipgraph::layout

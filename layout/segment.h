@@ -10,21 +10,30 @@ namespace zipgraph::layout {
 // An immutable, memory-mapped graph: a NodeFile, and an EdgeFile over its rows. Thread-safe.
 class Segment {
  public:
-  Segment(FileSystem& file_system, std::string path)
-      : file_(file_system, std::move(path)),
-        catalog_(file_.get<Catalog>(file_.section_count() - 1)),
-        identity_{.present = {.size = catalog_.nodes, .extent = {0, catalog_.nodes}}} {}
+  Segment(FileSystem& file_system, const std::string& path)
+      : Segment(Sections(file_system, path)) {}
 
-  const SectionFile& file() const { return file_; }
+  // The same graph with other layers.
+  Segment with_overlays(std::vector<Overlay> overlays) const {
+    return Segment(Sections(sections_, std::move(overlays)));
+  }
+
+  const Sections& sections() const { return sections_; }
+  const SectionFile& file() const { return sections_.file(); }
   const Catalog& catalog() const { return catalog_; }
-  NodeFile nodes() const { return {file_, catalog_}; }
-  EdgeFile edges() const { return {file_, catalog_}; }
+  NodeFile nodes() const { return {sections_, catalog_}; }
+  EdgeFile edges() const { return {sections_, catalog_}; }
   const NumberMap& numbers() const {
-    return catalog_.number_map == kNone ? identity_ : file_.get<NumberMap>(catalog_.number_map);
+    return catalog_.number_map == kNone ? identity_ : file().get<NumberMap>(catalog_.number_map);
   }
 
  private:
-  SectionFile file_;
+  explicit Segment(Sections sections)
+      : sections_(std::move(sections)),
+        catalog_(file().get<Catalog>(file().section_count() - 1)),
+        identity_{.present = {.size = catalog_.nodes, .extent = {0, catalog_.nodes}}} {}
+
+  Sections sections_;
   const Catalog& catalog_;
   NumberMap identity_;
 };

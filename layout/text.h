@@ -7,6 +7,7 @@
 
 #include "layout/grammar.h"
 #include "layout/lz_layer.h"
+#include "layout/profile.h"
 #include "layout/text_index.h"
 
 namespace zipgraph::layout {
@@ -71,9 +72,14 @@ struct Text {
 // Returns the rank of each suffix of symbols_of()'s text. gpu/ supplies it.
 using SuffixSorter = std::function<std::vector<uint32_t>(std::span<const uint32_t> symbols)>;
 
-// Builds the index layer if given a sorter, else the token layer. With a sorter, the values' bytes
+// Without a sorter, builds the token layer. With one, the profile chooses, and the values' bytes
 // and their number together stay under 2^32.
-Text build_text(std::span<const std::string_view> values, const SuffixSorter& sorter, Arena& arena);
+Text build_text(std::span<const std::string_view> values, const SuffixSorter& sorter, Arena& arena,
+                Profile profile = Profile::balanced);
+
+// The tokens that either layer holds, from which the other can be built.
+ParsedText parse_of(const Text& text);
+TokenLayer build_token_layer(const ParsedText& parsed, Arena& arena);
 
 Text build_lz_text(std::span<const std::string_view> values, Arena& arena);
 

@@ -49,21 +49,24 @@ std::vector<uint32_t> symbols_of(const ParsedText& parsed) {
   return symbols;
 }
 
-TextIndex build_text_index(const ParsedText& parsed, std::span<const uint32_t> rows, Arena& arena) {
+TextIndex build_text_index(const ParsedText& parsed, std::span<const uint32_t> rows,
+                           unsigned sample_levels, Arena& arena) {
   TextIndex index{.values = parsed.starts.size() - 1, .rows = rows.size()};
   ZG_CHECK(index.rows == index.values + parsed.tokens.size());
   std::vector<uint64_t> next(parsed.tokens.size());
   std::vector<uint64_t> first_rows;
-  std::vector<uint32_t> samples;
-  if (has_long_value(parsed)) samples.resize(divide_up(index.rows, TextIndex::kRowsPerSample));
+  std::vector<std::vector<uint32_t>> samples(has_long_value(parsed) ? sample_levels : 0);
+  for (unsigned level = 0; level < samples.size(); ++level) {
+    samples[level].resize(index.sample_count(level));
+  }
   for (uint64_t value = 0; value < index.values; ++value) {
     first_rows.push_back(rows[parsed.starts[value] + value]);
     for (uint64_t at = parsed.starts[value]; at < parsed.starts[value + 1]; ++at) {
       const uint64_t row = rows[at + value];
       next[row - index.values] = parsed.tokens[at] * index.rows + rows[at + value + 1];
-      if (!samples.empty() && TextIndex::is_sampled(row)) {
-        samples[row / TextIndex::kRowsPerSample] = value;
-      }
+      if (samples.empty()) continue;
+      const TextIndex::Sample sample = TextIndex::sample_of(row);
+      if (sample.level < samples.size()) samples[sample.level][sample.slot] = value;
     }
   }
   index.next = build_int_sequence(next, arena);
@@ -72,7 +75,9 @@ TextIndex build_text_index(const ParsedText& parsed, std::span<const uint32_t> r
   std::sort(first_rows.begin(), first_rows.end());
   index.opening_rows = build_int_sequence(first_rows, arena);
   index.by_ending = sort_by_ending(parsed.grammar, arena);
-  index.samples = build_packed_ints(samples, arena);
+  for (size_t level = 0; level < samples.size(); ++level) {
+    index.samples[level] = build_packed_ints(samples[level], arena);
+  }
   return index;
 }
 

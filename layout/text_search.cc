@@ -54,8 +54,9 @@ void add_if_preceded(const Text& text, std::string_view head, uint64_t row, Sear
   for (uint64_t at = index.first_rows[value]; at != row;) {
     const TextIndex::Step step = index.follow(at);
     const std::string_view rule = text.grammar[step.token];
-    if (step.row == row && rule.size() > head.size() && rule.ends_with(head))
+    if (step.row == row && rule.size() > head.size() && rule.ends_with(head)) {
       out.rows.push_back({at, at + 1});
+    }
     at = step.row;
   }
 }
@@ -69,11 +70,12 @@ void add_straddling(const Text& text, std::string_view head, const Ranges& after
   const Range rules = rules_ending_in(text, head);
   for (const Range rows : after) {
     const uint64_t walk_steps = rows.size() * (2 * index.rows / index.values);
-    if (index.samples.size == 0 && walk_steps < rules.size() * kWalkStepsPerBackStep) {
+    if (index.samples[0].size == 0 && walk_steps < rules.size() * kWalkStepsPerBackStep) {
       for (uint64_t row = rows.begin; row < rows.end; ++row) add_if_preceded(text, head, row, out);
     } else {
-      for (uint64_t at = rules.begin; at < rules.end; ++at)
+      for (uint64_t at = rules.begin; at < rules.end; ++at) {
         out.steps.push_back({index.by_ending[at], rows});
+      }
     }
   }
 }
@@ -94,8 +96,9 @@ void add_enclosed(const Text& text, std::string_view pattern, SearchSteps& out) 
     });
     uint64_t end = first;
     while (end < grammar.size() && grammar.rule(end).data < at) ++end;
-    if (const Range rows = text.index.rows_of({first, end}); !rows.empty())
+    if (const Range rows = text.index.rows_of({first, end}); !rows.empty()) {
       out.rows.push_back(rows);
+    }
   }
 }
 

@@ -82,8 +82,9 @@ void check_request(const Aggregate& request) {
 }
 
 Fold fold_of(const Metric& metric) {
-  if (metric.function == Function::count)
+  if (metric.function == Function::count) {
     return metric.attribute ? Fold::count_values : Fold::count_rows;
+  }
   return metric.function == Function::min   ? Fold::min
          : metric.function == Function::max ? Fold::max
                                             : Fold::sum;
@@ -137,15 +138,17 @@ struct Groups::State {
   CodedRows reduce_batch(const Members& members) {
     CodedRows rows{members.size()};
     rows.codes.resize(rows.size * dimensions.size());
-    for (size_t d = 0; d < dimensions.size(); ++d)
+    for (size_t d = 0; d < dimensions.size(); ++d) {
       dimensions[d].encode(members, texts, &rows.codes[d], dimensions.size());
+    }
     const Reservation batch(context.budget,
                             readers.empty() ? 0 : rows.size * folds.size() * sizeof(gpu::Datum));
     rows.values.resize(batch.bytes() / sizeof(gpu::Datum));
     for (size_t i = 0; i < readers.size(); ++i) {
       const Datums values = readers[i].read(members, texts);
-      for (size_t row = 0; row < rows.size; ++row)
+      for (size_t row = 0; row < rows.size; ++row) {
         rows.values[row * folds.size() + i + 1] = values[row];
+      }
     }
     return reduce(rows);
   }
@@ -165,8 +168,9 @@ struct Groups::State {
     });
     for (size_t d = 0; d < dimensions.size(); ++d) {
       const std::vector<uint32_t> ranks = dimensions[d].renumber(texts.pool());
-      for (size_t at = d; at < pile.codes.size(); at += dimensions.size())
+      for (size_t at = d; at < pile.codes.size(); at += dimensions.size()) {
         pile.codes[at] = ranks[pile.codes[at]];
+      }
     }
     CodedRows groups = reduce(pile);
     memory.resize(0);
@@ -226,8 +230,9 @@ Groups::Groups(const gpu::Context& context, const Snapshot& snapshot, const Aggr
   for (const CodedRows& groups : state_->cuboids) {
     for (size_t metric = 0; metric < request.metrics.size(); ++metric) {
       if (fold_of(request.metrics[metric]) != Fold::sum) continue;
-      for (size_t at = 0; at < groups.tallies.size(); at += state_->folds.size())
+      for (size_t at = 0; at < groups.tallies.size(); at += state_->folds.size()) {
         state_->value_of(metric, &groups.tallies[at]);
+      }
     }
   }
 }

@@ -11,7 +11,7 @@
 
 namespace zipgraph::query {
 
-inline constexpr size_t kMaxFilterDepth = 32;
+inline constexpr size_t kMaxFilterDepth = 64;
 inline constexpr size_t kMaxFilterTests = 1024;
 inline constexpr size_t kMaxPatternBytes = 8192;
 

@@ -62,8 +62,9 @@ class Listing {
     const std::vector<MatchColumn>& columns = domains_.graph.columns;
     std::vector<std::vector<NodeNumber>> nodes(columns.size());
     std::vector<uint32_t> variables(columns.size());
-    for (size_t i = 0; i < columns.size(); ++i)
+    for (size_t i = 0; i < columns.size(); ++i) {
       variables[i] = domains_.graph.find(columns[i].variable);
+    }
     uint64_t count = 0;
     for (; count < most && !is_over_; ++count) {
       is_over_ = !join_ || !join_->next();
@@ -178,8 +179,9 @@ Plan MatchSearch::explain(bool for_counting) {
     if (domains.is_empty()) return {"count", {}, domains.steps};
     domains.fold_returned_leaves(/*only_plan=*/true);
     Plan plan{"count", {}, domains.steps};
-    for (const auto& each : domains.graph.components())
+    for (const auto& each : domains.graph.components()) {
       plan.inputs.push_back(Join(domains, each).explain());
+    }
     return plan;
   }
   Plan plan{"distinct"};

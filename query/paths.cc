@@ -72,8 +72,9 @@ class PathSearch::State {
                                                                      : std::nullopt;
     };
     plan.inputs = {from_.explain("from", tested(from_)), to_.explain("to", tested(to_))};
-    if (!query.through.is_everything())
+    if (!query.through.is_everything()) {
       plan.inputs.push_back(rules_.through.explain("through", estimate.ends));
+    }
     return plan;
   }
 

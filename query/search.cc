@@ -56,8 +56,9 @@ SearchPage search_nodes(const gpu::Context& context, const Snapshot& snapshot,
 uint64_t first_edge_from(const SegmentState& state, const Edge& keys) {
   const layout::EdgeFile file = state->edges();
   const Range type = file.type_names().equal_range(keys.type);
-  if (type.empty())
+  if (type.empty()) {
     return type.begin == file.types().size ? file.size() : file.types()[type.begin].edges.begin;
+  }
   const Range source = state->nodes().equal_range(split_id(keys.source));
   const uint64_t target = state->nodes().equal_range(split_id(keys.target)).begin;
   return partition_point(file.types()[type.begin].edges, [&](uint64_t edge) {
@@ -80,8 +81,9 @@ SearchPage search_edges(const gpu::Context& context, const Snapshot& snapshot,
       places.push_back({&state, edge});
     }
   }
-  for (const LoggedEdge* edge : logged_members(context, snapshot, request.subject).edges)
+  for (const LoggedEdge* edge : logged_members(context, snapshot, request.subject).edges) {
     places.push_back({.logged = edge});
+  }
   const Reservation memory(context.budget, places.size() * sizeof(Edge));
   const std::vector<Edge> keys = read_edges(context, places, std::vector<std::string>());
   std::vector<size_t> order(places.size());
@@ -114,8 +116,9 @@ SearchPage search(const gpu::Context& context, const Snapshot& snapshot, const S
 
 uint64_t count(const gpu::Context& context, const Snapshot& snapshot, const Subject& subject) {
   uint64_t count = logged_members(context, snapshot, subject).size();
-  for (const SegmentState& state : snapshot.segments())
+  for (const SegmentState& state : snapshot.segments()) {
     count += scan_of(context, state, subject).count();
+  }
   return count;
 }
 
@@ -125,8 +128,9 @@ Plan explain(const gpu::Context& context, const Snapshot& snapshot, const Search
   Plan plan{is_sorted ? "top_k" : limit ? "limit" : "count"};
   if (limit) plan.with("limit", static_cast<int64_t>(*limit));
   List order;
-  for (const OrderKey& key : request.order_by)
+  for (const OrderKey& key : request.order_by) {
     order.emplace_back(key.key + (key.descending ? " desc" : " asc"));
+  }
   if (is_sorted) plan.with("order_by", std::move(order));
   plan.inputs.push_back(
       explain_subject(context, snapshot, request.subject, limit && !is_sorted ? *limit : kNone));

@@ -57,8 +57,9 @@ std::vector<NodeNumber> select_nodes(const gpu::Context& context, const Snapshot
   Reservation memory(context.budget);
   for_each_member(context, snapshot, {.where = selector.condition}, [&](const Members& members) {
     memory.grow(members.size() * sizeof(NodeNumber));
-    for (const uint64_t row : members.rows)
+    for (const uint64_t row : members.rows) {
       numbers.push_back((*members.segment)->numbers().number_of(row));
+    }
     for (const LoggedNode* node : members.nodes) numbers.push_back(node->number);
   });
   sort_numbers(numbers);
@@ -81,8 +82,9 @@ uint64_t estimate_nodes(const gpu::Context& context, const Snapshot& snapshot,
   if (selector.ids) return selector.ids->size();
   const Subject subject{.where = selector.condition};
   double rows = 0;
-  for (const SegmentState& state : snapshot.segments())
+  for (const SegmentState& state : snapshot.segments()) {
     rows += scan_of(context, state, subject).estimate();
+  }
   const PatriciaTrie<LoggedNode>& logged = snapshot.log_store().nodes();
   const uint64_t samples = std::min<uint64_t>(logged.size(), 64);
   for (uint64_t i = 0; i < samples; ++i) {

@@ -102,8 +102,9 @@ class Ranking {
     const Member& a = members_[left];
     const Member& b = members_[right];
     if (a.edge.segment == b.edge.segment && a.edge.logged == nullptr) return left < right;
-    if (!request_.subject.of_edges)
+    if (!request_.subject.of_edges) {
       return compare_ids(snapshot_.id_of(a.node), snapshot_.id_of(b.node)) < 0;
+    }
     const std::vector<Edge> edges =
         read_edges(context_, std::array{a.edge, b.edge}, std::vector<std::string>());
     return edges[0] == edges[1] ? left < right : is_listed_before(edges[0], edges[1]);

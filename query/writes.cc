@@ -46,8 +46,9 @@ void require_node(const gpu::Context& context, const Snapshot& snapshot, const s
 void require_edges(const gpu::Context& context, const Snapshot& snapshot, const EdgeKey& key,
                    const Condition& condition) {
   const std::vector<Edge> edges = find_edges(context, snapshot, key);
-  if (edges.empty())
+  if (edges.empty()) {
     fail(ErrorCode::conflict, "the precondition fails: there is no {}", describe(key));
+  }
   if (!std::ranges::all_of(edges, [&](const Edge& edge) { return condition.holds(edge); })) {
     fail(ErrorCode::conflict, "the precondition does not hold for the {}", describe(key));
   }

@@ -4,6 +4,7 @@ import { $, colourOf, element, formatBytes, formatCount, shorten } from "./dom.j
 
 const MAX_LISTED = 200;
 const MAX_BARS = 40;
+const MAX_DECISIONS = 8;
 
 export function showTotals(stats) {
   const total = (name, text) =>
@@ -56,7 +57,28 @@ function chart(parts) {
   return element("div", { className: "chart" }, ...rows);
 }
 
-export function showStorage({ columns, structures }) {
+const note = (text) => element("p", { className: "note" }, text);
+const layerName = ({ name, layer }) => `${shorten(name, 40)}: ${layer.replace("_", " 1 in ")}`;
+
+function layerSection({ layers, layer_bytes, layer_budget_bytes, layer_decisions }) {
+  const held = layers.filter((layer) => layer.bytes > 0).map((layer) => ({
+    name: layerName(layer),
+    note: layer.rule === "pin" ? "pinned" : `saves ${Math.round(100 * layer.benefit)}% of a core`,
+    bytes: layer.bytes,
+  }));
+  const decision = (made) => {
+    const time = new Date(made.time).toLocaleTimeString();
+    return note(`${time}: ${made.action} ${layerName(made)} (${made.reason})`);
+  };
+  const use = `${formatBytes(layer_bytes)} of ${formatBytes(layer_budget_bytes)}`;
+  return [
+    element("h2", {}, `Layers in memory: ${use}`),
+    held.length > 0 ? chart(held) : note("None yet. They are added where queries would gain."),
+    ...layer_decisions.slice(-MAX_DECISIONS).reverse().map(decision),
+  ];
+}
+
+export function showStorage({ columns, structures, ...stats }) {
   const describe = (column) => ({
     name: column.key,
     note: column.of + (column.indexed ? ", with its search index" : ""),
@@ -70,6 +92,7 @@ export function showStorage({ columns, structures }) {
     element("p", { className: "key" }, ...key("stored", "Stored"), ...key("raw", "Raw")),
     // Labels have no bytes of their own; they are part of the node shapes below.
     chart(columns.filter((column) => column.key !== null).map(describe)),
+    ...layerSection(stats),
     element("h2", {}, "By structure"),
     chart(Object.entries(structures).map(structure)));
 }

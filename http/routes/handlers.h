@@ -1,5 +1,7 @@
 #pragma once
 
+#include "base/json_writer.h"
+#include "engine/layers.h"
 #include "engine/record_reader.h"
 #include "http/route.h"
 
@@ -46,5 +48,10 @@ Response post_backup(Call& call, Service& service, const Request& request);
 // documents.cc
 Response get_openapi(Call& call, Service& service, const Request& request);
 Response get_console(Call& call, Service& service, const Request& request);
+
+// layers.cc
+Response put_layer(Call& call, Service& service, const Request& request);
+// As members of an object.
+void write_layers(JsonWriter& json, const LayerReport& report);
 
 }  // namespace zipgraph::http

@@ -145,6 +145,7 @@ Response get_stats(Call& call, Service& service, const Request& request) {
     json.key("next_id").string(std::to_string(snapshot.next_id()));
     json.key("device").string(service.device.name()).key("version").string(kVersion);
     write_gpu(json, service);
+    write_layers(json, service.database.layers());
     if (in_detail) write_storage(json, report_storage(snapshot));
   });
 }

@@ -38,6 +38,7 @@ std::span<const Route> all_routes() {
       {"POST", "/v1/admin/flush", admin, post_flush},
       {"POST", "/v1/admin/compact", admin, post_compact},
       {"POST", "/v1/admin/backup", admin, post_backup, json},
+      {"PUT", "/v1/admin/layers", admin, put_layer, json},
       {"PUT", "/v1/admin/next_id", admin, put_next_id, json},
 
       {"GET", "/openapi.json", read, get_openapi},

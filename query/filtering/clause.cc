@@ -31,8 +31,9 @@ Clause compile_test(Test test) {
   const Clause present{Kind::present, {}, test.key};
   if (test.op == Operator::exists) {
     const bool* wanted = test.operand.get_if<bool>();
-    if (wanted == nullptr)
+    if (wanted == nullptr) {
       fail(ErrorCode::invalid_request, "exists on {} needs true or false", quote(test.key));
+    }
     return *wanted ? present : negation_of(present);
   }
   if (test.op != Operator::ne) return predicate_of({std::move(test)});
@@ -75,15 +76,16 @@ Clause compile(const Filter& filter) {
   return joined.parts.size() == 1 ? std::move(joined.parts[0]) : std::move(joined);
 }
 
-// Returns its tests, and throws past the limits. Several tests of one object add a level or two.
+// Returns its tests, and throws past the limits.
 size_t measure(const Filter& filter, size_t depth) {
-  if (depth > 3 * kMaxFilterDepth) {
+  if (depth > kMaxFilterDepth) {
     fail(ErrorCode::invalid_request, "a filter nests at most {} deep", kMaxFilterDepth);
   }
   size_t tests = filter.parts.empty() ? 1 : 0;
   for (const Filter& part : filter.parts) tests += measure(part, depth + 1);
-  if (tests > kMaxFilterTests)
+  if (tests > kMaxFilterTests) {
     fail(ErrorCode::invalid_request, "a filter holds at most {} tests", kMaxFilterTests);
+  }
   return tests;
 }
 

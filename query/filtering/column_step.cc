@@ -110,8 +110,9 @@ class TextStep final : public Step {
     if (reads_a_run(rows.is_run())) {
       const Range values = {store_.slots.rank(first_slot_ + rows.window.begin),
                             store_.slots.rank(first_slot_ + rows.window.end)};
-      for (const uint64_t value : probe_->select(values))
+      for (const uint64_t value : probe_->select(values)) {
         found.push_back(store_.slots.select(value) - first_slot_);
+      }
       return found;
     }
     std::vector<uint64_t> positions;
@@ -171,6 +172,7 @@ std::unique_ptr<Step> column_step(const StepSetting& setting, const layout::Colu
   auto probe =
       std::make_unique<TextProbe>(setting.context, store.text, column.kind, *clause.predicate,
                                   setting.access, std::min(asked, distinct));
+  probe->count_load(setting.group.load_of(column), setting.group.draft_of(column));
   if (store.has_dictionary() && setting.access != Access::random &&
       probe->cost(distinct, /*is_run=*/true) <=
           probe->cost(asked, /*is_run=*/false) + asked * costs::kPerValue) {

@@ -28,8 +28,9 @@ class Scheduler {
       : demand_(demand), may_fuse_(may_fuse) {
     order_by_rank(steps);
     surviving_ = {1};
-    for (Step* step : schedule_.order)
+    for (Step* step : schedule_.order) {
       surviving_.push_back(surviving_.back() * step->selectivity());
+    }
   }
 
   Schedule schedule() && {
@@ -155,9 +156,10 @@ class ConjunctionStep final : public Step {
       const bool is_run = demand.is_run;
       for (size_t i = stage.begin; i < stage.end; ++i) {
         const size_t place = i - stage.begin;
-        if (place != 0)
+        if (place != 0) {
           shape +=
               ((stage.branches >> place & 1) != 0 ? " && " : " & ") + std::to_string(place + 1);
+        }
         kernel.inputs.push_back(schedule.order[i]->explain({demand.rows, is_run}));
         demand = {demand.rows * schedule.order[i]->selectivity(), false};
       }

@@ -76,8 +76,9 @@ class NumberLine {
     const gpu::Datum wanted = datum_of(operand);
     const bool is_raw_float =
         kind() == ValueKind::real && column_.decimals == layout::Column::kNotDecimal;
-    if (kind() == wanted.kind && kind() != ValueKind::real)
+    if (kind() == wanted.kind && kind() != ValueKind::real) {
       return Position{wanted.bits} + (past ? 1 : 0);
+    }
     const auto is_before = [&](uint64_t number) {
       const int order =
           gpu::compare({layout::scalar_bits_of(column_, number), kind(), true}, wanted);
@@ -170,8 +171,9 @@ std::vector<Range> Predicate::intervals(const layout::Column& column) const {
   const NumberLine line(column);
   std::vector<Range> intervals;
   const auto add = [&](NumberLine::Position begin, NumberLine::Position end) {
-    if (begin < end)
+    if (begin < end) {
       intervals.push_back({static_cast<uint64_t>(begin), static_cast<uint64_t>(end - 1)});
+    }
   };
   for (const Value& choice : choices_) {
     if (family_of(choice.kind()) != family_of(value_kind(column.kind))) continue;

@@ -12,8 +12,9 @@ using Matchers = std::multimap<std::string, const TextMatcher*>;
 // A test under a negation says where text must not match, so it has nothing to show.
 void gather_matchers(const Clause& clause, Matchers& matchers) {
   if (clause.kind == Clause::Kind::negation) return;
-  if (clause.predicate && clause.predicate->text() != nullptr)
+  if (clause.predicate && clause.predicate->text() != nullptr) {
     matchers.emplace(clause.key, clause.predicate->text());
+  }
   for (const Clause& part : clause.parts) gather_matchers(part, matchers);
 }
 
@@ -38,8 +39,9 @@ void find_matches(const Matchers& matchers, const Properties& properties, const 
     const auto* text = value.get_if<std::string>();
     if (text == nullptr) continue;
     std::vector<Range> ranges;
-    for (auto [at, end] = matchers.equal_range(key); at != end; ++at)
+    for (auto [at, end] = matchers.equal_range(key); at != end; ++at) {
       at->second->find_all(*text, budget, ranges);
+    }
     if (ranges.empty()) continue;
     std::sort(ranges.begin(), ranges.end(), [](Range left, Range right) {
       return std::pair(left.begin, left.end) < std::pair(right.begin, right.end);

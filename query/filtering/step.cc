@@ -112,8 +112,9 @@ std::unique_ptr<Step> key_step(const StepSetting& setting, const Clause& clause)
   for (uint64_t i = columns.begin; i < columns.end; ++i) {
     const layout::Column& column = setting.group->columns[i];
     if ((column.kind == FieldKind::label) != (clause.kind == Clause::Kind::label)) continue;
-    if (std::unique_ptr<Step> step = column_step(setting, column, clause))
+    if (std::unique_ptr<Step> step = column_step(setting, column, clause)) {
       parts.push_back(std::move(step));
+    }
   }
   return union_step(setting, std::move(parts));
 }

@@ -6,8 +6,9 @@ namespace zipgraph::query {
 
 TableScan scan_of(const gpu::Context& context, const SegmentState& state, const Subject& subject,
                   uint64_t first) {
-  if (!subject.of_edges)
+  if (!subject.of_edges) {
     return {context, Table::of_nodes(state), subject.where, {{first, state->nodes().size()}}};
+  }
   const layout::EdgeFile file = state->edges();
   std::vector<uint64_t> types;
   for (const std::string& name : subject.types) types.push_back(file.find_type(name));
@@ -59,8 +60,9 @@ void for_each_member(const gpu::Context& context, const Snapshot& snapshot, cons
       }
     }
   }
-  if (const Members logged = logged_members(context, snapshot, subject); logged.size() != 0)
+  if (const Members logged = logged_members(context, snapshot, subject); logged.size() != 0) {
     visit(logged);
+  }
 }
 
 Plan explain_subject(const gpu::Context& context, const Snapshot& snapshot, const Subject& subject,
@@ -73,8 +75,9 @@ Plan explain_subject(const gpu::Context& context, const Snapshot& snapshot, cons
   }
   const LogStore& store = snapshot.log_store();
   const uint64_t logged = subject.of_edges ? store.edges().size() : store.nodes().size();
-  if (logged != 0)
+  if (logged != 0) {
     plan.inputs.push_back(Plan{"log_store"}.with("rows", static_cast<int64_t>(logged)));
+  }
   return plan;
 }
 

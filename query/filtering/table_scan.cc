@@ -85,8 +85,9 @@ std::vector<uint64_t> TableScan::next(uint64_t wanted) {
     rows.assign(found.begin(), found.end());
     for (uint64_t& row : rows) row += first;
   }
-  if (table_.dead.count(window) != 0)
+  if (table_.dead.count(window) != 0) {
     std::erase_if(rows, [&](uint64_t row) { return table_.dead.contains(row); });
+  }
   return rows;
 }
 
@@ -159,8 +160,9 @@ void filter_rows(const gpu::Context& context, const layout::PropertyTable& table
     const Reservation memory(context.budget, list.size() * kWorkingBytesPerRow);
     const StepSetting setting{context, table.group(index), condition.access(),
                               static_cast<double>(list.size())};
-    for (const uint32_t row : plan_step(setting, condition.root())->run({{}, &list}))
+    for (const uint32_t row : plan_step(setting, condition.root())->run({{}, &list})) {
       *out++ = run.begin + row;
+    }
   }
   rows.erase(out, rows.end());
 }

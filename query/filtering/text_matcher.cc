@@ -101,8 +101,9 @@ void TextMatcher::compile(const std::string& pattern, bool ignore_case) {
 
 bool TextMatcher::matches(std::string_view text) const {
   if (interval_) return interval_->contains(text);
-  if (re2_)
+  if (re2_) {
     return re2_->Match({text.data(), text.size()}, 0, text.size(), RE2::UNANCHORED, nullptr, 0);
+  }
   if (op_ == Operator::eq) return std::binary_search(operands_.begin(), operands_.end(), text);
   if (op_ == Operator::prefix) return text.starts_with(operands_[0]);
   if (op_ == Operator::suffix) return text.ends_with(operands_[0]);
@@ -115,8 +116,9 @@ void TextMatcher::find_all(std::string_view text, const Budget& budget,
   const auto next_from = [&](size_t from) -> std::optional<Range> {
     if (re2_) {
       re2::StringPiece match;
-      if (!re2_->Match({text.data(), text.size()}, from, text.size(), RE2::UNANCHORED, &match, 1))
+      if (!re2_->Match({text.data(), text.size()}, from, text.size(), RE2::UNANCHORED, &match, 1)) {
         return {};
+      }
       const size_t at = match.data() - text.data();
       return Range{at, at + match.size()};
     }

@@ -35,8 +35,9 @@ Lead lead_for(const layout::Text& text, const regex::StringInterval& interval) {
   for (size_t size = 1; size < interval.least.size() && size <= layout::kMaxRuleBytes; ++size) {
     const std::string_view head = std::string_view(interval.least).substr(0, size);
     const uint64_t rule = first_rule_from(head);
-    if (rule < text.grammar.size() && text.grammar[rule] == head)
+    if (rule < text.grammar.size() && text.grammar[rule] == head) {
       add(index.rows_of({rule, rule + 1}));
+    }
   }
   return {{hits}, hits.count};
 }
@@ -78,8 +79,9 @@ TextProbe::TextProbe(const gpu::Context& context, const layout::Text& text, Fiel
 
 // Counts requirements while that is cheap beside the best plan so far, and keeps the rarest.
 void TextProbe::find_lead(double budget) {
-  if (matcher_->interval() && budget > 2 * costs::kCountAnchored)
+  if (matcher_->interval() && budget > 2 * costs::kCountAnchored) {
     lead_ = lead_for(text_, *matcher_->interval());
+  }
   const auto all = static_cast<double>(text_.size);
   for (const regex::Requirement& requirement : matcher_->requirements()) {
     const double cost = counting_cost(text_, requirement);
@@ -98,27 +100,33 @@ double TextProbe::tokens_per_value() const {
   return static_cast<double>(text_.has_lz() ? text_.raw_bytes : text_.token_count()) / text_.size;
 }
 
+double TextProbe::step_cost() const {
+  return text_.has_index() && !text_.has_tokens() ? costs::kIndexStep : costs::kTokenStep;
+}
+
+double TextProbe::tokens_tested() const {
+  return matcher_ != nullptr && matcher_->decides_early() ? std::min(tokens_per_value(), 1.5)
+                                                          : tokens_per_value();
+}
+
 double TextProbe::decode_cost() const {
-  const double step = text_.has_index() ? costs::kIndexStep : costs::kTokenStep;
   const bool is_regex = matcher_ == nullptr || matcher_->is_regex();
-  return costs::kPerValue + costs::kDecodedValue + tokens_per_value() * step +
+  return costs::kPerValue + costs::kDecodedValue + tokens_per_value() * step_cost() +
          (is_regex ? costs::kRegexByte * text_.raw_bytes / text_.size : 0);
 }
 
 double TextProbe::test_cost(double count) const {
   if (matcher_ == nullptr) return count * decode_cost();
-  const double tokens = std::min(tokens_per_value(), matcher_->decides_early() ? 1.5 : 1e18);
-  const double step = text_.has_index() ? costs::kIndexStep : costs::kTokenStep;
   return std::min(count * decode_cost(),
-                  (scanner_ ? 0 : costs::kBuildDfa) + count * (costs::kPerValue + tokens * step));
+                  (scanner_ ? 0 : costs::kBuildDfa) +
+                      count * (costs::kPerValue + tokens_tested() * step_cost()));
 }
 
 // A hit is walked to the end of its value, or to a sample.
 double TextProbe::index_cost(const Lead& lead, double count) const {
   const bool from_start = !lead.hits.empty() && lead.hits[0].at_start;
-  double steps = tokens_per_value() * (from_start ? 1 : 0.6);
-  if (text_.index.samples.size != 0)
-    steps = 1 / (1 / (steps + 1) + 1.0 / layout::TextIndex::kRowsPerSample);
+  const double steps = layout::TextIndex::walk_steps(tokens_per_value() * (from_start ? 1 : 0.6),
+                                                     text_.index.sample_levels());
   const auto hits = static_cast<double>(lead.count);
   const double locating = candidates_ ? 0 : hits * (costs::kPerValue + steps * costs::kIndexStep);
   return locating + (lead.is_sufficient ? 0 : test_cost(count * std::min(1.0, hits / text_.size)));
@@ -164,17 +172,19 @@ void TextProbe::describe(Plan& plan, double count, bool is_run) const {
   plan.with("verifies", !lead_->is_sufficient);
   if (lead_->requirement == nullptr || !matcher_->is_regex()) return;
   List literals;
-  for (const regex::OwnedLiteral& literal : lead_->requirement->literals)
+  for (const regex::OwnedLiteral& literal : lead_->requirement->literals) {
     literals.emplace_back(literal.bytes);
+  }
   plan.with("literals", std::move(literals));
 }
 
 const std::vector<uint64_t>& TextProbe::candidates() {
   if (candidates_) return *candidates_;
+  if (load_ != nullptr) load_->add(layout::SectionLoad::kHitsLocated, lead_->count);
   memory_.resize(2 * lead_->count * sizeof(uint64_t));
   std::vector<uint64_t> values;
   for (const gpu::Hits& hits : lead_->hits) {
-    const std::vector<uint64_t> located = gpu::locate(context_, text_, hits);
+    const std::vector<uint64_t> located = gpu::locate(context_, text_, hits, draft_);
     values.insert(values.end(), located.begin(), located.end());
   }
   if (values.size() < text_.size / 1024) {
@@ -186,8 +196,9 @@ const std::vector<uint64_t>& TextProbe::candidates() {
   for (const uint64_t value : values) marks[value / 64] |= uint64_t{1} << value % 64;
   values.clear();
   for (size_t i = 0; i < marks.size(); ++i) {
-    for (uint64_t rest = marks[i]; rest != 0; rest &= rest - 1)
+    for (uint64_t rest = marks[i]; rest != 0; rest &= rest - 1) {
       values.push_back(i * 64 + layout::lowest_one(rest));
+    }
   }
   return candidates_.emplace(std::move(values));
 }
@@ -195,8 +206,9 @@ const std::vector<uint64_t>& TextProbe::candidates() {
 bool TextProbe::start_scanner(double count) {
   if (matcher_ == nullptr || forced_ == Access::random) return false;
   const bool pays = forced_ == Access::scan || test_cost(count) < count * decode_cost();
-  if (!scanner_ && pays && matcher_->dfa() != nullptr)
+  if (!scanner_ && pays && matcher_->dfa() != nullptr) {
     scanner_.emplace(context_, text_, *matcher_->dfa());
+  }
   return scanner_.has_value();
 }
 
@@ -219,37 +231,66 @@ std::vector<uint8_t> TextProbe::test_decoded(std::span<const uint64_t> positions
 std::vector<uint8_t> TextProbe::test(std::span<const uint64_t> positions) {
   if (!start_scanner(static_cast<double>(positions.size()))) return test_decoded(positions);
   std::vector<uint8_t> passed = scanner_->scan(positions);
-  if (!matcher_->dfa_is_exact())
+  if (!matcher_->dfa_is_exact()) {
     confirm(positions, passed, [&](auto doubtful) { return test_decoded(doubtful); });
+  }
   return passed;
+}
+
+// An index is taken to cost its counts, and a walk for each value in the whole text that passes.
+void TextProbe::note_load(double asked, double passed, bool by_index) {
+  if (load_ == nullptr || asked == 0 || text_.has_lz()) return;
+  const double tested = !by_index ? asked : lead_->is_sufficient ? 0 : passed;
+  load_->add(layout::SectionLoad::kTokensSave,
+             static_cast<uint64_t>(tested * tokens_tested() * layout::kTokenSavesInBatch));
+  if (matcher_ == nullptr || (matcher_->requirements().empty() && !matcher_->interval())) return;
+  const double counting = matcher_->interval() ? costs::kCountAnchored
+                                               : counting_cost(text_, matcher_->requirements()[0]);
+  const double locating = passed / asked * text_.size * tokens_per_value() * costs::kIndexStep;
+  load_->add(layout::SectionLoad::kIndexSaves,
+             static_cast<uint64_t>(std::max(0.0, test_cost(asked) - counting - locating)));
 }
 
 std::vector<uint8_t> TextProbe::check(std::span<const uint64_t> positions) {
   const auto count = static_cast<double>(positions.size());
-  if (choose(count, /*is_run=*/false) != Access::index) {
-    spent_ += test_cost(count);
-    return test(positions);
-  }
+  const bool by_index = choose(count, /*is_run=*/false) == Access::index;
+  if (!by_index) spent_ += test_cost(count);
+  std::vector<uint8_t> passed = by_index ? check_by_index(positions) : test(positions);
+  note_load(count, static_cast<double>(std::count(passed.begin(), passed.end(), 1)), by_index);
+  return passed;
+}
+
+std::vector<uint8_t> TextProbe::check_by_index(std::span<const uint64_t> positions) {
   const std::vector<uint64_t>& offered = candidates();
   std::vector<uint8_t> passed(positions.size());
   auto at = offered.begin();
   for (size_t i = 0; i < positions.size(); ++i) {
-    if (i != 0 && positions[i] < positions[i - 1])
+    if (i != 0 && positions[i] < positions[i - 1]) {
       at = offered.begin();  // Codes come in any order.
+    }
     if (at != offered.end() && *at < positions[i] && ++at != offered.end() && *at < positions[i]) {
       at = std::lower_bound(at, offered.end(), positions[i]);
     }
     passed[i] = at != offered.end() && *at == positions[i] ? 1 : 0;
   }
-  if (!lead_->is_sufficient)
+  if (!lead_->is_sufficient) {
     confirm(positions, passed, [&](auto doubtful) { return test(doubtful); });
+  }
   return passed;
 }
 
 std::vector<uint64_t> TextProbe::select(Range range) {
   const auto count = static_cast<double>(range.size());
+  const Access access = choose(count, /*is_run=*/true);
+  std::vector<uint64_t> positions = select_by(access, range);
+  note_load(count, static_cast<double>(positions.size()), access == Access::index);
+  return positions;
+}
+
+std::vector<uint64_t> TextProbe::select_by(Access access, Range range) {
+  const auto count = static_cast<double>(range.size());
   std::vector<uint64_t> positions;
-  if (choose(count, /*is_run=*/true) == Access::index) {
+  if (access == Access::index) {
     const std::vector<uint64_t>& offered = candidates();
     positions.assign(std::lower_bound(offered.begin(), offered.end(), range.begin),
                      std::lower_bound(offered.begin(), offered.end(), range.end));

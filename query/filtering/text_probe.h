@@ -6,6 +6,7 @@
 
 #include "gpu/scan.h"
 #include "gpu/search.h"
+#include "layout/section_load.h"
 #include "query/filtering/clause.h"
 #include "query/plan.h"
 
@@ -31,6 +32,12 @@ class TextProbe {
   TextProbe(const gpu::Context& context, const layout::Text& text, FieldKind kind,
             const Predicate& predicate, Access forced, double expected);
 
+  // Tells the layer controller what this probe's work would gain from each layer.
+  void count_load(layout::SectionLoad& load, layout::SampleDraft* draft) {
+    load_ = &load;
+    draft_ = draft;
+  }
+
   // The share of values that pass: at most, if the index has counted; else from a sample.
   double selectivity();
   Access choose(double count, bool is_run) const;
@@ -53,10 +60,15 @@ class TextProbe {
  private:
   void find_lead(double budget);
   double tokens_per_value() const;
+  double step_cost() const;
+  double tokens_tested() const;
+  void note_load(double asked, double passed, bool by_index);
   double decode_cost() const;
   double test_cost(double count) const;
   double index_cost(const Lead& lead, double count) const;
   const std::vector<uint64_t>& candidates();
+  std::vector<uint8_t> check_by_index(std::span<const uint64_t> positions);
+  std::vector<uint64_t> select_by(Access access, Range range);
   bool start_scanner(double count);
   std::vector<uint8_t> test(std::span<const uint64_t> positions);
   std::vector<uint8_t> test_decoded(std::span<const uint64_t> positions);
@@ -67,6 +79,8 @@ class TextProbe {
   const Predicate& predicate_;
   const TextMatcher* matcher_;  // Only for strings.
   Access forced_;
+  layout::SectionLoad* load_ = nullptr;
+  layout::SampleDraft* draft_ = nullptr;
   double spent_ = 0;
   std::optional<double> selectivity_;
   std::optional<Lead> lead_;

@@ -78,10 +78,12 @@ Datums DatumReader::read(const Members& members, Texts& texts) {
 
 Datums DatumReader::read_own(const Members& members, bool of_edges, Texts& texts) const {
   Datums datums(members.rows.size());
-  for (const LoggedNode* node : members.nodes)
+  for (const LoggedNode* node : members.nodes) {
     datums.push_back(datum_in(node->record, attribute_.key, texts));
-  for (const LoggedEdge* edge : members.edges)
+  }
+  for (const LoggedEdge* edge : members.edges) {
     datums.push_back(datum_in(edge->record, attribute_.key, texts));
+  }
   if (members.rows.empty()) return datums;
   const layout::PropertyTable table =
       (of_edges ? Table::of_edges : Table::of_nodes)(*members.segment).properties;
@@ -124,6 +126,11 @@ void DatumReader::read_column(const layout::GroupReader& group, const layout::Co
     *waiting.emplace_back(out + i) = {index, kind, true};
   }
   const StringColumn decoded = gpu::extract(context_, store.text, positions);
+  if (!positions.empty() && !store.text.has_lz()) {
+    const uint64_t tokens = positions.size() * store.text.token_count() / store.text.size;
+    group.load_of(column).add(layout::SectionLoad::kTokensSave,
+                              tokens * layout::kTokenSavesInBatch);
+  }
   for (size_t i = 0; i < positions.size(); ++i) positions[i] = texts.add(decoded[i]);
   for (gpu::Datum* datum : waiting) datum->bits = positions[datum->bits];
 }
@@ -131,15 +138,17 @@ void DatumReader::read_column(const layout::GroupReader& group, const layout::Co
 Datums DatumReader::read_types(const Members& members, Texts& texts) const {
   Datums datums;
   datums.reserve(members.size());
-  for (const LoggedEdge* edge : members.edges)
+  for (const LoggedEdge* edge : members.edges) {
     datums.push_back({texts.add(edge->type), ValueKind::string, true});
+  }
   for (uint64_t type = 0; datums.size() < members.rows.size(); ++type) {
     const layout::EdgeFile file = (*members.segment)->edges();
     const size_t end =
         std::lower_bound(members.rows.begin(), members.rows.end(), file.types()[type].edges.end) -
         members.rows.begin();
-    if (end > datums.size())
+    if (end > datums.size()) {
       datums.resize(end, {texts.add(file.type_names()[type]), ValueKind::string, true});
+    }
   }
   return datums;
 }
@@ -165,8 +174,9 @@ Datums DatumReader::read_nodes(const std::vector<NodeNumber>& nodes, Texts& text
     members.segment = &segments[i];
     std::sort(members.rows.begin(), members.rows.end());
     const Datums read = read_own(members, /*of_edges=*/false, texts);
-    for (size_t at = 0; at < read.size(); ++at)
+    for (size_t at = 0; at < read.size(); ++at) {
       by_node_[segments[i]->numbers().number_of(members.rows[at])] = read[at];
+    }
   }
   Datums datums(nodes.size());
   for (size_t i = 0; i < nodes.size(); ++i) datums[i] = by_node_[nodes[i]];

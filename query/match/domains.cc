@@ -63,8 +63,9 @@ Domains::Domains(Workspace& workspace, PatternGraph pattern_graph)
 const BoundPath& Domains::path(const Atom& atom, uint32_t from) {
   const Way way = {atom.number, from};
   auto found = paths_.find(way);
-  if (found == paths_.end())
+  if (found == paths_.end()) {
     found = paths_.try_emplace(way, workspace_, atom.path_from(from), rules_).first;
+  }
   return found->second;
 }
 
@@ -72,8 +73,9 @@ const BoundPath& Domains::path(const Atom& atom, uint32_t from) {
 std::vector<uint32_t> Domains::order_outwards() {
   std::map<uint32_t, double> expected;
   for (uint32_t variable = 0; variable < sets_.size(); ++variable) {
-    if (graph.variables[variable].role <= Role::hidden)
+    if (graph.variables[variable].role <= Role::hidden) {
       expected[variable] = sets_[variable].estimate();
+    }
   }
   std::vector<uint32_t> order;
   while (!expected.empty()) {
@@ -159,8 +161,9 @@ void Domains::fold_returned_leaves(bool only_plan) {
     std::optional<uint32_t> leaf;
     for (uint32_t each = 0; each < sets_.size(); ++each) {
       const std::vector<size_t> only = graph.plain_atoms(each, 1);
-      if (only.empty() || !is_returned(each) || !is_returned(graph.atoms[only[0]].other(each)))
+      if (only.empty() || !is_returned(each) || !is_returned(graph.atoms[only[0]].other(each))) {
         continue;
+      }
       if (!leaf || sets_[each].estimate() >= sets_[*leaf].estimate()) leaf = each;
     }
     if (!leaf) return;

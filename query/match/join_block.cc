@@ -65,13 +65,15 @@ void JoinBlock::add_link(const PatternGraph::Atom& atom, uint32_t from, uint32_t
     if (first == 0) {
       link.rows = std::move(rows);
     } else {
-      for (const uint64_t count : counts)
+      for (const uint64_t count : counts) {
         link.rows.starts.push_back(link.rows.starts.back() + count);
+      }
       for (const uint32_t end : rows.ends) link.rows.ends.push_back(link.ends.size() + end);
     }
     link.ends.insert(link.ends.end(), relation.ends().begin(), relation.ends().end());
-    if (link.ends.size() >= UINT32_MAX)
+    if (link.ends.size() >= UINT32_MAX) {
       fail(ErrorCode::resource_limit, "a pattern has too many ends");
+    }
   };
   for_each_relation(domains_.path(atom, from), origins, ends, append);
   link.rows.starts.resize(origins.size() + 1);  // A path that matches nothing has added no rows.

@@ -103,8 +103,9 @@ PatternGraph::PatternGraph(const Conjunction& conjunction) {
     const uint32_t variable = declare(*this, name, Role::hidden);
     variables[variable].selector = &selector;
   }
-  if (variables.empty())
+  if (variables.empty()) {
     fail(ErrorCode::invalid_request, "a match needs \"patterns\" or \"nodes\"");
+  }
   for (const auto& [left, right] : conjunction.different) {
     different.emplace_back(refer_to(*this, left, Role::hidden),
                            refer_to(*this, right, Role::hidden));

@@ -134,8 +134,9 @@ class Adjacency::Cutter {
     edges_ = 0;
     for (const gpu::Piece& piece : unfiltered) {
       for (uint32_t i = 0; i < piece.size; ++i) {
-        if (std::ranges::binary_search(passing, edges[piece.edges_before + i]))
+        if (std::ranges::binary_search(passing, edges[piece.edges_before + i])) {
           append(piece.origin, piece.position + i, 1);
+        }
       }
     }
   }
@@ -232,6 +233,11 @@ void Adjacency::find_pieces(const Strand& strand, NodeSpan frontier,
   for (const PartEntry& entry : strand.parts(side_)) {
     const Range relevant = relevant_nodes(strand, entry, frontier);
     if (relevant.empty()) continue;
+    (*strand.segment)
+        ->edges()
+        .load_of(entry)
+        .add(layout::SectionLoad::kDirectorySaves,
+             relevant.size() * layout::kDirectorySavesOnRecord);
     Cutter cutter(*this, strand, entry, frontier, visit);
     const gpu::NeighborView part = strand.view(entry);
     for (uint64_t first = relevant.begin; first < relevant.end; first += kBatchNodes) {

@@ -134,8 +134,9 @@ void renumber(Draft& draft, const States& numbers, uint32_t count) {
     if (numbers[state] != kDropped && draft.accepting[state]) accepting[numbers[state]] = true;
   }
   draft.accepting = std::move(accepting);
-  for (Transition& each : draft.transitions)
+  for (Transition& each : draft.transitions) {
     each = {numbers[each.from], each.step, numbers[each.to]};
+  }
   std::erase_if(draft.transitions, [](const Transition& each) {
     return each.from == kDropped || each.to == kDropped;
   });
@@ -214,8 +215,9 @@ void merge_states(Draft& draft, const std::vector<Transition>& transitions,
 // The same, for copies in a repeat of any length: states with identical moves are one.
 void merge_twins(Draft& draft) {
   std::vector<std::vector<std::pair<uint32_t, uint32_t>>> moves(draft.accepting.size());
-  for (const Transition& each : draft.transitions)
+  for (const Transition& each : draft.transitions) {
     moves[each.from].emplace_back(each.step, each.to);
+  }
   std::map<std::pair<bool, std::vector<std::pair<uint32_t, uint32_t>>>, uint32_t> distinct;
   States numbers(moves.size());
   for (size_t state = 1; state < moves.size(); ++state) {

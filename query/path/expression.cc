@@ -40,8 +40,9 @@ std::string step_text(const Step& step) {
 }
 
 std::string bounds_text(uint32_t least, uint32_t most) {
-  if (most == kUnbounded)
+  if (most == kUnbounded) {
     return least == 0 ? "*" : least == 1 ? "+" : fmt::format("{{{},}}", least);
+  }
   if (least == most) return fmt::format("{{{}}}", least);
   return least == 0 && most == 1 ? "?" : fmt::format("{{{},{}}}", least, most);
 }

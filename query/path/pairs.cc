@@ -41,8 +41,9 @@ bool PairStream::load_rows() {
     counts_.insert(counts_.end(), more.begin(), more.end());
   }
   run_.begin = run_.end;
-  for (uint64_t held = 0; run_.end < counts_.size() && held < kHeldPairs;)
+  for (uint64_t held = 0; run_.end < counts_.size() && held < kHeldPairs;) {
     held += counts_[run_.end++];
+  }
   rows_ = relation_->rows(run_, std::span(counts_).subspan(run_.begin, run_.size()));
   row_ = pair_ = 0;
   return true;

@@ -70,8 +70,9 @@ gpu::Work reach_work(const BoundPath& path, double origins) {
       for (const Strand& strand : path.edges(move).strands()) {
         const Span<const layout::PartEntry> parts = strand.parts(strand.side);
         work.round_trips += kUsualLevels * (3 + parts.size);
-        if (work.section == nullptr && parts.size != 0)
+        if (work.section == nullptr && parts.size != 0) {
           work.section = strand.view(parts[0]).neighbors.words.data;
+        }
       }
     }
   }

@@ -22,8 +22,9 @@ ProductGraph search_alone(const BoundPath& path, NodeSpan origin, NodeSet& allow
   Workspace& workspace = path.workspace();
   NodeList ends = reach(path, origin);
   allowed_ends.narrow(ends);
-  if (ends.size() >= UINT32_MAX)
+  if (ends.size() >= UINT32_MAX) {
     fail(ErrorCode::resource_limit, "a node has too many ends to list");
+  }
   Vector<uint32_t> links(ends.size(), &workspace);
   std::iota(links.begin(), links.end(), 1);
   return {Vector<uint64_t>({0, ends.size()}, &workspace), std::move(links),
@@ -83,11 +84,13 @@ void Relation::spread(Range run, MakeReport make_report) {
 
 // It is put back only after launches that succeed, which leave it zero.
 gpu::Buffer<uint64_t> Relation::take_scratch(const gpu::Context& on, uint64_t worker_words) {
-  if (auto kept = std::exchange(scratch_[on.device.is_host() ? 1 : 0], std::nullopt))
+  if (auto kept = std::exchange(scratch_[on.device.is_host() ? 1 : 0], std::nullopt)) {
     return std::move(*kept);
+  }
   uint64_t spare_bytes = on.budget.memory_bytes() - on.budget.reserved_bytes();
-  if (gpu::Accelerator* gpu = on.device.accelerator())
+  if (gpu::Accelerator* gpu = on.device.accelerator()) {
     spare_bytes = std::min(spare_bytes, gpu->memory().budget_bytes());
+  }
   const uint64_t workers = std::min({workers_on(on), divide_up(origins_.size(), 64),
                                      std::max<uint64_t>(1, spare_bytes / 32 / worker_words)});
   return zeroed_buffer(on, workers * worker_words);

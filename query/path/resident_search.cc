@@ -27,8 +27,9 @@ class ResidentSearch {
     if (!through.is_everything()) through_ = workspace_.bitmap_of(on, through.list());
     for (const Automaton::State& state : path.states()) {
       frontiers_.push_back(new_bitmap());
-      if (!groups_.contains(state.group))
+      if (!groups_.contains(state.group)) {
         groups_.emplace(state.group, Group{new_bitmap(), new_bitmap()});
+      }
     }
   }
 

@@ -106,8 +106,9 @@ std::optional<std::pair<Vertex, Vertex>> find_meeting(const Explorer& side, cons
     const Vertex twin = other.find(node, side.vertices().state(vertex));
     if (twin == VertexTable::kNoVertex) continue;
     NodeList passable = workspace.list({&node, 1});
-    if (!side.is_origin(vertex) && !other.is_origin(twin))
+    if (!side.is_origin(vertex) && !other.is_origin(twin)) {
       side.path().rules().through.narrow(passable);
+    }
     if (!passable.empty()) return std::pair<Vertex, Vertex>(vertex, twin);
   }
   return std::nullopt;

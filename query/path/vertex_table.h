@@ -44,8 +44,9 @@ class VertexTable {
     if (group.is_direct) return node;
     const uint64_t mask = group.slots.size() - 1;
     uint64_t slot = (node * 0x9E3779B97F4A7C15 >> 32) & mask;
-    while (group.slots[slot] != kNoVertex && nodes_[group.slots[slot]] != node)
+    while (group.slots[slot] != kNoVertex && nodes_[group.slots[slot]] != node) {
       slot = (slot + 1) & mask;
+    }
     return slot;
   }
   void grow(uint32_t number);

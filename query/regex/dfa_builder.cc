@@ -177,8 +177,9 @@ std::optional<Dfa> build_dfa(const Tree& tree, layout::Arena& arena) {
 std::optional<Dfa> build_dfa(const StringInterval& interval, layout::Arena& arena) {
   const IntervalMachine machine{interval};
   std::bitset<257> cuts;
-  for (const uint8_t byte : interval.least + interval.limit.value_or(""))
+  for (const uint8_t byte : interval.least + interval.limit.value_or("")) {
     cuts.set(byte).set(byte + 1);
+  }
   return explore(machine, machine.at(0, true, interval.limit.has_value()), cuts, arena);
 }
 

@@ -57,8 +57,9 @@ class Builder {
       const uint32_t body = compile(tree.parts[0], first);
       nfa_.nodes[first].other = body;
     }
-    for (int turn = tree.least; turn < tree.most; ++turn)
+    for (int turn = tree.least; turn < tree.most; ++turn) {
       first = either(next, compile(tree.parts[0], first));
+    }
     for (int turn = 0; turn < tree.least; ++turn) first = compile(tree.parts[0], first);
     return first;
   }

@@ -149,16 +149,18 @@ class Parser {
   }
 
   Tree atom() {
-    if (take("^"))
+    if (take("^")) {
       return asserting(flags_.multi_line ? Assertion::line_start : Assertion::text_start);
+    }
     if (take("$")) return asserting(flags_.multi_line ? Assertion::line_end : Assertion::text_end);
     if (take("\\A")) return asserting(Assertion::text_start);
     if (take("\\z")) return asserting(Assertion::text_end);
     if (take("\\b")) return asserting(Assertion::word_edge);
     if (take("\\B")) return asserting(Assertion::not_word_edge);
     if (take("\\C")) throw GiveUp();
-    if (take("."))
+    if (take(".")) {
       return character(flags_.dot_matches_newline ? kAnything : complement({{'\n', '\n'}}));
+    }
     if (take("[")) return character(bracketed());
     if (take_unicode_class()) return character(kAnything);
     if (std::optional<CharSet> set = take_perl_class()) return character(std::move(*set));

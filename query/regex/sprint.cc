@@ -39,8 +39,9 @@ double promise(const Strings& strings) {
 }
 
 std::optional<Strings> product(const Strings& left, const Strings& right) {
-  if (left.size() * right.size() > std::max({kMaxProduct, left.size(), right.size()}))
+  if (left.size() * right.size() > std::max({kMaxProduct, left.size(), right.size()})) {
     return std::nullopt;
+  }
   Strings joined;
   for (const std::string& head : left) {
     for (const std::string& tail : right) {

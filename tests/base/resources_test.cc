@@ -1,4 +1,7 @@
+#include <filesystem>
+
 #include "base/budget.h"
+#include "base/memory.h"
 #include "base/scratch.h"
 #include "tests/support/files.h"
 #include "tests/support/property.h"
@@ -23,6 +26,34 @@ TEST(Budget, DeadlineAndCancellationStopWork) {
   Budget cancelled;
   cancelled.cancel();
   EXPECT_TRUE(fails_with(ErrorCode::unavailable, "cancelled", [&] { cancelled.check(); }));
+}
+
+TEST(Budget, QueriesShareOneLimit) {
+  constexpr uint64_t kMiB = 1 << 20;
+  Budget::limit_all(10 * kMiB);
+  Budget one(Budget::Clock::time_point::max(), 10 * kMiB);
+  Budget other(Budget::Clock::time_point::max(), 10 * kMiB);
+  {
+    const Reservation held(one, 8 * kMiB);
+    EXPECT_TRUE(fails_with(ErrorCode::unavailable, "other queries",
+                           [&] { Reservation(other, 3 * kMiB).bytes(); }));
+  }
+  EXPECT_EQ(Reservation(other, 10 * kMiB).bytes(), 10 * kMiB);
+  Budget::limit_all(Budget::kUnlimited);
+}
+
+TEST(Memory, TheLowestLimitOfEitherKindOfControlGroupCounts) {
+  const test::TempDirectory root;
+  const auto put = [&](const std::string& path, std::string_view text) {
+    std::filesystem::create_directories(std::filesystem::path(root / path).parent_path());
+    test::write_file(root / path, text);
+  };
+  put("proc/self/cgroup", "4:memory:/old\n0::/system.slice/zipgraph.service\n");
+  put("sys/fs/cgroup/system.slice/zipgraph.service/memory.max", "max\n");
+  put("sys/fs/cgroup/system.slice/memory.max", "5000000\n");
+  EXPECT_EQ(available_memory_bytes(root.path()), 5'000'000U);
+  put("sys/fs/cgroup/memory/old/memory.limit_in_bytes", "4000000\n");
+  EXPECT_EQ(available_memory_bytes(root.path()), 4'000'000U);
 }
 
 TEST(Scratch, SpillingKeepsTheContents) {

@@ -5,8 +5,12 @@ zipgraph_test(engine THREADS
   SOURCES
     bulk_load_test.cc
     concurrency_test.cc
+    controller_test.cc
     crash_test.cc
     damage_test.cc
+    format_test.cc
     history_test.cc
     persistent_test.cc
   LIBRARIES zipgraph_test_graphs rapidcheck)
+set_source_files_properties(format_test.cc PROPERTIES
+  COMPILE_DEFINITIONS FIXTURES="${CMAKE_CURRENT_SOURCE_DIR}/fixtures")

@@ -27,8 +27,9 @@ class BulkLoadTest : public ::testing::Test {
 TEST_F(BulkLoadTest, RandomGraphsReadBack) {
   test::check_property(60, [&](Random& random) {
     ModelGraph model;
-    for (uint64_t left = random.length(300); left != 0; --left)
+    for (uint64_t left = random.length(300); left != 0; --left) {
       model.apply(test::random_change(random));
+    }
     test::SimulatedFileSystem files;
     EngineOptions options = random.one_in(2) ? test::tiny_sections() : EngineOptions();
     options.file_system = &files;

@@ -29,8 +29,9 @@ class Story {
     for (const char step : std::string_view("wwfwwcwrwfww")) {
       attempt([&] {
         if (step == 'r') database.reset();
-        if (!database)
+        if (!database) {
           database.emplace("db", OpenMode::create_if_missing, options_for(files_, sync_));
+        }
         if (step == 'r') settle_on(*database->snapshot());
         if (step == 'w') write(*database, random);
         if (step == 'f') database->flush();

@@ -117,7 +117,7 @@ TEST_F(TextTest, AValueOfMegabytesIsReadAndSearchedThroughSamples) {
   while (huge.size() < (3U << 20)) huge += random.pick(words);
   const Texts values = {"", huge, std::string(100'000, 'x'), "tail"};
   const layout::Text text = build(values, true);
-  EXPECT_NE(text.index.samples.size, 0U);
+  EXPECT_NE(text.index.sample_levels(), 0U);
   EXPECT_LT(text.token_count(), huge.size() / 3);
   expect_reads_back(values, text);
   expect_finds(values, text, {words[5]});

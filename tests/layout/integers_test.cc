@@ -24,8 +24,9 @@ Numbers mixed_numbers(Random& random) {
       if (style == 0) numbers.push_back(random.bits() & mask);
       if (style == 1) numbers.push_back(last += step);
       if (style == 2) numbers.push_back(last += random.bits() & mask >> 8);
-      if (style == 3)
+      if (style == 3) {
         numbers.push_back(random.one_in(8) ? random.bits() : last + random.below(step));
+      }
     }
   }
   return numbers;

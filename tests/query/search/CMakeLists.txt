@@ -1,8 +1,9 @@
 pkg_check_modules(re2 REQUIRED IMPORTED_TARGET re2)
 
-zipgraph_test(search
+zipgraph_test(search THREADS
   SOURCES
     aggregate_test.cc
+    layers_test.cc
     pattern_test.cc
     search_test.cc
     world.cc

@@ -22,8 +22,9 @@ Cell cell_of(const Properties& properties, const std::string& key) {
 
 std::string text_of(uint32_t rolled_up, const std::vector<Cell>& cells) {
   std::string text = std::to_string(rolled_up);
-  for (const Cell& cell : cells)
+  for (const Cell& cell : cells) {
     put_property(text, cell ? "value" : "absent", cell.value_or(false));
+  }
   return text;
 }
 
@@ -31,8 +32,9 @@ std::string text_of(uint32_t rolled_up, const std::vector<Cell>& cells) {
 Cell fold(const Metric& metric, const std::vector<Row>& rows) {
   std::vector<Value> values;
   for (const Row& row : rows) {
-    if (const Cell cell = metric.attribute ? row(*metric.attribute) : Value(true))
+    if (const Cell cell = metric.attribute ? row(*metric.attribute) : Value(true)) {
       values.push_back(*cell);
+    }
   }
   if (metric.function == Function::count) return static_cast<int64_t>(values.size());
   if (values.empty()) return std::nullopt;
@@ -42,10 +44,12 @@ Cell fold(const Metric& metric, const std::vector<Row>& rows) {
   if (metric.function == Function::min) return *std::ranges::min_element(values, before);
   if (metric.function == Function::max) return *std::ranges::max_element(values, before);
   double sum = 0;
-  for (const Value& value : values)
+  for (const Value& value : values) {
     sum += value.get_if<double>() ? value.as<double>() : value.as<int64_t>();
-  if (metric.function == Function::avg)
+  }
+  if (metric.function == Function::avg) {
     return static_cast<double>(static_cast<long double>(sum) / values.size());
+  }
   return values[0].get_if<double>() ? Value(sum) : Value(static_cast<int64_t>(sum));
 }
 
@@ -57,8 +61,9 @@ std::map<std::string, std::vector<Cell>> naive_groups(const Aggregate& request,
   for (uint32_t rolled_up = 0; rolled_up <= (request.cube ? all : 0); ++rolled_up) {
     for (const Row& row : rows) {
       std::vector<Cell> key;
-      for (const Attribute& attribute : request.group_by)
+      for (const Attribute& attribute : request.group_by) {
         key.push_back(rolled_up >> key.size() & 1 ? Cell() : row(attribute));
+      }
       groups[text_of(rolled_up, key)].push_back(row);
     }
   }
@@ -99,8 +104,9 @@ TEST(Aggregate, GroupsAndCubesEqualNaiveOnes) {
           static_cast<Attribute::Of>(request.subject.of_edges ? random.below(owners) : 0),
           random.text(1, keys)};
     };
-    for (uint64_t left = random.below(4); left != 0; --left)
+    for (uint64_t left = random.below(4); left != 0; --left) {
       request.group_by.push_back(attribute("nddtx?", 4));
+    }
     for (uint64_t left = random.below(4); left != 0; --left) {
       const auto function = static_cast<Function>(random.below(5));
       request.metrics.push_back(
@@ -109,8 +115,9 @@ TEST(Aggregate, GroupsAndCubesEqualNaiveOnes) {
     }
     const Groups groups(context(), *world.snapshot, request);
     std::map<std::string, std::vector<Cell>> got;
-    for (uint64_t i = 0; i < groups.size(); ++i)
+    for (uint64_t i = 0; i < groups.size(); ++i) {
       got[text_of(groups[i].rolled_up, groups[i].key)] = groups[i].values;
+    }
     ASSERT_EQ(got.size(), groups.size());
     ASSERT_TRUE(got == naive_groups(request, rows_of(world, filter, request.subject.of_edges)));
   });

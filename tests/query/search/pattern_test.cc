@@ -103,8 +103,9 @@ class Corpus {
 TEST(Pattern, EveryAccessEqualsRe2) {
   test::check_property(40, [](Random& random) {
     const Corpus corpus(random_values(random, 1 + random.length(300)));
-    for (int i = 0; i < 25; ++i)
+    for (int i = 0; i < 25; ++i) {
       corpus.expect_like_re2(random_pattern(random, 2), random.one_in(6));
+    }
   });
 }
 
@@ -192,16 +193,18 @@ TEST(Pattern, CaseFoldingIsRe2s) {
   std::string cased;
   for (char32_t code = 1; code < 0x20000; ++code) {
     const regex::CharSet orbit = regex::fold_case({{code, code}});
-    if (orbit.size() > 1 || orbit[0].first != orbit[0].last || code < 0x600)
+    if (orbit.size() > 1 || orbit[0].first != orbit[0].last || code < 0x600) {
       cased += regex::to_utf8(code);
+    }
   }
   for (std::string_view rest = cased; !rest.empty();) {
     const char32_t code = regex::take_code_point(rest);
     const RE2 oracle(fmt::format("(?i)\\x{{{:x}}}", static_cast<uint32_t>(code)));
     std::string want = cased;
     int members = 0;
-    for (const regex::CodeRange range : regex::fold_case({{code, code}}))
+    for (const regex::CodeRange range : regex::fold_case({{code, code}})) {
       members += range.last - range.first + 1;
+    }
     ASSERT_EQ(RE2::GlobalReplace(&want, oracle, ""), members) << static_cast<uint32_t>(code);
   }
 }
@@ -237,8 +240,9 @@ TEST(Scan, VectorLanesEqualTheScalarKernel) {
                         1,
                         {got.data(), got.size()}},
                        Budget());
-    for (size_t i = 0; i < got.size(); ++i)
+    for (size_t i = 0; i < got.size(); ++i) {
       ASSERT_EQ(got[i], matcher.matches(corpus.values[first + i]) ? 1 : 0) << i;
+    }
   });
 }
 

@@ -58,8 +58,9 @@ bool holds(const Filter& filter, const Node& node) {
   const query::Test& test = filter.test;
   if (filter.kind == Filter::Kind::label) return std::ranges::count(node.labels, test.key) != 0;
   const auto found = node.properties.find(test.key);
-  if (test.op == Operator::exists)
+  if (test.op == Operator::exists) {
     return (found != node.properties.end()) == test.operand.as<bool>();
+  }
   if (found == node.properties.end()) return false;
   return test.op == Operator::ne ? !passes(found->second, Operator::eq, test.operand)
                                  : passes(found->second, test.op, test.operand);
@@ -80,8 +81,9 @@ Change wider_change(Random& random, uint64_t nodes) {
   }
   for (Properties* properties : {&change.node.properties, &change.edge.properties}) {
     for (const char* key : {"n", "p", "d", "t"}) {
-      if (!properties->empty() && !random.one_in(5))
+      if (!properties->empty() && !random.one_in(5)) {
         (*properties)[key] = typical_value(random, key);
+      }
     }
   }
   return change;
@@ -91,8 +93,9 @@ Change wider_change(Random& random, uint64_t nodes) {
 
 std::partial_ordering naive_order(const Value& left, const Value& right) {
   if (is_number(left) && is_number(right)) return number_of(left) <=> number_of(right);
-  if (left.kind() != right.kind() || left.kind() == ValueKind::list)
+  if (left.kind() != right.kind() || left.kind() == ValueKind::list) {
     return std::partial_ordering::unordered;
+  }
   if (is_scalar(left.kind())) return scalar_bits(left) <=> scalar_bits(right);
   if (left.kind() == ValueKind::bytes) return left.as<Bytes>() <=> right.as<Bytes>();
   return left.as<std::string>() <=> right.as<std::string>();
@@ -167,8 +170,9 @@ Filter random_filter(Random& random, int depth) {
   } while (test.operand.kind() == ValueKind::list && test.op > Operator::ne);
   if (test.op == Operator::in) test.operand = List{operand(), operand(), operand()};
   if (test.op == Operator::exists) test.operand = random.one_in(2);
-  if (test.op > Operator::exists)
+  if (test.op > Operator::exists) {
     test.operand = random.one_in(4) ? "oak" : random.text(random.below(4), "ab");
+  }
   return Filter::of(test);
 }
 

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+namespace zipgraph {
+
+// The machine's memory, or less if this process's control group, or one above it, says so. Tests
+// give a `root` that holds their own proc/ and sys/.
+uint64_t available_memory_bytes(const std::string& root = "");
+
+// Tells the kernel that these mapped bytes are about to be read in order.
+void advise_reading(std::string_view bytes);
+
+}  // namespace zipgraph

@@ -1,0 +1,62 @@
+#pragma once
+
+#include <compare>
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
+
+// BlowFish: layers that trade memory for speed, added and dropped while queries run.
+namespace zipgraph {
+
+// The numbers of these three are stored in files.
+enum class LayerOwner : uint8_t { nodes, edges, type };
+enum class LayerKind : uint8_t {
+  tokens,
+  index,
+  samples_32,
+  samples_16,
+  samples_8,
+  samples_4,
+  directory
+};
+enum class LayerRule : uint8_t { automatic, pinned, forbidden };
+
+std::string_view name_of(LayerOwner owner);
+std::string_view name_of(LayerKind kind);
+std::string_view name_of(LayerRule rule);
+
+// One kind of layer for a property key of nodes or edges, or for an edge type, in all segments.
+struct LayerName {
+  LayerOwner owner = LayerOwner::nodes;
+  std::string name;
+  LayerKind kind = LayerKind::tokens;
+
+  std::strong_ordering operator<=>(const LayerName&) const = default;
+};
+
+struct LayerStatus {
+  LayerName layer;
+  LayerRule rule = LayerRule::automatic;
+  uint64_t bytes = 0;       // In memory now.
+  uint64_t full_bytes = 0;  // Over the whole column or type, as estimated until it is built.
+  double benefit = 0;       // Seconds of CPU time that it saves, or would save, each second.
+};
+
+struct LayerDecision {
+  int64_t unix_seconds = 0;
+  LayerName layer;
+  bool is_added = false;
+  std::string reason;
+};
+
+struct LayerReport {
+  uint64_t budget_bytes = 0;
+  uint64_t used_bytes = 0;  // Includes dropped layers that a running query still holds.
+  uint64_t added = 0;       // Decisions of each kind since the database was opened.
+  uint64_t dropped = 0;
+  std::vector<LayerStatus> layers;       // Those with any memory, benefit or rule.
+  std::vector<LayerDecision> decisions;  // The latest, oldest first.
+};
+
+}  // namespace zipgraph

@@ -1,0 +1,291 @@
+#include "engine/layers/manager.h"
+
+#include <algorithm>
+#include <set>
+#include <utility>
+
+#include "base/error.h"
+
+namespace zipgraph {
+namespace {
+
+constexpr size_t kKeptDecisions = 32;
+
+}  // namespace
+
+LayerController::Memories read_memories(const Directory& directory) {
+  const std::string path = directory.layers_path();
+  if (!directory.file_system().exists(path)) return {};
+  return decode_memories(directory.file_system().read(path, 0), path);
+}
+
+LayerManager::LayerManager(Directory directory, const EngineOptions& options,
+                           LatestSnapshot& latest)
+    : directory_(std::move(directory)),
+      options_(options),
+      latest_(latest),
+      report_{options.layer_memory_bytes} {
+  try {
+    controller_ = LayerController(read_memories(directory_));
+  } catch (const Error& error) {
+    warn(fmt::format("{}; layers will be learnt afresh, and pins must be set again", error.what()));
+  }
+  thread_ = std::thread([this] { run(); });
+}
+
+LayerManager::~LayerManager() {
+  {
+    const std::lock_guard lock(mutex_);
+    stopping_ = true;
+  }
+  budget_.cancel();
+  stop_.notify_one();
+  thread_.join();
+  try {
+    if (!controller_.memories().empty()) save();
+  } catch (const std::exception& error) {
+    warn(error.what());
+  }
+}
+
+void LayerManager::warn(std::string_view message) const {
+  if (options_.warn) options_.warn(message);
+}
+
+void LayerManager::save() const {
+  directory_.write_file(directory_.layers_path(), [&](WritableFile& file) {
+    file.append(encode_memories(controller_.memories()));
+    file.sync();
+  });
+}
+
+// After a failure it waits longer, so that a lasting one does not fill the log.
+void LayerManager::run() {
+  constexpr int kPeriodsAfterFailure = 60;
+  for (auto last = Budget::Clock::now();;) {
+    int periods = 1;
+    try {
+      const std::lock_guard stepping(step_mutex_);
+      const auto now = Budget::Clock::now();
+      step(std::chrono::duration<double>(now - std::exchange(last, now)) / options_.layer_period);
+    } catch (const std::exception& error) {
+      if (const std::lock_guard lock(mutex_); stopping_) return;
+      warn(fmt::format("adapting layers failed: {}", error.what()));
+      periods = kPeriodsAfterFailure;
+    }
+    std::unique_lock lock(mutex_);
+    if (stop_.wait_for(lock, periods * options_.layer_period, [&] { return stopping_; })) return;
+  }
+}
+
+void LayerManager::step(double seconds) {
+  track_segments();
+  const Places places = gather_places();
+  LayerController::Offers offers;
+  for (const auto& [layer, all] : places) {
+    for (const Place& place : all) {
+      offers[layer].piece_bytes.push_back(place.option.bytes);
+      offers[layer].saved_nanoseconds += place.option.saved_nanoseconds;
+    }
+  }
+  // The controller's second is one period.
+  const double scale = 1 / std::chrono::duration<double>(options_.layer_period).count();
+  for (auto& [layer, offer] : offers) offer.saved_nanoseconds *= scale;
+  LayerController::Outcome outcome = controller_.step(seconds, offers, options_.layer_memory_bytes);
+  drop_pieces(places, outcome);
+  for (const auto& [layer, count] : outcome.pieces) {
+    for (size_t i = 0; i < count; ++i) add_piece(layer, places.at(layer)[i]);
+  }
+  const bool has_changed = !outcome.decisions.empty();
+  record(places, std::move(outcome.decisions));
+  if (has_changed) save();
+}
+
+void LayerManager::track_segments() {
+  const std::shared_ptr<const Snapshot> snapshot = latest_.get();
+  std::erase_if(segments_, [&](const auto& entry) {
+    return std::none_of(snapshot->segments().begin(), snapshot->segments().end(),
+                        [&](const SegmentState& state) { return &state->file() == entry.first; });
+  });
+  for (const SegmentState& state : snapshot->segments()) {
+    const auto [entry, is_new] =
+        segments_.try_emplace(&state->file(), Tracked{state->with_overlays({}), {}});
+    if (is_new) entry->second.sites = Site::all_in(entry->second.segment, options_);
+  }
+}
+
+bool LayerManager::is_of_interest(const Site& site) const {
+  const LayerName first = site.layer(LayerKind::tokens);
+  const auto known = controller_.memories().lower_bound(first);
+  return site.has_load() || !site.is_bare() ||
+         (known != controller_.memories().end() && known->first.owner == first.owner &&
+          known->first.name == first.name);
+}
+
+// A layer's places are in the order of their segments, so that the same ones stay held.
+LayerManager::Places LayerManager::gather_places() {
+  std::vector<Tracked*> in_order;
+  for (auto& [file, tracked] : segments_) in_order.push_back(&tracked);
+  std::sort(in_order.begin(), in_order.end(), [](const Tracked* left, const Tracked* right) {
+    return left->segment.file().path() < right->segment.file().path();
+  });
+  Places places;
+  for (Tracked* tracked : in_order) {
+    for (Site& site : tracked->sites) {
+      if (!is_of_interest(site)) continue;
+      for (const Site::Option& option : site.take_options()) {
+        if (option.working_bytes <= options_.build_memory_bytes) {
+          places[site.layer(option.kind)].push_back({&site, option});
+        }
+      }
+    }
+  }
+  return places;
+}
+
+void LayerManager::drop_pieces(const Places& places, const LayerController::Outcome& outcome) {
+  std::set<std::pair<const Site*, LayerKind>> kept;
+  for (const auto& [layer, count] : outcome.pieces) {
+    for (size_t i = 0; i < count; ++i) kept.emplace(places.at(layer)[i].site, layer.kind);
+  }
+  for (auto& [file, tracked] : segments_) {
+    for (Site& site : tracked.sites) {
+      for (size_t i = 0; i < Site::kKinds && !site.is_bare(); ++i) {
+        const auto kind = static_cast<LayerKind>(i);
+        if (!kept.contains({&site, kind})) site.set_piece(kind, nullptr);
+      }
+    }
+  }
+  publish();
+}
+
+// A piece that does not fit yet, because readers still hold dropped ones, waits for a later step.
+void LayerManager::add_piece(const LayerName& layer, const Place& place) {
+  Site& site = *place.site;
+  const auto fits = [&](uint64_t bytes) {
+    return *used_bytes_ + bytes <= options_.layer_memory_bytes;
+  };
+  if (site.piece(layer.kind) != nullptr || !fits(place.option.bytes) ||
+      !site.can_build(layer.kind)) {
+    return;
+  }
+  budget_.check();
+  // Queries get one period in which to fill in samples from the hits that they locate anyway.
+  if (is_samples(layer.kind) && controller_.rule_of(layer) != LayerRule::pinned &&
+      site.open_draft(layer.kind)) {
+    return publish();
+  }
+  std::unique_ptr<layout::SectionFile> file = site.build(layer.kind, {*options_.device, budget_});
+  const uint64_t bytes = file->bytes().size();
+  if (!fits(bytes)) return;
+  *used_bytes_ += bytes;
+  site.set_piece(layer.kind,
+                 {file.release(), [used = used_bytes_, bytes](const layout::SectionFile* freed) {
+                    delete freed;
+                    *used -= bytes;
+                  }});
+  publish();
+}
+
+void LayerManager::publish() {
+  std::vector<std::shared_ptr<const layout::Segment>> layered;
+  for (const auto& [file, tracked] : segments_) {
+    std::vector<layout::Overlay> overlays;
+    for (const Site& site : tracked.sites) {
+      layout::Overlay overlay = site.overlay([&](LayerKind kind) {
+        return controller_.rule_of(site.layer(kind)) == LayerRule::forbidden;
+      });
+      if (overlay.view == nullptr) continue;
+      overlays.resize(file->section_count());
+      overlays[site.section()] = std::move(overlay);
+    }
+    layered.push_back(std::make_shared<const layout::Segment>(
+        tracked.segment.with_overlays(std::move(overlays))));
+  }
+  latest_.set_layers(std::move(layered));
+}
+
+void LayerManager::record(const Places& places, std::vector<LayerDecision> decisions) {
+  std::vector<LayerStatus> layers;
+  for (const auto& [layer, memory] : controller_.memories()) {
+    LayerStatus status{layer, memory.rule, 0, 0, memory.saving / 1e9};
+    if (const auto found = places.find(layer); found != places.end()) {
+      for (const Place& place : found->second) {
+        const Site::Piece& piece = place.site->piece(layer.kind);
+        status.bytes += piece == nullptr ? 0 : piece->bytes().size();
+        status.full_bytes += piece == nullptr ? place.option.bytes : piece->bytes().size();
+      }
+    }
+    layers.push_back(std::move(status));
+  }
+  const std::lock_guard lock(mutex_);
+  report_.layers = std::move(layers);
+  for (LayerDecision& decision : decisions) {
+    decision.unix_seconds =
+        std::chrono::system_clock::now().time_since_epoch() / std::chrono::seconds(1);
+    ++(decision.is_added ? report_.added : report_.dropped);
+    if (report_.decisions.size() == kKeptDecisions) {
+      report_.decisions.erase(report_.decisions.begin());
+    }
+    report_.decisions.push_back(std::move(decision));
+  }
+}
+
+void LayerManager::check_pin(const LayerName& layer) {
+  uint64_t pinned_bytes = 0;
+  for (auto& [file, tracked] : segments_) {
+    for (Site& site : tracked.sites) {
+      if (!is_of_interest(site) && site.layer(layer.kind) != layer) continue;
+      for (const Site::Option& option : site.take_options()) {
+        const bool is_this = site.layer(option.kind) == layer;
+        if (is_this || controller_.rule_of(site.layer(option.kind)) == LayerRule::pinned) {
+          pinned_bytes += option.bytes;
+        }
+        if (!is_this || option.working_bytes <= options_.build_memory_bytes) continue;
+        fail(ErrorCode::resource_limit,
+             "building this layer takes {} bytes, and the memory budget leaves {} for that",
+             option.working_bytes, options_.build_memory_bytes);
+      }
+    }
+  }
+  if (pinned_bytes > options_.layer_memory_bytes) {
+    fail(ErrorCode::resource_limit,
+         "the pinned layers would take {} bytes, and the memory budget leaves {} for layers",
+         pinned_bytes, options_.layer_memory_bytes);
+  }
+}
+
+void LayerManager::set_rule(const LayerName& layer, LayerRule rule) {
+  const std::lock_guard stepping(step_mutex_);
+  track_segments();
+  const bool is_known = std::any_of(segments_.begin(), segments_.end(), [&](const auto& entry) {
+    return std::any_of(entry.second.sites.begin(), entry.second.sites.end(), [&](const Site& site) {
+      return site.layer(layer.kind) == layer && site.takes(layer.kind);
+    });
+  });
+  const LayerRule before = controller_.rule_of(layer);
+  if (!is_known && before == LayerRule::automatic) {
+    fail(ErrorCode::not_found,
+         "no compressed {} named {} is of the kind and size to take the layer {}",
+         layer.owner == LayerOwner::type ? "edge type" : "column", quote(layer.name),
+         name_of(layer.kind));
+  }
+  if (rule == LayerRule::pinned) check_pin(layer);
+  controller_.set_rule(layer, rule);
+  try {
+    save();
+  } catch (const Error&) {
+    controller_.set_rule(layer, before);
+    throw;
+  }
+  step(0);
+}
+
+LayerReport LayerManager::report() const {
+  const std::lock_guard lock(mutex_);
+  LayerReport report = report_;
+  report.used_bytes = *used_bytes_;
+  return report;
+}
+
+}  // namespace zipgraph

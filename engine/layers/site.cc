@@ -1,0 +1,213 @@
+#include "engine/layers/site.h"
+
+#include <algorithm>
+#include <set>
+
+#include "gpu/search.h"
+#include "gpu/suffix_sort.h"
+
+namespace zipgraph {
+namespace {
+
+using layout::ColumnStore;
+using layout::EdgePart;
+using layout::SectionLoad;
+using layout::TextIndex;
+
+constexpr uint64_t kPieceOverheadBytes = 512;
+constexpr uint64_t kSuffixSortBytesPerToken = 64;
+constexpr double kWalkStepNanoseconds = 14;
+
+unsigned level_of(LayerKind kind) {
+  return static_cast<unsigned>(kind) - static_cast<unsigned>(LayerKind::samples_32);
+}
+LayerKind samples_at(unsigned level) {
+  return static_cast<LayerKind>(static_cast<unsigned>(LayerKind::samples_32) + level);
+}
+
+}  // namespace
+
+std::vector<Site> Site::all_in(const layout::Segment& segment, const EngineOptions& options) {
+  std::vector<Site> sites;
+  for (const LayerOwner owner : {LayerOwner::nodes, LayerOwner::edges}) {
+    const layout::PropertyTable table =
+        owner == LayerOwner::nodes ? segment.nodes().properties() : segment.edges().properties();
+    for (uint64_t index = 0; index < table.runs().size; ++index) {
+      const layout::GroupReader group = table.group(index);
+      for (uint64_t i = 0; i < group->columns.size; ++i) {
+        const layout::Column& column = group->columns[i];
+        const bool is_text = column.kind != FieldKind::label && !is_scalar(value_kind(column.kind));
+        if (!is_text || column.lane != 0 || group->raw_bytes[i] < options.min_indexed_bytes) {
+          continue;
+        }
+        sites.push_back({segment, group.section_of(column), owner, group->names[i]});
+        sites.back().is_searchable_ = column.kind == field_kind(ValueKind::string);
+      }
+    }
+  }
+  const layout::EdgeFile edges = segment.edges();
+  std::set<uint64_t> seen;  // A section that two types share goes with the first.
+  for (uint64_t type = 0; type < edges.types().size; ++type) {
+    for (const layout::Side side : {layout::kForward, layout::kReverse}) {
+      for (const layout::PartEntry& entry : edges.parts(type, side)) {
+        if (entry.edges.size() * 16 < options.min_indexed_bytes ||
+            !seen.insert(entry.section).second) {
+          continue;
+        }
+        sites.push_back({segment, entry.section, LayerOwner::type, edges.type_names()[type]});
+        sites.back().edges_ = {.type = type, .side = side};
+      }
+    }
+  }
+  return sites;
+}
+
+bool Site::is_bare() const {
+  return draft_ == nullptr && std::all_of(pieces_.begin(), pieces_.end(),
+                                          [](const Piece& piece) { return piece == nullptr; });
+}
+
+bool Site::takes(LayerKind kind) const {
+  if (owner_ == LayerOwner::type || kind == LayerKind::directory) {
+    return owner_ == LayerOwner::type && kind == LayerKind::directory;
+  }
+  return !stored().text.has_lz() && (kind == LayerKind::tokens || is_searchable_);
+}
+
+ColumnStore Site::layered() const {
+  ColumnStore store = stored();
+  const auto added = [&](LayerKind kind) -> const layout::Text& {
+    return piece(kind)->get<ColumnStore>(0).text;
+  };
+  if (piece(LayerKind::tokens)) store.text.tokens = added(LayerKind::tokens).tokens;
+  if (piece(LayerKind::index)) store.text.index = added(LayerKind::index).index;
+  for (unsigned level = 0; level < TextIndex::kSampleLevels && store.text.has_index(); ++level) {
+    if (piece(samples_at(level))) {
+      store.text.index.samples[level] = added(samples_at(level)).index.samples[level];
+    }
+  }
+  return store;
+}
+
+void Site::add_text_options(const SectionLoad::Counts& load, std::vector<Option>& options) const {
+  const layout::Text& text = stored().text;
+  if (text.has_lz()) return;
+  const uint64_t tokens = text.token_count();
+  const uint64_t token_bytes = tokens * layout::width_of(text.grammar.size() - 1) / 8 + text.size;
+  if (!text.has_tokens()) {
+    options.push_back({LayerKind::tokens, token_bytes, 3 * token_bytes + 8 * text.size,
+                       load[SectionLoad::kTokensSave]});
+  }
+  if (!text.has_index() && is_searchable_) {
+    options.push_back({LayerKind::index, token_bytes + tokens / 4 + 3 * text.size,
+                       (tokens + text.size) * kSuffixSortBytesPerToken,
+                       load[SectionLoad::kIndexSaves]});
+  }
+  // Each rate is offered once the coarser one is there.
+  const TextIndex index = layered().text.index;
+  for (unsigned level = 0; level < TextIndex::kSampleLevels && index.rows != 0; ++level) {
+    const double to_end = 0.6 * static_cast<double>(index.rows) / static_cast<double>(index.values);
+    const uint64_t count = index.sample_count(level);
+    const double steps_saved =
+        TextIndex::walk_steps(to_end, level) - TextIndex::walk_steps(to_end, level + 1);
+    if (index.samples[level].size == 0 || piece(samples_at(level))) {
+      options.push_back({samples_at(level), count * layout::width_of(index.values) / 8, count * 24,
+                         load[SectionLoad::kHitsLocated] * steps_saved * kWalkStepNanoseconds});
+    }
+    if (index.samples[level].size == 0) break;
+  }
+}
+
+std::vector<Site::Option> Site::take_options() {
+  const SectionLoad::Counts load = segment_->sections().load_of(section_).take();
+  std::vector<Option> options;
+  if (owner_ != LayerOwner::type) {
+    add_text_options(load, options);
+  } else if (const auto& part = segment_->file().get<EdgePart>(section_); part.is_plain == 0) {
+    const uint64_t time_bytes = part.places.size * 4;
+    options.push_back({LayerKind::directory, layout::array_bytes(part) * 3 / 2 + time_bytes,
+                       part.neighbors.size * 48, load[SectionLoad::kDirectorySaves]});
+  }
+  for (Option& option : options) {
+    const uint64_t known = built_bytes_[static_cast<size_t>(option.kind)];
+    option.bytes = known != 0 ? known : option.bytes + kPieceOverheadBytes;
+  }
+  return options;
+}
+
+void Site::set_piece(LayerKind kind, Piece piece) {
+  if (draft_ != nullptr && samples_at(draft_->level()) == kind) draft_.reset();
+  pieces_[static_cast<size_t>(kind)] = std::move(piece);
+}
+
+bool Site::open_draft(LayerKind kind) {
+  if (draft_ != nullptr) return false;
+  draft_ = std::make_shared<layout::SampleDraft>(layered().text.index, level_of(kind));
+  return true;
+}
+
+// Locates only the rows that queries have not met.
+layout::Section Site::build_samples(unsigned level, const gpu::Context& context,
+                                    layout::Arena& arena) {
+  const layout::Text text = layered().text;
+  std::vector<uint64_t> values(text.index.sample_count(level));
+  std::vector<uint64_t> missing;
+  gpu::Hits rows;
+  for (uint64_t slot = 0; slot < values.size(); ++slot) {
+    const uint64_t row = TextIndex::sampled_row(level, slot);
+    const uint64_t known =
+        draft_ != nullptr && draft_->level() == level ? draft_->value_in(slot) : kNone;
+    if (known != kNone) values[slot] = known;
+    if (known != kNone || row >= text.index.rows) continue;
+    missing.push_back(slot);
+    rows.runs.push_back({row, row + 1});
+  }
+  rows.count = missing.size();
+  const std::vector<uint64_t> located = gpu::locate(context, text, rows);
+  for (size_t i = 0; i < missing.size(); ++i) values[missing[i]] = located[i];
+  ColumnStore layer;
+  layer.text.index.samples[level] = layout::build_packed_ints(values, arena);
+  return layout::save_section(layer);
+}
+
+std::unique_ptr<layout::SectionFile> Site::build(LayerKind kind, const gpu::Context& context) {
+  layout::Arena arena;
+  layout::Section section;
+  if (kind == LayerKind::directory) {
+    layout::EdgeRecord whole = edges_;
+    whole.part = &segment_->file().get<EdgePart>(section_);
+    section = layout::save_section(
+        layout::build_edge_part(segment_->edges().unpack(whole), /*plain=*/true, arena));
+  } else if (is_samples(kind)) {
+    section = build_samples(level_of(kind), context, arena);
+  } else {
+    const layout::ParsedText parsed = layout::parse_of(stored().text);
+    ColumnStore layer;
+    if (kind == LayerKind::tokens) {
+      layer.text.tokens = layout::build_token_layer(parsed, arena);
+    } else {
+      layer.text.index = layout::build_text_index(
+          parsed, gpu::rank_suffixes(context, layout::symbols_of(parsed)), 1, arena);
+    }
+    section = layout::save_section(layer);
+  }
+  std::unique_ptr<layout::SectionFile> file = layout::hold_in_memory(section);
+  built_bytes_[static_cast<size_t>(kind)] = file->bytes().size();
+  return file;
+}
+
+layout::Overlay Site::overlay(const IsForbidden& is_forbidden) const {
+  if (owner_ == LayerOwner::type) {
+    const Piece& part = piece(LayerKind::directory);
+    return part == nullptr ? layout::Overlay() : layout::Overlay{{part, &part->get<EdgePart>(0)}};
+  }
+  if (is_bare() && !is_forbidden(LayerKind::tokens) && !is_forbidden(LayerKind::index)) return {};
+  const auto owner =
+      std::make_shared<std::pair<ColumnStore, decltype(pieces_)>>(layered(), pieces_);
+  layout::Text& text = owner->first.text;
+  if (is_forbidden(LayerKind::tokens) && text.has_index()) text.tokens = {};
+  if (is_forbidden(LayerKind::index) && text.has_tokens()) text.index = {};
+  return {{owner, &owner->first}, draft_};
+}
+
+}  // namespace zipgraph
