@@ -21,8 +21,9 @@ class ParameterOptions {
   std::string query() const {
     std::string text = "?";
     for (const Entry& entry : entries_) {
-      for (const std::string& value : entry.values)
+      for (const std::string& value : entry.values) {
         text += entry.name + '=' + http::percent_encode(value) + '&';
+      }
     }
     return text;
   }

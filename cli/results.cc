@@ -26,8 +26,9 @@ void add_element(Table& table, const Json& item) {
   for (const auto& [key, value] : *item.get_if<JsonObject>()) {
     if (key == "labels") {
       std::string labels;
-      for (const Json& label : *value.get_if<JsonArray>())
+      for (const Json& label : *value.get_if<JsonArray>()) {
         labels += (labels.empty() ? "" : ", ") + text_of(label);
+      }
       table.set(key, labels, false);
     } else if (key == "properties") {
       const bool is_node = item.find("id") != nullptr;
@@ -78,8 +79,9 @@ void add_item(Table& table, std::string_view kind, const Json& item, const Json*
 void print_plan(const Json& plan, size_t depth) {
   std::string line = std::string(2 * depth, ' ') + text_of(*plan.find("operator"));
   for (const auto& [key, value] : *plan.get_if<JsonObject>()) {
-    if (key != "operator" && key != "inputs")
+    if (key != "operator" && key != "inputs") {
       JsonWriter(line.append("  ").append(key).append("=")).json(value);
+    }
   }
   print(printable(line) + '\n');
   for (const Json& input : *plan.find("inputs")->get_if<JsonArray>()) print_plan(input, depth + 1);
@@ -108,13 +110,15 @@ Json parse_reply(std::string_view text) {
 
 void print_reply(const Json& reply) {
   if (const Json* plan = reply.find("plan")) return print_plan(*plan, 0);
-  if (const Json* count = reply.find("count"))
+  if (const Json* count = reply.find("count")) {
     return print(fmt::format("{}\n", *count->get_if<int64_t>()));
+  }
   for (const auto& [kind, items] : *reply.get_if<JsonObject>()) {
     if (kind == "columns" || kind == "next") continue;
     Table table;
-    for (const Json& item : *items.get_if<JsonArray>())
+    for (const Json& item : *items.get_if<JsonArray>()) {
       add_item(table, kind, item, reply.find("columns"));
+    }
     print(table.render(terminal_columns()));
     std::fflush(stdout);
     const bool has_more = reply.find("next") != nullptr && !reply.find("next")->is_null();

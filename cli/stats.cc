@@ -21,8 +21,9 @@ std::string percentage(double part, double whole) {
 void print_tables(const Json& stats) {
   Table totals;
   totals.add_row();
-  for (const char* key : {"nodes", "edges", "bytes", "segments", "log_store_bytes"})
+  for (const char* key : {"nodes", "edges", "bytes", "segments", "log_store_bytes"}) {
     totals.set(key, *stats.find(key));
+  }
 
   Table columns;
   for (const Json& column : *stats.find("columns")->get_if<JsonArray>()) {
@@ -44,8 +45,9 @@ void print_tables(const Json& stats) {
   }
   print(totals.render(terminal_columns()));
   for (const Table* table : {&columns, &structures}) {
-    if (const std::string text = table->render(terminal_columns()); !text.empty())
+    if (const std::string text = table->render(terminal_columns()); !text.empty()) {
       print('\n' + text);
+    }
   }
 }
 

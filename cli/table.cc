@@ -102,14 +102,16 @@ std::string Table::render(size_t width) const {
   std::vector<size_t> widths(columns_.size(), 1);
   for (std::vector<std::string>& line : lines) {
     line.resize(widths.size());
-    for (size_t i = 0; i < widths.size(); ++i)
+    for (size_t i = 0; i < widths.size(); ++i) {
       widths[i] = std::clamp(width_of(line[i]), widths[i], std::max(width, widths[i]));
+    }
   }
   while (std::accumulate(widths.begin(), widths.end(), kGap * (widths.size() - 1)) > width) {
     size_t* widest = nullptr;
     for (size_t i = 0; i < widths.size(); ++i) {
-      if (!columns_[i].holds_numbers && widths[i] > (widest != nullptr ? *widest : kNarrowest))
+      if (!columns_[i].holds_numbers && widths[i] > (widest != nullptr ? *widest : kNarrowest)) {
         widest = &widths[i];
+      }
     }
     if (widest == nullptr) break;
     --*widest;

@@ -30,8 +30,9 @@ std::string_view without_port(std::string_view host) {
 }
 
 bool is_loopback_name(std::string_view name) {
-  if (name == "127.0.0.1" || name == "[::1]" || equals_ignoring_case(name, "localhost"))
+  if (name == "127.0.0.1" || name == "[::1]" || equals_ignoring_case(name, "localhost")) {
     return true;
+  }
   in_addr address{};
   return name.starts_with("127.") && inet_pton(AF_INET, std::string(name).c_str(), &address) == 1;
 }

@@ -1,10 +1,19 @@
 #include "http/api.h"
 
+#include <algorithm>
+
 namespace zipgraph::http {
 namespace {
 
 constexpr size_t kInlineBodyBytes = size_t{32} << 10;  // A larger one is parsed by a worker.
 constexpr size_t kLoggedBytes = 2048;
+
+// About the most that parsing can take: a copy of the strings, and a member for each separator.
+uint64_t parsed_bytes(std::string_view json) {
+  const uint64_t values = std::ranges::count_if(
+      json, [](char byte) { return byte == ',' || byte == '[' || byte == '{'; });
+  return json.size() + std::min(values, JsonLimits().max_values) * 2 * sizeof(JsonMember);
+}
 
 Response options_reply(std::string_view target, bool is_cross_site) {
   const std::string methods = allowed_methods(target);
@@ -36,8 +45,9 @@ Response Api::handle(const Request& request) {
   } catch (const std::exception&) {
     response = error_response(error_of(std::current_exception()));
   }
-  if (response.status == 405)
+  if (response.status == 405) {
     response.headers.emplace_back("Allow", allowed_methods(request.target));
+  }
   if (is_cross_site) {
     response.headers.emplace_back("Access-Control-Allow-Origin", request.origin);
     response.headers.emplace_back("Vary", "Origin");
@@ -66,6 +76,7 @@ Response Api::dispatch(const Request& request, const Route& route, Role role, st
   Call call;
   Write write;
   const auto prepare = [&] {
+    if (!body.empty()) request.body.reserve(parsed_bytes(body));
     call = make_call(route, request.target, body.empty() ? Json() : parse_json(body), role);
     if (const auto* handler = std::get_if<WriteHandler>(&route.handler)) write = (*handler)(call);
   };
@@ -81,8 +92,9 @@ Response Api::dispatch(const Request& request, const Route& route, Role role, st
     return (*handler)(call, service_, request);
   }
   if (is_node_read(call)) {
-    if (auto response = service_.coalescer.read(call, request.scheduler))
+    if (auto response = service_.coalescer.read(call, request.scheduler)) {
       return std::move(*response);
+    }
   }
   const bool streams = request.accept.find(kJsonLines) != std::string_view::npos;
   return answer_read(service_, call, {service_.database.snapshot(), request.scheduler, streams});

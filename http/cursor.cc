@@ -50,8 +50,9 @@ std::string open_cursor(uint64_t query, std::string_view cursor) {
   const std::optional<std::string> bytes = decode_base64(cursor, Base64::url);
   if (!bytes || bytes->size() <= sizeof(uint64_t)) refuse_cursor();
   ByteReader reader(*bytes);
-  if (const uint64_t sealed = reader.fixed(); sealed != checksum(reader.rest(), query))
+  if (const uint64_t sealed = reader.fixed(); sealed != checksum(reader.rest(), query)) {
     refuse_cursor();
+  }
   return std::string(reader.rest());
 }
 

@@ -29,6 +29,9 @@ class Body {
   virtual size_t read(std::span<char> into) = 0;
   // The rest of it. Throws too_large past `max_bytes`, before reading them if it can tell.
   virtual std::string read_all(uint64_t max_bytes) = 0;
+  // Counts what the body is about to be turned into, until the reply is sent. Throws `unavailable`
+  // if the server has no room for it now.
+  virtual void reserve(uint64_t /*bytes*/) {}
 };
 
 class StringBody final : public Body {

@@ -81,8 +81,9 @@ void add_layers(const LayerReport& report, std::vector<MetricFamily>& families) 
   std::map<LayerKind, double> bytes;
   for (const LayerStatus& status : report.layers) bytes[status.layer.kind] += status.bytes;
   std::vector<prometheus::ClientMetric> kinds;
-  for (const auto& [kind, total] : bytes)
+  for (const auto& [kind, total] : bytes) {
     kinds.emplace_back(sample(total)).label = {{"layer", std::string(name_of(kind))}};
+  }
   families.push_back(
       family("layer_bytes", Kind::gauge, "Layers added in memory", std::move(kinds)));
   families.push_back(family("layer_budget_bytes", Kind::gauge, "The most that they may take",

@@ -8,6 +8,9 @@ zipgraph_benchmark(layers SOURCES layers_benchmark.cc LIBRARIES zipgraph_query)
 zipgraph_benchmark(planner SOURCES planner_benchmark.cc LIBRARIES zipgraph_query)
 zipgraph_benchmark(write SOURCES write_benchmark.cc LIBRARIES zipgraph_engine)
 
+pkg_check_modules(httplib REQUIRED IMPORTED_TARGET cpp-httplib)
+zipgraph_benchmark(listener SOURCES listener_benchmark.cc LIBRARIES PkgConfig::httplib)
+
 find_package(benchmark QUIET)
 if(NOT benchmark_FOUND)
   return()

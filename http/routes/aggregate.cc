@@ -44,8 +44,9 @@ class GroupListing final : public Listing {
     if (std::set(key_names_.begin(), key_names_.end()).size() != key_names_.size()) {
       fail(ErrorCode::invalid_request, R"("group_by" repeats a key)");
     }
-    for (const std::string& key : key_names_)
+    for (const std::string& key : key_names_) {
       aggregate_.group_by.push_back(read_attribute(key, of_edges));
+    }
     for (const auto& [metric, json] : fields.object("metrics")) {
       metric_names_.push_back(metric);
       aggregate_.metrics.push_back(read_metric(metric, json, of_edges));
@@ -78,8 +79,9 @@ class GroupListing final : public Listing {
                           const std::vector<std::optional<Value>>& cells, uint64_t left_out) {
     json.begin_object();
     for (size_t i = 0; i < names.size(); ++i, left_out >>= 1) {
-      if ((left_out & 1) == 0)
+      if ((left_out & 1) == 0) {
         cells[i] ? json.key(names[i]).value(*cells[i]) : json.key(names[i]).null();
+      }
     }
     json.end_object();
   }

@@ -58,8 +58,9 @@ void prepare(Entry& entry, const Route& route, const std::string& path, Json& it
     }
     entry.call.precondition = std::move(precondition);
   }
-  if (const auto* handler = std::get_if<WriteHandler>(&route.handler))
+  if (const auto* handler = std::get_if<WriteHandler>(&route.handler)) {
     entry.write = (*handler)(entry.call);
+  }
 }
 
 // A bad envelope or a missing role throws, and so refuses the whole batch before any of it runs.
@@ -130,8 +131,9 @@ class Batch {
       if (reply_bytes_ > kMaxReplyBytes) {
         fail(ErrorCode::resource_limit, "the batch's reply has passed {} bytes", kMaxReplyBytes);
       }
-      if (Clock::now() > setting.latest_deadline)
+      if (Clock::now() > setting.latest_deadline) {
         fail(ErrorCode::timeout, "the batch's time is up");
+      }
       entry.response = answer_read(service_, entry.call, setting);
       reply_bytes_ += entry.response.body.size();
     });
@@ -176,8 +178,9 @@ class Batch {
         continue;
       }
       Entry& entry = entries_[at++];
-      if (at % kInlineRequests == 0)
+      if (at % kInlineRequests == 0) {
         request_.scheduler.wait([](const Scheduler::Wake& wake) { wake(); });
+      }
       if (entry.error) continue;
       if (entry.is_read()) {
         if (!snapshot) snapshot = service_.database.snapshot();
@@ -209,8 +212,9 @@ class Batch {
       request_.scheduler.run(Lane::query, budget, work);
     } else {
       work();
-      if (reads.size() == kInlineRequests)
+      if (reads.size() == kInlineRequests) {
         request_.scheduler.wait([](const Scheduler::Wake& wake) { wake(); });
+      }
     }
     for (NodeRead& read : reads) {
       reply_bytes_ += read.response.body.size();

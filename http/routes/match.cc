@@ -40,8 +40,9 @@ query::Conjunction read_conjunction(const Fields& fields) {
   }
   for (const Json& item : fields.list("different")) {
     const std::vector<std::string> pair = as_texts(item, "different");
-    if (pair.size() != 2)
+    if (pair.size() != 2) {
       fail(ErrorCode::invalid_request, R"("different" lists pairs of variables)");
+    }
     conjunction.different.emplace_back(pair[0], pair[1]);
   }
   if (const auto columns = fields.texts("return")) {
@@ -62,8 +63,9 @@ class MatchListing final : public Listing {
 
   void describe(JsonWriter& page) const override {
     page.key("columns").begin_array();
-    for (const auto& [variable, key] : search_.columns())
+    for (const auto& [variable, key] : search_.columns()) {
       page.string(key ? variable + '.' + *key : variable);
+    }
     page.end_array();
   }
 

@@ -28,8 +28,9 @@ void add_items(const std::vector<query::SearchItem>& found, bool with_offsets,
         json.key("matches").begin_object();
         for (const auto& [key, ranges] : item.matches) {
           json.key(key).begin_array();
-          for (const Range range : ranges)
+          for (const Range range : ranges) {
             json.begin_array().integer(range.begin).integer(range.end).end_array();
+          }
           json.end_array();
         }
         json.end_object();
@@ -71,8 +72,9 @@ class SearchListing final : public SearchBase<KeyedListing> {
   std::optional<std::string> position() const override {
     if (is_over_) return std::nullopt;
     std::string bytes;
-    for (const std::string* text : {&place_->id, &place_->type, &place_->target})
+    for (const std::string* text : {&place_->id, &place_->type, &place_->target}) {
       put_string(bytes, *text);
+    }
     put_signed(bytes, place_->time);
     put_varint(bytes, place_->copies);
     return bytes;

@@ -100,13 +100,11 @@ class HeadScanner {
       head_.expects_continue = !head_.is_http_1_0;
     } else if (is("connection")) {
       connection(value);
-    } else {
-      if (is("host")) once(has_host_, name);
-      if (is("origin")) once(has_origin_, name);
-      if (is("authorization")) once(has_authorization_, name);
-      return !is("range") && !is("accept-encoding");
+    } else if (is("host") || is("origin") || is("authorization")) {
+      once(is("host") ? has_host_ : is("origin") ? has_origin_ : has_authorization_, name);
+      return true;
     }
-    return false;
+    return is("accept");
   }
 
   static void once(bool& seen, std::string_view name) {

@@ -14,8 +14,8 @@ inline constexpr size_t kMaxHeaders = 100;
 
 struct RequestHead {
   std::string target;
-  // The head for cpp-httplib to parse. It lacks the target, which the library would decode and
-  // cap, and the headers on which it would read a body or rewrite a reply.
+  // The head for cpp-httplib to parse, with only the headers that a Request has. On others the
+  // library would read a body or rewrite a reply, and it would decode and cap the target.
   std::string for_library;
 
   uint64_t content_length = 0;

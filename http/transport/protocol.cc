@@ -5,6 +5,7 @@
 
 #include <httplib.h>
 
+#include "base/split.h"
 #include "http/transport/framing.h"
 #include "http/transport/wire_body.h"
 
@@ -80,9 +81,12 @@ class Passage final : public httplib::Stream {
 
  private:
   Response handle(const httplib::Request& request) {
-    const auto header = [&](const char* name) {
-      const auto found = request.headers.find(name);
-      return found == request.headers.end() ? std::string_view() : found->second;
+    // For so few headers this is quicker than the library's map, whose comparisons call tolower.
+    const auto header = [&](std::string_view wanted) -> std::string_view {
+      for (const auto& [name, value] : request.headers) {
+        if (equals_ignoring_case(name, wanted)) return value;
+      }
+      return {};
     };
     request_.emplace(Request{.method = request.method,
                              .target = head_.target,

@@ -49,6 +49,7 @@ class WireBody::Inflater {
 
 WireBody::WireBody(Wire& wire, const RequestHead& head, Budget& buffered)
     : wire_(wire),
+      room_bytes_(buffered.memory_bytes()),
       reservation_(buffered),
       inflater_(head.gzip ? std::make_unique<Inflater>() : nullptr),
       remaining_(head.content_length),
@@ -73,11 +74,7 @@ std::string WireBody::read_all(uint64_t max_bytes) {
     if (size == text.size()) {
       // Memory follows what has arrived, never what a header promises.
       const size_t room = size + (inflater_ ? kPieceBytes : framed_bytes().size());
-      try {
-        reservation_.resize(room);
-      } catch (const Error&) {
-        fail(ErrorCode::unavailable, "the server holds too many request bodies; try again");
-      }
+      reserve(room - size);
       text.resize(room);
     }
     const size_t added = read(std::span(text).subspan(size));
@@ -87,6 +84,15 @@ std::string WireBody::read_all(uint64_t max_bytes) {
   }
   text.resize(size);
   return text;
+}
+
+// One request may take all the room, so that none is refused for ever.
+void WireBody::reserve(uint64_t bytes) {
+  try {
+    reservation_.resize(std::min(reservation_.bytes() + bytes, room_bytes_));
+  } catch (const Error&) {
+    fail(ErrorCode::unavailable, "the server holds too many request bodies; try again");
+  }
 }
 
 bool WireBody::finish() {

@@ -19,6 +19,7 @@ class WireBody final : public Body {
 
   size_t read(std::span<char> into) override;
   std::string read_all(uint64_t max_bytes) override;
+  void reserve(uint64_t bytes) override;
 
   // Skips what is unread, if that is little. Returns whether the next request can be found.
   bool finish();
@@ -35,6 +36,7 @@ class WireBody final : public Body {
   size_t inflate(std::span<char> into);
 
   Wire& wire_;
+  uint64_t room_bytes_;
   Reservation reservation_;
   std::unique_ptr<Inflater> inflater_;
   uint64_t remaining_;  // Of the body, or of this chunk.

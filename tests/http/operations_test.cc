@@ -174,8 +174,9 @@ TEST_F(Operations, TheOpenApiDocumentAgreesWithTheRouter) {
   std::set<std::string> routed;
   for (const Route& route : all_routes()) {
     std::set<std::string> parameters;
-    for (std::string_view rest = route.parameters; !rest.empty();)
+    for (std::string_view rest = route.parameters; !rest.empty();) {
       parameters.emplace(take_until(rest, ' '));
+    }
     routed.insert(signature(route.method, route.pattern, parameters,
                             route.takes != Route::Takes::nothing, route.role == Role::anyone));
   }
@@ -202,8 +203,9 @@ TEST_F(Operations, TheOpenApiDocumentHasEachBodysFields) {
     const std::string reply = call(route.method, example_target(route), R"({"?": 1})").body;
     std::set<std::string> taken;
     std::string_view list = std::string_view(reply).substr(reply.find("which takes") + 11);
-    for (list = list.substr(0, list.find('"')); !list.empty();)
+    for (list = list.substr(0, list.find('"')); !list.empty();) {
       taken.emplace(trim_blanks(take_until(list, ',')));
+    }
     EXPECT_EQ(documented, taken) << route.method << ' ' << route.pattern;
   }
 }

@@ -27,8 +27,8 @@ Response echo(const Request& request) {
   return {.body = fmt::format("<{} {}>", request.target, request.body.read_all(kMaxBody))};
 }
 
-std::string converse(const std::string& bytes, size_t piece = 7, uint64_t buffered = 1 << 20) {
-  Protocol protocol(std::chrono::seconds(120), buffered);
+std::string converse(const std::string& bytes, size_t piece = 7) {
+  Protocol protocol(std::chrono::seconds(120), 1 << 20);
   return test::MemoryWire(bytes, piece).converse(protocol, echo);
 }
 
@@ -111,7 +111,18 @@ TEST(Protocol, SizesAreRefusedBeforeTheyAreRead) {
   expect_refusal(post("A: " + std::string(9000, 'a'), ""), 413, "8192");
   expect_refusal("GET /" + std::string(70'000, 'a'), 413, "65536");
   EXPECT_THAT(converse(post_gzip(gzip(std::string(10'000'000, 'a')))), StartsWith("HTTP/1.1 413"));
-  EXPECT_THAT(converse(post("Content-Length: 9", "123456789"), 99, 8), HasSubstr("Retry-After: 1"));
+}
+
+TEST(Protocol, BodiesShareTheirRoom) {
+  Protocol protocol(std::chrono::seconds(120), 100);
+  const std::string request = post("Content-Length: 9", "123456789");
+  const auto send_another = [&](const Request& first) {
+    first.body.reserve(first.target == "/" ? 1000 : 0);
+    return Response{.body = test::MemoryWire(request, 99).converse(protocol, echo)};
+  };
+  EXPECT_THAT(
+      test::MemoryWire(request, 99).converse(protocol, send_another),
+      AllOf(StartsWith("HTTP/1.1 200"), HasSubstr("Retry-After: 1"), HasSubstr("</ 123456789>")));
 }
 
 TEST(Protocol, BrokenBodiesAreNamed) {

@@ -140,8 +140,9 @@ TEST_F(Queries, StreamsHoldEverythingAndSayHowTheyEnd) {
 
   // The missing weight is only met after the first part has gone out.
   database_.write([](Transaction& transaction) {
-    for (int i = 0; i < 5000; ++i)
+    for (int i = 0; i < 5000; ++i) {
       transaction.add_edge({"!", "a", fmt::format("x{}", i), 0, {{"w", 1.0}}});
+    }
     transaction.add_edge({"z", "a", "z"});
   });
   database_.compact();

@@ -171,8 +171,9 @@ TEST_F(ServerTest, IdleAndStalledClientsAreDropped) {
   in_body.send("POST /a HTTP/1.1\r\nHost: h\r\nContent-Length: 5\r\n\r\nab");
   in_upload.send("POST /upload HTTP/1.1\r\nHost: h\r\nContent-Length: 5\r\n\r\nab");
   not_reading.get("/large");
-  for (Client* client : {&idle, &in_head, &in_body, &in_upload})
+  for (Client* client : {&idle, &in_head, &in_body, &in_upload}) {
     EXPECT_EQ(client->read_through(), "");
+  }
   wait_until([&] { return server_->load().connections == 0; });
 }
 

@@ -97,8 +97,9 @@ TEST_F(Writes, CompareAndSetLosesNoUpdate) {
           const std::string target =
               "/v1/nodes/a" + precondition(fmt::format(R"({{"where": {{"v": {}}}}})", v));
           if (call("PATCH", target, fmt::format(R"({{"properties": {{"v": {}}}}})", v + 1))
-                  .status == 200)
+                  .status == 200) {
             ++wins;
+          }
         }
       });
     }

@@ -27,8 +27,9 @@ TEST(BoostGraph, AlgorithmsAgreeWithAnAdjacencyList) {
     std::map<std::string, size_t> index;
     for (const auto& [id, node] : graph.model.nodes) index.emplace(id, index.size());
     boost::adjacency_list<> twin(index.size());
-    for (const Edge& edge : graph.model.edges)
+    for (const Edge& edge : graph.model.edges) {
       add_edge(index[edge.source], index[edge.target], twin);
+    }
     std::vector<size_t> components(num_vertices(adapter));
     ASSERT_EQ(boost::strong_components(adapter, components.data()),
               boost::strong_components(twin, components.data()));

@@ -57,8 +57,9 @@ TEST(Automaton, StatesThatBehaveAlikeAreMerged) {
   EXPECT_TRUE(automaton_of("a*/none").states.empty());
   const Automaton bounded = automaton_of("(a|^a){1,1000}");
   ASSERT_EQ(bounded.states.size(), 1001U);
-  for (size_t state = 1; state < 1001; ++state)
+  for (size_t state = 1; state < 1001; ++state) {
     ASSERT_EQ(bounded.states[state].group, bounded.states[1].group);
+  }
 }
 
 }  // namespace

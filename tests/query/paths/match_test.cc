@@ -24,14 +24,16 @@ class NaiveMatch {
              std::set<std::string>& rows)
       : model_(model), conjunction_(conjunction), rows_(rows) {
     for (const auto* patterns : {&conjunction.patterns, &conjunction.without}) {
-      for (const Pattern& pattern : *patterns)
+      for (const Pattern& pattern : *patterns) {
         pairs_[&pattern] = test::naive_distances(model, {pattern.path});
+      }
     }
     for (const auto& [name, selector] : conjunction.nodes) {
       if (name != "own") variables_.insert(name);
     }
-    for (const Pattern& pattern : conjunction.patterns)
+    for (const Pattern& pattern : conjunction.patterns) {
       variables_.insert({pattern.from, pattern.to});
+    }
     bind(variables_.begin());
   }
 
@@ -94,17 +96,20 @@ Conjunction random_conjunction(test::Random& random, const test::ModelGraph& mod
   std::vector<std::string> used;
   const auto fresh = [&] { return used.emplace_back(1, "wxyz"[random.below(4)]); };
   const auto path = [&] { return test::random_path(random, random.below(3)); };
-  for (uint64_t i = 1 + random.below(4); i > 0; --i)
+  for (uint64_t i = 1 + random.below(4); i > 0; --i) {
     conjunction.patterns.push_back({fresh(), path(), fresh()});
+  }
   if (random.one_in(4)) conjunction.different.emplace_back(random.pick(used), random.pick(used));
-  if (random.one_in(4))
+  if (random.one_in(4)) {
     conjunction.without.push_back({random.pick(used), path(), random.pick(used)});
+  }
   if (random.one_in(6)) {
     conjunction.without.push_back({random.pick(used), path(), "own"});
     conjunction.nodes.emplace_back("own", test::random_selector(random, model));
   }
-  if (random.one_in(2))
+  if (random.one_in(2)) {
     conjunction.nodes.emplace_back(fresh(), test::random_selector(random, model));
+  }
   while (conjunction.columns->size() < columns) {
     conjunction.columns->push_back(
         {random.pick(used), random.one_in(12) ? std::optional<std::string>("k") : std::nullopt});
@@ -123,8 +128,9 @@ TEST(Match, RowsAndCountsEqualTryingEveryBinding) {
       for (Conjunction& each : alternatives) {
         each = random_conjunction(random, graph.model, columns);
         const NaiveMatch naive(graph.model, each, wanted);
-        for (const Pattern& pattern : each.patterns)
+        for (const Pattern& pattern : each.patterns) {
           trace += fmt::format("{} {} {}; ", pattern.from, to_string(pattern.path), pattern.to);
+        }
       }
       MatchSearch search(test::context(), *graph.snapshot, alternatives);
       ASSERT_EQ(search.count(), wanted.size()) << trace;
@@ -155,8 +161,9 @@ class Clique : public ::testing::Test {
   // Each pair of letters is a pattern that joins every node to every node.
   static Conjunction joining(std::string_view pairs) {
     Conjunction conjunction;
-    for (size_t i = 0; i < pairs.size(); i += 3)
+    for (size_t i = 0; i < pairs.size(); i += 3) {
       conjunction.patterns.push_back({{pairs[i]}, parse_path("a+"), {pairs[i + 1]}});
+    }
     return conjunction;
   }
   uint64_t count(const Conjunction& conjunction, Budget&& budget = Budget()) {

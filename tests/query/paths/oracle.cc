@@ -159,20 +159,23 @@ Distances naive_distances(const ModelGraph& model, const query::PathQuery& query
   };
   for (const Thompson::Arc& arc : automaton.arcs) {
     for (size_t node = 0; arc.step == nullptr && node < numbers.size(); ++node) {
-      for (const bool moved : {false, true})
+      for (const bool moved : {false, true}) {
         add(vertex(node, arc.from, moved), vertex(node, arc.to, moved), 0);
+      }
     }
   }
   for (const Edge& edge : model.edges) {
-    if (edge.time < query.min_time || edge.time > query.max_time || !query.edge_where.holds(edge))
+    if (edge.time < query.min_time || edge.time > query.max_time || !query.edge_where.holds(edge)) {
       continue;
+    }
     const size_t ends[2] = {numbers[edge.source], numbers[edge.target]};
     const bool passable[2] = {selects(query.through, model.nodes.at(edge.source)),
                               selects(query.through, model.nodes.at(edge.target))};
     for (const Thompson::Arc& arc : automaton.arcs) {
       if (arc.step == nullptr ||
-          (std::ranges::count(arc.step->types, edge.type) != 0) == arc.step->negated)
+          (std::ranges::count(arc.step->types, edge.type) != 0) == arc.step->negated) {
         continue;
+      }
       const int side = arc.step->backward ? 1 : 0;
       for (const bool moved : {false, passable[side]}) {
         add(vertex(ends[side], arc.from, moved), vertex(ends[1 - side], arc.to, true),

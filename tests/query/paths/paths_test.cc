@@ -50,15 +50,18 @@ void expect_pairs(const Snapshot& snapshot, PathQuery query, test::Distances lef
 // On the line of the walk's own edges, the path must lead from one end to the other.
 bool follows_path(const Walk& walk, const Path& path) {
   test::ModelGraph line;
-  for (size_t i = 0; i < walk.nodes.size(); ++i)
+  for (size_t i = 0; i < walk.nodes.size(); ++i) {
     line.nodes[std::to_string(i)] = {std::to_string(i)};
+  }
   for (size_t i = 0; i < walk.edges.size(); ++i) {
     const Edge& edge = walk.edges[i];
     const std::string ends[2] = {std::to_string(i), std::to_string(i + 1)};
-    if (edge.source == walk.nodes[i] && edge.target == walk.nodes[i + 1])
+    if (edge.source == walk.nodes[i] && edge.target == walk.nodes[i + 1]) {
       line.edges.push_back({ends[0], edge.type, ends[1]});
-    if (edge.target == walk.nodes[i] && edge.source == walk.nodes[i + 1])
+    }
+    if (edge.target == walk.nodes[i] && edge.source == walk.nodes[i + 1]) {
       line.edges.push_back({ends[1], edge.type, ends[0]});
+    }
   }
   const test::Distances found =
       test::naive_distances(line, {path, {Ids{"0"}}, {Ids{std::to_string(walk.edges.size())}}});
@@ -92,8 +95,9 @@ void expect_walks(const test::RandomGraph& graph, PathQuery query, test::Distanc
     left.erase(found);
   }
   EXPECT_TRUE(left.empty());
-  for (size_t i = 0; i < walks.size(); i += 1 + walks.size() / 5)
+  for (size_t i = 0; i < walks.size(); i += 1 + walks.size() / 5) {
     expect_sound(walks[i], query, graph.model);
+  }
 }
 
 TEST(Paths, NodesAndPairsEqualTheExplicitProduct) {
@@ -132,8 +136,9 @@ class FixedGraph : public ::testing::Test {
   void load_ring(int size, int chords) {
     std::vector<Edge> edges;
     for (int i = 0; i < size; ++i) {
-      for (int step = 1; step <= chords; ++step)
+      for (int step = 1; step <= chords; ++step) {
         edges.push_back({std::to_string(i), "a", std::to_string((i + step) % size)});
+      }
     }
     load(edges);
   }
