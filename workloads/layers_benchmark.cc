@@ -125,7 +125,7 @@ void measure_adaptation(const std::string& path) {
 void measure_edges(const std::string& path, const std::string& type) {
   Database database(path, OpenMode::read_write, pins_only());
   Client client(database);
-  for (const LayerRule rule : {LayerRule::pinned, LayerRule::forbidden}) {
+  for (const LayerRule rule : {LayerRule::forbidden, LayerRule::pinned}) {
     database.set_layer_rule({LayerOwner::type, type, LayerKind::directory}, rule);
     report_storage(*database.snapshot());  // Checks the sections before they are timed.
     fmt::print(R"({{"directory": "{}", "layer_bytes": {}, "out": {:.0f}, "in": {:.0f}}})"

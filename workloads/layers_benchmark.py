@@ -33,11 +33,11 @@ def draw(layouts: Rows, best: float, timeline: Rows, path: Path) -> None:
     megabytes = [row["bytes"] / 1e6 for row in layouts]
     for key, label in WORKLOADS.items():
         sizes.plot(megabytes, [row[key] for row in layouts], marker="o", label=label)
-    sizes.set_xticks(
-        megabytes, [f"{row['layout']}\n{size:.1f} MB".replace(" + ", "\n+ ") for row, size in zip(layouts, megabytes, strict=True)], fontsize=7
-    )
+    names = [row["layout"].replace(" + ", "\n+ ").replace("gloss ", "gloss\n") for row in layouts]
+    ticks = [f"{size:.1f} MB\n{name}" for name, size in zip(names, megabytes, strict=True)]
+    sizes.set_xticks(megabytes, ticks, fontsize=8)
     sizes.set(yscale="log", ylabel="operations a second", title="WordNet, by layout")
-    sizes.legend(loc="center right")
+    sizes.legend(loc="lower right")
     after = [row for row in timeline if row["second"] > 0]
     reaction.plot([row["second"] for row in after], [100 * row["reads"] / best for row in after])
     reaction.axhline(80, color="grey", linestyle=":")

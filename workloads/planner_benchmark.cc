@@ -29,13 +29,14 @@ struct Sweep {
     // The best of several interleaved rounds, since noise only ever adds.
     for (int round = 0; round < 3; ++round) {
       for (size_t i = 0; i < kAccesses.size(); ++i) {
-        seconds[i] =
-            std::min(seconds[i], median_seconds(3, [&] {
-                       const Selector selector{{}, Condition(filter, kAccesses[i])};
-                       found = (stride == 0 ? select_nodes(context, snapshot, selector)
-                                            : filter_nodes(context, snapshot, selector, candidates))
-                                   .size();
-                     }));
+        const auto query = [&] {
+          const Selector selector{{}, Condition(filter, kAccesses[i])};
+          found = (stride == 0 ? select_nodes(context, snapshot, selector)
+                               : filter_nodes(context, snapshot, selector, candidates)).size();
+        };
+        // Short queries run often enough to forget the cache that the last access left.
+        const int runs = std::clamp(static_cast<int>(0.005 / median_seconds(1, query)), 1, 50);
+        seconds[i] = std::min(seconds[i], median_seconds(runs, query));
       }
     }
     const double ratio = seconds[0] / std::min({seconds[1], seconds[2], seconds[3]});

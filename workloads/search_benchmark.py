@@ -49,8 +49,8 @@ def compare(
 def main() -> None:
     arguments = harness.argument_parser(__doc__).parse_args()
     work, runs = arguments.work, arguments.runs
-    wordnet = paths_benchmark.wordnet_suite(work / "wordnet")
-    generated = paths_benchmark.search_suite(work, work / "search")
+    wordnet = paths_benchmark.wordnet_suite(work / "paths/wordnet")
+    generated = paths_benchmark.search_suite(work, work / "paths/bfs")
     rows = compare("WordNet", wordnet, "S", WORDNET, runs)
     rows += compare("800,000 nodes", generated, "Node", GENERATED, runs)
     print(harness.hardware())

@@ -153,17 +153,21 @@ void add_regex(const Corpus& corpus, const std::string& pattern) {
         DoNotOptimize(RE2::PartialMatch(value, compiled));
     }
   });
-  for (const Text* text : {&corpus.index, &corpus.tokens}) {
-    add("regex/" + pattern + (text->has_index() ? "/index" : "/tokens"),
-        [text, pattern](State& state) {
-          while (state.KeepRunning()) {
-            const query::Predicate predicate({{"text", query::Operator::regex, pattern}});
-            query::TextProbe probe(kCpu, *text, field_kind(ValueKind::string), predicate,
-                                   query::Access::cheapest, static_cast<double>(text->size));
-            DoNotOptimize(probe.select({0, text->size}));
-          }
-        });
-  }
+  const auto add_scan = [&](const std::string& name, const Text& text, unsigned threads) {
+    add("regex/" + pattern + name, [&text, pattern, threads](State& state) {
+      gpu::set_thread_count(threads);
+      while (state.KeepRunning()) {
+        const query::Predicate predicate({{"text", query::Operator::regex, pattern}});
+        query::TextProbe probe(kCpu, text, field_kind(ValueKind::string), predicate,
+                               query::Access::cheapest, static_cast<double>(text.size));
+        DoNotOptimize(probe.select({0, text.size}));
+      }
+      gpu::set_thread_count(1);
+    });
+  };
+  add_scan("/tokens", corpus.tokens, 1);
+  add_scan("/index", corpus.index, 1);
+  add_scan("/index/all_threads", corpus.index, 0);
 }
 
 // With `target` 0, the scalar kernel.

@@ -65,7 +65,7 @@ uint64_t load(const std::string& path, bool is_rewritten) {
 double reads_per_second(const Snapshot& snapshot, bool with_edges) {
   constexpr int kReads = 100'000;
   std::mt19937_64 random(1);
-  return kReads / median_seconds(3, [&] {
+  return kReads / median_seconds(1, [&] {
            for (int i = 0; i < kReads; ++i) {
              const std::string id = std::to_string(random() % kNodes);
              ZG_CHECK(with_edges ? !list_edges(kCpu, snapshot, snapshot.locate(id)->number, {},
@@ -89,8 +89,12 @@ void measure_rewrites(Database& database, const std::string& fresh_path) {
   fmt::print("After rewriting 10% of the nodes: {} segments, and {} nodes in the LogStore\n",
              after->segments().size(), after->log_store().nodes().size());
   for (const bool with_edges : {false, true}) {
-    const double old_rate = reads_per_second(*before, with_edges);
-    const double new_rate = reads_per_second(*after, with_edges);
+    double old_rate = 0;
+    double new_rate = 0;
+    for (int round = 0; round < 5; ++round) {
+      old_rate = std::max(old_rate, reads_per_second(*before, with_edges));
+      new_rate = std::max(new_rate, reads_per_second(*after, with_edges));
+    }
     fmt::print("  {} a second: {:.0f} before, {:.0f} after, ratio {:.2f}\n",
                with_edges ? "edge lists" : "nodes", old_rate, new_rate, new_rate / old_rate);
   }

@@ -25,6 +25,12 @@ LayerKind samples_at(unsigned level) {
   return static_cast<LayerKind>(static_cast<unsigned>(LayerKind::samples_32) + level);
 }
 
+// Simply packed integers alone save too little to show. What pays is to spare a search: for an
+// incoming edge's time, or for a sparse row.
+bool gains_from_being_plain(const EdgePart& part) {
+  return part.is_plain == 0 && (part.places.size != 0 || part.nodes.list.size != 0);
+}
+
 }  // namespace
 
 std::vector<Site> Site::all_in(const layout::Segment& segment, const EngineOptions& options) {
@@ -123,7 +129,8 @@ std::vector<Site::Option> Site::take_options() {
   std::vector<Option> options;
   if (owner_ != LayerOwner::type) {
     add_text_options(load, options);
-  } else if (const auto& part = segment_->file().get<EdgePart>(section_); part.is_plain == 0) {
+  } else if (const auto& part = segment_->file().get<EdgePart>(section_);
+             gains_from_being_plain(part)) {
     const uint64_t time_bytes = part.places.size * 4;
     options.push_back({LayerKind::directory, layout::array_bytes(part) * 3 / 2 + time_bytes,
                        part.neighbors.size * 48, load[SectionLoad::kDirectorySaves]});

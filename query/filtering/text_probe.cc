@@ -45,8 +45,9 @@ Lead lead_for(const layout::Text& text, const regex::StringInterval& interval) {
 double counting_cost(const layout::Text& text, const regex::Requirement& requirement) {
   double cost = 0;
   for (const regex::OwnedLiteral& literal : requirement.literals) {
-    cost +=
-        costs::kCountAnchored + (literal.at_start ? 0 : costs::kCountPerRule * text.grammar.size());
+    // A long literal's tails are rare, which spares most backward steps.
+    const double per_rule = costs::kCountPerRule / (literal.bytes.size() < 10 ? 1 : 3);
+    cost += costs::kCountAnchored + (literal.at_start ? 0 : per_rule * text.grammar.size());
   }
   return cost;
 }

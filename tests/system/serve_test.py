@@ -32,6 +32,7 @@ class Serve(SystemTest):
                 (["--host", "0.0.0.0"], 1, "--tokens"),
                 (["--tokens", "missing"], 1, "missing"),
                 (["--backup-dir", "missing"], 1, "missing"),
+                (["--memory", "16M"], 1, "at least 64 MiB"),
                 (["--tls-key", "a.key"], 2, "--tls-cert"),
                 (["--config", "bad.conf"], 2, "bad.conf:2"),
             ]:
@@ -45,6 +46,26 @@ class Serve(SystemTest):
         done = self.run_program("serve", "db", "--port", 0, status=2, ZIPGRAPH_SYNC="never")
         self.assertIn("ZIPGRAPH_SYNC", done.stderr)
         self.assertFalse((self.folder / "db").exists())
+
+    def test_a_pinned_layer_is_reported_and_outlasts_the_server(self):
+        rows = "".join(f"{n},the square of {n} is {n * n}\n" for n in range(2000))
+        nodes = self.write("nodes.csv", "id,text\n" + rows)
+        self.run_program("load", "db", "--nodes", nodes, "--profile", "smallest")
+        pin = {"name": "text", "layer": "index", "rule": "pin"}
+        server = self.serve("--memory", "64M")
+        self.assertEqual(server.call("PUT", "/v1/admin/layers", pin | {"name": "typo"})[0], 404)
+        self.assertEqual(server.call("PUT", "/v1/admin/layers", pin | {"rule": "keep"})[0], 400)
+        _, reply = server.call("PUT", "/v1/admin/layers", pin)
+        self.assertEqual(reply["layer_decisions"][0]["action"], "add")
+        self.assertGreater(reply["layers"][0]["bytes"], 0)
+        _, plan = server.call("POST", "/v1/search", {"where": {"text": "x"}, "explain": True})
+        self.assertIn('"access": "index"', json.dumps(plan))
+        server.process.kill()
+        server.process.wait()
+        server = self.serve()
+        server.call("PUT", "/v1/admin/layers", pin | {"layer": "samples_4", "rule": "forbid"})
+        _, stats = server.call("GET", "/v1/stats")
+        self.assertEqual(stats["layers"][0]["bytes"], reply["layers"][0]["bytes"])
 
     def test_the_command_line_beats_the_environment_which_beats_the_file(self):
         lines = ["# Limits", "max-batch = 1", "allow-host = a.test", "allow-host = b.test"]
