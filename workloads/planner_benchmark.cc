@@ -32,7 +32,8 @@ struct Sweep {
         const auto query = [&] {
           const Selector selector{{}, Condition(filter, kAccesses[i])};
           found = (stride == 0 ? select_nodes(context, snapshot, selector)
-                               : filter_nodes(context, snapshot, selector, candidates)).size();
+                               : filter_nodes(context, snapshot, selector, candidates))
+                      .size();
         };
         // Short queries run often enough to forget the cache that the last access left.
         const int runs = std::clamp(static_cast<int>(0.005 / median_seconds(1, query)), 1, 50);
