@@ -1,5 +1,9 @@
 #include "http/transport/event_loop.h"
 
+// A loop has one thread, and posts pass through a mutex, so Asio's fences order nothing here. TSan
+// cannot compile them.
+#define BOOST_ASIO_DISABLE_FENCED_BLOCK
+
 // Boost 1.74's Asio uses std::exchange without including this.
 #include <utility>
 
