@@ -49,7 +49,7 @@ void Committer::submit(Database::Write write, Database::Done done) {
 // Empty when it is time to sync or to stop.
 std::vector<Committer::Request> Committer::next_group() {
   std::unique_lock lock(queue_mutex_);
-  queue_changed_.wait_for(lock, options_.sync_interval / 2,
+  queue_changed_.wait_for(lock, std::chrono::microseconds(options_.sync_interval) / 2,
                           [&] { return stopping_ || !queue_.empty(); });
   std::vector<Request> group;
   for (; !queue_.empty() && group.size() < kMostGroupWrites; queue_.pop_front()) {

@@ -68,7 +68,9 @@ def main() -> None:
             for row in layouts
         ],
     )
-    slow = [row["second"] for row in timeline if row["second"] > 0 and row["reads"] < 0.8 * best["best"]]
+    slow = [
+        row["second"] for row in timeline if row["second"] > 0 and row["reads"] < 0.8 * best["best"]
+    ]
     most = max(row["layer_bytes"] for row in timeline)
     print(f"\nThe last second below 80% of the best layout: {max(slow, default=0)}")
     print(f"Layers took at most {most:,} of {best['budget']:,} bytes\n")

@@ -33,7 +33,7 @@ std::string reason_for(const Memory& memory, const Offer& offer, bool is_added) 
     return std::string(name_of(memory.rule));
   }
   const double worth = worth_of(memory.saving, offer);
-  const std::string figure = fmt::format("saves {:.3g} ms a second for each MB", worth);
+  std::string figure = fmt::format("saves {:.3g} ms a second for each MB", worth);
   if (is_added) return figure;
   return worth < LayerController::kLowerWorth ? "cold: " + figure : "making room: " + figure;
 }

@@ -66,7 +66,8 @@ class UnionStep final : public Step {
       const Demand all = {static_cast<double>(rows.size()), rows.is_run()};
       RowList rest;
       const bool takes_rest = !narrowed(*part, all, all.rows - found.size()).is_run;
-      if (takes_rest && (rest = without(rows, found)).empty()) break;
+      if (takes_rest) rest = without(rows, found);
+      if (takes_rest && rest.empty()) break;
       const RowList more = part->run(takes_rest ? Rows{{}, &rest} : rows);
       RowList both;
       std::set_union(found.begin(), found.end(), more.begin(), more.end(),

@@ -20,7 +20,7 @@ TableScan scan_of(const gpu::Context& context, const SegmentState& state, const 
   }
   if (subject.types.empty()) ranges = {{0, file.size()}};
   for (Range& range : ranges) range.begin = std::max(range.begin, first);
-  return {context, Table::of_edges(state), subject.where, std::move(ranges)};
+  return {context, Table::of_edges(state), subject.where, ranges};
 }
 
 Members logged_members(const gpu::Context& context, const Snapshot& snapshot,

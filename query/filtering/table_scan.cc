@@ -12,7 +12,7 @@ constexpr uint64_t kWorkingBytesPerRow = 24;
 }  // namespace
 
 TableScan::TableScan(const gpu::Context& context, const Table& table, const Condition& condition,
-                     std::vector<Range> ranges)
+                     const std::vector<Range>& ranges)
     : context_(context),
       table_(table),
       condition_(condition),

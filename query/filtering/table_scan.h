@@ -28,7 +28,7 @@ class TableScan {
  public:
   // The ranges ascend. The condition outlives the scan.
   TableScan(const gpu::Context& context, const Table& table, const Condition& condition,
-            std::vector<Range> ranges);
+            const std::vector<Range>& ranges);
 
   bool done() const { return range_ == ranges_.size(); }
   // The matches of the next window, which is sized to hold about `wanted` and may hold none.
