@@ -48,7 +48,8 @@ std::string fitted(std::string_view text, size_t width, bool aligns_right) {
   } else {
     for (size_t used = 1; !text.empty();) {
       const auto [character, bytes] = take_character(text);
-      if ((used += width_of(character)) > width) break;
+      used += width_of(character);
+      if (used > width) break;
       shown += bytes;
     }
     shown += "…";

@@ -33,7 +33,8 @@ class Workspace final : public std::pmr::memory_resource {
 
   // For loops on the host: checks the budget once in a while.
   void tick(uint64_t steps = 1) {
-    if ((steps_ += steps) < kStepsBetweenChecks) return;
+    steps_ += steps;
+    if (steps_ < kStepsBetweenChecks) return;
     steps_ = 0;
     context.budget.check();
   }
