@@ -72,8 +72,9 @@ void selftest(const SelftestOptions& options) {
   const TemporaryDirectory directory;
   const SelftestReport report = run_selftest(device, options.nodes, directory.path);
   print_report(report);
-  if (!report.passed())
+  if (!report.passed()) {
     fail(ErrorCode::internal, "the self-test failed; --device cpu avoids the GPU");
+  }
 }
 
 }  // namespace

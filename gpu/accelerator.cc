@@ -57,8 +57,9 @@ void Accelerator::sort(uint64_t* keys, uint64_t count, unsigned key_words) {
     sorter = time_sorters(keys, key_words);
   }
   Budget unlimited;
-  if (sorter == Sorter::radix)
+  if (sorter == Sorter::radix) {
     return radix_sort_in_blocks({*this, unlimited}, keys, count, key_words);
+  }
   driver_->sort(keys, count, key_words, *this);
 }
 

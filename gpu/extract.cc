@@ -79,8 +79,9 @@ StringColumn extract_lz(const Context& context, const layout::LzLayer& lz,
   decode_values(context, lz, values,
                 [&](std::span<const size_t> which, const DecodedValues& decoded) {
                   StringColumn packed;
-                  for (const size_t i : which)
+                  for (const size_t i : which) {
                     packed.offsets.push_back(packed.offsets.back() + out[i].size());
+                  }
                   packed.bytes.resize(packed.offsets.back());
                   Staging staging(context);
                   launch(context, which.size(),

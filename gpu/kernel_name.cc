@@ -13,8 +13,9 @@ std::string kernel_name(const std::type_info& type) {
   const std::unique_ptr<char, void (*)(void*)> demangled(
       abi::__cxa_demangle(type.name(), nullptr, nullptr, nullptr), std::free);
   std::string name = demangled ? demangled.get() : type.name();
-  for (size_t at = 0; (at = name.find(kPrefix)) != std::string::npos;)
+  for (size_t at = 0; (at = name.find(kPrefix)) != std::string::npos;) {
     name.erase(at, kPrefix.size());
+  }
   return name;
 }
 

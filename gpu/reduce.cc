@@ -51,8 +51,9 @@ CodedRows reduce_in_tables(const Context& context, const ReduceInput& input, uns
 
 CodedRows reduce_by_sorting(const Context& context, const ReduceInput& input, KeyField row) {
   const auto key_words = static_cast<unsigned>(divide_up(row.offset + row.width, 64));
-  if (key_words > kMaxKeyWords)
+  if (key_words > kMaxKeyWords) {
     fail(ErrorCode::resource_limit, "the group keys have too many distinct values");
+  }
   const Buffer<uint64_t> words(context, input.size * key_words);
   const GroupKeys keys{words.span(), key_words, row};
   launch(context, input.size, PackGroupKeysKernel{input, keys});

@@ -107,8 +107,9 @@ size_t TextStream::read(char* bytes, size_t size) {
   while (done < size) {
     if (taken_ == decoded_.size()) {
       if (ended_) break;
-      if (mode_ == Mode::utf8 && raw_.empty())
+      if (mode_ == Mode::utf8 && raw_.empty()) {
         return done + source_->read(bytes + done, size - done);
+      }
       refill();
     }
     const size_t copied = decoded_.copy(bytes + done, size - done, taken_);

@@ -123,8 +123,9 @@ void refuse_binary(std::string_view head) {
   const auto refuse = [](std::string_view what, std::string_view remedy) {
     fail(ErrorCode::invalid_request, "this is {}; {}", what, remedy);
   };
-  if (head.starts_with("PK\3\4"))
+  if (head.starts_with("PK\3\4")) {
     refuse("a zip archive or a workbook", "unzip it or save it as CSV");
+  }
   if (head.starts_with("\xD0\xCF\x11\xE0")) refuse("an Excel workbook", "save it as CSV");
   if (head.starts_with("PAR1\x15")) refuse("a Parquet file", "convert it to CSV");
   if (head.starts_with("\xFD\x37zXZ\0"sv)) refuse("xz data", "pipe it in through `xz -dc`");

@@ -57,8 +57,9 @@ Feeder::~Feeder() {
     if (note.count > 1) text += " (" + std::to_string(note.count) + " times)";
     report_.notes.push_back(std::move(text));
   }
-  if (unlisted_notes_ != 0)
+  if (unlisted_notes_ != 0) {
     report_.notes.push_back(std::to_string(unlisted_notes_) + " more notes");
+  }
 }
 
 void Feeder::note(const std::string& file, uint64_t line, std::string_view message,

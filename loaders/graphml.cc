@@ -75,7 +75,8 @@ class GraphmlReader final : public XmlHandler {
   void text(std::string_view part) override {
     const Tag tag = tags_.back();
     if (tag != Tag::data && tag != Tag::fallback && tag != Tag::markup) return;
-    if ((elements_.empty() ? text_.size() : elements_.back().bytes += part.size()) > kMaxRowBytes) {
+    if (!elements_.empty()) elements_.back().bytes += part.size();
+    if ((elements_.empty() ? text_.size() : elements_.back().bytes) > kMaxRowBytes) {
       fail(ErrorCode::invalid_request, "an element holds more than {} MiB", kMaxRowBytes >> 20);
     }
     text_ += part;

@@ -176,7 +176,7 @@ Verdict Evidence::decide_number(std::optional<char> agreed_mark, int delimiter) 
   if (!has(kFinite) || (has(kBareExponent) && !has(kSureReal))) return {};
   const auto by = [&](char mark) {
     const uint32_t integer = mark == '.' ? kPointInteger : kCommaInteger;
-    const Verdict verdict = {(possible_ & integer) != 0 ? Scalar::integer : Scalar::real, mark};
+    Verdict verdict = {(possible_ & integer) != 0 ? Scalar::integer : Scalar::real, mark};
     if (spelling_.decimal_mark || !has(mark == '.' ? kHasComma : kDoubtful)) return verdict;
     return about(
         doubtful_,

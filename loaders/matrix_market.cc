@@ -106,8 +106,9 @@ class MatrixReader {
   void read_entry(uint64_t position, std::string_view line, Piece& piece) const {
     Edge edge = {.source = take_id(line, false), .type = type_, .target = take_id(line, true)};
     const ColumnType number = {field_ == "integer" ? Scalar::integer : Scalar::real};
-    if (field_ != "pattern")
+    if (field_ != "pattern") {
       edge.properties["weight"] = read_value(take_word(line), number, spelling_);
+    }
     if (field_ == "complex") {
       edge.properties["imaginary"] = read_value(take_word(line), number, spelling_);
     }

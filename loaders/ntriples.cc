@@ -110,8 +110,9 @@ class TripleReader {
   }
 
   std::string name_for(std::string_view term) const {
-    if (term.starts_with("_:") && file_ != 0)
+    if (term.starts_with("_:") && file_ != 0) {
       return fmt::format("_:file{}:{}", file_ + 1, term.substr(2));
+    }
     if (base_ && base_->ends_with('/') && term.size() > base_->size()) take(term, *base_);
     return std::string(term);
   }

@@ -85,8 +85,9 @@ class Planner {
   Plan plan(std::span<const Source> sources) {
     for (const Source& source : sources) {
       const size_t first_table = plan_.tables.size();
-      for (const auto& input : source.inputs)
+      for (const auto& input : source.inputs) {
         add(source, *input, plan_.tables.size() > first_table);
+      }
     }
     for (Table& table : plan_.tables) complete(table);
     check_named(options_.id_column, ColumnRole::id);

@@ -42,7 +42,8 @@ void TextFile::read(std::string& block, size_t size) {
     naming(input_, [&] { filled += stream_->read(block.data() + filled, block.size() - filled); });
   } while (filled == block.size() && filled < size);
   block.resize(filled);
-  if (const uint64_t most = session_.environment.max_text_bytes; (text_bytes_ += filled) > most) {
+  text_bytes_ += filled;
+  if (const uint64_t most = session_.environment.max_text_bytes; text_bytes_ > most) {
     fail(ErrorCode::too_large, "{} holds more than {} bytes of text", name(), most);
   }
 }

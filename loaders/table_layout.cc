@@ -110,8 +110,8 @@ class Detector {
     std::vector<Sample> all;
     for (const char delimiter : delimiter_ ? std::string(1, *delimiter_) : ",\t;| ") {
       gpu::Dialect dialect = {delimiter};
-      if (options_.quote) dialect.quote = *options_.quote;
-      if (options_.escape) dialect.escape = *options_.escape;
+      if (options_.quote) dialect.quote = static_cast<uint8_t>(*options_.quote);
+      if (options_.escape) dialect.escape = static_cast<uint8_t>(*options_.escape);
       if (delimiter == ' ') dialect.comments = "#%";
       if (options_.comment) dialect.comments = *options_.comment;
       all.emplace_back(body_, dialect);
@@ -206,8 +206,9 @@ class Detector {
   // In Gephi's edge tables, Type says whether an edge is directed, and Kind is its type.
   void find_direction(const Candidate& best) {
     Column* type = layout_.header.find(ColumnRole::type);
-    if (type == nullptr || !same_word(type->heading, "type") || !options_.type_column.empty())
+    if (type == nullptr || !same_word(type->heading, "type") || !options_.type_column.empty()) {
       return;
+    }
     const size_t column = type - layout_.header.columns.data();
     const auto is_direction = [&](const SampleRow& row) {
       return column < row.cells.size() &&

@@ -178,8 +178,9 @@ ColumnRequest request_for(const Column& column, const Table& table, const LoadOp
 std::string describe(const Table& table) {
   const auto name = [](int character) {
     if (character == gpu::kNoCharacter) return std::string("none");
-    if (character == '\t' || character == ' ')
+    if (character == '\t' || character == ' ') {
       return std::string(character == ' ' ? "blanks" : "tab");
+    }
     if (character == ',') return std::string("comma");
     return printable(std::string(1, static_cast<char>(character)));
   };

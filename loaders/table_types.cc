@@ -58,8 +58,9 @@ void infer_types(Session& session, Table& table) {
   });
   const std::optional<char> mark = Evidence::agreed_mark(evidence, delimiter);
   for (size_t column = 0; column < requests.size(); ++column) {
-    if (table.inferred[column])
+    if (table.inferred[column]) {
       apply(session, table, column, evidence[column].decide(mark, delimiter));
+    }
   }
 }
 

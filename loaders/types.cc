@@ -29,8 +29,9 @@ std::optional<Number> settle_number(std::string_view text, const Spelling& spell
   if (!by_point) return read_number(text, ',');
   const bool doubtful =
       by_point->has_mark ? !spelling.prefers_point : text.find(',') != std::string_view::npos;
-  if (doubtful && read_number(text, ','))
+  if (doubtful && read_number(text, ',')) {
     throw Error(ErrorCode::invalid_request, ambiguous_number(text));
+  }
   return by_point;
 }
 

@@ -21,8 +21,9 @@ std::string words(std::mt19937_64& random, uint64_t count) {
   std::string text;
   for (uint64_t word = 0; word < count; ++word) {
     if (word != 0) text += random() % 16 == 0 ? ", \"" : " ";
-    for (uint64_t i = random() % 3; i < 3; ++i)
+    for (uint64_t i = random() % 3; i < 3; ++i) {
       text += kSyllables[random() % std::size(kSyllables)];
+    }
   }
   return text;
 }
@@ -69,8 +70,9 @@ SampleGraph::SampleGraph(uint64_t nodes) {
                  {{"weight", static_cast<int64_t>(random() % 10)}}};
     if (i % kEdgesPerNode == 0) edge.properties["note"] = words(random, 60);
     // Long repeats, for the LZ form.
-    if (i % (nodes * kEdgesPerNode / kLongValues) == 0)
+    if (i % (nodes * kEdgesPerNode / kLongValues) == 0) {
       edge.properties["report"] = words(random, 3) + boilerplate + words(random, 3);
+    }
     edges_.push_back(std::move(edge));
   }
 }

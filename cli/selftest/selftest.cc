@@ -75,8 +75,9 @@ std::string answer(Database& database, gpu::Device& device, const Query& query) 
   const std::string target = fmt::format("/v1/{}", query.route);
   http::Response response = api.handle({"POST", target, body, scheduler, http::kJsonLines});
   if (response.status != 200) throw std::runtime_error(response.body);
-  for (bool goes_on = static_cast<bool>(response.more); goes_on;)
+  for (bool goes_on = static_cast<bool>(response.more); goes_on;) {
     goes_on = response.more(response.body);
+  }
   std::vector<std::string_view> lines;
   for (std::string_view rest = response.body; !rest.empty();) {
     lines.push_back(rest.substr(0, rest.find('\n')));
@@ -184,8 +185,9 @@ class Selftest {
       });
       check(fmt::format("sort {}-bit keys", 64 * key_words), bytes_of(want),
             on_copy([&](const gpu::Context& on, Span<uint64_t> span) {
-              if (!gpu::runs_warps(on))
+              if (!gpu::runs_warps(on)) {
                 return on.device.sort(span.data, span.size / key_words, key_words);
+              }
               gpu::radix_sort_in_blocks(on, span.data, span.size / key_words, key_words);
             }));
     }
@@ -203,8 +205,9 @@ class Selftest {
       graph_.build(path, device);
       const auto snapshot = Database(path, OpenMode::read_only).snapshot();
       std::vector<uint64_t> prints;
-      for (const SegmentState& state : snapshot->segments())
+      for (const SegmentState& state : snapshot->segments()) {
         prints.push_back(state->file().fingerprint());
+      }
       return bytes_of(prints);
     };
     check(

@@ -38,8 +38,9 @@ loaders::Source read_source(const Parameters& parameters) {
     source.role =
         parameters.choice("of", "nodes edges") == 0 ? loaders::Role::nodes : loaders::Role::edges;
   }
-  if (const std::string* type = parameters.text("type"))
+  if (const std::string* type = parameters.text("type")) {
     check_name(NameKind::type, source.type = *type);
+  }
   return source;
 }
 
@@ -49,7 +50,8 @@ Descriptor receive(Body& body, const ServiceOptions& options, const Budget& budg
   std::string block(size_t{256} << 10, '\0');
   for (uint64_t total = 0; const size_t size = body.read(block);) {
     budget.check();
-    if ((total += size) > options.max_import_bytes) refuse_large_body(options.max_import_bytes);
+    total += size;
+    if (total > options.max_import_bytes) refuse_large_body(options.max_import_bytes);
     loaders::write_all(file.get(), {block.data(), size}, "a temporary file");
   }
   return file;

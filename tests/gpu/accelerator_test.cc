@@ -52,8 +52,9 @@ std::string place_of(Device& device, const Work& work) {
 TEST(Residency, SectionsAreCopiedOnceAndEvictedOldestFirst) {
   const auto device = make_strict_device({.memory_bytes = kSectionWords * 8 * 5 / 2});
   const Sections sections(10);
-  for (const uint64_t i : {0, 1, 0, 1, 0, 2, 0})
+  for (const uint64_t i : {0, 1, 0, 1, 0, 2, 0}) {
     EXPECT_EQ(last_word_on(*device, sections[i]), 10 + i);
+  }
   EXPECT_EQ(device->memory().usage().section_uploads, 3U);
   EXPECT_EQ(device->memory().usage().evictions, 1U);
   EXPECT_FALSE(device->memory().is_resident(*layout::section_holding(sections[1].data)));

@@ -35,8 +35,9 @@ class Emulated : public ::testing::Test {
 
   static std::vector<std::string> long_values(Random& random) {
     std::vector<std::string> values(1 + random.length(70));
-    for (std::string& value : values)
+    for (std::string& value : values) {
       value = random.text(random.one_in(6) ? 0 : random.below(1200), "abc x");
+    }
     return values;
   }
 

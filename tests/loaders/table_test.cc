@@ -145,8 +145,9 @@ TEST(Table, RejectsKeepTheirLinesAtEveryPartitionSize) {
     Load load = {.partition_bytes = size, .skips_bad_rows = true};
     EXPECT_EQ(load.run({nodes(text)}), "2\r\n{\"n\":2} 4{\"n\":4}");
     std::string seen;
-    for (const auto& problem : load.rejects)
+    for (const auto& problem : load.rejects) {
       seen += fmt::format("{}:{} ", problem.line, problem.text);
+    }
     EXPECT_EQ(seen, "4:1,x 8:3 10:4,5 ") << size;
   }
 }

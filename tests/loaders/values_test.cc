@@ -8,8 +8,9 @@ namespace {
 std::string column(const std::vector<std::string>& cells, Load load = {}, char delimiter = ',',
                    const std::string& heading = "v") {
   std::string text = fmt::format("id{}{}\n", delimiter, heading);
-  for (size_t i = 0; i < cells.size(); ++i)
+  for (size_t i = 0; i < cells.size(); ++i) {
     text += fmt::format("{}{}\"{}\"\n", i, delimiter, cells[i]);
+  }
   load.run({{text}});
   std::string values;
   JsonWriter writer(values);
