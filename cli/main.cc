@@ -1,7 +1,10 @@
+#include <csignal>
+
 #include "cli/commands.h"
 
 int main(int argc, char** argv) {
   using namespace zipgraph::cli;
+  std::signal(SIGXFSZ, SIG_IGN);  // A limit on file size is then an error, like a full disk.
   return run_program(argc, argv, [](Command program) {
     // In the order in which help lists them.
     add_load(program);

@@ -1,6 +1,7 @@
 """Running a server: its settings, TLS, its log and how it stops."""
 
 import json
+import resource
 import socket
 import ssl
 import subprocess
@@ -66,6 +67,20 @@ class Serve(SystemTest):
         server.call("PUT", "/v1/admin/layers", pin | {"layer": "samples_4", "rule": "forbid"})
         _, stats = server.call("GET", "/v1/stats")
         self.assertEqual(stats["layers"][0]["bytes"], reply["layers"][0]["bytes"])
+
+    def test_a_write_with_no_room_is_a_507_and_the_rest_goes_on(self):
+        self.load_people()
+        server = self.serve()
+        resource.prlimit(server.process.pid, resource.RLIMIT_FSIZE, (20_000, 20_000))
+        status, reply = server.call("PUT", "/v1/nodes/big", {"properties": {"t": "x" * 30_000}})
+        self.assertEqual((status, reply["error"]["code"]), (507, "storage_full"))
+        self.assertEqual(server.call("GET", "/v1/nodes/ada")[0], 200)
+        self.assertEqual(server.call("PUT", "/v1/nodes/small", {"labels": ["A"]})[0], 201)
+        server.process.kill()
+        server.process.wait()
+        self.run_program("verify", "db")
+        self.run_program("get", "db", "small")
+        self.run_program("get", "db", "big", status=1)
 
     def test_the_command_line_beats_the_environment_which_beats_the_file(self):
         lines = ["# Limits", "max-batch = 1", "allow-host = a.test", "allow-host = b.test"]
