@@ -136,15 +136,15 @@ TEST_F(Operations, AWrongMethodListsTheRightOnes) {
               Contains(Pair("Content-Security-Policy", HasSubstr("default-src 'none'"))));
 }
 
-const Json& resolved(const Json& document, const Json& item) {
+const Json* resolved(const Json& document, const Json& item) {
   const Json* reference = item.find("$ref");
-  if (reference == nullptr) return item;
+  if (reference == nullptr) return &item;
   const Json* found = &document;
   for (std::string_view path = std::string_view(as_text(*reference, "$ref")).substr(2);
        !path.empty();) {
     found = found->find(take_until(path, '/'));
   }
-  return *found;
+  return found;
 }
 
 std::string signature(std::string_view method, std::string_view path,
@@ -164,7 +164,7 @@ TEST_F(Operations, TheOpenApiDocumentAgreesWithTheRouter) {
       for (char& letter : method) letter = static_cast<char>(std::toupper(letter));
       std::set<std::string> parameters;
       for (const Json& each : Fields(operation, name).list("parameters")) {
-        parameters.insert(as_text(*resolved(document, each).find("name"), "name"));
+        parameters.insert(as_text(*resolved(document, each)->find("name"), "name"));
       }
       documented.insert(signature(method, path, parameters,
                                   operation.find("requestBody") != nullptr,
@@ -197,7 +197,7 @@ TEST_F(Operations, TheOpenApiDocumentHasEachBodysFields) {
                                ->find("content");
     std::set<std::string> documented;
     for (const JsonMember& field : as_object(
-             *resolved(document, *content.find(kJson)->find("schema")).find("properties"), "")) {
+             *resolved(document, *content.find(kJson)->find("schema"))->find("properties"), "")) {
       if (field.key != "union") documented.insert(field.key);
     }
     const std::string reply = call(route.method, example_target(route), R"({"?": 1})").body;

@@ -110,7 +110,7 @@ TEST(Protocol, SizesAreRefusedBeforeTheyAreRead) {
   expect_refusal(post("Transfer-Encoding: chunked", "fffffff\r\n"), 413, "200000 bytes");
   expect_refusal(post("A: " + std::string(9000, 'a'), ""), 413, "8192");
   expect_refusal("GET /" + std::string(70'000, 'a'), 413, "65536");
-  EXPECT_THAT(converse(post_gzip(gzip(std::string(10'000'000, 'a')))), StartsWith("HTTP/1.1 413"));
+  EXPECT_THAT(converse(post_gzip(gzip(std::string(5'000'000, 'a')))), StartsWith("HTTP/1.1 413"));
 }
 
 TEST(Protocol, BodiesShareTheirRoom) {
