@@ -64,7 +64,7 @@ void Committer::run() {
     for (std::span<Request> rest = group; !rest.empty();) {
       size_t finished = rest.size();
       try {
-        hooks_.wait_for_room();
+        hooks_.wait_for_room([this] { sync_if_older({}); });
         finished = commit(rest);
         hooks_.committed();
       } catch (...) {
@@ -73,8 +73,9 @@ void Committer::run() {
       }
       for (Request& request : rest.first(finished)) request.done(std::move(request.error));
       rest = rest.subspan(finished);
+      if (!rest.empty()) sync_if_older(options_.sync_interval / 2);
     }
-    if (options_.sync == SyncMode::interval) sync_if_due();
+    sync_if_older(options_.sync_interval / 2);
     const std::lock_guard lock(queue_mutex_);
     if (stopping_ && queue_.empty()) return;
   }
@@ -114,12 +115,10 @@ size_t Committer::commit(std::span<Request> group) {
   return count;
 }
 
-void Committer::sync_if_due() {
+void Committer::sync_if_older(Budget::Clock::duration age) {
+  if (options_.sync == SyncMode::always) return;
   const std::lock_guard lock(commit_mutex_);
-  if (log_.unsynced_bytes() == 0 ||
-      Budget::Clock::now() - last_sync_ < options_.sync_interval / 2) {
-    return;
-  }
+  if (log_.unsynced_bytes() == 0 || Budget::Clock::now() - last_sync_ < age) return;
   try {
     count_sync([&] { log_.sync(); });
   } catch (const Error& error) {

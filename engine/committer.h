@@ -22,7 +22,8 @@ class Committer {
   };
   // Both are called on the commit thread, with no lock held.
   struct Hooks {
-    std::function<void()> wait_for_room;  // Throws to fail the waiting writes.
+    // Calls its argument before it waits, and throws to fail the waiting writes.
+    std::function<void(const std::function<void()>&)> wait_for_room;
     std::function<void()> committed;
   };
 
@@ -53,7 +54,7 @@ class Committer {
   void run();
   std::vector<Request> next_group();
   size_t commit(std::span<Request> group);
-  void sync_if_due();
+  void sync_if_older(Budget::Clock::duration age);
   void count_sync(const std::function<void()>& sync);
 
   const Directory directory_;

@@ -27,8 +27,10 @@ struct Writer {
   Writer(const Directory& directory, const EngineOptions& options, const Recovered& recovered,
          LatestSnapshot& latest)
       : maintenance(directory, options, recovered.manifest, latest),
-        committer(directory, options, recovered.last_log, latest,
-                  {[this] { maintenance.wait_for_room(); }, [this] { maintenance.wake(); }}) {
+        committer(
+            directory, options, recovered.last_log, latest,
+            {[this](const auto& before_waiting) { maintenance.wait_for_room(before_waiting); },
+             [this] { maintenance.wake(); }}) {
     if (options.layer_memory_bytes != 0) layers.emplace(directory, options, latest);
     maintenance.start(committer);
   }

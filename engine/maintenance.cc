@@ -198,13 +198,14 @@ void Maintenance::discard_obsolete(const Manifest& manifest) {
   });
 }
 
-void Maintenance::wait_for_room() {
+void Maintenance::wait_for_room(const std::function<void()>& before_waiting) {
   const auto has_room = [&] {
     const std::shared_ptr<const Snapshot> now = latest_.get();
     return now->unflushed_bytes() / kStallFactor < options_.log_store_bytes &&
            (now->segments().size() < kStallSegments || !options_.automatic_compaction);
   };
   if (has_room()) return;
+  before_waiting();
   std::unique_lock lock(mutex_);
   changed_.wait_for(lock, options_.max_write_stall,
                     [&] { return stopping_ || last_failure_ || has_room(); });

@@ -31,7 +31,7 @@ class Maintenance {
   void compact();
 
   // The committer's hooks.
-  void wait_for_room();
+  void wait_for_room(const std::function<void()>& before_waiting);
   void wake();
 
   // Fills in the flushes, compactions and failures.

@@ -11,15 +11,14 @@ NewDatabase::NewDatabase(Directory directory, OnExisting policy)
       lock_(directory_.lock()) {
   const std::vector<uint64_t> segments = directory_.numbers_of(FileKind::segment);
   const std::vector<uint64_t> logs = directory_.numbers_of(FileKind::log);
-  if (!directory_.is_vacant()) {
-    if (!directory_.has_manifest() && segments.empty() && logs.empty()) {
-      fail(ErrorCode::conflict, "{} exists, and is neither empty nor a zipgraph database",
-           directory_.path());
-    }
+  if (directory_.has_manifest()) {
     if (policy == OnExisting::refuse) {
-      fail(ErrorCode::conflict, "{} already holds {}", directory_.path(),
-           directory_.has_manifest() ? "a database" : "a database's files, though no MANIFEST");
+      fail(ErrorCode::conflict, "{} already holds a database", directory_.path());
     }
+  } else if (!directory_.is_vacant()) {
+    // Without a manifest, a file with a name like ours may be anyone's.
+    fail(ErrorCode::conflict, "{} is neither empty nor a zipgraph database: it has no MANIFEST",
+         directory_.path());
   }
   if (!segments.empty()) next_segment_ = first_segment_ = segments.back() + 1;
   if (!logs.empty()) log_ = logs.back() + 1;

@@ -67,9 +67,9 @@ void create_log(const Directory& directory, uint64_t number) {
 }
 
 bool is_empty_log(const Directory& directory, uint64_t number) {
-  return directory.file_system()
-      .read(directory.path_of(FileKind::log, number), kHeaderBytes)
-      .empty();
+  const std::string bytes =
+      directory.file_system().read(directory.path_of(FileKind::log, number), 0);
+  return bytes.size() == kHeaderBytes && bytes.starts_with(kMagic);
 }
 
 LogReader::LogReader(const Directory& directory, uint64_t number)

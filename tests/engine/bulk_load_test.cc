@@ -124,9 +124,13 @@ TEST_F(BulkLoadTest, AnAbandonedLoadLeavesThingsAsTheyWere) {
 }
 
 TEST_F(BulkLoadTest, NeverReplacesAForeignDirectory) {
-  test::write_file(directory_ / "notes.txt", "mine");
-  EXPECT_TRUE(fails_with(ErrorCode::conflict, "neither empty nor",
-                         [&] { BulkLoad(directory_.path(), OnExisting::replace).finish(); }));
+  for (const char* name : {"notes.txt", "20261220.log", "000001.segment"}) {
+    test::write_file(directory_ / name, "mine");
+    EXPECT_TRUE(fails_with(ErrorCode::conflict, "neither empty nor",
+                           [&] { BulkLoad(directory_.path(), OnExisting::replace).finish(); }));
+    EXPECT_EQ(test::read_file(directory_ / name), "mine");
+    local_file_system().remove(directory_ / name);
+  }
 }
 
 }  // namespace
