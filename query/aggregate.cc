@@ -145,7 +145,8 @@ struct Groups::State {
                             readers.empty() ? 0 : rows.size * folds.size() * sizeof(gpu::Datum));
     rows.values.resize(batch.bytes() / sizeof(gpu::Datum));
     for (size_t i = 0; i < readers.size(); ++i) {
-      const Datums values = readers[i].read(members, texts);
+      Texts unused(context.budget);  // Only a minimum or a maximum needs the text itself.
+      const Datums values = readers[i].read(members, folds[i + 1] > Fold::sum ? texts : unused);
       for (size_t row = 0; row < rows.size; ++row) {
         rows.values[row * folds.size() + i + 1] = values[row];
       }

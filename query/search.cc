@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <numeric>
+#include <tuple>
 
+#include "engine/edge_run.h"
 #include "query/filtering/search_items.h"
 #include "query/filtering/subject_scan.h"
 
@@ -22,7 +24,9 @@ void add_logged_nodes(const gpu::Context& context, const PatriciaTrie<LoggedNode
   for (uint64_t found = 0; rank < nodes.size() && found < wanted; rank += kRun) {
     context.budget.check();
     nodes.for_each({rank, std::min(rank + kRun, nodes.size())}, [&](const LoggedNode& node) {
-      if (found == wanted || !where.holds_for_record(node.record)) return;
+      if (found == wanted) return;
+      if (node.record.size() > kRun) context.budget.check();
+      if (!where.holds_for_record(node.record)) return;
       numbers.push_back(node.number);
       ++found;
     });
@@ -70,6 +74,25 @@ uint64_t first_edge_from(const SegmentState& state, const Edge& keys) {
   });
 }
 
+using PlaceKey = std::tuple<const SegmentState*, uint64_t, const LoggedEdge*>;
+PlaceKey key_of(const EdgePlace& place) { return {place.segment, place.edge, place.logged}; }
+
+// Every live edge with these keys, in order of insertion. A cursor counts them all, not just those
+// that pass the filter, since a write can change which do.
+std::vector<PlaceKey> parallel_edges(const Snapshot& snapshot, const Edge& keys) {
+  const std::optional<NodePlace> source = snapshot.locate(keys.source);
+  const std::optional<NodePlace> target = snapshot.locate(keys.target);
+  if (!source || !target) return {};
+  EdgeRuns runs;
+  find_edge_runs(snapshot, source->number, layout::kForward, target->number,
+                 {.types = {keys.type}, .min_time = keys.time, .max_time = keys.time}, runs);
+  std::vector<PlaceKey> places;
+  for (const auto& run : runs) {
+    for (uint64_t i = 0; i < run->size(); ++i) places.push_back(key_of(run->place(i)));
+  }
+  return places;
+}
+
 SearchPage search_edges(const gpu::Context& context, const Snapshot& snapshot,
                         const Search& request, const SearchCursor& from, uint64_t limit) {
   const Edge start{from.id, from.type, from.target, from.time};
@@ -93,15 +116,24 @@ SearchPage search_edges(const gpu::Context& context, const Snapshot& snapshot,
     return is_listed_before(keys[left], keys[right]);
   });
 
+  std::vector<PlaceKey> passed =
+      from.copies == 0 ? std::vector<PlaceKey>() : parallel_edges(snapshot, start);
+  passed.resize(std::min<uint64_t>(passed.size(), from.copies));
+  std::sort(passed.begin(), passed.end());
   size_t at = 0;
-  while (at < std::min<uint64_t>(order.size(), from.copies) && keys[order[at]] == start) ++at;
+  while (at < order.size() &&
+         std::binary_search(passed.begin(), passed.end(), key_of(places[order[at]]))) {
+    ++at;
+  }
   std::vector<EdgePlace> listed;
   for (; at < order.size() && listed.size() < limit; ++at) listed.push_back(places[order[at]]);
   SearchPage page{read_items(context, request, listed)};
   if (at == order.size()) return page;
   const Edge& next = keys[order[at]];
   page.next = SearchCursor{next.source, next.type, next.target, next.time};
-  while (at != 0 && keys[order[--at]] == next) ++page.next->copies;
+  const std::vector<PlaceKey> parallel = parallel_edges(snapshot, next);
+  page.next->copies =
+      std::find(parallel.begin(), parallel.end(), key_of(places[order[at]])) - parallel.begin();
   return page;
 }
 

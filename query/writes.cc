@@ -4,6 +4,7 @@
 
 #include "base/error.h"
 #include "engine/edge_list.h"
+#include "query/filtering/clause.h"
 
 namespace zipgraph::query {
 namespace {
@@ -24,6 +25,29 @@ std::vector<Edge> find_edges(const gpu::Context& context, const Snapshot& snapsh
   return list_edges(context, snapshot, source->number, filter).edges;
 }
 
+// The most steps that a clause's tests of text take on these properties.
+uint64_t matching_steps(const Clause& clause, const Properties& properties) {
+  uint64_t steps = 0;
+  for (const Clause& part : clause.parts) steps += matching_steps(part, properties);
+  const auto value = properties.find(clause.key);
+  if (!clause.predicate || clause.predicate->text() == nullptr || value == properties.end()) {
+    return steps;
+  }
+  std::string encoded;
+  put_property(encoded, {}, value->second);
+  return steps + clause.predicate->text()->program_size() * encoded.size();
+}
+
+// A precondition runs where every other write waits for it, and matching cannot be interrupted.
+void check_cost(uint64_t steps) {
+  constexpr uint64_t kMostSteps = uint64_t{1} << 25;
+  if (steps <= kMostSteps) return;
+  fail(ErrorCode::resource_limit,
+       "the precondition's patterns are too large for this much text: they could take {} steps, "
+       "and may take {}",
+       steps, kMostSteps);
+}
+
 }  // namespace
 
 std::string describe(const EdgeKey& key) {
@@ -37,8 +61,9 @@ void require_node(const gpu::Context& context, const Snapshot& snapshot, const s
     fail(ErrorCode::conflict, "the precondition fails: there is no node {}", quote(id));
   }
   const Condition& condition = selector.condition;
-  if ((selector.ids && std::ranges::count(*selector.ids, id) == 0) ||
-      (!condition.is_always_true() && !condition.holds(*read_node(context, snapshot, id)))) {
+  const Node node = condition.is_always_true() ? Node() : *read_node(context, snapshot, id);
+  check_cost(matching_steps(condition.root(), node.properties));
+  if ((selector.ids && std::ranges::count(*selector.ids, id) == 0) || !condition.holds(node)) {
     fail(ErrorCode::conflict, "the precondition does not hold for the node {}", quote(id));
   }
 }
@@ -48,6 +73,10 @@ void require_edges(const gpu::Context& context, const Snapshot& snapshot, const 
   const std::vector<Edge> edges = find_edges(context, snapshot, key);
   if (edges.empty()) {
     fail(ErrorCode::conflict, "the precondition fails: there is no {}", describe(key));
+  }
+  uint64_t steps = 0;
+  for (const Edge& edge : edges) {
+    check_cost(steps += matching_steps(condition.root(), edge.properties));
   }
   if (!std::ranges::all_of(edges, [&](const Edge& edge) { return condition.holds(edge); })) {
     fail(ErrorCode::conflict, "the precondition does not hold for the {}", describe(key));
@@ -79,6 +108,10 @@ uint64_t put_edge(Transaction& transaction, const Edge& edge) {
 uint64_t patch_edges(const gpu::Context& context, Transaction& transaction, const EdgeKey& key,
                      const EdgePatch& patch) {
   std::vector<Edge> edges = find_edges(context, transaction.snapshot(), key);
+  // Edges that keep their time keep their places among parallel ones, which cursors rely on.
+  std::stable_partition(edges.begin(), edges.end(), [&](const Edge& edge) {
+    return edge.time == patch.time.value_or(edge.time);
+  });
   transaction.delete_edges(key);
   for (Edge& edge : edges) {
     edge.type = patch.type.value_or(edge.type);

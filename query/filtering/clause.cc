@@ -11,14 +11,23 @@ namespace {
 
 using Kind = Clause::Kind;
 
+// Patterns are compiled before a query has a deadline or a budget, so their size is bounded.
+constexpr uint64_t kMaxProgramSize = 200'000;
+
 Clause negation_of(Clause clause) {
   if (clause.kind == Kind::negation) return std::move(clause.parts[0]);
   return {Kind::negation, {std::move(clause)}};
 }
 
-Clause predicate_of(std::vector<Test> tests) {
+Clause predicate_of(std::vector<Test> tests, uint64_t& program_size) {
   std::string key = tests[0].key;
-  return {Kind::predicate, {}, std::move(key), std::make_shared<Predicate>(std::move(tests))};
+  auto predicate = std::make_shared<Predicate>(std::move(tests));
+  if (predicate->text() != nullptr) program_size += predicate->text()->program_size();
+  if (program_size > kMaxProgramSize) {
+    fail(ErrorCode::invalid_request,
+         "a filter's patterns compile to at most {} instructions in all", kMaxProgramSize);
+  }
+  return {Kind::predicate, {}, std::move(key), std::move(predicate)};
 }
 
 bool is_comparison(const Filter& filter) {
@@ -26,7 +35,7 @@ bool is_comparison(const Filter& filter) {
          filter.test.op <= Operator::gte;
 }
 
-Clause compile_test(Test test) {
+Clause compile_test(Test test, uint64_t& program_size) {
   check_name(NameKind::key, test.key);
   const Clause present{Kind::present, {}, test.key};
   if (test.op == Operator::exists) {
@@ -36,9 +45,9 @@ Clause compile_test(Test test) {
     }
     return *wanted ? present : negation_of(present);
   }
-  if (test.op != Operator::ne) return predicate_of({std::move(test)});
+  if (test.op != Operator::ne) return predicate_of({std::move(test)}, program_size);
   test.op = Operator::eq;
-  return {Kind::all, {present, negation_of(predicate_of({std::move(test)}))}};
+  return {Kind::all, {present, negation_of(predicate_of({std::move(test)}, program_size))}};
 }
 
 // The parts of a filter, through any nested ones of its own kind.
@@ -52,13 +61,15 @@ void gather(const Filter& filter, std::vector<const Filter*>& parts) {
   }
 }
 
-Clause compile(const Filter& filter) {
-  if (filter.kind == Filter::Kind::test) return compile_test(filter.test);
+Clause compile(const Filter& filter, uint64_t& program_size) {
+  if (filter.kind == Filter::Kind::test) return compile_test(filter.test, program_size);
   if (filter.kind == Filter::Kind::label) {
     check_name(NameKind::label, filter.test.key);
     return {Kind::label, {}, filter.test.key};
   }
-  if (filter.kind == Filter::Kind::negation) return negation_of(compile(filter.parts.at(0)));
+  if (filter.kind == Filter::Kind::negation) {
+    return negation_of(compile(filter.parts.at(0), program_size));
+  }
   Clause joined{filter.kind == Filter::Kind::all ? Kind::all : Kind::any};
   std::vector<const Filter*> parts;
   gather(filter, parts);
@@ -66,13 +77,15 @@ Clause compile(const Filter& filter) {
   for (const Filter* part : parts) {
     if (joined.kind == Kind::all && is_comparison(*part)) {
       comparisons[part->test.key].push_back(part->test);
-    } else if (Clause clause = compile(*part); clause.kind == joined.kind) {
+    } else if (Clause clause = compile(*part, program_size); clause.kind == joined.kind) {
       std::move(clause.parts.begin(), clause.parts.end(), std::back_inserter(joined.parts));
     } else {
       joined.parts.push_back(std::move(clause));
     }
   }
-  for (auto& [key, tests] : comparisons) joined.parts.push_back(predicate_of(std::move(tests)));
+  for (auto& [key, tests] : comparisons) {
+    joined.parts.push_back(predicate_of(std::move(tests), program_size));
+  }
   return joined.parts.size() == 1 ? std::move(joined.parts[0]) : std::move(joined);
 }
 
@@ -93,7 +106,8 @@ size_t measure(const Filter& filter, size_t depth) {
 
 Clause compile_filter(const Filter& filter) {
   measure(filter, 0);
-  return compile(filter);
+  uint64_t program_size = 0;
+  return compile(filter, program_size);
 }
 
 bool Clause::holds(std::span<const Field> fields) const {

@@ -33,20 +33,24 @@ void count_in_code_points(std::string_view text, std::vector<Range>& ranges) {
   }
 }
 
-void find_matches(const Matchers& matchers, const Properties& properties, const Budget& budget,
+void find_matches(const Matchers& matchers, const Properties& properties, Budget& budget,
                   SearchItem& item) {
   for (const auto& [key, value] : properties) {
     const auto* text = value.get_if<std::string>();
     if (text == nullptr) continue;
     std::vector<Range> ranges;
+    Reservation memory(budget);
     for (auto [at, end] = matchers.equal_range(key); at != end; ++at) {
+      const auto earlier = static_cast<ptrdiff_t>(ranges.size());
       at->second->find_all(*text, budget, ranges);
+      memory.resize(ranges.size() * sizeof(Range));
+      std::inplace_merge(
+          ranges.begin(), ranges.begin() + earlier, ranges.end(), [](Range left, Range right) {
+            return std::pair(left.begin, left.end) < std::pair(right.begin, right.end);
+          });
+      ranges.erase(std::unique(ranges.begin(), ranges.end()), ranges.end());
     }
     if (ranges.empty()) continue;
-    std::sort(ranges.begin(), ranges.end(), [](Range left, Range right) {
-      return std::pair(left.begin, left.end) < std::pair(right.begin, right.end);
-    });
-    ranges.erase(std::unique(ranges.begin(), ranges.end()), ranges.end());
     count_in_code_points(*text, ranges);
     item.matches[key] = std::move(ranges);
   }

@@ -3,6 +3,22 @@
 #include <algorithm>
 
 namespace zipgraph::query {
+namespace {
+
+// How many rows from `row` on can have their values decoded at once, within the query's memory.
+size_t batch_rows(const Budget& budget, const layout::PropertyTable& table, uint64_t row) {
+  constexpr uint64_t kMostRows = uint64_t{1} << 16;
+  const uint64_t index = table.group_of(row);
+  if (index == kNone) return kMostRows;
+  const layout::GroupReader group = table.group(index);
+  uint64_t widest = 1;
+  for (uint64_t i = 0; i < group->columns.size; ++i) {
+    widest = std::max(widest, group->raw_bytes[i] / group->columns[i].count);
+  }
+  return std::clamp<uint64_t>(budget.memory_bytes() / 16 / widest, 1, kMostRows);
+}
+
+}  // namespace
 
 TableScan scan_of(const gpu::Context& context, const SegmentState& state, const Subject& subject,
                   uint64_t first) {
@@ -26,9 +42,13 @@ TableScan scan_of(const gpu::Context& context, const SegmentState& state, const 
 Members logged_members(const gpu::Context& context, const Snapshot& snapshot,
                        const Subject& subject) {
   Members members;
-  uint64_t seen = 0;
+  uint64_t unchecked_bytes = 0;
   const auto passes = [&](const std::string& record) {
-    if (++seen % 256 == 0) context.budget.check();
+    unchecked_bytes += record.size() + 16;
+    if (unchecked_bytes > 4096) {
+      context.budget.check();
+      unchecked_bytes = 0;
+    }
     return subject.where.holds_for_record(record);
   };
   if (!subject.of_edges) {
@@ -48,15 +68,16 @@ Members logged_members(const gpu::Context& context, const Snapshot& snapshot,
 
 void for_each_member(const gpu::Context& context, const Snapshot& snapshot, const Subject& subject,
                      const std::function<void(const Members&)>& visit) {
-  constexpr size_t kBatchRows = size_t{1} << 16;
   for (const SegmentState& state : snapshot.segments()) {
+    const Table table = subject.of_edges ? Table::of_edges(state) : Table::of_nodes(state);
     for (TableScan scan = scan_of(context, state, subject); !scan.done();) {
       const std::vector<uint64_t> rows = scan.next();
-      for (size_t first = 0; first < rows.size(); first += kBatchRows) {
+      for (std::span rest(rows); !rest.empty();) {
         context.budget.check();
-        const auto batch =
-            std::span(rows).subspan(first, std::min(kBatchRows, rows.size() - first));
+        const auto batch = rest.first(
+            std::min(batch_rows(context.budget, table.properties, rest[0]), rest.size()));
         visit({&state, {batch.begin(), batch.end()}});
+        rest = rest.subspan(batch.size());
       }
     }
   }

@@ -24,6 +24,7 @@ RE2::Options options_for(bool ignore_case) {
   options.set_log_errors(false);
   options.set_case_sensitive(!ignore_case);
   options.set_never_capture(true);
+  options.set_max_mem(2 << 20);
   return options;
 }
 
@@ -92,12 +93,26 @@ void TextMatcher::compile(const std::string& pattern, bool ignore_case) {
          error.substr(0, error.find(':')));
   }
   pattern_ = regex::parse_pattern(pattern, ignore_case);
+  if (!pattern_.bars.empty()) {
+    // RE2 merges alternatives that are single characters, and 20220601 loses case in doing so: its
+    // a|[Aa] misses A. An empty group ends each one, which keeps them apart.
+    std::string separated = pattern;
+    for (auto bar = pattern_.bars.rbegin(); bar != pattern_.bars.rend(); ++bar) {
+      separated.insert(*bar, "(?:)");
+    }
+    re2_ = std::make_unique<RE2>(separated, re2_->options());
+    if (!re2_->ok()) {
+      fail(ErrorCode::invalid_request, "the pattern {} is too large", quote(pattern));
+    }
+  }
   requirements_ = regex::required_literals(pattern_);
   const std::vector<regex::Tree>& parts = pattern_.tree.parts;
   decides_early_ = pattern_.tree.kind == regex::Tree::Kind::sequence && !parts.empty() &&
                    parts[0].kind == regex::Tree::Kind::assertion &&
                    parts[0].assertion == regex::Assertion::text_start;
 }
+
+uint64_t TextMatcher::program_size() const { return re2_ ? re2_->ProgramSize() : 1; }
 
 bool TextMatcher::matches(std::string_view text) const {
   if (interval_) return interval_->contains(text);

@@ -34,6 +34,8 @@ class TextMatcher {
   const std::optional<regex::StringInterval>& interval() const { return interval_; }
   // Whether a value's first few bytes usually settle it.
   bool decides_early() const { return decides_early_; }
+  // The most steps that matching takes for each byte.
+  uint64_t program_size() const;
   bool is_regex() const { return re2_ != nullptr; }
 
   // Built when first asked for; null if too large. It may accept too much, unless dfa_is_exact().

@@ -48,11 +48,12 @@ Tree asserting(Assertion what) { return {.kind = Tree::Kind::assertion, .asserti
 
 class Parser {
  public:
-  Parser(std::string_view pattern, Flags flags) : rest_(pattern), flags_(flags) {}
+  Parser(std::string_view pattern, Flags flags)
+      : size_(pattern.size()), rest_(pattern), flags_(flags) {}
 
   Pattern parse() {
     Tree tree = choice(0);
-    return {std::move(tree), is_exact_};
+    return {std::move(tree), is_exact_, std::move(bars_)};
   }
 
  private:
@@ -80,6 +81,7 @@ class Parser {
     do {
       Tree& sequence = tree.parts.emplace_back();
       while (!rest_.empty() && rest_[0] != '|' && rest_[0] != ')') add_item(sequence.parts, depth);
+      if (rest_.starts_with('|')) bars_.push_back(size_ - rest_.size());
     } while (take("|"));
     return tree.parts.size() == 1 ? std::move(tree.parts[0]) : std::move(tree);
   }
@@ -245,9 +247,11 @@ class Parser {
     return value;
   }
 
+  size_t size_;
   std::string_view rest_;
   Flags flags_;
   bool is_exact_ = true;
+  std::vector<size_t> bars_;
 };
 
 }  // namespace

@@ -47,6 +47,7 @@ struct Pattern {
   // If not, the tree matches all that the pattern does and more, and RE2 has the last word. So it
   // is for Unicode classes, \C, and groups nested very deeply.
   bool is_exact = true;
+  std::vector<size_t> bars;  // The offset of each | between alternatives.
 };
 
 // `pattern` is one that RE2 accepts.

@@ -189,6 +189,16 @@ TEST(Pattern, NothingExplodes) {
   EXPECT_EQ(TextMatcher(Operator::regex, {"a[ab]{20}$"}, false).dfa(), nullptr);
 }
 
+TEST(Pattern, AlternativesKeepTheirOwnCase) {
+  const auto matches = [](const char* pattern, const char* text) {
+    return TextMatcher(Operator::regex, {pattern}, false).matches(text);
+  };
+  EXPECT_TRUE(matches("a|[Aa]", "A"));
+  EXPECT_TRUE(matches("x(?:a|(?i:a))", "xA"));
+  EXPECT_FALSE(matches("[Kk]|a", "\u212a"));
+  EXPECT_FALSE(matches("[|]|\\||\\Q|\\E", "?"));
+}
+
 TEST(Pattern, CaseFoldingIsRe2s) {
   std::string cased;
   for (char32_t code = 1; code < 0x20000; ++code) {

@@ -4,6 +4,7 @@
 
 #include "query/schema.h"
 #include "query/selection.h"
+#include "query/writes.h"
 #include "tests/query/search/world.h"
 
 namespace zipgraph::query {
@@ -185,6 +186,47 @@ TEST_F(TownTest, LimitsReachInsideAScan) {
   EXPECT_EQ(small.reserved_bytes(), 0U);
 }
 
+TEST(Search, APatchMovesNoParallelEdgePastACursor) {
+  World world;
+  for (const int64_t i : {0, 1, 2, 3}) {
+    world.write({{Change::Kind::add_edge,
+                  {},
+                  {"a", "t", "b", i / 3, {{"i", i}, {"k", i == 0 ? "old" : "new"}}}}});
+  }
+  const Search request{{true, {}, Condition(Filter::of({"k", Operator::eq, std::string("new")}))}};
+  SearchPage page = search(context(), *world.snapshot, request, {}, 2);
+  world.database->write([](Transaction& transaction) {
+    patch_edges(context(), transaction, {"a", "t", "b"},
+                {.time = 0, .properties = {.set = {{"k", std::string("new")}}}});
+  });
+  page = search(context(), *world.database->snapshot(), request, page.next, 1);
+  EXPECT_EQ(std::get<Edge>(page.items.at(0).element).properties.at("i"), Value(int64_t{2}));
+}
+
+TEST(Search, LongValuesKeepToTheLimits) {
+  Random random(1, 0);
+  World world;
+  std::vector<Change> changes;
+  for (int i = 0; i < 40; ++i) {
+    changes.push_back(
+        {Change::Kind::put_node, {std::to_string(i), {}, {{"t", random.text(50'000, "ab")}}}});
+  }
+  world.write(changes);
+  const Condition slow(Filter::of({"t", Operator::regex, std::string("a[ab]{900}c")}));
+  EXPECT_TRUE(test::fails_with(ErrorCode::resource_limit, "precondition",
+                               [&] { require_node(context(), *world.snapshot, "0", {{}, slow}); }));
+  Budget late(Budget::Clock::now());
+  EXPECT_TRUE(test::fails_with(ErrorCode::timeout, "deadline", [&] {
+    count({gpu::cpu_device(), late}, *world.snapshot, {.where = slow});
+  }));
+  world.database->compact();
+  Budget small(Budget::Clock::time_point::max(), 1'500'000);
+  const auto snapshot = world.database->snapshot();
+  EXPECT_EQ(
+      SortedSearch({gpu::cpu_device(), small}, *snapshot, {.order_by = {{"t"}}}).take(1).size(),
+      1U);
+}
+
 TEST(Search, OffsetsAreInCodePoints) {
   World world;
   world.write({{Change::Kind::put_node,
@@ -205,6 +247,9 @@ TEST(Search, BadFiltersAreRefusedByName) {
   };
   EXPECT_TRUE(
       refused(Filter::of({"k", Operator::prefix, int64_t{1}}), "prefix on \"k\" needs a string"));
+  EXPECT_TRUE(refused(
+      Filter::any(std::vector(900, Filter::of({"k", Operator::regex, std::string("a{900}")}))),
+      "instructions"));
   EXPECT_TRUE(refused(Filter::of({"k", Operator::in, true}), "needs a list"));
   EXPECT_TRUE(refused(Filter::of({"k", Operator::exists, int64_t{1}}), "true or false"));
   EXPECT_TRUE(refused(Filter::any(std::vector(2000, Filter::label("A"))), "at most 1024 tests"));
