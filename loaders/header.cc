@@ -91,6 +91,7 @@ Header read_headings(std::span<const std::string> headings) {
 void finish_edge_header(Header& header, const LoadOptions& options) {
   for (Column& column : header.columns) {
     if (column.role == ColumnRole::labels) column.role = ColumnRole::type;
+    if (column.role == ColumnRole::property && lower(column.name) == "id") column.name = "id";
     if (column.role != ColumnRole::id) continue;
     column.role = ColumnRole::property;
     column.name = "id";

@@ -101,7 +101,14 @@ class Batch {
   Response answer() {
     if (is_atomic_) check_atomic();
     const auto writes = [](const Entry& entry) { return static_cast<bool>(entry.write); };
-    is_atomic_&& std::ranges::any_of(entries_, writes) ? run_atomically() : run_in_order();
+    if (is_atomic_ && std::ranges::any_of(entries_, writes)) {
+      run_atomically();
+    } else {
+      run_in_order();
+      for (const Entry& entry : entries_) {
+        if (is_atomic_) abandon_if_failed(entry);
+      }
+    }
     return object_reply([&](JsonWriter& json) {
       json.key("responses").begin_array();
       for (const Entry& entry : entries_) {
@@ -140,6 +147,12 @@ class Batch {
   }
 
   // Finding nothing is a read's answer; any other failure undoes the batch.
+  void abandon_if_failed(const Entry& entry) const {
+    if (!entry.error || (!entry.write && entry.error->code() == ErrorCode::not_found)) return;
+    if (entry.error->code() == ErrorCode::internal) throw Error(*entry.error);
+    abandon(entry, entry.error->what());
+  }
+
   void run_atomically() {
     const auto run_all = [&](const gpu::Context& context, Transaction& transaction) {
       Scheduler on_this_thread;
@@ -153,9 +166,7 @@ class Batch {
                            false, deadline});
           read_time = deadline - Clock::now();
         }
-        if (!entry.error || (!entry.write && entry.error->code() == ErrorCode::not_found)) continue;
-        if (entry.error->code() == ErrorCode::internal) throw Error(*entry.error);
-        abandon(entry, entry.error->what());
+        abandon_if_failed(entry);
       }
       return Response();
     };

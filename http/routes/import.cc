@@ -41,6 +41,10 @@ loaders::Source read_source(const Parameters& parameters) {
   if (const std::string* type = parameters.text("type")) {
     check_name(NameKind::type, source.type = *type);
   }
+  if ((source.role == loaders::Role::nodes && !source.type.empty()) ||
+      (source.role == loaders::Role::edges && !source.labels.empty())) {
+    fail(ErrorCode::invalid_request, "label is for nodes, and type for edges");
+  }
   return source;
 }
 

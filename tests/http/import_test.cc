@@ -19,6 +19,8 @@ TEST_F(Import, AddsToTheLiveGraph) {
   EXPECT_EQ(get("/v1/nodes/41"), R"(200 {"id":"41","labels":["A","B"],"properties":{"x":2.5}})");
   EXPECT_EQ(get("/v1/nodes/1"), R"(200 {"id":"1","labels":["B"],"properties":{}})");
   EXPECT_EQ(post("nodes", "{}"), R"(201 {"id":"42"})");
+  post("import", "SRC,DST,ID\n42,41,9");
+  EXPECT_THAT(get("/v1/nodes/42/edges"), HasSubstr(R"("properties":{"id":9})"));
 }
 
 TEST_F(Import, BadInputChangesNothing) {
@@ -26,6 +28,7 @@ TEST_F(Import, BadInputChangesNothing) {
   for (int i = 0; i < 3000; ++i) rows += fmt::format("{},1\n", i);
   EXPECT_THAT(post("import", rows + "last,x"), is_error(400, "body:3002: column 2"));
   EXPECT_THAT(post("import?dry_run=true", rows), StartsWith(R"(200 {"nodes":3000,)"));
+  EXPECT_THAT(post("import?of=nodes&type=t", rows), is_error(400, "type for edges"));
   EXPECT_THAT(post("import?mirror=some", rows), is_error(400, "mirror"));
   restart({.max_import_bytes = 100});
   EXPECT_THAT(post("import", rows), is_error(413, "100"));

@@ -155,6 +155,9 @@ TEST_F(Writes, AnAtomicBatchIsAllOrNothing) {
         is_error(409, "requests[1]"));
   }
   EXPECT_EQ(database_.snapshot()->node_count(), 0U);
+  EXPECT_THAT(
+      post("batch", R"({"atomic": true, "requests": [{"method": "POST", "path": "/v1/paths"}]})"),
+      is_error(409, "requests[0]"));
 }
 
 TEST_F(Writes, ALargeBatchIsBoundedAndKeepsItsOrder) {
