@@ -1,6 +1,7 @@
 #include "http/api.h"
 
 #include <algorithm>
+#include <cctype>
 
 namespace zipgraph::http {
 namespace {
@@ -13,6 +14,21 @@ uint64_t parsed_bytes(std::string_view json) {
   const uint64_t values = std::ranges::count_if(
       json, [](char byte) { return byte == ',' || byte == '[' || byte == '{'; });
   return json.size() + std::min(values, JsonLimits().max_values) * 2 * sizeof(JsonMember);
+}
+
+// Media types ignore case, and a quality of zero refuses one.
+bool accepts_json_lines(std::string_view header) {
+  if (header.size() < kJsonLines.size()) return false;
+  std::string accept;
+  for (const unsigned char byte : header) {
+    if (byte != ' ') accept += static_cast<char>(std::tolower(byte));
+  }
+  const size_t at = accept.find(kJsonLines);
+  if (at == std::string::npos) return false;
+  const std::string_view entry = std::string_view(accept).substr(at, accept.find(',', at) - at);
+  const size_t quality = entry.find(";q=");
+  return quality == std::string_view::npos ||
+         entry.find_first_not_of("0.", quality + 3) != std::string_view::npos;
 }
 
 Response options_reply(std::string_view target, bool is_cross_site) {
@@ -96,7 +112,7 @@ Response Api::dispatch(const Request& request, const Route& route, Role role, st
       return std::move(*response);
     }
   }
-  const bool streams = request.accept.find(kJsonLines) != std::string_view::npos;
+  const bool streams = accepts_json_lines(request.accept);
   return answer_read(service_, call, {service_.database.snapshot(), request.scheduler, streams});
 }
 

@@ -82,6 +82,14 @@ class Serve(SystemTest):
         self.run_program("get", "db", "small")
         self.run_program("get", "db", "big", status=1)
 
+    def test_accept_ignores_case_and_can_refuse(self):
+        server = self.serve()
+        for accept, want in [
+            ("Application/X-NDJSON; q=0.5", {"done": True}),
+            ("application/x-ndjson;q=0.0, */*", {"nodes": [], "next": None}),
+        ]:
+            self.assertEqual(server.call("POST", "/v1/search", {}, Accept=accept)[1], want)
+
     def test_the_command_line_beats_the_environment_which_beats_the_file(self):
         lines = ["# Limits", "max-batch = 1", "allow-host = a.test", "allow-host = b.test"]
         config = str(self.write("zipgraph.conf", "\n".join([*lines, "allow-anonymous = false"])))
