@@ -4,15 +4,18 @@ string(REGEX MATCH "[0-9]+\\.[0-9]+\\.[0-9]+" version "${version_line}")
 project(zipgraph VERSION ${version} LANGUAGES CXX
   DESCRIPTION "A graph database that answers queries directly on compressed data")
 
-option(ZIPGRAPH_CUDA "Build the CUDA device when nvcc is found" ON)
+set(ZIPGRAPH_CUDA ON CACHE STRING
+  "Build the CUDA device: ON if nvcc is found, AUTO if a GPU is found too, or OFF")
 option(ZIPGRAPH_PROGRAM "Build the program as well as the library" ${PROJECT_IS_TOP_LEVEL})
 option(ZIPGRAPH_TESTS "Build the tests, if the program is built" ${PROJECT_IS_TOP_LEVEL})
+option(ZIPGRAPH_UNITY "Compile the sources of each folder as one unit" ON)
 set(ZIPGRAPH_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
 
 include(cmake/toolchain.cmake)
+include(cmake/cuda.cmake)
 include(cmake/targets.cmake)
 
-# Lowest layer first. Each links only to those above it in this list.
+# Each module links only to those that come before it.
 add_subdirectory(base)
 add_subdirectory(layout)
 add_subdirectory(gpu)
@@ -28,9 +31,10 @@ endif()
 
 add_subdirectory(loaders)
 add_subdirectory(cluster)
+add_subdirectory(net)
 add_subdirectory(http)
-add_subdirectory(cli)
 add_subdirectory(workloads)
+add_subdirectory(cli)
 add_subdirectory(packaging)
 
 if(ZIPGRAPH_TESTS)

@@ -2,7 +2,7 @@ find_package(fmt REQUIRED)
 find_package(nlohmann_json REQUIRED)
 pkg_check_modules(xxhash REQUIRED IMPORTED_TARGET libxxhash)
 
-zipgraph_layer(base
+zipgraph_module(base
   SOURCES
     base64.cc
     budget.cc
@@ -21,3 +21,4 @@ zipgraph_layer(base
     value.cc
   PUBLIC fmt::fmt Threads::Threads
   PRIVATE PkgConfig::xxhash $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
+zipgraph_precompile(zipgraph_base)

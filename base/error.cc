@@ -18,6 +18,10 @@ std::string_view name_of(ErrorCode code) {
   return kNames.at(static_cast<size_t>(code));
 }
 
+void fail_formatted(ErrorCode code, fmt::string_view format, fmt::format_args arguments) {
+  throw Error(code, fmt::vformat(format, arguments));
+}
+
 void fail_system(int error_number, std::string_view action, std::string_view path) {
   const bool full = error_number == ENOSPC || error_number == EDQUOT || error_number == EFBIG;
   fail(full ? ErrorCode::storage_full : ErrorCode::internal, "cannot {} {}: {}", action, path,

@@ -39,9 +39,14 @@ class Error : public std::runtime_error {
 };
 
 #ifndef __CUDACC__
+// The body of fail(), which is kept out of line so that each of its many callers stays small.
+[[noreturn, gnu::cold]] void fail_formatted(ErrorCode code, fmt::string_view format,
+                                            fmt::format_args arguments);
+
+// Throws an Error with a formatted message.
 template <typename... Args>
 [[noreturn]] void fail(ErrorCode code, fmt::format_string<Args...> format, Args&&... args) {
-  throw Error(code, fmt::format(format, std::forward<Args>(args)...));
+  fail_formatted(code, format, fmt::make_format_args(args...));
 }
 #endif
 

@@ -10,11 +10,11 @@
 #include <cstdio>
 #include <filesystem>
 #include <map>
-#include <mutex>
 
 #include "base/descriptor.h"
 #include "base/error.h"
 #include "base/memory.h"
+#include "base/mutex.h"
 
 namespace zipgraph {
 namespace {
@@ -81,13 +81,13 @@ class ReadAhead {
   }
 
   void add(void* address, size_t size) {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     mappings_.emplace(address, size);
     if (is_off()) ::madvise(address, size, MADV_RANDOM);
     set_total(total_bytes_ + size);
   }
   void remove(void* address) {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     set_total(total_bytes_ - mappings_.extract(address).mapped());
   }
 
@@ -103,7 +103,7 @@ class ReadAhead {
   }
 
   const uint64_t cacheable_bytes_ = available_memory_bytes() / 2;
-  std::mutex mutex_;
+  Mutex mutex_;
   std::map<void*, size_t> mappings_;
   uint64_t total_bytes_ = 0;
 };

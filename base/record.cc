@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/error.h"
+#include "base/sort_unique.h"
 
 namespace zipgraph {
 namespace {
@@ -112,8 +113,7 @@ Node decode_record(std::string_view record) {
                                        value_of(field));
     }
   }
-  std::sort(node.labels.begin(), node.labels.end());
-  node.labels.erase(std::unique(node.labels.begin(), node.labels.end()), node.labels.end());
+  sort_unique(node.labels);
   return node;
 }
 

@@ -1,35 +1,38 @@
 find_package(CLI11 REQUIRED)
 pkg_check_modules(icu REQUIRED IMPORTED_TARGET icu-uc)
 
-zipgraph_layer(selftest
+# The command line does little work of its own, so it is not worth optimising fully.
+add_compile_options(-O1)
+
+zipgraph_module(selftest
   SOURCES
     selftest/sample_graph.cc
     selftest/selftest.cc
   PUBLIC zipgraph_http zipgraph_loaders)
 
 add_executable(zipgraph
-  bench.cc
-  bench_target.cc
-  cluster_options.cc
   command.cc
   common_options.cc
-  export.cc
-  generate.cc
-  load.cc
   local_api.cc
   main.cc
-  maintenance.cc
-  output_file.cc
-  progress_bar.cc
-  queries.cc
-  query_command.cc
-  reads.cc
-  results.cc
-  selftest.cc
-  serve.cc
-  serve_options.cc
-  stats.cc
-  table.cc)
+  commands/bench.cc
+  commands/bench_target.cc
+  commands/cluster_options.cc
+  commands/export.cc
+  commands/generate.cc
+  commands/load.cc
+  commands/maintenance.cc
+  commands/queries.cc
+  commands/query_command.cc
+  commands/reads.cc
+  commands/selftest.cc
+  commands/serve.cc
+  commands/serve_options.cc
+  commands/stats.cc
+  output/output_file.cc
+  output/progress_bar.cc
+  output/results.cc
+  output/table.cc)
 target_link_libraries(zipgraph PRIVATE
   zipgraph_http
   zipgraph_loaders
@@ -43,7 +46,9 @@ if(NOT ZIPGRAPH_SANITIZE)
   target_sources(zipgraph PRIVATE allocator.cc)
   target_link_libraries(zipgraph PRIVATE ${ZIPGRAPH_ALLOCATOR})
 endif()
+zipgraph_share_compile_work(zipgraph zipgraph_base)
 set_target_properties(zipgraph PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 set_source_files_properties(command.cc PROPERTIES
-  COMPILE_OPTIONS -O1 # It runs once, and CLI11 is slow to optimise.
+  SKIP_PRECOMPILE_HEADERS ON
+  COMPILE_OPTIONS -O0 # It runs once, and CLI11 is slow to optimise.
   COMPILE_DEFINITIONS "ZIPGRAPH_DESCRIPTION=\"${PROJECT_DESCRIPTION}\"")

@@ -6,7 +6,7 @@
 
 #include "base/error.h"
 #include "base/memory.h"
-#include "cluster/stored_shards.h"
+#include "cluster/shards/stored_shards.h"
 
 namespace zipgraph::cli {
 

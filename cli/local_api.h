@@ -28,7 +28,7 @@ class LocalApi {
 
   Database database_;
   http::Api api_;
-  http::Scheduler scheduler_;
+  net::Scheduler scheduler_;
 };
 
 }  // namespace zipgraph::cli

@@ -1,36 +1,36 @@
 find_package(CURL 7.80 REQUIRED)
 
-zipgraph_layer(cluster
+zipgraph_module(cluster
   SOURCES
-    charter.cc
-    chores.cc
     cluster.cc
-    etcd.cc
-    excerpt.cc
-    exploration.cc
-    follower.cc
-    holdings.cc
-    http_client.cc
-    keeper.cc
-    membership.cc
-    merged_search.cc
-    operations.cc
-    peers.cc
-    replica.cc
-    resolution.cc
-    roster.cc
-    router.cc
-    shard.cc
-    shard_copy.cc
-    shard_set.cc
-    sharded_graph.cc
-    sharded_load.cc
-    sharded_match.cc
-    sharded_paths.cc
-    shards.cc
-    shared_log.cc
-    stored_shards.cc
-    subgraph.cc
-    writer.cc
+    log/etcd.cc
+    log/log_follower.cc
+    log/shared_log.cc
+    membership/admin_command.cc
+    membership/cluster_config.cc
+    membership/cluster_state.cc
+    membership/membership.cc
+    membership/replica_manager.cc
+    query/merged_search.cc
+    query/operations.cc
+    query/router.cc
+    query/sharded_graph.cc
+    query/sharded_match.cc
+    query/sharded_paths.cc
+    query/sharded_traversal.cc
+    query/shards.cc
+    query/subgraph.cc
+    rpc/http_client.cc
+    rpc/peers.cc
+    shards/local_replicas.cc
+    shards/replica.cc
+    shards/shard.cc
+    shards/shard_copy.cc
+    shards/shard_set.cc
+    shards/sharded_load.cc
+    shards/stored_shards.cc
+    writing/fetched_read_set.cc
+    writing/write_group.cc
+    writing/writer.cc
   PUBLIC zipgraph_loaders zipgraph_query
   PRIVATE CURL::libcurl)

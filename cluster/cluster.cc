@@ -3,11 +3,11 @@
 #include <algorithm>
 
 #include "base/names.h"
-#include "cluster/chores.h"
-#include "cluster/keeper.h"
-#include "cluster/shard_copy.h"
-#include "cluster/sharded_graph.h"
-#include "cluster/writer.h"
+#include "cluster/membership/admin_command.h"
+#include "cluster/membership/replica_manager.h"
+#include "cluster/query/sharded_graph.h"
+#include "cluster/shards/shard_copy.h"
+#include "cluster/writing/writer.h"
 
 namespace zipgraph::cluster {
 namespace {
@@ -17,21 +17,21 @@ std::unique_ptr<FileLock> claim(const ShardDirectory& directory) {
   return directory.directory().lock();
 }
 
-ClusterReport report_of(const Roster& roster, ServerId self) {
-  ClusterReport report{.shards = roster.shards,
-                       .replicas = roster.replicas,
-                       .under_replicated = roster.count_below(roster.replicas),
-                       .position = roster.head.position,
-                       .trimmed_position = roster.trimmed.position,
-                       .log_bytes = roster.head.bytes - roster.trimmed.bytes};
-  const Placement planned = roster.plan();
-  for (uint32_t shard = 0; shard < roster.shards; ++shard) {
-    const std::vector<ServerId> holders = roster.holders(shard);
+ClusterReport report_of(const ClusterState& cluster_state, ServerId self) {
+  ClusterReport report{.shards = cluster_state.shards,
+                       .replicas = cluster_state.replicas,
+                       .under_replicated = cluster_state.count_below(cluster_state.replicas),
+                       .position = cluster_state.head.position,
+                       .trimmed_position = cluster_state.trimmed.position,
+                       .log_bytes = cluster_state.head.bytes - cluster_state.trimmed.bytes};
+  const Placement planned = cluster_state.plan();
+  for (uint32_t shard = 0; shard < cluster_state.shards; ++shard) {
+    const std::vector<ServerId> holders = cluster_state.holders(shard);
     if (holders.empty()) ++report.unavailable;
     if (shard >= planned.size() || !std::ranges::is_permutation(holders, planned[shard]))
       ++report.moving;
   }
-  for (const auto& [id, member] : roster.members) {
+  for (const auto& [id, member] : cluster_state.members) {
     report.servers.push_back({fmt::format("{:016x}", id), member.url, id == self, member.bytes});
     for (const auto& [shard, durable] : member.shards)
       report.servers.back().shards.push_back(shard);
@@ -47,23 +47,23 @@ struct Cluster::State {
       : options(std::move(given)), directory(path) {}
   ~State() { etcd.stop(); }
 
-  void assign(Chore chore) {
-    chore.position = follower.fresh().position;
-    assign_chore(chore, *membership.refresh(), peers);
+  void assign(AdminCommand command) {
+    command.position = follower.fresh().position;
+    broadcast_admin_command(command, *membership.refresh(), peers);
   }
 
   const ClusterOptions options;
   const ShardDirectory directory;
   const std::unique_ptr<FileLock> lock = claim(directory);
   Etcd etcd{options.etcd_urls, options.etcd_tls};
-  const Admission admission = join_cluster(etcd, directory, options);
-  const SharedLog log{etcd, admission.prefix};
-  Follower follower{log};
-  Membership membership{etcd, log, follower, admission, options};
-  Peers peers{options.peer_tls, admission.charter.secret};
-  Holdings holdings{follower, admission.charter.shards};
-  Router router{membership, holdings, peers};
-  Keeper keeper{directory, follower, membership, holdings, peers, options};
+  const JoinResult joined = join_cluster(etcd, directory, options);
+  const SharedLog log{etcd, joined.prefix};
+  LogFollower follower{log};
+  Membership membership{etcd, log, follower, joined, options};
+  Peers peers{options.peer_tls, joined.config.secret};
+  LocalReplicas local_replicas{follower, joined.config.shards};
+  Router router{membership, local_replicas, peers};
+  ReplicaManager replica_manager{directory, follower, membership, local_replicas, peers, options};
   Writer writer{log, follower, router, options};
 
   const Clock::time_point started = Clock::now();
@@ -75,13 +75,13 @@ Cluster::Cluster(const std::string& directory, ClusterOptions options)
 
 Cluster::~Cluster() = default;
 
-std::shared_ptr<const Snapshot> Cluster::excerpt(const Footprint& footprint, Budget& budget) {
-  const Head head = state_->follower.fresh();
-  Excerpt excerpt(state_->router.shards_at({head.position}), {gpu::cpu_device(), budget},
-                  head.next_id);
-  excerpt.fetch(footprint);
-  excerpt.require(footprint);
-  return std::make_shared<Snapshot>(excerpt.snapshot());
+std::shared_ptr<const Snapshot> Cluster::snapshot_for(const Footprint& footprint, Budget& budget) {
+  const LogHead head = state_->follower.fresh();
+  FetchedReadSet read_set(state_->router.shards_at({head.position}), {gpu::cpu_device(), budget},
+                          head.next_id);
+  read_set.fetch(footprint);
+  read_set.require(footprint);
+  return std::make_shared<Snapshot>(read_set.snapshot());
 }
 
 void Cluster::submit(const Footprint& footprint, Database::Write write, Database::Done done) {
@@ -89,8 +89,8 @@ void Cluster::submit(const Footprint& footprint, Database::Write write, Database
 }
 
 std::shared_ptr<const query::Graph> Cluster::latest() {
-  Follower& follower = state_->follower;
-  const Head head = state_->options.reads_locally ? follower.recent() : follower.fresh();
+  LogFollower& follower = state_->follower;
+  const LogHead head = state_->options.reads_locally ? follower.recent() : follower.fresh();
   return sharded_graph(state_->router.shards_at({head.position}), {head.position, head.next_id});
 }
 
@@ -103,16 +103,16 @@ std::shared_ptr<const query::Graph> Cluster::graph_at(uint64_t position) {
   return sharded_graph(state_->router.shards_at({position, {}, ErrorCode::conflict}), {position});
 }
 
-void Cluster::flush() { state_->assign({Chore::Kind::flush}); }
+void Cluster::flush() { state_->assign({AdminCommand::Kind::flush}); }
 
-void Cluster::compact() { state_->assign({Chore::Kind::compact}); }
+void Cluster::compact() { state_->assign({AdminCommand::Kind::compact}); }
 
 // The rule is kept in etcd too, for the shards that are copied later.
 void Cluster::set_layer_rule(const LayerName& layer, LayerRule rule) {
   check_name(layer.owner == LayerOwner::type ? NameKind::type : NameKind::key, layer.name);
   const LayerRule before = state_->membership.set_rule(layer, rule);
   try {
-    state_->assign({.kind = Chore::Kind::set_layer_rule, .layer = layer, .rule = rule});
+    state_->assign({.kind = AdminCommand::Kind::set_layer_rule, .layer = layer, .rule = rule});
   } catch (const Error&) {
     state_->membership.set_rule(layer, before);
     throw;
@@ -120,47 +120,47 @@ void Cluster::set_layer_rule(const LayerName& layer, LayerRule rule) {
 }
 
 void Cluster::backup(const std::string& destination) {
-  const Head head = state_->follower.fresh();
+  const LogHead head = state_->follower.fresh();
   const Membership::Pin pin = state_->membership.pin(head.position);
-  const uint32_t shards = state_->admission.charter.shards;
+  const uint32_t shards = state_->joined.config.shards;
   NewShardSet copy(destination);
   Budget unlimited;
   // A server that gives a shard away meanwhile keeps this position, and the new holder lacks it.
-  Roster ever = *state_->membership.refresh();
+  ClusterState ever = *state_->membership.refresh();
   for (uint32_t shard = 0; shard < shards; ++shard) {
-    const std::shared_ptr<const Roster> now = state_->membership.roster();
+    const std::shared_ptr<const ClusterState> now = state_->membership.cluster_state();
     for (const auto& [id, member] : now->members) {
       ever.members[id].url = member.url;
       ever.members[id].shards.insert(member.shards.begin(), member.shards.end());
     }
     fetch_shard(state_->peers, ever, {shard, head.position}, copy.directory().path_of(shard),
-                state_->keeper.engine(), unlimited);
+                state_->replica_manager.engine(), unlimited);
   }
-  copy.commit(shards, head.position, head.next_id, state_->membership.roster()->rules);
+  copy.commit(shards, head.position, head.next_id, state_->membership.cluster_state()->rules);
 }
 
 std::vector<std::shared_ptr<const Database>> Cluster::databases() const {
   std::vector<std::shared_ptr<const Database>> all;
-  for (const auto& [shard, database] : state_->holdings.databases()) all.push_back(database);
+  for (const auto& [shard, database] : state_->local_replicas.databases()) all.push_back(database);
   return all;
 }
 
 // A stopped server keeps its lease for a while. Its copies must not be counted on meanwhile.
 ClusterReport Cluster::report() {
-  Roster roster = *state_->membership.refresh();
+  ClusterState cluster_state = *state_->membership.refresh();
   std::vector<Peers::Call> pings;
-  for (const auto& [id, member] : roster.members) {
+  for (const auto& [id, member] : cluster_state.members) {
     if (id != state_->membership.id()) pings.push_back({id, member.url});
   }
   state_->peers.exchange(kPingPath, pings, Budget());
   for (const Peers::Call& ping : pings) {
-    if (ping.failure()) roster.members.erase(ping.server);
+    if (ping.failure()) cluster_state.members.erase(ping.server);
   }
-  return report_of(roster, state_->membership.id());
+  return report_of(cluster_state, state_->membership.id());
 }
 
 ClusterReport Cluster::last_report() const {
-  return report_of(*state_->membership.roster(), state_->membership.id());
+  return report_of(*state_->membership.cluster_state(), state_->membership.id());
 }
 
 // Once it has started, a lost shard is no reason to avoid this server: all others lack it too.
@@ -168,7 +168,7 @@ std::optional<std::string> Cluster::trouble() const {
   constexpr std::chrono::seconds kStartingTime{30};
   if (std::optional<std::string> trouble = state_->follower.trouble()) return trouble;
   if (state_->has_been_whole || Clock::now() > state_->started + kStartingTime) return std::nullopt;
-  const uint64_t missing = state_->membership.roster()->count_below(1);
+  const uint64_t missing = state_->membership.cluster_state()->count_below(1);
   if (missing != 0) return fmt::format("{} shards have no replica yet", missing);
   state_->has_been_whole = true;
   return std::nullopt;
@@ -176,30 +176,30 @@ std::optional<std::string> Cluster::trouble() const {
 
 Traffic Cluster::peer_traffic() const { return state_->peers.traffic(); }
 Traffic Cluster::etcd_traffic() const { return state_->etcd.traffic(); }
-const std::string& Cluster::secret() const { return state_->admission.charter.secret; }
+const std::string& Cluster::secret() const { return state_->joined.config.secret; }
 
-std::string Cluster::answer_shipment(std::string_view request, const gpu::Context& context,
-                                     const Wait& wait) {
-  const auto shipment = decode<Shipment>(request);
-  context.budget.set_deadline(Clock::now() + std::chrono::milliseconds(shipment.milliseconds));
-  const Router::Ticket ticket(state_->router);
+std::string Cluster::answer_shard_request(std::string_view request, const gpu::Context& context,
+                                          const Wait& wait) {
+  const auto shard_request = decode<ShardRequest>(request);
+  context.budget.set_deadline(Clock::now() + std::chrono::milliseconds(shard_request.milliseconds));
+  const Router::InFlightRequest ticket(state_->router);
   std::string reply;
   const auto work = [&] {
-    std::vector<Outcome> outcomes = state_->holdings.run(shipment, context);
-    reply = encode(ShipmentReply{ticket.others(), std::move(outcomes)});
+    std::vector<JobResult> outcomes = state_->local_replicas.run(shard_request, context);
+    reply = encode(ShardReply{ticket.others(), std::move(outcomes)});
   };
-  state_->holdings.is_ready(shipment) ? work() : wait(work);
+  state_->local_replicas.is_ready(shard_request) ? work() : wait(work);
   return reply;
 }
 
 Descriptor Cluster::answer_copy(std::string_view request, Budget& budget) {
   const auto [shard, position] = decode<CopyRequest>(request);
-  return pack_shard(*state_->holdings.at(shard, position, budget), state_->directory.path(),
-                    state_->keeper.engine(), budget);
+  return pack_shard(*state_->local_replicas.at(shard, position, budget), state_->directory.path(),
+                    state_->replica_manager.engine(), budget);
 }
 
-std::string Cluster::answer_chore(std::string_view request) {
-  return encode(do_chore(decode<Chore>(request), state_->holdings));
+std::string Cluster::answer_admin_command(std::string_view request) {
+  return encode(run_admin_command(decode<AdminCommand>(request), state_->local_replicas));
 }
 
 }  // namespace zipgraph::cluster

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "base/descriptor.h"
-#include "cluster/http_client.h"
+#include "cluster/rpc/http_client.h"
 #include "query/store.h"
 
 namespace zipgraph::cluster {
@@ -34,7 +34,7 @@ class Cluster final : public query::Store {
   Cluster(const std::string& directory, ClusterOptions options);
   ~Cluster() override;
 
-  std::shared_ptr<const Snapshot> excerpt(const Footprint& footprint, Budget& budget) override;
+  std::shared_ptr<const Snapshot> snapshot_for(const Footprint& footprint, Budget& budget) override;
   void submit(const Footprint& footprint, Database::Write write, Database::Done done) override;
 
   bool is_remote() const override { return true; }
@@ -59,14 +59,14 @@ class Cluster final : public query::Store {
   Traffic peer_traffic() const;
   Traffic etcd_traffic() const;
 
-  // For other servers. See cluster/peer_paths.h.
+  // For other servers. See cluster/rpc/peer_paths.h.
   const std::string& secret() const;
   // Calls `wait` with the work, unless that is as quick as a point read.
   using Wait = std::function<void(const std::function<void()>&)>;
-  std::string answer_shipment(std::string_view request, const gpu::Context& context,
-                              const Wait& wait);
+  std::string answer_shard_request(std::string_view request, const gpu::Context& context,
+                                   const Wait& wait);
   Descriptor answer_copy(std::string_view request, Budget& budget);
-  std::string answer_chore(std::string_view request);
+  std::string answer_admin_command(std::string_view request);
 
  private:
   struct State;

@@ -1,15 +1,48 @@
-# How layers and their tests are declared.
+# How modules, tests, fuzzers and benchmarks are declared. A module is one top-level folder.
 
 find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)
 
-# zipgraph_layer(NAME SOURCES ... [PUBLIC libraries] [PRIVATE libraries]) makes zipgraph_NAME.
-function(zipgraph_layer name)
-  cmake_parse_arguments(layer "" "" "SOURCES;PUBLIC;PRIVATE" ${ARGN})
-  add_library(zipgraph_${name} STATIC ${layer_SOURCES})
+# Two measures keep the build quick. Most of a small file's compile time goes to parsing the standard
+# headers and to instantiating the same templates as its neighbours.
+#
+# - The target's sources in each folder are compiled as one unit. A source that has compile options
+#   of its own, or SKIP_UNITY_BUILD_INCLUSION, is still compiled alone.
+# - The target uses the precompiled header of `header_owner`.
+function(zipgraph_share_compile_work target header_owner)
+  get_target_property(sources ${target} SOURCES)
+  foreach(source IN LISTS sources)
+    get_filename_component(folder ${source} DIRECTORY)
+    if(folder STREQUAL "")
+      set(folder top)
+    endif()
+    string(MAKE_C_IDENTIFIER ${folder} group)
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+  endforeach()
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ${ZIPGRAPH_UNITY} UNITY_BUILD_MODE GROUP)
+  if(NOT target STREQUAL header_owner)
+    target_precompile_headers(${target} REUSE_FROM ${header_owner})
+  endif()
+endfunction()
+
+# zipgraph_precompile(TARGET [HEADER...]) gives TARGET a precompiled header of the libraries that
+# nearly every file uses, and of HEADERs. It holds no header of ours, so no edit rebuilds it.
+function(zipgraph_precompile target)
+  set(headers algorithm array atomic bit charconv chrono cmath condition_variable cstring deque
+    functional list map memory memory_resource mutex numeric optional set span stdexcept string
+    string_view thread tuple unordered_map unordered_set variant vector fmt/core.h ${ARGN})
+  list(TRANSFORM headers REPLACE "(.+)" "$<$<COMPILE_LANGUAGE:CXX>:<\\1$<ANGLE-R>>")
+  target_precompile_headers(${target} PRIVATE ${headers})
+endfunction()
+
+# zipgraph_module(NAME SOURCES ... [PUBLIC libraries] [PRIVATE libraries]) makes zipgraph_NAME.
+function(zipgraph_module name)
+  cmake_parse_arguments(module "" "" "SOURCES;PUBLIC;PRIVATE" ${ARGN})
+  add_library(zipgraph_${name} STATIC ${module_SOURCES})
   target_compile_features(zipgraph_${name} PUBLIC cxx_std_20)
   target_include_directories(zipgraph_${name} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>)
-  target_link_libraries(zipgraph_${name} PUBLIC ${layer_PUBLIC} PRIVATE ${layer_PRIVATE})
+  target_link_libraries(zipgraph_${name} PUBLIC ${module_PUBLIC} PRIVATE ${module_PRIVATE})
+  zipgraph_share_compile_work(zipgraph_${name} zipgraph_base)
 endfunction()
 
 # zipgraph_test(NAME [THREADS] SOURCES ... LIBRARIES ...) makes the GoogleTest program NAME_test.
@@ -17,8 +50,9 @@ endfunction()
 function(zipgraph_test name)
   cmake_parse_arguments(test "THREADS" "" "SOURCES;LIBRARIES" ${ARGN})
   add_executable(${name}_test ${test_SOURCES})
-  target_compile_options(${name}_test PRIVATE -Og) # Tests take longer to optimise than to run.
-  target_link_libraries(${name}_test PRIVATE zipgraph_test_support ${test_LIBRARIES})
+  zipgraph_share_compile_work(${name}_test zipgraph_test_support)
+  target_link_libraries(${name}_test PRIVATE
+    zipgraph_test_support GTest::gtest_main ${test_LIBRARIES})
   set(label unit)
   if(test_THREADS)
     set(label threads)
@@ -28,12 +62,21 @@ function(zipgraph_test name)
     DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT 600 LABELS ${label})
 endfunction()
 
+# zipgraph_test_library(NAME SOURCES ... LIBRARIES ...) makes zipgraph_NAME, which tests share.
+function(zipgraph_test_library name)
+  cmake_parse_arguments(library "" "" "SOURCES;LIBRARIES" ${ARGN})
+  add_library(zipgraph_${name} STATIC ${library_SOURCES})
+  target_link_libraries(zipgraph_${name} PUBLIC zipgraph_test_support ${library_LIBRARIES})
+  zipgraph_share_compile_work(zipgraph_${name} zipgraph_test_support)
+endfunction()
+
 # zipgraph_fuzzer(NAME SOURCES ... LIBRARIES ...) makes NAME_fuzzer. The fuzz preset links it with
 # libFuzzer; in other builds it is a test that replays tests/fuzz/corpus/NAME.
 function(zipgraph_fuzzer name)
   cmake_parse_arguments(fuzzer "" "" "SOURCES;LIBRARIES" ${ARGN})
   add_executable(${name}_fuzzer ${fuzzer_SOURCES})
-  target_link_libraries(${name}_fuzzer PRIVATE ${fuzzer_LIBRARIES})
+  target_link_libraries(${name}_fuzzer PRIVATE zipgraph_test_support ${fuzzer_LIBRARIES})
+  zipgraph_share_compile_work(${name}_fuzzer zipgraph_test_support)
   if(ZIPGRAPH_SANITIZE MATCHES "fuzzer")
     target_link_options(${name}_fuzzer PRIVATE -fsanitize=fuzzer)
     set_target_properties(${name}_fuzzer PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

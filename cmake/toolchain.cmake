@@ -15,9 +15,18 @@ if(PROJECT_IS_TOP_LEVEL AND CMAKE_CXX_COMPILER_ID STREQUAL "GNU"
 endif()
 option(ZIPGRAPH_WERROR "Treat compiler warnings as errors" ${strict})
 
-# GCC 12's -Wrestrict fires falsely on std::string concatenation (GCC bug 105329).
-set(cxx_flags -Wall -Wextra -Wshadow -Wno-missing-field-initializers
-  $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict> $<$<BOOL:${ZIPGRAPH_WERROR}>:-Werror>)
+# Some libraries ask for -pthread, and a precompiled header serves only files with the same flags.
+set(cxx_flags -pthread -Wall -Wextra -Wshadow -Wno-missing-field-initializers
+  $<$<BOOL:${ZIPGRAPH_WERROR}>:-Werror>)
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+  # GCC 12's -Wrestrict fires falsely on std::string concatenation (GCC bug 105329), and
+  # -Wsubobject-linkage takes the sources of a unity build for headers.
+  list(APPEND cxx_flags -Wno-restrict -Wno-subobject-linkage)
+elseif(CMAKE_CXX_COMPILER_ID STREQUAL "Clang")
+  list(APPEND cxx_flags "SHELL:-Xclang -fno-pch-timestamp") # ccache needs it.
+endif()
+# __FILE__ is then the same in every checkout, as ccache needs, and names no folder of the builder.
+list(APPEND cxx_flags -fmacro-prefix-map=${PROJECT_SOURCE_DIR}/=)
 if(CMAKE_SYSTEM_PROCESSOR STREQUAL "x86_64")
   list(APPEND cxx_flags -mpopcnt) # Anything newer is chosen at run time.
 endif()
@@ -26,13 +35,15 @@ if(ZIPGRAPH_SANITIZE)
     -fno-omit-frame-pointer)
   add_link_options(-fsanitize=${ZIPGRAPH_SANITIZE})
 endif()
+add_compile_definitions(ZLIB_CONST) # It must be set before any source of a unit includes zlib.h.
 add_compile_options("$<$<COMPILE_LANGUAGE:CXX>:${cxx_flags}>")
 
 find_program(CCACHE ccache)
 if(CCACHE AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
-  # With relative paths, checkouts and presets share their objects.
-  set(CMAKE_CXX_COMPILER_LAUNCHER
-    env CCACHE_BASEDIR=${PROJECT_SOURCE_DIR} CCACHE_NOHASHDIR=1 ${CCACHE})
+  # With relative paths, checkouts share their objects. ccache's manual asks for the sloppiness where
+  # headers are precompiled.
+  set(CMAKE_CXX_COMPILER_LAUNCHER env CCACHE_BASEDIR=${PROJECT_SOURCE_DIR} CCACHE_NOHASHDIR=1
+    CCACHE_SLOPPINESS=pch_defines,time_macros ${CCACHE})
   set(CMAKE_CUDA_COMPILER_LAUNCHER ${CMAKE_CXX_COMPILER_LAUNCHER})
 endif()
 
@@ -40,21 +51,4 @@ include(CheckLinkerFlag)
 check_linker_flag(CXX -fuse-ld=mold ZIPGRAPH_HAS_MOLD)
 if(ZIPGRAPH_HAS_MOLD)
   add_link_options($<$<LINK_LANGUAGE:CXX>:-fuse-ld=mold>)
-endif()
-
-if(ZIPGRAPH_CUDA)
-  include(CheckLanguage)
-  check_language(CUDA)
-endif()
-if(ZIPGRAPH_CUDA AND CMAKE_CUDA_COMPILER)
-  if(NOT DEFINED CMAKE_CUDA_ARCHITECTURES)
-    set(CMAKE_CUDA_ARCHITECTURES 75-real 80-real 90)
-  endif()
-  enable_language(CUDA)
-  if(CMAKE_VERSION VERSION_LESS 3.25.2) # These do not know that nvcc has C++20.
-    set(CMAKE_CUDA20_STANDARD_COMPILE_OPTION -std=c++20)
-    set(CMAKE_CUDA20_EXTENSION_COMPILE_OPTION -std=c++20)
-  endif()
-  set(CMAKE_CUDA_STANDARD 20)
-  set(ZIPGRAPH_WITH_CUDA ON)
 endif()

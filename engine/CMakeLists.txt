@@ -1,38 +1,38 @@
-zipgraph_layer(engine
+zipgraph_module(engine
   SOURCES
-    build_edges.cc
-    build_ids.cc
-    build_properties.cc
     bulk_load.cc
-    checkpoint.cc
-    committer.cc
     database.cc
-    deletion_bitmap.cc
-    directory.cc
     edge_list.cc
     edge_run.cc
-    effects.cc
     graph_scan.cc
-    key_table.cc
     layers.cc
+    memory_plan.cc
+    record_reader.cc
+    snapshot.cc
+    storage_report.cc
+    transaction.cc
+    building/build_edges.cc
+    building/build_ids.cc
+    building/build_properties.cc
+    building/key_table.cc
+    building/segment_builder.cc
+    building/segment_merge.cc
+    building/staged_graph.cc
+    building/string_table.cc
+    files/checkpoint.cc
+    files/directory.cc
+    files/manifest.cc
+    files/new_database.cc
+    files/recovery.cc
+    files/write_log.cc
     layers/controller.cc
     layers/manager.cc
-    layers/site.cc
-    log_store.cc
-    maintenance.cc
-    manifest.cc
-    memory_plan.cc
-    new_database.cc
-    patricia_trie.cc
-    record_reader.cc
-    recovery.cc
-    segment_builder.cc
-    segment_merge.cc
-    snapshot.cc
-    snapshot_editor.cc
-    staged_graph.cc
-    storage_report.cc
-    string_table.cc
-    transaction.cc
-    write_log.cc
+    layers/section_layers.cc
+    recent/deletion_bitmap.cc
+    recent/log_store.cc
+    recent/patricia_trie.cc
+    writing/committer.cc
+    writing/effects.cc
+    writing/maintenance.cc
+    writing/snapshot_editor.cc
   PUBLIC zipgraph_gpu)

@@ -1,7 +1,7 @@
 #include "engine/bulk_load.h"
 
-#include "engine/new_database.h"
-#include "engine/segment_builder.h"
+#include "engine/building/segment_builder.h"
+#include "engine/files/new_database.h"
 
 namespace zipgraph {
 

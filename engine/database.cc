@@ -4,9 +4,9 @@
 
 #include "base/error.h"
 #include "base/memory.h"
+#include "engine/files/new_database.h"
 #include "engine/layers/manager.h"
-#include "engine/maintenance.h"
-#include "engine/new_database.h"
+#include "engine/writing/maintenance.h"
 
 namespace zipgraph {
 namespace {
@@ -25,10 +25,10 @@ std::unique_ptr<FileLock> claim_directory(const Directory& directory, OpenMode m
 
 // A piece at a time, each asked for first, since a large segment is mapped without read-ahead.
 void append_mapped(WritableFile& file, std::string_view bytes) {
-  constexpr size_t kPieceBytes = size_t{4} << 20;
-  for (size_t at = 0; at < bytes.size(); at += kPieceBytes) {
-    advise_reading(bytes.substr(at, kPieceBytes));
-    file.append(bytes.substr(at, kPieceBytes));
+  constexpr size_t kBlockBytes = size_t{4} << 20;
+  for (size_t at = 0; at < bytes.size(); at += kBlockBytes) {
+    advise_reading(bytes.substr(at, kBlockBytes));
+    file.append(bytes.substr(at, kBlockBytes));
   }
 }
 
@@ -139,12 +139,12 @@ void Database::backup(const std::string& destination) const {
     manifest.segments.push_back(flushed.segments.back());
   }
   copy.commit(manifest);
-  copy_memories(state_->directory, directory, state_->options);
+  copy_layer_histories(state_->directory, directory, state_->options);
 }
 
 void Database::verify() const {
   const Recovered recovered = recover(state_->directory);
-  read_memories(state_->directory);
+  read_layer_histories(state_->directory);
   for (const SegmentState& state : recovered.snapshot.segments()) state->file().verify();
   if (recovered.tail == LogReader::Tail::garbled) {
     fail(ErrorCode::internal,

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "base/sort_unique.h"
 #include "engine/edge_run.h"
 
 namespace zipgraph {
@@ -19,8 +20,7 @@ std::vector<NodeNumber> neighbor_numbers(const Snapshot& snapshot, const EdgeFil
       numbers.push_back(place->number);
     }
   }
-  std::sort(numbers.begin(), numbers.end());
-  numbers.erase(std::unique(numbers.begin(), numbers.end()), numbers.end());
+  sort_unique(numbers);
   return numbers;
 }
 

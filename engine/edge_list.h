@@ -5,21 +5,12 @@
 #include <string>
 #include <vector>
 
+#include "engine/edge_filter.h"
 #include "engine/record_reader.h"
 
 // One node's edges, merged over segments and the LogStore: ZipG's EdgeRecord operations. The count,
 // the newest few, a time window and a given neighbour each take time logarithmic in the degree.
 namespace zipgraph {
-
-enum class Direction { out, in, both };  // `both` has a self-loop once.
-
-struct EdgeFilter {
-  Direction direction = Direction::out;
-  std::vector<std::string> types;      // Empty for any.
-  std::vector<std::string> neighbors;  // Likewise.
-  int64_t min_time = INT64_MIN;        // Both are inclusive.
-  int64_t max_time = INT64_MAX;
-};
 
 // A place in a list, by keys that outlast writes and compaction. Lists are ordered by time
 // descending, type, neighbour's id, outgoing before incoming, and insertion.

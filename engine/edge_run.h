@@ -5,7 +5,8 @@
 #include <string_view>
 #include <vector>
 
-#include "engine/edge_list.h"
+#include "engine/edge_filter.h"
+#include "engine/record_reader.h"
 
 namespace zipgraph {
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "base/error.h"
-#include "gpu/extract.h"
+#include "gpu/text/extract.h"
 
 namespace zipgraph {
 namespace {

@@ -8,7 +8,7 @@
 
 #include "base/record.h"
 #include "engine/snapshot.h"
-#include "layout/scattered_read.h"
+#include "layout/properties/scattered_read.h"
 
 // Reads labels and properties in batches, wherever they are stored.
 namespace zipgraph {

@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "base/error.h"
-#include "gpu/lookup.h"
+#include "gpu/rows/lookup.h"
 
 namespace zipgraph {
 namespace {

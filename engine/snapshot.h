@@ -9,8 +9,8 @@
 #include <string_view>
 #include <vector>
 
-#include "engine/deletion_bitmap.h"
-#include "engine/log_store.h"
+#include "engine/recent/deletion_bitmap.h"
+#include "engine/recent/log_store.h"
 #include "gpu/device.h"
 #include "layout/segment.h"
 

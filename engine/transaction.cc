@@ -4,8 +4,9 @@
 
 #include "base/error.h"
 #include "base/record.h"
+#include "base/sort_unique.h"
 #include "engine/edge_list.h"
-#include "engine/effects.h"
+#include "engine/writing/effects.h"
 
 namespace zipgraph {
 
@@ -39,8 +40,7 @@ void Transaction::record(std::string_view effect) {
 bool Transaction::put_node(const Node& node) {
   check_node(node);
   std::vector<std::string> labels = node.labels;
-  std::sort(labels.begin(), labels.end());
-  labels.erase(std::unique(labels.begin(), labels.end()), labels.end());
+  sort_unique(labels);
   const std::string fields = encode_record(labels, node.properties);
   const bool is_new = !state_.locate(node.id);
   record(effects::put_node(node.id, fields.empty() ? kBlankNodeRecord : fields));

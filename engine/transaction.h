@@ -56,7 +56,7 @@ class Transaction {
   // Returns how many were removed.
   uint64_t delete_edges(const EdgeKey& key);
 
-  // The log's record of this batch; see engine/effects.h.
+  // The log's record of this batch; see engine/writing/effects.h.
   const std::string& effects() const { return effects_; }
   // Takes effects that another transaction has checked, as they are.
   void record(std::string_view effect);

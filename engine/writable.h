@@ -10,7 +10,8 @@ class Writable {
   virtual ~Writable() = default;
 
   // A snapshot in which at least `footprint` is as in the latest state.
-  virtual std::shared_ptr<const Snapshot> excerpt(const Footprint& footprint, Budget& budget) = 0;
+  virtual std::shared_ptr<const Snapshot> snapshot_for(const Footprint& footprint,
+                                                       Budget& budget) = 0;
   // As Database::submit(), but `write` reads only its footprint and may run more than once. Only
   // its last run counts.
   virtual void submit(const Footprint& footprint, Database::Write write, Database::Done done) = 0;

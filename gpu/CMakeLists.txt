@@ -1,39 +1,39 @@
 find_package(TBB REQUIRED)
 pkg_check_modules(hwy REQUIRED IMPORTED_TARGET libhwy)
 
-zipgraph_layer(gpu
+zipgraph_module(gpu
   SOURCES
-    accelerator.cc
-    calibration.cc
-    chunked_sort.cc
-    cpu_device.cc
     device.cc
-    device_memory.cc
-    extract.cc
-    index_pieces.cc
     kernel_name.cc
-    lookup.cc
-    lz_decode.cc
-    map_datums.cc
-    number_list.cc
-    parse.cc
-    radix_sort.cc
-    radix_sort_blocks.cc
-    radix_sort_host.cc
-    reduce.cc
-    scan.cc
-    scan_lanes.cc
-    search.cc
-    staging.cc
-    suffix_sort.cc
+    csv/parse.cc
+    devices/accelerator.cc
+    devices/calibration.cc
+    devices/cpu_device.cc
+    devices/device_memory.cc
+    rows/lookup.cc
+    rows/number_list.cc
+    runtime/staging.cc
+    sort/chunked_sort.cc
+    sort/radix_sort.cc
+    sort/radix_sort_blocks.cc
+    sort/radix_sort_host.cc
+    sort/suffix_sort.cc
+    text/extract.cc
+    text/index_pieces.cc
+    text/lz_decode.cc
+    text/scan.cc
+    text/scan_lanes.cc
+    text/search.cc
+    values/map_datums.cc
+    values/reduce.cc
   PUBLIC zipgraph_layout
   PRIVATE PkgConfig::hwy TBB::tbb)
-set_source_files_properties(cpu_device.cc PROPERTIES
-  COMPILE_DEFINITIONS THRUST_DEVICE_SYSTEM=THRUST_DEVICE_SYSTEM_TBB)
+# Highway includes this file again for each instruction set.
+set_source_files_properties(text/scan_lanes.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 if(ZIPGRAPH_WITH_CUDA)
   find_package(CUDAToolkit REQUIRED)
-  target_sources(zipgraph_gpu PRIVATE cuda_driver.cu cuda_streams.cc)
+  target_sources(zipgraph_gpu PRIVATE devices/cuda_driver.cu devices/cuda_streams.cc)
   # Left to itself, ptxas spills registers in order to fit more blocks on a multiprocessor.
   target_compile_options(zipgraph_gpu PRIVATE
     $<$<COMPILE_LANGUAGE:CUDA>:-Xptxas=--minnctapersm=1,--verbose>
@@ -44,10 +44,18 @@ if(ZIPGRAPH_WITH_CUDA)
   set_target_properties(zipgraph_gpu PROPERTIES CUDA_COMPILER_LAUNCHER "${launcher}")
   target_link_libraries(zipgraph_gpu PRIVATE CUDA::cudart_static)
   # The CPU device uses the toolkit's Thrust too, which CUDA 13 moved into cccl/.
-  find_path(THRUST_INCLUDE_DIR thrust/version.h HINTS ${CUDAToolkit_INCLUDE_DIRS}
-    PATH_SUFFIXES cccl REQUIRED)
+  find_path(thrust_folder thrust/version.h HINTS ${CUDAToolkit_INCLUDE_DIRS}
+    PATH_SUFFIXES cccl REQUIRED NO_CACHE)
 else()
-  target_sources(zipgraph_gpu PRIVATE cuda_absent.cc)
-  find_path(THRUST_INCLUDE_DIR thrust/version.h REQUIRED)
+  target_sources(zipgraph_gpu PRIVATE devices/cuda_absent.cc)
+  find_path(thrust_folder thrust/version.h REQUIRED NO_CACHE)
 endif()
-target_include_directories(zipgraph_gpu SYSTEM PRIVATE ${THRUST_INCLUDE_DIR})
+
+# The flags with which a C++ file runs Thrust on oneTBB. /usr/include must not be named again.
+get_filename_component(thrust_folder ${thrust_folder} ABSOLUTE)
+set(thrust_flags -DTHRUST_DEVICE_SYSTEM=THRUST_DEVICE_SYSTEM_TBB)
+if(NOT thrust_folder IN_LIST CMAKE_CXX_IMPLICIT_INCLUDE_DIRECTORIES)
+  list(APPEND thrust_flags -isystem${thrust_folder})
+endif()
+set_source_files_properties(devices/cpu_device.cc PROPERTIES COMPILE_OPTIONS "${thrust_flags}")
+set(ZIPGRAPH_THRUST_FLAGS ${thrust_flags} PARENT_SCOPE)

@@ -1,7 +1,7 @@
 #include "gpu/device.h"
 
-#include "gpu/accelerator.h"
-#include "gpu/cuda_driver.h"
+#include "gpu/devices/accelerator.h"
+#include "gpu/devices/cuda_driver.h"
 
 namespace zipgraph::gpu {
 

@@ -42,7 +42,7 @@ class Device {
   virtual void run(const KernelCall& call, const Budget& budget) = 0;
   // Replaces each value by the sum of those before it, and returns the total.
   virtual uint64_t exclusive_scan(Span<uint64_t> values) = 0;
-  // Sorts `count` keys of `key_words` words each; see gpu/sort.h.
+  // Sorts `count` keys of `key_words` words each; see gpu/sort/sort.h.
   virtual void sort(uint64_t* keys, uint64_t count, unsigned key_words) = 0;
 };
 

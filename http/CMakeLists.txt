@@ -1,24 +1,6 @@
-find_package(Boost 1.74 CONFIG REQUIRED COMPONENTS context)
-find_package(OpenSSL 3 REQUIRED)
-find_package(spdlog REQUIRED)
+find_package(prometheus-cpp CONFIG REQUIRED)
 find_package(ZLIB REQUIRED)
 pkg_check_modules(httplib REQUIRED IMPORTED_TARGET cpp-httplib)
-
-zipgraph_layer(transport
-  SOURCES
-    message.cc
-    transport/channel.cc
-    transport/connection.cc
-    transport/event_loop.cc
-    transport/fibre.cc
-    transport/framing.cc
-    transport/listener.cc
-    transport/protocol.cc
-    transport/server.cc
-    transport/wire_body.cc
-    transport/workers.cc
-  PUBLIC zipgraph_base
-  PRIVATE Boost::context OpenSSL::SSL PkgConfig::httplib ZLIB::ZLIB)
 
 # embed(FUNCTION FILE...) makes FUNCTION.cc, which defines that function of assets.h.
 function(embed function)
@@ -28,7 +10,6 @@ function(embed function)
       -P ${script})
 endfunction()
 
-find_package(prometheus-cpp CONFIG REQUIRED)
 find_file(ZIPGRAPH_D3 d3.min.js PATHS /usr/share/javascript/d3 REQUIRED
   DOC "D3 version 3, from Debian's libjs-d3, which draws the console's graphs")
 file(GLOB console CONFIGURE_DEPENDS console/*)
@@ -36,7 +17,7 @@ embed(console_files ${console} ${ZIPGRAPH_D3})
 configure_file(openapi.json openapi.json @ONLY)
 embed(api_documents ${CMAKE_CURRENT_BINARY_DIR}/openapi.json)
 
-zipgraph_layer(http
+zipgraph_module(http
   SOURCES
     access.cc
     api.cc
@@ -45,13 +26,15 @@ zipgraph_layer(http
     cursor.cc
     fields.cc
     filter_json.cc
-    log.cc
-    metrics.cc
+    message.cc
     node_reads.cc
     pager.cc
     paused_results.cc
     peer_api.cc
+    request_metrics.cc
     route.cc
+    service.cc
+    target.cc
     routes/aggregate.cc
     routes/batch.cc
     routes/cluster.cc
@@ -65,7 +48,8 @@ zipgraph_layer(http
     routes/search.cc
     routes/table.cc
     routes/writes.cc
-    service.cc
-    target.cc
-  PUBLIC zipgraph_cluster zipgraph_transport
-  PRIVATE zipgraph_loaders OpenSSL::Crypto prometheus-cpp::core spdlog::spdlog)
+    transport/framing.cc
+    transport/protocol.cc
+    transport/wire_body.cc
+  PUBLIC zipgraph_cluster zipgraph_net
+  PRIVATE zipgraph_loaders PkgConfig::httplib prometheus-cpp::core ZLIB::ZLIB)

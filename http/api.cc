@@ -79,13 +79,13 @@ Response Api::handle(const Request& request) {
 }
 
 Response Api::answer(const Request& request, const Route* route, std::string& body) {
-  const std::optional<Tokens>& tokens = service_.options.access.tokens;
-  const bool is_public = route != nullptr && route->role == Role::anyone;
-  const Role role = is_public ? Role::anyone
-                    : tokens  ? tokens->role_of(request.authorization)
-                              : Role::admin;
+  const std::optional<net::Tokens>& tokens = service_.options.access.tokens;
+  const bool is_public = route != nullptr && route->role == net::Role::anyone;
+  const net::Role role = is_public ? net::Role::anyone
+                         : tokens  ? role_of_bearer(*tokens, request.authorization)
+                                   : net::Role::admin;
   if (route == nullptr) refuse_route(request.method, request.target);
-  require_role(role, route->role);
+  net::require_role(role, route->role);
   if (route->takes != Route::Takes::stream) {
     const uint64_t most = service_.options.max_body_bytes;
     body = request.body.read_all(
@@ -94,7 +94,8 @@ Response Api::answer(const Request& request, const Route* route, std::string& bo
   return dispatch(request, *route, role, body);
 }
 
-Response Api::dispatch(const Request& request, const Route& route, Role role, std::string& body) {
+Response Api::dispatch(const Request& request, const Route& route, net::Role role,
+                       std::string& body) {
   Call call;
   Write write;
   const auto prepare = [&] {
@@ -106,7 +107,7 @@ Response Api::dispatch(const Request& request, const Route& route, Role role, st
     prepare();
   } else {
     Budget budget(Budget::Clock::now() + service_.options.default_timeout);
-    request.scheduler.run(Lane::query, budget, prepare);
+    request.scheduler.run(net::WorkerPool::query, budget, prepare);
     body = body.substr(0, kLoggedBytes);
   }
   if (write) return answer_write(service_, write, request.scheduler);
@@ -126,15 +127,15 @@ Response Api::dispatch(const Request& request, const Route& route, Role role, st
 // Headers are never logged, and so no token is. Of bodies, only queries' are.
 void Api::record(const Request& request, const Route* route, std::string_view body,
                  const Response& response, Budget::Clock::duration elapsed) {
-  service_.metrics.count_request(route, response.status, elapsed);
+  request_metrics_.count(route, response.status, elapsed);
   const bool has_failed = response.status == 500 || response.status == 507;
-  const bool is_slow = elapsed >= logging_.slow && route != nullptr && route->role != Role::admin &&
-                       route->takes != Route::Takes::stream;
-  const LogLevel level = has_failed ? LogLevel::error
-                         : is_slow  ? LogLevel::warning
-                                    : LogLevel::debug;
+  const bool is_slow = elapsed >= logging_.slow && route != nullptr &&
+                       route->role != net::Role::admin && route->takes != Route::Takes::stream;
+  const net::LogLevel level = has_failed ? net::LogLevel::error
+                              : is_slow  ? net::LogLevel::warning
+                                         : net::LogLevel::debug;
   if (logging_.log == nullptr || !logging_.log->wants(level)) return;
-  std::vector<Log::Field> fields = {
+  std::vector<net::Log::Field> fields = {
       {"method", std::string(request.method)},
       {"target", std::string(request.target.substr(0, kLoggedBytes))},
       {"status", int64_t{response.status}},

@@ -1,12 +1,13 @@
 #pragma once
 
-#include "http/log.h"
+#include "http/request_metrics.h"
 #include "http/service.h"
+#include "net/log.h"
 
 namespace zipgraph::http {
 
 struct RequestLogging {
-  Log* log = nullptr;  // Hears of each request at `debug`, and of slow and failed ones.
+  net::Log* log = nullptr;  // Hears of each request at `debug`, and of slow and failed ones.
   std::chrono::milliseconds slow{1000};
 };
 
@@ -26,13 +27,14 @@ class Api {
 
  private:
   Response answer(const Request& request, const Route* route, std::string& body);
-  Response dispatch(const Request& request, const Route& route, Role role, std::string& body);
+  Response dispatch(const Request& request, const Route& route, net::Role role, std::string& body);
   void record(const Request& request, const Route* route, std::string_view body,
               const Response& response, Budget::Clock::duration elapsed);
 
   std::optional<query::LocalStore> local_;
   Service service_;
   RequestLogging logging_;
+  RequestMetrics request_metrics_{service_.metrics};
 };
 
 }  // namespace zipgraph::http

@@ -1,8 +1,6 @@
 #include "http/message.h"
 
 #include <array>
-#include <future>
-#include <memory>
 
 #include "base/json_writer.h"
 
@@ -21,17 +19,6 @@ std::string StringBody::read_all(uint64_t max_bytes) {
 
 void refuse_large_body(uint64_t max_bytes) {
   fail(ErrorCode::too_large, "the request's body is larger than {} bytes", max_bytes);
-}
-
-void Scheduler::run(Lane /*lane*/, Budget& /*budget*/, const std::function<void()>& work) {
-  work();
-}
-
-void Scheduler::wait(const std::function<void(Wake)>& start) {
-  const auto woken = std::make_shared<std::promise<void>>();
-  const std::future<void> future = woken->get_future();
-  start([woken] { woken->set_value(); });
-  future.wait();
 }
 
 int status_of(ErrorCode code) {

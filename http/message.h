@@ -10,8 +10,8 @@
 #include <utility>
 #include <vector>
 
-#include "base/budget.h"
 #include "base/error.h"
+#include "net/scheduler.h"
 
 // All that a handler knows of HTTP. Nothing here is a socket, so the same handlers serve the
 // network, the command line and tests.
@@ -47,30 +47,12 @@ class StringBody final : public Body {
 
 [[noreturn]] void refuse_large_body(uint64_t max_bytes);
 
-// Each kind of long work has its own threads and queue, so that none can starve another.
-enum class Lane { query, import, admin, report };
-
-// How a handler waits. This class blocks the calling thread; a server's suspends a fibre instead.
-// Neither method may be called from a catch block, or from inside the other.
-class Scheduler {
- public:
-  using Wake = std::function<void()>;
-
-  virtual ~Scheduler() = default;
-
-  // Runs long work, and rethrows what it throws. `budget` is cancelled if the client leaves.
-  // Throws `unavailable` when the lane's queue is full.
-  virtual void run(Lane lane, Budget& budget, const std::function<void()>& work);
-  // Calls `start`. Unless that throws, returns once some thread has called its argument.
-  virtual void wait(const std::function<void(Wake)>& start);
-};
-
 // Borrowed until the response has been sent.
 struct Request {
   std::string_view method;
   std::string_view target;  // As it was sent, still percent-encoded.
   Body& body;
-  Scheduler& scheduler;
+  net::Scheduler& scheduler;
 
   // Headers; empty when absent.
   std::string_view accept;

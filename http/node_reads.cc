@@ -3,7 +3,7 @@
 #include <map>
 
 #include "base/json_writer.h"
-#include "gpu/accelerator.h"
+#include "gpu/devices/accelerator.h"
 #include "http/routes/handlers.h"
 
 namespace zipgraph::http {
@@ -74,16 +74,16 @@ Coalescer::Coalescer(query::Store& store, gpu::Device& device, std::chrono::micr
 }
 
 Coalescer::~Coalescer() {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   is_stopping_ = true;
   changed_.notify_one();
 }
 
-std::optional<Response> Coalescer::read(const Call& call, Scheduler& scheduler) {
+std::optional<Response> Coalescer::read(const Call& call, net::Scheduler& scheduler) {
   if (!thread_.joinable() || !admit()) return std::nullopt;
   NodeRead mine = {&call};
-  scheduler.wait([&](Scheduler::Wake wake) {
-    const std::lock_guard lock(mutex_);
+  scheduler.wait([&](net::Scheduler::Wake wake) {
+    const MutexLock lock(mutex_);
     if (waiting_.empty()) due_ = Clock::now() + max_wait_;
     waiting_.push_back(&mine);
     wakes_.push_back(std::move(wake));
@@ -96,7 +96,7 @@ std::optional<Response> Coalescer::read(const Call& call, Scheduler& scheduler) 
 // The last window's arrivals stand for the batch that this one would gather.
 bool Coalescer::admit() {
   const Clock::time_point now = Clock::now();
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   if (now >= window_end_) {
     const uint64_t expected = now < window_end_ + max_wait_ ? arrivals_ : 0;
     pays_ = device_.accelerator()->would_accept({.name = "read",
@@ -113,20 +113,20 @@ bool Coalescer::admit() {
 
 void Coalescer::serve() {
   while (true) {
-    std::unique_lock lock(mutex_);
+    MutexLock lock(mutex_);
     changed_.wait(lock, [&] { return is_stopping_ || !waiting_.empty(); });
     if (waiting_.empty()) return;
     changed_.wait_until(lock, due_,
                         [&] { return is_stopping_ || waiting_.size() >= kMaxBatchReads; });
     const std::vector<NodeRead*> reads = std::exchange(waiting_, {});
-    const std::vector<Scheduler::Wake> wakes = std::exchange(wakes_, {});
+    const std::vector<net::Scheduler::Wake> wakes = std::exchange(wakes_, {});
     lock.unlock();
 
     Budget budget(Clock::time_point::max(), memory_bytes_);
     read_together(reads, {*store_.latest(), {device_, budget}});
     ++batches_;
     batched_reads_ += reads.size();
-    for (const Scheduler::Wake& wake : wakes) wake();
+    for (const net::Scheduler::Wake& wake : wakes) wake();
   }
 }
 

@@ -1,10 +1,10 @@
 #pragma once
 
-#include <condition_variable>
 #include <optional>
 #include <span>
 #include <thread>
 
+#include "base/mutex.h"
 #include "http/route.h"
 #include "query/store.h"
 
@@ -35,7 +35,7 @@ class Coalescer {
   ~Coalescer();
 
   // Empty if the caller had better read alone. Throws what the read would.
-  std::optional<Response> read(const Call& call, Scheduler& scheduler);
+  std::optional<Response> read(const Call& call, net::Scheduler& scheduler);
 
   uint64_t batches() const { return batches_; }
   uint64_t batched_reads() const { return batched_reads_; }
@@ -53,14 +53,14 @@ class Coalescer {
   std::atomic<uint64_t> batches_ = 0;
   std::atomic<uint64_t> batched_reads_ = 0;
 
-  std::mutex mutex_;
-  std::condition_variable changed_;
+  Mutex mutex_;
+  ConditionVariable changed_;
   Clock::time_point window_end_;  // Arrivals are counted in windows of max_wait_.
   uint64_t arrivals_ = 0;
   bool pays_ = false;
   Clock::time_point due_;
   std::vector<NodeRead*> waiting_;
-  std::vector<Scheduler::Wake> wakes_;
+  std::vector<net::Scheduler::Wake> wakes_;
   bool is_stopping_ = false;
   std::jthread thread_;
 };

@@ -48,7 +48,7 @@ void write_plan(JsonWriter& json, const query::Plan& plan) {
 class Stream {
  public:
   // Without a deadline for the whole, each part gets `part_timeout`.
-  Stream(std::unique_ptr<OpenResult> result, uint64_t limit, Scheduler& scheduler,
+  Stream(std::unique_ptr<OpenResult> result, uint64_t limit, net::Scheduler& scheduler,
          std::optional<std::chrono::milliseconds> part_timeout)
       : result_(std::move(result)),
         left_(limit),
@@ -74,7 +74,7 @@ class Stream {
     bool goes_on = false;
     try {
       if (part_timeout_) result_->budget.set_deadline(Clock::now() + *part_timeout_);
-      scheduler_.run(Lane::query, result_->budget, [&] { goes_on = append_part(part); });
+      scheduler_.run(net::WorkerPool::query, result_->budget, [&] { goes_on = append_part(part); });
     } catch (const std::exception&) {
       part += error_response(error_of(std::current_exception())).body + '\n';
     }
@@ -84,7 +84,7 @@ class Stream {
  private:
   std::unique_ptr<OpenResult> result_;
   uint64_t left_;
-  Scheduler& scheduler_;
+  net::Scheduler& scheduler_;
   std::optional<std::chrono::milliseconds> part_timeout_;
 };
 
@@ -110,7 +110,7 @@ class Pager {
     if (may_be_quick) open();
     may_be_quick && result_->listing->is_quick(paging_.limit)
         ? work()
-        : setting_.scheduler.run(Lane::query, result_->budget, work);
+        : setting_.scheduler.run(net::WorkerPool::query, result_->budget, work);
     // Another request may take a paused result, so the scheduler must be done with its budget.
     if (!paging_.explain && !paging_.count_only && !setting_.streams) end_page(response.body);
     return response;

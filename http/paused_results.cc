@@ -22,7 +22,7 @@ PausedResults::Place PausedResults::pause(uint64_t query, std::unique_ptr<OpenRe
   const uint64_t bytes = result->budget.reserved_bytes() + result->ahead.bytes.capacity();
   Place place{0, query, result->delivered};
   {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     auto pin = std::ranges::find(pins_, result->graph->identity(),
                                  [](const Pin& each) { return each.graph->identity(); });
     if (pin == pins_.end()) pin = pins_.insert(pin, {next_pin_++, result->graph});
@@ -37,7 +37,7 @@ PausedResults::Place PausedResults::pause(uint64_t query, std::unique_ptr<OpenRe
 }
 
 std::unique_ptr<OpenResult> PausedResults::resume(const Place& place, uint64_t memory_bytes) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   const auto pin = std::ranges::find(pins_, place.pin, &Pin::number);
   if (pin == pins_.end() || pin->expiry < Budget::Clock::now()) return nullptr;
   const auto paused = std::ranges::find(paused_, place, &Paused::place);
@@ -52,7 +52,7 @@ void PausedResults::sweep() {
   std::list<Pin> old_pins;  // Freed after the lock, which may take a while.
   std::list<Paused> old_results;
   const auto now = Budget::Clock::now();
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   while (!pins_.empty() && (pins_.size() > kMaxPins || pins_.front().expiry < now)) {
     old_pins.splice(old_pins.end(), pins_, pins_.begin());
   }

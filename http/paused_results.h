@@ -2,8 +2,8 @@
 
 #include <list>
 #include <memory>
-#include <mutex>
 
+#include "base/mutex.h"
 #include "http/listing.h"
 #include "query/graph.h"
 
@@ -56,7 +56,7 @@ class PausedResults {
 
   std::chrono::milliseconds lifetime_;
   uint64_t memory_bytes_;
-  std::mutex mutex_;
+  Mutex mutex_;
   uint64_t next_pin_;
   std::list<Pin> pins_;  // Both lists end with the most recently used.
   std::list<Paused> paused_;

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "cluster/peer_paths.h"
+#include "cluster/rpc/peer_paths.h"
 
 namespace zipgraph::http {
 namespace {
@@ -20,17 +20,17 @@ PeerApi::PeerApi(cluster::Cluster& cluster, gpu::Device& device, uint64_t query_
       secret_("admin " + cluster.secret(), "the cluster's secret") {}
 
 Response PeerApi::handle(const Request& request) {
-  secret_.role_of(request.authorization);
+  role_of_bearer(secret_, request.authorization);
   const std::string body = request.body.read_all(kMaxRequestBytes);
   Response response{.content_type = kBinary};
   if (request.target == cluster::kShipPath) {
     response.body = ship(request, body);
   } else if (request.target == cluster::kCopyPath) {
     response = copy(request, body);
-  } else if (request.target == cluster::kChorePath) {
+  } else if (request.target == cluster::kAdminCommandPath) {
     Budget unlimited;
-    request.scheduler.run(Lane::admin, unlimited,
-                          [&] { response.body = cluster_.answer_chore(body); });
+    request.scheduler.run(net::WorkerPool::admin, unlimited,
+                          [&] { response.body = cluster_.answer_admin_command(body); });
   } else if (request.target != cluster::kPingPath) {
     fail(ErrorCode::not_found, "this release has no {}", quote(request.target));
   }
@@ -39,16 +39,18 @@ Response PeerApi::handle(const Request& request) {
 
 std::string PeerApi::ship(const Request& request, std::string_view body) {
   Budget budget(Budget::Clock::time_point::max(), query_memory_bytes_);
-  return cluster_.answer_shipment(body, {device_, budget}, [&](const std::function<void()>& work) {
-    request.scheduler.run(Lane::query, budget, work);
-  });
+  return cluster_.answer_shard_request(
+      body, {device_, budget}, [&](const std::function<void()>& work) {
+        request.scheduler.run(net::WorkerPool::query, budget, work);
+      });
 }
 
 // The receiver finds out by its checksums if a read fails here.
 Response PeerApi::copy(const Request& request, std::string_view body) {
   Budget budget;
   const auto file = std::make_shared<Descriptor>();
-  request.scheduler.run(Lane::query, budget, [&] { *file = cluster_.answer_copy(body, budget); });
+  request.scheduler.run(net::WorkerPool::query, budget,
+                        [&] { *file = cluster_.answer_copy(body, budget); });
   const auto more = [file](std::string& part) {
     part.resize(kCopyPartBytes);
     part.resize(std::max<ssize_t>(::read(file->get(), part.data(), part.size()), 0));

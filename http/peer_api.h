@@ -20,7 +20,7 @@ class PeerApi {
   cluster::Cluster& cluster_;
   gpu::Device& device_;
   const uint64_t query_memory_bytes_;
-  const Tokens secret_;
+  const net::Tokens secret_;
 };
 
 }  // namespace zipgraph::http

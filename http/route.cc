@@ -58,7 +58,7 @@ void refuse_route(std::string_view method, std::string_view target) {
        quote(method));
 }
 
-Call make_call(const Route& route, std::string_view target, Json body, Role role) {
+Call make_call(const Route& route, std::string_view target, Json body, net::Role role) {
   const std::string_view path = take_until(target, '?');
   Call call{
       .route = &route, .parameters = Parameters(target), .body = std::move(body), .role = role};

@@ -27,7 +27,7 @@ struct Call {
   Parameters parameters;
   Json body;          // Null if there is none.
   Json precondition;  // Likewise.
-  Role role = Role::anyone;
+  net::Role role = net::Role::anyone;
 };
 
 // One state of the graph, and the means to read it.
@@ -57,7 +57,7 @@ struct Route {
 
   std::string_view method;
   std::string_view pattern;  // Such as /v1/nodes/{id}.
-  Role role;
+  net::Role role;
   std::variant<ReadHandler, ListHandler, WriteHandler, ServiceHandler> handler;
   Takes takes = Takes::nothing;
   std::string_view parameters;  // Separated by spaces.
@@ -73,6 +73,6 @@ std::string allowed_methods(std::string_view target);
 [[noreturn]] void refuse_route(std::string_view method, std::string_view target);
 
 // Decodes the target, and refuses an unknown parameter or a body where the route takes none.
-Call make_call(const Route& route, std::string_view target, Json body, Role role);
+Call make_call(const Route& route, std::string_view target, Json body, net::Role role);
 
 }  // namespace zipgraph::http

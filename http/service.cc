@@ -4,7 +4,7 @@
 
 namespace zipgraph::http {
 
-std::shared_ptr<const query::Graph> latest_graph(Service& service, Scheduler& scheduler) {
+std::shared_ptr<const query::Graph> latest_graph(Service& service, net::Scheduler& scheduler) {
   std::shared_ptr<const query::Graph> graph;
   Budget budget;
   run_quick(service, scheduler, budget, [&] { graph = service.store.latest(); });
@@ -38,10 +38,10 @@ void submit_write(Service& service, const Write& write, Response& response,
   }
 }
 
-Response answer_write(Service& service, const Write& write, Scheduler& scheduler) {
+Response answer_write(Service& service, const Write& write, net::Scheduler& scheduler) {
   Response response;
   std::optional<Error> failure;
-  scheduler.wait([&](Scheduler::Wake wake) {
+  scheduler.wait([&](net::Scheduler::Wake wake) {
     submit_write(service, write, response, [&, wake = std::move(wake)](std::optional<Error> error) {
       failure = std::move(error);
       wake();

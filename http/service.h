@@ -3,10 +3,10 @@
 #include <chrono>
 #include <string>
 
-#include "http/metrics.h"
 #include "http/node_reads.h"
 #include "http/paused_results.h"
 #include "http/route.h"
+#include "net/metrics.h"
 #include "query/store.h"
 
 namespace zipgraph::cluster {
@@ -38,28 +38,28 @@ struct Service {
   const ServiceOptions options;
   cluster::Cluster* const cluster = nullptr;  // The store, if it is one.
   PausedResults paused{options.cursor_lifetime, options.cursor_memory_bytes};
-  Metrics metrics;
+  net::Metrics metrics;
   Coalescer coalescer{store, device, options.max_coalescing_wait, options.query_memory_bytes};
 };
 
 // Where and how a read runs.
 struct ReadSetting {
   std::shared_ptr<const query::Graph> graph;
-  Scheduler& scheduler;
+  net::Scheduler& scheduler;
   bool streams = false;
   Budget::Clock::time_point latest_deadline = Budget::Clock::time_point::max();
 };
 
 // Runs what is quick on a local graph at once, and on a remote one on a worker, with a deadline.
 template <typename Work>
-void run_quick(Service& service, Scheduler& scheduler, Budget& budget, const Work& work) {
+void run_quick(Service& service, net::Scheduler& scheduler, Budget& budget, const Work& work) {
   if (!service.store.is_remote()) return work();
   budget.set_deadline(
       std::min(budget.deadline(), Budget::Clock::now() + service.options.default_timeout));
-  scheduler.run(Lane::query, budget, work);
+  scheduler.run(net::WorkerPool::query, budget, work);
 }
 
-std::shared_ptr<const query::Graph> latest_graph(Service& service, Scheduler& scheduler);
+std::shared_ptr<const query::Graph> latest_graph(Service& service, net::Scheduler& scheduler);
 
 // For a route with a ReadHandler or a ListHandler.
 Response answer_read(Service& service, const Call& call, const ReadSetting& setting);
@@ -69,7 +69,7 @@ Response answer_read(Service& service, const Call& call, const ReadSetting& sett
 void submit_write(Service& service, const Write& write, Response& response,
                   std::function<void(std::optional<Error>)> done);
 // The same, and waits.
-Response answer_write(Service& service, const Write& write, Scheduler& scheduler);
+Response answer_write(Service& service, const Write& write, net::Scheduler& scheduler);
 
 // A reply of one object, whose members write(JsonWriter) writes.
 template <typename WriteMembers>

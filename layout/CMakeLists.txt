@@ -1,24 +1,24 @@
-zipgraph_layer(layout
+zipgraph_module(layout
   SOURCES
-    bits.cc
-    column_store_builder.cc
-    edge_file.cc
-    edge_part.cc
-    front_coded.cc
-    grammar.cc
-    grammar_builder.cc
-    id_chunk.cc
-    int_block.cc
-    int_sequence.cc
-    lz_layer.cc
-    node_file.cc
-    property_group_builder.cc
-    row_set.cc
-    rule_matcher.cc
-    scalar_coding.cc
-    scattered_read.cc
     section_file.cc
-    text.cc
-    text_index.cc
-    text_search.cc
+    graph/edge_file.cc
+    graph/edge_part.cc
+    graph/id_chunk.cc
+    graph/node_file.cc
+    integers/bits.cc
+    integers/int_block.cc
+    integers/int_sequence.cc
+    integers/row_set.cc
+    properties/column_store_builder.cc
+    properties/property_group_builder.cc
+    properties/scalar_coding.cc
+    properties/scattered_read.cc
+    text/front_coded.cc
+    text/grammar.cc
+    text/grammar_builder.cc
+    text/lz_layer.cc
+    text/rule_matcher.cc
+    text/text.cc
+    text/text_index.cc
+    text/text_search.cc
   PUBLIC zipgraph_base)

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "base/portable.h"
-#include "layout/bits.h"
+#include "layout/integers/bits.h"
 
 // Every structure in layout/ is a view: a trivially copyable struct of integers, Spans and other
 // views, whose fields() lists them once for saving, mapping, measuring and copying to a device.

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "layout/encoding.h"
-#include "layout/row_set.h"
-#include "layout/string_list.h"
+#include "layout/integers/row_set.h"
+#include "layout/text/string_list.h"
 
 // The sections that tie a segment together. Within a segment a node is a row, its rank in id order,
 // and an edge is its rank in (type, source, time descending, target, insertion) order.

@@ -2,10 +2,10 @@
 
 #include <algorithm>
 #include <map>
-#include <mutex>
 
 #include "base/error.h"
 #include "base/memory.h"
+#include "base/mutex.h"
 
 namespace zipgraph::layout {
 namespace {
@@ -24,7 +24,7 @@ struct OpenFiles {
     Span<const SectionEntry> table;
   };
 
-  std::mutex mutex;
+  Mutex mutex;
   std::multimap<const char*, File> by_address;  // A file system may map a file twice at one place.
   uint64_t last_serial = 0;
 };
@@ -38,7 +38,7 @@ OpenFiles& open_files() {
 
 std::optional<OpenSection> section_holding(const void* address) {
   OpenFiles& files = open_files();
-  const std::lock_guard lock(files.mutex);
+  const MutexLock lock(files.mutex);
   const auto after = files.by_address.upper_bound(static_cast<const char*>(address));
   if (after == files.by_address.begin()) return std::nullopt;
   const char* start = std::prev(after)->first;
@@ -53,7 +53,7 @@ std::optional<OpenSection> section_holding(const void* address) {
 
 bool is_open(uint64_t file_serial) {
   OpenFiles& files = open_files();
-  const std::lock_guard lock(files.mutex);
+  const MutexLock lock(files.mutex);
   return std::ranges::any_of(files.by_address,
                              [&](const auto& file) { return file.second.serial == file_serial; });
 }
@@ -120,13 +120,13 @@ SectionFile::SectionFile(std::unique_ptr<MappedFile> mapping, std::string path)
   if (offset != table_offset) damaged("its sections are out of place");
   views_ = std::vector<std::atomic<void*>>(count);
   OpenFiles& files = open_files();
-  const std::lock_guard lock(files.mutex);
+  const MutexLock lock(files.mutex);
   files.by_address.insert({file.data(), {++files.last_serial, table_}});
 }
 
 SectionFile::~SectionFile() {
   OpenFiles& files = open_files();
-  const std::lock_guard lock(files.mutex);
+  const MutexLock lock(files.mutex);
   files.by_address.erase(files.by_address.find(bytes().data()));
   for (const std::atomic<void*>& view : views_) ::operator delete(view.load());
 }

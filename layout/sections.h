@@ -3,10 +3,10 @@
 #include <memory>
 #include <vector>
 
-#include "layout/property_group.h"
-#include "layout/sample_draft.h"
+#include "layout/properties/property_group.h"
 #include "layout/section_file.h"
 #include "layout/section_load.h"
+#include "layout/text/sample_draft.h"
 
 namespace zipgraph::layout {
 

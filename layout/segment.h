@@ -2,8 +2,8 @@
 
 #include <string>
 
-#include "layout/edge_file.h"
-#include "layout/node_file.h"
+#include "layout/graph/edge_file.h"
+#include "layout/graph/node_file.h"
 
 namespace zipgraph::layout {
 

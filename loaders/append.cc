@@ -5,8 +5,8 @@
 #include "base/error.h"
 #include "base/names.h"
 #include "base/record.h"
+#include "engine/building/string_table.h"
 #include "engine/record_reader.h"
-#include "engine/string_table.h"
 
 namespace zipgraph::loaders {
 namespace {
@@ -140,7 +140,7 @@ class TrialSink final : public MergingSink {
  private:
   void transact(const Footprint& footprint,
                 const std::function<void(const Snapshot&)>& step) override {
-    step(graph_ != nullptr ? *graph_->excerpt(footprint, budget()) : Snapshot());
+    step(graph_ != nullptr ? *graph_->snapshot_for(footprint, budget()) : Snapshot());
   }
 
   Writable* graph_;

@@ -3,9 +3,9 @@
 #include <filesystem>
 
 #include "base/names.h"
+#include "loaders/formats/readers.h"
 #include "loaders/plan.h"
-#include "loaders/readers.h"
-#include "loaders/text.h"
+#include "loaders/values/text.h"
 
 namespace zipgraph::loaders {
 namespace {
@@ -18,7 +18,7 @@ bool exists(const std::string& path) {
 void load_tables(Session& session, Plan& plan, Role role) {
   for (Table& table : plan.tables) {
     if (table.layout.header.role != role) continue;
-    if (role == Role::nodes) session.feeder.expect_nodes();
+    if (role == Role::nodes) session.sink_writer.expect_nodes();
     load_table(session, table);
   }
 }
@@ -59,8 +59,8 @@ std::string Problem::describe() const { return fmt::format("{}:{}: {}", file, li
 
 void load(std::span<const Source> sources, const LoadOptions& options,
           const Environment& environment, GraphSink& sink, Report& report) {
-  Feeder feeder(options, environment, sink, report);
-  Session session = {options, environment, feeder};
+  SinkWriter sink_writer(options, environment, sink, report);
+  Session session = {options, environment, sink_writer};
   for (const Source& source : sources) {
     for (const auto& input : source.inputs) {
       if (input->has_known_size()) session.total_bytes += input->size();
@@ -72,7 +72,7 @@ void load(std::span<const Source> sources, const LoadOptions& options,
        {Format::json_lines, Format::graphml, Format::ntriples, Format::matrix_market}) {
     load_documents(session, plan, format);
   }
-  feeder.settle();
+  sink_writer.settle();
   load_tables(session, plan, Role::edges);
   load_documents(session, plan, Format::assoc);
   for (const Source& source : sources) {

@@ -10,9 +10,9 @@
 
 #include "engine/graph_sink.h"
 #include "gpu/device.h"
-#include "loaders/header.h"
-#include "loaders/input.h"
+#include "loaders/input/input.h"
 #include "loaders/options.h"
+#include "loaders/tables/header.h"
 
 // Reads files of any supported format into a GraphSink.
 namespace zipgraph::loaders {

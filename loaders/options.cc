@@ -5,7 +5,7 @@
 
 #include "base/calendar.h"
 #include "base/error.h"
-#include "loaders/text.h"
+#include "loaders/values/text.h"
 
 namespace zipgraph::loaders {
 namespace {

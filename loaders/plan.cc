@@ -3,7 +3,7 @@
 #include <filesystem>
 
 #include "base/names.h"
-#include "loaders/text.h"
+#include "loaders/values/text.h"
 
 namespace zipgraph::loaders {
 namespace {
@@ -103,7 +103,7 @@ class Planner {
   void add(const Source& source, Input& input, bool follows_table) {
     Head head = read_head(session_, input);
     if (trim(head.text).empty() && head.text.size() < kMaxHeadBytes) {
-      return session_.feeder.note(input.name(), 0, "the file is empty");
+      return session_.sink_writer.note(input.name(), 0, "the file is empty");
     }
     if (follows_table && !has_own_header(head.text, source.role)) {
       return plan_.tables.back().inputs.push_back(&input);

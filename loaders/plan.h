@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "loaders/table.h"
+#include "loaders/tables/table.h"
 
 namespace zipgraph::loaders {
 

@@ -57,8 +57,8 @@ void TextFile::finish() {
   if (purpose_ != Purpose::loading) return;
   if (input_.has_known_size()) session_.finished_bytes += input_.size();
   if (stream_->guessed()) {
-    session_.feeder.note(name(), 0,
-                         "not UTF-8, so read as Windows-1252; --encoding names another code page");
+    session_.sink_writer.note(
+        name(), 0, "not UTF-8, so read as Windows-1252; --encoding names another code page");
   }
 }
 

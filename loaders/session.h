@@ -5,9 +5,9 @@
 #include <string_view>
 #include <vector>
 
-#include "loaders/decode.h"
-#include "loaders/feeder.h"
+#include "loaders/input/decode.h"
 #include "loaders/load.h"
+#include "loaders/sink_writer.h"
 
 namespace zipgraph::loaders {
 
@@ -15,7 +15,7 @@ namespace zipgraph::loaders {
 struct Session {
   const LoadOptions& options;
   const Environment& environment;
-  Feeder& feeder;
+  SinkWriter& sink_writer;
   uint64_t total_bytes = 0;
   uint64_t finished_bytes = 0;
 

@@ -2,10 +2,19 @@ find_package(Boost 1.74 CONFIG REQUIRED)
 pkg_check_modules(icu REQUIRED IMPORTED_TARGET icu-uc)
 pkg_check_modules(re2 REQUIRED IMPORTED_TARGET re2)
 
-zipgraph_layer(query
+zipgraph_module(query
   SOURCES
     aggregate.cc
     filter.cc
+    graph.cc
+    match.cc
+    paths.cc
+    schema.cc
+    search.cc
+    selection.cc
+    sorted_search.cc
+    store.cc
+    writes.cc
     filtering/clause.cc
     filtering/column_step.cc
     filtering/conjunction.cc
@@ -16,9 +25,7 @@ zipgraph_layer(query
     filtering/table_scan.cc
     filtering/text_matcher.cc
     filtering/text_probe.cc
-    graph.cc
     grouping/datum_reader.cc
-    match.cc
     match/domains.cc
     match/join.cc
     match/join_block.cc
@@ -43,17 +50,10 @@ zipgraph_layer(query
     path/visited.cc
     path/weighted.cc
     path/workspace.cc
-    paths.cc
     regex/char_set.cc
     regex/dfa_builder.cc
     regex/nfa.cc
     regex/parser.cc
     regex/sprint.cc
-    schema.cc
-    search.cc
-    selection.cc
-    sorted_search.cc
-    store.cc
-    writes.cc
   PUBLIC zipgraph_engine Boost::headers
   PRIVATE PkgConfig::icu PkgConfig::re2)

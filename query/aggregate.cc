@@ -5,9 +5,9 @@
 #include <numeric>
 
 #include "base/error.h"
-#include "gpu/dispatch.h"
-#include "gpu/map_datums.h"
-#include "gpu/reduce.h"
+#include "gpu/runtime/dispatch.h"
+#include "gpu/values/map_datums.h"
+#include "gpu/values/reduce.h"
 #include "query/grouping/datum_reader.h"
 
 namespace zipgraph::query {
@@ -49,7 +49,8 @@ class Dimension {
     std::vector<uint32_t> order(values_.size());
     std::iota(order.begin(), order.end(), 0);
     std::sort(order.begin(), order.end(), [&](uint32_t left, uint32_t right) {
-      return gpu::compare_strictly(values_[left], values_[right], pool) < 0;
+      return gpu::compare_values<gpu::kGroupOrder>(pool.view_of(values_[left]),
+                                                   pool.view_of(values_[right])) < 0;
     });
     std::vector<uint32_t> ranks(order.size());
     Datums sorted;

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "gpu/dispatch.h"
+#include "gpu/runtime/dispatch.h"
 #include "query/path/pairs.h"
 #include "query/path/reach.h"
 #include "query/path/shortest.h"

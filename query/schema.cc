@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "gpu/dispatch.h"
+#include "gpu/runtime/dispatch.h"
 #include "query/filtering/subject_scan.h"
 
 namespace zipgraph::query {

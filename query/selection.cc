@@ -3,7 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "gpu/dispatch.h"
+#include "base/sort_unique.h"
+#include "gpu/runtime/dispatch.h"
 #include "query/filtering/subject_scan.h"
 
 namespace zipgraph::query {
@@ -13,8 +14,7 @@ std::vector<NodeNumber> numbers_of(const gpu::Context& context, const Snapshot& 
                                    const std::vector<std::string>& ids) {
   std::vector<NodeNumber> numbers = snapshot.find(context, ids);
   std::erase(numbers, kNone);
-  std::sort(numbers.begin(), numbers.end());
-  numbers.erase(std::unique(numbers.begin(), numbers.end()), numbers.end());
+  sort_unique(numbers);
   return numbers;
 }
 

@@ -3,7 +3,7 @@
 #include <numeric>
 
 #include "base/error.h"
-#include "gpu/dispatch.h"
+#include "gpu/runtime/dispatch.h"
 #include "query/filtering/search_items.h"
 #include "query/grouping/datum_reader.h"
 
@@ -98,10 +98,10 @@ class Ranking {
 
   bool comes_before(size_t left, size_t right, const gpu::TextPool& pool) const {
     for (size_t k = 0; k < width(); ++k) {
-      const gpu::Datum& a = keys_[left * width() + k];
-      const gpu::Datum& b = keys_[right * width() + k];
-      const bool is_reversed = request_.order_by[k].descending && a.is_present && b.is_present;
-      if (const int order = gpu::compare(a, b, pool); order != 0) return (order < 0) != is_reversed;
+      const int order = gpu::compare_values<gpu::kSortOrder>(
+          pool.view_of(keys_[left * width() + k]), pool.view_of(keys_[right * width() + k]),
+          request_.order_by[k].descending);
+      if (order != 0) return order < 0;
     }
     const Member& a = members_[left];
     const Member& b = members_[right];

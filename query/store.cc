@@ -27,8 +27,8 @@ LayerReport Store::layers() const {
   return all;
 }
 
-std::shared_ptr<const Snapshot> LocalStore::excerpt(const Footprint& /*footprint*/,
-                                                    Budget& /*budget*/) {
+std::shared_ptr<const Snapshot> LocalStore::snapshot_for(const Footprint& /*footprint*/,
+                                                         Budget& /*budget*/) {
   return database_.snapshot();
 }
 

@@ -35,7 +35,7 @@ class LocalStore final : public Store {
  public:
   explicit LocalStore(Database& database) : database_(database) {}
 
-  std::shared_ptr<const Snapshot> excerpt(const Footprint& footprint, Budget& budget) override;
+  std::shared_ptr<const Snapshot> snapshot_for(const Footprint& footprint, Budget& budget) override;
   void submit(const Footprint& footprint, Database::Write write, Database::Done done) override;
 
   bool is_remote() const override { return false; }

@@ -2,14 +2,17 @@ find_package(GTest REQUIRED)
 find_package(rapidcheck REQUIRED)
 include(GoogleTest)
 
+add_compile_options(-Og) # Tests take longer to optimise than to run.
+
 add_library(zipgraph_test_support STATIC
   support/files.cc
   support/property.cc)
 target_link_libraries(zipgraph_test_support
-  PUBLIC zipgraph_base GTest::gtest GTest::gtest_main PRIVATE rapidcheck)
+  PUBLIC zipgraph_base GTest::gmock PRIVATE rapidcheck)
+zipgraph_precompile(zipgraph_test_support filesystem future random fmt/format.h gmock/gmock.h)
+zipgraph_share_compile_work(zipgraph_test_support zipgraph_test_support)
 
-add_library(zipgraph_fuzz_replay STATIC support/fuzz_replay.cc)
-target_link_libraries(zipgraph_fuzz_replay PRIVATE zipgraph_test_support)
+zipgraph_test_library(fuzz_replay SOURCES support/fuzz_replay.cc)
 
 add_custom_target(threaded_tests)
 
@@ -20,6 +23,7 @@ add_subdirectory(engine)
 add_subdirectory(cluster)
 add_subdirectory(query/paths)
 add_subdirectory(query/search)
+add_subdirectory(net)
 add_subdirectory(http)
 add_subdirectory(loaders)
 add_subdirectory(workloads)

@@ -1,5 +1,5 @@
 # What `zipgraph generate` and `zipgraph bench` run.
-zipgraph_layer(workloads
+zipgraph_module(workloads
   SOURCES
     driver/driver.cc
     driver/gmark.cc
@@ -18,23 +18,23 @@ zipgraph_layer(workloads
 
 # Nothing below is built unless it is asked for by name.
 
-add_executable(make_graph EXCLUDE_FROM_ALL make_graph.cc)
+add_executable(make_graph EXCLUDE_FROM_ALL benchmarks/make_graph.cc)
 target_link_libraries(make_graph PRIVATE zipgraph_base)
 set_target_properties(make_graph PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
-zipgraph_benchmark(layers SOURCES layers_benchmark.cc LIBRARIES zipgraph_query)
-zipgraph_benchmark(lz SOURCES lz_benchmark.cc LIBRARIES zipgraph_gpu)
-zipgraph_benchmark(planner SOURCES planner_benchmark.cc LIBRARIES zipgraph_query)
-zipgraph_benchmark(write SOURCES write_benchmark.cc LIBRARIES zipgraph_engine)
+zipgraph_benchmark(layers SOURCES benchmarks/layers_benchmark.cc LIBRARIES zipgraph_query)
+zipgraph_benchmark(lz SOURCES benchmarks/lz_benchmark.cc LIBRARIES zipgraph_gpu)
+zipgraph_benchmark(planner SOURCES benchmarks/planner_benchmark.cc LIBRARIES zipgraph_query)
+zipgraph_benchmark(write SOURCES benchmarks/write_benchmark.cc LIBRARIES zipgraph_engine)
 
 pkg_check_modules(httplib REQUIRED IMPORTED_TARGET cpp-httplib)
-zipgraph_benchmark(listener SOURCES listener_benchmark.cc LIBRARIES PkgConfig::httplib)
+zipgraph_benchmark(listener SOURCES benchmarks/listener_benchmark.cc LIBRARIES PkgConfig::httplib)
 
 pkg_check_modules(rocksdb QUIET IMPORTED_TARGET rocksdb)
 if(rocksdb_FOUND)
   zipgraph_benchmark(rocksdb
-    SOURCES rocksdb_benchmark.cc stores/rocksdb.cc
-    LIBRARIES zipgraph_workloads PkgConfig::rocksdb ${ZIPGRAPH_ALLOCATOR})
+    SOURCES benchmarks/rocksdb_benchmark.cc stores/rocksdb.cc
+    LIBRARIES zipgraph_workloads PkgConfig::rocksdb mimalloc)
 endif()
 
 find_package(benchmark QUIET)
@@ -44,15 +44,14 @@ endif()
 
 find_package(TBB REQUIRED)
 zipgraph_benchmark(sort
-  SOURCES sort_benchmark.cc
+  SOURCES benchmarks/sort_benchmark.cc
   LIBRARIES zipgraph_gpu benchmark::benchmark TBB::tbb)
-target_include_directories(sort_benchmark SYSTEM PRIVATE ${THRUST_INCLUDE_DIR})
-target_compile_definitions(sort_benchmark PRIVATE THRUST_DEVICE_SYSTEM=THRUST_DEVICE_SYSTEM_TBB)
+target_compile_options(sort_benchmark PRIVATE ${ZIPGRAPH_THRUST_FLAGS})
 
 pkg_check_modules(hwy REQUIRED IMPORTED_TARGET libhwy)
 pkg_check_modules(re2 REQUIRED IMPORTED_TARGET re2)
 zipgraph_benchmark(text
-  SOURCES text_benchmark.cc
+  SOURCES benchmarks/text_benchmark.cc
   LIBRARIES zipgraph_query benchmark::benchmark PkgConfig::hwy PkgConfig::re2
     sdsl divsufsort divsufsort64)
 # sdsl uses the processor's population count only with this.

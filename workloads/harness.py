@@ -5,6 +5,7 @@ import http.client
 import json
 import os
 import platform
+import random
 import shutil
 import socket
 import statistics
@@ -12,13 +13,14 @@ import subprocess
 import tempfile
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
 T = TypeVar("T")
 BUILD = Path(__file__).resolve().parent.parent / "build"
 ZIPGRAPH = Path(os.environ.get("ZIPGRAPH", BUILD / "zipgraph"))
+_taken_ports: set[int] = set()
 
 
 def argument_parser(description: str | None) -> argparse.ArgumentParser:
@@ -149,9 +151,17 @@ class Client:
 
 
 def free_port() -> int:
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return int(probe.getsockname()[1])
+    """Returns a port that this process has not been given before.
+
+    It is below the range of outgoing connections, so that it is still free after a restart.
+    """
+    while True:
+        port = random.SystemRandom().randrange(10_000, 32_000)
+        with socket.socket() as probe, suppress(OSError):
+            probe.bind(("127.0.0.1", port))
+            if port not in _taken_ports:
+                _taken_ports.add(port)
+                return port
 
 
 @contextmanager

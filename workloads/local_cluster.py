@@ -4,9 +4,7 @@ import argparse
 import contextlib
 import http.client
 import json
-import random
 import signal
-import socket
 import subprocess
 import sys
 import time
@@ -14,20 +12,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
-from harness import ZIPGRAPH
-
-_taken_ports: set[int] = set()
-
-
-def free_port() -> int:
-    """Below the range of outgoing connections, so that it is still free after a restart."""
-    while True:
-        port = random.SystemRandom().randrange(10_000, 32_000)
-        with socket.socket() as probe, contextlib.suppress(OSError):
-            probe.bind(("127.0.0.1", port))
-            if port not in _taken_ports:
-                _taken_ports.add(port)
-                return port
+from harness import ZIPGRAPH, free_port
 
 
 def url_of(port: int) -> str:

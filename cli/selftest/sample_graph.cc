@@ -5,7 +5,7 @@
 
 #include "base/error.h"
 #include "engine/bulk_load.h"
-#include "loaders/export.h"
+#include "loaders/export/export.h"
 #include "loaders/load.h"
 
 namespace zipgraph::cli {

@@ -6,12 +6,13 @@
 #include <random>
 #include <set>
 
+#include "base/mutex.h"
 #include "cli/selftest/sample_graph.h"
-#include "gpu/dispatch.h"
 #include "gpu/kernel_name.h"
-#include "gpu/number_list.h"
-#include "gpu/radix_sort.h"
-#include "gpu/staging.h"
+#include "gpu/rows/number_list.h"
+#include "gpu/runtime/dispatch.h"
+#include "gpu/runtime/staging.h"
+#include "gpu/sort/radix_sort.h"
 #include "http/api.h"
 
 namespace zipgraph::cli {
@@ -85,7 +86,7 @@ std::vector<Query> queries_on(const SampleGraph& graph) {
 std::string answer(Database& database, gpu::Device& device, const Query& query) {
   http::Api api(database, device, {.default_timeout = std::chrono::hours(1)});
   http::StringBody body(query.body);
-  http::Scheduler scheduler;
+  net::Scheduler scheduler;
   const std::string target = fmt::format("/v1/{}", query.route);
   http::Response response = api.handle({"POST", target, body, scheduler, http::kJsonLines});
   if (response.status != 200) throw std::runtime_error(response.body);
@@ -117,7 +118,7 @@ class Selftest {
     if (gpu_ == nullptr) return;
     usual_policy_ = gpu_->policy;
     gpu_->on_launch = [this](const gpu::KernelCall& call) {
-      const std::lock_guard lock(mutex_);
+      const MutexLock lock(mutex_);
       ++launches_[gpu::kernel_name(*call.type)];
     };
   }
@@ -272,7 +273,7 @@ class Selftest {
   SampleGraph graph_;
   std::string directory_;
   SelftestReport report_;
-  std::mutex mutex_;
+  Mutex mutex_;
   std::map<std::string, uint64_t> launches_;
 };
 

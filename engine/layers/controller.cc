@@ -6,32 +6,32 @@
 
 #include "base/bytes.h"
 #include "base/error.h"
-#include "engine/manifest.h"
+#include "engine/files/manifest.h"
 
 namespace zipgraph {
 namespace {
 
-using Memory = LayerController::Memory;
-using Offer = LayerController::Offer;
+using LayerHistory = LayerController::LayerHistory;
+using Candidate = LayerController::Candidate;
 
 constexpr double kIncumbentAdvantage = 2;
 constexpr double kWarmthFadeSeconds = 60;
 constexpr std::string_view kMagic = "ZIPGLAYR";
 
-double worth_of(double saving, const Offer& offer) {
-  return saving / static_cast<double>(offer.bytes() + 1);
+double worth_of(double saving, const Candidate& candidate) {
+  return saving / static_cast<double>(candidate.bytes() + 1);
 }
 
-size_t held_pieces(const Memory& memory, const Offer& offer) {
+size_t held_sections(const LayerHistory& history, const Candidate& candidate) {
   return static_cast<size_t>(
-      std::ceil(memory.held * static_cast<double>(offer.piece_bytes.size()) - 1e-9));
+      std::ceil(history.held * static_cast<double>(candidate.section_bytes.size()) - 1e-9));
 }
 
-std::string reason_for(const Memory& memory, const Offer& offer, bool is_added) {
-  if (memory.rule == (is_added ? LayerRule::pinned : LayerRule::forbidden)) {
-    return std::string(name_of(memory.rule));
+std::string reason_for(const LayerHistory& history, const Candidate& candidate, bool is_added) {
+  if (history.rule == (is_added ? LayerRule::pinned : LayerRule::forbidden)) {
+    return std::string(name_of(history.rule));
   }
-  const double worth = worth_of(memory.saving, offer);
+  const double worth = worth_of(history.saving, candidate);
   std::string figure = fmt::format("saves {:.3g} ms a second for each MB", worth);
   if (is_added) return figure;
   return worth < LayerController::kLowerWorth ? "cold: " + figure : "making room: " + figure;
@@ -39,61 +39,64 @@ std::string reason_for(const Memory& memory, const Offer& offer, bool is_added) 
 
 }  // namespace
 
-uint64_t Offer::bytes() const {
-  return std::accumulate(piece_bytes.begin(), piece_bytes.end(), uint64_t{0});
+uint64_t Candidate::bytes() const {
+  return std::accumulate(section_bytes.begin(), section_bytes.end(), uint64_t{0});
 }
 
 LayerRule LayerController::rule_of(const LayerName& layer) const {
-  const auto found = memories_.find(layer);
-  return found == memories_.end() ? LayerRule::automatic : found->second.rule;
+  const auto found = histories_.find(layer);
+  return found == histories_.end() ? LayerRule::automatic : found->second.rule;
 }
 
-void LayerController::observe(double seconds, const Offers& offers) {
-  const bool is_idle = std::all_of(offers.begin(), offers.end(), [](const auto& offer) {
-    return offer.second.saved_nanoseconds == 0;
+void LayerController::observe(double seconds, const Candidates& candidates) {
+  const bool is_idle = std::all_of(candidates.begin(), candidates.end(), [](const auto& candidate) {
+    return candidate.second.saved_nanoseconds == 0;
   });
-  for (const auto& [layer, offer] : offers) memories_.try_emplace(layer);
+  for (const auto& [layer, candidate] : candidates) histories_.try_emplace(layer);
   if (is_idle || seconds <= 0) return;
   const double kept = std::exp(-seconds / kAverageSeconds);
-  for (auto& [layer, memory] : memories_) {
-    const auto offer = offers.find(layer);
-    const double saving = offer == offers.end() ? 0 : offer->second.saved_nanoseconds / seconds;
-    memory.saving = kept * memory.saving + (1 - kept) * saving;
-    memory.warmth *= std::exp(-seconds / kWarmthFadeSeconds);
+  for (auto& [layer, history] : histories_) {
+    const auto candidate = candidates.find(layer);
+    const double saving =
+        candidate == candidates.end() ? 0 : candidate->second.saved_nanoseconds / seconds;
+    history.saving = kept * history.saving + (1 - kept) * saving;
+    history.seconds_above_threshold *= std::exp(-seconds / kWarmthFadeSeconds);
     // A long step may hold just one short spike.
-    if (saving != 0 && worth_of(saving, offer->second) >= kUpperWorth) {
-      memory.warmth += std::min(seconds, 1.0);
+    if (saving != 0 && worth_of(saving, candidate->second) >= kUpperWorth) {
+      history.seconds_above_threshold += std::min(seconds, 1.0);
     }
   }
 }
 
 // The pieces that are held and those that are not bid separately, and the best bids are served.
-std::map<LayerName, size_t> LayerController::allocate(const Offers& offers,
+std::map<LayerName, size_t> LayerController::allocate(const Candidates& candidates,
                                                       uint64_t budget_bytes) const {
   struct Bid {
     double worth;
-    Offers::const_iterator offer;
-    size_t pieces;
+    Candidates::const_iterator candidate;
+    size_t sections_held;
   };
   std::vector<Bid> bids;
-  for (auto offer = offers.begin(); offer != offers.end(); ++offer) {
-    const Memory& memory = memories_.at(offer->first);
-    const double worth = worth_of(memory.saving, offer->second);
-    const size_t all = offer->second.piece_bytes.size();
-    if (memory.rule == LayerRule::pinned) bids.push_back({HUGE_VAL, offer, all});
-    if (memory.rule != LayerRule::automatic) continue;
+  for (auto candidate = candidates.begin(); candidate != candidates.end(); ++candidate) {
+    const LayerHistory& history = histories_.at(candidate->first);
+    const double worth = worth_of(history.saving, candidate->second);
+    const size_t all = candidate->second.section_bytes.size();
+    if (history.rule == LayerRule::pinned) bids.push_back({HUGE_VAL, candidate, all});
+    if (history.rule != LayerRule::automatic) continue;
     if (worth >= kLowerWorth) {
-      bids.push_back({worth * kIncumbentAdvantage, offer, held_pieces(memory, offer->second)});
+      bids.push_back(
+          {worth * kIncumbentAdvantage, candidate, held_sections(history, candidate->second)});
     }
-    if (worth >= kUpperWorth && memory.warmth >= kWarmSeconds) bids.push_back({worth, offer, all});
+    if (worth >= kUpperWorth && history.seconds_above_threshold >= kWarmSeconds)
+      bids.push_back({worth, candidate, all});
   }
   std::stable_sort(bids.begin(), bids.end(),
                    [](const Bid& left, const Bid& right) { return left.worth > right.worth; });
   std::map<LayerName, size_t> granted;
   for (const Bid& bid : bids) {
-    const std::vector<uint64_t>& bytes = bid.offer->second.piece_bytes;
-    for (size_t& count = granted[bid.offer->first];
-         count < bid.pieces && bytes[count] <= budget_bytes; ++count) {
+    const std::vector<uint64_t>& bytes = bid.candidate->second.section_bytes;
+    for (size_t& count = granted[bid.candidate->first];
+         count < bid.sections_held && bytes[count] <= budget_bytes; ++count) {
       budget_bytes -= bytes[count];
     }
   }
@@ -101,40 +104,42 @@ std::map<LayerName, size_t> LayerController::allocate(const Offers& offers,
   return granted;
 }
 
-LayerController::Outcome LayerController::step(double seconds, const Offers& offers,
+LayerController::Outcome LayerController::step(double seconds, const Candidates& candidates,
                                                uint64_t budget_bytes) {
-  observe(seconds, offers);
-  Outcome outcome{allocate(offers, budget_bytes)};
-  for (const auto& [layer, offer] : offers) {
-    Memory& memory = memories_[layer];
-    const size_t before = held_pieces(memory, offer);
-    const size_t now = outcome.pieces.contains(layer) ? outcome.pieces[layer] : 0;
+  observe(seconds, candidates);
+  Outcome outcome{allocate(candidates, budget_bytes)};
+  for (const auto& [layer, candidate] : candidates) {
+    LayerHistory& history = histories_[layer];
+    const size_t before = held_sections(history, candidate);
+    const size_t now = outcome.sections_held.contains(layer) ? outcome.sections_held[layer] : 0;
     if (now == before) continue;
-    memory.held = static_cast<double>(now) / static_cast<double>(offer.piece_bytes.size());
-    outcome.decisions.push_back({0, layer, now > before, reason_for(memory, offer, now > before)});
+    history.held = static_cast<double>(now) / static_cast<double>(candidate.section_bytes.size());
+    outcome.decisions.push_back(
+        {0, layer, now > before, reason_for(history, candidate, now > before)});
   }
-  std::erase_if(memories_, [&](const auto& entry) {
+  std::erase_if(histories_, [&](const auto& entry) {
     return entry.second.rule == LayerRule::automatic && entry.second.saving < 1 &&
-           !outcome.pieces.contains(entry.first);
+           !outcome.sections_held.contains(entry.first);
   });
   return outcome;
 }
 
-std::string encode_memories(const LayerController::Memories& memories) {
+std::string encode_layer_histories(const LayerController::LayerHistories& histories) {
   std::string body;
-  for (const auto& [layer, memory] : memories) {
+  for (const auto& [layer, history] : histories) {
     body += {static_cast<char>(layer.owner), static_cast<char>(layer.kind),
-             static_cast<char>(memory.rule)};
+             static_cast<char>(history.rule)};
     put_string(body, layer.name);
-    for (const double figure : {memory.saving, memory.warmth, memory.held}) {
+    for (const double figure : {history.saving, history.seconds_above_threshold, history.held}) {
       put_fixed(body, std::bit_cast<uint64_t>(figure));
     }
   }
   return seal_file(kMagic, body);
 }
 
-LayerController::Memories decode_memories(std::string_view bytes, const std::string& path) {
-  LayerController::Memories memories;
+LayerController::LayerHistories decode_layer_histories(std::string_view bytes,
+                                                       const std::string& path) {
+  LayerController::LayerHistories histories;
   for (ByteReader in(unseal_file(kMagic, bytes, path)); !in.done();) {
     const auto owner = static_cast<LayerOwner>(in.byte());
     const auto kind = static_cast<LayerKind>(in.byte());
@@ -142,12 +147,12 @@ LayerController::Memories decode_memories(std::string_view bytes, const std::str
     if (owner > LayerOwner::type || kind > LayerKind::directory || rule > LayerRule::forbidden) {
       fail(ErrorCode::internal, "{} needs a newer zipgraph: it names an unknown layer", path);
     }
-    Memory& memory = memories[{owner, std::string(in.string()), kind}] = {rule};
-    for (double* figure : {&memory.saving, &memory.warmth, &memory.held}) {
+    LayerHistory& history = histories[{owner, std::string(in.string()), kind}] = {rule};
+    for (double* figure : {&history.saving, &history.seconds_above_threshold, &history.held}) {
       *figure = std::bit_cast<double>(in.fixed());
     }
   }
-  return memories;
+  return histories;
 }
 
 }  // namespace zipgraph

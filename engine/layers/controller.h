@@ -23,45 +23,47 @@ class LayerController {
   static constexpr double kWarmSeconds = 4;
 
   // A layer that could be held, in pieces that are taken from the first on.
-  struct Offer {
-    std::vector<uint64_t> piece_bytes;
+  struct Candidate {
+    std::vector<uint64_t> section_bytes;
     double saved_nanoseconds = 0;  // Since the last step.
 
     uint64_t bytes() const;
   };
-  using Offers = std::map<LayerName, Offer>;
+  using Candidates = std::map<LayerName, Candidate>;
 
-  struct Memory {
+  struct LayerHistory {
     LayerRule rule = LayerRule::automatic;
     double saving = 0;  // Nanoseconds each second.
-    double warmth = 0;  // The recent seconds in which it was above the upper threshold.
-    double held = 0;    // The share of its pieces.
+    double seconds_above_threshold =
+        0;            // The recent seconds in which it was above the upper threshold.
+    double held = 0;  // The share of its pieces.
   };
-  using Memories = std::map<LayerName, Memory>;
+  using LayerHistories = std::map<LayerName, LayerHistory>;
 
   struct Outcome {
-    std::map<LayerName, size_t> pieces;  // To hold. Together they fit the budget.
+    std::map<LayerName, size_t> sections_held;  // To hold. Together they fit the budget.
     std::vector<LayerDecision> decisions;
   };
 
-  explicit LayerController(Memories memories = {}) : memories_(std::move(memories)) {}
+  explicit LayerController(LayerHistories histories = {}) : histories_(std::move(histories)) {}
 
-  Outcome step(double seconds, const Offers& offers, uint64_t budget_bytes);
-  void set_rule(const LayerName& layer, LayerRule rule) { memories_[layer].rule = rule; }
+  Outcome step(double seconds, const Candidates& candidates, uint64_t budget_bytes);
+  void set_rule(const LayerName& layer, LayerRule rule) { histories_[layer].rule = rule; }
   LayerRule rule_of(const LayerName& layer) const;
-  const Memories& memories() const { return memories_; }
+  const LayerHistories& histories() const { return histories_; }
 
  private:
-  void observe(double seconds, const Offers& offers);
-  std::map<LayerName, size_t> allocate(const Offers& offers, uint64_t budget_bytes) const;
+  void observe(double seconds, const Candidates& candidates);
+  std::map<LayerName, size_t> allocate(const Candidates& candidates, uint64_t budget_bytes) const;
 
-  Memories memories_;
+  LayerHistories histories_;
 };
 
 // Sealed with "ZIPGLAYR": for each layer its owner, kind and rule as bytes, its name as a string,
 // and its saving, warmth and held share as 64-bit floats.
-std::string encode_memories(const LayerController::Memories& memories);
+std::string encode_layer_histories(const LayerController::LayerHistories& histories);
 // Errors name `path`.
-LayerController::Memories decode_memories(std::string_view bytes, const std::string& path);
+LayerController::LayerHistories decode_layer_histories(std::string_view bytes,
+                                                       const std::string& path);
 
 }  // namespace zipgraph

@@ -11,17 +11,18 @@ namespace {
 
 constexpr size_t kKeptDecisions = 32;
 
-void write_memories(const Directory& directory, const LayerController::Memories& memories) {
+void write_layer_histories(const Directory& directory,
+                           const LayerController::LayerHistories& histories) {
   directory.write_file(directory.layers_path(), [&](WritableFile& file) {
-    file.append(encode_memories(memories));
+    file.append(encode_layer_histories(histories));
     file.sync();
   });
 }
 
-LayerController::Memories memories_or_none(const Directory& directory,
-                                           const EngineOptions& options) {
+LayerController::LayerHistories histories_or_none(const Directory& directory,
+                                                  const EngineOptions& options) {
   try {
-    return read_memories(directory);
+    return read_layer_histories(directory);
   } catch (const Error& error) {
     if (options.warn) {
       options.warn(fmt::format("{}; layers will be learnt afresh, and pins must be set again",
@@ -33,15 +34,16 @@ LayerController::Memories memories_or_none(const Directory& directory,
 
 }  // namespace
 
-LayerController::Memories read_memories(const Directory& directory) {
+LayerController::LayerHistories read_layer_histories(const Directory& directory) {
   const std::string path = directory.layers_path();
   if (!directory.file_system().exists(path)) return {};
-  return decode_memories(directory.file_system().read(path, 0), path);
+  return decode_layer_histories(directory.file_system().read(path, 0), path);
 }
 
-void copy_memories(const Directory& from, const Directory& to, const EngineOptions& options) {
-  const LayerController::Memories memories = memories_or_none(from, options);
-  if (!memories.empty()) write_memories(to, memories);
+void copy_layer_histories(const Directory& from, const Directory& to,
+                          const EngineOptions& options) {
+  const LayerController::LayerHistories histories = histories_or_none(from, options);
+  if (!histories.empty()) write_layer_histories(to, histories);
 }
 
 LayerManager::LayerManager(Directory directory, const EngineOptions& options,
@@ -49,21 +51,21 @@ LayerManager::LayerManager(Directory directory, const EngineOptions& options,
     : directory_(std::move(directory)),
       options_(options),
       latest_(latest),
-      controller_(memories_or_none(directory_, options)),
+      controller_(histories_or_none(directory_, options)),
       report_{options.layer_memory_bytes} {
   thread_ = std::thread([this] { run(); });
 }
 
 LayerManager::~LayerManager() {
   {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     stopping_ = true;
   }
   budget_.cancel();
   stop_.notify_one();
   thread_.join();
   try {
-    if (!controller_.memories().empty()) save();
+    if (!controller_.histories().empty()) save();
   } catch (const std::exception& error) {
     warn(error.what());
   }
@@ -73,7 +75,7 @@ void LayerManager::warn(std::string_view message) const {
   if (options_.warn) options_.warn(message);
 }
 
-void LayerManager::save() const { write_memories(directory_, controller_.memories()); }
+void LayerManager::save() const { write_layer_histories(directory_, controller_.histories()); }
 
 // After a failure it waits longer, so that a lasting one does not fill the log.
 void LayerManager::run() {
@@ -81,39 +83,40 @@ void LayerManager::run() {
   for (auto last = Budget::Clock::now();;) {
     int periods = 1;
     try {
-      const std::lock_guard stepping(step_mutex_);
+      const MutexLock stepping(step_mutex_);
       const auto now = Budget::Clock::now();
       step(std::chrono::duration<double>(now - std::exchange(last, now)) / options_.layer_period);
     } catch (const std::exception& error) {
-      if (const std::lock_guard lock(mutex_); stopping_) return;
+      if (const MutexLock lock(mutex_); stopping_) return;
       warn(fmt::format("adapting layers failed: {}", error.what()));
       periods = kPeriodsAfterFailure;
     }
-    std::unique_lock lock(mutex_);
+    MutexLock lock(mutex_);
     if (stop_.wait_for(lock, periods * options_.layer_period, [&] { return stopping_; })) return;
   }
 }
 
 void LayerManager::step(double seconds) {
   track_segments();
-  const Places places = gather_places();
-  LayerController::Offers offers;
-  for (const auto& [layer, all] : places) {
-    for (const Place& place : all) {
-      offers[layer].piece_bytes.push_back(place.option.bytes);
-      offers[layer].saved_nanoseconds += place.option.saved_nanoseconds;
+  const Placements placements = gather_placements();
+  LayerController::Candidates candidates;
+  for (const auto& [layer, all] : placements) {
+    for (const Placement& placement : all) {
+      candidates[layer].section_bytes.push_back(placement.option.bytes);
+      candidates[layer].saved_nanoseconds += placement.option.saved_nanoseconds;
     }
   }
   // The controller's second is one period.
   const double scale = 1 / std::chrono::duration<double>(options_.layer_period).count();
-  for (auto& [layer, offer] : offers) offer.saved_nanoseconds *= scale;
-  LayerController::Outcome outcome = controller_.step(seconds, offers, options_.layer_memory_bytes);
-  drop_pieces(places, outcome);
-  for (const auto& [layer, count] : outcome.pieces) {
-    for (size_t i = 0; i < count; ++i) add_piece(layer, places.at(layer)[i]);
+  for (auto& [layer, candidate] : candidates) candidate.saved_nanoseconds *= scale;
+  LayerController::Outcome outcome =
+      controller_.step(seconds, candidates, options_.layer_memory_bytes);
+  drop_from_sections(placements, outcome);
+  for (const auto& [layer, count] : outcome.sections_held) {
+    for (size_t i = 0; i < count; ++i) add_to_section(layer, placements.at(layer)[i]);
   }
   const bool has_changed = !outcome.decisions.empty();
-  record(places, std::move(outcome.decisions));
+  record(placements, std::move(outcome.decisions));
   if (has_changed) save();
 }
 
@@ -128,49 +131,50 @@ void LayerManager::track_segments() {
     const auto [entry, is_new] =
         segments_.try_emplace(&state->file(), Tracked{state->with_overlays({}), {}});
     is_stale_ |= is_new;
-    if (is_new) entry->second.sites = Site::all_in(entry->second.segment, options_);
+    if (is_new) entry->second.sections = SectionLayers::all_in(entry->second.segment, options_);
   }
 }
 
-bool LayerManager::is_of_interest(const Site& site) const {
-  const LayerName first = site.layer(LayerKind::tokens);
-  const auto known = controller_.memories().lower_bound(first);
-  return site.has_load() || !site.is_bare() ||
-         (known != controller_.memories().end() && known->first.owner == first.owner &&
+bool LayerManager::is_of_interest(const SectionLayers& section) const {
+  const LayerName first = section.layer(LayerKind::tokens);
+  const auto known = controller_.histories().lower_bound(first);
+  return section.has_load() || !section.is_bare() ||
+         (known != controller_.histories().end() && known->first.owner == first.owner &&
           known->first.name == first.name);
 }
 
 // A layer's places are in the order of their segments, so that the same ones stay held.
-LayerManager::Places LayerManager::gather_places() {
+LayerManager::Placements LayerManager::gather_placements() {
   std::vector<Tracked*> in_order;
   for (auto& [file, tracked] : segments_) in_order.push_back(&tracked);
   std::sort(in_order.begin(), in_order.end(), [](const Tracked* left, const Tracked* right) {
     return left->segment.file().path() < right->segment.file().path();
   });
-  Places places;
+  Placements placements;
   for (Tracked* tracked : in_order) {
-    for (Site& site : tracked->sites) {
-      if (!is_of_interest(site)) continue;
-      for (const Site::Option& option : site.options(site.take_load())) {
+    for (SectionLayers& section : tracked->sections) {
+      if (!is_of_interest(section)) continue;
+      for (const SectionLayers::Option& option : section.options(section.take_load())) {
         if (option.working_bytes <= options_.build_memory_bytes) {
-          places[site.layer(option.kind)].push_back({&site, option});
+          placements[section.layer(option.kind)].push_back({&section, option});
         }
       }
     }
   }
-  return places;
+  return placements;
 }
 
-void LayerManager::drop_pieces(const Places& places, const LayerController::Outcome& outcome) {
-  std::set<std::pair<const Site*, LayerKind>> kept;
-  for (const auto& [layer, count] : outcome.pieces) {
-    for (size_t i = 0; i < count; ++i) kept.emplace(places.at(layer)[i].site, layer.kind);
+void LayerManager::drop_from_sections(const Placements& placements,
+                                      const LayerController::Outcome& outcome) {
+  std::set<std::pair<const SectionLayers*, LayerKind>> kept;
+  for (const auto& [layer, count] : outcome.sections_held) {
+    for (size_t i = 0; i < count; ++i) kept.emplace(placements.at(layer)[i].section, layer.kind);
   }
   for (auto& [file, tracked] : segments_) {
-    for (Site& site : tracked.sites) {
-      for (size_t i = 0; i < Site::kKinds && !site.is_bare(); ++i) {
+    for (SectionLayers& section : tracked.sections) {
+      for (size_t i = 0; i < SectionLayers::kKinds && !section.is_bare(); ++i) {
         const auto kind = static_cast<LayerKind>(i);
-        if (!kept.contains({&site, kind})) is_stale_ |= site.set_piece(kind, nullptr);
+        if (!kept.contains({&section, kind})) is_stale_ |= section.set_layer_file(kind, nullptr);
       }
     }
   }
@@ -178,30 +182,31 @@ void LayerManager::drop_pieces(const Places& places, const LayerController::Outc
 }
 
 // A piece that does not fit yet, because readers still hold dropped ones, waits for a later step.
-void LayerManager::add_piece(const LayerName& layer, const Place& place) {
-  Site& site = *place.site;
+void LayerManager::add_to_section(const LayerName& layer, const Placement& placement) {
+  SectionLayers& section = *placement.section;
   const auto fits = [&](uint64_t bytes) {
     return *used_bytes_ + bytes <= options_.layer_memory_bytes;
   };
-  if (site.piece(layer.kind) != nullptr || !fits(place.option.bytes) ||
-      !site.can_build(layer.kind)) {
+  if (section.layer_file(layer.kind) != nullptr || !fits(placement.option.bytes) ||
+      !section.can_build(layer.kind)) {
     return;
   }
   budget_.check();
   // Queries get one period in which to fill in samples from the hits that they locate anyway.
   if (is_samples(layer.kind) && controller_.rule_of(layer) != LayerRule::pinned &&
-      site.open_draft(layer.kind)) {
+      section.open_draft(layer.kind)) {
     return publish();
   }
-  std::unique_ptr<layout::SectionFile> file = site.build(layer.kind, {*options_.device, budget_});
+  std::unique_ptr<layout::SectionFile> file =
+      section.build(layer.kind, {*options_.device, budget_});
   const uint64_t bytes = file->bytes().size();
   if (!fits(bytes)) return;
   *used_bytes_ += bytes;
-  site.set_piece(layer.kind,
-                 {file.release(), [used = used_bytes_, bytes](const layout::SectionFile* freed) {
-                    delete freed;
-                    *used -= bytes;
-                  }});
+  section.set_layer_file(
+      layer.kind, {file.release(), [used = used_bytes_, bytes](const layout::SectionFile* freed) {
+                     delete freed;
+                     *used -= bytes;
+                   }});
   publish();
 }
 
@@ -210,13 +215,13 @@ void LayerManager::publish() {
   std::vector<std::shared_ptr<const layout::Segment>> layered;
   for (const auto& [file, tracked] : segments_) {
     std::vector<layout::Overlay> overlays;
-    for (const Site& site : tracked.sites) {
-      layout::Overlay overlay = site.overlay([&](LayerKind kind) {
-        return controller_.rule_of(site.layer(kind)) == LayerRule::forbidden;
+    for (const SectionLayers& section : tracked.sections) {
+      layout::Overlay overlay = section.overlay([&](LayerKind kind) {
+        return controller_.rule_of(section.layer(kind)) == LayerRule::forbidden;
       });
       if (overlay.view == nullptr) continue;
       overlays.resize(file->section_count());
-      overlays[site.section()] = std::move(overlay);
+      overlays[section.section()] = std::move(overlay);
     }
     layered.push_back(std::make_shared<const layout::Segment>(
         tracked.segment.with_overlays(std::move(overlays))));
@@ -225,20 +230,21 @@ void LayerManager::publish() {
   is_stale_ = false;
 }
 
-void LayerManager::record(const Places& places, std::vector<LayerDecision> decisions) {
+void LayerManager::record(const Placements& placements, std::vector<LayerDecision> decisions) {
   std::vector<LayerStatus> layers;
-  for (const auto& [layer, memory] : controller_.memories()) {
-    LayerStatus status{layer, memory.rule, 0, 0, memory.saving / 1e9};
-    if (const auto found = places.find(layer); found != places.end()) {
-      for (const Place& place : found->second) {
-        const Site::Piece& piece = place.site->piece(layer.kind);
-        status.bytes += piece == nullptr ? 0 : piece->bytes().size();
-        status.full_bytes += piece == nullptr ? place.option.bytes : piece->bytes().size();
+  for (const auto& [layer, history] : controller_.histories()) {
+    LayerStatus status{layer, history.rule, 0, 0, history.saving / 1e9};
+    if (const auto found = placements.find(layer); found != placements.end()) {
+      for (const Placement& placement : found->second) {
+        const SectionLayers::LayerFile& layer_file = placement.section->layer_file(layer.kind);
+        status.bytes += layer_file == nullptr ? 0 : layer_file->bytes().size();
+        status.full_bytes +=
+            layer_file == nullptr ? placement.option.bytes : layer_file->bytes().size();
       }
     }
     layers.push_back(std::move(status));
   }
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   report_.layers = std::move(layers);
   for (LayerDecision& decision : decisions) {
     decision.unix_seconds =
@@ -254,11 +260,11 @@ void LayerManager::record(const Places& places, std::vector<LayerDecision> decis
 void LayerManager::check_pin(const LayerName& layer) {
   uint64_t pinned_bytes = 0;
   for (auto& [file, tracked] : segments_) {
-    for (Site& site : tracked.sites) {
-      if (!is_of_interest(site) && site.layer(layer.kind) != layer) continue;
-      for (const Site::Option& option : site.options()) {
-        const bool is_this = site.layer(option.kind) == layer;
-        if (is_this || controller_.rule_of(site.layer(option.kind)) == LayerRule::pinned) {
+    for (SectionLayers& section : tracked.sections) {
+      if (!is_of_interest(section) && section.layer(layer.kind) != layer) continue;
+      for (const SectionLayers::Option& option : section.options()) {
+        const bool is_this = section.layer(option.kind) == layer;
+        if (is_this || controller_.rule_of(section.layer(option.kind)) == LayerRule::pinned) {
           pinned_bytes += option.bytes;
         }
         if (!is_this || option.working_bytes <= options_.build_memory_bytes) continue;
@@ -276,12 +282,13 @@ void LayerManager::check_pin(const LayerName& layer) {
 }
 
 void LayerManager::set_rule(const LayerName& layer, LayerRule rule) {
-  const std::lock_guard stepping(step_mutex_);
+  const MutexLock stepping(step_mutex_);
   track_segments();
   const bool is_known = std::any_of(segments_.begin(), segments_.end(), [&](const auto& entry) {
-    return std::any_of(entry.second.sites.begin(), entry.second.sites.end(), [&](const Site& site) {
-      return site.layer(layer.kind) == layer && site.takes(layer.kind);
-    });
+    return std::any_of(entry.second.sections.begin(), entry.second.sections.end(),
+                       [&](const SectionLayers& section) {
+                         return section.layer(layer.kind) == layer && section.takes(layer.kind);
+                       });
   });
   const LayerRule before = controller_.rule_of(layer);
   if (!is_known && before == LayerRule::automatic) {
@@ -303,7 +310,7 @@ void LayerManager::set_rule(const LayerName& layer, LayerRule rule) {
 }
 
 LayerReport LayerManager::report() const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   LayerReport report = report_;
   report.used_bytes = *used_bytes_;
   return report;

@@ -1,14 +1,13 @@
 #pragma once
 
-#include <condition_variable>
 #include <map>
-#include <mutex>
 #include <thread>
 
-#include "engine/directory.h"
-#include "engine/latest_snapshot.h"
+#include "base/mutex.h"
+#include "engine/files/directory.h"
 #include "engine/layers/controller.h"
-#include "engine/layers/site.h"
+#include "engine/layers/section_layers.h"
+#include "engine/writing/latest_snapshot.h"
 
 namespace zipgraph {
 
@@ -31,23 +30,23 @@ class LayerManager {
  private:
   struct Tracked {
     layout::Segment segment;  // With no overlays.
-    std::vector<Site> sites;
+    std::vector<SectionLayers> sections;
   };
-  struct Place {
-    Site* site;
-    Site::Option option;
+  struct Placement {
+    SectionLayers* section;
+    SectionLayers::Option option;
   };
-  using Places = std::map<LayerName, std::vector<Place>>;
+  using Placements = std::map<LayerName, std::vector<Placement>>;
 
   void run();
   void step(double seconds);
   void track_segments();
-  bool is_of_interest(const Site& site) const;
-  Places gather_places();
-  void drop_pieces(const Places& places, const LayerController::Outcome& outcome);
-  void add_piece(const LayerName& layer, const Place& place);
+  bool is_of_interest(const SectionLayers& section) const;
+  Placements gather_placements();
+  void drop_from_sections(const Placements& placements, const LayerController::Outcome& outcome);
+  void add_to_section(const LayerName& layer, const Placement& placement);
   void publish();
-  void record(const Places& places, std::vector<LayerDecision> decisions);
+  void record(const Placements& placements, std::vector<LayerDecision> decisions);
   void check_pin(const LayerName& layer);
   void save() const;
   void warn(std::string_view message) const;
@@ -59,21 +58,21 @@ class LayerManager {
   const std::shared_ptr<std::atomic<uint64_t>> used_bytes_ =
       std::make_shared<std::atomic<uint64_t>>(0);
 
-  std::mutex step_mutex_;  // Guards the next three.
+  Mutex step_mutex_;  // Guards the next three.
   LayerController controller_;
   std::map<const layout::SectionFile*, Tracked> segments_;
   bool is_stale_ = false;  // Whether what was last published is out of date.
 
-  mutable std::mutex mutex_;  // Guards the rest.
+  mutable Mutex mutex_;  // Guards the rest.
   LayerReport report_;
-  std::condition_variable stop_;
+  ConditionVariable stop_;
   bool stopping_ = false;
   std::thread thread_;
 };
 
 // Throws an error that names the file, if what the controller has saved is damaged.
-LayerController::Memories read_memories(const Directory& directory);
+LayerController::LayerHistories read_layer_histories(const Directory& directory);
 // Gives a backup the pins, and what has been learnt. Damage to them is only worth a warning.
-void copy_memories(const Directory& from, const Directory& to, const EngineOptions& options);
+void copy_layer_histories(const Directory& from, const Directory& to, const EngineOptions& options);
 
 }  // namespace zipgraph

@@ -52,7 +52,8 @@ Json take_member(Json& object, std::string_view name) {
   return {};
 }
 
-void prepare(Entry& entry, const Route& route, const std::string& path, Json& item, Role role) {
+void prepare(Entry& entry, const Route& route, const std::string& path, Json& item,
+             net::Role role) {
   if (!route.pattern.starts_with("/v1/") || route.pattern == "/v1/batch" ||
       route.takes == Route::Takes::stream) {
     fail(ErrorCode::invalid_request, "{} cannot be part of a batch", route.pattern);
@@ -70,12 +71,12 @@ void prepare(Entry& entry, const Route& route, const std::string& path, Json& it
 }
 
 // A bad envelope or a missing role throws, and so refuses the whole batch before any of it runs.
-Entry read_entry(Json& item, Role role) {
+Entry read_entry(Json& item, net::Role role) {
   const Fields fields(item, "requests", "method path body if");
   const std::string& method = as_text(fields.required("method"), "method");
   const std::string& path = as_text(fields.required("path"), "path");
   const Route* route = find_route(method, path);
-  if (route != nullptr) require_role(role, route->role);
+  if (route != nullptr) net::require_role(role, route->role);
   Entry entry{method + ' ' + path};
   entry.attempt([&] {
     route != nullptr ? prepare(entry, *route, path, item, role) : refuse_route(method, path);
@@ -83,9 +84,9 @@ Entry read_entry(Json& item, Role role) {
   return entry;
 }
 
-class Batch {
+class BatchRequest {
  public:
-  Batch(Service& service, const Request& request) : service_(service), request_(request) {}
+  BatchRequest(Service& service, const Request& request) : service_(service), request_(request) {}
 
   void read(Call& call) {
     const Fields fields(call.body, "body", "requests atomic");
@@ -101,7 +102,7 @@ class Batch {
     };
     Budget unlimited;
     count <= kInlineRequests ? read_all()
-                             : request_.scheduler.run(Lane::query, unlimited, read_all);
+                             : request_.scheduler.run(net::WorkerPool::query, unlimited, read_all);
   }
 
   Response answer() {
@@ -162,7 +163,7 @@ class Batch {
 
   void run_atomically() {
     const auto run_all = [&](const gpu::Context& context, Transaction& transaction) {
-      Scheduler on_this_thread;
+      net::Scheduler on_this_thread;
       Clock::duration read_time = kAtomicReadTime;
       reply_bytes_ = 0;
       for (Entry& entry : entries_) {
@@ -204,7 +205,7 @@ class Batch {
       }
       Entry& entry = entries_[at++];
       if (at % kInlineRequests == 0) {
-        request_.scheduler.wait([](const Scheduler::Wake& wake) { wake(); });
+        request_.scheduler.wait([](const net::Scheduler::Wake& wake) { wake(); });
       }
       if (entry.error) continue;
       if (entry.is_read()) {
@@ -237,11 +238,11 @@ class Batch {
     if (service_.store.is_remote()) {
       run_quick(service_, request_.scheduler, budget, work);
     } else if (reads.size() > kInlineRequests) {
-      request_.scheduler.run(Lane::query, budget, work);
+      request_.scheduler.run(net::WorkerPool::query, budget, work);
     } else {
       work();
       if (reads.size() == kInlineRequests) {
-        request_.scheduler.wait([](const Scheduler::Wake& wake) { wake(); });
+        request_.scheduler.wait([](const net::Scheduler::Wake& wake) { wake(); });
       }
     }
     for (NodeRead& read : reads) {
@@ -255,7 +256,7 @@ class Batch {
   // Queues a run of writes together, so that they share a sync. Returns where the run ends.
   size_t run_writes(size_t at) {
     std::atomic<size_t> pending = 1;
-    request_.scheduler.wait([&](const Scheduler::Wake& wake) {
+    request_.scheduler.wait([&](const net::Scheduler::Wake& wake) {
       const auto finish_one = [&pending, wake] {
         if (--pending == 0) wake();
       };
@@ -284,7 +285,7 @@ class Batch {
 }  // namespace
 
 Response post_batch(Call& call, Service& service, const Request& request) {
-  Batch batch(service, request);
+  BatchRequest batch(service, request);
   batch.read(call);
   return batch.answer();
 }

@@ -6,7 +6,7 @@
 namespace zipgraph::http {
 namespace {
 
-void write_report(JsonWriter& json, const cluster::ClusterReport& report) {
+void write_cluster_report(JsonWriter& json, const cluster::ClusterReport& report) {
   json.key("shards").integer(report.shards).key("replicas").integer(report.replicas);
   json.key("under_replicated").integer(report.under_replicated);
   json.key("unavailable").integer(report.unavailable).key("moving").integer(report.moving);
@@ -41,7 +41,7 @@ Response get_cluster(Call& /*call*/, Service& service, const Request& request) {
   cluster::ClusterReport report;
   Budget budget;
   run_quick(service, request.scheduler, budget, [&] { report = service.cluster->report(); });
-  return object_reply([&](JsonWriter& json) { write_report(json, report); });
+  return object_reply([&](JsonWriter& json) { write_cluster_report(json, report); });
 }
 
 uint64_t stored_bytes(const Service& service) {

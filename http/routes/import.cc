@@ -4,7 +4,7 @@
 #include "http/routes/handlers.h"
 #include "http/service.h"
 #include "loaders/append.h"
-#include "loaders/text.h"
+#include "loaders/values/text.h"
 
 namespace zipgraph::http {
 namespace {
@@ -61,8 +61,8 @@ Descriptor receive(Body& body, const ServiceOptions& options, const Budget& budg
   return file;
 }
 
-void write_report(JsonWriter& json, loaders::Added added, const loaders::Report& report,
-                  std::span<const loaders::Problem> rejects) {
+void write_import_report(JsonWriter& json, loaders::Added added, const loaders::Report& report,
+                         std::span<const loaders::Problem> rejects) {
   json.key("nodes").integer(added.nodes).key("edges").integer(added.edges);
   json.key("created_nodes").integer(report.created_nodes);
   json.key("skipped_duplicates").integer(report.skipped_duplicates);
@@ -109,13 +109,13 @@ Response post_import(Call& call, Service& service, const Request& request) {
   }
   loaders::Report report;
   loaders::Added added;
-  request.scheduler.run(Lane::import, budget, [&] {
+  request.scheduler.run(net::WorkerPool::import, budget, [&] {
     source.inputs.push_back(
         std::make_unique<loaders::Input>(receive(request.body, service.options, budget), "body"));
     added = is_dry_run ? try_load(&service.store, {&source, 1}, options, environment, report)
                        : append(service.store, {&source, 1}, options, environment, report);
   });
-  return object_reply([&](JsonWriter& json) { write_report(json, added, report, rejects); });
+  return object_reply([&](JsonWriter& json) { write_import_report(json, added, report, rejects); });
 }
 
 }  // namespace zipgraph::http

@@ -48,7 +48,8 @@ Response put_layer(Call& call, Service& service, const Request& request) {
           "layer", "tokens index samples_32 samples_16 samples_8 samples_4 directory"))};
   const auto rule = static_cast<LayerRule>(body.choice("rule", "auto pin forbid"));
   Budget unlimited;
-  request.scheduler.run(Lane::admin, unlimited, [&] { service.store.set_layer_rule(layer, rule); });
+  request.scheduler.run(net::WorkerPool::admin, unlimited,
+                        [&] { service.store.set_layer_rule(layer, rule); });
   return object_reply([&](JsonWriter& json) { write_layers(json, service.store.layers()); });
 }
 

@@ -3,7 +3,7 @@
 
 #include "base/calendar.h"
 #include "base/version.h"
-#include "gpu/accelerator.h"
+#include "gpu/devices/accelerator.h"
 #include "http/fields.h"
 #include "http/routes/handlers.h"
 #include "http/service.h"
@@ -70,7 +70,7 @@ Response report(Service& service, const Request& request, WriteMembers write) {
   Budget budget(Budget::Clock::now() + service.options.default_timeout,
                 service.options.query_memory_bytes);
   Response response;
-  request.scheduler.run(Lane::report, budget, [&] {
+  request.scheduler.run(net::WorkerPool::report, budget, [&] {
     const std::shared_ptr<const query::Graph> graph = service.store.latest();
     response = object_reply(
         [&](JsonWriter& json) { write(json, View{*graph, {service.device, budget}}); });
@@ -80,7 +80,7 @@ Response report(Service& service, const Request& request, WriteMembers write) {
 
 void administer(const Request& request, const std::function<void()>& work) {
   Budget unlimited;
-  request.scheduler.run(Lane::admin, unlimited, work);
+  request.scheduler.run(net::WorkerPool::admin, unlimited, work);
 }
 
 Response segments_reply(Service& service, const Request& request) {
@@ -112,7 +112,7 @@ std::string backup_name(const Call& call) {
 Response get_metrics(Call& /*call*/, Service& service, const Request& request) {
   Response response{.content_type = "text/plain; version=0.0.4; charset=utf-8"};
   Budget unlimited;
-  request.scheduler.run(Lane::report, unlimited,
+  request.scheduler.run(net::WorkerPool::report, unlimited,
                         [&] { response.body = service.metrics.render(service.store); });
   return response;
 }

@@ -4,7 +4,7 @@ namespace zipgraph::http {
 
 // A test holds this table and http/openapi.json to each other. The hottest routes come first.
 std::span<const Route> all_routes() {
-  using enum Role;
+  using enum net::Role;
   using enum Route::Takes;
   constexpr std::string_view kEdge = "/v1/edges/{source}/{type}/{target}";
   static const Route kRoutes[] = {

@@ -11,12 +11,12 @@
 namespace zipgraph::http {
 namespace {
 
-// One request's passage through the library, which reads the head from this stream and writes the
+// One request's way through the library, which reads the head from this stream and writes the
 // reply to it. Nothing says `override`, since each version of the library wants some of these.
-class Passage final : public httplib::Stream {
+class Exchange final : public httplib::Stream {
  public:
-  Passage(Wire& wire, RequestHead head, Budget& buffered, Scheduler& scheduler,
-          const Handler& handler)
+  Exchange(net::Wire& wire, RequestHead head, Budget& buffered, net::Scheduler& scheduler,
+           const Handler& handler)
       : wire_(wire),
         head_(std::move(head)),
         unread_(head_.for_library),
@@ -109,11 +109,11 @@ class Passage final : public httplib::Stream {
     reply.set_chunked_content_provider(type.c_str(), provide);
   }
 
-  Wire& wire_;
+  net::Wire& wire_;
   RequestHead head_;
   std::string_view unread_;
   WireBody body_;
-  Scheduler& scheduler_;
+  net::Scheduler& scheduler_;
   const Handler& handler_;
   std::optional<Request> request_;
   Response response_;
@@ -122,9 +122,13 @@ class Passage final : public httplib::Stream {
   bool keep_alive_ = false;
 };
 
-// Takes the passage from process_request's caller to the routing hook, which has no argument for
+// Carries the exchange from process_request's caller to the routing hook, which has no argument for
 // it. No fibre is switched in between, since the head is read from memory.
-thread_local Passage* entering = nullptr;
+thread_local Exchange* entering = nullptr;
+
+Handler refusing(const Error& error) {
+  return [error](const Request& /*request*/) { return error_response(error); };
+}
 
 }  // namespace
 
@@ -143,37 +147,54 @@ class Protocol::Library : public httplib::Server {
 
   // A template, so that only the call that this version of the library has is compiled.
   template <typename Self = Library>
-  bool process(Passage& passage) {
+  bool process(Exchange& exchange) {
     Self& self = *this;
     bool closed = false;
-    entering = &passage;
-    if constexpr (requires { self.process_request(passage, false, closed, nullptr); }) {
-      return self.process_request(passage, false, closed, nullptr);
+    entering = &exchange;
+    if constexpr (requires { self.process_request(exchange, false, closed, nullptr); }) {
+      return self.process_request(exchange, false, closed, nullptr);
     } else {
-      return self.process_request(passage, "", 0, "", 0, false, closed, nullptr);
+      return self.process_request(exchange, "", 0, "", 0, false, closed, nullptr);
     }
   }
 };
 
-Protocol::Protocol(std::chrono::seconds idle_timeout, uint64_t buffered_body_bytes)
-    : library_(std::make_unique<Library>(idle_timeout)),
-      buffered_bodies_(Budget::Clock::time_point::max(), buffered_body_bytes) {}
+Protocol::Protocol(const net::ServerOptions& options, Handler handler)
+    : library_(std::make_unique<Library>(
+          std::chrono::duration_cast<std::chrono::seconds>(options.idle_timeout))),
+      handler_(std::move(handler)),
+      buffered_bodies_(Budget::Clock::time_point::max(), options.buffered_body_bytes) {}
 
 Protocol::~Protocol() = default;
 
-bool Protocol::serve(Wire& wire, size_t head_bytes, Scheduler& scheduler, const Handler& handler) {
+size_t Protocol::head_length(std::string_view input, size_t searched) const {
+  return http::head_length(input, searched);
+}
+
+bool Protocol::serve(net::Wire& wire, size_t head_bytes, net::Scheduler& scheduler) {
+  return answer(wire, head_bytes, scheduler, handler_);
+}
+
+void Protocol::refuse(net::Wire& wire, size_t head_bytes, net::Scheduler& scheduler,
+                      const Error& error) {
+  answer(wire, head_bytes, scheduler, refusing(error));
+}
+
+bool Protocol::answer(net::Wire& wire, size_t head_bytes, net::Scheduler& scheduler,
+                      const Handler& handler) {
   RequestHead head;
   Handler refusal;
   try {
     head = scan_head(wire.input().substr(0, head_bytes));
   } catch (const Error& error) {
     head = {.for_library = "GET / HTTP/1.1\r\n\r\n", .keep_alive = false};
-    refusal = [error](const Request& /*request*/) { return error_response(error); };
+    refusal = refusing(error);
   }
   wire.consume(head_bytes);
-  Passage passage(wire, std::move(head), buffered_bodies_, scheduler, refusal ? refusal : handler);
-  const bool written = library_->process(passage);
-  return passage.flush() && written && passage.keep_alive();
+  Exchange exchange(wire, std::move(head), buffered_bodies_, scheduler,
+                    refusal ? refusal : handler);
+  const bool written = library_->process(exchange);
+  return exchange.flush() && written && exchange.keep_alive();
 }
 
 }  // namespace zipgraph::http

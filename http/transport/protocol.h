@@ -1,28 +1,33 @@
 #pragma once
 
-#include <chrono>
 #include <memory>
 
-#include "base/budget.h"
 #include "http/message.h"
-#include "http/transport/wire.h"
+#include "net/protocol.h"
+#include "net/server_options.h"
 
 namespace zipgraph::http {
 
 // Speaks HTTP/1.1 over any Wire, through cpp-httplib. Thread-safe.
-class Protocol {
+class Protocol final : public net::Protocol {
  public:
-  // `idle_timeout` is only announced here. All bodies together buffer `buffered_body_bytes`.
-  Protocol(std::chrono::seconds idle_timeout, uint64_t buffered_body_bytes);
-  ~Protocol();
+  // Of `options`, it announces the idle timeout and enforces the limit on buffered bodies.
+  Protocol(const net::ServerOptions& options, Handler handler);
+  ~Protocol() override;
 
-  // Answers the request whose head is the first `head_bytes` of the wire's input. Returns whether
-  // the connection can carry another.
-  bool serve(Wire& wire, size_t head_bytes, Scheduler& scheduler, const Handler& handler);
+  size_t head_length(std::string_view input, size_t searched) const override;
+  bool serve(net::Wire& wire, size_t head_bytes, net::Scheduler& scheduler) override;
+  void refuse(net::Wire& wire, size_t head_bytes, net::Scheduler& scheduler,
+              const Error& error) override;
 
  private:
   class Library;
+
+  bool answer(net::Wire& wire, size_t head_bytes, net::Scheduler& scheduler,
+              const Handler& handler);
+
   std::unique_ptr<Library> library_;
+  const Handler handler_;
   Budget buffered_bodies_;
 };
 

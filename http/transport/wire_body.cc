@@ -1,6 +1,5 @@
 #include "http/transport/wire_body.h"
 
-#define ZLIB_CONST
 #include <zlib.h>
 
 #include <algorithm>
@@ -47,7 +46,7 @@ class WireBody::Inflater {
   bool at_boundary_ = true;
 };
 
-WireBody::WireBody(Wire& wire, const RequestHead& head, Budget& buffered)
+WireBody::WireBody(net::Wire& wire, const RequestHead& head, Budget& buffered)
     : wire_(wire),
       room_bytes_(buffered.memory_bytes()),
       reservation_(buffered),

@@ -5,7 +5,7 @@
 #include "base/budget.h"
 #include "http/message.h"
 #include "http/transport/framing.h"
-#include "http/transport/wire.h"
+#include "net/wire.h"
 
 namespace zipgraph::http {
 
@@ -14,7 +14,7 @@ namespace zipgraph::http {
 class WireBody final : public Body {
  public:
   // What read_all() holds counts against `buffered`, which all of a server's requests share.
-  WireBody(Wire& wire, const RequestHead& head, Budget& buffered);
+  WireBody(net::Wire& wire, const RequestHead& head, Budget& buffered);
   ~WireBody() override;
 
   size_t read(std::span<char> into) override;
@@ -35,7 +35,7 @@ class WireBody final : public Body {
   void count(size_t bytes);
   size_t inflate(std::span<char> into);
 
-  Wire& wire_;
+  net::Wire& wire_;
   uint64_t room_bytes_;
   Reservation reservation_;
   std::unique_ptr<Inflater> inflater_;

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "base/record.h"
-#include "layout/property_group.h"
+#include "layout/properties/property_group.h"
 #include "query/filtering/text_matcher.h"
 
 namespace zipgraph::query {

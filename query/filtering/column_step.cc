@@ -1,8 +1,8 @@
 #include <algorithm>
 #include <array>
 
-#include "gpu/dispatch.h"
-#include "gpu/staging.h"
+#include "gpu/runtime/dispatch.h"
+#include "gpu/runtime/staging.h"
 #include "query/filtering/costs.h"
 #include "query/filtering/step.h"
 #include "query/filtering/text_probe.h"

@@ -1,7 +1,7 @@
 #pragma once
 
 // The planner's cost model, in nanoseconds of one CPU thread. Only their ratios matter.
-// workloads/planner_benchmark.cc checks the choices that follow from them.
+// workloads/benchmarks/planner_benchmark.cc checks the choices that follow from them.
 namespace zipgraph::query::costs {
 
 inline constexpr double kIndexStep = 14;     // One next-pointer, among interleaved walks.

@@ -2,32 +2,19 @@
 
 #include "base/error.h"
 #include "base/json_writer.h"
-#include "gpu/datum.h"
+#include "gpu/values/value_order.h"
 #include "query/filtering/clause.h"
 
 namespace zipgraph::query {
 namespace {
 
-gpu::Datum datum_of(const Value& scalar) { return {scalar_bits(scalar), scalar.kind(), true}; }
-
 // Integers and floats are one family.
 ValueKind family_of(ValueKind kind) { return kind == ValueKind::real ? ValueKind::integer : kind; }
 
-bool is_nan(const Value& value) { return is_scalar(value.kind()) && datum_of(value).is_nan(); }
+bool is_nan(const Value& value) { return gpu::view_of(value).datum.is_nan(); }
 
-// A total order in which equal means `eq`.
 int compare(const Value& left, const Value& right) {
-  const ValueKind family = family_of(left.kind());
-  if (family != family_of(right.kind())) return gpu::sign_of(family, family_of(right.kind()));
-  if (is_scalar(family)) return gpu::compare(datum_of(left), datum_of(right));
-  if (family == ValueKind::string) return left.as<std::string>().compare(right.as<std::string>());
-  if (family == ValueKind::bytes) return left.as<Bytes>().data.compare(right.as<Bytes>().data);
-  const List& a = left.as<List>();
-  const List& b = right.as<List>();
-  for (size_t i = 0; i < a.size() && i < b.size(); ++i) {
-    if (const int order = compare(a[i], b[i]); order != 0) return order;
-  }
-  return gpu::sign_of(a.size(), b.size());
+  return gpu::compare_values<gpu::kFilterOrder>(gpu::view_of(left), gpu::view_of(right));
 }
 
 bool comes_before(const Value& left, const Value& right) { return compare(left, right) < 0; }
@@ -73,15 +60,15 @@ class NumberLine {
 
   // The first number whose value is not below `operand`, or with `past` is above it.
   Position boundary(const Value& operand, bool past) const {
-    const gpu::Datum wanted = datum_of(operand);
+    const gpu::Datum wanted = gpu::view_of(operand).datum;
     const bool is_raw_float =
         kind() == ValueKind::real && column_.decimals == layout::Column::kNotDecimal;
     if (kind() == wanted.kind && kind() != ValueKind::real) {
       return Position{wanted.bits} + (past ? 1 : 0);
     }
     const auto is_before = [&](uint64_t number) {
-      const int order =
-          gpu::compare({layout::scalar_bits_of(column_, number), kind(), true}, wanted);
+      const gpu::Datum stored = {layout::scalar_bits_of(column_, number), kind(), true};
+      const int order = gpu::compare_values<gpu::kFilterOrder>({stored}, {wanted});
       return order < 0 || (past && order == 0);
     };
     const uint64_t lowest =

@@ -5,9 +5,9 @@
 #include <string>
 #include <vector>
 
-#include "gpu/filter.h"
-#include "gpu/number_list.h"
-#include "layout/property_table.h"
+#include "gpu/rows/filter.h"
+#include "gpu/rows/number_list.h"
+#include "layout/properties/property_table.h"
 #include "query/filtering/clause.h"
 #include "query/plan.h"
 

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "base/sort_unique.h"
+
 namespace zipgraph::query {
 namespace {
 
@@ -28,8 +30,7 @@ TableScan scan_of(const gpu::Context& context, const SegmentState& state, const 
   const layout::EdgeFile file = state->edges();
   std::vector<uint64_t> types;
   for (const std::string& name : subject.types) types.push_back(file.find_type(name));
-  std::sort(types.begin(), types.end());
-  types.erase(std::unique(types.begin(), types.end()), types.end());
+  sort_unique(types);
   std::vector<Range> ranges;
   for (const uint64_t type : types) {
     if (type != kNone) ranges.push_back(file.types()[type].edges);

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "gpu/dispatch.h"
+#include "gpu/runtime/dispatch.h"
 
 namespace zipgraph::query {
 namespace {
@@ -26,7 +26,7 @@ TableScan::TableScan(const gpu::Context& context, const Table& table, const Cond
 }
 
 // The rest of the current range, as far as one plan serves it. Makes that plan.
-Range TableScan::next_piece() {
+Range TableScan::next_range() {
   const Range range = ranges_[range_];
   if (condition_.is_always_true()) return range;
   const Span<const layout::RowRun> runs = table_.properties.runs();
@@ -51,8 +51,8 @@ Range TableScan::next_piece() {
 }
 
 // Windows grow, so that a wrong estimate costs a constant factor.
-Range TableScan::window_for(Range piece, uint64_t wanted) {
-  if (step_ == nullptr && !empty_rows_pass_) return piece;
+Range TableScan::window_for(Range range, uint64_t wanted) {
+  if (step_ == nullptr && !empty_rows_pass_) return range;
   const double share =
       step_ == nullptr || wanted == kNone ? 1 : std::max(step_->selectivity(), 1e-9);
   const double rows = std::max<double>(least_window_, 1.3 * static_cast<double>(wanted) / share);
@@ -62,7 +62,7 @@ Range TableScan::window_for(Range piece, uint64_t wanted) {
       std::max<uint64_t>(context_.budget.memory_bytes() / (8 * kWorkingBytesPerRow), 1024);
   const auto size =
       static_cast<uint64_t>(std::min<double>(rows, std::min(kLargestWindow, affordable)));
-  return {piece.begin, std::min(piece.end, piece.begin + size)};
+  return {range.begin, std::min(range.end, range.begin + size)};
 }
 
 void TableScan::advance_to(uint64_t row) {
@@ -86,7 +86,7 @@ gpu::NumberList TableScan::without_dead(const gpu::NumberList& rows, Range windo
 
 gpu::NumberList TableScan::next(uint64_t wanted) {
   context_.budget.check();
-  const Range window = window_for(next_piece(), wanted);
+  const Range window = window_for(next_range(), wanted);
   advance_to(window.end);
   if (step_ == nullptr) return empty_rows_pass_ ? without_dead(window, window) : gpu::NumberList();
   const uint64_t first = setting_->group.rows().begin;
@@ -130,12 +130,12 @@ double TableScan::estimate() const {
   return on_rest([&](TableScan& scan) {
     double rows = 0;
     while (!scan.done()) {
-      const Range piece = scan.next_piece();
+      const Range range = scan.next_range();
       const double share = scan.step_ != nullptr ? scan.step_->selectivity()
                            : empty_rows_pass_    ? 1
                                                  : 0;
-      rows += share * static_cast<double>(piece.size() - table_.dead.count(piece));
-      scan.advance_to(piece.end);
+      rows += share * static_cast<double>(range.size() - table_.dead.count(range));
+      scan.advance_to(range.end);
     }
     return rows;
   });
@@ -151,12 +151,12 @@ Plan TableScan::explain_first(uint64_t wanted, std::optional<uint64_t> candidate
   Plan plan = Plan{"segment"}.with("rows", static_cast<int64_t>(rows));
   plan.with("groups", static_cast<int64_t>(table_.properties.runs().size));
   while (!done()) {
-    const Range piece = next_piece();
-    advance_to(piece.end);
+    const Range range = next_range();
+    advance_to(range.end);
     if (step_ == nullptr) continue;
-    Demand demand = {static_cast<double>(window_for(piece, wanted).size()), true};
+    Demand demand = {static_cast<double>(window_for(range, wanted).size()), true};
     if (candidates) {
-      demand = {static_cast<double>(*candidates) * piece.size() / rows, false};
+      demand = {static_cast<double>(*candidates) * range.size() / rows, false};
       setting_->expected_rows = demand.rows;
       step_ = plan_step(*setting_, condition_.root());
     }

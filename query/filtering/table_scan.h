@@ -49,8 +49,8 @@ class TableScan {
   auto on_rest(Use use) const;
   Plan explain_first(uint64_t wanted, std::optional<uint64_t> candidates);
   gpu::NumberList without_dead(const gpu::NumberList& rows, Range window) const;
-  Range next_piece();
-  Range window_for(Range piece, uint64_t wanted);
+  Range next_range();
+  Range window_for(Range range, uint64_t wanted);
   void advance_to(uint64_t row);
 
   gpu::Context context_;

@@ -4,8 +4,8 @@
 #include <array>
 #include <numeric>
 
-#include "gpu/dispatch.h"
-#include "gpu/extract.h"
+#include "gpu/runtime/dispatch.h"
+#include "gpu/text/extract.h"
 #include "query/filtering/costs.h"
 
 namespace zipgraph::query {

@@ -4,8 +4,8 @@
 #include <span>
 #include <vector>
 
-#include "gpu/scan.h"
-#include "gpu/search.h"
+#include "gpu/text/scan.h"
+#include "gpu/text/search.h"
 #include "layout/section_load.h"
 #include "query/filtering/clause.h"
 #include "query/plan.h"

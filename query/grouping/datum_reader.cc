@@ -3,11 +3,11 @@
 #include <algorithm>
 #include <utility>
 
-#include "gpu/datum_kernels.h"
-#include "gpu/dispatch.h"
-#include "gpu/extract.h"
-#include "gpu/map_datums.h"
-#include "gpu/staging.h"
+#include "gpu/runtime/dispatch.h"
+#include "gpu/runtime/staging.h"
+#include "gpu/text/extract.h"
+#include "gpu/values/datum_kernels.h"
+#include "gpu/values/map_datums.h"
 
 namespace zipgraph::query {
 namespace {
@@ -100,14 +100,8 @@ double divisor_of(const layout::Column& column) {
 }  // namespace
 
 void NumberTable::grow() {
-  const std::vector<Slot> old =
-      std::exchange(slots_, std::vector<Slot>(std::max<size_t>(64, 2 * slots_.size())));
-  for (const Slot& slot : old) {
-    if (slot.number == kFree) continue;
-    size_t at = slot.tag & (slots_.size() - 1);
-    while (slots_[at].number != kFree) at = (at + 1) & (slots_.size() - 1);
-    slots_[at] = slot;
-  }
+  table_.rehash(std::vector<Slot>(2 * table_.slot_count()),
+                [](const Slot& slot) { return uint64_t{slot.tag} << 32; });
 }
 
 uint64_t Texts::add(std::string_view text) {

@@ -5,7 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "gpu/datum.h"
+#include "base/hash_table.h"
+#include "gpu/values/value_order.h"
 #include "query/aggregate.h"
 #include "query/filtering/subject_scan.h"
 
@@ -13,31 +14,34 @@ namespace zipgraph::query {
 
 using Datums = std::vector<gpu::Datum>;
 
-// The hash table of a dictionary whose entries are numbered from 0 and kept elsewhere.
+// Finds the entries of a dictionary, which are numbered from 0 and kept by the caller.
 class NumberTable {
  public:
   // The number for which is_same(number) holds; if there is none, adds the next one.
   template <typename IsSame>
   uint32_t find_or_add(uint64_t hash, IsSame is_same) {
-    if (2 * size_ >= slots_.size()) grow();
     const auto tag = static_cast<uint32_t>(hash >> 32);
-    for (size_t at = tag & (slots_.size() - 1);; at = (at + 1) & (slots_.size() - 1)) {
-      Slot& slot = slots_[at];
-      if (slot.number == kFree) return (slot = {tag, size_++}).number;
-      if (slot.tag == tag && is_same(slot.number)) return slot.number;
-    }
+    const uint64_t place = table_.find(
+        hash, [&](const Slot& slot) { return slot.tag == tag && is_same(slot.number); });
+    if (!table_[place].is_free()) return table_[place].number;
+    table_.set(place, {tag, size_});
+    if (table_.is_crowded()) grow();
+    return size_++;
   }
 
  private:
-  static constexpr uint32_t kFree = ~uint32_t{0};
   struct Slot {
-    uint32_t tag = 0;
+    static constexpr uint32_t kFree = ~uint32_t{0};
+
+    uint32_t tag = 0;  // The high half of the hash.
     uint32_t number = kFree;
+
+    bool is_free() const { return number == kFree; }
   };
 
   void grow();
 
-  std::vector<Slot> slots_;
+  HashTable<Slot> table_{std::vector<Slot>(64)};
   uint32_t size_ = 0;
 };
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "gpu/saturating.h"
+#include "gpu/runtime/saturating.h"
 #include "query/path/reach.h"
 #include "query/path/relation.h"
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
-#include "gpu/dispatch.h"
+#include "gpu/runtime/dispatch.h"
 
 namespace zipgraph::query {
 namespace {

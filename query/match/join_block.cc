@@ -4,7 +4,7 @@
 #include <numeric>
 
 #include "base/error.h"
-#include "gpu/dispatch.h"
+#include "gpu/runtime/dispatch.h"
 
 namespace zipgraph::query {
 
@@ -39,7 +39,7 @@ void JoinBlock::add_level(std::span<const uint32_t> earlier, uint32_t variable) 
     for (const Stretch& stretch : links_.back().stretches) {
       reached.insert(reached.end(), stretch.ends.begin(), stretch.ends.end());
     }
-    workspace_.make_set(reached);
+    workspace_.sort_unique_nodes(reached);
     narrowed.emplace(workspace_, std::move(reached));
   }
   const NodeSpan nodes = candidates().list();

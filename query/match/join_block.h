@@ -1,7 +1,7 @@
 #pragma once
 
-#include "gpu/join.h"
-#include "gpu/staging.h"
+#include "gpu/graph/join.h"
+#include "gpu/runtime/staging.h"
 #include "query/match/domains.h"
 #include "query/path/relation.h"
 

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "gpu/dispatch.h"
-#include "gpu/staging.h"
+#include "gpu/runtime/dispatch.h"
+#include "gpu/runtime/staging.h"
 #include "query/selection.h"
 
 namespace zipgraph::query {
@@ -16,8 +16,8 @@ constexpr uint64_t kBatchNodes = uint64_t{1} << 16;
 constexpr uint64_t kBatchEdges = uint64_t{1} << 19;
 
 // The positions in `frontier` of the nodes that a part may know.
-Range relevant_nodes(const Strand& strand, const PartEntry& entry, NodeSpan frontier) {
-  if (!(*strand.segment)->numbers().is_identity()) return {0, frontier.size()};
+Range relevant_nodes(const SegmentEdges& segment_edges, const PartEntry& entry, NodeSpan frontier) {
+  if (!(*segment_edges.segment)->numbers().is_identity()) return {0, frontier.size()};
   const auto rank = [&](NodeNumber node) -> uint64_t {
     return std::lower_bound(frontier.begin(), frontier.end(), node) - frontier.begin();
   };
@@ -26,13 +26,13 @@ Range relevant_nodes(const Strand& strand, const PartEntry& entry, NodeSpan fron
 
 }  // namespace
 
-gpu::NeighborView Strand::view(const PartEntry& entry) const {
+gpu::NeighborView SegmentEdges::view(const PartEntry& entry) const {
   const layout::EdgePart& part = (*segment)->edges().part(entry);
   return {part.nodes, part.starts, part.neighbors, (*segment)->numbers()};
 }
 
-Vector<uint64_t> Strand::dead_positions(Workspace& workspace, layout::Side of,
-                                        const PartEntry& entry) const {
+Vector<uint64_t> SegmentEdges::dead_positions(Workspace& workspace, layout::Side of,
+                                              const PartEntry& entry) const {
   Vector<uint64_t> dead(&workspace);
   segment->dead.edges[of].for_each(entry.edges, [&](uint64_t edge) {
     dead.resize(divide_up(entry.edges.size(), 64));
@@ -43,31 +43,31 @@ Vector<uint64_t> Strand::dead_positions(Workspace& workspace, layout::Side of,
 
 EdgePlace EdgeHandle::place(NodeNumber origin) const {
   if (number == kNone) return {.logged = static_cast<const LoggedEdge*>(owner)};
-  const Strand& strand = *static_cast<const Strand*>(owner);
-  if (strand.side == layout::kForward) return {strand.segment, number};
-  const layout::Segment& segment = *strand.segment->segment;
-  const EdgeRecord record =
-      segment.edges().record(strand.type, strand.side, segment.numbers().row_of(origin));
-  return {strand.segment, segment.edges().forward_edge(record, number - record.first_edge)};
+  const SegmentEdges& segment_edges = *static_cast<const SegmentEdges*>(owner);
+  if (segment_edges.side == layout::kForward) return {segment_edges.segment, number};
+  const layout::Segment& segment = *segment_edges.segment->segment;
+  const EdgeRecord record = segment.edges().record(segment_edges.type, segment_edges.side,
+                                                   segment.numbers().row_of(origin));
+  return {segment_edges.segment, segment.edges().forward_edge(record, number - record.first_edge)};
 }
 
 // Turns one part's records into batches of pieces that hold only edges to be followed.
 class Adjacency::Cutter {
  public:
-  Cutter(const Adjacency& adjacency, const Strand& strand, const PartEntry& entry,
-         NodeSpan frontier, const std::function<void(const PieceBatch&)>& visit)
+  Cutter(const Adjacency& adjacency, const SegmentEdges& segment_edges, const PartEntry& entry,
+         NodeSpan frontier, const std::function<void(const PartChunks&)>& visit)
       : workspace_(*adjacency.workspace_),
         restriction_(*adjacency.restriction_),
-        strand_(strand),
+        segment_edges_(segment_edges),
         entry_(entry),
         frontier_(frontier),
         visit_(visit),
-        dead_(strand.segment->dead.edges[strand.side]),
-        is_whole_(adjacency.takes_all(strand) && dead_.count(entry.edges) == 0),
-        pieces_(&workspace_) {}
+        dead_(segment_edges.segment->dead.edges[segment_edges.side]),
+        is_whole_(adjacency.takes_all(segment_edges) && dead_.count(entry.edges) == 0),
+        chunks_(&workspace_) {}
 
   void add_records(uint64_t first_origin, std::span<const Range> records) {
-    pieces_.reserve(records.size());
+    chunks_.reserve(records.size());
     for (uint64_t i = 0; i < records.size(); ++i) {
       if (records[i].empty()) continue;
       is_whole_ ? cut(first_origin + i, records[i]) : add_live(first_origin + i, records[i]);
@@ -78,9 +78,9 @@ class Adjacency::Cutter {
  private:
   void add_live(uint64_t origin, Range positions) {
     if (restriction_.min_time != INT64_MIN || restriction_.max_time != INT64_MAX) {
-      const layout::EdgeFile edges = (*strand_.segment)->edges();
-      const EdgeRecord record{&edges.part(entry_), positions,    entry_.edges.begin,
-                              /*node=*/0,          strand_.type, strand_.side};
+      const layout::EdgeFile edges = (*segment_edges_.segment)->edges();
+      const EdgeRecord record{&edges.part(entry_), positions,           entry_.edges.begin,
+                              /*node=*/0,          segment_edges_.type, segment_edges_.side};
       positions = edges.time_window(record, restriction_.min_time, restriction_.max_time);
     }
     const Range numbers = {entry_.edges.begin + positions.begin,
@@ -97,7 +97,7 @@ class Adjacency::Cutter {
 
   void cut(uint64_t origin, Range positions) {
     while (!positions.empty()) {
-      const uint64_t size = std::min(positions.size(), gpu::Piece::kMaxEdges);
+      const uint64_t size = std::min(positions.size(), gpu::EdgeChunk::kMaxEdges);
       append(origin, positions.begin, size);
       positions.begin += size;
       if (edges_ >= kBatchEdges) flush();
@@ -105,37 +105,38 @@ class Adjacency::Cutter {
   }
 
   void append(uint64_t origin, uint64_t position, uint32_t size) {
-    pieces_.push_back({position, origin, size, edges_});
+    chunks_.push_back({position, origin, size, edges_});
     edges_ += size;
   }
 
   void flush() {
     workspace_.tick(edges_);
-    if (!restriction_.where.is_always_true() && !pieces_.empty()) apply_filter();
-    if (!pieces_.empty()) visit_({strand_, entry_, pieces_});
-    pieces_.clear();
+    if (!restriction_.where.is_always_true() && !chunks_.empty()) apply_filter();
+    if (!chunks_.empty()) visit_({segment_edges_, entry_, chunks_});
+    chunks_.clear();
     edges_ = 0;
   }
 
   void apply_filter() {
-    const Vector<gpu::Piece> unfiltered = std::exchange(pieces_, Vector<gpu::Piece>(&workspace_));
+    const Vector<gpu::EdgeChunk> unfiltered =
+        std::exchange(chunks_, Vector<gpu::EdgeChunk>(&workspace_));
     Vector<uint64_t> edges(&workspace_);  // Their forward numbers.
-    for (const gpu::Piece& piece : unfiltered) {
-      for (uint64_t at = piece.position; at < piece.position + piece.size; ++at) {
-        const EdgeHandle handle{&strand_, entry_.edges.begin + at};
-        edges.push_back(handle.place(frontier_[piece.origin]).edge);
+    for (const gpu::EdgeChunk& chunk : unfiltered) {
+      for (uint64_t at = chunk.position; at < chunk.position + chunk.size; ++at) {
+        const EdgeHandle handle{&segment_edges_, entry_.edges.begin + at};
+        edges.push_back(handle.place(frontier_[chunk.origin]).edge);
       }
-      workspace_.tick(piece.size);
+      workspace_.tick(chunk.size);
     }
     std::vector<uint64_t> passing(edges.begin(), edges.end());
     if (!std::ranges::is_sorted(passing)) std::ranges::sort(passing);
-    passing =
-        filter_edges(workspace_.context, *strand_.segment, restriction_.where, std::move(passing));
+    passing = filter_edges(workspace_.context, *segment_edges_.segment, restriction_.where,
+                           std::move(passing));
     edges_ = 0;
-    for (const gpu::Piece& piece : unfiltered) {
-      for (uint32_t i = 0; i < piece.size; ++i) {
-        if (std::ranges::binary_search(passing, edges[piece.edges_before + i])) {
-          append(piece.origin, piece.position + i, 1);
+    for (const gpu::EdgeChunk& chunk : unfiltered) {
+      for (uint32_t i = 0; i < chunk.size; ++i) {
+        if (std::ranges::binary_search(passing, edges[chunk.edges_before + i])) {
+          append(chunk.origin, chunk.position + i, 1);
         }
       }
     }
@@ -143,13 +144,13 @@ class Adjacency::Cutter {
 
   Workspace& workspace_;
   const EdgeRestriction& restriction_;
-  const Strand& strand_;
+  const SegmentEdges& segment_edges_;
   const PartEntry& entry_;
   NodeSpan frontier_;
-  const std::function<void(const PieceBatch&)>& visit_;
+  const std::function<void(const PartChunks&)>& visit_;
   const DeletionBitmap& dead_;
   bool is_whole_;
-  Vector<gpu::Piece> pieces_;
+  Vector<gpu::EdgeChunk> chunks_;
   uint32_t edges_ = 0;
 };
 
@@ -164,7 +165,7 @@ Adjacency::Adjacency(Workspace& workspace, Step step, const EdgeRestriction& res
       if (type == kNone) return;
       const layout::TypeEntry& entry = edges.types()[type];
       if (entry.newest < restriction.min_time || entry.oldest > restriction.max_time) return;
-      strands_.push_back({&state, type, side_});
+      segments_.push_back({&state, type, side_});
     };
     if (step_.negated) {
       for (uint64_t type = 0; type < edges.types().size; ++type) {
@@ -179,29 +180,29 @@ Adjacency::Adjacency(Workspace& workspace, Step step, const EdgeRestriction& res
     if (const LoggedType* type = store.types().find(name)) logged_edges_ += type->edges;
   }
   if (step_.negated) logged_edges_ = store.edges().size() - logged_edges_;
-  workspace.tick(strands_.size());
+  workspace.tick(segments_.size());
 }
 
 bool Adjacency::has_type(std::string_view name) const {
   return std::binary_search(step_.types.begin(), step_.types.end(), name) != step_.negated;
 }
 
-bool Adjacency::takes_all(const Strand& strand) const {
-  const layout::TypeEntry& type = (*strand.segment)->edges().types()[strand.type];
+bool Adjacency::takes_all(const SegmentEdges& segment_edges) const {
+  const layout::TypeEntry& type = (*segment_edges.segment)->edges().types()[segment_edges.type];
   return restriction_->where.is_always_true() && restriction_->min_time <= type.oldest &&
          type.newest <= restriction_->max_time;
 }
 
 Adjacency::Counts Adjacency::counts() const {
   Counts counts{logged_edges_, logged_edges_, logged_edges_};
-  for (const Strand& strand : strands_) {
-    const layout::EdgeFile edges = (*strand.segment)->edges();
-    counts.edges += edges.types()[strand.type].edges.size();
+  for (const SegmentEdges& segment_edges : segments_) {
+    const layout::EdgeFile edges = (*segment_edges.segment)->edges();
+    counts.edges += edges.types()[segment_edges.type].edges.size();
     // From a sample of one part, since the first use of a part checks all of its bytes.
     const auto nodes_on = [&](layout::Side side) {
-      const Span<const PartEntry> parts = strand.parts(side);
+      const Span<const PartEntry> parts = segment_edges.parts(side);
       const PartEntry& sample = parts[(parts.size - 1) / 2];
-      return edges.part(sample).nodes.size * edges.types()[strand.type].edges.size() /
+      return edges.part(sample).nodes.size * edges.types()[segment_edges.type].edges.size() /
              sample.edges.size();
     };
     counts.origins += nodes_on(side_);
@@ -213,9 +214,9 @@ Adjacency::Counts Adjacency::counts() const {
 }
 
 void Adjacency::append_origins(NodeList& nodes) const {
-  for (const Strand& strand : strands_) {
-    for (const PartEntry& entry : strand.parts(side_)) {
-      const gpu::NeighborView part = strand.view(entry);
+  for (const SegmentEdges& segment_edges : segments_) {
+    for (const PartEntry& entry : segment_edges.parts(side_)) {
+      const gpu::NeighborView part = segment_edges.view(entry);
       part.nodes.for_each({0, part.nodes.size},
                           [&](uint64_t row) { nodes.push_back(part.numbers.number_of(row)); });
       workspace_->tick(part.nodes.size);
@@ -227,19 +228,19 @@ void Adjacency::append_origins(NodeList& nodes) const {
   });
 }
 
-void Adjacency::find_pieces(const Strand& strand, NodeSpan frontier,
-                            const std::function<void(const PieceBatch&)>& visit) const {
+void Adjacency::find_chunks(const SegmentEdges& segment_edges, NodeSpan frontier,
+                            const std::function<void(const PartChunks&)>& visit) const {
   Vector<Range> records(workspace_);
-  for (const PartEntry& entry : strand.parts(side_)) {
-    const Range relevant = relevant_nodes(strand, entry, frontier);
+  for (const PartEntry& entry : segment_edges.parts(side_)) {
+    const Range relevant = relevant_nodes(segment_edges, entry, frontier);
     if (relevant.empty()) continue;
-    (*strand.segment)
+    (*segment_edges.segment)
         ->edges()
         .load_of(entry)
         .add(layout::SectionLoad::kDirectorySaves,
              relevant.size() * layout::kDirectorySavesOnRecord);
-    Cutter cutter(*this, strand, entry, frontier, visit);
-    const gpu::NeighborView part = strand.view(entry);
+    Cutter cutter(*this, segment_edges, entry, frontier, visit);
+    const gpu::NeighborView part = segment_edges.view(entry);
     for (uint64_t first = relevant.begin; first < relevant.end; first += kBatchNodes) {
       const NodeSpan nodes = frontier.subspan(first, std::min(kBatchNodes, relevant.end - first));
       records.resize(nodes.size());
@@ -258,16 +259,16 @@ void Adjacency::find_pieces(const Strand& strand, NodeSpan frontier,
   }
 }
 
-void Adjacency::decode(const PieceBatch& batch, NodeList& neighbors) const {
+void Adjacency::decode(const PartChunks& batch, NodeList& neighbors) const {
   neighbors.resize(batch.edges());
-  const gpu::NeighborView part = batch.strand.view(batch.entry);
-  const gpu::Work work = {"expand", batch.pieces.size(),
-                          2 + batch.edges() / 8.0 / batch.pieces.size(),
-                          batch.pieces.size_bytes() + batch.edges() * 8, part.neighbors.words.data};
+  const gpu::NeighborView part = batch.segment_edges.view(batch.entry);
+  const gpu::Work work = {"expand", batch.chunks.size(),
+                          2 + batch.edges() / 8.0 / batch.chunks.size(),
+                          batch.chunks.size_bytes() + batch.edges() * 8, part.neighbors.words.data};
   gpu::dispatch(workspace_->context, work, [&](const gpu::Context& on) {
     gpu::Staging staging(on);
-    gpu::launch(on, batch.pieces.size(),
-                gpu::GatherKernel{staging.view(part), staging.input(batch.pieces),
+    gpu::launch(on, batch.chunks.size(),
+                gpu::GatherKernel{staging.view(part), staging.input(batch.chunks),
                                   staging.result(neighbors)});
     staging.finish();
   });
@@ -275,13 +276,13 @@ void Adjacency::decode(const PieceBatch& batch, NodeList& neighbors) const {
 
 void Adjacency::gather(NodeSpan frontier, const std::function<void(const Hops&)>& visit) const {
   NodeList neighbors(workspace_);
-  for (const Strand& strand : strands_) {
-    find_pieces(strand, frontier, [&](const PieceBatch& batch) {
+  for (const SegmentEdges& segment_edges : segments_) {
+    find_chunks(segment_edges, frontier, [&](const PartChunks& batch) {
       decode(batch, neighbors);
-      for (const gpu::Piece& piece : batch.pieces) {
-        visit({piece.origin,
-               NodeSpan(neighbors).subspan(piece.edges_before, piece.size),
-               {&strand, batch.entry.edges.begin + piece.position}});
+      for (const gpu::EdgeChunk& chunk : batch.chunks) {
+        visit({chunk.origin,
+               NodeSpan(neighbors).subspan(chunk.edges_before, chunk.size),
+               {&segment_edges, batch.entry.edges.begin + chunk.position}});
       }
     });
   }

@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "engine/record_reader.h"
-#include "gpu/expand.h"
+#include "gpu/graph/expand.h"
 #include "query/filter.h"
 #include "query/path/expression.h"
 #include "query/path/workspace.h"
@@ -19,7 +19,7 @@ struct EdgeRestriction {
 };
 
 // One segment's edges of one type, seen from one side.
-struct Strand {
+struct SegmentEdges {
   const SegmentState* segment;
   uint64_t type;
   layout::Side side;
@@ -35,19 +35,19 @@ struct Strand {
 
 // Enough to find an edge again, given the node that it was followed from.
 struct EdgeHandle {
-  const void* owner = nullptr;  // A Strand, or a LoggedEdge.
+  const void* owner = nullptr;  // A SegmentEdges, or a LoggedEdge.
   uint64_t number = kNone;      // In the strand's order; kNone for a logged edge.
 
   EdgePlace place(NodeNumber origin) const;
 };
 
 // Some of a frontier's edges, all in one part.
-struct PieceBatch {
-  const Strand& strand;
+struct PartChunks {
+  const SegmentEdges& segment_edges;
   const layout::PartEntry& entry;
-  std::span<const gpu::Piece> pieces;
+  std::span<const gpu::EdgeChunk> chunks;
 
-  uint64_t edges() const { return pieces.back().edges_before + pieces.back().size; }
+  uint64_t edges() const { return chunks.back().edges_before + chunks.back().size; }
 };
 
 // Edges that leave one node of a frontier.
@@ -74,7 +74,7 @@ class Adjacency {
   Adjacency(Workspace& workspace, Step step, const EdgeRestriction& restriction);
 
   const Step& step() const { return step_; }
-  bool empty() const { return strands_.empty() && logged_edges_ == 0; }
+  bool empty() const { return segments_.empty() && logged_edges_ == 0; }
   Counts counts() const;
   // Appends, in no order and with repeats, every node that may have such an edge.
   void append_origins(NodeList& nodes) const;
@@ -83,12 +83,12 @@ class Adjacency {
   void gather(NodeSpan frontier, const std::function<void(const Hops&)>& visit) const;
 
   // The parts of gather(), for a caller with kernels of its own.
-  std::span<const Strand> strands() const { return strands_; }
+  std::span<const SegmentEdges> segments() const { return segments_; }
   // Whether all of the strand's live edges pass the restriction.
-  bool takes_all(const Strand& strand) const;
-  void find_pieces(const Strand& strand, NodeSpan frontier,
-                   const std::function<void(const PieceBatch&)>& visit) const;
-  void decode(const PieceBatch& batch, NodeList& neighbors) const;
+  bool takes_all(const SegmentEdges& segment_edges) const;
+  void find_chunks(const SegmentEdges& segment_edges, NodeSpan frontier,
+                   const std::function<void(const PartChunks&)>& visit) const;
+  void decode(const PartChunks& batch, NodeList& neighbors) const;
   void gather_logged(NodeSpan frontier, const std::function<void(const Hops&)>& visit) const;
 
  private:
@@ -100,7 +100,7 @@ class Adjacency {
   Step step_;
   layout::Side side_;
   const EdgeRestriction* restriction_;
-  std::vector<Strand> strands_;
+  std::vector<SegmentEdges> segments_;
   uint64_t logged_edges_ = 0;
 };
 

@@ -4,6 +4,7 @@
 #include <map>
 
 #include "base/error.h"
+#include "base/sort_unique.h"
 
 namespace zipgraph::query {
 namespace {
@@ -24,15 +25,9 @@ struct Draft {
   std::vector<bool> accepting = {false};
 };
 
-template <typename T>
-void make_set(std::vector<T>& items) {
-  std::sort(items.begin(), items.end());
-  items.erase(std::unique(items.begin(), items.end()), items.end());
-}
-
 States united(States left, const States& right) {
   left.insert(left.end(), right.begin(), right.end());
-  make_set(left);
+  sort_unique(left);
   return left;
 }
 
@@ -140,12 +135,12 @@ void renumber(Draft& draft, const States& numbers, uint32_t count) {
   std::erase_if(draft.transitions, [](const Transition& each) {
     return each.from == kDropped || each.to == kDropped;
   });
-  make_set(draft.transitions);
+  sort_unique(draft.transitions);
 }
 
 std::vector<Transition> turned(std::vector<Transition> transitions) {
   for (Transition& each : transitions) std::swap(each.from, each.to);
-  make_set(transitions);
+  sort_unique(transitions);
   return transitions;
 }
 
@@ -174,7 +169,7 @@ std::vector<bool> only_initial(const Draft& draft) {
 }
 
 void drop_useless_states(Draft& draft) {
-  make_set(draft.transitions);
+  sort_unique(draft.transitions);
   const std::vector<bool> entered = reachable(draft.transitions, only_initial(draft));
   const std::vector<bool> fruitful = reachable(turned(draft.transitions), draft.accepting);
   States numbers(entered.size());
@@ -201,7 +196,7 @@ void merge_states(Draft& draft, const std::vector<Transition>& transitions,
     }
     std::map<std::pair<uint32_t, Signature>, uint32_t> refined;
     for (size_t state = 0; state < classes.size(); ++state) {
-      make_set(signatures[state]);
+      sort_unique(signatures[state]);
       classes[state] =
           refined.try_emplace({classes[state], std::move(signatures[state])}, refined.size())
               .first->second;

@@ -15,7 +15,7 @@ class BlockedEdges {
       : on_(on), workspace_(workspace), restriction_(restriction) {}
 
   // For a part on the strand's own side. Empty if none is blocked.
-  Span<const uint64_t> in(const Adjacency& edges, const Strand& strand,
+  Span<const uint64_t> in(const Adjacency& edges, const SegmentEdges& segment_edges,
                           const layout::PartEntry& entry);
 
  private:
@@ -23,9 +23,10 @@ class BlockedEdges {
 
   template <typename Make>
   Span<const uint64_t> kept(const layout::PartEntry& entry, Make make);
-  Bitmap deleted(const Strand& strand, layout::Side side, const layout::PartEntry& entry) const;
-  Bitmap test_forward(const Strand& strand, const layout::PartEntry& entry) const;
-  Bitmap test_reverse(const Strand& strand, const layout::PartEntry& entry);
+  Bitmap deleted(const SegmentEdges& segment_edges, layout::Side side,
+                 const layout::PartEntry& entry) const;
+  Bitmap test_forward(const SegmentEdges& segment_edges, const layout::PartEntry& entry) const;
+  Bitmap test_reverse(const SegmentEdges& segment_edges, const layout::PartEntry& entry);
 
   gpu::Context on_;
   Workspace& workspace_;

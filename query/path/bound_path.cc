@@ -33,7 +33,7 @@ NodeList BoundPath::origins(NodeSet& from) const {
   if (!from.is_everything() || matches_empty()) return workspace_->list(from.list());
   // A deleted node may be among these, which is harmless: it has no live edges.
   for (const Automaton::Move& move : states()[0].moves) edges(move).append_origins(nodes);
-  workspace_->make_set(nodes);
+  workspace_->sort_unique_nodes(nodes);
   return nodes;
 }
 

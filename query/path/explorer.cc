@@ -22,7 +22,7 @@ std::map<uint32_t, NodeList> Explorer::take_frontiers() const {
     frontiers.try_emplace(state, &workspace).first->second.push_back(vertices_.node(vertex));
   }
   for (auto& [state, frontier] : frontiers) {
-    workspace.make_set(frontier);
+    workspace.sort_unique_nodes(frontier);
     if (!is_origin(level_.begin)) path_->rules().through.narrow(frontier);
   }
   workspace.tick(64);

@@ -2,7 +2,7 @@
 
 #include <numeric>
 
-#include "gpu/dispatch.h"
+#include "gpu/runtime/dispatch.h"
 
 namespace zipgraph::query {
 namespace {

@@ -12,6 +12,7 @@
 
 #include "base/error.h"
 #include "base/names.h"
+#include "base/sort_unique.h"
 #include "query/path/expression.h"
 #include "query/quoted_name.h"
 
@@ -88,8 +89,7 @@ class Parser {
     }
     if (is_list && !take(')')) expected("\"|\" or \")\"");
     for (Step& step : steps) {
-      std::sort(step.types.begin(), step.types.end());
-      step.types.erase(std::unique(step.types.begin(), step.types.end()), step.types.end());
+      sort_unique(step.types);
     }
     if (steps[1].types.empty()) return {.step = steps[0]};
     if (steps[0].types.empty()) return {.step = steps[1]};

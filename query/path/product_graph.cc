@@ -107,7 +107,7 @@ NodeList end_nodes(const Explorer& explorer, NodeSet& allowed) {
   for (Vertex vertex = 0; vertex < explorer.vertices().size(); ++vertex) {
     if (explorer.is_accepting(vertex)) ends.push_back(explorer.vertices().node(vertex));
   }
-  explorer.path().workspace().make_set(ends);
+  explorer.path().workspace().sort_unique_nodes(ends);
   allowed.narrow(ends);
   return ends;
 }

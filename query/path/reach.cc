@@ -3,7 +3,7 @@
 #include <map>
 #include <set>
 
-#include "gpu/dispatch.h"
+#include "gpu/runtime/dispatch.h"
 #include "query/path/resident_search.h"
 #include "query/path/visited.h"
 
@@ -20,7 +20,7 @@ NodeList collect_ends(const BoundPath& path, NodeSpan origins,
     if (path.states()[group].accepting) visited.collect(ends, bitmap);
   }
   if (bitmap.empty()) {
-    workspace.make_set(ends);
+    workspace.sort_unique_nodes(ends);
     return ends;
   }
   for (const NodeNumber node : ends) bitmap[node / 64] |= uint64_t{1} << node % 64;
@@ -58,10 +58,10 @@ NodeList search_by_lists(const gpu::Context& on, const BoundPath& path, NodeSpan
 }
 
 // A GPU tests all of a type's edges before it follows any, and a reverse one through its twin.
-void add_edge_tests(const Strand& strand, gpu::Work& work) {
-  const uint64_t edges = (*strand.segment)->edges().types()[strand.type].edges.size();
-  work.setup_steps += static_cast<double>(edges) * (strand.side == layout::kForward ? 1 : 8);
-  work.round_trips += 12 * strand.parts(strand.side).size;
+void add_edge_tests(const SegmentEdges& segment_edges, gpu::Work& work) {
+  const uint64_t edges = (*segment_edges.segment)->edges().types()[segment_edges.type].edges.size();
+  work.setup_steps += static_cast<double>(edges) * (segment_edges.side == layout::kForward ? 1 : 8);
+  work.round_trips += 12 * segment_edges.parts(segment_edges.side).size;
 }
 
 }  // namespace
@@ -74,12 +74,12 @@ gpu::Work reach_work(const BoundPath& path, double origins) {
       .copied_bytes = path.workspace().bitmap_words() * 8 * (2 + 3 * path.states().size())};
   for (const Automaton::State& state : path.states()) {
     for (const Automaton::Move& move : state.moves) {
-      for (const Strand& strand : path.edges(move).strands()) {
-        const Span<const layout::PartEntry> parts = strand.parts(strand.side);
+      for (const SegmentEdges& segment_edges : path.edges(move).segments()) {
+        const Span<const layout::PartEntry> parts = segment_edges.parts(segment_edges.side);
         work.round_trips += kUsualLevels * (3 + parts.size);
-        if (!path.edges(move).takes_all(strand)) add_edge_tests(strand, work);
+        if (!path.edges(move).takes_all(segment_edges)) add_edge_tests(segment_edges, work);
         if (work.section == nullptr && parts.size != 0) {
-          work.section = strand.view(parts[0]).neighbors.words.data;
+          work.section = segment_edges.view(parts[0]).neighbors.words.data;
         }
       }
     }

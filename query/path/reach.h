@@ -1,6 +1,6 @@
 #pragma once
 
-#include "gpu/calibration.h"
+#include "gpu/devices/calibration.h"
 #include "query/path/bound_path.h"
 
 namespace zipgraph::query {

@@ -3,7 +3,7 @@
 #include <numeric>
 
 #include "base/error.h"
-#include "gpu/dispatch.h"
+#include "gpu/runtime/dispatch.h"
 #include "query/path/reach.h"
 
 namespace zipgraph::query {

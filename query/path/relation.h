@@ -2,8 +2,8 @@
 
 #include <optional>
 
-#include "gpu/spread.h"
-#include "gpu/staging.h"
+#include "gpu/graph/spread.h"
+#include "gpu/runtime/staging.h"
 #include "query/path/product_graph.h"
 
 namespace zipgraph::query {

@@ -2,9 +2,9 @@
 
 #include <map>
 
-#include "gpu/dispatch.h"
-#include "gpu/frontier.h"
-#include "gpu/staging.h"
+#include "gpu/graph/frontier.h"
+#include "gpu/runtime/dispatch.h"
+#include "gpu/runtime/staging.h"
 #include "query/path/blocked_edges.h"
 
 namespace zipgraph::query {
@@ -71,11 +71,11 @@ class ResidentSearch {
   }
 
   void follow(const Adjacency& edges, Span<const uint64_t> frontier, const gpu::Marks& marks) {
-    for (const Strand& strand : edges.strands()) {
-      for (const layout::PartEntry& entry : strand.parts(strand.side)) {
-        const Span<const uint64_t> blocked = blocked_.in(edges, strand, entry);
+    for (const SegmentEdges& segment_edges : edges.segments()) {
+      for (const layout::PartEntry& entry : segment_edges.parts(segment_edges.side)) {
+        const Span<const uint64_t> blocked = blocked_.in(edges, segment_edges, entry);
         gpu::Staging staging(on_);
-        const gpu::NeighborView part = staging.view(strand.view(entry));
+        const gpu::NeighborView part = staging.view(segment_edges.view(entry));
         const Range nodes = part.numbers.is_identity() ? entry.nodes : part.numbers.present.extent;
         gpu::launch_warps(on_, divide_up(nodes.size(), gpu::kWarpLanes),
                           gpu::ExpandFrontierKernel{{}, part, nodes, blocked, frontier, marks});
@@ -112,7 +112,7 @@ class ResidentSearch {
     NodeList origins(&workspace_);
     workspace_.snapshot.log_store().edges(side).for_each(
         [&](const LoggedEdge& edge) { origins.push_back(edge.ends[side]); });
-    workspace_.make_set(origins);
+    workspace_.sort_unique_nodes(origins);
     Vector<gpu::Hop> hops(&workspace_);
     edges.gather_logged(origins, [&](const Hops& edge) {
       hops.push_back({origins[edge.origin], edge.neighbors[0]});

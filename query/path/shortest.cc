@@ -86,7 +86,7 @@ class BreadthFirstTrails final : public Trails {
     for (uint64_t vertex = explorer.level().begin; vertex < explorer.level().end; ++vertex) {
       if (explorer.is_accepting(vertex)) level_ends_.push_back(explorer.vertices().node(vertex));
     }
-    workspace_.make_set(level_ends_);
+    workspace_.sort_unique_nodes(level_ends_);
     ends_.narrow(level_ends_);
   }
 

@@ -1,5 +1,8 @@
 #pragma once
 
+#include <optional>
+
+#include "base/hash_table.h"
 #include "query/path/workspace.h"
 
 namespace zipgraph::query {
@@ -19,38 +22,47 @@ class VertexTable {
 
   // States that share a `group` share their vertices; the first to add one gives it its state.
   Vertex find(NodeNumber node, uint32_t group) const {
-    if (group >= groups_.size() || groups_[group].slots.empty()) return kNoVertex;
-    return groups_[group].slots[slot_of(groups_[group], node)];
+    if (group >= groups_.size()) return kNoVertex;
+    const Group& found = groups_[group];
+    if (!found.by_node.empty()) return found.by_node[node];
+    return found.hashed ? (*found.hashed)[place_of(*found.hashed, node)].vertex : kNoVertex;
   }
   // A new vertex's number is size() - 1.
   Vertex add(NodeNumber node, uint32_t state, uint32_t group) {
-    if (group >= groups_.size() || groups_[group].room == 0) grow(group);
-    Vertex& slot = groups_[group].slots[slot_of(groups_[group], node)];
-    if (slot != kNoVertex) return slot;
-    append(node, state);
-    --groups_[group].room;
-    return slot = static_cast<Vertex>(size() - 1);
+    if (group >= groups_.size() || !groups_[group].has_room()) grow(group);
+    Group& found = groups_[group];
+    if (!found.by_node.empty()) {
+      Vertex& vertex = found.by_node[node];
+      if (vertex == kNoVertex) vertex = append(node, state);
+      return vertex;
+    }
+    Table& table = *found.hashed;
+    const uint64_t place = place_of(table, node);
+    if (table[place].is_free()) table.set(place, {append(node, state)});
+    return table[place].vertex;
   }
 
  private:
-  // Open addressing, until an array over all nodes is hardly larger.
+  struct Slot {
+    Vertex vertex = kNoVertex;
+
+    bool is_free() const { return vertex == kNoVertex; }
+  };
+  using Table = HashTable<Slot, Vector<Slot>>;
+
+  // A group's vertices are hashed, until an array over all nodes would be hardly larger.
   struct Group {
-    Vector<Vertex> slots;
-    uint64_t room = 0;
-    bool is_direct = false;
+    Vector<Vertex> by_node;
+    std::optional<Table> hashed;
+
+    bool has_room() const { return !by_node.empty() || (hashed && !hashed->is_crowded()); }
   };
 
-  uint64_t slot_of(const Group& group, NodeNumber node) const {
-    if (group.is_direct) return node;
-    const uint64_t mask = group.slots.size() - 1;
-    uint64_t slot = (node * 0x9E3779B97F4A7C15 >> 32) & mask;
-    while (group.slots[slot] != kNoVertex && nodes_[group.slots[slot]] != node) {
-      slot = (slot + 1) & mask;
-    }
-    return slot;
+  uint64_t place_of(const Table& table, NodeNumber node) const {
+    return table.find(hash_word(node), [&](Slot slot) { return nodes_[slot.vertex] == node; });
   }
   void grow(uint32_t number);
-  void append(NodeNumber node, uint32_t state);
+  Vertex append(NodeNumber node, uint32_t state);
 
   Workspace* workspace_;
   Vector<NodeNumber> nodes_;

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "gpu/staging.h"
+#include "gpu/runtime/staging.h"
 
 namespace zipgraph::query {
 namespace {
@@ -41,11 +41,12 @@ void Visited::add(NodeSpan nodes) {
 }
 
 void Visited::add_neighbors(const Adjacency& edges, NodeSpan frontier) {
-  for (const Strand& strand : edges.strands()) {
-    if (should_pull(edges, strand, frontier)) {
-      pull(strand, frontier);
+  for (const SegmentEdges& segment_edges : edges.segments()) {
+    if (should_pull(edges, segment_edges, frontier)) {
+      pull(segment_edges, frontier);
     } else {
-      edges.find_pieces(strand, frontier, [&](const PieceBatch& batch) { push(edges, batch); });
+      edges.find_chunks(segment_edges, frontier,
+                        [&](const PartChunks& batch) { push(edges, batch); });
     }
   }
   NodeList logged(workspace_);
@@ -53,7 +54,7 @@ void Visited::add_neighbors(const Adjacency& edges, NodeSpan frontier) {
   add(logged);
 }
 
-void Visited::push(const Adjacency& edges, const PieceBatch& batch) {
+void Visited::push(const Adjacency& edges, const PartChunks& batch) {
   make_room(batch.edges());
   if (!bitmaps_) {
     NodeList neighbors(workspace_);
@@ -61,56 +62,60 @@ void Visited::push(const Adjacency& edges, const PieceBatch& batch) {
     return add(neighbors);
   }
   gpu::Staging staging(on_);
-  const gpu::NeighborView part = staging.view(batch.strand.view(batch.entry));
-  const Span<const gpu::Piece> pieces = staging.input(batch.pieces);
-  const uint64_t lane_words = workspace_->bitmap_words();
+  const gpu::NeighborView part = staging.view(batch.segment_edges.view(batch.entry));
+  const Span<const gpu::EdgeChunk> chunks = staging.input(batch.chunks);
+  const uint64_t bitmap_words = workspace_->bitmap_words();
   const uint64_t workers = workers_on(on_);
-  if (on_.device.is_host() && !bitmaps_->lanes && batch.edges() >= workers * lane_words) {
-    bitmaps_->lanes = zeroed_buffer(on_, workers * lane_words);
+  if (on_.device.is_host() && !bitmaps_->worker_bitmaps &&
+      batch.edges() >= workers * bitmap_words) {
+    bitmaps_->worker_bitmaps = zeroed_buffer(on_, workers * bitmap_words);
   }
   // Once a step must pass over the bitmaps anyway, even a small batch is worth scattering.
-  if (!bitmaps_->lanes || (!has_unlisted_ && batch.edges() < lane_words)) {
-    return gpu::launch(on_, pieces.size, gpu::PushKernel{part, pieces, bitmaps_->marks()});
+  if (!bitmaps_->worker_bitmaps || (!has_unlisted_ && batch.edges() < bitmap_words)) {
+    return gpu::launch(on_, chunks.size, gpu::PushKernel{part, chunks, bitmaps_->marks()});
   }
   has_unlisted_ = true;
-  const gpu::Buffer<uint64_t> next_piece = zeroed_buffer(on_, 1);
-  gpu::launch(on_, std::min(workers, divide_up(pieces.size, gpu::PushKernel::kGrain)),
-              gpu::ScatterKernel{part, pieces, next_piece.span().data, bitmaps_->lanes->span(),
-                                 lane_words});
+  const gpu::Buffer<uint64_t> next_chunk = zeroed_buffer(on_, 1);
+  gpu::launch(on_, std::min(workers, divide_up(chunks.size, gpu::PushKernel::kGrain)),
+              gpu::ScatterKernel{part, chunks, next_chunk.span().data,
+                                 bitmaps_->worker_bitmaps->span(), bitmap_words});
 }
 
 // Costs are in edges decoded. Hubs come early in a search, so degrees are sampled, not assumed.
-bool Visited::should_pull(const Adjacency& edges, const Strand& strand, NodeSpan frontier) const {
+bool Visited::should_pull(const Adjacency& edges, const SegmentEdges& segment_edges,
+                          NodeSpan frontier) const {
   constexpr double kLookUp = 6;
   constexpr double kProbe = 2;
   constexpr uint64_t kSampledNodes = 512;
-  const layout::Segment& segment = *strand.segment->segment;
+  const layout::Segment& segment = *segment_edges.segment->segment;
   if (frontier.size() <= workspace_->bitmap_words() / kWordsPerNode + kAlwaysSparseNodes ||
-      !segment.numbers().is_identity() || !edges.takes_all(strand)) {
+      !segment.numbers().is_identity() || !edges.takes_all(segment_edges)) {
     return false;
   }
   const uint64_t stride = divide_up(frontier.size(), kSampledNodes);
   double leaving = 1;
   for (uint64_t i = 0; i < frontier.size(); i += stride) {
-    leaving +=
-        stride * segment.edges().record(strand.type, strand.side, frontier[i]).positions.size();
+    leaving += stride * segment.edges()
+                            .record(segment_edges.type, segment_edges.side, frontier[i])
+                            .positions.size();
   }
   const double unvisited = 1 - static_cast<double>(size_) / workspace_->snapshot.number_limit();
-  const double all_edges = segment.edges().types()[strand.type].edges.size();
-  const Span<const layout::PartEntry> parts = strand.parts(opposite(strand.side));
+  const double all_edges = segment.edges().types()[segment_edges.type].edges.size();
+  const Span<const layout::PartEntry> parts = segment_edges.parts(opposite(segment_edges.side));
   const double askers = unvisited * (parts[parts.size - 1].nodes.end - parts[0].nodes.begin);
   const double probes = std::min(unvisited * all_edges, askers * all_edges / leaving);
   return askers * kLookUp + probes * kProbe < frontier.size() * kLookUp + leaving;
 }
 
-void Visited::pull(const Strand& strand, NodeSpan frontier) {
+void Visited::pull(const SegmentEdges& segment_edges, NodeSpan frontier) {
   make_room(workspace_->snapshot.number_limit() + kAlwaysSparseNodes + 1);
   has_unlisted_ = true;
   const gpu::Buffer<uint64_t> frontier_bits = workspace_->bitmap_of(on_, frontier);
-  for (const layout::PartEntry& entry : strand.parts(opposite(strand.side))) {
-    const Vector<uint64_t> dead = strand.dead_positions(*workspace_, opposite(strand.side), entry);
+  for (const layout::PartEntry& entry : segment_edges.parts(opposite(segment_edges.side))) {
+    const Vector<uint64_t> dead =
+        segment_edges.dead_positions(*workspace_, opposite(segment_edges.side), entry);
     gpu::Staging staging(on_);
-    const gpu::NeighborView part = staging.view(strand.view(entry));
+    const gpu::NeighborView part = staging.view(segment_edges.view(entry));
     const Range nodes = part.nodes.extent;
     gpu::launch(
         on_, divide_up(nodes.end, 64) - nodes.begin / 64,
@@ -161,9 +166,10 @@ NodeList Visited::settle_bitmaps() {
   Vector<uint64_t> fresh(workspace_->bitmap_words(), workspace_);
   gpu::Staging staging(on_);
   gpu::launch(on_, fresh.size(),
-              gpu::SettleKernel{bitmaps_->visited.span(),
-                                bitmaps_->lanes ? bitmaps_->lanes->span() : Span<uint64_t>(),
-                                bitmaps_->settled.span(), staging.output(fresh)});
+              gpu::SettleKernel{
+                  bitmaps_->visited.span(),
+                  bitmaps_->worker_bitmaps ? bitmaps_->worker_bitmaps->span() : Span<uint64_t>(),
+                  bitmaps_->settled.span(), staging.output(fresh)});
   staging.finish();
   return workspace_->nodes_in(fresh);
 }

@@ -29,16 +29,17 @@ class Visited {
     gpu::Buffer<uint64_t> settled;  // As of the last take_fresh().
     gpu::Buffer<uint64_t> newest;
     gpu::Buffer<uint64_t> listed;
-    std::optional<gpu::Buffer<uint64_t>> lanes;  // ScatterKernel's.
+    std::optional<gpu::Buffer<uint64_t>> worker_bitmaps;  // ScatterKernel's.
 
     gpu::Marks marks() const { return {visited.span(), newest.span(), listed.span().data}; }
   };
 
   void make_room(uint64_t more);
   void mark(NodeSpan nodes, const gpu::Marks& marks) const;
-  void push(const Adjacency& edges, const PieceBatch& batch);
-  bool should_pull(const Adjacency& edges, const Strand& strand, NodeSpan frontier) const;
-  void pull(const Strand& strand, NodeSpan frontier);
+  void push(const Adjacency& edges, const PartChunks& batch);
+  bool should_pull(const Adjacency& edges, const SegmentEdges& segment_edges,
+                   NodeSpan frontier) const;
+  void pull(const SegmentEdges& segment_edges, NodeSpan frontier);
   NodeList settle_candidates();
   NodeList settle_bitmaps();
 

@@ -2,9 +2,10 @@
 
 #include <algorithm>
 
-#include "gpu/dispatch.h"
-#include "gpu/expand.h"
-#include "gpu/staging.h"
+#include "base/sort_unique.h"
+#include "gpu/graph/expand.h"
+#include "gpu/runtime/dispatch.h"
+#include "gpu/runtime/staging.h"
 
 namespace zipgraph::query {
 
@@ -18,7 +19,7 @@ void Workspace::do_deallocate(void* memory, size_t bytes, size_t alignment) {
   reservation_.resize(reservation_.bytes() - bytes);
 }
 
-void Workspace::make_set(NodeList& nodes) {
+void Workspace::sort_unique_nodes(NodeList& nodes) {
   tick(nodes.size());
   if (std::adjacent_find(nodes.begin(), nodes.end(), std::greater_equal()) == nodes.end()) return;
   if (nodes.size() > bitmap_words() / 16) {
@@ -27,8 +28,7 @@ void Workspace::make_set(NodeList& nodes) {
     nodes = nodes_in(bitmap);
     return;
   }
-  std::sort(nodes.begin(), nodes.end());
-  nodes.erase(std::unique(nodes.begin(), nodes.end()), nodes.end());
+  sort_unique(nodes);
 }
 
 gpu::Buffer<uint64_t> Workspace::bitmap_of(const gpu::Context& on, NodeSpan nodes) const {

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "engine/snapshot.h"
-#include "gpu/number_list.h"
+#include "gpu/rows/number_list.h"
 
 namespace zipgraph::query {
 
@@ -25,8 +25,8 @@ class Workspace final : public std::pmr::memory_resource {
       : context(work), snapshot(graph), reservation_(work.budget) {}
 
   NodeList list(NodeSpan nodes) { return {nodes.begin(), nodes.end(), this}; }
-  // Sorts, and drops repeats.
-  void make_set(NodeList& nodes);
+  // Does what sort_unique() does, through a bitmap when the nodes are many.
+  void sort_unique_nodes(NodeList& nodes);
   uint64_t bitmap_words() const { return divide_up(snapshot.number_limit(), 64); }
   gpu::Buffer<uint64_t> bitmap_of(const gpu::Context& on, NodeSpan nodes) const;
   NodeList nodes_in(std::span<const uint64_t> bitmap);

@@ -3,7 +3,7 @@
 #include <optional>
 #include <string>
 
-#include "gpu/dfa.h"
+#include "gpu/text/dfa.h"
 #include "layout/arena.h"
 #include "query/regex/syntax.h"
 

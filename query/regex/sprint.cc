@@ -4,6 +4,8 @@
 #include <optional>
 #include <set>
 
+#include "base/sort_unique.h"
+
 namespace zipgraph::query::regex {
 namespace {
 
@@ -56,8 +58,7 @@ std::vector<Strings> all_required(Summary summary) {
   std::vector<Strings> sets = std::move(summary.required);
   sets.push_back(std::move(summary.starts));
   sets.push_back(std::move(summary.ends));
-  std::sort(sets.begin(), sets.end());
-  sets.erase(std::unique(sets.begin(), sets.end()), sets.end());
+  sort_unique(sets);
   std::stable_sort(sets.begin(), sets.end(), [](const Strings& left, const Strings& right) {
     return promise(left) > promise(right);
   });

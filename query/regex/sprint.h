@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "layout/text_search.h"
+#include "layout/text/text_search.h"
 #include "query/regex/syntax.h"
 
 namespace zipgraph::query::regex {

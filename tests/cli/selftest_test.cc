@@ -2,7 +2,7 @@
 
 #include <gtest/gtest.h>
 
-#include "gpu/filter.h"
+#include "gpu/rows/filter.h"
 #include "tests/gpu/strict/strict_driver.h"
 #include "tests/support/files.h"
 

@@ -1,6 +1,4 @@
-add_library(zipgraph_test_cluster STATIC test_cluster.cc)
-target_compile_options(zipgraph_test_cluster PRIVATE -Og)
-target_link_libraries(zipgraph_test_cluster PUBLIC zipgraph_http zipgraph_test_support)
+zipgraph_test_library(test_cluster SOURCES test_cluster.cc LIBRARIES zipgraph_http)
 
 # Runs the tests of NAME_test that FILTER names again, on three servers.
 function(zipgraph_test_on_cluster name filter)
@@ -11,11 +9,10 @@ endfunction()
 
 zipgraph_test(cluster THREADS
   SOURCES
-    format_test.cc
-    log_test.cc
-    roster_test.cc
     servers_test.cc
-    shard_test.cc
+    log/log_test.cc
+    membership/cluster_state_test.cc
+    shards/format_test.cc
+    shards/shard_test.cc
   LIBRARIES zipgraph_test_cluster zipgraph_test_graphs)
-set_source_files_properties(format_test.cc PROPERTIES
-  COMPILE_DEFINITIONS FIXTURES="${CMAKE_CURRENT_SOURCE_DIR}/fixtures")
+target_compile_definitions(cluster_test PRIVATE FIXTURES="${CMAKE_CURRENT_SOURCE_DIR}/fixtures")

@@ -1,7 +1,8 @@
 #include <set>
 #include <thread>
 
-#include "cluster/holdings.h"
+#include "base/mutex.h"
+#include "cluster/shards/local_replicas.h"
 #include "query/writes.h"
 #include "tests/cluster/test_cluster.h"
 #include "tests/engine/model_graph.h"
@@ -64,7 +65,7 @@ TEST(Servers, NewIdsAreDistinctAndSkipThoseInUse) {
     for (int id = 3; id < 200; ++id) transaction.put_node({std::to_string(id)});
     transaction.add_edge({"200", "a", "1"});  // Such empty nodes are taken over.
   });
-  std::mutex mutex;
+  Mutex mutex;
   std::multiset<int> ids;
   on_threads(6, [&](int thread) {
     for (int i = 0; i < 10; ++i) {
@@ -72,7 +73,7 @@ TEST(Servers, NewIdsAreDistinctAndSkipThoseInUse) {
       servers[thread % 3].write({.reads_counter = true}, [&](Transaction& transaction) {
         id = transaction.create_node({});
       });
-      const std::lock_guard lock(mutex);
+      const MutexLock lock(mutex);
       ids.insert(std::stoi(id));
     }
   });
@@ -141,8 +142,8 @@ TEST(Servers, APointReadGoesToTheReplicaWithTheShorterQueue) {
   const std::function<void(int)> with_queue = [&](int length) {
     if (length == 0) return test::wait_until([&] { return requests_for_a_read() != 0; });
     Budget budget;
-    servers[0].answer_shipment(encode(Shipment()), {gpu::cpu_device(), budget},
-                               [&](const auto& /*work*/) { with_queue(length - 1); });
+    servers[0].answer_shard_request(encode(ShardRequest()), {gpu::cpu_device(), budget},
+                                    [&](const auto& /*work*/) { with_queue(length - 1); });
   };
   EXPECT_EQ(requests_for_a_read(), 0U);
   with_queue(3);

@@ -11,8 +11,9 @@
 
 #include "engine/graph_scan.h"
 #include "http/peer_api.h"
-#include "http/transport/listener.h"
-#include "http/transport/server.h"
+#include "http/transport/protocol.h"
+#include "net/listener.h"
+#include "net/server.h"
 
 namespace zipgraph::test {
 namespace {
@@ -26,8 +27,8 @@ class EtcdProcess {
   EtcdProcess() {
     std::string peers;
     {
-      const http::Listener first("127.0.0.1", 0);
-      const http::Listener second("127.0.0.1", 0);
+      const net::Listener first("127.0.0.1", 0);
+      const net::Listener second("127.0.0.1", 0);
       url = url_of(first.port());
       peers = url_of(second.port());
     }
@@ -121,8 +122,8 @@ class TestCluster::Member {
  public:
   Member(const std::string& directory, cluster::ClusterOptions options)
       : cluster(directory, with_url(std::move(options))), thread_([this] {
-          server_.serve([this](const http::Request& request) { return api_.handle(request); },
-                        [this] { stopped_.get_future().wait(); });
+          http::Protocol protocol({}, [this](const auto& request) { return api_.handle(request); });
+          server_.serve(protocol, [this] { stopped_.get_future().wait(); });
         }) {}
   Member(const Member&) = delete;
   ~Member() { stopped_.set_value(); }
@@ -133,7 +134,7 @@ class TestCluster::Member {
     return options;
   }
 
-  http::Server server_{"127.0.0.1", 0, {.query_threads = 4, .drain_timeout = 100ms}};
+  net::Server server_{"127.0.0.1", 0, {.query_threads = 4, .drain_timeout = 100ms}};
 
  public:
   cluster::Cluster cluster;

@@ -3,6 +3,8 @@
 #include <cerrno>
 #include <utility>
 
+#include "base/mutex.h"
+
 namespace zipgraph::test {
 
 class SimulatedFileSystem::File final : public WritableFile {
@@ -11,23 +13,25 @@ class SimulatedFileSystem::File final : public WritableFile {
       : owner_(owner), path_(std::move(path)), inode_(std::move(inode)) {}
 
   void append(std::string_view bytes) override {
-    const std::lock_guard lock(owner_.mutex_);
+    const MutexLock lock(owner_.mutex_);
     const bool fails = owner_.next_fails();
     inode_->cached += bytes.substr(0, fails ? bytes.size() * 2 / 3 : bytes.size());
     if (fails) fail_system(owner_.error_number_, "write to", path_);
   }
   void overwrite(uint64_t offset, std::string_view bytes) override {
-    const auto lock = owner_.begin("write to", path_);
+    const MutexLock lock(owner_.mutex_);
+    owner_.begin("write to", path_);
     inode_->cached.replace(offset, bytes.size(), bytes);
     inode_->clean_bytes = std::min<size_t>(inode_->clean_bytes, offset);
   }
   void truncate(uint64_t size) override {
-    const auto lock = owner_.begin("truncate", path_);
+    const MutexLock lock(owner_.mutex_);
+    owner_.begin("truncate", path_);
     inode_->cached.resize(size);
     inode_->clean_bytes = std::min<size_t>(inode_->clean_bytes, size);
   }
   void sync() override {
-    const std::lock_guard lock(owner_.mutex_);
+    const MutexLock lock(owner_.mutex_);
     const size_t dirty = std::exchange(inode_->clean_bytes, inode_->cached.size());
     if (owner_.next_fails()) fail_system(owner_.error_number_, "sync", path_);
     inode_->on_disk.resize(dirty);
@@ -41,7 +45,7 @@ class SimulatedFileSystem::File final : public WritableFile {
 };
 
 void SimulatedFileSystem::fail_operations(uint64_t first, uint64_t count, int error_number) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   operations_ = 0;
   first_failure_ = first;
   failures_ = count;
@@ -49,7 +53,7 @@ void SimulatedFileSystem::fail_operations(uint64_t first, uint64_t count, int er
 }
 
 bool SimulatedFileSystem::has_failed() const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   return failures_ != 0 && operations_ > first_failure_;
 }
 
@@ -58,11 +62,8 @@ bool SimulatedFileSystem::next_fails() {
   return operation >= first_failure_ && operation - first_failure_ < failures_;
 }
 
-std::unique_lock<std::mutex> SimulatedFileSystem::begin(std::string_view action,
-                                                        const std::string& path) {
-  std::unique_lock lock(mutex_);
+void SimulatedFileSystem::begin(std::string_view action, const std::string& path) {
   if (next_fails()) fail_system(error_number_, action, path);
-  return lock;
 }
 
 std::shared_ptr<SimulatedFileSystem::Inode> SimulatedFileSystem::inode_at(const std::string& path) {
@@ -72,7 +73,7 @@ std::shared_ptr<SimulatedFileSystem::Inode> SimulatedFileSystem::inode_at(const 
 
 std::unique_ptr<SimulatedFileSystem> SimulatedFileSystem::after_power_cut(Random& random) const {
   constexpr size_t kPageBytes = 32;
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   Names names = durable_names_;
   for (const auto& [path, inode] : durable_names_) {
     if (!names_.contains(path) && random.one_in(2)) names.erase(path);
@@ -97,7 +98,8 @@ std::unique_ptr<SimulatedFileSystem> SimulatedFileSystem::after_power_cut(Random
 }
 
 std::unique_ptr<WritableFile> SimulatedFileSystem::open(const std::string& path) {
-  const auto lock = begin("open", path);
+  const MutexLock lock(mutex_);
+  begin("open", path);
   return std::make_unique<File>(*this, path,
                                 names_.try_emplace(path, std::make_shared<Inode>()).first->second);
 }
@@ -114,18 +116,21 @@ std::unique_ptr<MappedFile> SimulatedFileSystem::map(const std::string& path) {
 }
 
 std::string SimulatedFileSystem::read(const std::string& path, uint64_t offset) {
-  const auto lock = begin("read", path);
+  const MutexLock lock(mutex_);
+  begin("read", path);
   const std::string& bytes = inode_at(path)->cached;
   return bytes.substr(std::min<size_t>(offset, bytes.size()));
 }
 
 bool SimulatedFileSystem::exists(const std::string& path) {
-  const auto lock = begin("examine", path);
+  const MutexLock lock(mutex_);
+  begin("examine", path);
   return names_.contains(path) || directories_.contains(path);
 }
 
 std::vector<std::string> SimulatedFileSystem::list(const std::string& directory) {
-  const auto lock = begin("list", directory);
+  const MutexLock lock(mutex_);
+  begin("list", directory);
   std::vector<std::string> found;
   for (const auto& [path, inode] : names_) {
     if (path.starts_with(directory + "/")) found.push_back(path.substr(directory.size() + 1));
@@ -134,25 +139,29 @@ std::vector<std::string> SimulatedFileSystem::list(const std::string& directory)
 }
 
 void SimulatedFileSystem::create_directory(const std::string& path) {
-  const auto lock = begin("create", path);
+  const MutexLock lock(mutex_);
+  begin("create", path);
   directories_.insert(path);
 }
 
 void SimulatedFileSystem::rename(const std::string& from, const std::string& to) {
-  const auto lock = begin("rename", from);
+  const MutexLock lock(mutex_);
+  begin("rename", from);
   names_[to] = inode_at(from);
   names_.erase(from);
 }
 
 void SimulatedFileSystem::remove(const std::string& path) {
-  const auto lock = begin("remove", path);
+  const MutexLock lock(mutex_);
+  begin("remove", path);
   names_.erase(path);
   const auto inside = names_.lower_bound(path + "/");
   if (inside == names_.end() || !inside->first.starts_with(path + "/")) directories_.erase(path);
 }
 
 void SimulatedFileSystem::sync_directory(const std::string& path) {
-  const auto lock = begin("sync", path);
+  const MutexLock lock(mutex_);
+  begin("sync", path);
   std::erase_if(durable_names_,
                 [&](const auto& name) { return name.first.starts_with(path + "/"); });
   for (const auto& name : names_) {
@@ -161,7 +170,8 @@ void SimulatedFileSystem::sync_directory(const std::string& path) {
 }
 
 std::unique_ptr<FileLock> SimulatedFileSystem::try_lock(const std::string& directory) {
-  const auto lock = begin("lock", directory);
+  const MutexLock lock(mutex_);
+  begin("lock", directory);
   return std::make_unique<FileLock>();
 }
 

@@ -2,10 +2,10 @@
 
 #include <map>
 #include <memory>
-#include <mutex>
 #include <set>
 
 #include "base/file_system.h"
+#include "base/mutex.h"
 #include "tests/support/property.h"
 
 namespace zipgraph::test {
@@ -46,10 +46,10 @@ class SimulatedFileSystem final : public FileSystem {
   class File;
 
   bool next_fails();
-  std::unique_lock<std::mutex> begin(std::string_view action, const std::string& path);
+  void begin(std::string_view action, const std::string& path);
   std::shared_ptr<Inode> inode_at(const std::string& path);
 
-  mutable std::mutex mutex_;
+  mutable Mutex mutex_;
   Names names_;
   Names durable_names_;
   std::set<std::string> directories_;

@@ -2,8 +2,8 @@
 // result may not depend on where partitions end, and whatever loads must survive an export.
 
 #include "base/error.h"
+#include "tests/gpu/csv/serial_parser.h"
 #include "tests/loaders/memory_graph.h"
-#include "tests/loaders/serial_parser.h"
 
 namespace zipgraph::test {
 namespace {

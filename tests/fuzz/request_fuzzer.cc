@@ -2,7 +2,8 @@
 // how they are split. No input may crash, or get a 500.
 
 #include "http/api.h"
-#include "tests/http/memory_wire.h"
+#include "http/transport/protocol.h"
+#include "tests/http/transport/memory_wire.h"
 #include "tests/support/files.h"
 
 namespace {
@@ -28,7 +29,11 @@ struct Fixture {
                  .query_memory_bytes = 1 << 26,
                  .default_timeout = std::chrono::milliseconds(200),
                  .max_timeout = std::chrono::milliseconds(200)}};
-  http::Protocol protocol{std::chrono::seconds(1), 1 << 20};
+  http::Protocol protocol{{.buffered_body_bytes = 1 << 20}, [this](const http::Request& request) {
+                            http::Response response = api.handle(request);
+                            ZG_CHECK(response.status != 500);
+                            return response;
+                          }};
 };
 
 }  // namespace
@@ -37,11 +42,7 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   static Fixture fixture;
   if (size == 0) return 0;
   test::MemoryWire wire({reinterpret_cast<const char*>(data) + 1, size - 1}, data[0] + 1);
-  const std::string replies = wire.converse(fixture.protocol, [](const http::Request& request) {
-    http::Response response = fixture.api.handle(request);
-    ZG_CHECK(response.status != 500);
-    return response;
-  });
+  const std::string replies = wire.converse(fixture.protocol);
   ZG_CHECK(replies.empty() || replies.starts_with("HTTP/1.1 "));
   return 0;
 }

@@ -3,13 +3,12 @@ find_package(Boost REQUIRED COMPONENTS context)
 add_executable(strict_device
   strict/device_main.cc
   strict/warp_emulator.cc
-  ${PROJECT_SOURCE_DIR}/http/transport/fibre.cc)
+  ${PROJECT_SOURCE_DIR}/net/fibre.cc)
 target_link_libraries(strict_device PRIVATE zipgraph_gpu Boost::context)
 target_compile_options(strict_device PRIVATE
   -O1 -fsanitize=alignment -fsanitize-undefined-trap-on-error)
 
-add_library(zipgraph_strict STATIC strict/strict_driver.cc)
-target_link_libraries(zipgraph_strict PUBLIC zipgraph_gpu)
+zipgraph_test_library(strict SOURCES strict/strict_driver.cc LIBRARIES zipgraph_gpu)
 target_compile_definitions(zipgraph_strict PRIVATE
   ZIPGRAPH_STRICT_DEVICE="$<TARGET_FILE:strict_device>")
 add_dependencies(zipgraph_strict strict_device)
@@ -32,14 +31,17 @@ endfunction()
 
 zipgraph_test(gpu
   SOURCES
-    accelerator_test.cc
-    cooperative_test.cc
-    guards_test.cc
-    lz_test.cc
-    number_list_test.cc
-    text_test.cc
+    csv/parser_test.cc
+    devices/accelerator_test.cc
+    devices/guards_test.cc
+    rows/number_list_test.cc
+    runtime/cooperative_test.cc
+    sort/sort_test.cc
+    text/lz_test.cc
+    text/text_test.cc
+    values/value_order_test.cc
   LIBRARIES zipgraph_strict)
-zipgraph_test_on_strict_device(gpu --gtest_filter=Text*)
+zipgraph_test_on_strict_device(gpu --gtest_filter=Text*:Parser.*:RadixSort.*:ChunkedSort.*)
 
 if(ZIPGRAPH_WITH_CUDA)
   find_program(ZIPGRAPH_PYTHON python3 HINTS /usr/bin REQUIRED)

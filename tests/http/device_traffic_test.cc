@@ -1,6 +1,6 @@
 // What crosses between the host and a device while a query runs, its resident sections aside.
 
-#include "cli/metered_device.h"
+#include "cli/commands/metered_device.h"
 #include "tests/http/local_server.h"
 #include "tests/support/property.h"
 

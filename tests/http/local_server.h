@@ -45,7 +45,7 @@ class LocalServer : public ::testing::Test {
 
   Reply call(std::string_view method, const std::string& target, const std::string& body = "") {
     http::StringBody content(body);
-    http::Scheduler scheduler;
+    net::Scheduler scheduler;
     http::Api& api = servers_ ? members_[turn_++ % members_.size()] : *api_;
     http::Response response =
         api.handle({method, target, content, scheduler, accept_, authorization_, host_, origin_});

@@ -26,26 +26,27 @@ std::string example_target(const Route& route) {
 }
 
 TEST_F(Operations, EveryRouteNeedsItsRoleAlsoInABatch) {
-  restart({.access = {Tokens("# Staff\nread r\r\n\nwrite\tw\nadmin a+/=", "tokens")}});
-  const std::pair<const char*, Role> callers[] = {
-      {"", Role::anyone},       {"Bearer x", Role::anyone}, {"Basic r", Role::anyone},
-      {"Bearer r", Role::read}, {"bearer  w", Role::write}, {"Bearer a+/=", Role::admin}};
+  restart({.access = {net::Tokens("# Staff\nread r\r\n\nwrite\tw\nadmin a+/=", "tokens")}});
+  const std::pair<const char*, net::Role> callers[] = {
+      {"", net::Role::anyone},         {"Bearer x", net::Role::anyone},
+      {"Basic r", net::Role::anyone},  {"Bearer r", net::Role::read},
+      {"bearer  w", net::Role::write}, {"Bearer a+/=", net::Role::admin}};
   for (const Route& route : all_routes()) {
     const std::string target = example_target(route);
     const bool is_public = target == "/health" || target == "/" || target.starts_with("/console/");
     const bool only_reads =
         route.method == "GET" ||
         position_in("/v1/search /v1/paths /v1/match /v1/aggregate /v1/batch", target);
-    const Role needed = is_public                          ? Role::anyone
-                        : target.starts_with("/v1/admin/") ? Role::admin
-                        : only_reads                       ? Role::read
-                                                           : Role::write;
+    const net::Role needed = is_public                          ? net::Role::anyone
+                             : target.starts_with("/v1/admin/") ? net::Role::admin
+                             : only_reads                       ? net::Role::read
+                                                                : net::Role::write;
     for (const auto& [header, role] : callers) {
       authorization_ = header;
       SCOPED_TRACE(fmt::format("{} {} with {}", route.method, target, header));
       const int status = call(route.method, target + "?stop=here").status;
-      EXPECT_EQ(status, role >= needed ? 400 : role == Role::anyone ? 401 : 403);
-      if (role == Role::anyone) continue;
+      EXPECT_EQ(status, role >= needed ? 400 : role == net::Role::anyone ? 401 : 403);
+      if (role == net::Role::anyone) continue;
       const std::string batch = fmt::format(
           R"({{"requests": [{{"method": "{}", "path": "{}?stop=here"}}]}})", route.method, target);
       EXPECT_EQ(call("POST", "/v1/batch", batch).status, role >= needed ? 200 : 403);
@@ -57,14 +58,14 @@ TEST(Tokens, ABadFileIsRefusedWithoutShowingIt) {
   for (const char* text :
        {"read a\nsecret", "read a\nread sec ret", "read secret\nwrite secret", "\nread"}) {
     try {
-      const Tokens tokens(text, "file");
+      const net::Tokens tokens(text, "file");
       ADD_FAILURE() << text;
     } catch (const Error& error) {
       EXPECT_THAT(error.what(), AllOf(HasSubstr("file:2:"), Not(HasSubstr("sec"))));
     }
   }
-  EXPECT_TRUE(
-      test::fails_with(ErrorCode::invalid_request, "no token", [] { Tokens("# none", "file"); }));
+  EXPECT_TRUE(test::fails_with(ErrorCode::invalid_request, "no token",
+                               [] { net::Tokens("# none", "file"); }));
 }
 
 TEST_F(Operations, OtherSitesAreRefusedUnlessAllowed) {
@@ -178,7 +179,7 @@ TEST_F(Operations, TheOpenApiDocumentAgreesWithTheRouter) {
       parameters.emplace(take_until(rest, ' '));
     }
     routed.insert(signature(route.method, route.pattern, parameters,
-                            route.takes != Route::Takes::nothing, route.role == Role::anyone));
+                            route.takes != Route::Takes::nothing, route.role == net::Role::anyone));
   }
   EXPECT_THAT(documented, ::testing::ContainerEq(routed));
 }

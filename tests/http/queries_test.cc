@@ -96,7 +96,7 @@ TEST_F(Queries, KeyedCursorsOutlastCompactionAndTheServer) {
 TEST_F(Queries, AForgedCursorIsABadRequest) {
   add_star(5);
   const Route& route = *find_route("GET", "/v1/nodes/0/edges");
-  const uint64_t query = fingerprint(make_call(route, "/v1/nodes/0/edges", {}, Role::read));
+  const uint64_t query = fingerprint(make_call(route, "/v1/nodes/0/edges", {}, net::Role::read));
   for (const char* payload : {"\x01\xff", "\x01\x02\x7f", "\x02", "\x07"}) {
     EXPECT_THAT(get("/v1/nodes/0/edges?cursor=" + seal_cursor(query, payload)),
                 is_error(400, "cursor"));

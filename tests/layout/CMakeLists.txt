@@ -1,7 +1,7 @@
 zipgraph_test(layout
   SOURCES
-    ids_test.cc
-    integers_test.cc
-    scattered_read_test.cc
     section_file_test.cc
+    graph/ids_test.cc
+    integers/integers_test.cc
+    properties/scattered_read_test.cc
   LIBRARIES zipgraph_layout)

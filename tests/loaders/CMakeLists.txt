@@ -1,18 +1,17 @@
 find_package(ZLIB REQUIRED)
 pkg_check_modules(zstd REQUIRED IMPORTED_TARGET libzstd)
 
-add_library(zipgraph_memory_graph STATIC memory_graph.cc)
-target_link_libraries(zipgraph_memory_graph PUBLIC zipgraph_loaders zipgraph_strict)
+zipgraph_test_library(memory_graph
+  SOURCES memory_graph.cc
+  LIBRARIES zipgraph_loaders zipgraph_strict)
 
 zipgraph_test(loaders
   SOURCES
-    documents_test.cc
-    export_test.cc
-    input_test.cc
-    parser_test.cc
-    sort_test.cc
-    table_test.cc
-    values_test.cc
+    export/export_test.cc
+    formats/documents_test.cc
+    input/input_test.cc
+    tables/table_test.cc
+    values/values_test.cc
   LIBRARIES zipgraph_memory_graph PkgConfig::zstd ZLIB::ZLIB)
 zipgraph_test_on_strict_device(loaders)
 

@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-#include "loaders/export.h"
+#include "loaders/export/export.h"
 #include "loaders/load.h"
 
 namespace zipgraph::test {

@@ -16,8 +16,9 @@ from support import DATA, ROOT, SystemTest, needs_data
 
 sys.path.append(str(ROOT / "workloads"))
 import gmark  # noqa: E402
-import paths_benchmark  # noqa: E402
-from local_cluster import LocalCluster, Process, free_port, url_of, wait_until  # noqa: E402
+from benchmarks import paths_benchmark  # noqa: E402
+from harness import free_port  # noqa: E402
+from local_cluster import LocalCluster, Process, url_of, wait_until  # noqa: E402
 
 PIN = {"of": "nodes", "name": "text", "layer": "tokens", "rule": "pin"}
 

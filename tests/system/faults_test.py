@@ -22,7 +22,8 @@ from link import Link
 from support import ROOT, SystemTest
 
 sys.path.append(str(ROOT / "workloads"))
-from local_cluster import LocalCluster, free_port, wait_until  # noqa: E402
+from harness import free_port  # noqa: E402
+from local_cluster import LocalCluster, wait_until  # noqa: E402
 
 SEED = int(os.environ.get("ZIPGRAPH_SEED", "1"))
 REGISTERS = ["r0", "r1", "r2"]

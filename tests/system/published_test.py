@@ -8,7 +8,7 @@ from support import DATA, ROOT, SystemTest, needs_data
 
 sys.path.append(str(ROOT / "workloads"))
 import gmark  # noqa: E402
-import paths_benchmark  # noqa: E402
+from benchmarks import paths_benchmark  # noqa: E402
 
 GMARK_PATHS = ["^p4/^p2/^p1/p1/p2/^p2/p2/p4", "^p2/(^p1/p1){0,3}/^p1", "p0/^p0/p0/^p0"]
 

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "engine/graph_sink.h"
-#include "loaders/export.h"
+#include "loaders/export/export.h"
 #include "workloads/graph/payloads.h"
 
 namespace zipgraph::workloads {

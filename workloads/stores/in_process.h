@@ -19,7 +19,7 @@ inline Connector api_connector(http::Api& api) {
 
    private:
     http::Api& api_;
-    http::Scheduler scheduler_;
+    net::Scheduler scheduler_;
     http::Response response_;
   };
   return [&api] { return std::make_unique<Direct>(api); };

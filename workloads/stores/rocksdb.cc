@@ -8,10 +8,11 @@
 #include <algorithm>
 #include <array>
 #include <atomic>
-#include <mutex>
 
 #include "base/error.h"
+#include "base/mutex.h"
 #include "base/record.h"
+#include "base/sort_unique.h"
 
 namespace zipgraph::workloads {
 namespace {
@@ -124,7 +125,7 @@ class Tables {
   std::unique_ptr<rocksdb::DB> db;
   std::vector<rocksdb::ColumnFamilyHandle*> families;
   std::atomic<uint64_t> next_id = 1;
-  std::array<std::mutex, 256> list_locks;  // A link's write first reads.
+  std::array<Mutex, 256> list_locks;  // A link's write first reads.
 };
 
 class RocksSession final : public Session {
@@ -190,8 +191,7 @@ class RocksSession final : public Session {
         keys.push_back(link_key(list, static_cast<int64_t>(*time), target));
       }
     }
-    std::ranges::sort(keys);
-    keys.erase(std::unique(keys.begin(), keys.end()), keys.end());
+    sort_unique(keys);
     std::vector<Edge> edges;
     for (const std::string& key : keys) {
       if (!tables_->get(kLinks, key, value_)) continue;
@@ -218,7 +218,7 @@ class RocksSession final : public Session {
     const Edge& edge = operation.edge;
     const std::string list = list_key(edge.source, edge.type);
     const uint64_t target = std::stoull(edge.target);
-    const std::lock_guard lock(tables_->list_locks[checksum(list) % tables_->list_locks.size()]);
+    const MutexLock lock(tables_->list_locks[checksum(list) % tables_->list_locks.size()]);
     const std::optional<uint64_t> old = tables_->get_number(kTimes, with(list, target));
     const bool puts = operation.verb == Verb::put_edge;
     if (!old && !puts) return 0;

@@ -11,8 +11,9 @@
 #include <random>
 
 #include "base/descriptor.h"
-#include "gpu/buffer.h"
+#include "base/mutex.h"
 #include "gpu/kernel_name.h"
+#include "gpu/runtime/buffer.h"
 #include "tests/gpu/strict/protocol.h"
 
 namespace zipgraph::test {
@@ -32,7 +33,7 @@ class DeviceProcess {
   }
 
   void* allocate(uint64_t bytes) {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     const uint64_t span = std::bit_ceil(divide_up(bytes, page_)) * page_;
     std::vector<uint64_t>& free = free_[span];
     if (free.empty()) free.push_back(std::exchange(top_, top_ + span + page_) + span);
@@ -46,7 +47,7 @@ class DeviceProcess {
   }
 
   void release(void* memory) {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     const uint64_t offset = static_cast<char*>(memory) - arena_;
     protect(Action::close_pages, offset);
     const Allocation buffer = buffers_.extract(offset).mapped();
@@ -55,7 +56,7 @@ class DeviceProcess {
 
   // The host's own way to some bytes of one buffer, for copies.
   char* window_on(const void* device_memory, uint64_t bytes) {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     const uint64_t offset = reinterpret_cast<uintptr_t>(device_memory) - kArenaAddress;
     auto after = buffers_.upper_bound(offset);
     if (after == buffers_.begin() || offset + bytes > (--after)->first + after->second.bytes) {
@@ -65,7 +66,7 @@ class DeviceProcess {
   }
 
   void launch(const gpu::KernelCall& call, uint64_t seed) {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     DeviceCommand command = {.action = Action::launch, .count = call.count, .seed = seed};
     std::string_view(call.type->name()).copy(command.kernel_type, sizeof command.kernel_type - 1);
     ZG_CHECK(call.kernel_bytes <= sizeof command.kernel);
@@ -131,7 +132,7 @@ class DeviceProcess {
   char* window_ = nullptr;
   Descriptor socket_;
   pid_t process_ = 0;
-  std::mutex mutex_;
+  Mutex mutex_;
   uint64_t top_ = page_;
   std::map<uint64_t, Allocation> buffers_;
   std::map<uint64_t, std::vector<uint64_t>> free_;  // Ends, by span.
@@ -186,7 +187,7 @@ class StrictDriver final : public gpu::Driver {
   }
 
   uint64_t draw() {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     return random_();
   }
 
@@ -198,7 +199,7 @@ class StrictDriver final : public gpu::Driver {
 
   DeviceProcess& process_ = DeviceProcess::instance();
   const uint64_t failure_odds_;
-  std::mutex mutex_;
+  Mutex mutex_;
   std::mt19937_64 random_{1};
 };
 

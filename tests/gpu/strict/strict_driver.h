@@ -3,7 +3,7 @@
 #include <memory>
 #include <stdexcept>
 
-#include "gpu/accelerator.h"
+#include "gpu/devices/accelerator.h"
 
 namespace zipgraph::test {
 

@@ -5,7 +5,7 @@
 #include <span>
 #include <stdexcept>
 
-#include "gpu/warp.h"
+#include "gpu/runtime/warp.h"
 
 namespace zipgraph::test {
 

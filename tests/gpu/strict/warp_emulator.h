@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-#include "http/transport/fibre.h"
+#include "net/fibre.h"
 
 namespace zipgraph::test {
 
@@ -19,7 +19,7 @@ class WarpEmulator {
  public:
   using Site = std::source_location;
 
-  // See gpu/warp.h.
+  // See gpu/runtime/warp.h.
   class Thread {
    public:
     uint64_t block() const { return block_; }
@@ -44,7 +44,7 @@ class WarpEmulator {
     uint64_t wait(Step step, Site site, uint64_t value = 0, unsigned lane = 0);
     bool waits_with(const Thread& other) const;
 
-    http::Fibre fibre_;
+    net::Fibre fibre_;
     uint64_t block_ = 0;
     unsigned rank_ = 0;
     Step step_ = Step::finished;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "gpu/warp.h"
+#include "gpu/runtime/warp.h"
 
 // Kernels that work on a CPU, or seem to, and would not on a GPU. Each trips one guard.
 namespace zipgraph::test {

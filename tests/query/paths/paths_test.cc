@@ -198,7 +198,7 @@ TEST_F(FixedGraph, MemoryFollowsWhatIsTouched) {
   }));
 }
 
-TEST_F(FixedGraph, AHubIsCutIntoPieces) {
+TEST_F(FixedGraph, AHubIsCutIntoChunks) {
   load_ring(300, 299);
   EXPECT_EQ(count("a", {.from = {Ids{"0"}}}), 299U);
   EXPECT_EQ(count("a/^a", {.result = Result::pairs}), 300U * 300);

@@ -3,7 +3,7 @@
 #include <thread>
 
 #include "engine/storage_report.h"
-#include "gpu/search.h"
+#include "gpu/text/search.h"
 #include "tests/query/search/world.h"
 
 namespace zipgraph::query {
@@ -64,7 +64,7 @@ void expect_same_answers(const World& world, Random& random) {
   ASSERT_EQ(count(context(), *snapshot, {true, {}, condition}), world.edges(filter, {}).size());
 }
 
-const layout::Text& text_of(const Snapshot& snapshot) {
+const layout::Text& stored_text_of(const Snapshot& snapshot) {
   const layout::GroupReader group = snapshot.segments()[0]->nodes().properties().group(0);
   return group.store(group->columns[group->names.equal_range("t").begin]).text;
 }
@@ -116,11 +116,11 @@ TEST(Layers, OneTextLayerAlwaysRemains) {
   fill(world, random);
   const auto held = world.database->snapshot();
   world.database->set_layer_rule({LayerOwner::nodes, "t", LayerKind::index}, LayerRule::forbidden);
-  EXPECT_FALSE(text_of(*world.database->snapshot()).has_index());
-  EXPECT_TRUE(text_of(*held).has_index()) << "a running query keeps its layers";
+  EXPECT_FALSE(stored_text_of(*world.database->snapshot()).has_index());
+  EXPECT_TRUE(stored_text_of(*held).has_index()) << "a running query keeps its layers";
   world.database->set_layer_rule(kTextTokens, LayerRule::forbidden);
   const auto now = world.database->snapshot();
-  EXPECT_NE(text_of(*now).has_index(), text_of(*now).has_tokens());
+  EXPECT_NE(stored_text_of(*now).has_index(), stored_text_of(*now).has_tokens());
 }
 
 TEST(Layers, LoadAddsALayerThatOutlastsCompactionAndRestart) {
@@ -128,7 +128,7 @@ TEST(Layers, LoadAddsALayerThatOutlastsCompactionAndRestart) {
   EngineOptions options = adaptive(Profile::balanced, 5);
   World world(options);
   fill(world, random);
-  const auto has_tokens = [&] { return text_of(*world.database->snapshot()).has_tokens(); };
+  const auto has_tokens = [&] { return stored_text_of(*world.database->snapshot()).has_tokens(); };
   ASSERT_TRUE(becomes_true(
       [&] { return test::holds(*world.database->snapshot(), world.model) && has_tokens(); }));
   world.write({{test::Change::Kind::put_node, {"new"}}});
@@ -145,7 +145,7 @@ TEST(Layers, QueriesFillADraftOfSamples) {
   World world(adaptive());
   fill(world, random);
   const auto snapshot = world.database->snapshot();
-  const layout::Text& text = text_of(*snapshot);
+  const layout::Text& text = stored_text_of(*snapshot);
   for (unsigned level = 0; level < layout::TextIndex::kSampleLevels; ++level) {
     layout::SampleDraft draft(text.index, level);
     const std::vector<uint64_t> values =
@@ -178,7 +178,7 @@ TEST(Layers, NothingIsPublishedWhileNothingChanges) {
   fill(world, random);
   world.database->set_layer_rule(kTextTokens, LayerRule::pinned);
   const auto settled = world.database->snapshot();
-  ASSERT_TRUE(text_of(*settled).has_tokens());
+  ASSERT_TRUE(stored_text_of(*settled).has_tokens());
   // Each step takes the load, and so shows that it has run.
   const layout::GroupReader group = settled->segments()[0]->nodes().properties().group(0);
   layout::SectionLoad& load = group.load_of(group->columns[group->names.equal_range("t").begin]);
@@ -227,7 +227,7 @@ TEST(Layers, PinsAreInABackup) {
   const auto survivor = world.files.after_power_cut(random);
   options.file_system = survivor.get();
   const Database copy("copy", OpenMode::read_write, options);
-  EXPECT_TRUE(becomes_true([&] { return text_of(*copy.snapshot()).has_tokens(); }));
+  EXPECT_TRUE(becomes_true([&] { return stored_text_of(*copy.snapshot()).has_tokens(); }));
 
   world.files.open("db/LAYERS")->overwrite(20, "damage");
   world.database->backup("unpinned");
@@ -250,7 +250,7 @@ TEST(Layers, ACrashWhileAddingOneLosesNothing) {
     ASSERT_TRUE(test::holds(*reopened.snapshot(), world.model));
     reopened.verify();
     if (failed) continue;
-    EXPECT_TRUE(becomes_true([&] { return text_of(*reopened.snapshot()).has_tokens(); }));
+    EXPECT_TRUE(becomes_true([&] { return stored_text_of(*reopened.snapshot()).has_tokens(); }));
     return world.files.stop_failing();
   }
 }

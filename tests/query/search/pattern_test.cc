@@ -2,9 +2,9 @@
 
 #include <numeric>
 
-#include "gpu/dispatch.h"
-#include "gpu/scan_lanes.h"
-#include "gpu/suffix_sort.h"
+#include "gpu/runtime/dispatch.h"
+#include "gpu/sort/suffix_sort.h"
+#include "gpu/text/scan_lanes.h"
 #include "query/filtering/text_probe.h"
 #include "tests/engine/model_graph.h"
 

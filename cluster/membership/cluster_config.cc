@@ -1,0 +1,137 @@
+#include "cluster/membership/cluster_config.h"
+
+#include <thread>
+
+#include "base/error.h"
+#include "cluster/log/shared_log.h"
+
+namespace zipgraph::cluster {
+namespace {
+
+using namespace std::chrono_literals;
+
+constexpr std::string_view kMagic = "ZIPGCLUS";
+constexpr auto kPatience = 60s;
+constexpr uint32_t kUsualReplicas = 2;
+
+class Joining {
+ public:
+  Joining(Etcd& etcd, const ShardDirectory& directory, const ClusterOptions& options)
+      : etcd_(etcd),
+        directory_(directory),
+        options_(options),
+        key_(options.etcd_prefix + "/charter"),
+        identity_(directory.read_identity()),
+        set_(identity_ ? std::nullopt : directory.read_set()) {
+    if (directory.directory().has_manifest()) {
+      fail(ErrorCode::conflict,
+           "{0} is one server's database; `zipgraph export {0} | zipgraph load NEW - --shards N` "
+           "splits it for a cluster",
+           directory.path());
+    }
+    if (!identity_ && !set_ && !is_vacant()) {
+      fail(ErrorCode::conflict, "{} is neither empty nor a directory of shards", directory.path());
+    }
+    if (set_) check_same("--shards", options.shards, set_->shards, directory.path());
+  }
+
+  JoinResult join() {
+    const ClusterConfig config = wait_for_config();
+    check_same("--shards", options_.shards, config.shards, "the cluster");
+    check_same("--replicas", options_.replicas, config.replicas, "the cluster");
+    if (identity_ ? identity_->cluster_id != config.id
+                  : set_ && set_->graph_id != config.graph_id) {
+      fail(ErrorCode::conflict,
+           "{} holds another graph than the cluster under {} in etcd; give a new cluster its own "
+           "--etcd-prefix",
+           directory_.path(), options_.etcd_prefix);
+    }
+    if (!identity_) identity_ = {config.id, random_id()};
+    directory_.write_identity(*identity_);
+    return {config, identity_->server_id, prefix_of(config)};
+  }
+
+ private:
+  bool is_vacant() const {
+    directory_.directory().discard(directory_.path() + "/MEMBER.tmp");
+    return directory_.directory().is_vacant();
+  }
+
+  static void check_same(std::string_view option, uint64_t given, uint64_t actual,
+                         std::string_view owner) {
+    if (given == 0 || given == actual) return;
+    fail(ErrorCode::conflict, "{} is {}, but {} has {}, which cannot be changed", option, given,
+         owner, actual);
+  }
+
+  std::string prefix_of(const ClusterConfig& config) const {
+    return fmt::format("{}/{:016x}/", options_.etcd_prefix, config.id);
+  }
+
+  ClusterConfig wait_for_config() {
+    const Clock::time_point deadline = Clock::now() + kPatience;
+    for (bool has_said = false;; std::this_thread::sleep_for(200ms)) {
+      try {
+        return read_or_found();
+      } catch (const Error& error) {
+        const bool is_interrupted = options_.is_interrupted && options_.is_interrupted();
+        if (error.code() != ErrorCode::unavailable || Clock::now() > deadline || is_interrupted)
+          throw;
+        if (options_.note && !std::exchange(has_said, true))
+          options_.note(fmt::format("waiting: {}", error.what()));
+      }
+    }
+  }
+
+  ClusterConfig read_or_found() {
+    Etcd::Result result = etcd_.run(Etcd::Transaction().get({key_}), 1s);
+    if (result.found.at(0).empty()) result = found();
+    return decode<ClusterConfig>(
+        unseal_file(kMagic, result.found.at(0).at(0).value, key_ + " in etcd"));
+  }
+
+  // Shards that a load or a backup wrote are past position 0, so no server makes them from the log.
+  Etcd::Result found() {
+    if (identity_) {
+      fail(ErrorCode::conflict,
+           "{} belongs to a cluster that is not under {} in this etcd; if etcd's data is lost, "
+           "start a new cluster from a backup",
+           directory_.path(), options_.etcd_prefix);
+    }
+    const ShardSet start =
+        set_.value_or(ShardSet{random_id(), static_cast<uint32_t>(options_.shards)});
+    if (start.shards == 0) {
+      fail(ErrorCode::unavailable,
+           "there is no cluster under {} in etcd; its first server needs --shards, or a directory "
+           "of shards",
+           options_.etcd_prefix);
+    }
+    const ClusterConfig config{
+        random_id(), start.graph_id, start.shards,
+        options_.replicas != 0 ? static_cast<uint32_t>(options_.replicas) : kUsualReplicas,
+        fmt::format("{:016x}{:016x}{:016x}{:016x}", random_id(), random_id(), random_id(),
+                    random_id())};
+    Etcd::Transaction transaction;
+    transaction.if_changed_at(key_, 0).put(key_, seal_file(kMagic, encode(config)));
+    SharedLog(etcd_, prefix_of(config))
+        .create(transaction, {start.position, start.position, start.next_id});
+    transaction.put(prefix_of(config) + kRulesKey, encode(start.rules));
+    return etcd_.run(transaction.get({key_}).otherwise().get({key_}));
+  }
+
+  Etcd& etcd_;
+  const ShardDirectory& directory_;
+  const ClusterOptions& options_;
+  const std::string key_;
+  std::optional<Identity> identity_;
+  const std::optional<ShardSet> set_;
+};
+
+}  // namespace
+
+JoinResult join_cluster(Etcd& etcd, const ShardDirectory& directory,
+                        const ClusterOptions& options) {
+  return Joining(etcd, directory, options).join();
+}
+
+}  // namespace zipgraph::cluster

@@ -1,0 +1,215 @@
+#include "cluster/membership/replica_manager.h"
+
+#include <algorithm>
+
+#include "cluster/shards/shard_copy.h"
+#include "engine/files/new_database.h"
+
+namespace zipgraph::cluster {
+namespace {
+
+using namespace std::chrono_literals;
+
+constexpr auto kPause = 50ms;
+constexpr auto kSyncPeriod = 1s;
+constexpr auto kFirstRetry = 500ms;
+constexpr auto kSlowestRetry = 60s;
+// A shard is served this long after it is withdrawn, for servers that have not heard yet.
+constexpr auto kGrace = 2s;
+
+// A server may come to hold every shard.
+EngineOptions share_of(EngineOptions options, uint64_t shards) {
+  options.sync = SyncMode::interval;
+  options.log_store_bytes = std::max<uint64_t>(options.log_store_bytes / shards, 4096);
+  options.build_memory_bytes =
+      std::max<uint64_t>(options.build_memory_bytes / shards, uint64_t{4} << 20);
+  options.layer_memory_bytes = divide_up(options.layer_memory_bytes, shards);
+  return options;
+}
+
+}  // namespace
+
+ReplicaManager::ReplicaManager(const ShardDirectory& directory, LogFollower& follower,
+                               Membership& membership, LocalReplicas& local_replicas, Peers& peers,
+                               const ClusterOptions& options)
+    : directory_(directory),
+      follower_(follower),
+      membership_(membership),
+      local_replicas_(local_replicas),
+      peers_(peers),
+      options_(options),
+      engine_(share_of(options.engine, membership.cluster_state()->shards)),
+      slots_(membership.cluster_state()->shards) {
+  directory_.remove_leftovers();
+  for (uint32_t shard = 0; shard < slots_.size(); ++shard) {
+    slots_[shard].is_on_disk = directory_.has(shard);
+  }
+  forgetting_.emplace(250ms, [this] { local_replicas_.forget(membership_.pins()); }, engine_.warn);
+  stepping_.emplace(kPause, [this] { step(); }, engine_.warn);
+}
+
+ReplicaManager::~ReplicaManager() { budget_.cancel(); }
+
+void ReplicaManager::note(const std::string& message) const {
+  if (options_.note) options_.note(message);
+}
+
+// One shard's trouble does not hold up the others. Returns false if it is too soon to try again.
+bool ReplicaManager::tend(uint32_t shard, const std::function<void()>& work) {
+  Slot& slot = slots_[shard];
+  if (Clock::now() < slot.next_try) return false;
+  try {
+    work();
+  } catch (const Error& error) {
+    budget_.check();
+    slot.pause = std::clamp<Clock::duration>(2 * slot.pause, kFirstRetry, kSlowestRetry);
+    // Waiting for others costs nothing, and a copy that fails here may cost its source much.
+    slot.next_try =
+        Clock::now() + (error.code() == ErrorCode::unavailable ? kFirstRetry : slot.pause);
+    if (std::exchange(slot.last_failure, error.what()) != error.what() && engine_.warn) {
+      engine_.warn(fmt::format("shard {}: {}", shard, error.what()));
+    }
+  }
+  return true;
+}
+
+// Those with the fewest holders are obtained first, for as long as no sync is due.
+void ReplicaManager::step() {
+  const std::shared_ptr<const ClusterState> cluster_state = membership_.cluster_state();
+  const bool syncs = Clock::now() > next_sync_;
+  bool has_news = syncs;
+  std::set<std::pair<size_t, uint32_t>> wanted;
+  for (uint32_t shard = 0; shard < slots_.size(); ++shard) {
+    Slot& slot = slots_[shard];
+    const std::shared_ptr<Replica> before = slot.replica;
+    tend(shard, [&] { maintain(shard, *cluster_state, syncs); });
+    has_news = has_news || slot.replica != before;
+    if (!slot.replica && cluster_state->is_placed_on(shard, membership_.id())) {
+      wanted.emplace(cluster_state->holders(shard).size(), shard);
+    }
+  }
+  if (syncs) {
+    next_sync_ = Clock::now() + kSyncPeriod;
+    bytes_ = directory_bytes(directory_.path());
+  }
+  if (has_news) announce();
+  for (const auto& need : wanted) {
+    if (Clock::now() > next_sync_) break;
+    if (tend(need.second, [&] { obtain(need.second); })) announce();
+  }
+}
+
+void ReplicaManager::maintain(uint32_t shard, const ClusterState& cluster_state, bool syncs) {
+  Slot& slot = slots_[shard];
+  if (slot.replica && slot.replica->failure()) {
+    const std::optional<Error> failure = slot.replica->failure();
+    close(slot);
+    throw Error(*failure);
+  }
+  const bool is_last_hope =
+      cluster_state.trimmed.position != 0 && cluster_state.holders(shard).empty();
+  if (!slot.replica && slot.is_on_disk && (!slot.is_unusable || is_last_hope)) open(shard);
+  if (slot.is_on_disk) retire(shard, cluster_state);
+  if (!slot.replica || !syncs) return;
+  try {
+    slot.durable = slot.replica->make_durable();
+  } catch (const Error& error) {
+    return slot.replica->fail(error);
+  }
+  follow_rules(slot, cluster_state.rules);
+}
+
+// Trouble with etcd or with space passes. A copy that is damaged or too old has to be replaced.
+void ReplicaManager::open(uint32_t shard) {
+  Slot& slot = slots_[shard];
+  try {
+    const auto replica = std::make_shared<Replica>(
+        Shard{shard, static_cast<uint32_t>(slots_.size())}, directory_.path_of(shard), engine_);
+    if (replica->offered() > follower_.fresh().position) follower_.distrust_log();
+    announce(replica->offered());
+    if (!follower_.attach(replica, budget_))
+      fail(ErrorCode::not_found, "the log has moved on without this copy");
+    slot.replica = replica;
+    local_replicas_.add(shard, replica);
+    slot.durable = replica->make_durable();
+  } catch (const Error& error) {
+    close(slot);
+    const ErrorCode code = error.code();
+    slot.is_unusable = code != ErrorCode::unavailable && code != ErrorCode::storage_full &&
+                       code != ErrorCode::conflict;
+    throw;
+  }
+  slot.is_unusable = false;
+  slot.pause = {};
+  slot.last_failure.clear();
+  note(fmt::format("serving shard {} from position {}", shard, slot.durable));
+}
+
+void ReplicaManager::close(Slot& slot) {
+  slot.withdrawn.reset();
+  if (!slot.replica) return;
+  follower_.detach(slot.replica);
+  std::exchange(slot.replica, nullptr)->close();
+}
+
+// While the log is whole, it alone makes any shard.
+void ReplicaManager::obtain(uint32_t shard) {
+  const Clock::time_point started = Clock::now();
+  const uint64_t position = follower_.position();
+  const Membership::Pin pin = membership_.pin(position);
+  announce(follower_.trimmed().position == 0 ? 0 : position);
+  const std::shared_ptr<const ClusterState> cluster_state = membership_.refresh();
+  if (!cluster_state->is_placed_on(shard, membership_.id())) return;
+  directory_.remove_leftovers();
+  const std::string staging = directory_.staging_path();
+  if (cluster_state->trimmed.position == 0) {
+    NewDatabase({local_file_system(), staging}, OnExisting::refuse).commit({.next_id = 0});
+  } else {
+    const uint64_t bytes =
+        fetch_shard(peers_, *cluster_state, {shard, position}, staging, engine_, budget_);
+    note(fmt::format("copied shard {}: {} bytes in {:.2f} s", shard, bytes,
+                     std::chrono::duration<double>(Clock::now() - started).count()));
+  }
+  directory_.install(shard);
+  slots_[shard].is_on_disk = true;
+  open(shard);
+}
+
+void ReplicaManager::retire(uint32_t shard, const ClusterState& cluster_state) {
+  Slot& slot = slots_[shard];
+  if (!cluster_state.can_do_without(shard, membership_.id())) return slot.withdrawn.reset();
+  if (!slot.withdrawn && membership_.withdraw(shard, cluster_state)) slot.withdrawn = Clock::now();
+  if (!slot.withdrawn || Clock::now() < *slot.withdrawn + kGrace) return;
+  if (!membership_.refresh()->can_do_without(shard, membership_.id())) return;
+  close(slot);
+  directory_.remove(shard);
+  slot = {};
+  note(fmt::format("shard {} has moved to other servers", shard));
+}
+
+// A shard may lack the column, or the memory, today and not tomorrow.
+void ReplicaManager::follow_rules(const Slot& slot, const LayerRules& rules) const {
+  Database& database = *slot.replica->database();
+  LayerRules changes = rules;
+  for (const LayerStatus& status : database.layers().layers) {
+    if (changes[status.layer] == status.rule) changes.erase(status.layer);
+  }
+  for (const auto& [layer, rule] : changes) {
+    try {
+      database.set_layer_rule(layer, rule);
+    } catch (const Error& error) {
+      if (error.code() == ErrorCode::internal) throw;
+    }
+  }
+}
+
+void ReplicaManager::announce(uint64_t floor) {
+  std::map<uint32_t, uint64_t> shards;
+  for (uint32_t shard = 0; shard < slots_.size(); ++shard) {
+    const Slot& slot = slots_[shard];
+    if (slot.replica && !slot.withdrawn) shards[shard] = slot.durable;
+  }
+  membership_.announce(std::move(shards), bytes_, floor);
+}
+
+}  // namespace zipgraph::cluster

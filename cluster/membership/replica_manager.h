@@ -1,0 +1,59 @@
+#pragma once
+
+#include "cluster/membership/membership.h"
+#include "cluster/rpc/peers.h"
+#include "cluster/shards/local_replicas.h"
+
+namespace zipgraph::cluster {
+
+// The thread that makes this server's shards what the placement asks. It serves whatever usable
+// copy the directory has, obtains those that are placed here, and deletes a copy only once the
+// shard has arrived wherever it is placed.
+class ReplicaManager {
+ public:
+  ReplicaManager(const ShardDirectory& directory, LogFollower& follower, Membership& membership,
+                 LocalReplicas& local_replicas, Peers& peers, const ClusterOptions& options);
+  ~ReplicaManager();
+
+  // For any one shard: its share of the memory. The log is in etcd, so it need not sync each write.
+  const EngineOptions& engine() const { return engine_; }
+
+ private:
+  struct Slot {
+    std::shared_ptr<Replica> replica;
+    uint64_t durable = 0;
+    bool is_on_disk = false;
+    bool is_unusable = false;  // That copy is damaged, or the log has moved past it.
+    std::optional<Clock::time_point> withdrawn;
+    Clock::time_point next_try;
+    Clock::duration pause{};
+    std::string last_failure;
+  };
+
+  void step();
+  bool tend(uint32_t shard, const std::function<void()>& work);
+  void maintain(uint32_t shard, const ClusterState& cluster_state, bool syncs);
+  void open(uint32_t shard);
+  void close(Slot& slot);
+  void obtain(uint32_t shard);
+  void retire(uint32_t shard, const ClusterState& cluster_state);
+  void follow_rules(const Slot& slot, const LayerRules& rules) const;
+  void announce(uint64_t floor = kNone);
+  void note(const std::string& message) const;
+
+  const ShardDirectory& directory_;
+  LogFollower& follower_;
+  Membership& membership_;
+  LocalReplicas& local_replicas_;
+  Peers& peers_;
+  const ClusterOptions& options_;
+  const EngineOptions engine_;
+  std::vector<Slot> slots_;
+  Clock::time_point next_sync_;
+  uint64_t bytes_ = 0;
+  Budget budget_;
+  std::optional<Periodic> forgetting_;
+  std::optional<Periodic> stepping_;
+};
+
+}  // namespace zipgraph::cluster

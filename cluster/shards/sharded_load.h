@@ -1,0 +1,30 @@
+#pragma once
+
+#include <deque>
+
+#include "cluster/shards/shard_set.h"
+#include "engine/building/staged_graph.h"
+#include "engine/bulk_load.h"
+
+namespace zipgraph::cluster {
+
+// BulkLoad for a ShardSet, which a cluster then adopts with nothing going through its log.
+class ShardedLoad final : private GraphSink {
+ public:
+  ShardedLoad(const std::string& directory, uint32_t shards, const EngineOptions& options);
+
+  GraphSink& sink() { return *this; }
+  BulkLoadResult finish(const std::function<void(double)>& progress);
+
+ private:
+  std::vector<size_t> add_nodes(const NodeBatch& batch, OnDuplicate policy) override;
+  std::vector<MissingNode> add_edges(const EdgeBatch& batch, OnMissingNode policy) override;
+
+  NewShardSet set_;
+  const EngineOptions options_;
+  ScratchSpace space_;
+  std::deque<StagedGraph> graphs_;
+  BulkLoadResult result_;
+};
+
+}  // namespace zipgraph::cluster

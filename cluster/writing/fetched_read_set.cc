@@ -1,0 +1,108 @@
+#include "cluster/writing/fetched_read_set.h"
+
+#include "engine/writing/effects.h"
+
+namespace zipgraph::cluster {
+namespace {
+
+constexpr uint64_t kEntryBytes = 128;
+constexpr uint64_t kStoredBytes = 768;
+
+}  // namespace
+
+FetchedReadSet::FetchedReadSet(std::shared_ptr<const Shards> shards, const gpu::Context& context,
+                               uint64_t next_id)
+    : shards_(std::move(shards)), context_(context), memory_(context.budget) {
+  apply(effects::set_next_id(next_id));
+}
+
+void FetchedReadSet::apply(const std::string& effect) {
+  memory_.grow(kStoredBytes + effect.size());
+  effects::apply(effect, snapshot_);
+}
+
+void FetchedReadSet::fetch(const Footprint& footprint) {
+  has_counter_ |= footprint.reads_counter;
+  fetch_nodes(footprint.nodes);
+  fetch_edges(footprint.edges);
+}
+
+// take(function, result) hears each shard that has answered.
+template <typename Function, typename Take>
+void FetchedReadSet::ask(std::map<uint32_t, Function> functions, Take take) {
+  if (functions.empty()) return;
+  const std::vector<JobResult> outcomes =
+      shards_->try_each<Function>(context_, {functions.begin(), functions.end()});
+  auto outcome = outcomes.begin();
+  for (const auto& [shard, function] : functions) {
+    if (outcome->error) failures_[shard] = *outcome;
+    if (!outcome->error) take(function, outcome->result<ResultOf<Function>>());
+    ++outcome;
+  }
+}
+
+void FetchedReadSet::fetch_nodes(std::span<const std::string> ids) {
+  std::map<uint32_t, ReadRecords> reads;
+  for (const std::string& id : ids) {
+    if (!exists_.emplace(id, false).second) continue;
+    memory_.grow(kEntryBytes + id.size());
+    reads[shards_->owner_of(id)].ids.push_back(id);
+  }
+  ask(std::move(reads), [&](const ReadRecords& read, const auto& records) {
+    for (size_t i = 0; i < read.ids.size(); ++i) {
+      if (!records.at(i)) continue;
+      exists_[read.ids[i]] = true;
+      apply(effects::put_node(read.ids[i], *records[i]));
+    }
+  });
+}
+
+void FetchedReadSet::fetch_edges(std::span<const EdgeKey> keys) {
+  std::map<uint32_t, ReadEdges> reads;
+  for (const EdgeKey& key : keys) {
+    if (!edges_.emplace(key.source, key.type, key.target).second) continue;
+    memory_.grow(3 * kEntryBytes + 2 * (key.source.size() + key.type.size() + key.target.size()));
+    endpoints_.insert({key.source, key.target});
+    reads[shards_->owner_of(key.source)].keys.push_back(key);
+  }
+  ask(std::move(reads), [&](const ReadEdges& /*read*/, const auto& lists) {
+    for (const std::vector<Edge>& parallel : lists) {
+      for (const Edge& edge : parallel) {
+        apply(effects::add_edge(edge.source, edge.type, edge.target, edge.time,
+                                encode_record({}, edge.properties)));
+      }
+    }
+  });
+}
+
+void FetchedReadSet::require(const Footprint& footprint) const {
+  if (failures_.empty()) return;
+  const auto check = [&](const std::string& id) {
+    const auto failure = failures_.find(shards_->owner_of(id));
+    if (failure != failures_.end()) throw Error(*failure->second.error, failure->second.bytes);
+  };
+  for (const std::string& id : footprint.nodes) check(id);
+  for (const EdgeKey& key : footprint.edges) check(key.source);
+}
+
+bool FetchedReadSet::is_changed_by(std::string_view batch) const {
+  using effects::Tag;
+  const auto was_absent = [&](std::string_view id) {
+    const auto found = exists_.find(id);
+    return found != exists_.end() && !found->second;
+  };
+  bool is_changed = false;
+  effects::for_each(batch, [&](const effects::Effect& effect) {
+    if (effect.tag == Tag::set_next_id) is_changed |= has_counter_;
+    if (effect.tag == Tag::put_node) is_changed |= has_fetched(effect.id);
+    if (effect.tag == Tag::delete_node)
+      is_changed |= has_fetched(effect.id) || endpoints_.contains(effect.id);
+    if (effect.tag == Tag::add_edge)
+      is_changed |= was_absent(effect.id) || was_absent(effect.target);
+    if (effect.is_on_edges())
+      is_changed |= edges_.contains(std::tuple(effect.id, effect.type, effect.target));
+  });
+  return is_changed;
+}
+
+}  // namespace zipgraph::cluster

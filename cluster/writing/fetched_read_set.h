@@ -1,0 +1,48 @@
+#pragma once
+
+#include <set>
+
+#include "cluster/query/shards.h"
+
+namespace zipgraph::cluster {
+
+// The few nodes and edges that some writes read, fetched from their shards into a small snapshot.
+// The writes then run on that, with the same code as on one server.
+class FetchedReadSet {
+ public:
+  FetchedReadSet(std::shared_ptr<const Shards> shards, const gpu::Context& context,
+                 uint64_t next_id);
+
+  // Fetches what it lacks, in one exchange for nodes and one for edges. A shard that fails is
+  // remembered, so that it fails only the writes that need it.
+  void fetch(const Footprint& footprint);
+  // Throws such a failure, if the footprint meets one.
+  void require(const Footprint& footprint) const;
+
+  const Snapshot& snapshot() const { return snapshot_; }
+  // A node that was never fetched looks absent.
+  bool has_fetched(std::string_view id) const { return exists_.contains(id); }
+  // Whether a later batch of the log changes anything that was fetched.
+  bool is_changed_by(std::string_view effects) const;
+
+ private:
+  using Ends = std::tuple<std::string, std::string, std::string>;  // Source, type and target.
+
+  void fetch_nodes(std::span<const std::string> ids);
+  void fetch_edges(std::span<const EdgeKey> keys);
+  template <typename Function, typename Take>
+  void ask(std::map<uint32_t, Function> functions, Take take);
+  void apply(const std::string& effect);
+
+  std::shared_ptr<const Shards> shards_;
+  gpu::Context context_;
+  Reservation memory_;
+  Snapshot snapshot_;
+  std::map<std::string, bool, std::less<>> exists_;
+  std::set<Ends, std::less<>> edges_;
+  std::set<std::string, std::less<>> endpoints_;
+  bool has_counter_ = false;
+  std::map<uint32_t, JobResult> failures_;
+};
+
+}  // namespace zipgraph::cluster

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "engine/files/directory.h"
+#include "engine/files/write_log.h"
+#include "engine/options.h"
+#include "engine/snapshot.h"
+
+// A checkpoint is a graph held in segments alone, with the manifest that names them. Any later
+// state is a checkpoint plus the log, whether after a restart, a flush or a compaction.
+namespace zipgraph {
+
+struct Checkpoint {
+  Manifest manifest;
+  Snapshot snapshot;
+};
+
+Checkpoint open_checkpoint(const Directory& directory, const Manifest& manifest);
+// The graph of a segment that was written to stand first.
+Snapshot open_lone_segment(FileSystem& file_system, const std::string& path);
+
+// Merges `snapshot` (see merge_segments) into the segment file `file_number` of `directory`. The
+// manifest is returned, not written, and the caller sets its first log.
+Checkpoint make_checkpoint(const Directory& directory, const Snapshot& snapshot, size_t kept,
+                           uint64_t file_number, const EngineOptions& options, Budget& budget);
+
+// Applies the log's next batches, up to byte `limit`. Throws if any are missing.
+LogReader::Tail replay(LogReader& log, Snapshot& snapshot, uint64_t limit = kNone);
+// Likewise to the end of a log that a later one follows, and which must therefore be whole.
+void replay_closed(LogReader& log, Snapshot& snapshot);
+
+// Adds what `segment` deletes in each of the first by_segment.size() segments.
+void add_tombstones(const layout::Segment& segment, std::span<Deletions> by_segment);
+
+}  // namespace zipgraph

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "base/file_system.h"
+#include "engine/files/manifest.h"
+
+namespace zipgraph {
+
+enum class FileKind { segment, log };
+
+// The files of a database: MANIFEST, LAYERS, NNNNNN.segment and NNNNNN.log. Each is written under a
+// name ending in .tmp, synced and renamed, so a file that has its name is whole. Files with other
+// names are never touched.
+class Directory {
+ public:
+  Directory(FileSystem& file_system, std::string path)
+      : file_system_(&file_system), path_(std::move(path)) {}
+
+  FileSystem& file_system() const { return *file_system_; }
+  const std::string& path() const { return path_; }
+  std::string path_of(FileKind kind, uint64_t number) const;
+  std::string layers_path() const;
+  // In order.
+  std::vector<uint64_t> numbers_of(FileKind kind) const;
+
+  bool has_manifest() const;
+  // Whether it holds nothing but what an interrupted creation leaves.
+  bool is_vacant() const;
+  // Makes the directory if it is missing, and says whether it did.
+  bool create() const;
+  // Throws `conflict` if another writer has it.
+  std::unique_ptr<FileLock> lock() const;
+
+  Manifest read_manifest() const;
+  // After a failure, either the old manifest or this one may be the one that lasts.
+  void write_manifest(const Manifest& manifest) const;
+  // `fill` writes and syncs the contents. If it throws, nothing is left.
+  void write_file(const std::string& path, const std::function<void(WritableFile&)>& fill) const;
+
+  // Clearing up is never worth failing for: the next writer to open the database tries again.
+  void discard(const std::string& path) const noexcept;
+  void discard_where(const std::function<bool(FileKind, uint64_t)>& is_obsolete) const noexcept;
+  // Temporary files, and all that the manifest does not need with logs up to `last_log`.
+  void discard_leftovers(const Manifest& manifest, uint64_t last_log) const noexcept;
+
+ private:
+  FileSystem* file_system_;
+  std::string path_;
+};
+
+}  // namespace zipgraph

@@ -1,0 +1,82 @@
+#pragma once
+
+#include <deque>
+#include <thread>
+
+#include "base/mutex.h"
+#include "engine/database.h"
+#include "engine/files/recovery.h"
+#include "engine/writing/latest_snapshot.h"
+
+namespace zipgraph {
+
+// The one thread that writes. It runs all queued batches in order, logs them as one frame with one
+// sync, and only then publishes the new snapshot and acknowledges them.
+class Committer {
+ public:
+  // Where the log's acknowledged frames end.
+  struct LogEnd {
+    uint64_t number;
+    uint64_t bytes;
+  };
+  // Both are called on the commit thread, with no lock held.
+  struct Hooks {
+    // Calls its argument before it waits, and throws to fail the waiting writes.
+    std::function<void(const std::function<void()>&)> wait_for_room;
+    std::function<void()> committed;
+  };
+
+  Committer(Directory directory, const EngineOptions& options, const LogReader& last_log,
+            LatestSnapshot& latest, Hooks hooks);
+  // Commits what is queued, and seals the log.
+  ~Committer();
+
+  void submit(Database::Write write, Database::Done done);
+
+  void sync();
+
+  // Starts a new log. Returns its number, and the snapshot that holds all earlier logs.
+  std::pair<uint64_t, std::shared_ptr<const Snapshot>> freeze();
+  LogEnd log_end() const;
+  // Holds commits back while `rebuild` brings another form of the graph up to the log's end, and
+  // publishes that.
+  void replace_snapshot(const std::function<Snapshot(LogEnd)>& rebuild);
+
+  // Fills in the commits and syncs.
+  void read_counters(EngineCounters& counters) const;
+
+ private:
+  struct Request {
+    Database::Write write;
+    Database::Done done;
+    std::exception_ptr error;
+  };
+
+  void run();
+  std::vector<Request> next_group();
+  size_t commit(std::span<Request> group);
+  void sync_if_older(Budget::Clock::duration age);
+  void count_sync(const std::function<void()>& sync);
+
+  const Directory directory_;
+  const EngineOptions& options_;
+  LatestSnapshot& latest_;
+  const Hooks hooks_;
+
+  mutable Mutex commit_mutex_;  // Guards the log, and changes of latest_.
+  LogWriter log_;
+  Budget::Clock::time_point last_sync_ = Budget::Clock::now();
+
+  Mutex queue_mutex_;
+  ConditionVariable queue_changed_;
+  std::deque<Request> queue_;
+  bool stopping_ = false;
+
+  std::atomic<uint64_t> commits_ = 0;
+  std::atomic<uint64_t> log_bytes_ = 0;
+  std::atomic<uint64_t> syncs_ = 0;
+  std::atomic<uint64_t> sync_microseconds_ = 0;
+  std::thread thread_;
+};
+
+}  // namespace zipgraph

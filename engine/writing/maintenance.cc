@@ -1,0 +1,235 @@
+#include "engine/writing/maintenance.h"
+
+#include "base/error.h"
+#include "base/time_slice.h"
+#include "engine/building/segment_merge.h"
+#include "gpu/spare_thread.h"
+
+namespace zipgraph {
+namespace {
+
+constexpr uint64_t kStallFactor = 3;   // Times log_store_bytes.
+constexpr size_t kStallSegments = 64;  // Reads slow down with each.
+constexpr std::chrono::milliseconds kFirstRetry{250};
+constexpr std::chrono::milliseconds kSlowestRetry{32'000};
+
+}  // namespace
+
+// One run of the procedure.
+class Maintenance::Job {
+ public:
+  explicit Job(Maintenance& owner) : owner_(owner), log_(owner.directory_, 0) {
+    const MutexLock lock(owner_.mutex_);
+    claim_ = owner_.claims_.emplace(owner_.claims_.end());
+    compactions_at_start_ = owner_.compactions_;
+  }
+  Job(const Job&) = delete;
+  ~Job() {
+    const MutexLock lock(owner_.mutex_);
+    for (const uint64_t number : claim_->segments) {
+      if (!may_be_named_) {
+        owner_.directory_.discard(owner_.directory_.path_of(FileKind::segment, number));
+      }
+    }
+    owner_.claims_.erase(claim_);
+  }
+
+  // Steps 1 to 3. `choose` says how many segments to keep.
+  void prepare(const std::function<size_t(const Snapshot&)>& choose) {
+    const auto [first_log, frozen] = owner_.committer_->freeze();
+    merge(*frozen, choose(*frozen), first_log);
+    // Each round has less to do, since replaying is quicker than committing.
+    constexpr int kRounds = 3;
+    for (int round = 0; round < kRounds; ++round) {
+      catch_up(owner_.committer_->log_end(), /*may_flush=*/true);
+    }
+  }
+
+  // Step 4, which counts itself in `counter`. Does nothing if a compaction has overtaken this job.
+  void install(uint64_t& counter) {
+    const MutexLock installing(owner_.install_mutex_);
+    if (const MutexLock lock(owner_.mutex_); owner_.compactions_ != compactions_at_start_) {
+      return;
+    }
+    may_be_named_ = true;
+    owner_.directory_.write_manifest(state_.manifest);
+    catch_up(owner_.committer_->log_end(), /*may_flush=*/false);
+    owner_.committer_->replace_snapshot([&](Committer::LogEnd end) {
+      catch_up(end, /*may_flush=*/false);
+      return state_.snapshot;
+    });
+    {
+      const MutexLock lock(owner_.mutex_);
+      ++counter;
+      owner_.flushed_sequence_ = state_.manifest.sequence;
+      owner_.last_failure_ = nullptr;
+      *claim_ = {.first_log = kNone};
+    }
+    owner_.changed_.notify_all();
+    owner_.discard_obsolete(state_.manifest);
+  }
+
+ private:
+  void merge(const Snapshot& snapshot, size_t kept, uint64_t first_log) {
+    const TimeSlice behind_requests(kBulkSlice);
+    uint64_t number = 0;
+    {
+      const MutexLock lock(owner_.mutex_);
+      number = claim_->segments.emplace_back(owner_.next_segment_++);
+      claim_->first_log = first_log;
+    }
+    state_ =
+        make_checkpoint(owner_.directory_, snapshot, kept, number, owner_.options_, owner_.budget_);
+    state_.manifest.first_log = first_log;
+    log_ = LogReader(owner_.directory_, first_log);
+  }
+
+  // After a long merge there may be many LogStores' worth to replay, so it flushes between logs.
+  void catch_up(Committer::LogEnd end, bool may_flush) {
+    while (log_.number() < end.number) {
+      replay_closed(log_, state_.snapshot);
+      log_ = LogReader(owner_.directory_, log_.number() + 1);
+      if (may_flush && state_.snapshot.unflushed_bytes() >= owner_.options_.log_store_bytes) {
+        merge(state_.snapshot, state_.snapshot.segments().size(), log_.number());
+      }
+    }
+    if (log_.offset() < end.bytes) replay(log_, state_.snapshot, end.bytes);
+  }
+
+  Maintenance& owner_;
+  std::list<Claim>::iterator claim_;
+  uint64_t compactions_at_start_ = 0;
+  Checkpoint state_;
+  LogReader log_;
+  bool may_be_named_ = false;  // By the manifest on disk, even if writing it seemed to fail.
+};
+
+Maintenance::Maintenance(Directory directory, const EngineOptions& options,
+                         const Manifest& manifest, LatestSnapshot& latest)
+    : directory_(std::move(directory)),
+      options_(options),
+      latest_(latest),
+      flushed_sequence_(manifest.sequence) {
+  for (const uint64_t number : directory_.numbers_of(FileKind::segment)) next_segment_ = number + 1;
+}
+
+void Maintenance::start(Committer& committer) {
+  committer_ = &committer;
+  threads_.emplace_back([this] {
+    run_when([&](const Snapshot& now) { return now.unflushed_bytes() >= options_.log_store_bytes; },
+             [&] { flush(); });
+  });
+  if (!options_.automatic_compaction) return;
+  threads_.emplace_back([this] {
+    run_when([](const Snapshot& now) { return segments_to_keep(now) < now.segments().size(); },
+             [&] { compact_keeping(segments_to_keep); });
+  });
+}
+
+void Maintenance::stop() {
+  {
+    const MutexLock lock(mutex_);
+    stopping_ = true;
+  }
+  budget_.cancel();
+  changed_.notify_all();
+  for (std::thread& thread : threads_) thread.join();
+}
+
+void Maintenance::run_when(const std::function<bool(const Snapshot&)>& is_due,
+                           const std::function<void()>& work) {
+  MutexLock lock(mutex_);
+  for (std::chrono::milliseconds delay = kFirstRetry;;) {
+    changed_.wait(lock, [&] { return stopping_ || is_due(*latest_.get()); });
+    if (stopping_) return;
+    lock.unlock();
+    try {
+      work();
+      delay = kFirstRetry;
+      lock.lock();
+    } catch (const std::exception& error) {
+      lock.lock();
+      if (stopping_) return;
+      last_failure_ = std::current_exception();
+      ++failures_;
+      changed_.notify_all();
+      if (options_.warn) {
+        options_.warn(fmt::format("background compression failed: {}", error.what()));
+      }
+      changed_.wait_for(lock, delay, [&] { return stopping_; });
+      delay = std::min(delay * 2, kSlowestRetry);
+    }
+  }
+}
+
+void Maintenance::flush() {
+  const uint64_t wanted = latest_.get()->sequence();
+  const MutexLock flushing(flush_mutex_);
+  while (true) {
+    if (const MutexLock lock(mutex_); flushed_sequence_ >= wanted) return;
+    Job job(*this);
+    job.prepare([](const Snapshot& frozen) { return frozen.segments().size(); });
+    job.install(flushes_);
+  }
+}
+
+void Maintenance::compact() {
+  compact_keeping([](const Snapshot&) { return 0; });
+}
+
+void Maintenance::compact_keeping(const std::function<size_t(const Snapshot&)>& choose) {
+  const MutexLock compacting(compact_mutex_);
+  {
+    const std::shared_ptr<const Snapshot> now = latest_.get();
+    const bool is_compact = now->segments().size() <= 1 && now->unflushed_bytes() == 0;
+    if (is_compact || (choose(*now) == now->segments().size() && !now->segments().empty())) return;
+  }
+  Job job(*this);
+  const auto prepare = [&] { job.prepare(choose); };
+  // A database that compacts by itself is one in service.
+  options_.automatic_compaction ? gpu::run_sparing_a_thread(prepare) : prepare();
+  job.install(compactions_);
+}
+
+void Maintenance::discard_obsolete(const Manifest& manifest) {
+  directory_.discard_where([&](FileKind kind, uint64_t number) {
+    const MutexLock lock(mutex_);
+    const bool is_log = kind == FileKind::log;
+    if (is_log ? number >= manifest.first_log : manifest.names_segment(number)) return false;
+    return std::none_of(claims_.begin(), claims_.end(), [&](const Claim& claim) {
+      return is_log ? number >= claim.first_log
+                    : std::count(claim.segments.begin(), claim.segments.end(), number) != 0;
+    });
+  });
+}
+
+void Maintenance::wait_for_room(const std::function<void()>& before_waiting) {
+  const auto has_room = [&] {
+    const std::shared_ptr<const Snapshot> now = latest_.get();
+    return now->unflushed_bytes() / kStallFactor < options_.log_store_bytes &&
+           (now->segments().size() < kStallSegments || !options_.automatic_compaction);
+  };
+  if (has_room()) return;
+  before_waiting();
+  MutexLock lock(mutex_);
+  changed_.wait_for(lock, options_.max_write_stall,
+                    [&] { return stopping_ || last_failure_ || has_room(); });
+  if (has_room()) return;
+  if (last_failure_) std::rethrow_exception(last_failure_);
+  fail(ErrorCode::unavailable, "writes are arriving faster than they can be compressed");
+}
+
+void Maintenance::wake() {
+  if (latest_.get()->unflushed_bytes() < options_.log_store_bytes) return;
+  const MutexLock lock(mutex_);
+  changed_.notify_all();
+}
+
+void Maintenance::read_counters(EngineCounters& counters) const {
+  const MutexLock lock(mutex_);
+  counters.flushes = flushes_;
+  counters.compactions = compactions_;
+  counters.maintenance_failures = failures_;
+}
+
+}  // namespace zipgraph

@@ -1,0 +1,96 @@
+#pragma once
+
+#include <array>
+#include <optional>
+
+#include "base/mutex.h"
+#include "gpu/devices/calibration.h"
+#include "gpu/devices/device_memory.h"
+#include "gpu/sort/sort.h"
+
+namespace zipgraph::gpu {
+
+struct AcceleratorOptions {
+  uint64_t memory_bytes = 0;  // 0 leaves it to the driver.
+  bool pools_memory = true;
+  std::optional<Calibration> calibration;  // Measured if it is not given.
+  std::function<void(std::string_view)> warn;
+  // The first sort of four times as many keys times both sorters on this many, by `clock`.
+  uint64_t timed_sort_keys = uint64_t{1} << 22;
+  std::function<Budget::Clock::time_point()> clock = Budget::Clock::now;
+};
+
+// A device with memory of its own, and the judgement of when it is worth using. Thread-safe.
+class Accelerator final : public Device {
+ public:
+  // The self-test changes these, so as to reach every kernel.
+  struct Policy {
+    bool takes_all_work = false;
+    bool runs_warps = true;  // Whether operators use their cooperative kernels.
+  };
+  struct Counters {
+    std::atomic<uint64_t> operators = 0;
+    std::atomic<uint64_t> declined_operators = 0;  // Left to the CPU as quicker.
+    std::atomic<uint64_t> failed_operators = 0;    // Done again on the CPU.
+  };
+
+  Accelerator(std::unique_ptr<Driver> driver, AcceleratorOptions options);
+
+  std::string_view name() const override { return driver_->name(); }
+  bool is_host() const override { return false; }
+  Accelerator* accelerator() override { return this; }
+
+  void* allocate(uint64_t bytes) override { return memory_.allocate(bytes); }
+  void release(void* memory) noexcept override { memory_.release(memory); }
+  void upload(void* device_memory, const void* host_memory, uint64_t bytes) override;
+  void download(void* host_memory, const void* device_memory, uint64_t bytes) override;
+  void run(const KernelCall& call, const Budget& budget) override;
+  uint64_t exclusive_scan(Span<uint64_t> values) override;
+  // By the driver's sort, until the first large sort has timed ours beside it.
+  void sort(uint64_t* keys, uint64_t count, unsigned key_words) override;
+
+  // Whether `work` would be taken on now.
+  bool would_accept(const Work& work) const;
+  // The same, as a decision. A section that is not resident earns credit for the time that it would
+  // have saved, and is copied once that has paid for the copy: at worst twice the best choice.
+  bool accept(const Work& work);
+  // Logs the failure. After a fault, work is declined for a time that doubles with each.
+  void report(const Work& work, const DeviceError& error);
+
+  Driver& driver() { return *driver_; }
+  DeviceMemory& memory() { return memory_; }
+  const Calibration& calibration() const { return calibration_; }
+  const Counters& counters() const { return counters_; }
+  // Set it while no work runs.
+  Policy policy;
+  // Hears of each launch, from any thread. Likewise.
+  std::function<void(const KernelCall&)> on_launch;
+
+ private:
+  enum class Sorter : uint8_t { unmeasured, driver, radix };
+  struct Verdict {
+    bool accepts = false;
+    const char* section = nullptr;  // That earns `saving`, if any does.
+    double saving = 0;
+  };
+
+  Verdict judge(const Work& work) const;
+  Sorter time_sorters(const uint64_t* keys, unsigned key_words);
+
+  std::unique_ptr<Driver> driver_;
+  std::function<void(std::string_view)> warn_;
+  uint64_t timed_sort_keys_;
+  std::function<Budget::Clock::time_point()> clock_;
+  DeviceMemory memory_;
+  Calibration calibration_;
+  Counters counters_;
+  std::array<std::atomic<Sorter>, kMaxKeyWords> sorters_ = {};
+
+  mutable Mutex mutex_;
+  std::unordered_map<const char*, double> credits_;
+  Budget::Clock::time_point rests_until_;
+  Budget::Clock::duration rest_ = {};
+  Budget::Clock::time_point next_warning_;
+};
+
+}  // namespace zipgraph::gpu

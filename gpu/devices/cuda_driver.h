@@ -1,0 +1,12 @@
+#pragma once
+
+#include <memory>
+
+#include "gpu/devices/driver.h"
+
+namespace zipgraph::gpu {
+
+// For the first CUDA device. Throws a DeviceError, with the reason, when there is none.
+std::unique_ptr<Driver> open_cuda_driver();
+
+}  // namespace zipgraph::gpu

@@ -1,0 +1,74 @@
+#pragma once
+
+#include <atomic>
+#include <map>
+#include <memory>
+#include <unordered_map>
+
+#include "base/mutex.h"
+#include "gpu/devices/driver.h"
+#include "layout/section_file.h"
+
+namespace zipgraph::gpu {
+
+// A section's copy on the device. It stays there at least as long as this is held.
+struct ResidentSection {
+  std::string_view host;
+  char* device = nullptr;
+};
+
+// A device's memory under one budget: buffers in use, a pool of released ones, and resident
+// sections. To make room it empties the pool, then evicts the sections used longest ago.
+// Thread-safe.
+class DeviceMemory {
+ public:
+  struct Usage {
+    uint64_t used_bytes = 0;  // All three kinds.
+    uint64_t pooled_bytes = 0;
+    uint64_t resident_bytes = 0;
+    uint64_t section_uploads = 0;
+    uint64_t evictions = 0;
+  };
+
+  // With no pool, each buffer has exactly the size asked for.
+  DeviceMemory(Driver& driver, uint64_t budget_bytes, bool pools)
+      : driver_(driver), budget_bytes_(budget_bytes), pools_(pools) {}
+  DeviceMemory(const DeviceMemory&) = delete;
+  ~DeviceMemory();
+
+  // These two throw a DeviceError when there is no room to be made.
+  void* allocate(uint64_t bytes);
+  std::shared_ptr<const ResidentSection> hold(const layout::OpenSection& section);
+  void release(void* memory) noexcept;
+
+  bool is_resident(const layout::OpenSection& section) const;
+  uint64_t budget_bytes() const { return budget_bytes_; }
+  Usage usage() const;
+
+ private:
+  struct Entry : ResidentSection {
+    uint64_t last_use = 0;
+    Mutex copying;
+    bool is_copied = false;
+  };
+  // A file's serial number comes first, since a later file may be mapped at the same address.
+  using Sections = std::map<std::pair<uint64_t, const char*>, std::shared_ptr<Entry>>;
+
+  // These need the lock.
+  void* take_from_driver(uint64_t bytes, Driver::Use use);
+  bool free_something();
+  void free_pooled();
+  Sections::iterator evict(Sections::iterator section);
+
+  Driver& driver_;
+  const uint64_t budget_bytes_;
+  const bool pools_;
+  mutable Mutex mutex_;
+  std::unordered_map<void*, uint64_t> sizes_;  // Of buffers in use.
+  std::multimap<uint64_t, void*> pool_;
+  Sections sections_;
+  uint64_t clock_ = 0;
+  Usage usage_;
+};
+
+}  // namespace zipgraph::gpu

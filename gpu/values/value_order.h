@@ -1,0 +1,121 @@
+#pragma once
+
+#include <cstring>
+
+#include "gpu/values/datum.h"
+
+// The one comparator of values, for filters, sorts, groups, min and max, on the host and a device.
+//
+// Kinds come in the order booleans, numbers, dates, instants, strings, bytes and lists, and absent
+// values come last. Integers and floats compare exactly as numbers, with NaN as the greatest.
+// Strings and bytes compare by their bytes.
+
+namespace zipgraph::gpu {
+
+// The points on which the orders in use differ.
+struct ValueOrder {
+  bool separates_equal_numbers;  // Whether 1 differs from 1.0, and 0.0 from -0.0.
+  bool compares_list_items;      // Whether lists compare item by item, or by their encoding.
+};
+
+// In this order, two values tie exactly when a filter's `eq` holds. Only the host can use it.
+inline constexpr ValueOrder kFilterOrder = {false, true};
+// The order of `order_by`.
+inline constexpr ValueOrder kSortOrder = {false, false};
+// The order of groups, min and max, in which only identical values tie.
+inline constexpr ValueOrder kGroupOrder = {true, false};
+
+// A borrowed value, in the form that compare_values() reads.
+struct ValueView {
+  Datum datum;                  // Its bits are read only if it is a scalar.
+  Span<const char> payload;     // The bytes of a string or of bytes, or a list's encoding.
+  const List* items = nullptr;  // Replaces a list's payload in an order that compares items.
+};
+
+// The view of a list has its items and no encoding, so it suits kFilterOrder alone.
+inline ValueView view_of(const Value& value) {
+  const ValueKind kind = value.kind();
+  if (is_scalar(kind)) return {{scalar_bits(value), kind, true}};
+  if (kind == ValueKind::list) return {{0, kind, true}, {}, &value.as<List>()};
+  const std::string& text =
+      kind == ValueKind::string ? value.as<std::string>() : value.as<Bytes>().data;
+  return {{0, kind, true}, {text.data(), text.size()}};
+}
+
+// The payloads of strings, bytes and lists, which datums name by position.
+struct TextPool {
+  Span<const char> bytes;
+  Span<const uint64_t> offsets;
+
+  ZG_PORTABLE ValueView view_of(const Datum& datum) const {
+    if (!datum.is_present || datum.kind < ValueKind::string) return {datum};
+    const uint64_t begin = offsets[datum.bits];
+    return {datum, {bytes.data + begin, offsets[datum.bits + 1] - begin}};
+  }
+};
+
+namespace detail {
+
+template <typename T>
+ZG_PORTABLE int three_way(T left, T right) {
+  return left < right ? -1 : right < left ? 1 : 0;
+}
+
+// The result is exact, although neither int64 nor double holds all values of the other.
+ZG_PORTABLE inline int compare_numbers(const Datum& left, const Datum& right) {
+  if (left.is_nan() || right.is_nan()) return three_way(left.is_nan(), right.is_nan());
+  if (left.kind == right.kind) {
+    return left.kind == ValueKind::real ? three_way(left.real(), right.real())
+                                        : three_way(left.bits, right.bits);
+  }
+  const bool is_swapped = left.kind == ValueKind::real;
+  const int64_t integer = (is_swapped ? right : left).integer();
+  const double real = (is_swapped ? left : right).real();
+  int order = three_way(static_cast<double>(integer), real);
+  if (order == 0) order = real >= 0x1p63 ? -1 : three_way(integer, static_cast<int64_t>(real));
+  return is_swapped ? -order : order;
+}
+
+ZG_PORTABLE inline int compare_bytes(Span<const char> left, Span<const char> right) {
+  const uint64_t shared = left.data == right.data ? 0 : smaller(left.size, right.size);
+#ifdef __CUDA_ARCH__
+  int order = 0;
+  for (uint64_t i = 0; i < shared && order == 0; ++i) order = three_way<uint8_t>(left[i], right[i]);
+#else
+  const int order = shared == 0 ? 0 : three_way(std::memcmp(left.data, right.data, shared), 0);
+#endif
+  return order != 0 ? order : three_way(left.size, right.size);
+}
+
+}  // namespace detail
+
+// Returns -1, 0 or 1 as `left` comes before `right`, ties with it or comes after it. `descending`
+// reverses the order of present values, and leaves absent ones last.
+template <ValueOrder kOrder>
+ZG_PORTABLE int compare_values(const ValueView& left, const ValueView& right,
+                               bool descending = false) {
+  using detail::three_way;
+  const Datum& a = left.datum;
+  const Datum& b = right.datum;
+  if (!a.is_present || !b.is_present) return three_way(b.is_present, a.is_present);
+  const int direction = descending ? -1 : 1;
+  if (a.is_number() && b.is_number()) {
+    const int order = detail::compare_numbers(a, b);
+    if (order != 0 || !kOrder.separates_equal_numbers) return direction * order;
+  }
+  if (a.kind != b.kind) return direction * three_way(a.kind, b.kind);
+  if (a.kind < ValueKind::string) return direction * three_way(a.bits, b.bits);
+  if constexpr (kOrder.compares_list_items) {
+    if (a.kind == ValueKind::list) {
+      for (size_t i = 0; i < left.items->size() && i < right.items->size(); ++i) {
+        const int order =
+            compare_values<kOrder>(view_of((*left.items)[i]), view_of((*right.items)[i]));
+        if (order != 0) return direction * order;
+      }
+      return direction * three_way(left.items->size(), right.items->size());
+    }
+  }
+  return direction * detail::compare_bytes(left.payload, right.payload);
+}
+
+}  // namespace zipgraph::gpu

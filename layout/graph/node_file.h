@@ -1,0 +1,35 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "layout/graph/id_chunk.h"
+#include "layout/properties/property_table.h"
+
+namespace zipgraph::layout {
+
+// A segment's nodes: the id directory, labels and properties, by row.
+class NodeFile {
+ public:
+  NodeFile(const Sections& file, const Catalog& catalog) : file_(&file), catalog_(&catalog) {}
+
+  uint64_t size() const { return catalog_->nodes; }
+  PropertyTable properties() const { return {*file_, catalog_->node_groups}; }
+
+  // The rows that hold `id`: one, or an empty range where it would go.
+  Range equal_range(const IdParts& id) const;
+  std::string id_of(uint64_t row) const;
+
+  Span<const RowRun> chunks() const { return catalog_->id_chunks; }
+  const IdChunk& chunk(uint64_t index) const {
+    return file_->get<IdChunk>(chunks()[index].section);
+  }
+  // The only chunk that can hold `id`, in a file that is not empty.
+  uint64_t chunk_for(const IdParts& id) const;
+
+ private:
+  const Sections* file_;
+  const Catalog* catalog_;
+};
+
+}  // namespace zipgraph::layout

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <string_view>
+#include <vector>
+
+#include "layout/section.h"
+#include "layout/text/text.h"
+
+namespace zipgraph::layout {
+
+// A store's contents before compression: ascending slots, with a number or a text for each.
+struct StoreContents {
+  std::vector<uint64_t> slots;
+  std::vector<uint64_t> numbers;
+  std::vector<std::string_view> texts;
+  bool is_searchable = false;  // Strings, as opposed to bytes and lists.
+};
+
+struct TextPolicy {
+  SuffixSorter sorter;  // Without one, all text gets the token layer.
+  uint64_t min_indexed_bytes = 0;
+  Profile profile = Profile::balanced;
+};
+
+Section build_column_store(StoreContents contents, const TextPolicy& policy);
+
+}  // namespace zipgraph::layout

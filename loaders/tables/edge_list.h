@@ -1,0 +1,15 @@
+#pragma once
+
+#include <span>
+
+#include "loaders/tables/sample.h"
+#include "loaders/tables/table_layout.h"
+
+namespace zipgraph::loaders {
+
+// Recognises a list of edges with no header, as SNAP, KONECT and gMark write them, among the ways
+// to read a file. Fills in the dialect and the columns, and a note on whatever it had to guess.
+bool detect_edge_list(std::span<const Sample> samples, const LoadOptions& options,
+                      TableLayout& layout);
+
+}  // namespace zipgraph::loaders

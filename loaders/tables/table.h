@@ -1,0 +1,35 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "loaders/session.h"
+#include "loaders/tables/table_layout.h"
+
+namespace zipgraph::loaders {
+
+// Delimited files that share a layout. Only the first has anything above its rows.
+struct Table {
+  TableLayout layout;
+  std::vector<Input*> inputs;
+  std::string encoding;
+  std::vector<std::string> labels;
+  std::string type;
+
+  // One for each column, once infer_types() has settled them.
+  std::vector<ValueFormat> value_formats;
+  std::vector<bool> inferred;
+
+  const std::vector<Column>& columns() const { return layout.header.columns; }
+};
+
+// Gives each undeclared column a type. If there is one, this is a pass over the files.
+void infer_types(Session& session, Table& table);
+
+void load_table(Session& session, Table& table);
+
+// "column 2 ("age")"
+std::string column_title(const Table& table, size_t column);
+
+}  // namespace zipgraph::loaders

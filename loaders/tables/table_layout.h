@@ -1,0 +1,28 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "gpu/csv/parse.h"
+#include "loaders/options.h"
+#include "loaders/tables/header.h"
+
+namespace zipgraph::loaders {
+
+// How a delimited file is laid out.
+struct TableLayout {
+  gpu::Dialect dialect;
+  Header header;
+  size_t data_offset = 0;    // Where the rows start in the decoded text.
+  bool names_roles = false;  // The file has a header that names its ids.
+  bool is_padded = false;    // Spaces around cells are layout, even around text.
+  bool is_undirected = false;
+  std::vector<std::string> notes;
+};
+
+// Finds the delimiter, the header and what is above it, from the start of a file, which ends with a
+// line end if it is the whole file. Throws invalid_request, starting with the line's number.
+TableLayout detect_table(std::string_view head, Role role, const LoadOptions& options);
+
+}  // namespace zipgraph::loaders

@@ -1,0 +1,200 @@
+#include "loaders/values/types.h"
+
+#include <array>
+#include <cmath>
+
+#include "base/base64.h"
+#include "base/error.h"
+#include "base/json.h"
+#include "base/json_writer.h"
+#include "loaders/values/numbers.h"
+#include "loaders/values/text.h"
+
+namespace zipgraph::loaders {
+namespace {
+
+[[noreturn]] void refuse(std::string_view text, std::string_view reason) {
+  fail(ErrorCode::invalid_request, "{} {}", quote(text), reason);
+}
+
+template <typename T>
+T or_refuse(std::optional<T> value, std::string_view text, std::string_view reason) {
+  if (!value) refuse(text, reason);
+  return std::move(*value);
+}
+
+std::optional<Number> settle_number(std::string_view text, const ValueFormat& value_format) {
+  if (value_format.decimal_mark) return read_number(text, *value_format.decimal_mark);
+  std::optional<Number> by_point = read_number(text, '.');
+  if (!by_point) return read_number(text, ',');
+  const bool doubtful =
+      by_point->has_mark ? !value_format.prefers_point : text.find(',') != std::string_view::npos;
+  if (doubtful && read_number(text, ',')) {
+    throw Error(ErrorCode::invalid_request, ambiguous_number(text));
+  }
+  return by_point;
+}
+
+std::optional<ParsedDateTime> settle_moment(std::string_view text,
+                                            const ValueFormat& value_format) {
+  if (!value_format.date_pattern.empty()) {
+    if (const auto date_time = read_date_time(text, value_format.date_pattern)) return date_time;
+  }
+  if (value_format.date_order) return read_date_time(text, *value_format.date_order);
+  const std::optional<ParsedDateTime> by_day = read_date_time(text, DateOrder::day_first);
+  const std::optional<ParsedDateTime> by_month = read_date_time(text, DateOrder::month_first);
+  if (by_day && by_month && !by_day->same_day(*by_month)) {
+    throw Error(ErrorCode::invalid_request, ambiguous_date(text));
+  }
+  return by_day ? by_day : by_month;
+}
+
+Value read_date(std::string_view text, Scalar scalar, const ValueFormat& value_format) {
+  const ParsedDateTime date_time =
+      or_refuse(settle_moment(text, value_format), text,
+                "is not a date, or a time to the microsecond; --date-format takes other spellings");
+  if (scalar == Scalar::date && !date_time.has_time) return *date_of(date_time.civil);
+  return or_refuse(date_time.instant(value_format.offset_minutes), text,
+                   "is outside the years 0 to 9999");
+}
+
+Value read_scalar(std::string_view whole, Scalar scalar, const ValueFormat& value_format) {
+  const std::string_view text = trim(whole);
+  switch (scalar) {
+    case Scalar::boolean:
+      if (is_one_of(text, {"1", "0", "yes", "no"})) return is_one_of(text, {"1", "yes"});
+      return or_refuse(read_boolean(text), text, "is not true or false");
+    case Scalar::integer:
+      return or_refuse(
+          to_integer(or_refuse(settle_number(text, value_format), text, "is not an integer")), text,
+          "is not an integer of 64 bits");
+    case Scalar::real:
+      if (const std::optional<double> special = read_non_finite(text)) return *special;
+      return or_refuse(
+          to_real(or_refuse(settle_number(text, value_format), text, "is not a number")), text,
+          "is beyond the range of a float");
+    case Scalar::date:
+    case Scalar::datetime:
+      return read_date(text, scalar, value_format);
+    case Scalar::bytes:
+      return Bytes{or_refuse(decode_base64(text), text, "is not base64")};
+    case Scalar::json: {
+      const Json json = parse_json(text, {.max_depth = kMaxNesting});
+      if (json.is_null()) refuse(text, "is not a value; leave the cell empty");
+      return value_from_json(json, "the cell");
+    }
+    default:
+      return std::string(whole);
+  }
+}
+
+}  // namespace
+
+std::optional<ColumnType> type_named(std::string_view name) {
+  const auto is = [&](std::initializer_list<std::string_view> names) {
+    return is_one_of(name, names);
+  };
+  if (is({"boolean", "bool"})) return {{Scalar::boolean}};
+  if (is({"int", "integer", "long", "short", "byte", "int64"})) return {{Scalar::integer}};
+  if (is({"float", "double", "float64"})) return {{Scalar::real}};
+  if (is({"date"})) return {{Scalar::date}};
+  if (is({"datetime"})) return {{Scalar::datetime}};
+  if (is({"string", "char"})) return {{Scalar::string}};
+  if (is({"bytes", "base64binary"})) return {{Scalar::bytes}};
+  if (is({"json"})) return {{Scalar::json}};
+  if (is({"point", "time", "localtime", "localdatetime", "duration", "vector"})) {
+    return {{.scalar = Scalar::string, .is_foreign = true}};
+  }
+  return std::nullopt;
+}
+
+std::string_view name_of(Scalar scalar) {
+  static constexpr std::array<std::string_view, 9> kNames = {
+      "undeclared", "boolean", "long", "double", "date", "datetime", "string", "bytes", "json"};
+  return kNames.at(static_cast<size_t>(scalar));
+}
+
+Scalar scalar_for(ValueKind kind) {
+  static constexpr std::array kScalars = {Scalar::boolean, Scalar::integer,  Scalar::real,
+                                          Scalar::date,    Scalar::datetime, Scalar::string,
+                                          Scalar::bytes,   Scalar::json};
+  return kScalars.at(static_cast<size_t>(kind));
+}
+
+ValueFormat::ValueFormat(const LoadOptions& options)
+    : decimal_mark(options.decimal_mark),
+      offset_minutes(options.utc_offset_minutes.value_or(0)),
+      list_delimiter(options.list_delimiter) {
+  if (options.date_format == "dmy") {
+    date_order = DateOrder::day_first;
+  } else if (options.date_format == "mdy") {
+    date_order = DateOrder::month_first;
+  } else {
+    date_pattern = options.date_format;
+  }
+}
+
+std::optional<bool> read_boolean(std::string_view text) {
+  if (!is_one_of(text, {"true", "false"})) return std::nullopt;
+  return same_word(text, "true");
+}
+
+Value read_value(std::string_view text, ColumnType type, const ValueFormat& value_format) {
+  if (!type.is_list) return read_scalar(text, type.scalar, value_format);
+  List list;
+  for (const std::string& item : split_list(text, value_format.list_delimiter)) {
+    list.push_back(read_scalar(item, type.scalar, value_format));
+  }
+  return list;
+}
+
+int64_t read_time(std::string_view text, const ValueFormat& value_format, std::optional<int> digits,
+                  bool& was_date) {
+  text = trim(text);
+  std::optional<Number> seconds = settle_number(text, value_format);
+  // A pattern such as %Y%m%d claims what would be a number.
+  const bool patterned =
+      !value_format.date_pattern.empty() && read_date_time(text, value_format.date_pattern);
+  was_date = !seconds || patterned;
+  if (was_date) {
+    or_refuse(settle_moment(text, value_format), text, "is not a time: an integer, or a date");
+    const Value instant = read_date(text, Scalar::datetime, value_format);
+    seconds = read_number(std::to_string(instant.as<DateTime>().microseconds) + "e-6", '.');
+  }
+  if (seconds->exponent + digits.value_or(0) < 0) {
+    refuse(text,
+           "has a fraction, and an edge's time is an integer; choose a unit fine enough "
+           "with --time-unit ms, us or ns");
+  }
+  return or_refuse(to_integer(*seconds, digits.value_or(0)), text, "is a time beyond 64 bits");
+}
+
+std::string ambiguous_number(std::string_view text) {
+  return quote(text) +
+         " could have a decimal mark or a thousands separator; say which mark is decimal with "
+         "--decimal point or --decimal comma";
+}
+
+std::string ambiguous_date(std::string_view text) {
+  return quote(text) +
+         " could have the day or the month first; say which with --date-format dmy or "
+         "--date-format mdy";
+}
+
+std::string write_value(const Value& value, Scalar scalar) {
+  std::string text;
+  if (scalar == Scalar::string) return value.as<std::string>();
+  if (scalar == Scalar::date) return format_date(value.as<Date>());
+  if (scalar == Scalar::datetime) return format_datetime(value.as<DateTime>());
+  if (scalar == Scalar::bytes) {
+    append_base64(text, value.as<Bytes>().data);
+  } else if (scalar == Scalar::real && !std::isfinite(value.as<double>())) {
+    const double real = value.as<double>();
+    text = std::isnan(real) ? "NaN" : real < 0 ? "-Infinity" : "Infinity";
+  } else {
+    JsonWriter(text).value(value);
+  }
+  return text;
+}
+
+}  // namespace zipgraph::loaders

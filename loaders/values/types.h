@@ -1,0 +1,55 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "base/value.h"
+#include "loaders/options.h"
+#include "loaders/values/dates.h"
+
+// The types that a column or key can declare, and reading text as one of them.
+namespace zipgraph::loaders {
+
+enum class Scalar { undeclared, boolean, integer, real, date, datetime, string, bytes, json };
+
+struct ColumnType {
+  Scalar scalar = Scalar::undeclared;
+  bool is_list = false;
+  bool is_foreign = false;  // Another system's type that the data model lacks, kept as a string.
+};
+
+// By the names that neo4j-admin, Neptune, GraphML and XML Schema use, in any letter case.
+std::optional<ColumnType> type_named(std::string_view name);
+std::string_view name_of(Scalar scalar);
+// The type whose text gives back any value of this kind.
+Scalar scalar_for(ValueKind kind);
+
+// How a column writes its numbers and dates. What is unknown is settled cell by cell, and a cell
+// that could be read in two ways is refused.
+struct ValueFormat {
+  explicit ValueFormat(const LoadOptions& options);
+
+  std::optional<char> decimal_mark;
+  bool prefers_point = true;  // Whether 1.234 needs no settling.
+  std::optional<DateOrder> date_order;
+  std::string date_pattern;
+  int offset_minutes;
+  char list_delimiter;
+};
+
+std::optional<bool> read_boolean(std::string_view text);
+
+// These throw invalid_request, with the text found and the option that would help.
+Value read_value(std::string_view text, ColumnType type, const ValueFormat& value_format);
+// `digits` is LoadOptions::time_digits.
+int64_t read_time(std::string_view text, const ValueFormat& value_format, std::optional<int> digits,
+                  bool& was_date);
+
+std::string ambiguous_number(std::string_view text);
+std::string ambiguous_date(std::string_view text);
+
+// The text that read_value() reads back as `value`.
+std::string write_value(const Value& value, Scalar scalar);
+
+}  // namespace zipgraph::loaders

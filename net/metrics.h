@@ -1,0 +1,36 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <string>
+
+namespace prometheus {
+class Registry;
+}
+namespace zipgraph::query {
+class Store;
+}
+
+namespace zipgraph::net {
+
+// Prometheus metrics. Thread-safe.
+class Metrics {
+ public:
+  enum class Kind { counter, gauge };
+
+  Metrics();
+  ~Metrics();
+
+  // Returns the registry in which a protocol keeps the series that it updates itself.
+  prometheus::Registry& registry();
+  // Adds a figure that is read at each scrape. `name` lacks the prefix zipgraph_.
+  void add(std::string name, Kind kind, std::string help, std::function<double()> read);
+  // The text format, with the figures of the store's databases on this server.
+  std::string render(const query::Store& store);
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace zipgraph::net

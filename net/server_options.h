@@ -1,0 +1,28 @@
+#pragma once
+
+#include <chrono>
+#include <cstdint>
+#include <string>
+
+namespace zipgraph::net {
+
+// A server's TLS files, threads and limits.
+struct ServerOptions {
+  std::string tls_certificate_path;  // Empty for plain HTTP.
+  std::string tls_key_path;
+
+  uint64_t loop_threads = 1;
+  uint64_t query_threads = 8;
+  uint64_t max_queued_queries = 1024;
+  uint64_t max_connections = 10'000;
+  uint64_t buffered_body_bytes = uint64_t{1} << 30;  // Of all requests together.
+
+  std::chrono::milliseconds idle_timeout{120'000};
+  // For a request's head to arrive. Also the longest stall in a body or a reply, which must besides
+  // average a KiB a second.
+  std::chrono::milliseconds client_timeout{30'000};
+  // How long stopping waits for requests in flight before it cancels them.
+  std::chrono::milliseconds drain_timeout{20'000};
+};
+
+}  // namespace zipgraph::net

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+namespace zipgraph::net {
+
+// A client's two byte streams, as the code that serves one request sees them. Calls wait, and
+// fail when the client has gone or is too slow.
+class Wire {
+ public:
+  virtual ~Wire() = default;
+
+  // What has arrived and is not consumed. Valid until the next receive().
+  std::string_view input() const { return std::string_view(buffer_).substr(consumed_); }
+  void consume(size_t bytes) { consumed_ += bytes; }
+
+  // Adds at least one byte to input().
+  [[nodiscard]] virtual bool receive() = 0;
+  [[nodiscard]] virtual bool send(std::string_view bytes) = 0;
+  // Whether the reply that is about to be sent must be the connection's last.
+  virtual bool is_closing() const = 0;
+
+ protected:
+  void add_input(std::string_view bytes) {
+    buffer_.erase(0, consumed_);
+    consumed_ = 0;
+    buffer_ += bytes;
+  }
+  // Keeps an idle connection small.
+  void trim_input() {
+    if (!input().empty() || buffer_.capacity() <= 1024) return;
+    std::string().swap(buffer_);
+    consumed_ = 0;
+  }
+
+ private:
+  std::string buffer_;
+  size_t consumed_ = 0;
+};
+
+}  // namespace zipgraph::net

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <deque>
+#include <functional>
+#include <thread>
+#include <vector>
+
+#include "base/mutex.h"
+
+namespace zipgraph::net {
+
+// Threads that take jobs from a bounded queue, first come first served. Thread-safe.
+class Workers {
+ public:
+  // Does not throw. It must live until it starts, and may be destroyed while it runs.
+  using Job = std::function<void()>;
+
+  Workers(size_t threads, size_t max_queued);
+  // Finishes the queue.
+  ~Workers();
+
+  // Throws `unavailable` when the queue is full.
+  void submit(Job& job);
+  // Returns whether the job was still queued, and so will never run.
+  bool withdraw(const Job& job);
+  size_t queued() const;
+
+ private:
+  void work();
+
+  mutable Mutex mutex_;
+  ConditionVariable changed_;
+  std::deque<Job*> queue_;
+  size_t max_queued_;
+  size_t free_threads_;
+  bool stopping_ = false;
+  std::vector<std::jthread> threads_;
+};
+
+}  // namespace zipgraph::net

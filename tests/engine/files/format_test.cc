@@ -1,0 +1,121 @@
+#include <cstdlib>
+#include <filesystem>
+
+#include "engine/storage_report.h"
+#include "gpu/text/search.h"
+#include "tests/engine/model_graph.h"
+#include "tests/support/files.h"
+
+// Each released format has a database in fixtures/, which must open for ever. Never change one that
+// is released, nor the history below that made it. ZIPGRAPH_WRITE_FIXTURE=DIR writes a new one.
+namespace zipgraph {
+namespace {
+
+using test::Change;
+using enum Change::Kind;
+using Batch = std::vector<Change>;
+
+// Every kind of value, every encoding, and a hub.
+Batch first_batch() {
+  Batch batch = {{put_node, {"blank"}},
+                 {put_node,
+                  {std::string("ñ\0山", 6),
+                   {"A", "B"},
+                   {{"flag", true},
+                    {"int", INT64_MIN},
+                    {"pi", 3.141592653589793},
+                    {"day", Date{19'782}},
+                    {"at", DateTime{-1}},
+                    {"raw", Bytes{"\xff\x01"}},
+                    {"list", List{int64_t{1}, List{}, std::string()}}}}},
+                 {add_edge, {}, {"18446744073709551615", "plain", "007"}},
+                 {add_edge, {}, {"007", "plain", "18446744073709551615"}}};
+  std::string document;
+  for (int i = 0; i < 150; ++i) document += std::to_string(i * i * 7919) + ",";
+  for (int64_t i = 0; i < 600; ++i) {
+    Node node{"n" + std::to_string(i * 3),
+              {"A"},
+              {{"text", fmt::format("node {} of the first format", i * i)},
+               {"kind", std::string(1 + i % 3, 'k')},
+               {"price", static_cast<double>(i) / 4}}};
+    if (i == 7) node.properties["text"] = document + document;
+    node.properties["document"] = Bytes{document + std::to_string(i)};
+    batch.push_back({put_node, node});
+    batch.push_back(
+        {add_edge, {}, {"n0", "timed", node.id, i * 37 % 101, {{"note", "edge " + node.id}}}});
+  }
+  return batch;
+}
+
+// The first is loaded, the second flushed, and the third left in the log.
+std::vector<Batch> history() {
+  return {first_batch(),
+          {{delete_node, {"n3"}},
+           {put_node, {"n6", {"B"}}},
+           {add_edge, {}, {"later", "timed", "n9", 500}}},
+          {{delete_edges, {}, {"n0", "timed", "n12"}},
+           {delete_node, {"n15"}},
+           {put_node, {"logged", {}, {{"x", 1.5}}}},
+           {add_edge, {}, {"logged", "plain", "n0", -4, {{"y", false}}}}}};
+}
+
+test::ModelGraph model_after(size_t batches) {
+  test::ModelGraph model;
+  const std::vector<Batch> all = history();
+  for (const Batch& batch : std::span(all).first(batches)) {
+    for (const Change& change : batch) model.apply(change);
+  }
+  return model;
+}
+
+void write_fixture(const std::string& path) {
+  model_after(1).load(path, {});
+  Database database(path, OpenMode::read_write,
+                    {.automatic_compaction = false, .layer_memory_bytes = 1 << 20});
+  for (const size_t batch : {1, 2}) {
+    database.flush();
+    database.write([&, all = history()](Transaction& transaction) {
+      for (const Change& change : all[batch]) change.apply(transaction);
+      transaction.set_next_id(42);
+    });
+  }
+  database.set_layer_rule({LayerOwner::nodes, "text", LayerKind::tokens}, LayerRule::pinned);
+}
+
+TEST(Format, Version1OpensWholeAndTakesWrites) {
+  if (const char* path = std::getenv("ZIPGRAPH_WRITE_FIXTURE")) write_fixture(path);
+  const test::TempDirectory copy;
+  std::filesystem::copy(FIXTURES "/format-1", copy.path());
+  Database database(copy.path(), OpenMode::read_write,
+                    {.automatic_compaction = false, .layer_memory_bytes = 1 << 20});
+  database.verify();
+  const test::ModelGraph model = model_after(3);
+  const std::shared_ptr<const Snapshot> snapshot = database.snapshot();
+  EXPECT_TRUE(test::holds(*snapshot, model));
+  EXPECT_NE(snapshot->log_store().edges().size(), 0U);
+  EXPECT_EQ(snapshot->next_id(), 42U);
+  for (const char* structure :
+       {"node_index_layer", "node_lz_layer", "edge_token_layer", "tombstones", "update_pointers"}) {
+    EXPECT_TRUE(report_storage(*snapshot).structures.contains(structure)) << structure;
+  }
+  for (const EdgeFilter& filter :
+       {EdgeFilter{.direction = Direction::both}, EdgeFilter{.neighbors = {"n300"}}}) {
+    for (const char* id : {"n0", "n9"}) {
+      EXPECT_EQ(list_edges(test::context(), *snapshot, snapshot->locate(id)->number, filter).edges,
+                model.list(id, filter));
+    }
+  }
+  const layout::GroupReader group = snapshot->segments()[0]->nodes().properties().group(0);
+  const layout::Text& text =
+      group.store(group->columns[group->names.equal_range("text").begin]).text;
+  EXPECT_EQ(gpu::locate(test::context(), text, gpu::search(test::context(), text, {"7919,31676"})),
+            (std::vector<uint64_t>{7, 7}));
+
+  database.set_layer_rule({LayerOwner::nodes, "text", LayerKind::samples_4}, LayerRule::forbidden);
+  EXPECT_EQ(database.layers().layers.at(0).rule, LayerRule::pinned);
+  database.compact();
+  EXPECT_TRUE(test::holds(*database.snapshot(), model));
+}
+
+}  // namespace
+}  // namespace zipgraph

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "net/protocol.h"
+
+namespace zipgraph::test {
+
+// A client that has sent fixed bytes, which arrive `piece_bytes` at a time.
+class MemoryWire final : public net::Wire {
+ public:
+  MemoryWire(std::string_view bytes, size_t piece_bytes) : unsent_(bytes), piece_(piece_bytes) {}
+
+  // Serves requests until the bytes or the connection end, and returns all that was replied.
+  std::string converse(net::Protocol& protocol) {
+    net::Scheduler scheduler;
+    for (size_t searched = 0;;) {
+      const size_t length = protocol.head_length(input(), searched);
+      searched = length == 0 ? input().size() : 0;
+      if (length == 0 ? !receive() : !protocol.serve(*this, length, scheduler)) break;
+    }
+    return replies_;
+  }
+
+  bool receive() override {
+    const std::string_view piece = unsent_.substr(0, piece_);
+    unsent_.remove_prefix(piece.size());
+    add_input(piece);
+    return !piece.empty();
+  }
+  bool send(std::string_view bytes) override {
+    replies_ += bytes;
+    return true;
+  }
+  bool is_closing() const override { return false; }
+
+ private:
+  std::string_view unsent_;
+  size_t piece_;
+  std::string replies_;
+};
+
+}  // namespace zipgraph::test

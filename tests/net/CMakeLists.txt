@@ -1,0 +1,1 @@
+zipgraph_test(net THREADS SOURCES server_test.cc LIBRARIES zipgraph_http)

@@ -1,0 +1,1 @@
+"""The benchmarks of docs/benchmarks.md. scripts/benchmark runs each by its name."""
