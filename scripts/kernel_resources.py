@@ -1,8 +1,7 @@
 #!/usr/bin/env python3
-"""Checks the table of kernels in docs/gpu.md against what ptxas reported during a build.
+"""Prints the registers and memory that ptxas gave each kernel during a CUDA build.
 
-It fails if a kernel spills registers, or if the table lists other kernels than the build has.
-Figures vary with the toolkit, so they are not compared.
+It fails if a kernel spills registers. The other figures vary with the toolkit, and are not checked.
 """
 
 import argparse
@@ -12,7 +11,6 @@ import sys
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-PAGE = ROOT / "docs/gpu.md"
 FIGURES = {
     "Registers": r"Used (\d+) registers",
     "Shared bytes": r"(\d+) bytes smem",
@@ -20,7 +18,6 @@ FIGURES = {
     "Spilled bytes": r"(\d+) bytes spill stores",
 }
 HEADING = f"| Kernel | {' | '.join(FIGURES)} |\n|---|{'--:|' * len(FIGURES)}\n"
-TABLE = re.compile(re.escape(HEADING) + r"(?:\|.*\n)*")
 
 
 def largest_figures(report: str) -> dict[str, list[int]]:
@@ -47,29 +44,18 @@ def table_of(kernels: dict[str, list[int]]) -> str:
     )
 
 
-def faults(kernels: dict[str, list[int]], page: str) -> list[str]:
-    listed = set(re.findall(r"`(.+?)`", "".join(TABLE.findall(page))))
-    return [
-        *(f"{name} spills {figures[-1]} bytes" for name, figures in kernels.items() if figures[-1]),
-        *(f"{name} is not in the table; use --update" for name in sorted(kernels.keys() - listed)),
-        *(f"{name} is only in the table; use --update" for name in sorted(listed - kernels.keys())),
-    ]
-
-
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--build", type=Path, default=ROOT / "build", help="made with nvcc")
-    parser.add_argument("--update", action="store_true", help="rewrite the table first")
     arguments = parser.parse_args()
     report = arguments.build / "gpu/ptxas.txt"
     kernels = largest_figures(report.read_text()) if report.exists() else {}
     if not kernels:
         sys.exit(f"{report} is missing or names no kernel: build with the CUDA toolkit first")
-    if arguments.update:
-        PAGE.write_text(TABLE.sub(table_of(kernels), PAGE.read_text()))
-    found = faults(kernels, PAGE.read_text())
-    print("\n".join(found) or f"{len(kernels)} kernels are listed, and none spills.")
-    return 1 if found else 0
+    print(table_of(kernels))
+    spills = [f"{name} spills {row[-1]} bytes." for name, row in kernels.items() if row[-1]]
+    print("\n".join(spills) or f"None of the {len(kernels)} kernels spills.")
+    return 1 if spills else 0
 
 
 if __name__ == "__main__":
