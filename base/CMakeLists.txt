@@ -12,12 +12,14 @@ zipgraph_module(base
     file_system.cc
     json.cc
     json_parser.cc
+    json_tree.cc
     json_writer.cc
     memory.cc
     names.cc
     record.cc
     scratch.cc
     time_slice.cc
+    utf8.cc
     value.cc
   PUBLIC fmt::fmt Threads::Threads
   PRIVATE PkgConfig::xxhash $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)

@@ -4,7 +4,7 @@
 #include <string>
 #include <string_view>
 
-// RFC 4648.
+// The two alphabets of RFC 4648.
 namespace zipgraph {
 
 enum class Base64 {
@@ -14,7 +14,7 @@ enum class Base64 {
 
 void append_base64(std::string& out, std::string_view bytes, Base64 form = Base64::standard);
 
-// Padding is optional. Nothing when `text` is not an encoding of any bytes.
+// Returns nothing if `text` is not valid base64. Padding is optional.
 std::optional<std::string> decode_base64(std::string_view text, Base64 form = Base64::standard);
 
 }  // namespace zipgraph

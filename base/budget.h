@@ -8,7 +8,7 @@
 
 namespace zipgraph {
 
-// What one piece of work may spend: time and memory. Any thread may check or cancel it.
+// The time and memory that one query or task may use. Any thread may check or cancel it.
 class Budget {
  public:
   using Clock = std::chrono::steady_clock;
@@ -18,13 +18,16 @@ class Budget {
                   uint64_t memory_bytes = kUnlimited)
       : deadline_(deadline), memory_bytes_(memory_bytes) {}
 
-  // Throws `timeout` past the deadline, and `unavailable` after cancel(). Reads the clock.
+  // Throws `timeout` past the deadline, and `unavailable` after cancel(). Each call reads the
+  // clock.
   void check() const;
   void cancel() { cancelled_.store(true, std::memory_order_relaxed); }
-  // Gives paused work, such as a result that is read page by page, time for its next stretch.
+  // Moves the deadline. Paused work, such as a result that is read page by page, gets a new one
+  // each time it resumes.
   void set_deadline(Clock::time_point deadline) { deadline_ = deadline; }
 
-  // Caps what all budgets that have a memory limit hold together, to the nearest MiB of each.
+  // Limits the memory that all limited budgets of the process hold together. Each is counted in
+  // whole MiB.
   static void limit_all(uint64_t memory_bytes);
 
   Clock::time_point deadline() const { return deadline_; }
@@ -34,7 +37,7 @@ class Budget {
  private:
   friend class Reservation;
 
-  // Wraps to subtract. Returns the new total.
+  // Adds `change`, which wraps around to subtract, and returns the new total.
   uint64_t change_reserved(uint64_t change) noexcept;
 
   Clock::time_point deadline_;

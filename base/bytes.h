@@ -11,7 +11,7 @@ namespace zipgraph {
 
 static_assert(std::endian::native == std::endian::little, "files are mapped as little-endian");
 
-// XXH3, 64 bits. Part of the file formats.
+// Computes 64-bit XXH3. The file formats depend on this choice.
 uint64_t checksum(std::string_view bytes, uint64_t seed = 0);
 
 inline void put_varint(std::string& out, uint64_t value) {

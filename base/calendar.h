@@ -13,7 +13,7 @@ namespace zipgraph {
 inline constexpr int64_t kMicrosecondsPerSecond = 1'000'000;
 inline constexpr int64_t kMicrosecondsPerDay = 86'400 * kMicrosecondsPerSecond;
 
-// What a calendar and a clock show, and how far that clock is ahead of UTC.
+// A local date and time of day, with its offset from UTC.
 struct CivilTime {
   int year = 1970;
   int month = 1;
@@ -25,24 +25,25 @@ struct CivilTime {
   int offset_minutes = 0;
 };
 
-// Empty when there is no such day or time. A leap second has no number, so it is refused.
+// These return nothing for a day or time that does not exist, or for a leap second.
 std::optional<Date> date_of(const CivilTime& time);
 std::optional<DateTime> instant_of(const CivilTime& time);
 
-// 2024-02-29
+// Writes a date as 2024-02-29.
 std::string format_date(Date date);
-// 2024-02-29T10:00:00Z, with three or six digits of a second when there is a fraction.
+// Writes an instant as 2024-02-29T10:00:00Z, with three or six digits of a second when there is a
+// fraction.
 std::string format_datetime(DateTime instant);
 
 std::optional<Date> parse_date(std::string_view text);
 
-// YYYY-MM-DD, `T` or a space, hh:mm[:ss[.fraction]], then `Z` or an offset (+hh, +hhmm, +hh:mm).
-// Text with no zone is read at `default_offset_minutes`, and refused without one. So is a fraction
-// finer than a microsecond.
+// Reads YYYY-MM-DD, `T` or a space, hh:mm[:ss[.fraction]], then `Z` or an offset (+hh, +hhmm,
+// +hh:mm). Text with no zone is read at `default_offset_minutes`, and is refused without one. A
+// fraction finer than a microsecond is refused too.
 std::optional<DateTime> parse_datetime(std::string_view text,
                                        std::optional<int> default_offset_minutes = std::nullopt);
 
-// `Z` or an offset, as minutes ahead of UTC.
+// Reads `Z` or an offset, as minutes ahead of UTC.
 std::optional<int> parse_utc_offset(std::string_view text);
 
 }  // namespace zipgraph

@@ -6,7 +6,7 @@
 #include <cstdlib>
 #include <system_error>
 
-#include "base/names.h"
+#include "base/utf8.h"
 
 namespace zipgraph {
 

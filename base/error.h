@@ -53,8 +53,8 @@ template <typename... Args>
 // Throws for a failed system call: storage_full when space ran out, otherwise internal.
 [[noreturn]] void fail_system(int error_number, std::string_view action, std::string_view path);
 
-// A user's text made safe for a message: in quotes, shortened, with control and invalid bytes
-// escaped.
+// Returns a user's text made safe for a message: in quotes, shortened, with control and invalid
+// bytes escaped.
 std::string quote(std::string_view text);
 
 [[noreturn]] void broken_invariant(const char* condition, const char* file, int line);

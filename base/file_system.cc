@@ -71,8 +71,8 @@ class LocalWritableFile final : public WritableFile {
   uint64_t size_;
 };
 
-// All mapped files share one page cache. While it cannot hold them, reading around a fault only
-// evicts what is wanted, so that is turned off for all of them. Thread-safe.
+// All mapped files share one page cache. While they do not all fit in it, read-ahead would only
+// evict pages that are in use, so this class turns read-ahead off for all of them. Thread-safe.
 class ReadAhead {
  public:
   static ReadAhead& instance() {
@@ -92,8 +92,8 @@ class ReadAhead {
   }
 
  private:
-  bool is_off() const { return total_bytes_ > cacheable_bytes_; }
-  void set_total(uint64_t bytes) {
+  bool is_off() const ZG_REQUIRES(mutex_) { return total_bytes_ > cacheable_bytes_; }
+  void set_total(uint64_t bytes) ZG_REQUIRES(mutex_) {
     const bool was_off = is_off();
     total_bytes_ = bytes;
     if (is_off() == was_off) return;
@@ -104,8 +104,8 @@ class ReadAhead {
 
   const uint64_t cacheable_bytes_ = available_memory_bytes() / 2;
   Mutex mutex_;
-  std::map<void*, size_t> mappings_;
-  uint64_t total_bytes_ = 0;
+  std::map<void*, size_t> mappings_ ZG_GUARDED_BY(mutex_);
+  uint64_t total_bytes_ ZG_GUARDED_BY(mutex_) = 0;
 };
 
 class LocalMappedFile final : public MappedFile {

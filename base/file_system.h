@@ -6,8 +6,8 @@
 #include <string_view>
 #include <vector>
 
-// Everything that a database does to its files, so that tests can fail each step and lose power.
-// Failures throw an Error that names the path.
+// A database reaches its files only through these interfaces, so that tests can make any step fail
+// and can simulate a power cut. Failures throw an Error that names the path.
 namespace zipgraph {
 
 class WritableFile {
@@ -22,32 +22,32 @@ class WritableFile {
   virtual void sync() = 0;
 };
 
-// A file's bytes, aligned to 8. They outlive the file's name.
+// A file's bytes, aligned to 8. They stay readable after the file is removed.
 class MappedFile {
  public:
   virtual ~MappedFile() = default;
   virtual std::string_view bytes() const = 0;
 };
 
-// Held until destroyed, or until the process ends.
+// A lock that is held until this object is destroyed, or until the process ends.
 class FileLock {
  public:
   virtual ~FileLock() = default;
 };
 
-// Safe to use from several threads.
+// Every method is thread-safe.
 class FileSystem {
  public:
   virtual ~FileSystem() = default;
 
   // Opens for appending, creating the file if needed.
   virtual std::unique_ptr<WritableFile> open(const std::string& path) = 0;
-  // Only for files that no longer change.
+  // Maps a file, which must not change afterwards.
   virtual std::unique_ptr<MappedFile> map(const std::string& path) = 0;
   virtual std::string read(const std::string& path, uint64_t offset) = 0;
 
   virtual bool exists(const std::string& path) = 0;
-  // The names in a directory, sorted.
+  // Returns the names in a directory, sorted.
   virtual std::vector<std::string> list(const std::string& directory) = 0;
   virtual void create_directory(const std::string& path) = 0;
   // Atomically replaces `to`.
@@ -55,7 +55,7 @@ class FileSystem {
   // Removes a file or an empty directory, if it is there.
   virtual void remove(const std::string& path) = 0;
   virtual void sync_directory(const std::string& path) = 0;
-  // Null when someone else holds the directory's lock.
+  // Returns null if someone else holds the directory's lock.
   virtual std::unique_ptr<FileLock> try_lock(const std::string& directory) = 0;
 };
 

@@ -93,22 +93,6 @@ class Converter {
 
 }  // namespace
 
-const Json* Json::find(std::string_view key) const {
-  if (const auto* members = get_if<JsonObject>()) {
-    for (const JsonMember& member : *members) {
-      if (member.key == key) return &member.value;
-    }
-  }
-  return nullptr;
-}
-
-std::string_view Json::describe() const {
-  static constexpr std::array<std::string_view, 8> kNames = {
-      "null",    "a boolean", "an integer", "an integer beyond int64",
-      "a float", "a string",  "a list",     "an object"};
-  return kNames.at(index());
-}
-
 std::string id_from_json(const Json& json, std::string_view what) {
   if (const auto* text = json.get_if<std::string>()) return *text;
   if (const auto* integer = json.get_if<int64_t>()) return std::to_string(*integer);

@@ -21,7 +21,8 @@ void refuse_repeated_keys(const JsonObject& object) {
   }
 }
 
-// The library's message, less its prefix and the input that it echoes, which may be of any size.
+// Returns the library's message without its prefix and the input that it echoes, which may be of
+// any size.
 std::string_view reason_of(std::string_view message) {
   if (message.find("out_of_range") < message.find(']')) return "the number is too large";
   if (const size_t dash = message.find(" - "); dash != std::string_view::npos) {
@@ -102,7 +103,7 @@ class Builder {
 
   JsonLimits limits_;
   Json root_;
-  std::vector<Json*> open_;  // Only the innermost grows, so the others' addresses hold.
+  std::vector<Json*> open_;  // Only the innermost grows, so the others do not move.
   size_t values_ = 0;
 };
 

@@ -6,7 +6,7 @@
 
 #include "base/base64.h"
 #include "base/calendar.h"
-#include "base/json.h"
+#include "base/json_tree.h"
 #include "base/names.h"
 
 namespace zipgraph {
@@ -20,14 +20,14 @@ bool is_plain(uint64_t word) {
   return ((word | borrows) & kOnes * 0x80) == 0;
 }
 
-// The last few bytes of a text, among spaces.
+// Returns the last few bytes of a text as a word that is padded with spaces.
 uint64_t short_word(std::string_view rest) {
   uint64_t word = 0x2020202020202020;
   for (const char byte : rest) word = word << 8 | static_cast<unsigned char>(byte);
   return word;
 }
 
-// How many leading bytes need no escape.
+// Counts the leading bytes that need no escape.
 size_t literal_length(std::string_view text) {
   size_t at = 0;
   while (at < text.size()) {

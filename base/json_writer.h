@@ -35,11 +35,11 @@ class JsonWriter {
     char digits[20];
     return raw({digits, std::to_chars(digits, digits + sizeof digits, value).ptr});
   }
-  // The shortest text that reads back as the same float, never as an integer.
+  // Writes the shortest text that reads back as the same float, and never as an integer.
   JsonWriter& real(double value);
   // Bytes that are not UTF-8 become U+FFFD. Names and values never hold any.
   JsonWriter& string(std::string_view text);
-  // Text that is one JSON value already.
+  // Appends text that is already one JSON value.
   JsonWriter& raw(std::string_view text) {
     if (needs_comma_) out_ += ',';
     out_ += text;
@@ -52,7 +52,7 @@ class JsonWriter {
   JsonWriter& properties(const Properties& properties);
   JsonWriter& node(const Node& node) { return begin_object().node_members(node).end_object(); }
   JsonWriter& edge(const Edge& edge) { return begin_object().edge_members(edge).end_object(); }
-  // Without the braces, so that more members can follow.
+  // These two leave out the braces, so that more members can follow.
   JsonWriter& node_members(const Node& node);
   JsonWriter& edge_members(const Edge& edge);
 

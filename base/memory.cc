@@ -9,7 +9,8 @@
 namespace zipgraph {
 namespace {
 
-// The lowest limit from `group` up to the top. A file that is missing, or says "max", sets none.
+// Returns the lowest limit of `group` and its ancestors. A file that is missing, or says "max",
+// sets none.
 uint64_t lowest_limit(const std::string& mount, std::string group, const std::string& file) {
   uint64_t lowest = UINT64_MAX;
   for (;; group.erase(group.rfind('/'))) {

@@ -6,8 +6,8 @@
 
 namespace zipgraph {
 
-// The machine's memory, or less if this process's control group, or one above it, says so. Tests
-// give a `root` that holds their own proc/ and sys/.
+// Returns the machine's memory, or the lowest limit of this process's control group and its
+// ancestors if that is less. Tests give a `root` that holds their own proc/ and sys/.
 uint64_t available_memory_bytes(const std::string& root = "");
 
 // Tells the kernel that these mapped bytes are about to be read in order.

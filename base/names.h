@@ -5,14 +5,12 @@
 #include <string>
 #include <string_view>
 
+#include "base/utf8.h"
+
 // The rules for ids, labels, types and keys, and the one total order of ids.
 namespace zipgraph {
 
 inline constexpr size_t kMaxNameBytes = 1024;
-
-// The length of the well-formed UTF-8 sequence that `text` starts with, or 0 if there is none.
-size_t utf8_length(std::string_view text);
-bool is_utf8(std::string_view text);
 
 enum class NameKind { id, label, type, key };
 
@@ -20,8 +18,9 @@ enum class NameKind { id, label, type, key };
 // "." or "..", which HTTP clients rewrite.
 void check_name(NameKind kind, std::string_view name);
 
-// An id as a text prefix and a trailing integer: the longest run of up to 20 final digits whose
-// value fits 64 bits. The members are in the order in which ids sort: a < a7 < a07 < a10 < b.
+// An id split into a text prefix and a trailing integer, which is the longest run of up to 20 final
+// digits whose value fits 64 bits. The members are in the order in which ids sort: a < a7 < a07 <
+// a10 < b.
 struct IdParts {
   std::string_view prefix;
   uint64_t integer = 0;

@@ -39,7 +39,7 @@ struct Range {
   bool operator==(const Range&) const = default;
 };
 
-// The absence of a position or number.
+// Stands for a position or number that is absent.
 inline constexpr uint64_t kNone = ~uint64_t{0};
 
 template <typename T>
@@ -56,7 +56,8 @@ ZG_PORTABLE constexpr uint64_t divide_up(uint64_t dividend, uint64_t divisor) {
   return (dividend + divisor - 1) / divisor;
 }
 
-// The first position in `range` at which `is_before` is false. It must be true, then false.
+// Returns the first position in `range` at which `is_before` is false. The predicate must be true
+// for a prefix of the range, and false for the rest.
 #ifdef __CUDACC__
 #pragma nv_exec_check_disable  // Host code passes host lambdas.
 #endif

@@ -47,7 +47,7 @@ std::string encode_record(std::span<const std::string> labels, const Properties&
 Field read_field(ByteReader& record);
 Value value_of(const Field& field);
 
-// The labels and properties of `record`, in a node with no id.
+// Returns the labels and properties of `record`, as a node with no id.
 Node decode_record(std::string_view record);
 
 }  // namespace zipgraph

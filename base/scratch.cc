@@ -23,7 +23,8 @@ void* checked_mapping(void* address, size_t bytes) {
 
 void* remap(void* address, size_t old_bytes, size_t bytes) {
 #ifdef __SANITIZE_THREAD__
-  // It does not see mremap, and forgets who used some addresses before only when they are mapped.
+  // ThreadSanitizer does not see mremap, and forgets earlier accesses to an address only when that
+  // is mapped again.
   void* place = ::mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
   return ::mremap(address, old_bytes, bytes, MREMAP_MAYMOVE | MREMAP_FIXED,
                   checked_mapping(place, bytes));
@@ -81,7 +82,7 @@ void ScratchBuffer::spill(size_t bytes) {
   *this = std::move(on_disk);
 }
 
-// Takes the disk space now, since a full disk met through a mapping is a SIGBUS.
+// Takes the disk space now, since writing through a mapping to a full disk raises SIGBUS.
 void ScratchBuffer::allocate_file(const Descriptor& file, size_t from, size_t to) {
   const int error =
       ::posix_fallocate(file.get(), static_cast<off_t>(from), static_cast<off_t>(to - from));

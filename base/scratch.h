@@ -15,14 +15,15 @@ namespace zipgraph {
 
 // Working memory that spills to disk. Its buffers are anonymous memory while together they fit
 // `memory_bytes`; one that would not fit moves to a mapped, nameless file in `directory`, which the
-// kernel pages out and which vanishes with the process. Outlives its buffers. Thread-safe.
+// kernel pages out and which vanishes with the process. The space must outlive its buffers.
+// Thread-safe.
 class ScratchSpace {
  public:
   ScratchSpace(std::string directory, uint64_t memory_bytes)
       : directory_(std::move(directory)), memory_bytes_(memory_bytes) {}
 
   uint64_t memory_bytes() const { return memory_bytes_; }
-  uint64_t spilled_bytes() const { return spilled_bytes_; }  // Ever, not just now.
+  uint64_t spilled_bytes() const { return spilled_bytes_; }  // The total since construction.
 
  private:
   friend class ScratchBuffer;

@@ -5,7 +5,8 @@
 
 namespace zipgraph {
 
-// Takes `text` up to the first separator, which it drops, or else all of it.
+// Removes and returns the start of `text` up to the first separator, or all of it if there is none.
+// The separator is removed too.
 inline std::string_view take_until(std::string_view& text, char separator) {
   const std::string_view taken = text.substr(0, text.find(separator));
   text.remove_prefix(std::min(taken.size() + 1, text.size()));
@@ -18,7 +19,7 @@ inline std::string_view trim_blanks(std::string_view text, std::string_view blan
   return text.substr(first, text.find_last_not_of(blanks) + 1 - first);
 }
 
-// For ASCII letters only.
+// Ignores the case of ASCII letters only.
 inline bool equals_ignoring_case(std::string_view left, std::string_view right) {
   const auto lower = [](char byte) { return byte >= 'A' && byte <= 'Z' ? byte + 32 : byte; };
   return std::equal(left.begin(), left.end(), right.begin(), right.end(),

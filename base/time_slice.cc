@@ -22,7 +22,7 @@ struct Attributes {
   uint64_t period;
 };
 
-// Returns the old one. The policy and the nice value stay.
+// Returns the previous time slice. The policy and the nice value do not change.
 std::chrono::nanoseconds exchange_slice(std::chrono::nanoseconds length) {
   Attributes attributes = {};
   if (::syscall(SYS_sched_getattr, 0, &attributes, sizeof attributes, 0) != 0 ||

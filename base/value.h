@@ -32,7 +32,7 @@ struct DateTime {
 struct Value;
 using List = std::vector<Value>;
 
-// In the order of Value's alternatives. The numbers are stored in files.
+// The kinds are in the order of Value's alternatives. Their numbers are stored in files.
 enum class ValueKind : uint8_t { boolean, integer, real, date, datetime, string, bytes, list };
 
 std::string_view name_of(ValueKind kind);
@@ -51,7 +51,7 @@ struct Value : std::variant<bool, int64_t, double, Date, DateTime, std::string, 
     return std::get_if<T>(this);
   }
 
-  // Identity, not a filter's `eq`: 1 differs from 1.0, and NaN equals NaN.
+  // Tests for identity, unlike a filter's `eq`: 1 differs from 1.0, and NaN equals NaN.
   bool operator==(const Value& other) const;
 };
 
@@ -86,7 +86,8 @@ struct Edge {
   bool operator==(const Edge&) const = default;
 };
 
-// Throw invalid_request for a bad name, a string that is not UTF-8 or a list nested too deeply.
+// These throw invalid_request for a bad name, a string that is not UTF-8 or a list nested too
+// deeply.
 void check_properties(const Properties& properties);
 void check_node(const Node& node);
 void check_edge(const Edge& edge);

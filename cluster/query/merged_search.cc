@@ -17,7 +17,7 @@ uint64_t share_of(uint64_t wanted, uint32_t shards) {
   return std::min(wanted, wanted / shards + wanted / shards / 4 + 16);
 }
 
-// Items of different shards never tie: parallel edges all belong to their source's.
+// Items of different shards never tie: parallel edges all belong to their source's shard.
 bool is_listed_before(const SearchItem& left, const SearchItem& right) {
   if (const Node* node = std::get_if<Node>(&left.element)) {
     return compare_ids(node->id, std::get<Node>(right.element).id) < 0;
@@ -29,7 +29,7 @@ Properties& properties_of(SearchItem& item) {
   return std::visit([](auto& element) -> Properties& { return element.properties; }, item.element);
 }
 
-// One shard's latest items.
+// The items that were last fetched from one shard.
 template <typename Item>
 struct Run {
   std::vector<Item> items;
@@ -40,7 +40,7 @@ struct Run {
   bool needs_more() const { return is_spent() && !is_last; }
 };
 
-// The run with the first item, or null. None needs more.
+// Returns the run whose next item comes first, or null. Every run must have been refilled.
 template <typename AnyRun, typename Before>
 AnyRun* first_of(std::vector<AnyRun>& runs, Before before) {
   AnyRun* first = nullptr;
@@ -83,7 +83,7 @@ class PageMerge {
     std::vector<ShardTask<Find>> tasks;
     for (uint32_t shard = 0; shard < runs_.size(); ++shard) {
       if (!runs_[shard].needs_more()) continue;
-      // A shard that is asked again has more than its share.
+      // A shard that is asked again has more than its share of the results.
       const uint64_t limit = runs_[shard].items.empty() ? share_of(wanted, runs_.size()) : wanted;
       tasks.push_back({shard, {request_, runs_[shard].next, limit}});
     }
@@ -95,7 +95,7 @@ class PageMerge {
     }
   }
 
-  // Only its shard can place a cursor amid parallel edges.
+  // Only the shard that holds parallel edges can place a cursor among them.
   std::optional<SearchCursor> cursor_at(const PagedRun& run, const SearchItem& previous) const {
     const SearchItem& item = run.items[run.taken];
     if (const Node* node = std::get_if<Node>(&item.element)) return SearchCursor{node->id};
@@ -174,7 +174,7 @@ class SortedMerge final : public query::SortedResults {
     uint64_t bytes = 0;
   };
 
-  // A shard ranks anew each time, so it is asked for as many again as it has given.
+  // A shard sorts again for each request, so each request doubles the items fetched from it.
   void refill(uint64_t wanted) {
     constexpr uint64_t kMostBuffered = uint64_t{1} << 17;
     std::vector<ShardTask<FindSorted>> tasks;

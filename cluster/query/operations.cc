@@ -26,7 +26,7 @@ Request on_own_subject(Request request) {
   return request;
 }
 
-// The records of what read(reader, i) reads, for each i below `count`.
+// Returns as a record the fields that read(reader, i) reads, for each i below `count`.
 template <typename Read>
 std::vector<std::string> read_records(const ShardView& view, const KeyChoice& keys, size_t count,
                                       Read read) {
@@ -49,7 +49,7 @@ Ids ids_of(const ShardView& view, query::NodeSpan nodes) {
   return ids;
 }
 
-// A frontier's live nodes in order of their numbers, and where each one was in it.
+// A frontier's live nodes in order of their numbers, and each one's position in the frontier.
 struct Frontier {
   Frontier(const ShardView& view, const Ids& ids) {
     const std::vector<NodeNumber> numbers = view.snapshot.find(view.context, ids);

@@ -3,8 +3,9 @@
 #include "cluster/rpc/query_wire.h"
 #include "cluster/shards/shard.h"
 
-// The functions that are shipped to shards. Each runs query/'s own operators on one shard, and
-// shows neither stubs nor the mark of a mirror. One that is quick costs no more than a point read.
+// The functions that are shipped to shards. Each runs the operators of query/ on one shard, and
+// hides stubs and the property that marks a mirror (see cluster/shards/shard.h). is_quick() says
+// whether a call costs no more than a point read.
 namespace zipgraph::cluster {
 
 struct ShardView {
@@ -17,7 +18,7 @@ using Ids = std::vector<std::string>;
 
 inline constexpr uint64_t kQuickItems = 128;
 
-// Each node's record, if it exists.
+// Reads each node's record, if the node exists.
 struct ReadRecords {
   Ids ids;
   KeyChoice keys;
@@ -27,7 +28,7 @@ struct ReadRecords {
   std::vector<std::optional<std::string>> run(const ShardView& view) const;
 };
 
-// The edges of each key, from its source's shard.
+// Reads the edges of each key. It runs on the shard of their source.
 struct ReadEdges {
   std::vector<EdgeKey> keys;
 
@@ -91,7 +92,8 @@ struct ExplainSearch {
   query::Plan run(const ShardView& view) const;
 };
 
-// With `steps`, nodes from which none of them leads may be left out.
+// Lists the nodes that a selector chooses. With `steps`, it may leave out nodes that have no edge
+// for any of those steps.
 struct Select {
   query::Selector selector;
   std::optional<std::vector<query::Step>> steps;
@@ -100,7 +102,7 @@ struct Select {
   Ids run(const ShardView& view) const;
 };
 
-// The distinct nodes that one step leads to from a frontier.
+// Lists the distinct nodes that one step leads to from a frontier.
 struct Reach {
   Ids frontier;
   query::Step step;
@@ -115,7 +117,7 @@ struct Expansion {
     std::string type;
     std::vector<uint32_t> origins;     // Positions in the frontier.
     std::vector<uint32_t> ends;        // Positions in `ends`.
-    std::vector<std::string> records;  // With the weight alone; none if no weight was asked for.
+    std::vector<std::string> records;  // Each holds only the weight. Empty without a weight.
 
     static constexpr size_t kMembers = 4;
   };
@@ -126,7 +128,7 @@ struct Expansion {
   static constexpr size_t kMembers = 2;
 };
 
-// The edges that one step follows from a frontier.
+// Lists the edges that one step follows from a frontier.
 struct Expand {
   Ids frontier;
   query::Step step;
@@ -137,7 +139,7 @@ struct Expand {
   Expansion run(const ShardView& view) const;
 };
 
-// The stubs that the subject's edges lead to.
+// Lists the stubs that the subject's edges lead to.
 struct ListStubTargets {
   query::Subject subject;
 
@@ -145,7 +147,8 @@ struct ListStubTargets {
   Ids run(const ShardView& view) const;
 };
 
-// query::tally_groups(), with records for the stubs whose properties it reads.
+// Runs query::tally_groups(). `stubs` has the id and record of each stub whose properties that
+// reads.
 struct Tally {
   query::Aggregate aggregate;
   std::vector<std::pair<std::string, std::string>> stubs;
@@ -173,15 +176,15 @@ struct Summarise {
   query::Summary run(const ShardView& view) const;
 };
 
-// The order is part of the protocol.
+// The order of the alternatives is part of the protocol.
 using Operation = std::variant<ReadRecords, ReadEdges, CountEdges, ListEdges, Find, FindSorted,
                                Count, ExplainSearch, Select, Reach, Expand, ListStubTargets, Tally,
                                ExplainAggregate, ReadSchema, Summarise>;
 
 std::string encode_operation(const Operation& operation);
 bool is_quick(const Operation& operation);
-// Takes an encoded operation, and returns its encoded result. `pending` are effects that the
-// snapshot lacks and the operation is to see.
+// Takes an encoded operation, and returns its encoded result. The operation sees the snapshot with
+// the effects in `pending` applied.
 std::string run_operation(std::string_view operation, std::string_view pending,
                           const ShardView& view);
 

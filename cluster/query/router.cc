@@ -6,7 +6,7 @@
 namespace zipgraph::cluster {
 namespace {
 
-// Another replica may not have this trouble. Any other error is the query's own.
+// Whether another replica might succeed after this error. Any other error is the query's own.
 bool is_the_replicas(ErrorCode code) {
   return code == ErrorCode::unavailable || code == ErrorCode::conflict ||
          code == ErrorCode::internal;
@@ -21,7 +21,7 @@ uint64_t milliseconds_left(const Budget& budget) {
 
 }  // namespace
 
-// One call of Shards::ship().
+// Carries out one call of Shards::ship().
 class Router::Delivery {
  public:
   Delivery(Router& router, const State& state, const ClusterState& first_cluster_state,
@@ -62,7 +62,7 @@ class Router::Delivery {
     std::vector<size_t> jobs;
   };
 
-  // Returns the jobs that none could do.
+  // Returns the jobs that no replica could do.
   std::vector<size_t> try_all_replicas(std::vector<size_t> waiting) {
     std::vector<size_t> stuck;
     while (!waiting.empty()) {
@@ -76,7 +76,7 @@ class Router::Delivery {
     return stuck;
   }
 
-  // A server that has given the shard away since the query began still has its states.
+  // A server that has given the shard away since the query began still has its snapshots.
   bool assign(size_t job, std::map<ServerId, Load>& loads) {
     const ServerId self = router_.membership_.id();
     std::optional<std::tuple<bool, uint64_t, bool, uint64_t, ServerId, const Member*>> best;

@@ -7,7 +7,7 @@
 namespace zipgraph::cluster {
 
 struct ShardReply {
-  uint64_t queue = 0;  // The other shipments that the server has in hand.
+  uint64_t queue = 0;  // How many other requests the server is working on.
   std::vector<JobResult> outcomes;
 
   static constexpr size_t kMembers = 2;
@@ -23,13 +23,13 @@ class Router {
   struct State {
     uint64_t position = 0;
     std::string pending;
-    // What it is if no replica keeps the position.
+    // The error to throw if no replica keeps the position any more.
     ErrorCode when_gone = ErrorCode::unavailable;
   };
-  // They pin the position, and must not outlive this.
+  // The returned shards pin the position, and must not outlive the router.
   std::shared_ptr<const Shards> shards_at(State state);
 
-  // Counts a shipment as in hand on this server while it lives.
+  // Adds one request to this server's queue length for as long as it lives.
   class InFlightRequest {
    public:
     explicit InFlightRequest(Router& router) : queue_(router.queue_) { ++queue_; }

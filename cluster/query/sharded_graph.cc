@@ -93,7 +93,7 @@ class ShardedGraph final : public query::Graph {
     for (uint32_t shard = 0; shard < shards_->count(); ++shard) tasks.push_back({shard, {request}});
     Reservation memory(context.budget);
     if (const std::vector<std::string> keys = target_keys(request); !keys.empty()) {
-      // An edge is with its source, so only its target's properties may be elsewhere.
+      // An edge is stored with its source, so only its target's properties may be elsewhere.
       std::vector<Ids> stubs = shards_->ask_all(context, ListStubTargets{request.subject});
       for (auto& [shard, tally] : tasks) {
         const auto records = shards_->records(context, stubs[shard], keys);

@@ -14,8 +14,9 @@ using query::PatternGraph;
 using Atom = PatternGraph::Atom;
 using Nodes = Subgraph::Nodes;
 
-// Semi-joins across the shards, outwards from the most selective variable. They leave each variable
-// a superset of the nodes that it can take, and in the subgraph every walk from those.
+// Runs semi-joins across the shards, outwards from the most selective variable. They leave each
+// variable a superset of the nodes that it can take, and gather every walk from those nodes into
+// the subgraph.
 class Reduction {
  public:
   Reduction(const Shards& shards, Subgraph& subgraph, const query::Conjunction& conjunction)
@@ -74,7 +75,8 @@ class Reduction {
                         .with("nodes", static_cast<int64_t>(size_of(to))));
   }
 
-  // Returns whether there was one. A negated atom's own variable is left to that atom.
+  // Returns whether any variable was left to bind. A negated atom's own variable is left to that
+  // atom.
   bool bind_another(const std::vector<Atom>& atoms) {
     std::optional<std::pair<uint64_t, uint32_t>> best;
     for (uint32_t variable = 0; variable < domains.size(); ++variable) {

@@ -11,7 +11,7 @@ namespace {
 using Nodes = Subgraph::Nodes;
 using Result = query::PathQuery::Result;
 
-// End nodes that are searched for from the start need only frontiers. Anything else gathers the
+// A forward search for end nodes exchanges only frontiers. Any other query gathers the
 // edges that it meets, and is answered from those.
 class ShardedPaths final : public query::PathResults {
  public:
@@ -121,7 +121,8 @@ class ShardedPaths final : public query::PathResults {
     return *local_;
   }
 
-  // A gathered edge has only its weight, if that. Any of its parallels with the same will do.
+  // A gathered edge has only its weight, if that. Any parallel edge with the same weight can stand
+  // for it.
   Edge stored_form(const Edge& gathered, const std::vector<Edge>& parallel) const {
     const auto found = std::ranges::find_if(parallel, [&](const Edge& edge) {
       const auto is_shared = [&](const auto& property) {

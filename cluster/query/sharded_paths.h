@@ -4,7 +4,7 @@
 
 namespace zipgraph::cluster {
 
-// `shards` outlive it.
+// Runs a path query across all shards. `shards` must outlive the results.
 std::unique_ptr<query::PathResults> sharded_paths(const Shards& shards, const gpu::Context& context,
                                                   query::PathQuery query, KeyChoice keys);
 

@@ -98,7 +98,8 @@ uint64_t expected_nodes(const Shards& shards, const gpu::Context& context,
                         const query::Selector& selector) {
   if (selector.ids) return selector.ids->size();
   if (selector.is_everything()) return kNone;
-  // Hashing makes one shard a fair sample. If it fails, the query may not even need it.
+  // Hashing makes one shard a fair sample. Its failure is ignored, since the query may not need
+  // that shard.
   const JobResult sample =
       shards.try_each<Count>(context, {{0, {{.where = selector.condition}}}})[0];
   return sample.error ? kNone - 1 : (sample.result<uint64_t>() + 1) * shards.count();

@@ -19,11 +19,11 @@ class ShardedTraversal {
 
   ShardedTraversal(Subgraph& graph, const query::Path& path);
 
-  // A superset of the selector's nodes from which a walk starts.
+  // Returns a superset of the selector's nodes from which a walk starts.
   Nodes origins(const query::Selector& selector);
   // Returns the nodes at which walks end.
   Nodes run(Nodes origins, const Rules& rules);
-  // The nodes that walks were let through, if `through` is not everything.
+  // Returns the nodes that passed `through`. It is filled only if `through` excludes something.
   const Nodes& passed() const { return passed_; }
 
  private:
@@ -40,7 +40,7 @@ class ShardedTraversal {
   Reservation memory_;
 };
 
-// How many nodes a selector is taken to choose, to decide where a search starts.
+// Estimates how many nodes a selector chooses, which decides the end at which a search starts.
 uint64_t expected_nodes(const Shards& shards, const gpu::Context& context,
                         const query::Selector& selector);
 

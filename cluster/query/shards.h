@@ -21,7 +21,7 @@ struct JobResult {
 
   static constexpr size_t kMembers = 2;
 
-  // Throws the error.
+  // Decodes the result, or throws the error if there is one.
   template <typename Result>
   Result result() const {
     if (error) throw Error(*error, bytes);
@@ -32,7 +32,7 @@ struct JobResult {
 template <typename Function>
 using ResultOf = decltype(std::declval<Function>().run(std::declval<ShardView>()));
 
-// A function for one shard. `Function` is one of Operation's.
+// A function for one shard. `Function` is an alternative of Operation.
 template <typename Function>
 using ShardTask = std::pair<uint32_t, Function>;
 
@@ -44,7 +44,7 @@ class Shards {
   virtual uint32_t count() const = 0;
   uint32_t owner_of(std::string_view id) const { return shard_of(id, count()); }
 
-  // Runs the jobs side by side, each on one replica. One that fails leaves the others alone.
+  // Runs the jobs side by side, each on one replica. A job's failure does not affect the others.
   virtual std::vector<JobResult> ship(const gpu::Context& context, std::span<const ShardJob> jobs,
                                       bool are_quick) const = 0;
 
@@ -61,7 +61,7 @@ class Shards {
     return ship(context, jobs, are_quick);
   }
 
-  // These throw the first error, so that a part is never taken for the whole.
+  // These throw the first error, so that a partial result is never taken for a whole one.
   template <typename Function>
   std::vector<ResultOf<Function>> ask_each(const gpu::Context& context,
                                            std::vector<ShardTask<Function>> tasks) const {
@@ -85,11 +85,11 @@ class Shards {
     return ask_each(context, std::move(tasks));
   }
 
-  // Each node's record from its owner, in the order of `ids`.
+  // Fetches each node's record from its shard, in the order of `ids`.
   std::vector<std::optional<std::string>> records(const gpu::Context& context,
                                                   std::span<const std::string> ids,
                                                   const KeyChoice& keys) const;
-  // Likewise each key's edges.
+  // Fetches each key's edges from the shard of its source, in the order of `keys`.
   std::vector<std::vector<Edge>> edges(const gpu::Context& context,
                                        std::span<const EdgeKey> keys) const;
 };

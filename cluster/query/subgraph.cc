@@ -17,7 +17,7 @@ using Nodes = Subgraph::Nodes;
 
 constexpr uint64_t kWaveNodes = uint64_t{1} << 17;
 
-// About what is spent on each, until the segment is built.
+// The approximate memory that a node and an edge take until the segment is built.
 constexpr uint64_t kNodeBytes = 96;
 constexpr uint64_t kExpandedNodeBytes = 80;
 constexpr uint64_t kEdgeBytes = 56;

@@ -20,7 +20,7 @@ class Subgraph {
     const Nodes* frontier;
   };
 
-  // Only edges that pass `restriction` are ever gathered, with no time and no property but
+  // Only edges that pass `restriction` are gathered. They lose their time, and every property but
   // `weight`.
   Subgraph(const Shards& shards, const gpu::Context& context,
            query::EdgeRestriction restriction = {},
@@ -30,24 +30,25 @@ class Subgraph {
   uint64_t size() const { return graph_->ids.size(); }
   Ids ids_of(std::span<const Number> nodes) const;
 
-  // As the operation Select.
+  // Runs the operation Select on the shards.
   Nodes select(const query::Selector& selector,
                const std::optional<std::vector<query::Step>>& steps = std::nullopt);
-  // Those of `nodes` that the selector chooses.
+  // Returns those of `nodes` that the selector chooses.
   Nodes narrow(Nodes nodes, const query::Selector& selector);
 
-  // For each move, the nodes that it leads to. All frontiers travel to their owners together.
+  // Returns the nodes that each move leads to. All frontiers are sent to their shards at once.
   std::vector<Nodes> reach(std::span<const Move> moves);
-  // The same, and it keeps the edges. No node's are fetched twice for one step.
+  // Does what reach() does, and keeps the edges. A node's edges for one step are fetched only once.
   std::vector<Nodes> expand(std::span<const Move> moves);
 
   void fetch_properties(const Nodes& nodes, const std::vector<std::string>& keys);
 
-  // Uses the rest up. The graph's memory stays reserved while this lives.
+  // Builds a graph of all that was gathered. No other method may be called afterwards, and the
+  // graph's memory stays reserved until this object is destroyed.
   std::shared_ptr<const query::Graph> finish();
 
  private:
-  // Some of one frontier, all with one owner.
+  // The nodes of one frontier that belong to one shard.
   struct Part {
     size_t move;
     uint32_t shard;

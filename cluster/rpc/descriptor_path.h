@@ -6,7 +6,7 @@
 
 namespace zipgraph::cluster {
 
-// Opens the same file again, even one that has no name.
+// Returns a path that opens the same file again, even if the file has no name.
 inline std::string descriptor_path(const Descriptor& file) {
   return "/proc/self/fd/" + std::to_string(file.get());
 }

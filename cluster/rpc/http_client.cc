@@ -88,7 +88,7 @@ struct HttpClient::Calls::Call {
   int times_sent = 0;
   std::exception_ptr failure;
   std::array<char, CURL_ERROR_SIZE> message{};
-  // Null once the call has ended.
+  // It is null once the call has ended.
   std::unique_ptr<CURL, void (*)(CURL*)> handle{allocated(curl_easy_init()), curl_easy_cleanup};
 };
 

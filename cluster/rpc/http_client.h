@@ -12,7 +12,7 @@
 
 namespace zipgraph::cluster {
 
-// Throws invalid_request unless it is like http://host:port or https://host:port.
+// Throws invalid_request unless `url` has the form http://host:port or https://host:port.
 void check_url(const std::string& url);
 
 struct Traffic {
@@ -20,24 +20,26 @@ struct Traffic {
   uint64_t bytes = 0;  // Of bodies, both ways.
 };
 
-// POSTs over kept connections, by libcurl. It follows no redirect and uses no proxy. Thread-safe.
+// Sends POST requests over kept-alive connections, through libcurl. It follows no redirect and uses
+// no proxy. Thread-safe.
 class HttpClient {
  public:
   struct Reply {
     long status = 0;   // 0 if no whole reply came.
-    std::string body;  // Or else why not.
+    std::string body;  // With status 0, the reason.
     // libcurl sends a request again if a kept connection ends before any reply.
     int times_sent = 0;
   };
-  // Takes the body of a 200 piece by piece. What it throws ends the call, and wait() rethrows it.
+  // Receives the body of a 200 reply as it arrives. An exception from it ends the call, and wait()
+  // rethrows that.
   using Sink = std::function<void(std::string_view)>;
 
   // `headers` are whole lines.
   HttpClient(TlsFiles tls, const std::vector<std::string>& headers);
   ~HttpClient();
 
-  // Calls that run side by side, on the thread that waits for them. Those that are unfinished when
-  // it is destroyed are cut off, which cancels their work at the other end.
+  // A set of calls that run concurrently, on the thread that waits for them. Destroying the set
+  // closes its unfinished calls, which cancels their work at the other end.
   class Calls;
 
   Reply post(const std::string& url, std::string body, std::chrono::milliseconds timeout);
@@ -50,7 +52,7 @@ class HttpClient {
   const TlsFiles tls_;
   std::unique_ptr<Headers> headers_;
   Mutex mutex_;
-  std::vector<std::unique_ptr<Connections>> idle_;
+  std::vector<std::unique_ptr<Connections>> idle_ ZG_GUARDED_BY(mutex_);
   std::atomic<uint64_t> requests_ = 0;
   std::atomic<uint64_t> bytes_ = 0;
 };
@@ -61,13 +63,13 @@ class HttpClient::Calls {
   Calls(const Calls&) = delete;
   ~Calls();
 
-  // Returns the call's number. A timeout of 0 is none.
+  // Returns the call's number. A timeout of 0 means no timeout.
   size_t start(const std::string& url, std::string body, std::chrono::milliseconds timeout = {},
                Sink sink = {});
-  // Returns after `most`, or as soon as a call has ended or moved on.
+  // Returns after `most`, or as soon as a call has ended or made progress.
   void wait(std::chrono::milliseconds most);
   void cancel(size_t call, std::string reason);
-  // Null while it runs.
+  // Returns null while the call is running.
   Reply* reply(size_t call);
 
  private:

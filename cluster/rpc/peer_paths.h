@@ -4,8 +4,9 @@
 
 namespace zipgraph::cluster {
 
-// What servers ask of each other, each a POST in the form of cluster/rpc/wire.h. The number changes
-// with any message, so that releases that differ refuse each other rather than misread.
+// The paths on which servers call each other. Each takes a POST in the encoding of
+// cluster/rpc/wire.h. The version number changes whenever a message does, so that incompatible
+// releases refuse each other instead of misreading.
 inline constexpr std::string_view kPingPath = "/peer/1/ping";
 inline constexpr std::string_view kShipPath = "/peer/1/ship";
 inline constexpr std::string_view kCopyPath = "/peer/1/copy";

@@ -49,7 +49,7 @@ void Peers::exchange(std::string_view path, std::span<Call> calls, const Budget&
   }
 }
 
-// A server that is paused or cut off closes no connection, and one that is busy looks the same.
+// A server that is paused or cut off closes no connection, so only a ping tells it from a busy one.
 void Peers::wait_for(HttpClient::Calls& running, std::span<Call> calls, const Budget& budget) {
   struct Probe {
     Clock::time_point due = Clock::now() + kPingPeriod;

@@ -6,7 +6,7 @@
 
 namespace zipgraph::cluster {
 
-// Calls to other servers, and how busy each seems. Thread-safe.
+// Makes calls to other servers, and tracks how busy each one seems. Thread-safe.
 class Peers {
  public:
   struct Call {
@@ -16,7 +16,7 @@ class Peers {
     HttpClient::Sink sink;
     HttpClient::Reply reply;
 
-    // Why there is no answer, if so.
+    // Returns the reason if the call got no answer.
     std::optional<std::string> failure() const;
   };
 
@@ -27,8 +27,8 @@ class Peers {
   void exchange(std::string_view path, std::span<Call> calls, const Budget& budget,
                 const std::function<void()>& meanwhile = {});
 
-  // The calls that this server has waiting there, and the others that it last reported. It is very
-  // long for a server that has just failed.
+  // Estimates a server's queue, as our calls that wait there plus the length that it last reported.
+  // A server that has just failed gets a very large estimate.
   uint64_t queue_of(ServerId server) const;
   void report_queue(ServerId server, uint64_t length);
   void suspect(ServerId server);
@@ -48,7 +48,7 @@ class Peers {
 
   HttpClient client_;
   mutable Mutex mutex_;
-  std::map<ServerId, Load> loads_;
+  std::map<ServerId, Load> loads_ ZG_GUARDED_BY(mutex_);
 };
 
 }  // namespace zipgraph::cluster

@@ -11,12 +11,12 @@
 #include "base/bytes.h"
 #include "base/record.h"
 
-// Structs as bytes, between servers and in etcd. A struct is its members in order; an integer or an
-// enum is a varint; a string, vector or map starts with its size; an optional or a variant starts
-// with which case it is.
+// Encodes structs as bytes, for messages between servers and for values in etcd. A struct is its
+// members in order; an integer or an enum is a varint; a string, vector or map starts with its
+// size; an optional or a variant starts with which case it is.
 namespace zipgraph::cluster {
 
-// How many members a struct has. It fails to compile if that is wrong, so none is ever forgotten.
+// How many members a struct has. A wrong number does not compile, so no member is ever left out.
 template <typename T>
 inline constexpr size_t kMembersOf = T::kMembers;
 
@@ -78,7 +78,8 @@ class WireReader : public ByteReader {
     --depth_;
   }
 
-  // Each item takes a byte at least, so no count can ask for much more memory than was sent.
+  // Reads a number of items. Each item takes at least a byte, so no count can ask for much more
+  // memory than was sent.
   uint64_t count() {
     const uint64_t count = varint();
     if (count > rest().size()) malformed();
@@ -165,7 +166,7 @@ std::string encode(const T& value) {
   return out;
 }
 
-// Throws `internal` for bytes that are no T.
+// Throws `internal` if the bytes do not encode a T.
 template <typename T>
 T decode(std::string_view bytes) {
   WireReader in(bytes);
