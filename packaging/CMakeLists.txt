@@ -6,7 +6,8 @@ include(GNUInstallDirs)
 install(TARGETS zipgraph COMPONENT program)
 install(FILES zipgraph.service DESTINATION lib/systemd/system COMPONENT program)
 install(DIRECTORY ../docs DESTINATION ${CMAKE_INSTALL_DOCDIR} COMPONENT program)
-install(FILES ../README.md DESTINATION ${CMAKE_INSTALL_DOCDIR} COMPONENT program OPTIONAL)
+install(FILES ../README.md ../CONTRIBUTING.md ../SECURITY.md DESTINATION ${CMAKE_INSTALL_DOCDIR}
+  COMPONENT program)
 install(FILES ../LICENSE RENAME copyright DESTINATION ${CMAKE_INSTALL_DOCDIR} COMPONENT program)
 # The binary embeds D3, whose licence must go with it.
 install(FILES /usr/share/doc/libjs-d3/copyright RENAME copyright.d3
