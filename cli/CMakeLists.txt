@@ -1,9 +1,6 @@
 find_package(CLI11 REQUIRED)
 pkg_check_modules(icu REQUIRED IMPORTED_TARGET icu-uc)
 
-# The command line does little work of its own, so it is not worth optimising fully.
-add_compile_options(-O1)
-
 zipgraph_module(selftest
   SOURCES
     selftest/sample_graph.cc
@@ -49,6 +46,5 @@ endif()
 zipgraph_share_compile_work(zipgraph zipgraph_base)
 set_target_properties(zipgraph PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 set_source_files_properties(command.cc PROPERTIES
-  SKIP_PRECOMPILE_HEADERS ON
-  COMPILE_OPTIONS -O0 # It runs once, and CLI11 is slow to optimise.
+  COMPILE_OPTIONS -O1 # It runs once, and CLI11 is slow to optimise.
   COMPILE_DEFINITIONS "ZIPGRAPH_DESCRIPTION=\"${PROJECT_DESCRIPTION}\"")
