@@ -114,10 +114,11 @@ bool Coalescer::admit() {
 void Coalescer::serve() {
   while (true) {
     MutexLock lock(mutex_);
-    changed_.wait(lock, [&] { return is_stopping_ || !waiting_.empty(); });
+    changed_.wait(lock, [&]() ZG_REQUIRES(mutex_) { return is_stopping_ || !waiting_.empty(); });
     if (waiting_.empty()) return;
-    changed_.wait_until(lock, due_,
-                        [&] { return is_stopping_ || waiting_.size() >= kMaxBatchReads; });
+    changed_.wait_until(lock, due_, [&]() ZG_REQUIRES(mutex_) {
+      return is_stopping_ || waiting_.size() >= kMaxBatchReads;
+    });
     const std::vector<NodeRead*> reads = std::exchange(waiting_, {});
     const std::vector<net::Scheduler::Wake> wakes = std::exchange(wakes_, {});
     lock.unlock();

@@ -55,13 +55,14 @@ class Coalescer {
 
   Mutex mutex_;
   ConditionVariable changed_;
-  Clock::time_point window_end_;  // Arrivals are counted in windows of max_wait_.
-  uint64_t arrivals_ = 0;
-  bool pays_ = false;
-  Clock::time_point due_;
-  std::vector<NodeRead*> waiting_;
-  std::vector<net::Scheduler::Wake> wakes_;
-  bool is_stopping_ = false;
+  // Arrivals are counted in windows of max_wait_.
+  Clock::time_point window_end_ ZG_GUARDED_BY(mutex_);
+  uint64_t arrivals_ ZG_GUARDED_BY(mutex_) = 0;
+  bool pays_ ZG_GUARDED_BY(mutex_) = false;
+  Clock::time_point due_ ZG_GUARDED_BY(mutex_);
+  std::vector<NodeRead*> waiting_ ZG_GUARDED_BY(mutex_);
+  std::vector<net::Scheduler::Wake> wakes_ ZG_GUARDED_BY(mutex_);
+  bool is_stopping_ ZG_GUARDED_BY(mutex_) = false;
   std::jthread thread_;
 };
 

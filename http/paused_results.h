@@ -57,10 +57,10 @@ class PausedResults {
   std::chrono::milliseconds lifetime_;
   uint64_t memory_bytes_;
   Mutex mutex_;
-  uint64_t next_pin_;
-  std::list<Pin> pins_;  // Both lists end with the most recently used.
-  std::list<Paused> paused_;
-  uint64_t paused_bytes_ = 0;
+  uint64_t next_pin_ ZG_GUARDED_BY(mutex_);
+  std::list<Pin> pins_ ZG_GUARDED_BY(mutex_);  // Both lists end with the most recently used.
+  std::list<Paused> paused_ ZG_GUARDED_BY(mutex_);
+  uint64_t paused_bytes_ ZG_GUARDED_BY(mutex_) = 0;
 };
 
 }  // namespace zipgraph::http

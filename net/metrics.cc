@@ -111,12 +111,12 @@ struct Metrics::State {
   prometheus::Registry registry;
 
   Mutex mutex;
-  std::vector<Figure> figures;
+  std::vector<Figure> figures ZG_GUARDED_BY(mutex);
   // Segments never change, so they are measured once.
-  std::vector<uint64_t> measured_files;
-  std::vector<prometheus::ClientMetric> structures;
+  std::vector<uint64_t> measured_files ZG_GUARDED_BY(mutex);
+  std::vector<prometheus::ClientMetric> structures ZG_GUARDED_BY(mutex);
 
-  void measure(std::span<const Reading> readings) {
+  void measure(std::span<const Reading> readings) ZG_REQUIRES(mutex) {
     std::vector<uint64_t> files;
     for (const Reading& reading : readings) {
       for (const SegmentState& segment : reading.snapshot->segments()) {

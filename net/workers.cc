@@ -40,7 +40,7 @@ size_t Workers::queued() const {
 void Workers::work() {
   MutexLock lock(mutex_);
   while (true) {
-    changed_.wait(lock, [&] { return stopping_ || !queue_.empty(); });
+    changed_.wait(lock, [&]() ZG_REQUIRES(mutex_) { return stopping_ || !queue_.empty(); });
     if (queue_.empty()) return;
     const Job job = std::move(*queue_.front());
     queue_.pop_front();

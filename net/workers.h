@@ -30,10 +30,10 @@ class Workers {
 
   mutable Mutex mutex_;
   ConditionVariable changed_;
-  std::deque<Job*> queue_;
-  size_t max_queued_;
-  size_t free_threads_;
-  bool stopping_ = false;
+  std::deque<Job*> queue_ ZG_GUARDED_BY(mutex_);
+  const size_t max_queued_;
+  size_t free_threads_ ZG_GUARDED_BY(mutex_);
+  bool stopping_ ZG_GUARDED_BY(mutex_) = false;
   std::vector<std::jthread> threads_;
 };
 

@@ -133,6 +133,7 @@ class Selftest {
     check_lists();
     check_building();
     check_queries();
+    const MutexLock lock(mutex_);
     for (const gpu::ListedKernel& kernel :
          gpu_ != nullptr ? gpu::listed_kernels() : std::vector<gpu::ListedKernel>()) {
       report_.kernels.push_back({kernel.name, launches_[kernel.name]});
@@ -274,7 +275,7 @@ class Selftest {
   std::string directory_;
   SelftestReport report_;
   Mutex mutex_;
-  std::map<std::string, uint64_t> launches_;
+  std::map<std::string, uint64_t> launches_ ZG_GUARDED_BY(mutex_);
 };
 
 }  // namespace

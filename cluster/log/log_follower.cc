@@ -34,7 +34,7 @@ LogHead LogFollower::fresh() {
   MutexLock lock(mutex_);
   const uint64_t round = wanted_round_ = started_round_ + 1;
   wanted_.notify_one();
-  answered_.wait_for(lock, Etcd::kPatience, [&] {
+  answered_.wait_for(lock, Etcd::kPatience, [&]() ZG_REQUIRES(mutex_) {
     return good_round_ >= round ||
            (failed_round_ >= round && Clock::now() > read_at_ + Etcd::kPatience);
   });
@@ -82,7 +82,7 @@ LogHead LogFollower::trimmed() const {
 void LogFollower::run() {
   for (Clock::duration pause = kPeriod;;) {
     MutexLock lock(mutex_);
-    wanted_.wait_for(lock, pause, [&] {
+    wanted_.wait_for(lock, pause, [&]() ZG_REQUIRES(mutex_) {
       return is_stopping_ || wanted_round_ > started_round_ || wanted_position_ > position_;
     });
     if (is_stopping_) return;

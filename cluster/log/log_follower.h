@@ -44,29 +44,29 @@ class LogFollower {
 
   void run();
   bool read_once(uint64_t round);
-  std::string describe_failure() const;
+  std::string describe_failure() const ZG_REQUIRES(mutex_);
 
   const SharedLog& log_;
 
-  Mutex feeding_;  // Guards these two.
-  LogCursor cursor_{0};
-  std::vector<std::shared_ptr<Replica>> replicas_;
+  Mutex feeding_;
+  LogCursor cursor_ ZG_GUARDED_BY(feeding_){0};
+  std::vector<std::shared_ptr<Replica>> replicas_ ZG_GUARDED_BY(feeding_);
 
   mutable Mutex mutex_;
   ConditionVariable wanted_;
   ConditionVariable answered_;
-  LogHead head_;
-  LogHead trimmed_;
-  uint64_t position_ = 0;
-  Clock::time_point read_at_;  // When the last good reading began.
+  LogHead head_ ZG_GUARDED_BY(mutex_);
+  LogHead trimmed_ ZG_GUARDED_BY(mutex_);
+  uint64_t position_ ZG_GUARDED_BY(mutex_) = 0;
+  Clock::time_point read_at_ ZG_GUARDED_BY(mutex_);  // When the last good reading began.
   // Readings are numbered. A caller of fresh() needs one that starts after it came.
-  uint64_t started_round_ = 0;
-  uint64_t good_round_ = 0;
-  uint64_t failed_round_ = 0;
-  uint64_t wanted_round_ = 0;
-  uint64_t wanted_position_ = 0;
-  std::string failure_;  // Of the last reading.
-  bool is_stopping_ = false;
+  uint64_t started_round_ ZG_GUARDED_BY(mutex_) = 0;
+  uint64_t good_round_ ZG_GUARDED_BY(mutex_) = 0;
+  uint64_t failed_round_ ZG_GUARDED_BY(mutex_) = 0;
+  uint64_t wanted_round_ ZG_GUARDED_BY(mutex_) = 0;
+  uint64_t wanted_position_ ZG_GUARDED_BY(mutex_) = 0;
+  std::string failure_ ZG_GUARDED_BY(mutex_);  // Of the last reading.
+  bool is_stopping_ ZG_GUARDED_BY(mutex_) = false;
   std::atomic<bool> is_distrusted_ = false;
   std::jthread thread_;
 };

@@ -95,7 +95,7 @@ std::vector<uint64_t> Membership::lasting_pins() {
   return positions;
 }
 
-// Returns whether the transaction's conditions held. `publishing_` is locked.
+// Returns whether the transaction's conditions held.
 bool Membership::publish(Etcd::Transaction transaction) {
   own_.floor = std::min(floor_, follower_.position());
   own_.pins = lasting_pins();

@@ -47,7 +47,7 @@ class Membership {
 
   std::string key_of(std::string_view name) const { return joined_.prefix + std::string(name); }
   std::vector<uint64_t> lasting_pins();
-  bool publish(Etcd::Transaction transaction = {});
+  bool publish(Etcd::Transaction transaction = {}) ZG_REQUIRES(publishing_);
   void beat();
   void govern();
 
@@ -58,15 +58,15 @@ class Membership {
   const std::chrono::seconds lease_lifetime_;
   const std::string url_;
 
-  mutable Mutex mutex_;  // Guards these two.
-  std::shared_ptr<const ClusterState> cluster_state_;
-  std::map<uint64_t, Pinned> pins_;
+  mutable Mutex mutex_;
+  std::shared_ptr<const ClusterState> cluster_state_ ZG_GUARDED_BY(mutex_);
+  std::map<uint64_t, Pinned> pins_ ZG_GUARDED_BY(mutex_);
 
-  Mutex publishing_;  // Guards these four.
-  Member own_;
-  uint64_t floor_ = kNone;
-  std::optional<Member> published_;
-  int64_t lease_ = 0;
+  Mutex publishing_;
+  Member own_ ZG_GUARDED_BY(publishing_);
+  uint64_t floor_ ZG_GUARDED_BY(publishing_) = kNone;
+  std::optional<Member> published_ ZG_GUARDED_BY(publishing_);
+  int64_t lease_ ZG_GUARDED_BY(publishing_) = 0;
 
   // The governing thread's.
   Clock::time_point next_trim_;

@@ -17,7 +17,7 @@ class Periodic {
   Periodic(std::chrono::milliseconds pause, std::function<void()> step,
            std::function<void(std::string_view)> warn)
       : thread_([=, step = std::move(step), warn = std::move(warn)](const std::stop_token& stop) {
-          std::mutex mutex;
+          std::mutex mutex;  // Guards nothing: the interruptible wait below needs a lock.
           std::condition_variable_any never;
           std::unique_lock lock(mutex);
           for (std::string last; !stop.stop_requested();

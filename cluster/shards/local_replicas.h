@@ -44,7 +44,7 @@ class LocalReplicas {
   LogFollower& follower_;
   const uint32_t shard_count_;
   mutable Mutex mutex_;
-  std::multimap<uint32_t, std::shared_ptr<Replica>> replicas_;
+  std::multimap<uint32_t, std::shared_ptr<Replica>> replicas_ ZG_GUARDED_BY(mutex_);
 };
 
 }  // namespace zipgraph::cluster

@@ -27,7 +27,6 @@ void Replica::offer(const std::shared_ptr<const LogBatch>& batch) {
   changed_.notify_all();
 }
 
-// The lock is held.
 void Replica::submit(const std::shared_ptr<const LogBatch>& batch) {
   const auto write = [this, batch, previous = submitted_](Transaction& transaction) {
     if (position_of(transaction.snapshot()) != previous) {
@@ -79,7 +78,7 @@ bool Replica::is_behind() const {
 
 bool Replica::await(uint64_t position, Clock::duration most) const {
   MutexLock lock(mutex_);
-  const auto is_settled = [&] { return applied() >= position || failure_; };
+  const auto is_settled = [&]() ZG_REQUIRES(mutex_) { return applied() >= position || failure_; };
   return is_settled() || (most > Clock::duration() && changed_.wait_for(lock, most, is_settled));
 }
 
@@ -117,7 +116,8 @@ uint64_t Replica::make_durable() {
   if (!failure_ && pending_.empty() && offered_ > submitted_) {
     const uint64_t wanted = offered_;
     submit(std::make_shared<LogBatch>(wanted));
-    changed_.wait_for(lock, std::chrono::milliseconds(100), [&] { return applied() >= wanted; });
+    changed_.wait_for(lock, std::chrono::milliseconds(100),
+                      [&]() ZG_REQUIRES(mutex_) { return applied() >= wanted; });
   }
   lock.unlock();
   const uint64_t position = position_of(*database->snapshot());
@@ -145,7 +145,7 @@ void Replica::close() {
   fail({ErrorCode::unavailable, "it is closed"});
   std::shared_ptr<Database> database;  // Closed after the lock.
   MutexLock lock(mutex_);
-  changed_.wait(lock, [&] { return pending_.empty(); });
+  changed_.wait(lock, [&]() ZG_REQUIRES(mutex_) { return pending_.empty(); });
   if (!database_) return;
   database = std::move(database_);
   const std::shared_ptr<const Snapshot> last = database->snapshot();

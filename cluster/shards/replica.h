@@ -53,19 +53,20 @@ class Replica {
     Clock::time_point ended;
   };
 
-  void submit(const std::shared_ptr<const LogBatch>& batch);
-  uint64_t applied() const;
+  void submit(const std::shared_ptr<const LogBatch>& batch) ZG_REQUIRES(mutex_);
+  uint64_t applied() const ZG_REQUIRES(mutex_);
 
   const Shard shard_;
   mutable Mutex mutex_;
   mutable ConditionVariable changed_;
-  uint64_t offered_;
-  uint64_t submitted_;  // The position that the database will have once nothing is pending.
-  std::deque<uint64_t> pending_;
-  uint64_t pending_bytes_ = 0;
-  std::deque<State> earlier_;
-  std::optional<Error> failure_;
-  std::shared_ptr<Database> database_;
+  uint64_t offered_ ZG_GUARDED_BY(mutex_);
+  // The position that the database will have once nothing is pending.
+  uint64_t submitted_ ZG_GUARDED_BY(mutex_);
+  std::deque<uint64_t> pending_ ZG_GUARDED_BY(mutex_);
+  uint64_t pending_bytes_ ZG_GUARDED_BY(mutex_) = 0;
+  std::deque<State> earlier_ ZG_GUARDED_BY(mutex_);
+  std::optional<Error> failure_ ZG_GUARDED_BY(mutex_);
+  std::shared_ptr<Database> database_ ZG_GUARDED_BY(mutex_);
 };
 
 }  // namespace zipgraph::cluster

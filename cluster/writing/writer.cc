@@ -52,7 +52,9 @@ void Writer::run() {
   for (std::vector<WriteRequest> group;;) {
     {
       MutexLock lock(mutex_);
-      changed_.wait(lock, [&] { return is_stopping_ || !queue_.empty() || !group.empty(); });
+      changed_.wait(lock, [&]() ZG_REQUIRES(mutex_) {
+        return is_stopping_ || !queue_.empty() || !group.empty();
+      });
       const bool takes_more = group.empty();
       for (size_t reads = 0; takes_more && !queue_.empty() && group.size() < kMostGroupWrites &&
                              reads < kMostGroupReads;

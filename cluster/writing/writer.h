@@ -41,8 +41,8 @@ class Writer {
 
   Mutex mutex_;
   ConditionVariable changed_;
-  std::deque<WriteRequest> queue_;
-  bool is_stopping_ = false;
+  std::deque<WriteRequest> queue_ ZG_GUARDED_BY(mutex_);
+  bool is_stopping_ ZG_GUARDED_BY(mutex_) = false;
   std::jthread thread_;
 };
 

@@ -92,7 +92,9 @@ void LayerManager::run() {
       periods = kPeriodsAfterFailure;
     }
     MutexLock lock(mutex_);
-    if (stop_.wait_for(lock, periods * options_.layer_period, [&] { return stopping_; })) return;
+    if (stop_.wait_for(lock, periods * options_.layer_period,
+                       [&]() ZG_REQUIRES(mutex_) { return stopping_; }))
+      return;
   }
 }
 
@@ -216,7 +218,7 @@ void LayerManager::publish() {
   for (const auto& [file, tracked] : segments_) {
     std::vector<layout::Overlay> overlays;
     for (const SectionLayers& section : tracked.sections) {
-      layout::Overlay overlay = section.overlay([&](LayerKind kind) {
+      layout::Overlay overlay = section.overlay([&](LayerKind kind) ZG_REQUIRES(step_mutex_) {
         return controller_.rule_of(section.layer(kind)) == LayerRule::forbidden;
       });
       if (overlay.view == nullptr) continue;

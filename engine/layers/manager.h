@@ -39,16 +39,18 @@ class LayerManager {
   using Placements = std::map<LayerName, std::vector<Placement>>;
 
   void run();
-  void step(double seconds);
-  void track_segments();
-  bool is_of_interest(const SectionLayers& section) const;
-  Placements gather_placements();
-  void drop_from_sections(const Placements& placements, const LayerController::Outcome& outcome);
-  void add_to_section(const LayerName& layer, const Placement& placement);
-  void publish();
-  void record(const Placements& placements, std::vector<LayerDecision> decisions);
-  void check_pin(const LayerName& layer);
-  void save() const;
+  void step(double seconds) ZG_REQUIRES(step_mutex_);
+  void track_segments() ZG_REQUIRES(step_mutex_);
+  bool is_of_interest(const SectionLayers& section) const ZG_REQUIRES(step_mutex_);
+  Placements gather_placements() ZG_REQUIRES(step_mutex_);
+  void drop_from_sections(const Placements& placements, const LayerController::Outcome& outcome)
+      ZG_REQUIRES(step_mutex_);
+  void add_to_section(const LayerName& layer, const Placement& placement) ZG_REQUIRES(step_mutex_);
+  void publish() ZG_REQUIRES(step_mutex_);
+  void record(const Placements& placements, std::vector<LayerDecision> decisions)
+      ZG_REQUIRES(step_mutex_);
+  void check_pin(const LayerName& layer) ZG_REQUIRES(step_mutex_);
+  void save() const ZG_REQUIRES(step_mutex_);
   void warn(std::string_view message) const;
 
   const Directory directory_;
@@ -58,15 +60,16 @@ class LayerManager {
   const std::shared_ptr<std::atomic<uint64_t>> used_bytes_ =
       std::make_shared<std::atomic<uint64_t>>(0);
 
-  Mutex step_mutex_;  // Guards the next three.
-  LayerController controller_;
-  std::map<const layout::SectionFile*, Tracked> segments_;
-  bool is_stale_ = false;  // Whether what was last published is out of date.
+  Mutex step_mutex_;
+  LayerController controller_ ZG_GUARDED_BY(step_mutex_);
+  std::map<const layout::SectionFile*, Tracked> segments_ ZG_GUARDED_BY(step_mutex_);
+  // Whether what was last published is out of date.
+  bool is_stale_ ZG_GUARDED_BY(step_mutex_) = false;
 
-  mutable Mutex mutex_;  // Guards the rest.
-  LayerReport report_;
+  mutable Mutex mutex_;
+  LayerReport report_ ZG_GUARDED_BY(mutex_);
   ConditionVariable stop_;
-  bool stopping_ = false;
+  bool stopping_ ZG_GUARDED_BY(mutex_) = false;
   std::thread thread_;
 };
 

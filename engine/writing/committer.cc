@@ -51,7 +51,7 @@ void Committer::submit(Database::Write write, Database::Done done) {
 std::vector<Committer::Request> Committer::next_group() {
   MutexLock lock(queue_mutex_);
   queue_changed_.wait_for(lock, std::chrono::microseconds(options_.sync_interval) / 2,
-                          [&] { return stopping_ || !queue_.empty(); });
+                          [&]() ZG_REQUIRES(queue_mutex_) { return stopping_ || !queue_.empty(); });
   std::vector<Request> group;
   for (; !queue_.empty() && group.size() < kMostGroupWrites; queue_.pop_front()) {
     group.push_back(std::move(queue_.front()));
@@ -107,7 +107,9 @@ size_t Committer::commit(std::span<Request> group) {
   if (payload.empty()) return count;
 
   if (options_.sync == SyncMode::always || log_.unsynced_bytes() > kMostUnsyncedBytes) {
-    count_sync([&] { log_.append(before->sequence() + 1, payload, /*sync_now=*/true); });
+    count_sync([&]() ZG_REQUIRES(commit_mutex_) {
+      log_.append(before->sequence() + 1, payload, /*sync_now=*/true);
+    });
   } else {
     log_.append(before->sequence() + 1, payload, /*sync_now=*/false);
   }
@@ -122,7 +124,7 @@ void Committer::sync_if_older(Budget::Clock::duration age) {
   const MutexLock lock(commit_mutex_);
   if (log_.unsynced_bytes() == 0 || Budget::Clock::now() - last_sync_ < age) return;
   try {
-    count_sync([&] { log_.sync(); });
+    count_sync([&]() ZG_REQUIRES(commit_mutex_) { log_.sync(); });
   } catch (const Error& error) {
     if (options_.warn) options_.warn(error.what());
   }
@@ -130,7 +132,7 @@ void Committer::sync_if_older(Budget::Clock::duration age) {
 
 void Committer::sync() {
   const MutexLock lock(commit_mutex_);
-  if (log_.unsynced_bytes() != 0) count_sync([&] { log_.sync(); });
+  if (log_.unsynced_bytes() != 0) count_sync([&]() ZG_REQUIRES(commit_mutex_) { log_.sync(); });
 }
 
 void Committer::count_sync(const std::function<void()>& sync) {

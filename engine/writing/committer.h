@@ -56,21 +56,21 @@ class Committer {
   std::vector<Request> next_group();
   size_t commit(std::span<Request> group);
   void sync_if_older(Budget::Clock::duration age);
-  void count_sync(const std::function<void()>& sync);
+  void count_sync(const std::function<void()>& sync) ZG_REQUIRES(commit_mutex_);
 
   const Directory directory_;
   const EngineOptions& options_;
   LatestSnapshot& latest_;
   const Hooks hooks_;
 
-  mutable Mutex commit_mutex_;  // Guards the log, and changes of latest_.
-  LogWriter log_;
-  Budget::Clock::time_point last_sync_ = Budget::Clock::now();
+  mutable Mutex commit_mutex_;  // Is also held around every call of latest_.set().
+  LogWriter log_ ZG_GUARDED_BY(commit_mutex_);
+  Budget::Clock::time_point last_sync_ ZG_GUARDED_BY(commit_mutex_) = Budget::Clock::now();
 
   Mutex queue_mutex_;
   ConditionVariable queue_changed_;
-  std::deque<Request> queue_;
-  bool stopping_ = false;
+  std::deque<Request> queue_ ZG_GUARDED_BY(queue_mutex_);
+  bool stopping_ ZG_GUARDED_BY(queue_mutex_) = false;
 
   std::atomic<uint64_t> commits_ = 0;
   std::atomic<uint64_t> log_bytes_ = 0;

@@ -30,7 +30,7 @@ class LatestSnapshot {
   }
 
  private:
-  void publish(Snapshot snapshot) {
+  void publish(Snapshot snapshot) ZG_REQUIRES(writing_) {
     for (SegmentState& state : snapshot.segments_) {
       for (const std::shared_ptr<const layout::Segment>& segment : layered_) {
         if (&segment->file() == &state->file()) state.segment = segment;
@@ -41,10 +41,10 @@ class LatestSnapshot {
     snapshot_.swap(replacement);
   }
 
-  Mutex writing_;
-  std::vector<std::shared_ptr<const layout::Segment>> layered_;
+  Mutex writing_;  // Also makes set() and set_layers() run one at a time.
+  std::vector<std::shared_ptr<const layout::Segment>> layered_ ZG_GUARDED_BY(writing_);
   mutable Mutex reading_;
-  std::shared_ptr<const Snapshot> snapshot_;
+  std::shared_ptr<const Snapshot> snapshot_ ZG_GUARDED_BY(reading_);
 };
 
 }  // namespace zipgraph

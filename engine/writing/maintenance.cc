@@ -46,7 +46,7 @@ class Maintenance::Job {
   }
 
   // Step 4, which counts itself in `counter`. Does nothing if a compaction has overtaken this job.
-  void install(uint64_t& counter) {
+  void install(uint64_t Maintenance::* counter) {
     const MutexLock installing(owner_.install_mutex_);
     if (const MutexLock lock(owner_.mutex_); owner_.compactions_ != compactions_at_start_) {
       return;
@@ -60,7 +60,7 @@ class Maintenance::Job {
     });
     {
       const MutexLock lock(owner_.mutex_);
-      ++counter;
+      ++(owner_.*counter);
       owner_.flushed_sequence_ = state_.manifest.sequence;
       owner_.last_failure_ = nullptr;
       *claim_ = {.first_log = kNone};
@@ -140,7 +140,7 @@ void Maintenance::run_when(const std::function<bool(const Snapshot&)>& is_due,
                            const std::function<void()>& work) {
   MutexLock lock(mutex_);
   for (std::chrono::milliseconds delay = kFirstRetry;;) {
-    changed_.wait(lock, [&] { return stopping_ || is_due(*latest_.get()); });
+    changed_.wait(lock, [&]() ZG_REQUIRES(mutex_) { return stopping_ || is_due(*latest_.get()); });
     if (stopping_) return;
     lock.unlock();
     try {
@@ -156,7 +156,7 @@ void Maintenance::run_when(const std::function<bool(const Snapshot&)>& is_due,
       if (options_.warn) {
         options_.warn(fmt::format("background compression failed: {}", error.what()));
       }
-      changed_.wait_for(lock, delay, [&] { return stopping_; });
+      changed_.wait_for(lock, delay, [&]() ZG_REQUIRES(mutex_) { return stopping_; });
       delay = std::min(delay * 2, kSlowestRetry);
     }
   }
@@ -169,7 +169,7 @@ void Maintenance::flush() {
     if (const MutexLock lock(mutex_); flushed_sequence_ >= wanted) return;
     Job job(*this);
     job.prepare([](const Snapshot& frozen) { return frozen.segments().size(); });
-    job.install(flushes_);
+    job.install(&Maintenance::flushes_);
   }
 }
 
@@ -188,7 +188,7 @@ void Maintenance::compact_keeping(const std::function<size_t(const Snapshot&)>& 
   const auto prepare = [&] { job.prepare(choose); };
   // A database that compacts by itself is one in service.
   options_.automatic_compaction ? gpu::run_sparing_a_thread(prepare) : prepare();
-  job.install(compactions_);
+  job.install(&Maintenance::compactions_);
 }
 
 void Maintenance::discard_obsolete(const Manifest& manifest) {
@@ -213,7 +213,7 @@ void Maintenance::wait_for_room(const std::function<void()>& before_waiting) {
   before_waiting();
   MutexLock lock(mutex_);
   changed_.wait_for(lock, options_.max_write_stall,
-                    [&] { return stopping_ || last_failure_ || has_room(); });
+                    [&]() ZG_REQUIRES(mutex_) { return stopping_ || last_failure_ || has_room(); });
   if (has_room()) return;
   if (last_failure_) std::rethrow_exception(last_failure_);
   fail(ErrorCode::unavailable, "writes are arriving faster than they can be compressed");

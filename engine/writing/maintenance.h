@@ -55,20 +55,21 @@ class Maintenance {
   Committer* committer_ = nullptr;
   Budget budget_;
 
-  Mutex flush_mutex_;    // One flush at a time,
-  Mutex compact_mutex_;  // one compaction,
-  Mutex install_mutex_;  // and one of either in step 4.
+  Mutex flush_mutex_;    // Lets only one flush run at a time.
+  Mutex compact_mutex_;  // Lets only one compaction run at a time.
+  Mutex install_mutex_;  // Lets only one flush or compaction be in step 4.
 
-  mutable Mutex mutex_;  // Guards the rest.
+  mutable Mutex mutex_;
   ConditionVariable changed_;
-  bool stopping_ = false;
-  uint64_t next_segment_ = 1;
-  uint64_t flushed_sequence_;
-  std::list<Claim> claims_;
-  std::exception_ptr last_failure_;  // Of background work, until some succeeds.
-  uint64_t flushes_ = 0;
-  uint64_t compactions_ = 0;
-  uint64_t failures_ = 0;
+  bool stopping_ ZG_GUARDED_BY(mutex_) = false;
+  uint64_t next_segment_ ZG_GUARDED_BY(mutex_) = 1;
+  uint64_t flushed_sequence_ ZG_GUARDED_BY(mutex_);
+  std::list<Claim> claims_ ZG_GUARDED_BY(mutex_);
+  // Of background work, until some succeeds.
+  std::exception_ptr last_failure_ ZG_GUARDED_BY(mutex_);
+  uint64_t flushes_ ZG_GUARDED_BY(mutex_) = 0;
+  uint64_t compactions_ ZG_GUARDED_BY(mutex_) = 0;
+  uint64_t failures_ ZG_GUARDED_BY(mutex_) = 0;
   std::vector<std::thread> threads_;
 };
 

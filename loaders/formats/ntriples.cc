@@ -76,7 +76,7 @@ class TripleReader {
   void read_file() {
     RecordStream stream(session_, *inputs_[file_], TextFile::Purpose::loading, {});
     for (bool is_first = true; stream.next(); is_first = false) {
-      Mutex mutex;
+      Mutex mutex;  // Guards `parts` during convert(). A local variable cannot be annotated.
       std::map<uint64_t, std::vector<Literal>> parts;
       const bool is_utf8 = stream.is_utf8();
       if (is_first) find_base(stream);

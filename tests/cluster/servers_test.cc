@@ -65,7 +65,7 @@ TEST(Servers, NewIdsAreDistinctAndSkipThoseInUse) {
     for (int id = 3; id < 200; ++id) transaction.put_node({std::to_string(id)});
     transaction.add_edge({"200", "a", "1"});  // Such empty nodes are taken over.
   });
-  Mutex mutex;
+  Mutex mutex;  // Guards `ids` while the threads run.
   std::multiset<int> ids;
   on_threads(6, [&](int thread) {
     for (int i = 0; i < 10; ++i) {

@@ -82,6 +82,7 @@ std::unique_ptr<SimulatedFileSystem> SimulatedFileSystem::after_power_cut(Random
     if (random.one_in(2)) names[path] = inode;
   }
   auto survivor = std::make_unique<SimulatedFileSystem>();
+  const MutexLock survivor_lock(survivor->mutex_);
   for (const auto& [path, inode] : names) {
     std::string bytes = inode->on_disk;
     for (size_t at = inode->clean_bytes; at < inode->cached.size(); at += kPageBytes) {

@@ -45,18 +45,18 @@ class SimulatedFileSystem final : public FileSystem {
   using Names = std::map<std::string, std::shared_ptr<Inode>>;
   class File;
 
-  bool next_fails();
-  void begin(std::string_view action, const std::string& path);
-  std::shared_ptr<Inode> inode_at(const std::string& path);
+  bool next_fails() ZG_REQUIRES(mutex_);
+  void begin(std::string_view action, const std::string& path) ZG_REQUIRES(mutex_);
+  std::shared_ptr<Inode> inode_at(const std::string& path) ZG_REQUIRES(mutex_);
 
-  mutable Mutex mutex_;
-  Names names_;
-  Names durable_names_;
-  std::set<std::string> directories_;
-  uint64_t operations_ = 0;
-  uint64_t first_failure_ = 0;
-  uint64_t failures_ = 0;
-  int error_number_ = 0;
+  mutable Mutex mutex_;  // Also guards the contents of every Inode.
+  Names names_ ZG_GUARDED_BY(mutex_);
+  Names durable_names_ ZG_GUARDED_BY(mutex_);
+  std::set<std::string> directories_ ZG_GUARDED_BY(mutex_);
+  uint64_t operations_ ZG_GUARDED_BY(mutex_) = 0;
+  uint64_t first_failure_ ZG_GUARDED_BY(mutex_) = 0;
+  uint64_t failures_ ZG_GUARDED_BY(mutex_) = 0;
+  int error_number_ ZG_GUARDED_BY(mutex_) = 0;
 };
 
 }  // namespace zipgraph::test

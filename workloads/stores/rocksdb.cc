@@ -125,7 +125,8 @@ class Tables {
   std::unique_ptr<rocksdb::DB> db;
   std::vector<rocksdb::ColumnFamilyHandle*> families;
   std::atomic<uint64_t> next_id = 1;
-  std::array<Mutex, 256> list_locks;  // A link's write first reads.
+  // Serialises the writes to each list, because writing a link first reads its time and count.
+  std::array<Mutex, 256> list_locks;
 };
 
 class RocksSession final : public Session {
