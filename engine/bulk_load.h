@@ -5,11 +5,10 @@
 #include <string>
 
 #include "engine/graph_sink.h"
+#include "engine/on_existing.h"
 #include "engine/options.h"
 
 namespace zipgraph {
-
-enum class OnExisting { refuse, replace };
 
 struct BulkLoadResult {
   uint64_t nodes = 0;

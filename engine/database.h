@@ -6,6 +6,7 @@
 #include <memory>
 #include <string>
 
+#include "engine/counters.h"
 #include "engine/layers.h"
 #include "engine/options.h"
 #include "engine/snapshot.h"
@@ -19,22 +20,11 @@ enum class OpenMode {
   create_if_missing,
 };
 
-// Totals since the database was opened.
-struct EngineCounters {
-  uint64_t commits = 0;
-  uint64_t syncs = 0;
-  uint64_t sync_microseconds = 0;
-  uint64_t flushes = 0;
-  uint64_t compactions = 0;
-  uint64_t maintenance_failures = 0;
-  uint64_t log_bytes = 0;
-};
-
 // A database directory. Every method is thread-safe.
 class Database {
  public:
-  using Write = std::function<void(Transaction&)>;
-  using Done = std::function<void(std::exception_ptr)>;
+  using Write = WriteFunction;
+  using Done = WriteCallback;
 
   Database(const std::string& directory, OpenMode mode, const EngineOptions& options = {});
   // Finishes the queued writes, and abandons a running compaction.

@@ -1,6 +1,8 @@
 #pragma once
 
 #include <cstdint>
+#include <exception>
+#include <functional>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -67,5 +69,10 @@ class Transaction {
   Snapshot state_;
   std::string effects_;
 };
+
+// Makes the changes of one write.
+using WriteFunction = std::function<void(Transaction&)>;
+// Is called when a write has ended, with its exception or, if it succeeded, with null.
+using WriteCallback = std::function<void(std::exception_ptr)>;
 
 }  // namespace zipgraph

@@ -4,6 +4,7 @@
 #include <cctype>
 
 #include "cluster/cluster.h"
+#include "http/pager.h"
 
 namespace zipgraph::http {
 namespace {

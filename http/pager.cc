@@ -247,8 +247,14 @@ class Pager {
 
 }  // namespace
 
-Response answer_listing(Service& service, const Call& call, const ReadSetting& setting) {
-  return Pager(service, call, setting).answer();
+Response answer_read(Service& service, const Call& call, const ReadSetting& setting) {
+  const auto* read = std::get_if<ReadHandler>(&call.route->handler);
+  if (read == nullptr) return Pager(service, call, setting).answer();
+  Budget budget(setting.latest_deadline, service.options.query_memory_bytes);
+  Response response;
+  run_quick(service, setting.scheduler, budget,
+            [&] { response = (*read)(call, {*setting.graph, {service.device, budget}}); });
+  return response;
 }
 
 }  // namespace zipgraph::http

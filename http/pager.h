@@ -7,8 +7,9 @@ namespace zipgraph::http {
 inline constexpr uint64_t kDefaultLimit = 100;
 inline constexpr uint64_t kMaxLimit = 10'000;
 
-// Opens the route's Listing, and replies with what was asked of it: a page, a stream, its count or
-// its plan.
-Response answer_listing(Service& service, const Call& call, const ReadSetting& setting);
+// Answers a call to a route with a ReadHandler or a ListHandler. For the latter it opens the
+// route's Listing, and replies with what the call asks for: a page, a stream, the count or the
+// plan.
+Response answer_read(Service& service, const Call& call, const ReadSetting& setting);
 
 }  // namespace zipgraph::http

@@ -1,7 +1,5 @@
 #include "http/service.h"
 
-#include "http/pager.h"
-
 namespace zipgraph::http {
 
 std::shared_ptr<const query::Graph> latest_graph(Service& service, net::Scheduler& scheduler) {
@@ -9,16 +7,6 @@ std::shared_ptr<const query::Graph> latest_graph(Service& service, net::Schedule
   Budget budget;
   run_quick(service, scheduler, budget, [&] { graph = service.store.latest(); });
   return graph;
-}
-
-Response answer_read(Service& service, const Call& call, const ReadSetting& setting) {
-  const auto* read = std::get_if<ReadHandler>(&call.route->handler);
-  if (read == nullptr) return answer_listing(service, call, setting);
-  Budget budget(setting.latest_deadline, service.options.query_memory_bytes);
-  Response response;
-  run_quick(service, setting.scheduler, budget,
-            [&] { response = (*read)(call, {*setting.graph, {service.device, budget}}); });
-  return response;
 }
 
 void submit_write(Service& service, const Write& write, Response& response,

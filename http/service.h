@@ -61,9 +61,6 @@ void run_quick(Service& service, net::Scheduler& scheduler, Budget& budget, cons
 
 std::shared_ptr<const query::Graph> latest_graph(Service& service, net::Scheduler& scheduler);
 
-// For a route with a ReadHandler or a ListHandler.
-Response answer_read(Service& service, const Call& call, const ReadSetting& setting);
-
 // Queues a write, which sets `response`. `done` is called once, on any thread, when the write is
 // durable or has failed. `write` and `response` live until then.
 void submit_write(Service& service, const Write& write, Response& response,

@@ -26,12 +26,12 @@ zipgraph_module(loaders
     input/input.cc
     input/partitions.cc
     input/records.cc
+    tables/detect_table.cc
     tables/edge_list.cc
     tables/header.cc
     tables/heading.cc
     tables/inference.cc
     tables/sample.cc
-    tables/table_layout.cc
     tables/table_rows.cc
     tables/table_scan.cc
     tables/table_types.cc

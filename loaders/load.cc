@@ -55,8 +55,6 @@ Source open_source(Role role, const std::string& argument, const std::string& sc
   return source;
 }
 
-std::string Problem::describe() const { return fmt::format("{}:{}: {}", file, line, message); }
-
 void load(std::span<const Source> sources, const LoadOptions& options,
           const Environment& environment, GraphSink& sink, Report& report) {
   SinkWriter sink_writer(options, environment, sink, report);

@@ -3,6 +3,7 @@
 #include <filesystem>
 
 #include "base/names.h"
+#include "loaders/tables/detect_table.h"
 #include "loaders/values/text.h"
 
 namespace zipgraph::loaders {

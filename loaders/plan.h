@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "loaders/source.h"
 #include "loaders/tables/table.h"
 
 namespace zipgraph::loaders {

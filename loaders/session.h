@@ -5,8 +5,9 @@
 #include <string_view>
 #include <vector>
 
+#include "loaders/environment.h"
 #include "loaders/input/decode.h"
-#include "loaders/load.h"
+#include "loaders/options.h"
 #include "loaders/sink_writer.h"
 
 namespace zipgraph::loaders {

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "base/scratch.h"
-#include "loaders/load.h"
+#include "loaders/environment.h"
 #include "loaders/parsed_rows.h"
 
 namespace zipgraph::loaders {

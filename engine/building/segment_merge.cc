@@ -1,7 +1,6 @@
 #include "engine/building/segment_merge.h"
 
 #include "engine/building/segment_builder.h"
-#include "engine/files/checkpoint.h"
 #include "engine/graph_scan.h"
 
 namespace zipgraph {
@@ -95,6 +94,21 @@ std::vector<Deletions> inherited_tombstones(const Snapshot& snapshot, size_t kep
 }
 
 }  // namespace
+
+void add_tombstones(const layout::Segment& segment, std::span<Deletions> by_segment) {
+  const auto add = [](const layout::IntSequence& numbers, DeletionBitmap& bitmap) {
+    numbers.for_each({0, numbers.size}, [&](uint64_t number) { bitmap.insert(number); });
+  };
+  for (const uint64_t section : segment.catalog().tombstones) {
+    const auto& tombstones = segment.file().get<layout::Tombstones>(section);
+    if (tombstones.segment >= by_segment.size()) continue;
+    Deletions& dead = by_segment[tombstones.segment];
+    add(tombstones.nodes, dead.nodes);
+    for (const layout::Side side : {layout::kForward, layout::kReverse}) {
+      add(tombstones.edges[side], dead.edges[side]);
+    }
+  }
+}
 
 void merge_segments(const Snapshot& snapshot, size_t kept, WritableFile& file,
                     const std::string& scratch_directory, const EngineOptions& options,

@@ -20,4 +20,7 @@ EngineOptions with_stored_profile(const Snapshot& snapshot, EngineOptions option
 // How many segments tiered compaction would keep; all of them when nothing is due.
 size_t segments_to_keep(const Snapshot& snapshot);
 
+// Adds what `segment` deletes in each of the first by_segment.size() segments.
+void add_tombstones(const layout::Segment& segment, std::span<Deletions> by_segment);
+
 }  // namespace zipgraph

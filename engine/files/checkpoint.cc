@@ -39,21 +39,6 @@ Snapshot restore_snapshot(const Manifest& manifest, std::vector<SegmentState> se
   return snapshot;
 }
 
-void add_tombstones(const layout::Segment& segment, std::span<Deletions> by_segment) {
-  const auto add = [](const layout::IntSequence& numbers, DeletionBitmap& bitmap) {
-    numbers.for_each({0, numbers.size}, [&](uint64_t number) { bitmap.insert(number); });
-  };
-  for (const uint64_t section : segment.catalog().tombstones) {
-    const auto& tombstones = segment.file().get<layout::Tombstones>(section);
-    if (tombstones.segment >= by_segment.size()) continue;
-    Deletions& dead = by_segment[tombstones.segment];
-    add(tombstones.nodes, dead.nodes);
-    for (const layout::Side side : {layout::kForward, layout::kReverse}) {
-      add(tombstones.edges[side], dead.edges[side]);
-    }
-  }
-}
-
 Checkpoint open_checkpoint(const Directory& directory, const Manifest& manifest) {
   std::vector<SegmentState> segments;
   for (const Manifest::Entry& entry : manifest.segments) {

@@ -31,7 +31,4 @@ LogReader::Tail replay(LogReader& log, Snapshot& snapshot, uint64_t limit = kNon
 // Likewise to the end of a log that a later one follows, and which must therefore be whole.
 void replay_closed(LogReader& log, Snapshot& snapshot);
 
-// Adds what `segment` deletes in each of the first by_segment.size() segments.
-void add_tombstones(const layout::Segment& segment, std::span<Deletions> by_segment);
-
 }  // namespace zipgraph

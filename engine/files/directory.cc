@@ -5,7 +5,7 @@
 #include <optional>
 
 #include "base/error.h"
-#include "engine/files/write_log.h"
+#include "engine/files/log_header.h"
 
 namespace zipgraph {
 namespace {
@@ -59,11 +59,16 @@ bool Directory::has_manifest() const {
   return file_system_->exists(fmt::format("{}/{}", path_, kManifest));
 }
 
+bool Directory::is_empty_log(uint64_t number) const {
+  const std::string bytes = file_system_->read(path_of(FileKind::log, number), 0);
+  return bytes.size() == kLogHeaderBytes && bytes.starts_with(kLogMagic);
+}
+
 bool Directory::is_vacant() const {
   const std::vector<std::string> names = file_system_->list(path_);
   return std::all_of(names.begin(), names.end(), [&](const std::string& name) {
     return is_temporary(name) || name == "lost+found" ||
-           (number_in(name, FileKind::log) && is_empty_log(*this, *number_in(name, FileKind::log)));
+           (number_in(name, FileKind::log) && is_empty_log(*number_in(name, FileKind::log)));
   });
 }
 

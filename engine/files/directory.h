@@ -29,6 +29,8 @@ class Directory {
   std::vector<uint64_t> numbers_of(FileKind kind) const;
 
   bool has_manifest() const;
+  // Returns whether that log file holds a header and nothing else.
+  bool is_empty_log(uint64_t number) const;
   // Whether it holds nothing but what an interrupted creation leaves.
   bool is_vacant() const;
   // Makes the directory if it is missing, and says whether it did.

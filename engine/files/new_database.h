@@ -2,8 +2,8 @@
 
 #include <memory>
 
-#include "engine/bulk_load.h"
 #include "engine/files/directory.h"
+#include "engine/on_existing.h"
 
 namespace zipgraph {
 

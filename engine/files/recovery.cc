@@ -9,7 +9,7 @@ namespace {
 uint64_t last_live_log(const Directory& directory, const Manifest& manifest) {
   uint64_t last = manifest.first_log;
   for (const uint64_t number : directory.numbers_of(FileKind::log)) {
-    if (number > last && !is_empty_log(directory, number)) last = number;
+    if (number > last && !directory.is_empty_log(number)) last = number;
   }
   return last;
 }

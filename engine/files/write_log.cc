@@ -5,13 +5,12 @@
 
 #include "base/bytes.h"
 #include "base/error.h"
+#include "engine/files/log_header.h"
 #include "layout/section_file.h"
 
 namespace zipgraph {
 namespace {
 
-constexpr std::string_view kLogMagic = "ZIPGWLOG";
-constexpr uint64_t kHeaderBytes = 32;
 constexpr uint64_t kFrameHeadBytes = 40;
 
 struct FrameHead {
@@ -40,11 +39,11 @@ bool is_vouched_for(std::string_view rest, uint64_t offset, uint64_t salt) {
 }
 
 uint64_t read_salt(std::string_view bytes, const std::string& path) {
-  if (bytes.size() >= kHeaderBytes && bytes.starts_with(kLogMagic)) {
+  if (bytes.size() >= kLogHeaderBytes && bytes.starts_with(kLogMagic)) {
     ByteReader in(bytes.substr(kLogMagic.size()));
     const uint64_t version = in.fixed();
     const uint64_t salt = in.fixed();
-    if (in.fixed() == checksum(bytes.substr(0, kHeaderBytes - 8))) {
+    if (in.fixed() == checksum(bytes.substr(0, kLogHeaderBytes - 8))) {
       if (version == layout::kFormatVersion) return salt;
       fail(ErrorCode::internal, "{} needs a newer zipgraph: its format is {}", path, version);
     }
@@ -66,12 +65,6 @@ void create_log(const Directory& directory, uint64_t number) {
   });
 }
 
-bool is_empty_log(const Directory& directory, uint64_t number) {
-  const std::string bytes =
-      directory.file_system().read(directory.path_of(FileKind::log, number), 0);
-  return bytes.size() == kHeaderBytes && bytes.starts_with(kLogMagic);
-}
-
 LogReader::LogReader(const Directory& directory, uint64_t number)
     : file_system_(&directory.file_system()),
       number_(number),
@@ -82,7 +75,7 @@ LogReader::Tail LogReader::read(const Visit& visit, uint64_t limit) {
   std::string_view rest = std::string_view(bytes).substr(0, limit - offset_);
   if (offset_ == 0) {
     salt_ = read_salt(rest, path_);
-    rest.remove_prefix(vouched_bytes_ = offset_ = kHeaderBytes);
+    rest.remove_prefix(vouched_bytes_ = offset_ = kLogHeaderBytes);
   }
   while (!rest.empty()) {
     const std::optional<FrameHead> head = read_head(rest, salt_ + offset_);
@@ -113,7 +106,7 @@ LogWriter::LogWriter(const LogReader& reader)
   repair();
 }
 
-bool LogWriter::empty() const { return size() == kHeaderBytes; }
+bool LogWriter::empty() const { return size() == kLogHeaderBytes; }
 
 void LogWriter::append(uint64_t first_sequence, std::string_view payload, bool sync_now) {
   repair();

@@ -21,7 +21,6 @@
 namespace zipgraph {
 
 void create_log(const Directory& directory, uint64_t number);
-bool is_empty_log(const Directory& directory, uint64_t number);
 
 // Reads one log file, and can go on as it grows.
 class LogReader {

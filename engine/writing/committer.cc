@@ -36,7 +36,7 @@ Committer::~Committer() {
   }
 }
 
-void Committer::submit(Database::Write write, Database::Done done) {
+void Committer::submit(WriteFunction write, WriteCallback done) {
   {
     const MutexLock lock(queue_mutex_);
     if (queue_.size() >= options_.max_queued_writes) {

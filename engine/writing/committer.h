@@ -4,8 +4,10 @@
 #include <thread>
 
 #include "base/mutex.h"
-#include "engine/database.h"
+#include "engine/counters.h"
 #include "engine/files/recovery.h"
+#include "engine/options.h"
+#include "engine/transaction.h"
 #include "engine/writing/latest_snapshot.h"
 
 namespace zipgraph {
@@ -31,7 +33,7 @@ class Committer {
   // Commits what is queued, and seals the log.
   ~Committer();
 
-  void submit(Database::Write write, Database::Done done);
+  void submit(WriteFunction write, WriteCallback done);
 
   void sync();
 
@@ -47,8 +49,8 @@ class Committer {
 
  private:
   struct Request {
-    Database::Write write;
-    Database::Done done;
+    WriteFunction write;
+    WriteCallback done;
     std::exception_ptr error;
   };
 

@@ -2,6 +2,7 @@
 #include <atomic>
 
 #include "http/fields.h"
+#include "http/pager.h"
 #include "http/routes/handlers.h"
 #include "http/service.h"
 

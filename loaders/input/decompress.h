@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "loaders/input/input.h"
+#include "loaders/input/byte_stream.h"
 
 namespace zipgraph::loaders {
 

@@ -35,13 +35,6 @@ struct stat status_of(const Descriptor& file, std::string_view name) {
 
 }  // namespace
 
-size_t read_into(ByteStream& stream, std::string& out, size_t size) {
-  const size_t before = out.size();
-  out.resize(before + size);
-  out.resize(before + stream.read(out.data() + before, size));
-  return out.size() - before;
-}
-
 Descriptor temporary_file(const std::string& directory) {
   std::string path = directory + "/input-XXXXXX";
   Descriptor file(::mkostemp(path.data(), O_CLOEXEC));

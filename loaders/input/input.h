@@ -7,18 +7,9 @@
 #include <string_view>
 
 #include "base/descriptor.h"
+#include "loaders/input/byte_stream.h"
 
 namespace zipgraph::loaders {
-
-class ByteStream {
- public:
-  virtual ~ByteStream() = default;
-  // Fills `bytes`, and returns fewer than `size` only at the end.
-  virtual size_t read(char* bytes, size_t size) = 0;
-};
-
-// Appends up to `size` bytes to `out`, and returns how many.
-size_t read_into(ByteStream& stream, std::string& out, size_t size);
 
 // A file with no name, which vanishes with its descriptor.
 Descriptor temporary_file(const std::string& directory);

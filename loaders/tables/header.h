@@ -1,35 +1,19 @@
 #pragma once
 
-#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include "loaders/options.h"
-#include "loaders/values/types.h"
+#include "loaders/tables/column.h"
 
 // What a table's headings say: plain names, neo4j-admin's and Neptune's tags, LDBC's `Person.id`.
 namespace zipgraph::loaders {
 
 enum class Role { automatic, nodes, edges };
 
-enum class ColumnRole { property, id, labels, source, target, type, time, direction, ignored };
 std::string_view name_of(ColumnRole role);
-
-struct Column {
-  std::string heading;  // As written.
-  std::string name;
-  ColumnRole role = ColumnRole::property;
-  ColumnType type;
-  std::string id_space;
-  std::string label;  // That every node of the table gets.
-  std::optional<int> offset_minutes;
-  bool is_unnamed = false;
-  bool is_key_part = false;  // One of several id columns, and so a property too.
-
-  bool is_stored() const { return role == ColumnRole::property || is_key_part; }
-};
 
 struct Header {
   Role role = Role::nodes;

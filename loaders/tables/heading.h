@@ -2,7 +2,7 @@
 
 #include <string_view>
 
-#include "loaders/tables/header.h"
+#include "loaders/tables/column.h"
 
 namespace zipgraph::loaders {
 

@@ -1,11 +1,9 @@
 #pragma once
 
 #include <string>
-#include <string_view>
 #include <vector>
 
 #include "gpu/csv/parse.h"
-#include "loaders/options.h"
 #include "loaders/tables/header.h"
 
 namespace zipgraph::loaders {
@@ -20,9 +18,5 @@ struct TableLayout {
   bool is_undirected = false;
   std::vector<std::string> notes;
 };
-
-// Finds the delimiter, the header and what is above it, from the start of a file, which ends with a
-// line end if it is the whole file. Throws invalid_request, starting with the line's number.
-TableLayout detect_table(std::string_view head, Role role, const LoadOptions& options);
 
 }  // namespace zipgraph::loaders

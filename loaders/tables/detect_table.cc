@@ -1,4 +1,4 @@
-#include "loaders/tables/table_layout.h"
+#include "loaders/tables/detect_table.h"
 
 #include <tuple>
 

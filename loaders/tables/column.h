@@ -1,0 +1,27 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "loaders/values/types.h"
+
+namespace zipgraph::loaders {
+
+enum class ColumnRole { property, id, labels, source, target, type, time, direction, ignored };
+
+// One column of a table, as its heading and the options describe it.
+struct Column {
+  std::string heading;  // As written.
+  std::string name;
+  ColumnRole role = ColumnRole::property;
+  ColumnType type;
+  std::string id_space;
+  std::string label;  // That every node of the table gets.
+  std::optional<int> offset_minutes;
+  bool is_unnamed = false;
+  bool is_key_part = false;  // One of several id columns, and so a property too.
+
+  bool is_stored() const { return role == ColumnRole::property || is_key_part; }
+};
+
+}  // namespace zipgraph::loaders
