@@ -20,7 +20,7 @@ namespace {
 constexpr int kFailure = 1;
 constexpr int kWrongUsage = 2;
 
-// Carries what Command::state() made.
+// A formatter that also owns the objects that Command::state() creates.
 class OwningFormatter : public CLI::Formatter {
  public:
   std::vector<std::shared_ptr<void>> owned;

@@ -9,7 +9,7 @@
 #include <string>
 #include <vector>
 
-// Declaring commands and their options. This thin cover keeps CLI11 in one file.
+// Declares commands and their options. This thin wrapper lets only one file compile CLI11.
 namespace CLI {
 class App;
 class Option;
@@ -23,18 +23,19 @@ class UsageError : public std::runtime_error {
   using runtime_error::runtime_error;
 };
 
+// A handle on one declared option. Each method returns it, so that calls can be chained.
 class Option {
  public:
   explicit Option(CLI::Option* option) : option_(option) {}
 
   Option required();
-  // What help calls the value: FILE.
+  // Sets what help calls the value, such as FILE.
   Option value_name(const std::string& name);
   Option choices(const std::vector<std::string>& allowed);
   Option range(uint64_t least, uint64_t most);
   Option excludes(Option other);
   Option needs(Option other);
-  // The heading under which help lists it.
+  // Sets the heading under which help lists the option.
   Option group(const std::string& heading);
 
  private:
@@ -42,14 +43,14 @@ class Option {
 };
 
 // A handle on one command. A name with dashes declares an option, and one without a positional
-// argument. A target's value at that moment is the default, which help shows.
+// argument. The target's value when the option is declared is the default, which help shows.
 class Command {
  public:
   explicit Command(CLI::App* app) : app_(app) {}
 
   Command add_command(const std::string& name, const std::string& summary);
 
-  // A new T that lives as long as the command: the place for targets.
+  // Returns a new T that lives as long as the command, to hold the options' targets.
   template <typename T>
   T& state() {
     auto owned = std::make_shared<T>();
@@ -63,19 +64,19 @@ class Command {
                 const std::string& help);
   // An option may be repeated, with one value each time. A positional takes all that remain.
   Option option(const std::string& name, std::vector<std::string>& target, const std::string& help);
-  // Bytes, with an optional suffix: 512M, 2GiB. All multiples are of 1,024.
+  // Declares a size in bytes, with an optional suffix: 512M, 2GiB. All multiples are of 1,024.
   Option size(const std::string& name, uint64_t& target, const std::string& help);
-  // From 1 to a year.
+  // Declares a duration, from 1 millisecond to a year.
   Option milliseconds(const std::string& name, std::chrono::milliseconds& target,
                       const std::string& help);
   Option flag(const std::string& name, bool& target, const std::string& help);
 
-  // Command lines that end the help.
+  // Sets the example command lines that end the help.
   void examples(const std::vector<std::string>& lines);
   // Runs after all options are parsed, if this is the command that was asked for.
   void action(std::function<void()> run);
-  // The same, but an option that is not on the command line is first taken from the environment
-  // (--max-body from ZIPGRAPH_MAX_BODY), or else from the file that --config names.
+  // Works like action(), but an option that is not on the command line is first taken from the
+  // environment (--max-body from ZIPGRAPH_MAX_BODY), or else from the file that --config names.
   void configurable_action(std::function<void()> run);
 
  private:

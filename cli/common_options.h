@@ -8,10 +8,10 @@
 
 namespace zipgraph::cli {
 
-// 2 GiB, or half of what the machine or the control group has if that is less.
+// Returns 2 GiB, or half of what the machine or the control group has if that is less.
 uint64_t default_working_bytes();
 
-// What every command on a database takes.
+// The options that every command on a database takes.
 struct CommonOptions {
   std::string database;
   uint64_t threads = 0;
@@ -24,7 +24,7 @@ struct CommonOptions {
   void declare(Command command,
                const std::string& memory_help = "Working memory for a build, or for one query",
                const std::string& database_help = "The database's directory");
-  // The same without DB and --memory.
+  // Declares only --threads and the device options.
   void declare_device(Command command);
   // Sets the process's thread count and opens the device. By default, warnings go to standard
   // error.
@@ -34,7 +34,7 @@ struct CommonOptions {
 // `name` is one of the choices of --profile.
 layout::Profile profile_named(std::string_view name);
 
-// Lets this process open as many files as it may, and returns that number.
+// Raises the limit on open files as far as allowed, and returns it.
 uint64_t raise_file_limit();
 
 }  // namespace zipgraph::cli

@@ -16,9 +16,9 @@ class LocalApi {
  public:
   explicit LocalApi(const CommonOptions& options) : LocalApi(options, options.start_engine()) {}
 
-  // A GET, or with a body a POST.
+  // Sends a GET, or a POST if there is a body, and returns the reply's body.
   std::string call(const std::string& target, const std::string& body = "");
-  // Hears a whole list, some lines of JSON at a time.
+  // Calls `take` with the whole result, some lines of JSON at a time.
   void stream(const std::string& target, const std::string& body,
               const std::function<void(std::string_view)>& take);
 

@@ -6,7 +6,7 @@ int main(int argc, char** argv) {
   using namespace zipgraph::cli;
   std::signal(SIGXFSZ, SIG_IGN);  // A limit on file size is then an error, like a full disk.
   return run_program(argc, argv, [](Command program) {
-    // In the order in which help lists them.
+    // Help lists the commands in this order.
     add_load(program);
     add_serve(program);
     add_get(program);

@@ -41,13 +41,13 @@ ClusterReport report_of(const ClusterState& cluster_state, ServerId self) {
 
 }  // namespace
 
-// Each part uses only those before it.
+// Each member depends only on those declared before it.
 struct Cluster::State {
   State(const std::string& path, ClusterOptions given)
       : options(std::move(given)), directory(path) {}
   ~State() { etcd.stop(); }
 
-  void assign(AdminCommand command) {
+  void broadcast(AdminCommand command) {
     command.position = follower.fresh().position;
     broadcast_admin_command(command, *membership.refresh(), peers);
   }
@@ -67,7 +67,7 @@ struct Cluster::State {
   Writer writer{log, follower, router, options};
 
   const Clock::time_point started = Clock::now();
-  std::atomic<bool> has_been_whole = false;
+  std::atomic<bool> has_seen_all_shards = false;
 };
 
 Cluster::Cluster(const std::string& directory, ClusterOptions options)
@@ -103,16 +103,16 @@ std::shared_ptr<const query::Graph> Cluster::graph_at(uint64_t position) {
   return sharded_graph(state_->router.shards_at({position, {}, ErrorCode::conflict}), {position});
 }
 
-void Cluster::flush() { state_->assign({AdminCommand::Kind::flush}); }
+void Cluster::flush() { state_->broadcast({AdminCommand::Kind::flush}); }
 
-void Cluster::compact() { state_->assign({AdminCommand::Kind::compact}); }
+void Cluster::compact() { state_->broadcast({AdminCommand::Kind::compact}); }
 
 // The rule is kept in etcd too, for the shards that are copied later.
 void Cluster::set_layer_rule(const LayerName& layer, LayerRule rule) {
   check_name(layer.owner == LayerOwner::type ? NameKind::type : NameKind::key, layer.name);
   const LayerRule before = state_->membership.set_rule(layer, rule);
   try {
-    state_->assign({.kind = AdminCommand::Kind::set_layer_rule, .layer = layer, .rule = rule});
+    state_->broadcast({.kind = AdminCommand::Kind::set_layer_rule, .layer = layer, .rule = rule});
   } catch (const Error&) {
     state_->membership.set_rule(layer, before);
     throw;
@@ -125,15 +125,16 @@ void Cluster::backup(const std::string& destination) {
   const uint32_t shards = state_->joined.config.shards;
   NewShardSet copy(destination);
   Budget unlimited;
-  // A server that gives a shard away meanwhile keeps this position, and the new holder lacks it.
-  ClusterState ever = *state_->membership.refresh();
+  // A server that gives a shard away during the backup keeps this position, while the new holder
+  // lacks it. So every server that has held a shard since the start stays a source.
+  ClusterState sources = *state_->membership.refresh();
   for (uint32_t shard = 0; shard < shards; ++shard) {
     const std::shared_ptr<const ClusterState> now = state_->membership.cluster_state();
     for (const auto& [id, member] : now->members) {
-      ever.members[id].url = member.url;
-      ever.members[id].shards.insert(member.shards.begin(), member.shards.end());
+      sources.members[id].url = member.url;
+      sources.members[id].shards.insert(member.shards.begin(), member.shards.end());
     }
-    fetch_shard(state_->peers, ever, {shard, head.position}, copy.directory().path_of(shard),
+    fetch_shard(state_->peers, sources, {shard, head.position}, copy.directory().path_of(shard),
                 state_->replica_manager.engine(), unlimited);
   }
   copy.commit(shards, head.position, head.next_id, state_->membership.cluster_state()->rules);
@@ -145,7 +146,8 @@ std::vector<std::shared_ptr<const Database>> Cluster::databases() const {
   return all;
 }
 
-// A stopped server keeps its lease for a while. Its copies must not be counted on meanwhile.
+// A stopped server keeps its lease for a while, so each member is pinged before its copies are
+// counted.
 ClusterReport Cluster::report() {
   ClusterState cluster_state = *state_->membership.refresh();
   std::vector<Peers::Call> pings;
@@ -163,14 +165,16 @@ ClusterReport Cluster::last_report() const {
   return report_of(*state_->membership.cluster_state(), state_->membership.id());
 }
 
-// Once it has started, a lost shard is no reason to avoid this server: all others lack it too.
-std::optional<std::string> Cluster::trouble() const {
+// Missing shards count only during start-up. Later, a lost shard is no reason to avoid this server,
+// since all others lack it too.
+std::optional<std::string> Cluster::unhealthy_reason() const {
   constexpr std::chrono::seconds kStartingTime{30};
-  if (std::optional<std::string> trouble = state_->follower.trouble()) return trouble;
-  if (state_->has_been_whole || Clock::now() > state_->started + kStartingTime) return std::nullopt;
+  if (std::optional<std::string> reason = state_->follower.unhealthy_reason()) return reason;
+  if (state_->has_seen_all_shards || Clock::now() > state_->started + kStartingTime)
+    return std::nullopt;
   const uint64_t missing = state_->membership.cluster_state()->count_below(1);
   if (missing != 0) return fmt::format("{} shards have no replica yet", missing);
-  state_->has_been_whole = true;
+  state_->has_seen_all_shards = true;
   return std::nullopt;
 }
 
@@ -182,11 +186,11 @@ std::string Cluster::answer_shard_request(std::string_view request, const gpu::C
                                           const Wait& wait) {
   const auto shard_request = decode<ShardRequest>(request);
   context.budget.set_deadline(Clock::now() + std::chrono::milliseconds(shard_request.milliseconds));
-  const Router::InFlightRequest ticket(state_->router);
+  const Router::InFlightRequest in_flight(state_->router);
   std::string reply;
   const auto work = [&] {
     std::vector<JobResult> outcomes = state_->local_replicas.run(shard_request, context);
-    reply = encode(ShardReply{ticket.others(), std::move(outcomes)});
+    reply = encode(ShardReply{in_flight.others(), std::move(outcomes)});
   };
   state_->local_replicas.is_ready(shard_request) ? work() : wait(work);
   return reply;

@@ -6,6 +6,7 @@
 
 namespace zipgraph::cluster {
 
+// The health of a cluster and the shards on each server, as GET /v1/cluster shows them.
 struct ClusterReport {
   struct Server {
     std::string id;
@@ -19,18 +20,19 @@ struct ClusterReport {
   uint64_t replicas = 0;
   uint64_t under_replicated = 0;
   uint64_t unavailable = 0;
-  uint64_t moving = 0;  // Shards that are not yet on just the servers where they are placed.
+  // How many shards are not yet on exactly the servers that the placement names.
+  uint64_t moving = 0;
   uint64_t position = 0;
   uint64_t trimmed_position = 0;
   uint64_t log_bytes = 0;
   std::vector<Server> servers;
 };
 
-// This server as a member of a cluster: the whole graph for its clients, and its own shards for the
-// other servers.
+// This server as a member of a cluster. It serves the whole graph to its clients, and its own
+// shards to the other servers.
 class Cluster final : public query::Store {
  public:
-  // `directory` is created if it is missing. Returns once it has joined.
+  // Creates `directory` if it is missing, and returns once this server has joined the cluster.
   Cluster(const std::string& directory, ClusterOptions options);
   ~Cluster() override;
 
@@ -42,7 +44,7 @@ class Cluster final : public query::Store {
   std::shared_ptr<const query::Graph> within(const Transaction& transaction) override;
   std::shared_ptr<const query::Graph> graph_at(uint64_t position) override;
 
-  // On every live server.
+  // These three run on every live server.
   void flush() override;
   void compact() override;
   void set_layer_rule(const LayerName& layer, LayerRule rule) override;
@@ -50,18 +52,19 @@ class Cluster final : public query::Store {
   void backup(const std::string& destination) override;
   std::vector<std::shared_ptr<const Database>> databases() const override;
 
-  // Asks etcd, and leaves out the servers that do not answer.
+  // Reads the cluster's state from etcd, and leaves out the servers that do not answer a ping.
   ClusterReport report();
-  // By the leases of a moment ago, at no cost.
+  // Returns a report from the state that was last read from etcd, without making any request.
   ClusterReport last_report() const;
-  // Why requests are better sent to another server, if so.
-  std::optional<std::string> trouble() const;
+  // Returns why requests should go to another server, or nothing if this one is healthy.
+  std::optional<std::string> unhealthy_reason() const;
   Traffic peer_traffic() const;
   Traffic etcd_traffic() const;
 
-  // For other servers. See cluster/rpc/peer_paths.h.
+  // The remaining methods serve other servers' requests. See cluster/rpc/peer_paths.h.
   const std::string& secret() const;
-  // Calls `wait` with the work, unless that is as quick as a point read.
+  // answer_shard_request() passes its work to `wait` to be run, unless the work is as quick as a
+  // point read.
   using Wait = std::function<void(const std::function<void()>&)>;
   std::string answer_shard_request(std::string_view request, const gpu::Context& context,
                                    const Wait& wait);

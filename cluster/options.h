@@ -16,6 +16,7 @@ struct TlsFiles {
   std::string key;
 };
 
+// The settings of one member of a cluster.
 struct ClusterOptions {
   std::vector<std::string> etcd_urls;
   std::string etcd_prefix = "/zipgraph";
@@ -23,19 +24,20 @@ struct ClusterOptions {
   TlsFiles peer_tls;
   std::string peer_url;  // Where the others reach this server.
 
-  // With 0, whatever the cluster has. A server founds one only if it knows the number of shards.
+  // With 0, the cluster's own values are used. A server creates a cluster only if it knows the
+  // number of shards.
   uint64_t shards = 0;
   uint64_t replicas = 0;
-  // How long a server may be silent before its shards are copied elsewhere.
+  // A server that is silent for this long has its shards copied elsewhere.
   std::chrono::seconds lease{5};
-  // Reads may be up to a second behind other servers' writes, and ask etcd nothing.
+  // If set, reads make no request to etcd, and may be up to a second behind other servers' writes.
   bool reads_locally = false;
 
   EngineOptions engine;  // Its memory is for all shards together.
   uint64_t write_memory_bytes = uint64_t{1} << 30;
-  // Hears of shards that come and go.
+  // Is called with messages for the server's log, as when a shard arrives or leaves.
   std::function<void(std::string_view)> note;
-  // Asked while it waits for etcd at the start.
+  // Is polled while the server waits for etcd at start-up. Returning true ends the wait.
   std::function<bool()> is_interrupted;
 };
 

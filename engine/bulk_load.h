@@ -17,15 +17,17 @@ struct BulkLoadResult {
   uint64_t spilled_bytes = 0;
 };
 
-// Builds a new database from batches. Until finish() succeeds nothing shows: a load that is
-// destroyed earlier leaves no directory behind, and leaves a database to be replaced as it was.
+// Builds a new database from batches. Nothing is visible until finish() succeeds: a load that is
+// destroyed earlier removes a directory that it made, and leaves intact a database that it was to
+// replace.
 class BulkLoad {
  public:
   BulkLoad(const std::string& directory, OnExisting policy, const EngineOptions& options = {});
   ~BulkLoad();
 
   GraphSink& sink();
-  // `progress` hears the share of the work that is done, from 0 to 1, from one thread at a time.
+  // Compresses the graph and commits the database. `progress` is called with the share of the work
+  // that is done, from 0 to 1, by one thread at a time.
   BulkLoadResult finish(const std::function<void(double)>& progress = {});
 
  private:

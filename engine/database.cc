@@ -16,14 +16,16 @@ std::unique_ptr<FileLock> claim_directory(const Directory& directory, OpenMode m
   if (mode == OpenMode::create_if_missing && !directory.has_manifest()) {
     NewDatabase(directory, OnExisting::refuse).commit({});
   }
-  directory.read_manifest();  // A clearer error than locking would give.
+  // For a missing database, this throws a clearer error than lock() would.
+  directory.read_manifest();
   std::unique_ptr<FileLock> lock = directory.lock();
-  // An earlier writer may have renamed a file and failed to make that last.
+  // An earlier writer may have renamed a file and then failed to sync the directory.
   directory.file_system().sync_directory(directory.path());
   return lock;
 }
 
-// A piece at a time, each asked for first, since a large segment is mapped without read-ahead.
+// Copies mapped bytes a block at a time, prefetching each, since a large segment is mapped without
+// read-ahead.
 void append_mapped(WritableFile& file, std::string_view bytes) {
   constexpr size_t kBlockBytes = size_t{4} << 20;
   for (size_t at = 0; at < bytes.size(); at += kBlockBytes) {
@@ -62,7 +64,8 @@ class Database::State {
     Recovered recovered = recover(directory);
     latest.set(std::move(recovered.snapshot));
     const bool is_garbled = recovered.tail == LogReader::Tail::garbled;
-    // Beside a writer, a frame that is cut short is just one being written.
+    // A read-only opening may see a frame that a writer is still appending, so it does not warn of
+    // one that is cut short.
     if (options.warn && (is_garbled || (lock && recovered.tail != LogReader::Tail::clean))) {
       options.warn(fmt::format("{} ends in a torn write, at byte {}, which is left out",
                                recovered.last_log.path(), recovered.last_log.offset()));

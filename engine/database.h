@@ -15,12 +15,12 @@
 namespace zipgraph {
 
 enum class OpenMode {
-  read_only,  // Takes no lock, works beside a writer, and sees the moment of opening.
+  read_only,  // Takes no lock, works beside a writer, and sees the graph as it was at opening.
   read_write,
   create_if_missing,
 };
 
-// A database directory. Every method is thread-safe.
+// A graph database stored in one directory. Every method is thread-safe.
 class Database {
  public:
   using Write = WriteFunction;
@@ -30,31 +30,32 @@ class Database {
   // Finishes the queued writes, and abandons a running compaction.
   ~Database();
 
-  // Holds every acknowledged write. Never waits for writers or compaction.
+  // Returns a snapshot that holds every acknowledged write. Never waits for writers or compaction.
   std::shared_ptr<const Snapshot> snapshot() const;
 
   // Queues `write`, which runs once on the commit thread against the latest state. If it throws,
-  // none of it happens. `done` follows on that thread, with the exception or, once the write is
-  // durable and visible, with null. Throws `unavailable` when the queue is full.
+  // none of it happens. `done` is then called on that thread, with the exception or, once the write
+  // is durable and visible, with null. Throws `unavailable` when the queue is full.
   void submit(Write write, Done done);
-  // submit(), then waits and rethrows.
+  // Calls submit(), waits for the outcome, and rethrows the write's exception.
   void write(Write write);
 
   // Puts every acknowledged write on disk, whatever the SyncMode.
   void sync();
 
-  // Compresses the LogStore into a segment. Returns when that is done, as do the next two.
+  // Compresses the LogStore into a segment, and returns when that is done.
   void flush();
-  // Merges everything into one segment.
+  // Merges everything into one segment, and returns when that is done.
   void compact();
-  // Copies the current state into a new directory, which opens as a database.
+  // Copies the current state into a new directory, which opens as a database, and returns when that
+  // is done.
   void backup(const std::string& destination) const;
 
   // Checks every byte of every file, and throws an error that names the first damaged one.
   void verify() const;
 
-  // Pins or forbids a layer, or leaves it to the controller again. Returns once that is saved and
-  // done. Needs EngineOptions::layer_memory_bytes.
+  // Pins or forbids a layer, or leaves it to the controller again. Returns once the rule is saved
+  // and applied. EngineOptions::layer_memory_bytes must not be 0.
   void set_layer_rule(const LayerName& layer, LayerRule rule);
   LayerReport layers() const;
 

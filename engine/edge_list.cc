@@ -24,7 +24,8 @@ std::vector<NodeNumber> neighbor_numbers(const Snapshot& snapshot, const EdgeFil
   return numbers;
 }
 
-// With `both` and no given neighbours, these hold each self-loop twice.
+// Returns the runs that hold the node's matching edges. With `both` and no given neighbours, they
+// hold each self-loop twice.
 EdgeRuns runs_of(const Snapshot& snapshot, NodeNumber node, const EdgeFilter& filter) {
   EdgeRuns runs;
   for (const NodeNumber neighbor : neighbor_numbers(snapshot, filter)) {
@@ -43,7 +44,8 @@ uint64_t count_live(const EdgeRuns& runs) {
   return count;
 }
 
-// The indexes of a run that have exactly the cursor's keys; an empty range is where they would go.
+// Returns the indexes in `run` that have exactly the cursor's keys. If there are none, the empty
+// range is where they would be.
 Range equal_range(const EdgeRun& run, const EdgeCursor& keys) {
   const auto order_at = [&](uint64_t i) {
     if (const auto order = keys.time <=> run.time(i); order != 0) return order;
@@ -62,7 +64,7 @@ class EdgeMerge {
  public:
   struct Head {
     const EdgeRun* run;
-    size_t age;  // Older stores come first among parallel edges.
+    size_t age;  // The run's index. Among parallel edges, those of older stores come first.
     uint64_t index;
     int64_t time = 0;
     std::string neighbor;
@@ -106,7 +108,7 @@ class EdgeMerge {
     std::push_heap(heads_.begin(), heads_.end(), comes_later);
   }
 
-  // The cursor that resumes at top().
+  // Returns the cursor that resumes at top().
   EdgeCursor cursor(const EdgeRuns& runs) const {
     const Head& next = top();
     EdgeCursor keys{next.time, std::string(next.run->type), next.neighbor,

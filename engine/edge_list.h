@@ -8,12 +8,13 @@
 #include "engine/edge_filter.h"
 #include "engine/record_reader.h"
 
-// One node's edges, merged over segments and the LogStore: ZipG's EdgeRecord operations. The count,
-// the newest few, a time window and a given neighbour each take time logarithmic in the degree.
+// Reads one node's edges, merged over the segments and the LogStore. These are ZipG's EdgeRecord
+// operations. The count, the newest few, a time window and a given neighbour each take time
+// logarithmic in the degree.
 namespace zipgraph {
 
-// A place in a list, by keys that outlast writes and compaction. Lists are ordered by time
-// descending, type, neighbour's id, outgoing before incoming, and insertion.
+// A position in an edge list, given by keys that stay valid across writes and compaction. Lists are
+// ordered by time descending, type, neighbour's id, outgoing before incoming, and insertion.
 struct EdgeCursor {
   int64_t time = 0;
   std::string type;
@@ -24,6 +25,7 @@ struct EdgeCursor {
   uint64_t copies = 0;
 };
 
+// Selects one page of an edge list.
 struct EdgePaging {
   std::optional<EdgeCursor> after;
   uint64_t offset = 0;  // Skipped after the cursor.
@@ -35,7 +37,7 @@ struct EdgePage {
   std::optional<EdgeCursor> next;  // Empty on the last page.
 };
 
-// `node` is live.
+// In both functions, `node` must be live.
 uint64_t count_edges(const Snapshot& snapshot, NodeNumber node, const EdgeFilter& filter);
 EdgePage list_edges(const gpu::Context& context, const Snapshot& snapshot, NodeNumber node,
                     const EdgeFilter& filter, const EdgePaging& paging = {},

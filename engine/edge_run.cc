@@ -34,7 +34,7 @@ class RecordRun final : public EdgeRun {
     return state_->nodes().id_of(record_.part->neighbors[window_.begin + index]);
   }
   EdgePlace place(uint64_t index) const override {
-    // A place only serves to find properties, and an incoming edge's takes a search.
+    // A place is only used to find properties, so skip the search for it if no edge has any.
     if (state_->edges().properties().runs().size == 0) return {&state_, kNone};
     return {&state_, state_->edges().forward_edge(record_, window_.begin + index)};
   }
@@ -126,7 +126,7 @@ void add_logged_run(LoggedEdges edges, Side side, const EdgeFilter& filter, Edge
   if (!ranks.empty()) runs.push_back(std::make_unique<LoggedRun>(edges, side));
 }
 
-// The filter may name a type twice.
+// Visits each name once, since a filter may name a type twice.
 template <typename Visit>
 void for_each_distinct(const std::vector<std::string>& names, Visit visit) {
   for (auto name = names.begin(); name != names.end(); ++name) {

@@ -23,7 +23,8 @@ class EdgeRun {
   virtual std::string neighbor(uint64_t index) const = 0;
   virtual EdgePlace place(uint64_t index) const = 0;
 
-  // The first live index from `from` on, after passing `skipped` live ones; else size().
+  // Returns the first live index at or after `from` once `skipped` live ones are passed, or size()
+  // if there is none.
   uint64_t next_live(uint64_t from, uint64_t skipped = 0) const;
 
   const std::string_view type;

@@ -5,7 +5,8 @@ namespace {
 
 using layout::kForward;
 
-// Hands items on in batches. A batch ends with its property group, which bounds its bytes.
+// Collects items and passes them to `visit` in batches. A batch never spans two property groups,
+// which bounds its bytes.
 template <typename Item>
 class Batcher {
  public:

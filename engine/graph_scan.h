@@ -5,11 +5,11 @@
 
 #include "engine/record_reader.h"
 
-// Passes over a whole graph in bounded batches: each segment from the oldest, in its own order,
-// and then the LogStore. Parallel edges come in the order of their insertion.
+// These functions scan a whole graph in bounded batches: each segment from the oldest, in its own
+// order, and then the LogStore. Parallel edges come in the order of their insertion.
 namespace zipgraph {
 
-// From segment `first_segment` on.
+// Both scans of places skip the segments before `first_segment`.
 void scan_node_places(const Snapshot& snapshot, size_t first_segment,
                       const std::function<void(std::span<const NodePlace>)>& visit);
 

@@ -6,8 +6,8 @@
 
 #include "base/string_column.h"
 
-// How graphs enter the engine in bulk. Whoever fills a batch has checked its names and values
-// (base/names.h, base/value.h).
+// The interface through which graphs enter the engine in bulk. Whoever fills a batch must have
+// checked its names and values (base/names.h, base/value.h).
 namespace zipgraph {
 
 struct NodeBatch {
@@ -31,7 +31,7 @@ struct EdgeBatch {
 enum class OnDuplicate { refuse, merge };  // Merging unites labels; the later property wins.
 enum class OnMissingNode { refuse, create };
 
-// Takes batches from one thread at a time.
+// Receives a graph in batches, from one thread at a time.
 class GraphSink {
  public:
   virtual ~GraphSink() = default;

@@ -6,10 +6,11 @@
 #include <string_view>
 #include <vector>
 
-// BlowFish: layers that trade memory for speed, added and dropped while queries run.
+// A layer is an extra form of a column or an edge list that trades memory for speed, as in
+// BlowFish. Layers are added and dropped while queries run.
 namespace zipgraph {
 
-// The numbers of these three are stored in files.
+// The numeric values of these three enums are stored in files.
 enum class LayerOwner : uint8_t { nodes, edges, type };
 enum class LayerKind : uint8_t {
   tokens,
@@ -38,9 +39,10 @@ struct LayerName {
 struct LayerStatus {
   LayerName layer;
   LayerRule rule = LayerRule::automatic;
-  uint64_t bytes = 0;       // In memory now.
-  uint64_t full_bytes = 0;  // Over the whole column or type, as estimated until it is built.
-  double benefit = 0;       // Seconds of CPU time that it saves, or would save, each second.
+  uint64_t bytes = 0;  // In memory now.
+  // The size over the whole column or type; an estimate until it is built.
+  uint64_t full_bytes = 0;
+  double benefit = 0;  // Seconds of CPU time that it saves, or would save, each second.
 };
 
 struct LayerDecision {
@@ -50,10 +52,11 @@ struct LayerDecision {
   std::string reason;
 };
 
+// The layers that a database holds, and the controller's latest decisions.
 struct LayerReport {
   uint64_t budget_bytes = 0;
   uint64_t used_bytes = 0;  // Includes dropped layers that a running query still holds.
-  uint64_t added = 0;       // Decisions of each kind since the database was opened.
+  uint64_t added = 0;  // How many decisions of each kind were made since the database was opened.
   uint64_t dropped = 0;
   std::vector<LayerStatus> layers;       // Those with any memory, benefit or rule.
   std::vector<LayerDecision> decisions;  // The latest, oldest first.

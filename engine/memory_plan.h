@@ -8,13 +8,14 @@ namespace zipgraph {
 struct MemoryPlan {
   static constexpr uint64_t kLeastBytes = uint64_t{64} << 20;
 
-  uint64_t log_store_bytes = 0;  // When to flush. Up to four times this can be in memory.
+  // The size at which the LogStore is flushed. Up to four times this can be in memory.
+  uint64_t log_store_bytes = 0;
   uint64_t build_bytes = 0;
   uint64_t layer_bytes = 0;
   uint64_t query_bytes = 0;  // For all queries together.
 };
 
-// A quarter of the memory that this process may use, and at most 4 GiB.
+// Returns a quarter of the memory that this process may use, and at most 4 GiB.
 uint64_t default_memory_budget();
 
 // A `log_store_bytes` of 0 is chosen to fit. Throws invalid_request if the budget is too small.

@@ -12,10 +12,13 @@
 namespace zipgraph {
 
 enum class SyncMode {
-  always,    // A write is on disk before it is acknowledged.
-  interval,  // Synced within sync_interval: a killed process loses nothing, a power cut that much.
+  always,  // A write is on disk before it is acknowledged.
+  // Writes are synced within sync_interval. A killed process loses none, and a power cut at most
+  // that interval's.
+  interval,
 };
 
+// The settings of a Database or a BulkLoad.
 struct EngineOptions {
   FileSystem* file_system = &local_file_system();
   gpu::Device* device = &gpu::cpu_device();
@@ -25,12 +28,13 @@ struct EngineOptions {
   // A larger LogStore is compressed into a segment. At three times this, writers wait.
   uint64_t log_store_bytes = uint64_t{32} << 20;
   bool automatic_compaction = true;
-  // For a new database. One that has a segment keeps that segment's.
+  // Applies to a new database. A database that has a segment keeps that segment's profile.
   layout::Profile profile = layout::Profile::balanced;
 
-  // What layers that are added at run time may take. With 0, none are.
+  // Bounds the memory of the layers that are added at run time. With 0, none are added.
   uint64_t layer_memory_bytes = 0;
-  // How often their controller acts. It counts one period as a second, so tests can hurry it.
+  // Sets how often the layer controller acts. The controller counts one period as a second, so
+  // tests can speed it up.
   std::chrono::milliseconds layer_period{1000};
 
   SyncMode sync = SyncMode::always;
@@ -39,10 +43,11 @@ struct EngineOptions {
   // A write that has waited this long for room in the LogStore fails as `unavailable`.
   std::chrono::milliseconds max_write_stall{30'000};
 
-  // Hears of what no caller is waiting for: a failed background flush, a torn log tail.
+  // Is called with problems that no caller is waiting for, such as a failed background flush or a
+  // torn log tail.
   std::function<void(std::string_view)> warn;
 
-  // The sizes at which a segment is cut into sections. Tests lower them.
+  // These are the sizes at which a segment is cut into sections. Tests lower them.
   uint64_t group_rows = uint64_t{1} << 20;
   uint64_t part_edges = uint64_t{1} << 20;
   uint64_t min_indexed_bytes = uint64_t{16} << 10;  // Less text is quicker to scan than to index.

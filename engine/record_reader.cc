@@ -8,7 +8,8 @@
 namespace zipgraph {
 namespace {
 
-// So many values of one column go to a kernel. The host gains from one only with more.
+// At least this many values of one column are decoded by a kernel. On the host, a kernel pays only
+// from the larger number.
 constexpr size_t kSmallestTextBatch = 4;
 constexpr size_t kSmallestHostKernel = 128;
 
@@ -169,7 +170,7 @@ std::vector<Edge> read_edges(const gpu::Context& context, std::span<const EdgePl
                              const KeyChoice& keys) {
   std::vector<Edge> edges;
   edges.reserve(places.size());
-  layout::EdgeRecord record;  // Consecutive places are often in the same one.
+  layout::EdgeRecord record;  // Consecutive places are often in the same record.
   const SegmentState* holder = nullptr;
   for (const EdgePlace& place : places) {
     if (const LoggedEdge* logged = place.logged) {

@@ -23,20 +23,22 @@ struct EdgePlace {
   const LoggedEdge* logged = nullptr;
 };
 
-// Gathers the fields of many records, so that their texts are decoded together.
-// visit(tag, field) hears every label and chosen property by the end of finish(), in no order.
+// Gathers the fields of many records, so that their texts are decoded together. By the end of
+// finish(), visit(tag, field) has been called for every label and chosen property, in no particular
+// order.
 class FieldReader {
  public:
   using Visit = std::function<void(size_t tag, const Field& field)>;
 
-  // `keys` outlives the reader.
+  // `keys` must outlive the reader.
   FieldReader(const gpu::Context& context, const KeyChoice& keys, Visit visit)
       : context_(context), keys_(keys), visit_(std::move(visit)), memory_(context.budget) {}
 
   void read(const NodePlace& place, size_t tag);
   void read(const EdgePlace& place, size_t tag);
   void finish();
-  // For a merge, whose reads say nothing about which layers would pay.
+  // Keeps these reads out of the layer controller's statistics. Merges call it, since their reads
+  // say nothing about which layers would pay.
   void count_no_load() { counts_load_ = false; }
 
  private:
@@ -65,7 +67,7 @@ class FieldReader {
 std::vector<Node> read_nodes(const gpu::Context& context, const Snapshot& snapshot,
                              std::span<const NodeNumber> live_nodes, const KeyChoice& keys = {});
 
-// Empty if there is no such node.
+// Returns nothing if there is no such node.
 std::optional<Node> read_node(const gpu::Context& context, const Snapshot& snapshot,
                               std::string_view id, const KeyChoice& keys = {});
 

@@ -102,7 +102,8 @@ std::string Snapshot::id_of(NodeNumber number) const {
   return logged->id;
 }
 
-// Only the later nodes' ids are read: each finds its place among the ordered numbers.
+// Only the ids of nodes from ordered_limit() on are read. Each of those is then inserted among the
+// numbers that are already in id order.
 void Snapshot::sort_by_id(std::span<NodeNumber> numbers) const {
   if (!std::is_sorted(numbers.begin(), numbers.end())) std::sort(numbers.begin(), numbers.end());
   auto ordered_end = std::lower_bound(numbers.begin(), numbers.end(), ordered_limit());

@@ -16,6 +16,7 @@
 
 namespace zipgraph {
 
+// The deleted nodes and edges of one segment.
 struct Deletions {
   DeletionBitmap nodes;     // Rows.
   DeletionBitmap edges[2];  // Edge numbers, by layout::Side.
@@ -26,7 +27,7 @@ struct Deletions {
 struct SegmentState {
   std::shared_ptr<const layout::Segment> segment;
   uint64_t file_number = 0;
-  Deletions dead;       // Deleted or replaced; also the rows that are only endpoints.
+  Deletions dead;       // What is deleted or replaced, and the rows that are only endpoints.
   Deletions unflushed;  // The part of `dead` that no segment records yet.
 
   const layout::Segment* operator->() const { return segment.get(); }
@@ -50,9 +51,9 @@ class Snapshot {
   uint64_t sequence() const { return sequence_; }
   std::span<const SegmentState> segments() const { return segments_; }
   const LogStore& log_store() const { return log_store_; }
-  // An estimate of the memory and the log that writes have taken since the last flush.
+  // Returns an estimate of the memory and the log that writes have taken since the last flush.
   uint64_t unflushed_bytes() const { return unflushed_bytes_; }
-  // The counter from which new nodes take their ids.
+  // Returns the counter from which new nodes take their ids.
   uint64_t next_id() const { return next_id_; }
 
   NodeNumber number_limit() const { return number_limit_; }
@@ -62,16 +63,16 @@ class Snapshot {
   uint64_t node_count() const;
   uint64_t edge_count() const;
   uint64_t edge_count(std::string_view type) const;
-  // Each type that has edges, and their number.
+  // Returns each type that has edges, and their number.
   std::map<std::string, uint64_t> edge_counts() const;
 
-  // Empty unless the node is live.
+  // These return nothing unless the node is live.
   std::optional<NodePlace> locate(std::string_view id) const;
   std::optional<NodePlace> locate(NodeNumber number) const;
-  // The number of each id, or kNone where there is no such live node.
+  // Returns the number of each id, or kNone where there is no such live node.
   std::vector<NodeNumber> find(const gpu::Context& context, std::span<const std::string> ids) const;
 
-  // Of a live node.
+  // Returns the id of a node, which must be live.
   std::string id_of(NodeNumber number) const;
   // Sorts live nodes into id order.
   void sort_by_id(std::span<NodeNumber> numbers) const;
@@ -81,7 +82,7 @@ class Snapshot {
   friend class SnapshotEditor;
   friend Snapshot restore_snapshot(const struct Manifest&, std::vector<SegmentState>);
 
-  // The number that some segment gives `id`, live or not; else kNone.
+  // Returns the number that some segment gives `id`, live or not, or else kNone.
   NodeNumber stored_number(std::string_view id) const;
 
   std::vector<SegmentState> segments_;

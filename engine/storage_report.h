@@ -20,6 +20,7 @@ struct ColumnSize {
   bool is_indexed = false;  // Whether any of it has the index layer.
 };
 
+// Says where the bytes of a snapshot's segments go, by structure and by column.
 struct StorageReport {
   uint64_t segment_bytes = 0;
   std::map<std::string, uint64_t> structures;  // These add up to segment_bytes.
@@ -28,13 +29,13 @@ struct StorageReport {
   void add(const StorageReport& other);
 };
 
-// Maps every section, and so checks those that were not in use yet.
+// Measures every section, which also verifies the checksums of those that were not in use yet.
 StorageReport report_storage(const Snapshot& snapshot);
 
-// The size of the segment files, at no cost.
+// Returns the size of the segment files, without reading them.
 uint64_t segment_bytes(const Snapshot& snapshot);
 
-// The size of all files below a directory. One that goes meanwhile counts for nothing.
+// Returns the size of all files below a directory. A file that is deleted meanwhile counts as 0.
 uint64_t directory_bytes(const std::string& directory);
 
 }  // namespace zipgraph

@@ -23,16 +23,17 @@ struct EdgeKey {
   std::optional<int64_t> time;
 };
 
-// What a write reads. A graph that is held elsewhere fetches just this for it to run on.
+// The nodes and edges that a write reads. A cluster fetches just these from its shards, and runs
+// the write on them.
 struct Footprint {
   std::vector<std::string> nodes;
-  std::vector<EdgeKey> edges;  // Whatever their time.
+  std::vector<EdgeKey> edges;  // EdgeKey::time is ignored here.
   bool reads_counter = false;
 
   void add(const Footprint& other);
 };
 
-// Whether there is no such node, or only an empty one that edges created.
+// Returns whether `id` names no node, or only an empty node that edges created.
 bool is_free(const Snapshot& snapshot, std::string_view id);
 
 // One atomic batch of writes. Each method checks its input, then records unconditional effects
@@ -41,8 +42,8 @@ class Transaction {
  public:
   explicit Transaction(Snapshot state) : state_(std::move(state)) {}
 
-  // The latest state with this batch's writes so far, for preconditions and patches. The next
-  // write changes it in place; copy it to keep it.
+  // Returns the latest state with this batch's writes so far, for preconditions and patches. The
+  // next write changes it in place; copy it to keep it.
   const Snapshot& snapshot() const { return state_; }
 
   // Creates or replaces a node; its edges stay. Returns whether it was created.
@@ -55,12 +56,13 @@ class Transaction {
 
   // Adds an edge, even beside a parallel one, and creates missing endpoints.
   void add_edge(const Edge& edge);
-  // Returns how many were removed.
+  // Removes the edges that match `key`, and returns how many there were.
   uint64_t delete_edges(const EdgeKey& key);
 
-  // The log's record of this batch; see engine/writing/effects.h.
+  // Returns what the log will record for this batch; see engine/writing/effects.h.
   const std::string& effects() const { return effects_; }
-  // Takes effects that another transaction has checked, as they are.
+  // Records and applies encoded effects without checking them. Another transaction must have
+  // checked them.
   void record(std::string_view effect);
 
  private:

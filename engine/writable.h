@@ -9,14 +9,14 @@ class Writable {
  public:
   virtual ~Writable() = default;
 
-  // A snapshot in which at least `footprint` is as in the latest state.
+  // Returns a snapshot in which at least `footprint` is as in the latest state.
   virtual std::shared_ptr<const Snapshot> snapshot_for(const Footprint& footprint,
                                                        Budget& budget) = 0;
-  // As Database::submit(), but `write` reads only its footprint and may run more than once. Only
-  // its last run counts.
+  // Works like Database::submit(), but `write` may read only its footprint and may run more than
+  // once. Only its last run counts.
   virtual void submit(const Footprint& footprint, Database::Write write, Database::Done done) = 0;
 
-  // submit(), then waits and rethrows.
+  // Calls submit(), waits for the outcome, and rethrows the write's exception.
   void write(const Footprint& footprint, Database::Write write) {
     wait_until_done(
         [&](Database::Done done) { submit(footprint, std::move(write), std::move(done)); });

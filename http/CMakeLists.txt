@@ -50,6 +50,6 @@ zipgraph_module(http
     routes/writes.cc
     transport/framing.cc
     transport/protocol.cc
-    transport/wire_body.cc
+    transport/streamed_body.cc
   PUBLIC zipgraph_cluster zipgraph_net
   PRIVATE zipgraph_loaders PkgConfig::httplib prometheus-cpp::core ZLIB::ZLIB)

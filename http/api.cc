@@ -9,10 +9,11 @@
 namespace zipgraph::http {
 namespace {
 
-constexpr size_t kInlineBodyBytes = size_t{32} << 10;  // A larger one is parsed by a worker.
+constexpr size_t kInlineBodyBytes = size_t{32} << 10;  // A larger body is parsed by a worker.
 constexpr size_t kLoggedBytes = 2048;
 
-// About the most that parsing can take: a copy of the strings, and a member for each separator.
+// Estimates the most memory that parsing can take: a copy of the strings, and a member for each
+// separator.
 uint64_t parsed_bytes(std::string_view json) {
   const uint64_t values = std::ranges::count_if(
       json, [](char byte) { return byte == ',' || byte == '[' || byte == '{'; });
@@ -125,7 +126,7 @@ Response Api::dispatch(const Request& request, const Route& route, net::Role rol
                      {latest_graph(service_, request.scheduler), request.scheduler, streams});
 }
 
-// Headers are never logged, and so no token is. Of bodies, only queries' are.
+// Headers are never logged, so no token is. A body is logged only if it is a query.
 void Api::record(const Request& request, const Route* route, std::string_view body,
                  const Response& response, Budget::Clock::duration elapsed) {
   request_metrics_.count(route, response.status, elapsed);

@@ -7,11 +7,12 @@
 namespace zipgraph::http {
 
 struct RequestLogging {
-  net::Log* log = nullptr;  // Hears of each request at `debug`, and of slow and failed ones.
+  // Gets every request at level `debug`, and slow and failed ones at higher levels.
+  net::Log* log = nullptr;
   std::chrono::milliseconds slow{1000};
 };
 
-// The HTTP API of one graph, whatever carries its requests. Thread-safe.
+// The HTTP API of one graph, independent of any transport. Thread-safe.
 class Api {
  public:
   Api(Database& database, gpu::Device& device, ServiceOptions options, RequestLogging logging = {})
@@ -21,7 +22,7 @@ class Api {
   Api(cluster::Cluster& cluster, gpu::Device& device, ServiceOptions options,
       RequestLogging logging = {});
 
-  // Every failure becomes a reply.
+  // Answers a request. Every failure becomes an error reply.
   Response handle(const Request& request);
   Service& service() { return service_; }
 

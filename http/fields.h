@@ -8,7 +8,7 @@
 
 #include "base/json.h"
 
-// Reading requests' JSON strictly. A mismatch throws invalid_request, and names the field.
+// Reads the JSON of requests strictly. A mismatch throws invalid_request, and names the field.
 namespace zipgraph::http {
 
 const std::string& as_text(const Json& json, std::string_view name);
@@ -17,7 +17,8 @@ const JsonArray& as_list(const Json& json, std::string_view name);
 const JsonObject& as_object(const Json& json, std::string_view name);
 std::vector<std::string> as_texts(const Json& json, std::string_view name);
 
-// An object's fields. One that is null counts as absent, and so does a null object's every field.
+// Reads the fields of a JSON object. A null field counts as absent, and a null object has no
+// fields.
 class Fields {
  public:
   Fields(const Json& object, std::string_view name);
@@ -33,10 +34,11 @@ class Fields {
   std::optional<int64_t> integer(std::string_view name) const;
   std::optional<uint64_t> count(std::string_view name, uint64_t least, uint64_t most) const;
   bool flag(std::string_view name) const;
-  // Empty when absent.
+  // These two return an empty container if the field is absent.
   const JsonArray& list(std::string_view name) const;
   const JsonObject& object(std::string_view name) const;
-  // The position of the field's text in `choices`, which are separated by spaces; 0 when absent.
+  // Returns the position of the field's text in `choices`, which are separated by spaces, or 0 if
+  // the field is absent.
   size_t choice(std::string_view name, std::string_view choices) const;
 
  private:
@@ -44,7 +46,7 @@ class Fields {
   std::string_view name_;
 };
 
-// What parameters and fields have in common.
+// Fields and Parameters share these helpers. Lists of names are separated by spaces.
 std::optional<size_t> position_in(std::string_view list, std::string_view name);
 size_t choose(std::string_view name, std::string_view text, std::string_view choices);
 std::optional<uint64_t> within(std::string_view name, std::optional<int64_t> number, uint64_t least,

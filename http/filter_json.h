@@ -4,14 +4,14 @@
 #include "query/search.h"
 #include "query/selection.h"
 
-// Filters and selectors, as requests write them. `name` is the field's, for messages.
+// Reads filters and selectors from a request's JSON. `name` is the field's name, for messages.
 namespace zipgraph::http {
 
-// Null holds for everything.
+// A null `json` matches everything.
 query::Condition read_condition(const Json* json, std::string_view name);
 query::Selector read_selector(const Json* json, std::string_view name);
 
-// From the fields `of`, `label`, `type` and `where`.
+// Reads the fields `of`, `label`, `type` and `where`.
 query::Subject read_subject(const Fields& fields);
 
 }  // namespace zipgraph::http

@@ -19,23 +19,25 @@ class Listing {
  public:
   virtual ~Listing() = default;
 
-  // The page's member that holds the items.
+  // Returns the name of the page's member that holds the items.
   virtual std::string_view name() const = 0;
-  // Members that come before it.
+  // Writes any members that come before the items.
   virtual void describe(JsonWriter& /*page*/) const {}
   // Appends `most` items, or fewer at the end.
   virtual void next(uint64_t most, StringColumn& items) = 0;
   virtual uint64_t count() = 0;
-  // With no limit, the plan of count(). Only POST queries are asked.
+  // Returns the plan for `limit` items, or for count() if there is no limit. Only POST queries are
+  // explained.
   virtual query::Plan explain(std::optional<uint64_t> /*limit*/) { return {}; }
-  // Whether next() is as cheap as a point read.
+  // Returns whether next() is as cheap as a point read.
   virtual bool is_quick(uint64_t /*most*/) { return false; }
 };
 
-// One whose place is told by keys that outlast the snapshot, so its cursors need nothing kept.
+// A listing whose position is given by keys that stay valid in later snapshots, so the server keeps
+// nothing for its cursors.
 class KeyedListing : public Listing {
  public:
-  // Where the last next() stopped; nothing at the end.
+  // Returns where the last next() stopped, or nothing at the end.
   virtual std::optional<std::string> position() const = 0;
   virtual void seek(std::string_view position) = 0;
 };

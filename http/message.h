@@ -13,8 +13,8 @@
 #include "base/error.h"
 #include "net/scheduler.h"
 
-// All that a handler knows of HTTP. Nothing here is a socket, so the same handlers serve the
-// network, the command line and tests.
+// Requests and responses as handlers see them. Nothing here is a socket, so the same handlers serve
+// the network, the command line and tests.
 namespace zipgraph::http {
 
 inline constexpr std::string_view kJson = "application/json";
@@ -27,9 +27,10 @@ class Body {
 
   // Waits for some bytes, and returns 0 at the end. May be called from Scheduler::run()'s work.
   virtual size_t read(std::span<char> into) = 0;
-  // The rest of it. Throws too_large past `max_bytes`, before reading them if it can tell.
+  // Returns the rest of the body. Throws too_large past `max_bytes`, without reading if the size is
+  // known.
   virtual std::string read_all(uint64_t max_bytes) = 0;
-  // Counts what the body is about to be turned into, until the reply is sent. Throws `unavailable`
+  // Reserves memory for the parsed form of the body, until the reply is sent. Throws `unavailable`
   // if the server has no room for it now.
   virtual void reserve(uint64_t /*bytes*/) {}
 };
@@ -47,14 +48,14 @@ class StringBody final : public Body {
 
 [[noreturn]] void refuse_large_body(uint64_t max_bytes);
 
-// Borrowed until the response has been sent.
+// An HTTP request. What its members refer to stays valid until the response has been sent.
 struct Request {
   std::string_view method;
   std::string_view target;  // As it was sent, still percent-encoded.
   Body& body;
   net::Scheduler& scheduler;
 
-  // Headers; empty when absent.
+  // These four are headers, and are empty when absent.
   std::string_view accept;
   std::string_view authorization;
   std::string_view host;
@@ -66,15 +67,16 @@ struct Response {
   std::string body;
   std::string_view content_type = kJson;
   std::vector<std::pair<std::string, std::string>> headers;
-  // Makes this a stream, of which `body` is the first part. It appends the next part, and returns
-  // whether another follows. It does not throw.
+  // If set, the response is a stream whose first part is `body`. Each call appends the next part
+  // and returns whether another follows, and never throws.
   std::function<bool(std::string&)> more;
 };
 
 using Handler = std::function<Response(const Request&)>;
 
 int status_of(ErrorCode code);
-// An Error as it is, exhausted memory as resource_limit, and anything else as `internal`.
+// Returns an Error unchanged, std::bad_alloc as resource_limit, and any other exception as
+// `internal`.
 Error error_of(const std::exception_ptr& exception);
 Response error_response(const Error& error);
 

@@ -15,7 +15,7 @@ class Reader {
  public:
   Reader(const View& view, uint64_t max_bytes) : view_(view), max_bytes_(max_bytes) {}
 
-  // They have the same parameters.
+  // All of `reads` must have the same parameters.
   void read(std::span<NodeRead* const> reads) {
     std::vector<std::optional<Node>> nodes;
     try {
@@ -23,7 +23,7 @@ class Reader {
       for (const NodeRead* read : reads) ids.push_back(read->call->names[0]);
       nodes = view_.graph.nodes(view_.context, ids, read_keys(reads[0]->call->parameters));
     } catch (const std::exception&) {
-      // The failure may be one read's, or come of their number, so each is tried alone.
+      // The failure may be due to one read or to their number, so each is tried alone.
       nodes.clear();
     }
     for (size_t i = 0; i < reads.size(); ++i)
@@ -93,22 +93,23 @@ std::optional<Response> Coalescer::read(const Call& call, net::Scheduler& schedu
   return std::move(mine.response);
 }
 
-// The last window's arrivals stand for the batch that this one would gather.
+// Returns whether a read should wait for a batch. The arrivals in the last window predict the
+// batch's size.
 bool Coalescer::admit() {
   const Clock::time_point now = Clock::now();
   const MutexLock lock(mutex_);
   if (now >= window_end_) {
     const uint64_t expected = now < window_end_ + max_wait_ ? arrivals_ : 0;
-    pays_ = device_.accelerator()->would_accept({.name = "read",
-                                                 .items = expected,
-                                                 .steps_per_item = 64,
-                                                 .copied_bytes = expected * 256,
-                                                 .round_trips = 24});
+    batching_pays_ = device_.accelerator()->would_accept({.name = "read",
+                                                          .items = expected,
+                                                          .steps_per_item = 64,
+                                                          .copied_bytes = expected * 256,
+                                                          .round_trips = 24});
     window_end_ = now + max_wait_;
     arrivals_ = 0;
   }
   ++arrivals_;
-  return pays_ && waiting_.size() < kMaxBatchReads;
+  return batching_pays_ && waiting_.size() < kMaxBatchReads;
 }
 
 void Coalescer::serve() {

@@ -8,19 +8,20 @@
 #include "http/route.h"
 #include "query/store.h"
 
-// GET /v1/nodes/{id}, many at a time.
+// Answers many requests for GET /v1/nodes/{id} at a time.
 namespace zipgraph::http {
 
 bool is_node_read(const Call& call);
 
+// One read in a batch, and its outcome.
 struct NodeRead {
   const Call* call;
   Response response;
   std::optional<Error> error;
 };
 
-// Gives each the answer that it would get alone, with one kernel for all ids and one for each
-// column. Once the replies have passed `max_bytes`, the rest fail.
+// Gives each read the answer that it would get alone, with one kernel for all ids and one for each
+// column. Once the replies have passed `max_bytes`, the remaining reads fail.
 void read_together(std::span<NodeRead* const> reads, const View& view, uint64_t max_bytes = kNone);
 
 // Holds concurrent reads back for a bounded time, so that a GPU gets them as one batch. It does so
@@ -31,10 +32,11 @@ class Coalescer {
  public:
   Coalescer(query::Store& store, gpu::Device& device, std::chrono::microseconds max_wait,
             uint64_t memory_bytes);
-  // Answers those that still wait.
+  // Answers the reads that are still waiting.
   ~Coalescer();
 
-  // Empty if the caller had better read alone. Throws what the read would.
+  // Returns nothing if batching would not pay, and the caller should read alone. Throws what the
+  // read would.
   std::optional<Response> read(const Call& call, net::Scheduler& scheduler);
 
   uint64_t batches() const { return batches_; }
@@ -58,7 +60,7 @@ class Coalescer {
   // Arrivals are counted in windows of max_wait_.
   Clock::time_point window_end_ ZG_GUARDED_BY(mutex_);
   uint64_t arrivals_ ZG_GUARDED_BY(mutex_) = 0;
-  bool pays_ ZG_GUARDED_BY(mutex_) = false;
+  bool batching_pays_ ZG_GUARDED_BY(mutex_) = false;
   Clock::time_point due_ ZG_GUARDED_BY(mutex_);
   std::vector<NodeRead*> waiting_ ZG_GUARDED_BY(mutex_);
   std::vector<net::Scheduler::Wake> wakes_ ZG_GUARDED_BY(mutex_);

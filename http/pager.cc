@@ -21,7 +21,7 @@ struct Paging {
   std::optional<uint64_t> timeout_ms;
 };
 
-// A stream has no pages, so there a limit is on the whole.
+// A stream has no pages, so its limit applies to the whole result.
 Paging read_paging(const Call& call, bool streams, const ServiceOptions& options) {
   const uint64_t most = streams ? INT64_MAX : kMaxLimit;
   const uint64_t usual = streams ? kNone : kDefaultLimit;
@@ -44,10 +44,11 @@ void write_plan(JsonWriter& json, const query::Plan& plan) {
   json.end_array().end_object();
 }
 
-// The items of a stream, a part at a time.
+// Produces the items of a streamed reply, a part at a time.
 class Stream {
  public:
-  // Without a deadline for the whole, each part gets `part_timeout`.
+  // If `part_timeout` is given, it applies to each part, in place of one deadline for the whole
+  // stream.
   Stream(std::unique_ptr<OpenResult> result, uint64_t limit, net::Scheduler& scheduler,
          std::optional<std::chrono::milliseconds> part_timeout)
       : result_(std::move(result)),
@@ -88,6 +89,7 @@ class Stream {
   std::optional<std::chrono::milliseconds> part_timeout_;
 };
 
+// Answers one call to a route with a ListHandler.
 class Pager {
  public:
   Pager(Service& service, const Call& call, const ReadSetting& setting)
@@ -111,7 +113,8 @@ class Pager {
     may_be_quick && result_->listing->is_quick(paging_.limit)
         ? work()
         : setting_.scheduler.run(net::WorkerPool::query, result_->budget, work);
-    // Another request may take a paused result, so the scheduler must be done with its budget.
+    // This comes after the work, because another request may resume a paused result at once, and
+    // the scheduler must be done with its budget by then.
     if (!paging_.explain && !paging_.count_only && !setting_.streams) end_page(response.body);
     return response;
   }
@@ -195,7 +198,7 @@ class Pager {
     return response;
   }
 
-  // All but `next` and the closing brace.
+  // Writes the page except for `next` and the closing brace, which end_page() adds.
   Response page() {
     // A computed listing is read one item ahead, to learn whether this page is its last.
     StringColumn items = std::exchange(result_->ahead, {});

@@ -49,7 +49,8 @@ std::unique_ptr<OpenResult> PausedResults::resume(const Place& place, uint64_t m
 }
 
 void PausedResults::sweep() {
-  std::list<Pin> old_pins;  // Freed after the lock, which may take a while.
+  // These are freed after the lock is released, since freeing may take a while.
+  std::list<Pin> old_pins;
   std::list<Paused> old_results;
   const auto now = Budget::Clock::now();
   const MutexLock lock(mutex_);

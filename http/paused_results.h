@@ -9,7 +9,7 @@
 
 namespace zipgraph::http {
 
-// A listing with all that it depends on.
+// A listing, together with the graph and the budget that it refers to.
 struct OpenResult {
   OpenResult(std::shared_ptr<const query::Graph> state, uint64_t memory_bytes)
       : graph(std::move(state)), budget(Budget::Clock::time_point::max(), memory_bytes) {}
@@ -18,14 +18,15 @@ struct OpenResult {
   Budget budget;
   std::unique_ptr<Listing> listing;
   uint64_t delivered = 0;
-  StringColumn ahead;  // Computed, and not yet delivered.
+  StringColumn ahead;  // Items that are computed but not yet delivered.
 };
 
-// What cursors over computed rows come back to. The snapshot is pinned for a while after each page.
-// The half-read result is kept too while there is room, so that the next page just carries on;
+// Keeps the state behind cursors over computed rows. The snapshot is pinned for a while after each
+// page. The half-read result is kept too while there is room, so that the next page just continues;
 // without it, the result is computed again on the pinned snapshot. Thread-safe.
 class PausedResults {
  public:
+  // What a cursor records: the pinned snapshot, the query's fingerprint and the rows delivered.
   struct Place {
     uint64_t pin = 0;
     uint64_t query = 0;
@@ -36,9 +37,10 @@ class PausedResults {
   PausedResults(std::chrono::milliseconds lifetime, uint64_t memory_bytes);
 
   Place pause(uint64_t query, std::unique_ptr<OpenResult> result);
-  // The paused result, or else a new one with no listing. Null if the pin is gone.
+  // Returns the paused result, or else a new one on the pinned snapshot with no listing. Returns
+  // null if the pin is gone.
   std::unique_ptr<OpenResult> resume(const Place& place, uint64_t memory_bytes);
-  // Lets go of what has expired.
+  // Frees the pins and results that have expired or exceed the limits.
   void sweep();
 
  private:

@@ -24,7 +24,7 @@ Response PeerApi::handle(const Request& request) {
   const std::string body = request.body.read_all(kMaxRequestBytes);
   Response response{.content_type = kBinary};
   if (request.target == cluster::kShipPath) {
-    response.body = ship(request, body);
+    response.body = run_shard_request(request, body);
   } else if (request.target == cluster::kCopyPath) {
     response = copy(request, body);
   } else if (request.target == cluster::kAdminCommandPath) {
@@ -37,7 +37,7 @@ Response PeerApi::handle(const Request& request) {
   return response;
 }
 
-std::string PeerApi::ship(const Request& request, std::string_view body) {
+std::string PeerApi::run_shard_request(const Request& request, std::string_view body) {
   Budget budget(Budget::Clock::time_point::max(), query_memory_bytes_);
   return cluster_.answer_shard_request(
       body, {device_, budget}, [&](const std::function<void()>& work) {
@@ -45,7 +45,7 @@ std::string PeerApi::ship(const Request& request, std::string_view body) {
       });
 }
 
-// The receiver finds out by its checksums if a read fails here.
+// If reading the file fails, the stream just ends, and the receiver's checksums detect that.
 Response PeerApi::copy(const Request& request, std::string_view body) {
   Budget budget;
   const auto file = std::make_shared<Descriptor>();

@@ -5,8 +5,8 @@
 
 namespace zipgraph::http {
 
-// What the other servers of a cluster may ask of this one. It has a port and workers of its own, so
-// that a server whose workers all wait for others can still answer them. Thread-safe.
+// The API that the other servers of a cluster call. It has a port and workers of its own, so that a
+// server whose workers all wait for others can still answer them. Thread-safe.
 class PeerApi {
  public:
   PeerApi(cluster::Cluster& cluster, gpu::Device& device, uint64_t query_memory_bytes);
@@ -14,7 +14,7 @@ class PeerApi {
   Response handle(const Request& request);
 
  private:
-  std::string ship(const Request& request, std::string_view body);
+  std::string run_shard_request(const Request& request, std::string_view body);
   Response copy(const Request& request, std::string_view body);
 
   cluster::Cluster& cluster_;

@@ -7,7 +7,8 @@ namespace {
 
 std::string_view path_of(std::string_view target) { return target.substr(0, target.find('?')); }
 
-// Works on the raw path, where a / in an id is still %2F. Hears each variable segment.
+// Matches the raw path, where a / in an id is still %2F, and calls `visit` with each variable
+// segment.
 template <typename Visit>
 bool matches(std::string_view pattern, std::string_view path, Visit visit) {
   while (true) {

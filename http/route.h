@@ -20,17 +20,17 @@ class Listing;
 struct Route;
 struct Service;
 
-// A request that has found its route.
+// A request that has been matched to a route and decoded.
 struct Call {
   const Route* route = nullptr;
   std::vector<std::string> names;  // The path's variable segments, decoded.
   Parameters parameters;
   Json body;          // Null if there is none.
-  Json precondition;  // Likewise.
+  Json precondition;  // Null if there is none.
   net::Role role = net::Role::anyone;
 };
 
-// One state of the graph, and the means to read it.
+// One state of the graph, with the device and budget to read it with.
 struct View {
   const query::Graph& graph;
   gpu::Context context;
@@ -41,17 +41,18 @@ struct Write {
   using Run = std::function<Response(const gpu::Context&, Transaction&)>;
 
   Footprint footprint;
-  Run run;  // On the commit thread, and perhaps more than once.
+  Run run;  // Runs on the commit thread, perhaps more than once.
 
   explicit operator bool() const { return static_cast<bool>(run); }
 };
 
 // A route is one of four kinds, which decides where it runs and what it can do inside a batch.
-using ReadHandler = Response (*)(const Call&, const View&);  // Quick, if the graph is local.
+using ReadHandler = Response (*)(const Call&, const View&);  // Must be quick if the graph is local.
 using ListHandler = std::unique_ptr<Listing> (*)(const Call&, const View&);
 using WriteHandler = Write (*)(const Call&);
 using ServiceHandler = Response (*)(Call&, Service&, const Request&);
 
+// One method and path of the API, with the role that it needs and its handler.
 struct Route {
   enum class Takes { nothing, json, stream };
 
@@ -60,14 +61,14 @@ struct Route {
   net::Role role;
   std::variant<ReadHandler, ListHandler, WriteHandler, ServiceHandler> handler;
   Takes takes = Takes::nothing;
-  std::string_view parameters;  // Separated by spaces.
+  std::string_view parameters;  // The names of its query parameters, separated by spaces.
 };
 
 std::span<const Route> all_routes();
 
-// The route for a method and a target, or null. HEAD takes GET's.
+// Returns the route for a method and a target, or null. HEAD matches the route of GET.
 const Route* find_route(std::string_view method, std::string_view target);
-// The methods that have a route for the target, as in an Allow header.
+// Returns the methods that have a route for the target, as in an Allow header.
 std::string allowed_methods(std::string_view target);
 // Throws not_found or method_not_allowed, for a request that has no route.
 [[noreturn]] void refuse_route(std::string_view method, std::string_view target);

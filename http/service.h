@@ -15,13 +15,14 @@ class Cluster;
 
 namespace zipgraph::http {
 
+// The directories, access rules and limits of the HTTP API.
 struct ServiceOptions {
   std::string database_directory;
-  std::string backup_directory;  // Empty refuses backups.
+  std::string backup_directory;  // If empty, backups are refused.
   AccessRules access;
 
   uint64_t max_body_bytes = uint64_t{64} << 20;
-  uint64_t max_import_bytes = uint64_t{16} << 30;  // Also once decompressed.
+  uint64_t max_import_bytes = uint64_t{16} << 30;  // Applies both before and after decompression.
   uint64_t max_batch_requests = 10'000;
   uint64_t query_memory_bytes = uint64_t{2} << 30;
   std::chrono::milliseconds default_timeout{30'000};
@@ -36,7 +37,8 @@ struct Service {
   query::Store& store;
   gpu::Device& device;
   const ServiceOptions options;
-  cluster::Cluster* const cluster = nullptr;  // The store, if it is one.
+  // The same object as `store` in a cluster, and otherwise null.
+  cluster::Cluster* const cluster = nullptr;
   PausedResults paused{options.cursor_lifetime, options.cursor_memory_bytes};
   net::Metrics metrics;
   Coalescer coalescer{store, device, options.max_coalescing_wait, options.query_memory_bytes};
@@ -50,7 +52,8 @@ struct ReadSetting {
   Budget::Clock::time_point latest_deadline = Budget::Clock::time_point::max();
 };
 
-// Runs what is quick on a local graph at once, and on a remote one on a worker, with a deadline.
+// Runs work that is quick on a local graph. It runs at once if the graph is local, and otherwise on
+// a worker, with a deadline.
 template <typename Work>
 void run_quick(Service& service, net::Scheduler& scheduler, Budget& budget, const Work& work) {
   if (!service.store.is_remote()) return work();
@@ -62,13 +65,13 @@ void run_quick(Service& service, net::Scheduler& scheduler, Budget& budget, cons
 std::shared_ptr<const query::Graph> latest_graph(Service& service, net::Scheduler& scheduler);
 
 // Queues a write, which sets `response`. `done` is called once, on any thread, when the write is
-// durable or has failed. `write` and `response` live until then.
+// durable or has failed. `write` and `response` must live until then.
 void submit_write(Service& service, const Write& write, Response& response,
                   std::function<void(std::optional<Error>)> done);
-// The same, and waits.
+// Calls submit_write(), waits, and returns the response or throws the failure.
 Response answer_write(Service& service, const Write& write, net::Scheduler& scheduler);
 
-// A reply of one object, whose members write(JsonWriter) writes.
+// Returns a reply of one object, whose members write(JsonWriter) writes.
 template <typename WriteMembers>
 Response object_reply(WriteMembers write, int status = 200) {
   Response response{.status = status};

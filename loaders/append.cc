@@ -11,7 +11,7 @@
 namespace zipgraph::loaders {
 namespace {
 
-// Other writers wait for a whole transaction.
+// Transactions are kept small, since other writers wait for a whole one.
 constexpr size_t kTransactionRows = 2048;
 constexpr size_t kTransactionBytes = size_t{4} << 20;
 
@@ -30,7 +30,7 @@ class MergingSink : public GraphSink {
       const std::string_view id = batch.ids[row];
       const bool is_new = !exists(graph, id);
       const Node old = read_node(context_, graph, id).value_or(Node{});
-      if (give(id) || !old.labels.empty() || !old.properties.empty()) {
+      if (mark_given(id) || !old.labels.empty() || !old.properties.empty()) {
         step_.noted.push_back({row});
         if (policy == OnDuplicate::refuse) return;
       }
@@ -66,20 +66,23 @@ class MergingSink : public GraphSink {
   Budget& budget() const { return context_.budget; }
 
  private:
-  // What one transaction has found. It is kept apart until it is sure not to run again.
+  // What one transaction has found. It is kept separate until the transaction can no longer be
+  // rerun.
   struct Step {
     std::unordered_map<std::string_view, bool> is_given;
     std::vector<MissingNode> noted;  // Duplicates, or missing endpoints.
     Added added;
   };
 
-  // Runs `step`, perhaps more than once, against the latest state. What it puts is atomic.
+  // Runs `step`, perhaps more than once, against the latest state. Its calls of put_node() and
+  // put_edge() take effect atomically.
   virtual void transact(const Footprint& footprint,
                         const std::function<void(const Snapshot&)>& step) = 0;
   virtual void put_node(std::string_view /*id*/, std::string_view /*record*/) {}
   virtual void put_edge(const EdgeBatch& /*batch*/, size_t /*row*/) {}
 
-  // Returns what `visit` has noted.
+  // Visits the rows in transactions of bounded size, and returns what `visit` has added to
+  // Step::noted.
   std::vector<MissingNode> for_each_row(const std::vector<const StringColumn*>& ids,
                                         const StringColumn& records,
                                         const std::function<void(const Snapshot&, size_t)>& visit) {
@@ -117,8 +120,8 @@ class MergingSink : public GraphSink {
            graph.locate(id).has_value();
   }
 
-  // Returns whether this load has given the node before.
-  bool give(std::string_view id) {
+  // Records that the input has this node, and returns whether it had it before.
+  bool mark_given(std::string_view id) {
     const uint32_t number = ids_.find(id);
     return std::exchange(step_.is_given[id], true) ||
            (number != StringTable::kAbsent && is_given_[number]);
@@ -127,7 +130,8 @@ class MergingSink : public GraphSink {
   gpu::Context context_;
   ScratchSpace scratch_;
   StringTable ids_;
-  ScratchVector<bool> is_given_;  // As a node, rather than created by an edge.
+  // For each id, whether the input gave it as a node, rather than only as an endpoint.
+  ScratchVector<bool> is_given_;
   Added added_;
   Step step_;
 };
@@ -167,7 +171,7 @@ class LiveSink final : public MergingSink {
     Node node = decode_record(record);
     node.id = id;
     transaction_->put_node(node);
-    pass_id(id);
+    advance_next_id(id);
   }
 
   void put_edge(const EdgeBatch& batch, size_t row) override {
@@ -175,12 +179,12 @@ class LiveSink final : public MergingSink {
         {std::string(batch.sources[row]), batch.type_names[batch.types[row]],
          std::string(batch.targets[row]), batch.times[row],
          batch.records.empty() ? Properties() : decode_record(batch.records[row]).properties});
-    pass_id(batch.sources[row]);
-    pass_id(batch.targets[row]);
+    advance_next_id(batch.sources[row]);
+    advance_next_id(batch.targets[row]);
   }
 
   // The counter for new nodes starts past the largest integer id loaded.
-  void pass_id(std::string_view id) {
+  void advance_next_id(std::string_view id) {
     const IdParts parts = split_id(id);
     if (parts.prefix.empty()) next_id_ = std::max({next_id_, parts.integer, parts.integer + 1});
   }

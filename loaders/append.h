@@ -5,7 +5,7 @@
 #include "engine/writable.h"
 #include "loaders/load.h"
 
-// Loading into a database that is open, and trying a load out.
+// Loads files into a database that is open, or tries a load without writing.
 namespace zipgraph::loaders {
 
 struct Added {
@@ -13,13 +13,15 @@ struct Added {
   uint64_t edges = 0;
 };
 
-// Does all that a load into `graph` would, but write. Null stands for a new database.
+// Does everything that a load into `graph` would, except write. A null `graph` means a new
+// database.
 Added try_load(Writable* graph, std::span<const Source> sources, const LoadOptions& options,
                const Environment& environment, Report& report);
 
-// Tries the load out first, so that bad input changes nothing. It is then written in batches, which
-// readers see one by one; if a write fails, the error says how far it came. A node that has neither
-// labels nor properties is taken over, and is no duplicate.
+// Adds the sources to `graph`, after a trial load, so that bad input changes nothing. The rows are
+// written in batches, which readers see one by one; if a write fails, the error says how much was
+// written. An existing node that has neither labels nor properties is filled in, and is not a
+// duplicate.
 Added append(Writable& graph, std::span<const Source> sources, const LoadOptions& options,
              const Environment& environment, Report& report);
 

@@ -25,17 +25,19 @@ struct Problem {
 struct Environment {
   gpu::Context context;
   std::string scratch_directory;
-  uint64_t memory_bytes = uint64_t{256} << 20;  // For what has to be held back; the rest spills.
+  // Bounds the rows that have to be held back; the rest spill to disk.
+  uint64_t memory_bytes = uint64_t{256} << 20;
   size_t partition_bytes = size_t{4} << 20;
-  uint64_t max_text_bytes = Budget::kUnlimited;  // Of one file, once decompressed.
+  uint64_t max_text_bytes = Budget::kUnlimited;  // For one file, once decompressed.
   // `not_last` keeps what comes from pipes, so that the sources can be loaded again.
   Pass pass = Pass::last;
 
-  // If set, a bad row is handed to it and skipped. Otherwise the first one ends the load.
+  // If this is set, each bad row is passed to it and skipped. Otherwise the first bad row ends the
+  // load.
   std::function<void(const Problem&)> reject;
-  // Hears the file being read, and the share of all input that is done.
+  // Is called with the file being read, and the share of all input that is done.
   std::function<void(std::string_view file, double share)> progress;
-  // Hears how each file is being read, as lines of text.
+  // Is called with lines of text that describe how each file is being read.
   std::function<void(std::string_view)> describe;
 };
 
@@ -47,7 +49,7 @@ struct Report {
   uint64_t merged_duplicates = 0;
   uint64_t skipped_edges = 0;
   uint64_t rejected_rows = 0;
-  // Whatever was guessed, converted, skipped or kept as text.
+  // These say what was guessed, converted, skipped or kept as text.
   std::vector<std::string> notes;
 };
 

@@ -70,7 +70,7 @@ void load(std::span<const Source> sources, const LoadOptions& options,
        {Format::json_lines, Format::graphml, Format::ntriples, Format::matrix_market}) {
     load_documents(session, plan, format);
   }
-  sink_writer.settle();
+  sink_writer.deliver_held_edges();
   load_tables(session, plan, Role::edges);
   load_documents(session, plan, Format::assoc);
   for (const Source& source : sources) {

@@ -11,12 +11,13 @@
 // Reads files of any supported format into a GraphSink.
 namespace zipgraph::loaders {
 
-// From [NAME=]FILE[,FILE...], where NAME is a type, or labels joined by colons. A path that exists
-// is taken whole, whatever it holds.
+// Opens [NAME=]FILE[,FILE...], where NAME is a type, or labels joined by colons. An argument that
+// is an existing path is not split, whatever characters it holds.
 Source open_source(Role role, const std::string& argument, const std::string& scratch_directory);
 
-// Nodes are loaded before the edges that need them, whatever the order of the sources. Bad input
-// throws invalid_request, naming file and line; `report` then holds what was done until then.
+// Loads the sources into `sink`. Nodes are loaded before the edges that need them, whatever the
+// order of the sources. Bad input throws invalid_request, naming file and line; `report` then holds
+// what was done until then.
 void load(std::span<const Source> sources, const LoadOptions& options,
           const Environment& environment, GraphSink& sink, Report& report);
 

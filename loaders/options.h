@@ -9,9 +9,9 @@
 
 namespace zipgraph::loaders {
 
-inline constexpr size_t kMaxRowBytes = size_t{128} << 20;  // Also of a line or an XML element.
+inline constexpr size_t kMaxRowBytes = size_t{128} << 20;  // Also bounds a line or an XML element.
 inline constexpr size_t kMaxColumns = 100'000;
-inline constexpr size_t kMaxNesting = 64;  // Of JSON and XML.
+inline constexpr size_t kMaxNesting = 64;  // For JSON and XML.
 
 enum class Format {
   automatic,
@@ -34,9 +34,10 @@ enum class MissingPolicy {
   create,
 };
 enum class Trim { automatic, all, none };
+// Says which edges are also stored reversed.
 enum class Mirror { none, undirected, all };
 
-// How input is read. What is empty is detected. docs/loading.md describes each.
+// Says how input is read. Options that are left empty are detected. docs/loading.md describes each.
 struct LoadOptions {
   Format format = Format::automatic;
   std::string encoding;
@@ -74,7 +75,7 @@ struct LoadOptions {
   Mirror mirror = Mirror::none;
 };
 
-// One of those by name: a flag of `zipgraph load`, and a parameter of POST /v1/import.
+// One of the LoadOptions by name, as a flag of `zipgraph load` and a parameter of POST /v1/import.
 struct NamedOption {
   std::string_view name;
   std::string_view value_name;  // Empty for a switch, whose value is "true" or "false".

@@ -23,8 +23,9 @@ struct EdgeRow {
   bool undirected = false;
 };
 
-// What one thread has made of some consecutive rows. Each item carries its row's position, from
-// which a Locator (loaders/sink_writer.h) finds the line, should a message need it.
+// The nodes, edges and problems that one thread has parsed from some consecutive rows. Each item
+// carries its row's position, from which a Locator (loaders/sink_writer.h) finds the line if a
+// message needs it.
 class ParsedRows {
  public:
   struct Remark {
@@ -35,10 +36,11 @@ class ParsedRows {
 
   explicit ParsedRows(Mirror mirror) : mirror_(mirror) {}
 
-  // These throw for a bad id or type and then add nothing. The rows' text is UTF-8 already.
+  // These throw for a bad id or type and then add nothing. The caller must have checked that the
+  // text is UTF-8.
   void add_node(uint64_t position, std::string_view id, std::string_view record);
   void add_edge(uint64_t position, const EdgeRow& edge);
-  // These check everything.
+  // These check all names and values.
   void add(uint64_t position, const Node& node);
   void add(uint64_t position, const Edge& edge, bool undirected = false);
 
@@ -51,11 +53,11 @@ class ParsedRows {
       problems.push_back({position, error.what()});
     }
   }
-  // Equal notes are counted.
+  // Adds a note for the report. Equal notes are merged and counted.
   void note(uint64_t position, std::string_view message);
 
   size_t bytes() const;
-  // Keeps the memory.
+  // Empties this object, but keeps its memory for reuse.
   void clear();
 
   NodeBatch nodes;

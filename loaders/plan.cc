@@ -38,7 +38,7 @@ Head read_head(Session& session, Input& input) {
   return head;
 }
 
-// The file's name up to its first dot.
+// Returns the file's name up to its first dot.
 std::string stem_of(const Input& input) {
   const std::string name = std::filesystem::path(input.path()).filename();
   return name.substr(0, name.find('.'));
@@ -194,7 +194,7 @@ class Planner {
     }
   }
 
-  // An option's column may be in only some of the tables, but a typo is in none.
+  // Throws if no table has the column that an option names. The column need not be in every table.
   void check_named(const std::string& name, ColumnRole role) const {
     const auto has_it = [&](const Table& table) {
       const Column* column = table.layout.header.find(role);

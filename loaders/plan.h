@@ -15,10 +15,10 @@ struct Document {
   Input* input;
   std::string encoding;
   std::string type;
-  std::string head;  // Of Matrix Market only.
+  std::string head;  // The start of the text; kept only for Matrix Market.
 };
 
-// What each file of a load is, from its first lines.
+// The format and role of each file of a load, as detected from its first lines.
 struct Plan {
   std::vector<Table> tables;
   std::vector<Document> documents;

@@ -4,7 +4,7 @@ namespace zipgraph::loaders {
 namespace {
 
 template <typename Action>
-void naming(const Input& input, Action action) {
+void with_file_name(const Input& input, Action action) {
   try {
     action();
   } catch (const Error& error) {
@@ -31,15 +31,16 @@ void fail_at(std::string_view file, uint64_t line, std::string_view message) {
 TextFile::TextFile(Session& session, Input& input, Purpose purpose)
     : session_(session), input_(input), purpose_(purpose) {
   const Pass pass = purpose == Purpose::loading ? session.environment.pass : Pass::not_last;
-  naming(input, [&] { stream_.emplace(input.open(pass), session.options.encoding); });
+  with_file_name(input, [&] { stream_.emplace(input.open(pass), session.options.encoding); });
 }
 
 void TextFile::read(std::string& block, size_t size) {
-  // It grows by steps, so that a small file never pays for a large buffer.
+  // The block grows in steps, so that a small file never pays for a large buffer.
   size_t filled = 0;
   do {
     block.resize(std::min(size, std::max({block.size(), filled * 8, size_t{4096}})));
-    naming(input_, [&] { filled += stream_->read(block.data() + filled, block.size() - filled); });
+    with_file_name(input_,
+                   [&] { filled += stream_->read(block.data() + filled, block.size() - filled); });
   } while (filled == block.size() && filled < size);
   block.resize(filled);
   text_bytes_ += filled;

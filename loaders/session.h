@@ -34,9 +34,10 @@ class TextFile {
 
   TextFile(Session& session, Input& input, Purpose purpose);
 
-  // Replaces `block` by the next `size` bytes, or fewer at the end. Any one thread may call it.
+  // Replaces `block` by the next `size` bytes, or fewer at the end. Any thread may call it, but
+  // only one at a time.
   void read(std::string& block, size_t size);
-  // The caller of these is the session's thread.
+  // Only the thread that runs the load may call these two.
   void show_progress() const;
   void finish();
 

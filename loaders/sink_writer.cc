@@ -30,7 +30,8 @@ std::string edge_as_json(const EdgeBatch& edges, size_t row) {
   return text;
 }
 
-// The reverse of a row follows it, and is not a row of its own.
+// Returns whether the edge is the reverse that mirroring added after a row, and so not a row of its
+// own.
 bool is_mirrored(const ParsedRows& parsed, size_t row) {
   const EdgeBatch& edges = parsed.edges;
   return row != 0 && parsed.edge_positions[row] == parsed.edge_positions[row - 1] &&
@@ -169,7 +170,7 @@ void SinkWriter::imply_nodes(uint64_t count, const std::function<std::string(uin
   }
 }
 
-void SinkWriter::settle() {
+void SinkWriter::deliver_held_edges() {
   ParsedRows parsed(Mirror::none);
   uint64_t file = 0;
   const auto flush = [&] {

@@ -10,17 +10,17 @@
 
 namespace zipgraph::loaders {
 
-// Turns a ParsedRows's positions into what a message needs.
+// Turns a position in ParsedRows into the file, line and text that a message shows.
 class Locator {
  public:
   virtual ~Locator() = default;
   virtual const std::string& file() const = 0;
   virtual uint64_t line(uint64_t position) = 0;
-  // Empty if the row's text is gone.
+  // Returns "" if the row's text is no longer in memory.
   virtual std::string_view text(uint64_t position) const = 0;
 };
 
-// For readers whose positions are line numbers.
+// A Locator for readers whose positions are line numbers.
 class LineLocator final : public Locator {
  public:
   explicit LineLocator(std::string file) : file_(std::move(file)) {}
@@ -35,12 +35,12 @@ class LineLocator final : public Locator {
 // What becomes of an edge whose endpoint is not a node yet.
 enum class Endpoints {
   by_policy,
-  may_follow,  // Held back until settle(), since the node may come later.
-  implied,     // Created, since the format has no other way to give them.
+  may_follow,  // The edge is held until deliver_held_edges(), since the node may come later.
+  implied,     // The node is created, since the format has no other way to give nodes.
 };
 
-// Hands pieces to the sink, applies the policies for duplicates, missing nodes and bad rows, and
-// keeps the report.
+// Passes parsed rows to the sink, applies the policies for duplicates, missing nodes and bad rows,
+// and fills in the report.
 class SinkWriter {
  public:
   SinkWriter(const LoadOptions& options, const Environment& environment, GraphSink& sink,
@@ -49,13 +49,13 @@ class SinkWriter {
   // Writes the notes into the report.
   ~SinkWriter();
 
-  // Empties the piece.
+  // Passes the rows to the sink, and empties `parsed`.
   void deliver(ParsedRows& parsed, Locator& locator, Endpoints endpoints = Endpoints::by_policy);
   // Makes sure that id(0) to id(count - 1) are nodes.
   void imply_nodes(uint64_t count, const std::function<std::string(uint64_t)>& id);
   // Delivers the edges that were held back, once all nodes are in.
-  void settle();
-  // Tells that the input has nodes of its own, even if they turn out to be none.
+  void deliver_held_edges();
+  // Records that the input has nodes of its own, even if they turn out to be none.
   void expect_nodes() { has_nodes_ = true; }
 
   // `line` is 0 for a note on the whole file.

@@ -90,7 +90,8 @@ Channel::Progress Channel::tls_progress(int result, size_t bytes) {
   if (error == SSL_ERROR_WANT_READ) return {.wait_for = Readiness::readable};
   if (error == SSL_ERROR_WANT_WRITE) return {.wait_for = Readiness::writable};
   tls_failed_ = error != SSL_ERROR_ZERO_RETURN;
-  ERR_clear_error();  // The queue is the thread's, and would fail the next connection too.
+  // OpenSSL's error queue is per thread, and would fail the next connection too.
+  ERR_clear_error();
   return {};
 }
 

@@ -27,7 +27,7 @@ class TlsIdentity {
 // An accepted socket, plain or under TLS. No call blocks.
 class Channel {
  public:
-  // With no bytes and nothing to wait for, the connection has ended.
+  // The result of a read or write. No bytes and no `wait_for` means that the connection has ended.
   struct Progress {
     size_t bytes = 0;
     std::optional<Readiness> wait_for;
@@ -38,12 +38,13 @@ class Channel {
   int descriptor() const { return socket_.get(); }
   Progress read(std::span<char> into);
   Progress write(std::string_view bytes);
-  // Whether read() has bytes that the socket will not announce.
+  // Returns whether TLS holds decrypted bytes, for which the socket will not become readable.
   bool has_buffered_input() const;
-  // Tells the peer that nothing follows. Later reads return bytes that are only fit to discard.
+  // Tells the peer that nothing follows. Later reads bypass TLS, so their bytes must be discarded.
   void end_output();
   bool peer_has_left() const;
-  // Blocks, for a thread that is not the loop's. Returns whether the socket became ready.
+  // Blocks for up to `most`, which must be 0 on an event loop's thread. Returns whether the socket
+  // became ready.
   bool wait(Readiness readiness, std::chrono::milliseconds most) const;
 
  private:

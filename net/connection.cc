@@ -8,7 +8,7 @@ namespace {
 using namespace std::chrono_literals;
 
 constexpr auto kNever = Connection::Clock::time_point::max();
-constexpr auto kPatiencePerByte = 977us;  // A KiB a second.
+constexpr auto kAllowancePerByte = 977us;  // A client must average a KiB a second.
 constexpr auto kLingerTime = 2s;
 
 Error too_many_connections(const ServerOptions& options) {
@@ -19,26 +19,27 @@ Error too_many_connections(const ServerOptions& options) {
 }  // namespace
 
 Connection::Connection(Descriptor socket, ServerContext& server, EventLoop& loop, FibrePool& fibres,
-                       Protocol& protocol, bool is_surplus)
+                       Protocol& protocol, bool is_over_limit)
     : server_(server),
       loop_(loop),
       fibres_(fibres),
       protocol_(protocol),
       channel_(std::move(socket), server.identity.get()),
       watch_(loop, channel_.descriptor()),
-      is_surplus_(is_surplus) {}
+      is_over_limit_(is_over_limit) {}
 
 void Connection::start(std::function<void()> on_end) {
   on_end_ = std::move(on_end);
-  const bool should_hurry = is_surplus_ || server_.identity != nullptr;
-  deadline_ =
-      Clock::now() + (should_hurry ? server_.options.client_timeout : server_.options.idle_timeout);
+  const bool has_short_timeout = is_over_limit_ || server_.identity != nullptr;
+  deadline_ = Clock::now() +
+              (has_short_timeout ? server_.options.client_timeout : server_.options.idle_timeout);
   await_head();
 }
 
 void Connection::tick(Clock::time_point now) {
   if (now > deadline_) return abort();
-  // An idle connection is closed unless a request is already on its doorstep.
+  // While the server drains, an idle connection is closed unless a request is already waiting in
+  // its socket.
   if (phase_ == Phase::idle && server_.draining && !channel_.wait(Readiness::readable, 0ms)) {
     return abort();
   }
@@ -66,13 +67,13 @@ void Connection::withdraw_job() {
   loop_.post([this] { resume(); });
 }
 
-// ---- Between requests, on the loop's own stack.
+// ---- These run between requests, on the loop's own stack.
 
 void Connection::await_head() {
   while (!aborted_) {
     if (const size_t length = protocol_.head_length(input(), searched_bytes_)) return serve(length);
     searched_bytes_ = input().size();
-    if (phase_ == Phase::idle && searched_bytes_ > 2) {  // More than a stray CRLF.
+    if (phase_ == Phase::idle && searched_bytes_ > 2) {  // Two bytes may be just a stray CRLF.
       phase_ = Phase::reading_head;
       deadline_ = Clock::now() + server_.options.client_timeout;
     }
@@ -91,16 +92,16 @@ void Connection::serve(size_t head_bytes) {
   }
   phase_ = Phase::serving;
   deadline_ = kNever;
-  patience_ = server_.options.client_timeout;
+  stall_allowance_ = server_.options.client_timeout;
   searched_bytes_ = 0;
   fibre_->assign([this, head_bytes] {
     try {
-      if (is_surplus_) {
+      if (is_over_limit_) {
         protocol_.refuse(*this, head_bytes, *this, too_many_connections(server_.options));
       } else {
         keep_alive_ = protocol_.serve(*this, head_bytes, *this);
       }
-    } catch (const std::exception&) {  // No memory for the reply.
+    } catch (const std::exception&) {  // There was no memory for the reply.
       aborted_ = true;
     }
   });
@@ -127,7 +128,8 @@ void Connection::resume() {
   watch_.when(Readiness::readable, [this] { await_head(); });
 }
 
-// Closing a socket with unread input resets it, and the client would lose the reply.
+// Discards input until the client closes. Closing a socket with unread input would reset it, and
+// the client would lose the reply.
 void Connection::linger() {
   const Channel::Progress progress = aborted_ ? Channel::Progress{} : read_some();
   consume(input().size());
@@ -141,13 +143,13 @@ void Connection::end() {
 }
 
 Channel::Progress Connection::read_some() {
-  thread_local std::array<char, size_t{64} << 10> landing;
-  const Channel::Progress progress = channel_.read(landing);
-  add_input({landing.data(), progress.bytes});
+  thread_local std::array<char, size_t{64} << 10> read_buffer;
+  const Channel::Progress progress = channel_.read(read_buffer);
+  add_input({read_buffer.data(), progress.bytes});
   return progress;
 }
 
-// ---- During a request, on its fibre or on the worker that the fibre waits for.
+// ---- These run during a request, on its fibre or on the worker that the fibre waits for.
 
 bool Connection::receive() {
   while (!aborted_) {
@@ -167,29 +169,30 @@ bool Connection::send(std::string_view bytes) {
   return bytes.empty();
 }
 
-// Returns whether it is worth going on.
+// Waits for the socket if `progress` asks for that. Returns false if the connection has ended.
 bool Connection::await(const Channel::Progress& progress) {
-  patience_ = std::min<Clock::duration>(patience_ + progress.bytes * kPatiencePerByte,
-                                        server_.options.client_timeout);
+  stall_allowance_ = std::min<Clock::duration>(
+      stall_allowance_ + progress.bytes * kAllowancePerByte, server_.options.client_timeout);
   if (!progress.wait_for) return progress.bytes > 0;
   const Clock::time_point started = Clock::now();
   if (background_ != nullptr) {
     channel_.wait(*progress.wait_for, 100ms);
   } else {
-    deadline_ = started + patience_;
+    deadline_ = started + stall_allowance_;
     watch_.when(*progress.wait_for, [this] { resume(); });
     fibre_->pause();
     deadline_ = kNever;
   }
-  patience_ -= Clock::now() - started;
-  if (patience_ < 0s) aborted_ = true;
+  stall_allowance_ -= Clock::now() - started;
+  if (stall_allowance_ < 0s) aborted_ = true;
   return true;
 }
 
 void Connection::run(WorkerPool pool, Budget& budget, const std::function<void()>& work) {
   if (aborted_ || has_left_) fail(ErrorCode::unavailable, "the work was cancelled");
   std::exception_ptr failure;
-  // An import's client may have sent everything and half closed, and admin work is worth finishing.
+  // Only queries are cancelled when the client leaves. An import's client may have sent everything
+  // and half closed, and admin work is worth finishing.
   BackgroundWork background{server_.pools.at(static_cast<size_t>(pool)), budget,
                             pool == WorkerPool::query};
   background.job = [&] {
@@ -210,7 +213,8 @@ void Connection::run(WorkerPool pool, Budget& budget, const std::function<void()
   }
   fibre_->pause();
   background_ = nullptr;
-  if (background.withdrawn) budget.check();  // It was withdrawn because this throws.
+  // A job is withdrawn only when its budget is cancelled or expired, so this throws.
+  if (background.withdrawn) budget.check();
   if (failure) std::rethrow_exception(failure);
 }
 

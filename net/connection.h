@@ -18,27 +18,27 @@ namespace zipgraph::net {
 // What all of a server's connections share.
 struct ServerContext {
   ServerOptions options;
-  std::array<Workers, 4> pools;  // By WorkerPool.
+  std::array<Workers, 4> pools;  // Indexed by WorkerPool.
   std::unique_ptr<TlsIdentity> identity;
   std::atomic<bool> draining = false;
 };
 
-// One client, on one loop's thread. Between requests it holds only its socket: a fibre is taken
-// when a whole head has arrived. Exactly one callback is ever due, so only the connection itself
-// decides that it has ended.
-class Connection final : private Wire, private Scheduler {
+// One client's connection, which lives on one event loop's thread. Between requests it holds only
+// its socket: it takes a fibre when a whole request head has arrived. Exactly one callback is
+// pending at any time, so only the connection itself decides that it has ended.
+class Connection final : private ClientStream, private Scheduler {
  public:
   using Clock = std::chrono::steady_clock;
 
-  // A surplus connection is past the server's limit: its first request is refused, and it closes.
+  // If `is_over_limit` is set, the connection refuses its first request and closes.
   Connection(Descriptor socket, ServerContext& server, EventLoop& loop, FibrePool& fibres,
-             Protocol& protocol, bool is_surplus);
+             Protocol& protocol, bool is_over_limit);
 
   // `on_end` may destroy the connection.
   void start(std::function<void()> on_end);
-  // Enforces timeouts, and notices a client that has left its query. Called often.
+  // Enforces timeouts, and cancels a query whose client has left. The loop calls it periodically.
   void tick(Clock::time_point now);
-  // Cancels whatever it is doing. It ends later.
+  // Cancels whatever the connection is doing. The connection ends later, in a callback.
   void abort();
 
  private:
@@ -46,7 +46,7 @@ class Connection final : private Wire, private Scheduler {
 
   bool receive() override;
   bool send(std::string_view bytes) override;
-  bool is_closing() const override { return is_surplus_ || server_.draining; }
+  bool is_closing() const override { return is_over_limit_ || server_.draining; }
   void run(WorkerPool pool, Budget& budget, const std::function<void()>& work) override;
   void wait(const std::function<void(Wake)>& start) override;
 
@@ -70,14 +70,16 @@ class Connection final : private Wire, private Scheduler {
 
   Phase phase_ = Phase::idle;
   Clock::time_point deadline_;
-  Clock::duration patience_{};  // Waiting for the client spends it, and each byte earns some back.
+  // How much longer the client may stall. Waiting for the client reduces it, and each byte
+  // transferred restores some.
+  Clock::duration stall_allowance_{};
   size_t searched_bytes_ = 0;
-  bool is_surplus_;
+  bool is_over_limit_;
   bool keep_alive_ = false;
   bool has_left_ = false;
   std::atomic<bool> aborted_ = false;
 
-  // While run() waits.
+  // The work that run() is waiting for. background_ is null at other times.
   struct BackgroundWork {
     Workers& workers;
     Budget& budget;

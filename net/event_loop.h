@@ -4,11 +4,12 @@
 #include <functional>
 #include <memory>
 
-// The little of Boost.Asio that the server needs, which keeps it in one file.
+// Wraps the few parts of Boost.Asio that the server needs, so that only one file compiles Asio.
 namespace zipgraph::net {
 
 enum class Readiness { readable, writable };
 
+// Runs posted callbacks, a timer and the callbacks of Watches on one thread.
 class EventLoop {
  public:
   EventLoop();
@@ -19,7 +20,7 @@ class EventLoop {
   // These two may be called from any thread.
   void stop();
   void post(std::function<void()> callback);
-  // A loop has one such timer.
+  // Calls `callback` once each period. A loop has only one such timer.
   void every(std::chrono::milliseconds period, std::function<void()> callback);
 
  private:
@@ -28,7 +29,7 @@ class EventLoop {
   std::unique_ptr<State> state_;
 };
 
-// Waits on a descriptor that it does not own, from the loop's thread.
+// Waits for a descriptor, which it does not own, to become ready. Use it only on the loop's thread.
 class Watch {
  public:
   Watch(EventLoop& loop, int descriptor);

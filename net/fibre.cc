@@ -8,7 +8,7 @@
 #include "base/error.h"
 
 // boost::context::fiber can only inform sanitizers through ucontext, which makes a system call at
-// each switch, so this is built on the layer below it.
+// each switch, so this is built on Boost's lower-level fcontext.
 #ifndef __has_feature
 #define __has_feature(feature) 0
 #endif

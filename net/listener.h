@@ -21,7 +21,7 @@ class Listener {
   uint16_t port_ = 0;
 };
 
-// Whether a listener on `host` could be reached from this machine only.
+// Returns whether a listener on `host` could be reached from this machine only.
 bool resolves_to_loopback(const std::string& host);
 
 }  // namespace zipgraph::net

@@ -12,8 +12,9 @@ namespace zipgraph::net {
 enum class LogLevel { debug, info, warning, error };
 enum class LogFormat { json, text };
 
-// The server's log on standard error: an event a line. A thread of its own does the writing, and if
-// that falls behind the oldest lines are dropped, so no request ever waits for it. Thread-safe.
+// Writes the server's log to standard error, one event a line. A thread of its own does the
+// writing, and if that falls behind the oldest lines are dropped, so no request ever waits for it.
+// Thread-safe.
 class Log {
  public:
   using Field = std::pair<std::string_view, Value>;

@@ -112,7 +112,7 @@ struct Metrics::State {
 
   Mutex mutex;
   std::vector<Figure> figures ZG_GUARDED_BY(mutex);
-  // Segments never change, so they are measured once.
+  // Segments never change, so they are measured again only when this list of fingerprints does.
   std::vector<uint64_t> measured_files ZG_GUARDED_BY(mutex);
   std::vector<prometheus::ClientMetric> structures ZG_GUARDED_BY(mutex);
 

@@ -13,7 +13,7 @@ class Store;
 
 namespace zipgraph::net {
 
-// Prometheus metrics. Thread-safe.
+// Collects a server's metrics for Prometheus. Thread-safe.
 class Metrics {
  public:
   enum class Kind { counter, gauge };
@@ -25,7 +25,8 @@ class Metrics {
   prometheus::Registry& registry();
   // Adds a figure that is read at each scrape. `name` lacks the prefix zipgraph_.
   void add(std::string name, Kind kind, std::string help, std::function<double()> read);
-  // The text format, with the figures of the store's databases on this server.
+  // Returns all metrics in Prometheus's text format, including those of the store's databases on
+  // this server.
   std::string render(const query::Store& store);
 
  private:

@@ -3,15 +3,16 @@
 #include <string_view>
 
 #include "base/error.h"
+#include "net/client_stream.h"
 #include "net/scheduler.h"
-#include "net/wire.h"
 
 namespace zipgraph::net {
 
-// What a Server speaks on its connections. One object serves them all, from several threads.
+// The protocol that a Server speaks on its connections. One object serves them all, from several
+// threads.
 //
 // A request's head is the part that must have arrived before the request is given a fibre. The
-// protocol reads the rest from the Wire.
+// protocol reads the rest from the ClientStream.
 class Protocol {
  public:
   virtual ~Protocol() = default;
@@ -19,11 +20,12 @@ class Protocol {
   // Returns the length of the head that `input` starts with, or 0 if more bytes are needed. An
   // earlier call has already looked at the first `searched` bytes.
   virtual size_t head_length(std::string_view input, size_t searched) const = 0;
-  // Answers the request whose head is the first `head_bytes` of the wire's input. Returns whether
+  // Answers the request whose head is the first `head_bytes` of the client's input. Returns whether
   // the connection can carry another request.
-  virtual bool serve(Wire& wire, size_t head_bytes, Scheduler& scheduler) = 0;
+  virtual bool serve(ClientStream& client, size_t head_bytes, Scheduler& scheduler) = 0;
   // Answers such a request with `error`, without running it.
-  virtual void refuse(Wire& wire, size_t head_bytes, Scheduler& scheduler, const Error& error) = 0;
+  virtual void refuse(ClientStream& client, size_t head_bytes, Scheduler& scheduler,
+                      const Error& error) = 0;
 };
 
 }  // namespace zipgraph::net

@@ -5,7 +5,7 @@
 
 namespace zipgraph::net {
 
-void Scheduler::run(WorkerPool /*lane*/, Budget& /*budget*/, const std::function<void()>& work) {
+void Scheduler::run(WorkerPool /*pool*/, Budget& /*budget*/, const std::function<void()>& work) {
   work();
 }
 

@@ -9,8 +9,9 @@ namespace zipgraph::net {
 // Each kind of long work has its own threads and queue, so that none can starve another.
 enum class WorkerPool { query, import, admin, report };
 
-// How a request's handler waits. This class blocks the calling thread, while a server's subclass
-// suspends a fibre. Neither method may be called from a catch block, or from inside the other.
+// Lets a request's handler wait for long work. This class blocks the calling thread, while a
+// server's subclass suspends a fibre. Neither method may be called from a catch block, or from
+// inside the other.
 class Scheduler {
  public:
   using Wake = std::function<void()>;

@@ -18,7 +18,7 @@ namespace {
 using namespace std::chrono_literals;
 
 constexpr auto kTick = 50ms;
-// Past the limit, this many more connections are told so. Any others are just closed.
+// Past the limit, this many more connections get an error reply. Any others are just closed.
 constexpr uint64_t kSpareConnections = 256;
 constexpr size_t kImportThreads = 4;
 constexpr size_t kAdminThreads = 2;
@@ -69,7 +69,7 @@ class Server::State {
     context_.draining = true;
     std::promise<void> closed;
     loops_[0].events.post([&] {
-      accept();  // Those that are in the backlog believe themselves connected.
+      accept();  // Clients in the backlog are already connected, so they are accepted too.
       listening_.reset();
       listener_.reset();
       closed.set_value();
@@ -110,22 +110,22 @@ class Server::State {
 
   void hand_over(int socket) {
     const uint64_t others = connections_++;
-    const bool is_surplus = others >= context_.options.max_connections;
-    if (is_surplus) ++refused_;
+    const bool is_over_limit = others >= context_.options.max_connections;
+    if (is_over_limit) ++refused_;
     if (others >= context_.options.max_connections + kSpareConnections) {
       --connections_;
       ::close(socket);
       return;
     }
     Loop& loop = loops_[accepted_++ % loops_.size()];
-    loop.events.post([=, this, &loop] { adopt(loop, Descriptor(socket), is_surplus); });
+    loop.events.post([=, this, &loop] { adopt(loop, Descriptor(socket), is_over_limit); });
   }
 
-  void adopt(Loop& loop, Descriptor socket, bool is_surplus) {
+  void adopt(Loop& loop, Descriptor socket, bool is_over_limit) {
     try {
       loop.connections.emplace_front(std::move(socket), context_, loop.events, loop.fibres,
-                                     *protocol_, is_surplus);
-    } catch (const std::exception&) {  // Out of memory, or of epoll's watches.
+                                     *protocol_, is_over_limit);
+    } catch (const std::exception&) {  // Memory or epoll's watches have run out.
       ++refused_;
       --connections_;
       return;
@@ -144,7 +144,7 @@ class Server::State {
     if (&loop == loops_.data() && std::exchange(accept_at_next_tick_, false)) accept();
   }
 
-  std::vector<Loop> loops_;  // Outlive the workers, which post to them.
+  std::vector<Loop> loops_;  // The loops must outlive the workers, which post to them.
   ServerContext context_;
   uint16_t port_;
   Protocol* protocol_ = nullptr;
@@ -152,7 +152,7 @@ class Server::State {
   std::atomic<uint64_t> refused_ = 0;
   std::atomic<bool> aborting_ = false;
 
-  // The first loop's.
+  // These four are used only on the first loop's thread.
   std::optional<Listener> listener_;
   std::optional<Watch> listening_;
   uint64_t accepted_ = 0;

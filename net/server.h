@@ -12,21 +12,21 @@ namespace zipgraph::net {
 
 struct ServerLoad {
   uint64_t connections = 0;
-  uint64_t refused_connections = 0;  // Ever.
+  uint64_t refused_connections = 0;  // Since the server started.
   uint64_t queued_queries = 0;
 };
 
-// Event loops that own the sockets, and run each request on a fibre. A handler is called on a
-// loop's thread, so it waits only through its request's Scheduler.
+// A TCP server whose event loops own the sockets, and run each request on a fibre. A handler is
+// called on a loop's thread, so it waits only through its request's Scheduler.
 class Server {
  public:
   // Binds `host`, an address or a name. With port 0 the system chooses one.
   Server(const std::string& host, uint16_t port, const ServerOptions& options);
   ~Server();
 
-  // Serves while `wait`, which must not throw, runs on this thread. Then it stops accepting,
-  // finishes the requests in flight and closes every connection. Call it once. The process ignores
-  // SIGPIPE from then on.
+  // Serves while `wait`, which must not throw, runs on this thread. Then the server stops
+  // accepting, finishes the requests in flight and closes every connection. Call it once. The
+  // process ignores SIGPIPE from then on.
   void serve(Protocol& protocol, const std::function<void()>& wait);
 
   uint16_t port() const;

@@ -15,13 +15,13 @@ struct ServerOptions {
   uint64_t query_threads = 8;
   uint64_t max_queued_queries = 1024;
   uint64_t max_connections = 10'000;
-  uint64_t buffered_body_bytes = uint64_t{1} << 30;  // Of all requests together.
+  uint64_t buffered_body_bytes = uint64_t{1} << 30;  // For all requests together.
 
   std::chrono::milliseconds idle_timeout{120'000};
-  // For a request's head to arrive. Also the longest stall in a body or a reply, which must besides
-  // average a KiB a second.
+  // A request's head must arrive within this time. It also bounds any stall in a body or a reply,
+  // which must besides average a KiB a second.
   std::chrono::milliseconds client_timeout{30'000};
-  // How long stopping waits for requests in flight before it cancels them.
+  // A stopping server waits this long for requests in flight before it cancels them.
   std::chrono::milliseconds drain_timeout{20'000};
 };
 

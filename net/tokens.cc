@@ -14,7 +14,7 @@ namespace {
 constexpr std::array<std::string_view, 4> kRoleNames = {"no", "read", "write", "admin"};
 constexpr size_t kMaxTokens = 4096;
 
-// RFC 6750's b64token.
+// Returns whether `text` is a b64token of RFC 6750.
 bool is_token(std::string_view text) {
   return !text.empty() && text.size() <= 1024 &&
          std::all_of(text.begin(), text.end(), [](unsigned char byte) {

@@ -6,16 +6,18 @@
 
 namespace zipgraph::net {
 
-// Each includes those before it.
+// Each role includes the rights of those before it.
 enum class Role { anyone, read, write, admin };
 
 // Throws `forbidden` unless `held` includes `needed`.
 void require_role(Role held, Role needed);
 
-// Bearer tokens. Only their hashes are kept, and no message ever shows one.
+// The bearer tokens that a server accepts. Only their hashes are kept, and no message ever shows
+// one.
 class Tokens {
  public:
-  // Lines of `read|write|admin TOKEN`; `#` starts a comment line. Errors name `source` and a line.
+  // Parses lines of `read|write|admin TOKEN`; `#` starts a comment line. Errors name `source` and a
+  // line.
   Tokens(std::string_view text, std::string_view source);
 
   // Returns a token's role, in a time that does not depend on the stored tokens' bytes. Throws

@@ -12,11 +12,12 @@ namespace zipgraph::net {
 // Threads that take jobs from a bounded queue, first come first served. Thread-safe.
 class Workers {
  public:
-  // Does not throw. It must live until it starts, and may be destroyed while it runs.
+  // A job must not throw. The submitted object must live until the job starts, and may be destroyed
+  // while it runs.
   using Job = std::function<void()>;
 
   Workers(size_t threads, size_t max_queued);
-  // Finishes the queue.
+  // Runs the jobs that are still queued.
   ~Workers();
 
   // Throws `unavailable` when the queue is full.

@@ -15,7 +15,7 @@ namespace zipgraph::cli {
 class BenchTarget {
  public:
   struct Options {
-    CommonOptions common;  // Its `database` may be a URL.
+    CommonOptions common;  // `common.database` may be a URL.
     std::string token_path;
     std::string sync = "always";
     bool keeps_layers_fixed = false;
@@ -25,9 +25,9 @@ class BenchTarget {
 
   // How a database in this process is reached.
   enum class Use {
-    inspect,  // The library, and nothing on disk changes.
+    inspect,  // Through the library, read-only.
     library,
-    api,  // The HTTP API without a socket. Nothing on disk changes.
+    api,  // Through the HTTP API without a socket, read-only.
   };
 
   struct Sizes {
@@ -38,7 +38,7 @@ class BenchTarget {
   BenchTarget(const Options& options, Use use);
 
   const workloads::Store& store() const { return store_; }
-  // Only for Use::api.
+  // For a database in this process, this needs Use::api.
   std::unique_ptr<workloads::Connection> connect() const { return connect_(); }
   Sizes sizes() const;
 

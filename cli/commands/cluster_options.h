@@ -11,9 +11,11 @@ class ClusterOptions {
   void declare(Command command);
 
   bool is_wanted() const { return !etcd_.empty(); }
-  // Throws UsageError for options that contradict each other. `host` is the server's.
+  // Throws UsageError for options that contradict each other. `host` is the address that the server
+  // listens on.
   void check(const std::string& host) const;
-  // `bound_url` is where this server listens for the others. It may warn.
+  // Returns the options for a Cluster, and warns if its traffic would be unencrypted. `bound_url`
+  // is where this server listens for the others.
   cluster::ClusterOptions member(const std::string& bound_url, EngineOptions engine) const;
 
   uint64_t peer_port = 0;

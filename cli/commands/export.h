@@ -6,6 +6,7 @@
 
 namespace zipgraph::cli {
 
+// Says what to export, in which format and where to.
 struct ExportForm {
   std::string format = "jsonl";
   std::string part;  // nodes or edges; empty for both.
@@ -13,7 +14,8 @@ struct ExportForm {
   bool for_spreadsheet = false;
 };
 
-// To a file or standard output; both parts in CSV go to two files in a directory.
+// Writes to a file or to standard output. CSV of both nodes and edges goes to two files in a
+// directory.
 void write_graph(const loaders::GraphSource& graph, const ExportForm& options);
 
 }  // namespace zipgraph::cli

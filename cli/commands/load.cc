@@ -24,7 +24,8 @@ namespace {
 using loaders::Role;
 
 constexpr uint64_t kShownProblems = 10;
-constexpr double kReadingShare = 0.4;  // Of the progress bar; compressing has the rest.
+// Reading takes this share of the progress bar, and compressing the rest.
+constexpr double kReadingShare = 0.4;
 
 struct NamedValue {
   const loaders::NamedOption& option;
@@ -158,7 +159,7 @@ class LoadCommand {
   void build() {
     engine_.profile = profile_named(arguments_.profile);
     if (arguments_.shards != 0) {
-      raise_file_limit();  // Each shard may spill into several.
+      raise_file_limit();  // Each shard may spill into several files.
       return build(cluster::ShardedLoad(database_, arguments_.shards, engine_));
     }
     build(BulkLoad(database_, arguments_.replace ? OnExisting::replace : OnExisting::refuse,

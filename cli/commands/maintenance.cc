@@ -1,4 +1,4 @@
-// verify, compact and backup.
+// The commands verify, compact and backup.
 
 #include "cli/commands/commands.h"
 #include "cli/output/results.h"

@@ -7,7 +7,7 @@
 
 namespace zipgraph::cli {
 
-// Passes everything on to a device, and counts it for a server's metrics.
+// Forwards every call to a device, and counts the work for a server's metrics.
 class MeteredDevice final : public gpu::Device {
  public:
   explicit MeteredDevice(gpu::Device& inner) : inner_(inner), is_host_(inner.is_host()) {}

@@ -1,4 +1,4 @@
-// search, paths, match and aggregate: the API's POST queries.
+// The commands search, paths, match and aggregate, which make the API's POST queries.
 
 #include "base/split.h"
 #include "cli/commands/commands.h"
@@ -10,7 +10,7 @@ namespace {
 using Query = QueryCommand;
 using Texts = Query::Texts;
 
-// A conversion of each value of a repeated option.
+// Returns a conversion that applies `convert` to each value of a repeated option.
 Query::Convert each(Json (*convert)(std::string_view)) {
   return [convert](const Texts& values) {
     JsonArray items;

@@ -14,7 +14,7 @@ namespace zipgraph::cli {
 class QueryCommand {
  public:
   using Texts = std::vector<std::string>;
-  // From the values of an option that was given. May throw UsageError.
+  // Makes a field's JSON from the values of an option that was given. May throw UsageError.
   using Convert = std::function<Json(const Texts&)>;
 
   // Adds the command `route`, whose options are declared by `declare`.
@@ -28,7 +28,7 @@ class QueryCommand {
                   const std::string& help);
   void flag(const std::string& name, const std::string& field, Json value, const std::string& help);
 
-  // Conversions.
+  // These are the common conversions.
   static Json text(const Texts& values) { return values[0]; }
   static Json texts(const Texts& values) { return JsonArray(values.begin(), values.end()); }
   static Json json(const Texts& values) { return parse_json(values[0]); }

@@ -1,4 +1,4 @@
-// get and edges: the API's GET routes.
+// The commands get and edges, which call the API's GET routes.
 
 #include <algorithm>
 #include <list>

@@ -12,7 +12,8 @@ namespace {
 
 using net::LogLevel;
 
-// Blocked in every thread, so that only wait_for_stop() takes them.
+// Blocks SIGTERM and SIGINT in this thread and all that it starts, so that only wait_for_stop()
+// receives them.
 sigset_t block_stop_signals() {
   sigset_t signals;
   sigemptyset(&signals);
@@ -28,7 +29,8 @@ bool is_stop_pending() {
   return sigismember(&pending, SIGTERM) == 1 || sigismember(&pending, SIGINT) == 1;
 }
 
-// A second signal then ends the process at once, which loses no acknowledged write.
+// Waits for a stop signal. A second signal then ends the process at once, which loses no
+// acknowledged write.
 void wait_for_stop(const sigset_t& signals, http::Api& api) {
   const timespec period{.tv_sec = 1};
   while (sigtimedwait(&signals, nullptr, &period) < 0) api.service().paused.sweep();
@@ -84,7 +86,8 @@ void add_metrics(net::Metrics& metrics, const cluster::Cluster& member) {
               [&] { return member.etcd_traffic().bytes; });
 }
 
-// Whatever can be refused is refused before the database is opened, and perhaps created.
+// Runs `serve`. The members check the options and bind the port before the database is opened, so
+// that a mistake creates no database.
 class Serving {
  public:
   explicit Serving(const ServeOptions& options) : options_(options) { engine_.device = &device_; }

@@ -17,7 +17,7 @@ void warn(net::Log& log, std::string message) {
   log.write(LogLevel::warning, "warning", {{"message", std::move(message)}});
 }
 
-// How many connections the limit on open files leaves room for.
+// Returns how many connections the limit on open files leaves room for.
 uint64_t room_for_connections() {
   constexpr uint64_t kOtherFiles = 512;
   const uint64_t files = raise_file_limit();
@@ -214,7 +214,7 @@ http::ServiceOptions ServeOptions::service(net::Log& log) const {
 net::ServerOptions ServeOptions::server(net::Log& log) const {
   net::ServerOptions options = server_;
   if (options.loop_threads == 0) options.loop_threads = gpu::thread_count();
-  // In a cluster they mostly wait for other servers.
+  // In a cluster, query threads mostly wait for other servers.
   const unsigned least_threads = cluster.is_wanted() ? 64 : 4;
   if (options.query_threads == 0)
     options.query_threads = std::max(least_threads, 2 * gpu::thread_count());

@@ -7,7 +7,8 @@
 
 namespace zipgraph::cli {
 
-// The options of `serve`, and what they mean to each layer.
+// The options of `serve`, and their translation into the options of the engine, the API and the
+// server.
 class ServeOptions {
  public:
   void declare(Command command);
@@ -16,7 +17,7 @@ class ServeOptions {
   // on the network could change.
   void check() const;
   std::unique_ptr<net::Log> open_log() const;
-  // Each of these may warn on the log.
+  // Each of these may write warnings to `log`.
   EngineOptions engine(net::Log& log) const;
   http::ServiceOptions service(net::Log& log) const;
   net::ServerOptions server(net::Log& log) const;

@@ -7,8 +7,8 @@
 
 namespace zipgraph::cli {
 
-// A file that appears whole or not at all. "-" is standard output; it, a pipe and a device are
-// written directly.
+// A file that appears whole or not at all. "-" means standard output, which like a pipe or a device
+// is written directly.
 class OutputFile {
  public:
   explicit OutputFile(std::string path);

@@ -12,7 +12,7 @@ class ProgressBar {
   ProgressBar(const ProgressBar&) = delete;
   ~ProgressBar() { clear(); }
 
-  // `share` is from 0 to 1, and `activity` is safe to print.
+  // `share` is from 0 to 1, and `activity` must be safe to print.
   void show(std::string_view activity, double share);
   void clear();
 

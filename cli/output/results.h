@@ -4,7 +4,7 @@
 
 #include "cli/local_api.h"
 
-// Printing what the API returns: a table on a terminal, and JSON Lines in a pipe.
+// Prints what the API returns: a table on a terminal, and JSON Lines in a pipe.
 namespace zipgraph::cli {
 
 struct OutputFormat {
@@ -17,10 +17,10 @@ struct OutputFormat {
 // Throws if standard output fails.
 void print(std::string_view text);
 
-// A page, a count, a plan or a list of nodes, as a table.
+// Prints a page, a count, a plan or a list of nodes for a person to read.
 void print_reply(const Json& reply);
 
-// A table shows one page. JSON Lines are the whole result.
+// Runs a query and prints one page as a table, or the whole result as JSON Lines.
 void print_query(LocalApi& api, const OutputFormat& format, const std::string& target,
                  const std::string& body = "");
 

@@ -29,10 +29,10 @@ class Table {
   std::vector<std::vector<std::string>> rows_;
 };
 
-// Standard output's, or very many if that is no terminal.
+// Returns the width of standard output, or a large number if it is not a terminal.
 size_t terminal_columns();
 
-// The text with nothing that a terminal would obey.
+// Returns the text with its control characters escaped.
 std::string printable(std::string_view text);
 
 }  // namespace zipgraph::cli

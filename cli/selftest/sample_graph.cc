@@ -71,7 +71,7 @@ SampleGraph::SampleGraph(uint64_t nodes) {
                  static_cast<int64_t>(random() % 1000),
                  {{"weight", static_cast<int64_t>(random() % 10)}}};
     if (i % kEdgesPerNode == 0) edge.properties["note"] = words(random, 60);
-    // Long repeats, for the LZ form.
+    // These long repeats make the builder choose the LZ form.
     if (i % (nodes * kEdgesPerNode / kLongValues) == 0) {
       edge.properties["report"] = words(random, 3) + boilerplate + words(random, 3);
     }

@@ -12,10 +12,10 @@ class SampleGraph {
  public:
   explicit SampleGraph(uint64_t nodes);
 
-  // Loads it from CSV into a new database, then changes it, so that it has two segments, deletions
-  // and a LogStore.
+  // Loads the graph from CSV into a new database and then changes it, so that it has two segments,
+  // deletions and a LogStore.
   void build(const std::string& directory, gpu::Device& device) const;
-  // The same graph by writes alone, in a database whose LogStore is large enough to hold it.
+  // Builds the same graph by writes alone. The database's LogStore must be large enough to hold it.
   void write_to(Database& database) const;
 
   const std::vector<Node>& nodes() const { return nodes_; }

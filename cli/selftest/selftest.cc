@@ -82,7 +82,8 @@ std::vector<Query> queries_on(const SampleGraph& graph) {
   };
 }
 
-// A reply's lines, sorted, since computed rows come in an order of the database's own.
+// Returns a reply's lines sorted, since the order of computed rows depends on how the graph is
+// stored.
 std::string answer(Database& database, gpu::Device& device, const Query& query) {
   http::Api api(database, device, {.default_timeout = std::chrono::hours(1)});
   http::StringBody body(query.body);
@@ -144,7 +145,7 @@ class Selftest {
  private:
   using Action = std::function<std::string(gpu::Device&)>;
 
-  // Runs `action` on the CPU, and on a GPU in both of its styles.
+  // Runs `action` on the CPU, and on a GPU both with and without cooperative kernels.
   void check(std::string_view name, const std::string& want, const Action& action, int runs = 2) {
     CheckResult& result = report_.checks.emplace_back(std::string(name));
     measure(result, gpu_ != nullptr ? gpu::cpu_device() : device_, "the CPU", want, action, runs);
@@ -216,7 +217,7 @@ class Selftest {
         1);
   }
 
-  // The planner leaves these operators out where the graph gives it a better way.
+  // These operators are checked directly, since the planner may avoid them on the sample graph.
   void check_lists() {
     std::mt19937_64 random(3);
     std::vector<uint64_t> stored(graph_.nodes().size());

@@ -14,7 +14,8 @@ namespace zipgraph::cli {
 struct CheckResult {
   std::string name;
   std::string mismatch;  // Empty if all agree.
-  // On the CPU; then, on a GPU, with a thread to an item and with cooperative kernels.
+  // Holds the time on the CPU and then, on a GPU, the times with one thread an item and with
+  // cooperative kernels.
   std::vector<double> milliseconds;
 };
 
@@ -25,13 +26,14 @@ struct KernelUse {
 
 struct SelftestReport {
   std::vector<CheckResult> checks;
-  std::vector<KernelUse> kernels;  // On a GPU, all of them.
+  std::vector<KernelUse> kernels;  // Every kernel on a GPU, and otherwise none.
 
-  // Everything agreed, nothing fell back to the CPU, and no kernel was left out.
+  // Returns whether everything agreed, nothing fell back to the CPU, and every kernel ran.
   bool passed() const;
 };
 
-// Builds its databases in `directory`, which is empty. Nothing else may use the device meanwhile.
+// Builds its databases in `directory`, which must be empty. Nothing else may use the device
+// meanwhile.
 SelftestReport run_selftest(gpu::Device& device, uint64_t nodes, const std::string& directory);
 
 }  // namespace zipgraph::cli

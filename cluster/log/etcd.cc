@@ -14,7 +14,8 @@ namespace {
 
 using namespace std::chrono_literals;
 
-// Longer than an election usually takes. It doubles, for a request that is just large.
+// This is longer than an election usually takes. Once every member has been tried the timeout is
+// raised, in case the request is just large.
 constexpr auto kFirstTimeout = 1500ms;
 constexpr auto kPause = 20ms;
 
@@ -75,7 +76,7 @@ Json parse_or_null(const HttpClient::Reply& reply) {
   }
 }
 
-// Throws if asking again cannot help, and otherwise says what went wrong.
+// Throws if retrying cannot help, and otherwise returns what went wrong.
 std::string describe_failure(const HttpClient::Reply& reply, const Json& body) {
   if (reply.status == 0) return reply.body;
   const Json& error = member(body, "message").is_null() ? member(body, "error") : body;
@@ -146,8 +147,9 @@ Etcd::Etcd(std::vector<std::string> urls, TlsFiles tls)
       client_(std::move(tls), {"Content-Type: application/json", "Grpc-Metadata-Hasleader: true"}) {
 }
 
-Etcd::Answer Etcd::call(std::string_view path, const std::string& body, Clock::duration patience) {
-  const Clock::time_point deadline = Clock::now() + patience;
+Etcd::Answer Etcd::call(std::string_view path, const std::string& body,
+                        Clock::duration retry_time) {
+  const Clock::time_point deadline = Clock::now() + retry_time;
   for (size_t attempt = 0, times_sent = 0;; ++attempt) {
     size_t turn = preferred_;
     const std::string& url = urls_[turn % urls_.size()];
@@ -170,11 +172,11 @@ Etcd::Answer Etcd::call(std::string_view path, const std::string& body, Clock::d
   }
 }
 
-Etcd::Result Etcd::run(const Transaction& transaction, Clock::duration patience) {
+Etcd::Result Etcd::run(const Transaction& transaction, Clock::duration retry_time) {
   const std::string request =
       fmt::format(R"({{"compare":[{}],"success":[{}],"failure":[{}]}})", transaction.conditions_,
                   transaction.branches_[0], transaction.branches_[1]);
-  const auto [body, was_repeated] = call("/v3/kv/txn", request, patience);
+  const auto [body, was_repeated] = call("/v3/kv/txn", request, retry_time);
   const bool* held = member(body, "succeeded").get_if<bool>();
   Result result{held != nullptr && *held, was_repeated,
                 integer_of(member(member(body, "header"), "revision"))};
@@ -193,7 +195,7 @@ Etcd::Result Etcd::run(const Transaction& transaction, Clock::duration patience)
 
 int64_t Etcd::grant_lease(std::chrono::seconds lifetime) {
   const std::string request = fmt::format(R"({{"TTL":"{}"}})", lifetime.count());
-  const int64_t lease = integer_of(member(call("/v3/lease/grant", request, kPatience).body, "ID"));
+  const int64_t lease = integer_of(member(call("/v3/lease/grant", request, kRetryTime).body, "ID"));
   if (lease == 0) refuse_reply();
   return lease;
 }
@@ -201,15 +203,16 @@ int64_t Etcd::grant_lease(std::chrono::seconds lifetime) {
 // The reply is a stream of one message, in which an expired lease has no time to live.
 bool Etcd::renew_lease(int64_t lease) {
   const Answer answer =
-      call("/v3/lease/keepalive", fmt::format(R"({{"ID":"{}"}})", lease), kPatience);
+      call("/v3/lease/keepalive", fmt::format(R"({{"ID":"{}"}})", lease), kRetryTime);
   return integer_of(member(member(answer.body, "result"), "TTL")) > 0;
 }
 
 void Etcd::compact(int64_t revision) {
   try {
-    call("/v3/kv/compaction", fmt::format(R"({{"revision":"{}"}})", revision), kPatience);
+    call("/v3/kv/compaction", fmt::format(R"({{"revision":"{}"}})", revision), kRetryTime);
   } catch (const Error& error) {
-    if (error.code() != ErrorCode::not_found) throw;  // Someone has compacted further.
+    // not_found means that another server has compacted further.
+    if (error.code() != ErrorCode::not_found) throw;
   }
 }
 

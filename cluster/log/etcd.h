@@ -14,7 +14,7 @@ using Clock = Budget::Clock;
 // that gets no answer is sent again, to the next member, so it must be safe to repeat. Thread-safe.
 class Etcd {
  public:
-  // A key, or with `end` the keys from it up to that one.
+  // One key, or if `end` is set, the keys from `first` up to but excluding `end`.
   struct Keys {
     std::string first;
     std::string end;
@@ -24,12 +24,13 @@ class Etcd {
 
   class Transaction {
    public:
-    // Conditions. A key that does not exist was last changed at revision 0.
+    // These add conditions. A key that does not exist was last changed at revision 0.
     Transaction& if_value(const std::string& key, std::string_view value);
     Transaction& if_changed_at(const std::string& key, int64_t revision);
     Transaction& if_unchanged_since(const Keys& keys, int64_t revision);
 
-    // Operations, for when all conditions hold. After otherwise(), for when one does not.
+    // These add operations, which run if all conditions hold. Those added after otherwise() run if
+    // one does not.
     Transaction& get(const Keys& keys);
     Transaction& put(const std::string& key, std::string_view value, int64_t lease = 0);
     Transaction& remove(const Keys& keys);
@@ -48,12 +49,12 @@ class Etcd {
   struct Entry {
     std::string key;
     std::string value;
-    int64_t revision = 0;  // Of its last change.
+    int64_t revision = 0;  // The revision of the key's last change.
   };
 
   struct Result {
     bool held = false;
-    // An earlier attempt got no answer, and may have taken effect.
+    // Is set if an earlier attempt got no answer, and so may have taken effect.
     bool was_repeated = false;
     int64_t revision = 0;
     std::vector<std::vector<Entry>> found;  // For each get() of the branch that ran.
@@ -61,11 +62,12 @@ class Etcd {
 
   Etcd(std::vector<std::string> urls, TlsFiles tls);
 
-  // All of these throw `unavailable` once `patience` has passed, and storage_full for etcd's quota.
-  static constexpr std::chrono::seconds kPatience{5};
-  Result run(const Transaction& transaction, Clock::duration patience = kPatience);
+  // Every request throws `unavailable` once it has been retried for `retry_time`, and storage_full
+  // if etcd is past its quota.
+  static constexpr std::chrono::seconds kRetryTime{5};
+  Result run(const Transaction& transaction, Clock::duration retry_time = kRetryTime);
   int64_t grant_lease(std::chrono::seconds lifetime);
-  // Returns false if it has expired.
+  // Returns false if the lease has expired.
   bool renew_lease(int64_t lease);
   // Discards the history before `revision`.
   void compact(int64_t revision);
@@ -80,7 +82,7 @@ class Etcd {
     bool was_repeated = false;
   };
 
-  Answer call(std::string_view path, const std::string& body, Clock::duration patience);
+  Answer call(std::string_view path, const std::string& body, Clock::duration retry_time);
 
   const std::vector<std::string> urls_;
   HttpClient client_;

@@ -10,8 +10,9 @@ namespace {
 using namespace std::chrono_literals;
 
 constexpr auto kPeriod = 100ms;
-constexpr auto kReadingPatience = 2s;
-constexpr auto kBreath = 5ms;  // For a replica that is behind.
+constexpr auto kReadRetryTime = 2s;
+constexpr auto kBackpressurePause =
+    5ms;  // How long to pause while a replica has too much to apply.
 
 }  // namespace
 
@@ -29,14 +30,15 @@ LogFollower::~LogFollower() {
   wanted_.notify_one();
 }
 
-// An election is waited out. Once etcd has been gone for longer, one failed reading is enough.
+// This waits long enough for an etcd election. Once etcd has been silent for longer than that, it
+// gives up after one failed read.
 LogHead LogFollower::fresh() {
   MutexLock lock(mutex_);
   const uint64_t round = wanted_round_ = started_round_ + 1;
   wanted_.notify_one();
-  answered_.wait_for(lock, Etcd::kPatience, [&]() ZG_REQUIRES(mutex_) {
+  answered_.wait_for(lock, Etcd::kRetryTime, [&]() ZG_REQUIRES(mutex_) {
     return good_round_ >= round ||
-           (failed_round_ >= round && Clock::now() > read_at_ + Etcd::kPatience);
+           (failed_round_ >= round && Clock::now() > read_at_ + Etcd::kRetryTime);
   });
   if (good_round_ < round) throw Error(ErrorCode::unavailable, describe_failure());
   return head_;
@@ -47,21 +49,21 @@ LogHead LogFollower::recent() {
   return fresh();
 }
 
-void LogFollower::learn(const LogHead& head) {
+void LogFollower::advance_head(const LogHead& head) {
   const MutexLock lock(mutex_);
   if (head.index > head_.index) head_ = head;
 }
 
-void LogFollower::hurry_to(uint64_t position) {
+void LogFollower::request_position(uint64_t position) {
   const MutexLock lock(mutex_);
   if (position <= std::max(position_, wanted_position_)) return;
   wanted_position_ = position;
   wanted_.notify_one();
 }
 
-std::optional<std::string> LogFollower::trouble() const {
+std::optional<std::string> LogFollower::unhealthy_reason() const {
   const MutexLock lock(mutex_);
-  if (Clock::now() < read_at_ + kReadingPatience) return std::nullopt;
+  if (Clock::now() < read_at_ + kReadRetryTime) return std::nullopt;
   return describe_failure();
 }
 
@@ -90,9 +92,9 @@ void LogFollower::run() {
     wanted_position_ = 0;
     lock.unlock();
     try {
-      const bool has_fed = read_once(round);
+      const bool has_read_entries = read_once(round);
       lock.lock();
-      pause = position_ >= head_.position ? kPeriod : has_fed ? 0ms : kBreath;
+      pause = position_ >= head_.position ? kPeriod : has_read_entries ? 0ms : kBackpressurePause;
     } catch (const std::exception& error) {
       lock.lock();
       failure_ = error.what();
@@ -103,17 +105,18 @@ void LogFollower::run() {
   }
 }
 
-// Returns whether it asked for entries.
+// Returns whether it asked for entries, which it does not while a replica is behind.
 bool LogFollower::read_once(uint64_t round) {
-  MutexLock feeding(feeding_);
-  const bool feeds = std::ranges::none_of(replicas_, &Replica::is_behind);
+  MutexLock replicas_lock(replicas_mutex_);
+  const bool reads_entries = std::ranges::none_of(replicas_, &Replica::is_behind);
   const uint64_t index = cursor_.index();
-  feeding.unlock();
+  replicas_lock.unlock();
   const Clock::time_point started = Clock::now();
-  LogReading reading = log_.read(feeds ? std::optional(index) : std::nullopt, kReadingPatience);
-  if (is_distrusted_ || reading.head.index < index) distrust_log();
+  LogReading reading =
+      log_.read(reads_entries ? std::optional(index) : std::nullopt, kReadRetryTime);
+  if (has_lost_entries_ || reading.head.index < index) fail_on_lost_entries();
 
-  feeding.lock();
+  replicas_lock.lock();
   if (cursor_.is_lost(reading)) {
     for (const auto& replica : replicas_)
       replica->fail({ErrorCode::unavailable, "the log has moved on without it"});
@@ -131,11 +134,11 @@ bool LogFollower::read_once(uint64_t round) {
   good_round_ = round;
   failure_.clear();
   answered_.notify_all();
-  return feeds;
+  return reads_entries;
 }
 
-void LogFollower::distrust_log() {
-  is_distrusted_ = true;
+void LogFollower::fail_on_lost_entries() {
+  has_lost_entries_ = true;
   fail(ErrorCode::unavailable,
        "etcd has lost entries of the log that this server has applied; start a new cluster from a "
        "backup");
@@ -145,12 +148,12 @@ bool LogFollower::attach(const std::shared_ptr<Replica>& replica, const Budget& 
   for (LogCursor cursor(replica->offered());;) {
     budget.check();
     if (const std::optional<Error> failure = replica->failure()) throw Error(*failure);
-    if (const MutexLock feeding(feeding_); cursor.position() >= cursor_.position()) {
+    if (const MutexLock replicas_lock(replicas_mutex_); cursor.position() >= cursor_.position()) {
       replicas_.push_back(replica);
       return true;
     }
     if (replica->is_behind()) {
-      std::this_thread::sleep_for(kBreath);
+      std::this_thread::sleep_for(kBackpressurePause);
       continue;
     }
     LogReading reading = log_.read(cursor.index());
@@ -160,7 +163,7 @@ bool LogFollower::attach(const std::shared_ptr<Replica>& replica, const Budget& 
 }
 
 void LogFollower::detach(const std::shared_ptr<Replica>& replica) {
-  const MutexLock feeding(feeding_);
+  const MutexLock replicas_lock(replicas_mutex_);
   std::erase(replicas_, replica);
 }
 

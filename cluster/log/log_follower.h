@@ -7,35 +7,39 @@
 
 namespace zipgraph::cluster {
 
-// The thread that reads the log, ten times a second and whenever someone waits, and offers it to
-// this server's replicas. It asks for ranges of keys. A watch would not do: etcd does not promise
-// that one is up to date, and cancels it when its history is compacted. Thread-safe.
+// Owns the thread that reads the shared log, ten times a second and whenever someone waits, and
+// offers its batches to this server's replicas. The thread polls ranges of keys. A watch would not
+// do: etcd does not promise that a watch is up to date, and cancels it when its history is
+// compacted. Thread-safe.
 class LogFollower {
  public:
   explicit LogFollower(const SharedLog& log);
   ~LogFollower();
 
-  // A head that holds every write that was acknowledged before the call, by any server. Callers
-  // share one request to etcd. Throws `unavailable` without it.
+  // Returns a head that holds every write that any server acknowledged before the call. Concurrent
+  // callers share one request to etcd. Throws `unavailable` if etcd does not answer.
   LogHead fresh();
-  // One that holds this server's own, and all others' but those of the last second.
+  // Returns a head that holds all of this server's writes, and other servers' except those of the
+  // last second.
   LogHead recent();
-  // For a head that this server has seen by other means.
-  void learn(const LogHead& head);
+  // Records a head that this server has seen by other means, if it is newer.
+  void advance_head(const LogHead& head);
 
-  // Has the log read as far as `position` soon.
-  void hurry_to(uint64_t position);
-  // Why it has not heard from etcd lately, if so.
-  std::optional<std::string> trouble() const;
-  // How far the replicas have been offered the log.
+  // Asks the thread to read the log as far as `position` at once. Does not wait.
+  void request_position(uint64_t position);
+  // Returns why etcd has not answered lately, or nothing if it has.
+  std::optional<std::string> unhealthy_reason() const;
+  // Returns the position up to which the replicas have been offered the log.
   uint64_t position() const;
   LogHead trimmed() const;
 
-  // For proof that etcd has lost entries, as when it is restored from an old backup. The log would
-  // go on differently, so this server follows it no more. Throws that.
-  [[noreturn]] void distrust_log();
+  // Stops following the log for good, and throws `unavailable`. Call it on proof that etcd has lost
+  // entries, as when it is restored from an old backup: the log would then diverge from what this
+  // server has applied.
+  [[noreturn]] void fail_on_lost_entries();
 
-  // Brings a replica up to date and then keeps it so. Returns false if the log has moved past it.
+  // Brings a replica up to date and then keeps it so. Returns false if entries that it needs have
+  // been trimmed.
   bool attach(const std::shared_ptr<Replica>& replica, const Budget& budget);
   void detach(const std::shared_ptr<Replica>& replica);
 
@@ -48,9 +52,9 @@ class LogFollower {
 
   const SharedLog& log_;
 
-  Mutex feeding_;
-  LogCursor cursor_ ZG_GUARDED_BY(feeding_){0};
-  std::vector<std::shared_ptr<Replica>> replicas_ ZG_GUARDED_BY(feeding_);
+  Mutex replicas_mutex_;
+  LogCursor cursor_ ZG_GUARDED_BY(replicas_mutex_){0};
+  std::vector<std::shared_ptr<Replica>> replicas_ ZG_GUARDED_BY(replicas_mutex_);
 
   mutable Mutex mutex_;
   ConditionVariable wanted_;
@@ -58,16 +62,17 @@ class LogFollower {
   LogHead head_ ZG_GUARDED_BY(mutex_);
   LogHead trimmed_ ZG_GUARDED_BY(mutex_);
   uint64_t position_ ZG_GUARDED_BY(mutex_) = 0;
-  Clock::time_point read_at_ ZG_GUARDED_BY(mutex_);  // When the last good reading began.
-  // Readings are numbered. A caller of fresh() needs one that starts after it came.
+  Clock::time_point read_at_ ZG_GUARDED_BY(mutex_);  // When the last successful read began.
+  // Reads of the log are numbered as rounds. A caller of fresh() needs a round that starts after
+  // its call.
   uint64_t started_round_ ZG_GUARDED_BY(mutex_) = 0;
   uint64_t good_round_ ZG_GUARDED_BY(mutex_) = 0;
   uint64_t failed_round_ ZG_GUARDED_BY(mutex_) = 0;
   uint64_t wanted_round_ ZG_GUARDED_BY(mutex_) = 0;
   uint64_t wanted_position_ ZG_GUARDED_BY(mutex_) = 0;
-  std::string failure_ ZG_GUARDED_BY(mutex_);  // Of the last reading.
+  std::string failure_ ZG_GUARDED_BY(mutex_);  // Empty if the last read succeeded.
   bool is_stopping_ ZG_GUARDED_BY(mutex_) = false;
-  std::atomic<bool> is_distrusted_ = false;
+  std::atomic<bool> has_lost_entries_ = false;
   std::jthread thread_;
 };
 

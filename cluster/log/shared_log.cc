@@ -13,7 +13,7 @@ constexpr uint64_t kBytesAtOnce = kFewEntries * SharedLog::kPartBytes;
 
 }  // namespace
 
-// Keys sort as their numbers do.
+// The index is zero-padded, so that keys sort in numeric order.
 std::string SharedLog::key_of(uint64_t index) const {
   return fmt::format("{}log/{:020}", prefix_, index);
 }
@@ -46,14 +46,14 @@ LogReading SharedLog::reading_in(const Etcd::Result& result) const {
 
 // etcd cannot bound a reply by its bytes. So the number of entries follows their size, and falls to
 // one after a failure, or a slow link would time out on the same request for ever.
-LogReading SharedLog::read(std::optional<uint64_t> after, Clock::duration patience) const {
+LogReading SharedLog::read(std::optional<uint64_t> after, Clock::duration retry_time) const {
   Etcd::Transaction transaction;
   get_ends(transaction);
-  if (!after) return ends_in(etcd_.run(transaction, patience));
+  if (!after) return ends_in(etcd_.run(transaction, retry_time));
   const uint64_t count = entries_at_once_;
   get_entries(transaction, *after, count);
   try {
-    LogReading reading = reading_in(etcd_.run(transaction, patience));
+    LogReading reading = reading_in(etcd_.run(transaction, retry_time));
     uint64_t largest = 1;
     for (const LogEntry& entry : reading.entries) largest = std::max(largest, entry.part.size());
     entries_at_once_ =
@@ -73,7 +73,7 @@ std::optional<LogReading> SharedLog::append(const LogHead& expected, const LogEn
       .otherwise();
   get_ends(transaction);
   get_entries(transaction, expected.index, kFewEntries);
-  const Etcd::Result result = etcd_.run(transaction, 2 * Etcd::kPatience);
+  const Etcd::Result result = etcd_.run(transaction, 2 * Etcd::kRetryTime);
   if (result.held) return std::nullopt;
   LogReading reading = reading_in(result);
   if (reading.trimmed.index > expected.index) {

@@ -9,7 +9,8 @@ std::vector<JobResult> run_admin_command(const AdminCommand& command,
     try {
       local_replicas.at(shard, command.position, Budget());
     } catch (const Error& error) {
-      if (error.code() != ErrorCode::conflict) throw;  // Which only says that it is further.
+      // `conflict` only means that the replica is past that position.
+      if (error.code() != ErrorCode::conflict) throw;
     }
     try {
       if (command.kind == AdminCommand::Kind::flush) database->flush();
@@ -31,7 +32,7 @@ void broadcast_admin_command(const AdminCommand& command, const ClusterState& cl
     calls.push_back({id, member.url, encode(command)});
   peers.exchange(kAdminCommandPath, calls, Budget());
   bool is_done_anywhere = false;
-  std::optional<Error> lack;
+  std::optional<Error> not_found;
   for (const Peers::Call& call : calls) {
     if (const std::optional<std::string> failure = call.failure()) {
       fail(ErrorCode::unavailable, "a server has not done it: {}", *failure);
@@ -39,13 +40,13 @@ void broadcast_admin_command(const AdminCommand& command, const ClusterState& cl
     for (const JobResult& outcome : decode<std::vector<JobResult>>(call.reply.body)) {
       is_done_anywhere = is_done_anywhere || !outcome.error;
       if (outcome.error == ErrorCode::not_found) {
-        lack.emplace(*outcome.error, outcome.bytes);
+        not_found.emplace(*outcome.error, outcome.bytes);
       } else if (outcome.error) {
         fail(*outcome.error, "{}: {}", call.url, outcome.bytes);
       }
     }
   }
-  if (lack && !is_done_anywhere) throw Error(*lack);
+  if (not_found && !is_done_anywhere) throw Error(*not_found);
 }
 
 }  // namespace zipgraph::cluster

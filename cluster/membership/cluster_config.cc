@@ -11,12 +11,12 @@ namespace {
 using namespace std::chrono_literals;
 
 constexpr std::string_view kMagic = "ZIPGCLUS";
-constexpr auto kPatience = 60s;
+constexpr auto kJoinTimeout = 60s;
 constexpr uint32_t kUsualReplicas = 2;
 
-class Joining {
+class ClusterJoiner {
  public:
-  Joining(Etcd& etcd, const ShardDirectory& directory, const ClusterOptions& options)
+  ClusterJoiner(Etcd& etcd, const ShardDirectory& directory, const ClusterOptions& options)
       : etcd_(etcd),
         directory_(directory),
         options_(options),
@@ -69,10 +69,10 @@ class Joining {
   }
 
   ClusterConfig wait_for_config() {
-    const Clock::time_point deadline = Clock::now() + kPatience;
+    const Clock::time_point deadline = Clock::now() + kJoinTimeout;
     for (bool has_said = false;; std::this_thread::sleep_for(200ms)) {
       try {
-        return read_or_found();
+        return read_or_create();
       } catch (const Error& error) {
         const bool is_interrupted = options_.is_interrupted && options_.is_interrupted();
         if (error.code() != ErrorCode::unavailable || Clock::now() > deadline || is_interrupted)
@@ -83,15 +83,16 @@ class Joining {
     }
   }
 
-  ClusterConfig read_or_found() {
+  ClusterConfig read_or_create() {
     Etcd::Result result = etcd_.run(Etcd::Transaction().get({key_}), 1s);
-    if (result.found.at(0).empty()) result = found();
+    if (result.found.at(0).empty()) result = create_cluster();
     return decode<ClusterConfig>(
         unseal_file(kMagic, result.found.at(0).at(0).value, key_ + " in etcd"));
   }
 
-  // Shards that a load or a backup wrote are past position 0, so no server makes them from the log.
-  Etcd::Result found() {
+  // Creates the cluster in etcd, unless another server does so first. Shards that a load or a
+  // backup wrote start past position 0, so no server tries to rebuild them from the log.
+  Etcd::Result create_cluster() {
     if (identity_) {
       fail(ErrorCode::conflict,
            "{} belongs to a cluster that is not under {} in this etcd; if etcd's data is lost, "
@@ -131,7 +132,7 @@ class Joining {
 
 JoinResult join_cluster(Etcd& etcd, const ShardDirectory& directory,
                         const ClusterOptions& options) {
-  return Joining(etcd, directory, options).join();
+  return ClusterJoiner(etcd, directory, options).join();
 }
 
 }  // namespace zipgraph::cluster

@@ -5,13 +5,14 @@
 namespace zipgraph::cluster {
 namespace {
 
-// While a shard lacks a replica, the log stands in for it, up to this size.
-constexpr uint64_t kStandInBytes = SharedLog::kMaxBytes / 3;
+// While a shard lacks a replica, the log is kept in its place, until the log reaches this size.
+constexpr uint64_t kMostRetainedLogBytes = SharedLog::kMaxBytes / 3;
 
 bool has(const std::vector<ServerId>& servers, ServerId server) {
   return std::ranges::count(servers, server) != 0;
 }
 
+// Computes ClusterState::plan().
 class Planner {
  public:
   explicit Planner(const ClusterState& cluster_state)
@@ -29,7 +30,7 @@ class Planner {
     for (uint32_t shard = 0; shard < cluster_state_.shards; ++shard) {
       while (placement_[shard].size() < wanted) add_replica(shard);
     }
-    while (level()) {
+    while (move_one_shard()) {
     }
     return std::move(placement_);
   }
@@ -39,7 +40,7 @@ class Planner {
     return cluster_state_.members.at(server).shards.contains(shard);
   }
 
-  // On a server that has it already, or else the emptiest.
+  // Places the shard on a server that already has a copy, or else on the least loaded one.
   void add_replica(uint32_t shard) {
     const auto best = std::ranges::min_element(load_, {}, [&](const auto& each) {
       return std::tuple(has(placement_[shard], each.first), !holds(each.first, shard), each.second);
@@ -49,7 +50,7 @@ class Planner {
   }
 
   // Moves a shard from the fullest server to the emptiest, if they differ by more than one.
-  bool level() {
+  bool move_one_shard() {
     const auto by_load = [](const auto& each) { return each.second; };
     auto& [from, most] = *std::ranges::max_element(load_, {}, by_load);
     auto& [to, least] = *std::ranges::min_element(load_, {}, by_load);
@@ -92,7 +93,7 @@ bool ClusterState::is_placed_on(uint32_t shard, ServerId server) const {
   return shard < placement.size() && has(placement[shard], server);
 }
 
-bool ClusterState::can_do_without(uint32_t shard, ServerId server) const {
+bool ClusterState::can_drop_copy(uint32_t shard, ServerId server) const {
   if (shard >= placement.size() || is_placed_on(shard, server)) return false;
   const std::vector<ServerId> safe = safe_holders(shard);
   return placement[shard].size() >= replicas &&
@@ -115,7 +116,7 @@ std::set<uint64_t> ClusterState::pins() const {
 Placement ClusterState::plan() const { return members.empty() ? placement : Planner(*this).plan(); }
 
 uint64_t ClusterState::trimmable() const {
-  const uint64_t needed = head.bytes - trimmed.bytes < kStandInBytes ? replicas : 1;
+  const uint64_t needed = head.bytes - trimmed.bytes < kMostRetainedLogBytes ? replicas : 1;
   if (count_below(needed) != 0) return trimmed.position;
   uint64_t position = head.position;
   for (const auto& [id, member] : members) {

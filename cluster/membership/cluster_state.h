@@ -10,12 +10,12 @@ namespace zipgraph::cluster {
 
 using ServerId = uint64_t;
 
-// What a server says of itself, under its lease.
+// What a server publishes about itself in etcd, under its lease.
 struct Member {
   std::string url;
   // The shards that it serves, each with the position that is safe on its disk.
   std::map<uint32_t, uint64_t> shards;
-  uint64_t floor = 0;          // It still needs the log after this position.
+  uint64_t floor = 0;          // The server still needs the log after this position.
   std::vector<uint64_t> pins;  // Positions that its long queries and cursors read.
   uint64_t bytes = 0;
 
@@ -31,7 +31,7 @@ inline constexpr size_t kMembersOf<LayerName> = 3;
 using LayerRules = std::map<LayerName, LayerRule>;
 inline constexpr const char* kRulesKey = "rules";
 
-// All of it at one revision of etcd.
+// The cluster's members, placement and rules, all at one revision of etcd.
 struct ClusterState {
   uint32_t shards = 0;
   uint32_t replicas = 0;
@@ -44,21 +44,23 @@ struct ClusterState {
   LayerRules rules;
   int64_t rules_revision = 0;
 
-  // The live servers that serve a shard, whether or not it is placed there.
+  // Returns the live servers that serve a shard, whether or not it is placed there.
   std::vector<ServerId> holders(uint32_t shard) const;
-  // Those of them that the log could still bring up to date after a power cut.
+  // Returns the holders whose copy the log could still bring up to date after a power cut.
   std::vector<ServerId> safe_holders(uint32_t shard) const;
   bool is_placed_on(uint32_t shard, ServerId server) const;
-  // Whether `server` may delete its copy: the shard is placed elsewhere, and has arrived there.
-  bool can_do_without(uint32_t shard, ServerId server) const;
+  // Returns whether `server` may delete its copy: the shard is placed elsewhere, and has arrived
+  // there.
+  bool can_drop_copy(uint32_t shard, ServerId server) const;
 
-  // Shards with fewer safe holders than that.
+  // Returns how many shards have fewer than `holders` safe holders.
   uint64_t count_below(uint64_t holders) const;
   std::set<uint64_t> pins() const;
 
-  // Gives each shard its replicas on live servers, evenly, and moves as few as it can.
+  // Returns a placement that spreads each shard's replicas evenly over the live servers, and moves
+  // as few as it can.
   Placement plan() const;
-  // How far the log can be trimmed.
+  // Returns how far the log can be trimmed.
   uint64_t trimmable() const;
 };
 

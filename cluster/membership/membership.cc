@@ -9,12 +9,13 @@ namespace {
 
 using namespace std::chrono_literals;
 
-constexpr auto kBeat = 500ms;
-constexpr auto kLookAround = 250ms;
+constexpr auto kHeartbeatPeriod = 500ms;
+constexpr auto kCoordinationPeriod = 250ms;
 constexpr auto kTrimPeriod = 1s;
 constexpr auto kCompactionPeriod = 5s;
-// Most requests are over sooner. This, a beat and a look around are well inside Replica::kRecent.
-constexpr auto kLastingPin = 1s;
+// A pin is published only once it is this old, since most requests end sooner. This age, a
+// heartbeat period and a coordination period add up to well under Replica::kRecent.
+constexpr auto kLongLivedPinAge = 1s;
 constexpr size_t kMaxRules = 512;
 
 }  // namespace
@@ -28,10 +29,10 @@ Membership::Membership(Etcd& etcd, const SharedLog& log, const LogFollower& foll
       lease_lifetime_(options.lease),
       url_(options.peer_url),
       own_{url_} {
-  beat();
+  heartbeat();
   refresh();
-  beating_.emplace(kBeat, [this] { beat(); }, options.engine.warn);
-  governing_.emplace(kLookAround, [this] { govern(); }, options.engine.warn);
+  heartbeat_thread_.emplace(kHeartbeatPeriod, [this] { heartbeat(); }, options.engine.warn);
+  coordination_thread_.emplace(kCoordinationPeriod, [this] { coordinate(); }, options.engine.warn);
 }
 
 std::shared_ptr<const ClusterState> Membership::cluster_state() const {
@@ -85,12 +86,12 @@ std::set<uint64_t> Membership::pins() const {
   return all;
 }
 
-std::vector<uint64_t> Membership::lasting_pins() {
+std::vector<uint64_t> Membership::long_lived_pins() {
   const MutexLock lock(mutex_);
   std::erase_if(pins_, [](const auto& each) { return each.second.pin.expired(); });
   std::vector<uint64_t> positions;
   for (const auto& [position, pinned] : pins_) {
-    if (pinned.since + kLastingPin < Clock::now()) positions.push_back(position);
+    if (pinned.since + kLongLivedPinAge < Clock::now()) positions.push_back(position);
   }
   return positions;
 }
@@ -98,7 +99,7 @@ std::vector<uint64_t> Membership::lasting_pins() {
 // Returns whether the transaction's conditions held.
 bool Membership::publish(Etcd::Transaction transaction) {
   own_.floor = std::min(floor_, follower_.position());
-  own_.pins = lasting_pins();
+  own_.pins = long_lived_pins();
   if (published_ == own_) return true;
   published_.reset();
   if (!etcd_
@@ -110,7 +111,7 @@ bool Membership::publish(Etcd::Transaction transaction) {
 }
 
 void Membership::announce(std::map<uint32_t, uint64_t> shards, uint64_t bytes, uint64_t floor) {
-  const MutexLock lock(publishing_);
+  const MutexLock lock(publish_mutex_);
   own_.shards = std::move(shards);
   own_.bytes = bytes;
   floor_ = floor;
@@ -118,7 +119,7 @@ void Membership::announce(std::map<uint32_t, uint64_t> shards, uint64_t bytes, u
 }
 
 bool Membership::withdraw(uint32_t shard, const ClusterState& cluster_state) {
-  const MutexLock lock(publishing_);
+  const MutexLock lock(publish_mutex_);
   const std::map<uint32_t, uint64_t> before = own_.shards;
   own_.shards.erase(shard);
   published_.reset();
@@ -134,9 +135,10 @@ bool Membership::withdraw(uint32_t shard, const ClusterState& cluster_state) {
   return has_withdrawn;
 }
 
-// The lease is left to expire at the end, so that a quick restart moves no shard.
-void Membership::beat() {
-  MutexLock lock(publishing_);
+// Renews the lease and publishes this server's record. At shutdown the lease is left to expire, so
+// that a quick restart moves no shard.
+void Membership::heartbeat() {
+  MutexLock lock(publish_mutex_);
   if (lease_ == 0 || !etcd_.renew_lease(lease_)) {
     published_.reset();
     lease_ = etcd_.grant_lease(lease_lifetime_);
@@ -144,7 +146,7 @@ void Membership::beat() {
   publish();
 }
 
-void Membership::govern() {
+void Membership::coordinate() {
   const std::shared_ptr<const ClusterState> cluster_state = refresh();
   if (const auto own = cluster_state->members.find(id());
       own != cluster_state->members.end() && own->second.url != url_) {
@@ -161,7 +163,8 @@ void Membership::govern() {
     refresh();
   }
   const Clock::time_point now = Clock::now();
-  // A server may have announced an older copy since the roster was read.
+  // The trim is conditional, because a server may have announced an older copy since the state was
+  // read.
   if (const uint64_t position = cluster_state->trimmable();
       now > next_trim_ && position > cluster_state->trimmed.position) {
     log_.trim(Etcd::Transaction().if_unchanged_since(Etcd::Keys::under(key_of("members/")),

@@ -8,12 +8,13 @@
 
 namespace zipgraph::cluster {
 
-// Keeps this server's lease and what it says of itself in etcd, and a copy of the roster. While it
-// is the live server with the least id, it also places the shards and trims the log. Those changes
-// are conditional, so no harm comes of two servers that both believe that. Thread-safe.
+// Maintains this server's lease and Member record in etcd, and a copy of the ClusterState. The live
+// server with the least id is the coordinator, which also places the shards and trims the log.
+// Those changes are conditional, so two servers that both act as coordinator do no harm.
+// Thread-safe.
 class Membership {
  public:
-  // Has every server keep a position readable while any copy of it lives.
+  // While any copy of a Pin exists, every server keeps its position readable.
   using Pin = std::shared_ptr<const uint64_t>;
 
   Membership(Etcd& etcd, const SharedLog& log, const LogFollower& follower, JoinResult joined,
@@ -21,22 +22,22 @@ class Membership {
 
   ServerId id() const { return joined_.server_id; }
 
-  // As it was last read; and as it is now.
+  // cluster_state() returns the state as it was last read. refresh() reads it from etcd.
   std::shared_ptr<const ClusterState> cluster_state() const;
   std::shared_ptr<const ClusterState> refresh();
 
   Pin pin(uint64_t position);
-  // Every server's.
+  // Returns the positions that any server has pinned.
   std::set<uint64_t> pins() const;
 
-  // Says at once what this server holds, and until the next call that it needs the log from
-  // `floor`.
+  // Publishes at once which shards this server holds, and that until the next call it needs the log
+  // after `floor`.
   void announce(std::map<uint32_t, uint64_t> shards, uint64_t bytes, uint64_t floor = kNone);
-  // Stops announcing a shard, unless the placement has changed since `roster`. Two servers can thus
-  // never each leave a shard to the other.
+  // Stops announcing a shard and returns true, unless the placement has changed since
+  // `cluster_state` was read. Two servers can thus never each leave a shard to the other.
   bool withdraw(uint32_t shard, const ClusterState& cluster_state);
 
-  // Returns the rule that it replaces.
+  // Stores a layer's rule in etcd, and returns the rule that it replaces.
   LayerRule set_rule(const LayerName& layer, LayerRule rule);
 
  private:
@@ -46,10 +47,10 @@ class Membership {
   };
 
   std::string key_of(std::string_view name) const { return joined_.prefix + std::string(name); }
-  std::vector<uint64_t> lasting_pins();
-  bool publish(Etcd::Transaction transaction = {}) ZG_REQUIRES(publishing_);
-  void beat();
-  void govern();
+  std::vector<uint64_t> long_lived_pins();
+  bool publish(Etcd::Transaction transaction = {}) ZG_REQUIRES(publish_mutex_);
+  void heartbeat();
+  void coordinate();
 
   Etcd& etcd_;
   const SharedLog& log_;
@@ -62,20 +63,20 @@ class Membership {
   std::shared_ptr<const ClusterState> cluster_state_ ZG_GUARDED_BY(mutex_);
   std::map<uint64_t, Pinned> pins_ ZG_GUARDED_BY(mutex_);
 
-  Mutex publishing_;
-  Member own_ ZG_GUARDED_BY(publishing_);
-  uint64_t floor_ ZG_GUARDED_BY(publishing_) = kNone;
-  std::optional<Member> published_ ZG_GUARDED_BY(publishing_);
-  int64_t lease_ ZG_GUARDED_BY(publishing_) = 0;
+  Mutex publish_mutex_;
+  Member own_ ZG_GUARDED_BY(publish_mutex_);
+  uint64_t floor_ ZG_GUARDED_BY(publish_mutex_) = kNone;
+  std::optional<Member> published_ ZG_GUARDED_BY(publish_mutex_);
+  int64_t lease_ ZG_GUARDED_BY(publish_mutex_) = 0;
 
-  // The governing thread's.
+  // These four are used only by coordination_thread_.
   Clock::time_point next_trim_;
   Clock::time_point next_compaction_;
   int64_t seen_revision_ = 0;
   int64_t compacted_revision_ = 0;
 
-  std::optional<Periodic> beating_;
-  std::optional<Periodic> governing_;
+  std::optional<Periodic> heartbeat_thread_;
+  std::optional<Periodic> coordination_thread_;
 };
 
 }  // namespace zipgraph::cluster

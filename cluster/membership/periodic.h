@@ -10,8 +10,8 @@
 
 namespace zipgraph::cluster {
 
-// Runs a step on a thread of its own until it is destroyed, with a pause after each. `warn` hears
-// what a step throws, unless the one before threw the same.
+// Runs a step on a thread of its own until it is destroyed, with a pause after each. `warn` is
+// called with the message of a step's exception, unless the previous step threw the same.
 class Periodic {
  public:
   Periodic(std::chrono::milliseconds pause, std::function<void()> step,

@@ -14,10 +14,10 @@ constexpr auto kPause = 50ms;
 constexpr auto kSyncPeriod = 1s;
 constexpr auto kFirstRetry = 500ms;
 constexpr auto kSlowestRetry = 60s;
-// A shard is served this long after it is withdrawn, for servers that have not heard yet.
+// A shard is served this long after it is withdrawn, for servers that do not know that yet.
 constexpr auto kGrace = 2s;
 
-// A server may come to hold every shard.
+// Divides the memory by the number of all shards, since a server may come to hold every one.
 EngineOptions share_of(EngineOptions options, uint64_t shards) {
   options.sync = SyncMode::interval;
   options.log_store_bytes = std::max<uint64_t>(options.log_store_bytes / shards, 4096);
@@ -44,8 +44,9 @@ ReplicaManager::ReplicaManager(const ShardDirectory& directory, LogFollower& fol
   for (uint32_t shard = 0; shard < slots_.size(); ++shard) {
     slots_[shard].is_on_disk = directory_.has(shard);
   }
-  forgetting_.emplace(250ms, [this] { local_replicas_.forget(membership_.pins()); }, engine_.warn);
-  stepping_.emplace(kPause, [this] { step(); }, engine_.warn);
+  cleanup_thread_.emplace(
+      250ms, [this] { local_replicas_.drop_old_states(membership_.pins()); }, engine_.warn);
+  step_thread_.emplace(kPause, [this] { step(); }, engine_.warn);
 }
 
 ReplicaManager::~ReplicaManager() { budget_.cancel(); }
@@ -54,8 +55,9 @@ void ReplicaManager::note(const std::string& message) const {
   if (options_.note) options_.note(message);
 }
 
-// One shard's trouble does not hold up the others. Returns false if it is too soon to try again.
-bool ReplicaManager::tend(uint32_t shard, const std::function<void()>& work) {
+// Runs `work` for one shard. If it fails, this warns and delays that shard's next attempt, so that
+// the others are not held up. Returns false if it is too soon to try again.
+bool ReplicaManager::run_with_backoff(uint32_t shard, const std::function<void()>& work) {
   Slot& slot = slots_[shard];
   if (Clock::now() < slot.next_try) return false;
   try {
@@ -63,7 +65,8 @@ bool ReplicaManager::tend(uint32_t shard, const std::function<void()>& work) {
   } catch (const Error& error) {
     budget_.check();
     slot.pause = std::clamp<Clock::duration>(2 * slot.pause, kFirstRetry, kSlowestRetry);
-    // Waiting for others costs nothing, and a copy that fails here may cost its source much.
+    // Retrying while others are unavailable is cheap. Other failures back off, since each copy may
+    // cost its source much work.
     slot.next_try =
         Clock::now() + (error.code() == ErrorCode::unavailable ? kFirstRetry : slot.pause);
     if (std::exchange(slot.last_failure, error.what()) != error.what() && engine_.warn) {
@@ -73,17 +76,17 @@ bool ReplicaManager::tend(uint32_t shard, const std::function<void()>& work) {
   return true;
 }
 
-// Those with the fewest holders are obtained first, for as long as no sync is due.
+// Shards with the fewest holders are obtained first, until the next sync is due.
 void ReplicaManager::step() {
   const std::shared_ptr<const ClusterState> cluster_state = membership_.cluster_state();
   const bool syncs = Clock::now() > next_sync_;
-  bool has_news = syncs;
+  bool needs_announcing = syncs;
   std::set<std::pair<size_t, uint32_t>> wanted;
   for (uint32_t shard = 0; shard < slots_.size(); ++shard) {
     Slot& slot = slots_[shard];
     const std::shared_ptr<Replica> before = slot.replica;
-    tend(shard, [&] { maintain(shard, *cluster_state, syncs); });
-    has_news = has_news || slot.replica != before;
+    run_with_backoff(shard, [&] { maintain(shard, *cluster_state, syncs); });
+    needs_announcing = needs_announcing || slot.replica != before;
     if (!slot.replica && cluster_state->is_placed_on(shard, membership_.id())) {
       wanted.emplace(cluster_state->holders(shard).size(), shard);
     }
@@ -92,10 +95,10 @@ void ReplicaManager::step() {
     next_sync_ = Clock::now() + kSyncPeriod;
     bytes_ = directory_bytes(directory_.path());
   }
-  if (has_news) announce();
+  if (needs_announcing) announce();
   for (const auto& need : wanted) {
     if (Clock::now() > next_sync_) break;
-    if (tend(need.second, [&] { obtain(need.second); })) announce();
+    if (run_with_backoff(need.second, [&] { obtain(need.second); })) announce();
   }
 }
 
@@ -106,9 +109,9 @@ void ReplicaManager::maintain(uint32_t shard, const ClusterState& cluster_state,
     close(slot);
     throw Error(*failure);
   }
-  const bool is_last_hope =
+  const bool is_only_copy =
       cluster_state.trimmed.position != 0 && cluster_state.holders(shard).empty();
-  if (!slot.replica && slot.is_on_disk && (!slot.is_unusable || is_last_hope)) open(shard);
+  if (!slot.replica && slot.is_on_disk && (!slot.is_unusable || is_only_copy)) open(shard);
   if (slot.is_on_disk) retire(shard, cluster_state);
   if (!slot.replica || !syncs) return;
   try {
@@ -119,13 +122,14 @@ void ReplicaManager::maintain(uint32_t shard, const ClusterState& cluster_state,
   follow_rules(slot, cluster_state.rules);
 }
 
-// Trouble with etcd or with space passes. A copy that is damaged or too old has to be replaced.
+// Failures of etcd or of disk space are temporary. A copy that is damaged or too old is marked
+// unusable, to be replaced.
 void ReplicaManager::open(uint32_t shard) {
   Slot& slot = slots_[shard];
   try {
     const auto replica = std::make_shared<Replica>(
         Shard{shard, static_cast<uint32_t>(slots_.size())}, directory_.path_of(shard), engine_);
-    if (replica->offered() > follower_.fresh().position) follower_.distrust_log();
+    if (replica->offered() > follower_.fresh().position) follower_.fail_on_lost_entries();
     announce(replica->offered());
     if (!follower_.attach(replica, budget_))
       fail(ErrorCode::not_found, "the log has moved on without this copy");
@@ -152,7 +156,8 @@ void ReplicaManager::close(Slot& slot) {
   std::exchange(slot.replica, nullptr)->close();
 }
 
-// While the log is whole, it alone makes any shard.
+// Copies a shard from another server. If the log has never been trimmed, this starts from an empty
+// database and replays the log instead.
 void ReplicaManager::obtain(uint32_t shard) {
   const Clock::time_point started = Clock::now();
   const uint64_t position = follower_.position();
@@ -177,17 +182,18 @@ void ReplicaManager::obtain(uint32_t shard) {
 
 void ReplicaManager::retire(uint32_t shard, const ClusterState& cluster_state) {
   Slot& slot = slots_[shard];
-  if (!cluster_state.can_do_without(shard, membership_.id())) return slot.withdrawn.reset();
+  if (!cluster_state.can_drop_copy(shard, membership_.id())) return slot.withdrawn.reset();
   if (!slot.withdrawn && membership_.withdraw(shard, cluster_state)) slot.withdrawn = Clock::now();
   if (!slot.withdrawn || Clock::now() < *slot.withdrawn + kGrace) return;
-  if (!membership_.refresh()->can_do_without(shard, membership_.id())) return;
+  if (!membership_.refresh()->can_drop_copy(shard, membership_.id())) return;
   close(slot);
   directory_.remove(shard);
   slot = {};
   note(fmt::format("shard {} has moved to other servers", shard));
 }
 
-// A shard may lack the column, or the memory, today and not tomorrow.
+// Most failures are ignored and retried at the next sync, since a shard may lack the column or the
+// memory only for now.
 void ReplicaManager::follow_rules(const Slot& slot, const LayerRules& rules) const {
   Database& database = *slot.replica->database();
   LayerRules changes = rules;

@@ -6,7 +6,7 @@
 
 namespace zipgraph::cluster {
 
-// The thread that makes this server's shards what the placement asks. It serves whatever usable
+// Makes this server's shards match the placement, on a background thread. It serves whatever usable
 // copy the directory has, obtains those that are placed here, and deletes a copy only once the
 // shard has arrived wherever it is placed.
 class ReplicaManager {
@@ -15,15 +15,17 @@ class ReplicaManager {
                  LocalReplicas& local_replicas, Peers& peers, const ClusterOptions& options);
   ~ReplicaManager();
 
-  // For any one shard: its share of the memory. The log is in etcd, so it need not sync each write.
+  // Returns the options for one shard's database, with its share of the memory. A shard does not
+  // sync each write, since the log in etcd is durable.
   const EngineOptions& engine() const { return engine_; }
 
  private:
+  // The state of one shard on this server, whether or not the server holds it.
   struct Slot {
     std::shared_ptr<Replica> replica;
     uint64_t durable = 0;
     bool is_on_disk = false;
-    bool is_unusable = false;  // That copy is damaged, or the log has moved past it.
+    bool is_unusable = false;  // The copy on disk is damaged, or the log has been trimmed past it.
     std::optional<Clock::time_point> withdrawn;
     Clock::time_point next_try;
     Clock::duration pause{};
@@ -31,7 +33,7 @@ class ReplicaManager {
   };
 
   void step();
-  bool tend(uint32_t shard, const std::function<void()>& work);
+  bool run_with_backoff(uint32_t shard, const std::function<void()>& work);
   void maintain(uint32_t shard, const ClusterState& cluster_state, bool syncs);
   void open(uint32_t shard);
   void close(Slot& slot);
@@ -52,8 +54,8 @@ class ReplicaManager {
   Clock::time_point next_sync_;
   uint64_t bytes_ = 0;
   Budget budget_;
-  std::optional<Periodic> forgetting_;
-  std::optional<Periodic> stepping_;
+  std::optional<Periodic> cleanup_thread_;
+  std::optional<Periodic> step_thread_;
 };
 
 }  // namespace zipgraph::cluster

@@ -9,12 +9,12 @@ void LocalReplicas::add(uint32_t shard, std::shared_ptr<Replica> replica) {
   replicas_.emplace(shard, std::move(replica));
 }
 
-void LocalReplicas::forget(const std::set<uint64_t>& pins) {
+void LocalReplicas::drop_old_states(const std::set<uint64_t>& pins) {
   MutexLock lock(mutex_);
   const auto all = replicas_;
   lock.unlock();
   for (const auto& entry : all) {
-    if (entry.second->forget(pins)) continue;
+    if (entry.second->drop_old_states(pins)) continue;
     const MutexLock again(mutex_);
     std::erase_if(replicas_, [&](const auto& each) { return each == entry; });
   }
@@ -29,7 +29,7 @@ std::map<uint32_t, std::shared_ptr<Database>> LocalReplicas::databases() const {
   return open;
 }
 
-// The newest is last.
+// Returns the shard's replicas, the newest last.
 std::vector<std::shared_ptr<Replica>> LocalReplicas::replicas_of(uint32_t shard) const {
   std::vector<std::shared_ptr<Replica>> found;
   const MutexLock lock(mutex_);
@@ -39,16 +39,16 @@ std::vector<std::shared_ptr<Replica>> LocalReplicas::replicas_of(uint32_t shard)
 
 std::shared_ptr<const Snapshot> LocalReplicas::at(uint32_t shard, uint64_t position,
                                                   const Budget& budget,
-                                                  Clock::time_point patient_until) const {
+                                                  Clock::time_point give_up_at) const {
   const std::vector<std::shared_ptr<Replica>> replicas = replicas_of(shard);
   if (replicas.empty()) fail(ErrorCode::unavailable, "it does not hold the shard");
   const Replica& newest = *replicas.back();
-  follower_.hurry_to(position);
+  follower_.request_position(position);
   while (!newest.await(position, std::chrono::milliseconds(50))) {
     budget.check();
-    if (Clock::now() > patient_until) fail(ErrorCode::unavailable, "its copy is behind the log");
-    const std::optional<std::string> trouble = follower_.trouble();
-    if (trouble && newest.offered() < position) throw Error(ErrorCode::unavailable, *trouble);
+    if (Clock::now() > give_up_at) fail(ErrorCode::unavailable, "its copy is behind the log");
+    const std::optional<std::string> reason = follower_.unhealthy_reason();
+    if (reason && newest.offered() < position) throw Error(ErrorCode::unavailable, *reason);
   }
   for (auto replica = replicas.rbegin(); replica != replicas.rend(); ++replica) {
     if (std::shared_ptr<const Snapshot> snapshot = (*replica)->at(position)) return snapshot;
@@ -79,13 +79,13 @@ std::vector<JobResult> LocalReplicas::run(const ShardRequest& shard_request,
       outcomes[i] = {error.code(), error.what()};
     }
   };
-  const Clock::time_point patient_until = shard_request.is_last_resort
-                                              ? Clock::time_point::max()
-                                              : Clock::now() + std::chrono::seconds(1);
+  const Clock::time_point give_up_at = shard_request.is_last_resort
+                                           ? Clock::time_point::max()
+                                           : Clock::now() + std::chrono::seconds(1);
   std::vector<std::shared_ptr<const Snapshot>> snapshots(jobs.size());
   for (size_t i = 0; i < jobs.size(); ++i) {
     attempt(i, [&] {
-      snapshots[i] = at(jobs[i].shard, shard_request.position, context.budget, patient_until);
+      snapshots[i] = at(jobs[i].shard, shard_request.position, context.budget, give_up_at);
     });
   }
   const auto run_job = [&](size_t i) {

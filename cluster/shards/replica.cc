@@ -82,7 +82,7 @@ bool Replica::await(uint64_t position, Clock::duration most) const {
   return is_settled() || (most > Clock::duration() && changed_.wait_for(lock, most, is_settled));
 }
 
-// The database's own snapshot comes first, since it has the latest segments and layers.
+// The database's own snapshot is preferred, since it has the latest segments and layers.
 std::shared_ptr<const Snapshot> Replica::at(uint64_t position) const {
   const MutexLock lock(mutex_);
   if (position > applied()) return nullptr;
@@ -95,8 +95,9 @@ std::shared_ptr<const Snapshot> Replica::at(uint64_t position) const {
   return state != earlier_.end() && state->positions.contains(position) ? state->snapshot : nullptr;
 }
 
-bool Replica::forget(const std::set<uint64_t>& pins) {
-  std::vector<std::shared_ptr<const Snapshot>> dropped;  // Freed after the lock.
+bool Replica::drop_old_states(const std::set<uint64_t>& pins) {
+  // These are freed after the lock is released.
+  std::vector<std::shared_ptr<const Snapshot>> dropped;
   const MutexLock lock(mutex_);
   const Clock::time_point old = Clock::now() - kRecent;
   for (State& state : earlier_) {
@@ -109,7 +110,7 @@ bool Replica::forget(const std::set<uint64_t>& pins) {
   return database_ || !earlier_.empty();
 }
 
-// A shard that no write touches still has to say how far it is, or the log could not be trimmed.
+// A shard that no write touches must still record its position, or the log could not be trimmed.
 uint64_t Replica::make_durable() {
   MutexLock lock(mutex_);
   const std::shared_ptr<Database> database = database_;
@@ -143,7 +144,7 @@ std::shared_ptr<Database> Replica::database() const {
 
 void Replica::close() {
   fail({ErrorCode::unavailable, "it is closed"});
-  std::shared_ptr<Database> database;  // Closed after the lock.
+  std::shared_ptr<Database> database;  // This is closed after the lock is released.
   MutexLock lock(mutex_);
   changed_.wait(lock, [&]() ZG_REQUIRES(mutex_) { return pending_.empty(); });
   if (!database_) return;

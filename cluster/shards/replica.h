@@ -15,38 +15,42 @@ namespace zipgraph::cluster {
 // background, and keeps its earlier states for queries that began before. Thread-safe.
 class Replica {
  public:
-  // How long every state is kept after the next one: time for a query to have it pinned.
+  // Every state is kept this long after the next one replaces it, which gives a query time to pin
+  // it.
   static constexpr std::chrono::seconds kRecent{5};
 
   Replica(Shard shard, const std::string& directory, const EngineOptions& options);
   ~Replica();
 
-  // Batches up to offered() are passed over.
+  // Queues a batch to be applied. Batches at or before offered() are ignored.
   void offer(const std::shared_ptr<const LogBatch>& batch);
   uint64_t offered() const;
-  // Whether it should be offered no more for now.
+  // Returns whether so much is queued that no more should be offered for now.
   bool is_behind() const;
 
   // Waits up to `most` for `position` to be applied. Returns false if it is worth waiting longer.
   bool await(uint64_t position, Clock::duration most) const;
-  // Null if that is not applied, or no longer kept.
+  // Returns the snapshot at `position`, or null if that is not applied yet or no longer kept.
   std::shared_ptr<const Snapshot> at(uint64_t position) const;
-  // Lets go of the states that are neither recent nor pinned. Returns whether it still has any.
-  bool forget(const std::set<uint64_t>& pins);
+  // Frees the states that are neither recent nor pinned. Returns whether the replica is still open
+  // or has any state left.
+  bool drop_old_states(const std::set<uint64_t>& pins);
 
-  // Returns a position from which it could go on after a power cut.
+  // Syncs the database, and returns a position from which the replica could continue after a power
+  // cut.
   uint64_t make_durable();
 
-  // After a failure it applies nothing more. The states that it has stay right.
+  // Stops the replica from applying any more batches. The states that it has stay readable.
   void fail(const Error& error);
   std::optional<Error> failure() const;
 
-  // Null once it is closed.
+  // Returns null once the replica is closed.
   std::shared_ptr<Database> database() const;
-  // Lets go of the database, and keeps the states.
+  // Releases the database, but keeps the states readable.
   void close();
 
  private:
+  // An earlier snapshot, and the positions of the log at which it was current.
   struct State {
     Range positions;
     std::shared_ptr<const Snapshot> snapshot;

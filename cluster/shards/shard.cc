@@ -12,7 +12,7 @@ namespace {
 using effects::Effect;
 using effects::Tag;
 
-// Any shard may have a stub of a deleted node.
+// Deleting a node concerns every shard, since any may have a stub of it.
 bool concerns(const Shard& shard, const Effect& effect) {
   if (effect.tag == Tag::set_next_id) return false;
   return effect.tag == Tag::delete_node || shard.owns(effect.id) ||
@@ -66,7 +66,7 @@ void change_edges(const Shard& shard, const Effect& effect, Transaction& transac
 }  // namespace
 
 uint32_t shard_of(std::string_view id, uint32_t shard_count) {
-  // Seeded apart from the hash tables that then hold a shard's ids.
+  // The seed makes this hash independent of the hash tables that hold a shard's ids.
   constexpr uint64_t kSeed = 0x5348415244;
   return checksum(id, kSeed) % shard_count;
 }

@@ -16,20 +16,21 @@ inline constexpr uint64_t kMaxShards = 1024;
 // Stubs and mirrors have this property. It is not UTF-8, so no user can name it.
 inline constexpr const char* kForeignKey = "\xFF";
 
-// Part of the format: a node must be looked for where it was stored.
+// Returns the shard that owns a node. The hash is part of the stored format, and must never change.
 uint32_t shard_of(std::string_view id, uint32_t shard_count);
 
-// A stub's record, and what a mirror's has appended.
+// Returns the record of a stub. The same bytes are appended to a mirror's record.
 const std::string& foreign_record();
 
+// Identifies one of `count` shards, and selects the effects that belong to it.
 struct Shard {
   uint32_t index = 0;
   uint32_t count = 1;
 
   bool owns(std::string_view id) const { return shard_of(id, count) == index; }
-  // Whether any of a batch's effects could change it.
+  // Returns whether any of a batch's effects could change this shard.
   bool is_touched_by(std::string_view effects) const;
-  // Applies its share of them.
+  // Applies the effects that concern this shard, adding and removing stubs and mirrors as needed.
   void apply(std::string_view effects, Transaction& transaction) const;
 };
 

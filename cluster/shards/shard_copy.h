@@ -4,8 +4,9 @@
 #include "cluster/rpc/peers.h"
 #include "engine/snapshot.h"
 
-// Copying a shard, for repair, for a joining server and for backups. It travels as one segment in
-// the smallest profile, and then a byte that names its own. The receiver builds it again in that.
+// Copies a shard between servers, for repair, for a joining server and for backups. The shard is
+// sent as one segment in the smallest profile, followed by a byte that names its real profile. The
+// receiver rebuilds it in that profile.
 namespace zipgraph::cluster {
 
 struct CopyRequest {
@@ -15,12 +16,13 @@ struct CopyRequest {
   static constexpr size_t kMembers = 2;
 };
 
-// A nameless file in `scratch_directory`, to be read from its start.
+// Writes the shard in that form to an unnamed file in `scratch_directory`, and returns it ready to
+// be read from the start.
 Descriptor pack_shard(const Snapshot& shard, const std::string& scratch_directory,
                       const EngineOptions& options, Budget& budget);
 
-// Makes a new database from whichever holder answers first, in order of their queues. The caller
-// has pinned the position. Returns the bytes that travelled.
+// Copies a shard into a new database, trying its holders from the least busy on. The caller must
+// have pinned the position. Returns the bytes transferred.
 uint64_t fetch_shard(Peers& peers, const ClusterState& cluster_state, const CopyRequest& request,
                      const std::string& destination, const EngineOptions& options, Budget& budget);
 

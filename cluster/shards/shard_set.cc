@@ -88,7 +88,7 @@ void ShardDirectory::install(uint32_t shard) const {
   directory_.file_system().sync_directory(path());
 }
 
-// It is renamed first, so that a crash leaves no part of a shard under a shard's name.
+// The directory is renamed first, so that a crash leaves no partial shard under a shard's name.
 void ShardDirectory::remove(uint32_t shard) const {
   if (!has(shard)) return;
   const std::unique_ptr<FileLock> closed =

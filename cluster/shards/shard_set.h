@@ -11,7 +11,8 @@
 // it replaces that file by MEMBER, and from then on holds whichever shards are placed on it.
 namespace zipgraph::cluster {
 
-// SHARDS: sealed with "ZIPGSHDS", in the form of cluster/rpc/wire.h.
+// The contents of the file SHARDS, which is sealed with "ZIPGSHDS" and encoded by
+// cluster/rpc/wire.h.
 struct ShardSet {
   uint64_t graph_id = 0;  // Random.
   uint32_t shards = 0;
@@ -22,7 +23,8 @@ struct ShardSet {
   static constexpr size_t kMembers = 5;
 };
 
-// MEMBER: likewise, with "ZIPGMEMB".
+// The contents of the file MEMBER, which is sealed with "ZIPGMEMB" and encoded by
+// cluster/rpc/wire.h.
 struct Identity {
   uint64_t cluster_id = 0;
   uint64_t server_id = 0;
@@ -32,6 +34,7 @@ struct Identity {
 
 uint64_t random_id();
 
+// Reads and changes the files in a directory of shards.
 class ShardDirectory {
  public:
   explicit ShardDirectory(std::string path) : directory_(local_file_system(), std::move(path)) {}
@@ -44,14 +47,14 @@ class ShardDirectory {
   std::optional<ShardSet> read_set() const;
   std::optional<Identity> read_identity() const;
   void write_set(const ShardSet& set) const;
-  // Also removes SHARDS.
+  // Writes MEMBER, and removes SHARDS.
   void write_identity(const Identity& identity) const;
 
-  // Where a shard is built before install() gives it its name.
+  // Returns where a shard is built before install() gives it its name.
   std::string staging_path() const;
   // Deletes what an interrupted build or removal has left, which frees staging_path().
   void remove_leftovers() const;
-  // These two throw `conflict` while the shard that is there is still open.
+  // These two throw `conflict` if the existing copy of the shard is still open.
   void install(uint32_t shard) const;
   void remove(uint32_t shard) const;
 
@@ -61,7 +64,8 @@ class ShardDirectory {
   Directory directory_;
 };
 
-// A directory in which a ShardSet is being made. Destroyed before commit(), it leaves nothing.
+// A directory in which a ShardSet is being made. If this object is destroyed before commit(), it
+// removes what was written.
 class NewShardSet {
  public:
   // Throws `conflict` unless the directory is missing or empty.

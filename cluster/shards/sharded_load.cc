@@ -47,8 +47,8 @@ std::vector<size_t> ShardedLoad::add_nodes(const NodeBatch& batch, OnDuplicate p
   return duplicates;
 }
 
-// Only its owner knows whether a node exists, so that is settled first. Then each shard takes its
-// edges, side by side.
+// Only a node's own shard knows whether it exists, so endpoints are resolved first. Then the shards
+// add their edges in parallel.
 std::vector<GraphSink::MissingNode> ShardedLoad::add_edges(const EdgeBatch& batch,
                                                            OnMissingNode policy) {
   struct End {

@@ -8,7 +8,8 @@
 
 namespace zipgraph::cluster {
 
-// BulkLoad for a ShardSet, which a cluster then adopts with nothing going through its log.
+// Works like BulkLoad, but builds a ShardSet, which a cluster can adopt without passing it through
+// the log.
 class ShardedLoad final : private GraphSink {
  public:
   ShardedLoad(const std::string& directory, uint32_t shards, const EngineOptions& options);

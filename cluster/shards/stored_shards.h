@@ -11,17 +11,18 @@ namespace zipgraph::cluster {
 // The shards in a directory, opened for reading only.
 class StoredShards final : public loaders::GraphSource {
  public:
-  // Whether the directory is a ShardSet, or a member's.
+  // Returns whether the directory holds a ShardSet, or belongs to a member of a cluster.
   static bool are_in(const std::string& directory);
 
-  // Throws if a ShardSet lacks one.
+  // Throws if the directory is a ShardSet that lacks a shard.
   StoredShards(const std::string& directory, const EngineOptions& options);
 
   size_t size() const { return shards_.size(); }
-  // As Database::verify().
+  // Runs Database::verify() on every shard.
   void verify() const;
 
-  // The whole graph, without stubs and mirrors. They throw for a member's directory.
+  // These visit the whole graph, without stubs and mirrors. They throw for a member's directory,
+  // which holds only part of it.
   void for_each_node(const std::function<void(const Node&)>& visit) const override;
   void for_each_edge(const std::function<void(const Edge&)>& visit) const override;
 

@@ -27,7 +27,7 @@ void FetchedReadSet::fetch(const Footprint& footprint) {
   fetch_edges(footprint.edges);
 }
 
-// take(function, result) hears each shard that has answered.
+// Runs each function on its shard, and calls take(function, result) for each shard that answers.
 template <typename Function, typename Take>
 void FetchedReadSet::ask(std::map<uint32_t, Function> functions, Take take) {
   if (functions.empty()) return;

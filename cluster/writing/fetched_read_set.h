@@ -13,16 +13,16 @@ class FetchedReadSet {
   FetchedReadSet(std::shared_ptr<const Shards> shards, const gpu::Context& context,
                  uint64_t next_id);
 
-  // Fetches what it lacks, in one exchange for nodes and one for edges. A shard that fails is
-  // remembered, so that it fails only the writes that need it.
+  // Fetches the parts of `footprint` that are not here yet, in one exchange for nodes and one for
+  // edges. A shard that fails is remembered, so that it fails only the writes that need it.
   void fetch(const Footprint& footprint);
-  // Throws such a failure, if the footprint meets one.
+  // Throws the remembered failure of any shard that `footprint` needs.
   void require(const Footprint& footprint) const;
 
   const Snapshot& snapshot() const { return snapshot_; }
-  // A node that was never fetched looks absent.
+  // A node that was never fetched looks absent in snapshot(), and this tells the two cases apart.
   bool has_fetched(std::string_view id) const { return exists_.contains(id); }
-  // Whether a later batch of the log changes anything that was fetched.
+  // Returns whether a later batch of the log changes anything that was fetched.
   bool is_changed_by(std::string_view effects) const;
 
  private:

@@ -20,7 +20,8 @@ WriteGroup::WriteGroup(std::shared_ptr<const Shards> shards, const LogHead& head
       position_(head.position) {}
 
 // Which ids the counter will try cannot be known beforehand, since it skips those in use. An id
-// that was not fetched looks free, so the writes run again until they have taken none such.
+// that was not fetched looks free, so the writes run again until every id that they take has been
+// fetched.
 size_t WriteGroup::run(std::span<WriteRequest> group) {
   Footprint all;
   uint64_t window = 0;
@@ -46,7 +47,7 @@ void WriteGroup::fetch_ids(uint64_t first, uint64_t count) {
   read_set_.fetch(ids);
 }
 
-// Returns the first id that a write took unfetched, and stops there.
+// Runs the writes once. If one takes an id that was not fetched, this stops and returns that id.
 std::optional<uint64_t> WriteGroup::run_once(std::span<WriteRequest> group, size_t& count) {
   effects_.clear();
   Snapshot state = read_set_.snapshot();
@@ -82,7 +83,7 @@ std::optional<uint64_t> WriteGroup::run_once(std::span<WriteRequest> group, size
   return std::nullopt;
 }
 
-// Even a write that failed may have done so for taking the wrong id.
+// Failed writes are checked too, since taking the wrong id may be why they failed.
 std::optional<uint64_t> WriteGroup::check_new_ids(const Transaction& transaction) const {
   std::optional<uint64_t> unfetched;
   effects::for_each(transaction.effects(), [&](const effects::Effect& effect) {
@@ -97,8 +98,8 @@ std::optional<uint64_t> WriteGroup::check_new_ids(const Transaction& transaction
   return unfetched;
 }
 
-// A batch of several entries is not put together, and counts as a change.
-void WriteGroup::carry_over(const LogHead& from, const LogReading& reading) {
+// A batch that spans several entries is not assembled, and always counts as a change.
+void WriteGroup::rebase(const LogHead& from, const LogReading& reading) {
   const auto is_harmless = [&](const LogEntry& entry) {
     return entry.head.is_open() ||
            (entry.is_first && !depends_on_everything_ && !read_set_.is_changed_by(entry.part));

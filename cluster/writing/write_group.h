@@ -6,19 +6,20 @@
 
 namespace zipgraph::cluster {
 
+// One write that is waiting to be committed.
 struct WriteRequest {
   Footprint footprint;
   Database::Write write;
   Database::Done done;
   Clock::time_point arrival;
-  std::exception_ptr error;  // Of its last run.
+  std::exception_ptr error;  // The exception from the last run of `write`, if any.
 };
 
-// A group of writes, run at one position of the log. That leaves unconditional effects, and a
-// record of what they depend on.
+// Runs a group of writes at one position of the log. The result is their unconditional effects, and
+// a record of what they read.
 class WriteGroup {
  public:
-  // `shards` are at head.position.
+  // `shards` must be at head.position.
   WriteGroup(std::shared_ptr<const Shards> shards, const LogHead& head, uint64_t memory_bytes);
 
   // Runs the writes in order, until their effects would fill an entry. Returns how many it has run.
@@ -26,14 +27,15 @@ class WriteGroup {
 
   uint64_t position() const { return position_; }
   const std::string& effects() const { return effects_; }
-  // The id counter after the effects, given its value before them.
+  // Returns the id counter after the effects, given its value before them.
   uint64_t next_id(uint64_t before) const { return next_id_.value_or(before); }
 
-  // For a write that reads more than its footprint: any other write then makes this one run again.
+  // Is called for a write that reads more than its footprint. Any intervening write then makes the
+  // group run again.
   void depend_on_everything() { depends_on_everything_ = true; }
-  // Moves position() to the reading's head, if nothing that was read has changed on the way. The
-  // entries are those after `from`.
-  void carry_over(const LogHead& from, const LogReading& reading);
+  // Moves position() to the reading's head, if no entry in between changes anything that the group
+  // read. The reading's entries must be those after `from`.
+  void rebase(const LogHead& from, const LogReading& reading);
 
  private:
   std::optional<uint64_t> run_once(std::span<WriteRequest> group, size_t& count);

@@ -9,10 +9,12 @@ using namespace std::chrono_literals;
 
 constexpr size_t kMostGroupWrites = 1024;
 constexpr size_t kMostGroupReads = 16384;
-constexpr auto kMostWaiting = 30s;  // In the queue, and again for a turn at the log.
-// After this many resolutions were overtaken, a writer first appends an empty open entry.
+// Bounds the wait in the queue, and separately the wait for a turn at the log.
+constexpr auto kMostWaiting = 30s;
+// After other servers' writes have invalidated this many runs of a group, the writer claims the log
+// by appending an empty open entry.
 constexpr int kRunsBeforeClaim = 2;
-// Others leave an open run alone until it has stood still for this long.
+// Other writers wait for an open run of entries until it has not grown for this long.
 constexpr auto kClaimTime = 2s;
 
 }  // namespace
@@ -77,7 +79,7 @@ void Writer::run() {
   }
 }
 
-// Returns how many of the group it has dealt with.
+// Returns how many of the group's writes it has handled.
 size_t Writer::commit(std::span<WriteRequest> group) {
   if (Clock::now() > group.back().arrival + kMostWaiting) {
     fail(ErrorCode::unavailable,
@@ -85,7 +87,8 @@ size_t Writer::commit(std::span<WriteRequest> group) {
   }
   const Clock::time_point deadline = Clock::now() + kMostWaiting;
   head_ = follower_.recent();
-  // Until then the head may be older than a write that another server has acknowledged.
+  // Until etcd has been asked, the head may be older than a write that another server has
+  // acknowledged.
   bool has_asked_etcd = false;
   size_t count = 0;
   for (int runs = 0;; has_asked_etcd = true) {
@@ -93,7 +96,7 @@ size_t Writer::commit(std::span<WriteRequest> group) {
     if (!write_group_ || write_group_->position() != head_.position) {
       write_group_.reset();
       if (runs >= kRunsBeforeClaim && !append({}, /*is_first=*/true, /*is_last=*/false)) continue;
-      count = resolve(group);
+      count = run_group(group);
       ++runs;
     }
     if (!write_group_->effects().empty() || own_open_entry_ == head_.index) {
@@ -106,14 +109,15 @@ size_t Writer::commit(std::span<WriteRequest> group) {
   }
 }
 
-// One write that reads too much must not fail the others.
-size_t Writer::resolve(std::span<WriteRequest> group) {
+// A group that exceeds the memory limit is halved, so that one write that reads too much does not
+// fail the others.
+size_t Writer::run_group(std::span<WriteRequest> group) {
   write_group_.emplace(router_.shards_at({head_.position}), head_, memory_bytes_);
   try {
     return write_group_->run(group);
   } catch (const Error& error) {
     if (error.code() != ErrorCode::resource_limit) throw;
-    if (group.size() > 1) return resolve(group.first(group.size() / 2));
+    if (group.size() > 1) return run_group(group.first(group.size() / 2));
     write_group_.emplace(router_.shards_at({head_.position}), head_, memory_bytes_);
     group[0].error = std::current_exception();
     return 1;
@@ -147,9 +151,9 @@ bool Writer::append_effects() {
   return true;
 }
 
-// Returns whether it came first. Either way `head_` moves on.
+// Returns whether the entry was appended before any other server's. Either way, head_ advances.
 bool Writer::append(std::string_view part, bool is_first, bool is_last) {
-  constexpr uint64_t kEntryBytes = 256;  // About what etcd adds.
+  constexpr uint64_t kEntryBytes = 256;  // About what etcd adds to each entry.
   LogEntry entry{head_, random_id(), is_first, std::string(part)};
   ++entry.head.index;
   entry.head.bytes += part.size() + kEntryBytes;
@@ -164,10 +168,10 @@ bool Writer::append(std::string_view part, bool is_first, bool is_last) {
     if (!is_last) throw;
     fail(error.code(), "the write may or may not have been made: {}", error.what());
   }
-  if (others && others->head.index < head_.index) follower_.distrust_log();
-  if (others && write_group_) write_group_->carry_over(head_, *others);
+  if (others && others->head.index < head_.index) follower_.fail_on_lost_entries();
+  if (others && write_group_) write_group_->rebase(head_, *others);
   if (!others && !is_last) own_open_entry_ = entry.head.index;
-  follower_.learn(head_ = others ? others->head : entry.head);
+  follower_.advance_head(head_ = others ? others->head : entry.head);
   return !others;
 }
 

@@ -6,8 +6,9 @@
 
 namespace zipgraph::cluster {
 
-// The thread that commits this server's writes. It resolves all that are queued as one group, and
-// appends the effects to the log on condition that nothing they read has changed. Thread-safe.
+// Owns the thread that commits this server's writes. That thread runs all queued writes as one
+// WriteGroup, and appends their effects to the log on condition that nothing they read has changed.
+// Thread-safe.
 class Writer {
  public:
   Writer(const SharedLog& log, LogFollower& follower, Router& router,
@@ -15,15 +16,15 @@ class Writer {
   // Commits what is queued.
   ~Writer();
 
-  // As Writable::submit().
+  // Implements Writable::submit().
   void submit(const Footprint& footprint, Database::Write write, Database::Done done);
-  // As Store::within().
+  // Implements Store::within(). Only a running write may call it, on this object's thread.
   std::shared_ptr<const query::Graph> within(const Transaction& transaction);
 
  private:
   void run();
   size_t commit(std::span<WriteRequest> group);
-  size_t resolve(std::span<WriteRequest> group);
+  size_t run_group(std::span<WriteRequest> group);
   void wait_for_turn(Clock::time_point deadline);
   bool append_effects();
   bool append(std::string_view part, bool is_first, bool is_last);
@@ -34,7 +35,7 @@ class Writer {
   const uint64_t memory_bytes_;
   const size_t max_queued_;
 
-  // The thread's.
+  // These three are used only by thread_.
   LogHead head_;
   std::optional<WriteGroup> write_group_;
   std::optional<uint64_t> own_open_entry_;

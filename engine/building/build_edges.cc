@@ -14,8 +14,9 @@ using layout::Side;
 
 constexpr uint64_t kWorkingBytesPerEdge = 64;
 
-// Sorts the edges as bit-packed keys, and writes them as forward parts. That pass turns each key,
-// in place, into its reverse form, and the same steps then write the reverse parts.
+// Writes a segment's edges. It sorts them as bit-packed keys, and writes them as forward parts.
+// That pass turns each key, in place, into its reverse form, and the same steps then write the
+// reverse parts.
 class EdgeWriter {
  public:
   explicit EdgeWriter(BuildJob& job)
@@ -37,7 +38,7 @@ class EdgeWriter {
     job_.catalog.parts = job_.arena.keep(std::move(parts_));
   }
 
-  // The handle of each edge's record, in forward order; empty if none has one.
+  // Returns the handle of each edge's record in forward order, or nothing if no edge has one.
   ScratchVector<uint64_t> take_records() { return std::move(records_); }
 
  private:
@@ -137,8 +138,8 @@ class EdgeWriter {
     }
   }
 
-  // A type that holds each edge both ways, or that is another's inverse, has parts that are equal
-  // to earlier ones, unless it has times.
+  // Adds a section unless an identical one has been written, and returns its number. Duplicates
+  // arise among types without times, when one holds each edge both ways or is another's inverse.
   uint64_t add_once(const layout::Section& section, const layout::TypeEntry& type) {
     if (type.has_times()) return job_.writer.add(section);
     const auto [entry, is_new] = written_.try_emplace(checksum(section.bytes));
@@ -190,8 +191,9 @@ class EdgeWriter {
   ScratchVector<uint32_t> type_ranks_;
   std::vector<layout::TypeEntry> types_;
   std::vector<layout::PartEntry> parts_;
-  // A key's fields. Ages count from the type's newest edge. The tie-breaker is the order of arrival
-  // going forward, and the place in the forward record going back.
+  // These are the fields of a sort key. Ages count from the type's newest edge. The tie-breaker is
+  // the order of arrival on the forward side, and the place in the forward record on the reverse
+  // side.
   KeyField type_, node_, age_, neighbor_, tie_;
   KeyTable keys_;
   ScratchVector<uint64_t> records_;

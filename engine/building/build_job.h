@@ -7,7 +7,8 @@
 #include "layout/catalog.h"
 #include "layout/section_file.h"
 
-// The stages of writing a segment. Each compresses bounded pieces, a few at a time.
+// What the stages of writing a segment share. To bound memory, each stage compresses sections of
+// limited size, a few at a time.
 namespace zipgraph {
 
 struct BuildJob {
@@ -17,11 +18,12 @@ struct BuildJob {
   layout::SectionWriter& writer;
   layout::Catalog& catalog;
   layout::Arena& arena;  // Holds the catalog's arrays.
-  // Hears of work done, in units of a byte of a record or an edge on one side.
+  // Is called with the amount of work just done. A unit is one byte of a record, or one side of an
+  // edge.
   std::function<void(uint64_t)> did_work;
 };
 
-// How many pieces that each need `section_bytes` may be compressed at once.
+// Returns how many sections may be compressed at once if each needs `section_bytes` of memory.
 uint64_t sections_at_once(const EngineOptions& options, uint64_t section_bytes);
 
 // Writes the id directory, and returns the index of the node in each row.

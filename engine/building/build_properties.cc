@@ -16,9 +16,10 @@ uint64_t group_bytes_limit(const EngineOptions& options) {
                     uint64_t{32} << 20);
 }
 
-// A record's share of a group's limit. Each column is compressed apart, so a wide record counts
-// only its largest field, or what its cells and its result take meanwhile. Otherwise each of its
-// columns would get too little text to learn a grammar or fill a dictionary.
+// Returns how much a record counts towards a group's size limit. Columns are compressed separately,
+// so a wide record counts only as its largest field, or as the memory that its cells and its output
+// take meanwhile. Otherwise each of its columns would get too little text to learn a grammar or
+// fill a dictionary.
 uint64_t weight_of(std::string_view record) {
   constexpr uint64_t kLeastWideBytes = 256;
   constexpr uint64_t kCellBytes = 24;
@@ -33,7 +34,7 @@ uint64_t weight_of(std::string_view record) {
   return std::min<uint64_t>(record.size(), std::max(largest, 2 * held / kWorkingBytesPerByte));
 }
 
-// Groups of about equal weight, which leave out the empty rows between them.
+// Divides the rows into groups of about equal weight. Empty rows between groups belong to none.
 std::vector<Range> cut_groups(const BuildJob& job, std::span<const uint64_t> records) {
   const auto bytes_of = [&](uint64_t row) { return weight_of(job.graph.record(records[row])); };
   uint64_t total = 0;
@@ -55,7 +56,7 @@ std::vector<Range> cut_groups(const BuildJob& job, std::span<const uint64_t> rec
   return groups;
 }
 
-// How many of the first may be compressed at once; at least one.
+// Returns how many of the first `stores` fit in `most_bytes` together, but at least one.
 size_t stores_within(std::span<layout::StoreContents* const> stores, uint64_t most_bytes) {
   uint64_t bytes = 0;
   for (size_t i = 0; i < stores.size(); ++i) {

@@ -20,7 +20,7 @@ KeyTable::KeyTable(ScratchSpace& space, uint64_t size, KeyField last_field)
 }
 
 void KeyTable::sort(const gpu::Context& context) {
-  // The sort's second array takes the half of a build's memory that compressing takes otherwise.
+  // The sort's second array uses the half of a build's memory that is otherwise for compressing.
   gpu::sort_in_chunks(context, words_, key_words_, space_,
                       std::max(space_.memory_bytes(), kLeastChunkBytes));
 }

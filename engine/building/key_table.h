@@ -11,7 +11,7 @@ namespace zipgraph {
 using gpu::KeyField;
 using gpu::KeyWriter;
 
-// Bit-packed sort keys in scratch space, zero at first.
+// An array of bit-packed sort keys in scratch space. Every key starts as zero.
 class KeyTable {
  public:
   KeyTable(ScratchSpace& space, uint64_t size, KeyField last_field);

@@ -6,7 +6,7 @@
 namespace zipgraph {
 namespace {
 
-// Stages what is live, remembering each node's number.
+// Copies live nodes and edges into a StagedGraph, and records each node's number.
 class Merge {
  public:
   Merge(const gpu::Context& context, StagedGraph& graph)
@@ -63,10 +63,10 @@ class Merge {
   }
 
   uint32_t stage(const SegmentState& state, uint64_t row) {
-    if (&state != remembered_) {
+    if (&state != mapped_segment_) {
       node_of_row_.release();
       node_of_row_.grow_to(state->nodes().size());
-      remembered_ = &state;
+      mapped_segment_ = &state;
     }
     if (node_of_row_[row] == 0) {
       node_of_row_[row] = 1 + stage(state->nodes().id_of(row), state->numbers().number_of(row));
@@ -77,11 +77,12 @@ class Merge {
   gpu::Context context_;
   StagedGraph& graph_;
   ScratchVector<NodeNumber> numbers_;
-  const SegmentState* remembered_ = nullptr;
-  ScratchVector<uint32_t> node_of_row_;  // Plus one, in that segment.
+  const SegmentState* mapped_segment_ = nullptr;
+  // For each row of mapped_segment_, its staged index plus one, or 0 if it is not staged yet.
+  ScratchVector<uint32_t> node_of_row_;
 };
 
-// What the LogStore and the segments being merged delete in each of those that are kept.
+// Returns what the LogStore and the segments being merged delete in each of those that are kept.
 std::vector<Deletions> inherited_tombstones(const Snapshot& snapshot, size_t kept) {
   std::vector<Deletions> tombstones;
   for (const SegmentState& state : snapshot.segments().first(kept)) {
@@ -130,7 +131,8 @@ EngineOptions with_stored_profile(const Snapshot& snapshot, EngineOptions option
 }
 
 // A segment is merged with all newer ones once they outweigh it, so a byte is rewritten a
-// logarithmic number of times. The oldest goes sooner, since only merging it frees dead space.
+// logarithmic number of times. The oldest segment is merged sooner, since only merging it frees
+// dead space.
 size_t segments_to_keep(const Snapshot& snapshot) {
   constexpr size_t kFewestMerged = 4;
   const std::span<const SegmentState> segments = snapshot.segments();

@@ -86,7 +86,8 @@ std::vector<size_t> StagedGraph::add_nodes(const NodeBatch& batch, OnDuplicate p
   return duplicates;
 }
 
-// The columns are filled side by side, since most of the cost is in touching new pages.
+// Adds edges that have no records and whose endpoints all exist. The columns are filled in
+// parallel, since most of the cost is in touching new pages.
 void StagedGraph::add_bare_edges(const EdgeBatch& batch, std::span<const uint32_t> sources,
                                  std::span<const uint32_t> targets) {
   std::vector<TimeRange> times(batch.type_names.size());

@@ -9,8 +9,9 @@
 
 namespace zipgraph {
 
-// A graph on its way into a segment: uncompressed, in order of arrival, in scratch space. Loading
-// and compaction both fill one. A node's index here is its number in `ids`.
+// A graph that is waiting to be compressed into a segment. It is held uncompressed, in order of
+// arrival, in scratch space. Loading and compaction both fill one. A node's index here is its
+// number in `ids`.
 class StagedGraph final : public GraphSink {
  public:
   struct TimeRange {
@@ -32,15 +33,16 @@ class StagedGraph final : public GraphSink {
   void add_edge(uint32_t source, uint32_t type, uint32_t target, int64_t time,
                 std::string_view record);
 
-  // Handle 0 is no record, which reads as an empty one.
+  // Returns the record that `handle` refers to. Handle 0 means no record, and reads as an empty
+  // one.
   std::string_view record(uint64_t handle) const;
-  // One past the largest id that is a plain integer.
+  // Returns one past the largest id that is a plain integer.
   uint64_t first_free_id() const;
   uint64_t record_bytes() const { return heap_.size(); }
 
   ScratchSpace& space;
   StringTable ids;
-  ScratchVector<uint64_t> node_records;  // Handles.
+  ScratchVector<uint64_t> node_records;  // Handles for record().
   StringTable types;
   std::vector<TimeRange> type_times;
 
@@ -50,7 +52,7 @@ class StagedGraph final : public GraphSink {
     uint32_t type;
   };
   ScratchVector<StagedEdge> edges;
-  // These two may stop early, where the remaining edges have time 0, or no record.
+  // These two may be shorter than `edges`. The remaining edges have time 0, or no record.
   ScratchVector<int64_t> edge_times;
   ScratchVector<uint64_t> edge_records;
 

@@ -17,7 +17,8 @@ uint32_t tag_of(std::string_view text, uint64_t hash) {
   return static_cast<uint32_t>(hash << 12 | text.size() << 1 | 1);
 }
 
-// Tells apart any two short strings of one length. Its loads overlap, so that it needs no loop.
+// Packs a short string into a word that differs for any two strings of one length. The loads
+// overlap, so no loop is needed.
 uint64_t inline_key(std::string_view text) {
   const auto byte = [&](size_t at) { return uint64_t{static_cast<uint8_t>(text[at])}; };
   const size_t size = text.size();

@@ -23,9 +23,11 @@ class StringTable {
     return {bytes_.data() + ends_[number], ends_[number + 1] - ends_[number]};
   }
 
-  // Throws resource_limit past 2^32 - 2 strings.
+  // Returns the number of `text`, adding it if it is new. Throws resource_limit past 2^32 - 2
+  // strings.
   uint32_t intern(std::string_view text);
-  // The number of each text, or kAbsent: in parallel, with its cache misses overlapped.
+  // Sets `numbers` to the number of each text, or kAbsent. Works in parallel, and overlaps its
+  // cache misses.
   void find_all(const StringColumn& texts, std::span<uint32_t> numbers) const;
   uint32_t find(std::string_view text) const;
 
@@ -34,8 +36,10 @@ class StringTable {
 
  private:
   struct Slot {
-    uint64_t key;  // A short string's bytes, so that finding it is one cache miss; else an offset.
-    uint32_t tag;  // Bits of the hash, the length, and a one. 0 when free.
+    // Holds a short string's bytes, so that finding it takes one cache miss, or a longer string's
+    // offset.
+    uint64_t key;
+    uint32_t tag;  // Holds bits of the hash, the length and a one bit. It is 0 in a free slot.
     uint32_t number;
 
     bool is_free() const { return tag == 0; }
@@ -51,7 +55,7 @@ class StringTable {
   std::optional<HashTable<Slot, ScratchVector<Slot>>> table_;
 };
 
-// The place of each string in byte order.
+// Returns the position of each string when all are sorted by their bytes.
 ScratchVector<uint32_t> rank_strings(const StringTable& table, ScratchSpace& space);
 
 }  // namespace zipgraph

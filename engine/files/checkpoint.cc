@@ -17,7 +17,8 @@ void open_segment(const Directory& directory, uint64_t file_number,
        file_number});
 }
 
-// Marks what the segments from `first` on delete. Everything else in `dead` is already flushed.
+// Adds to each segment's `dead` what the segments from `first` on delete. Whatever `dead` already
+// holds must be flushed.
 void load_tombstones(std::vector<SegmentState>& segments, size_t first) {
   std::vector<Deletions> dead;
   for (SegmentState& state : segments) dead.push_back(std::move(state.dead));
@@ -66,7 +67,8 @@ Checkpoint make_checkpoint(const Directory& directory, const Snapshot& snapshot,
   const std::span<const SegmentState> older = snapshot.segments().first(kept);
   std::vector<SegmentState> segments(older.begin(), older.end());
   open_segment(directory, file_number, segments);
-  // This checks every section. Otherwise the first reads would, and hold up others meanwhile.
+  // This verifies every section's checksum now. Otherwise the first reads would, and would hold up
+  // other requests.
   report_storage(restore_snapshot({}, {segments.back()}));
   load_tombstones(segments, kept);
   Manifest manifest{

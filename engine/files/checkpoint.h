@@ -18,7 +18,7 @@ struct Checkpoint {
 };
 
 Checkpoint open_checkpoint(const Directory& directory, const Manifest& manifest);
-// The graph of a segment that was written to stand first.
+// Opens a segment file that depends on no older segment, as a graph of its own.
 Snapshot open_lone_segment(FileSystem& file_system, const std::string& path);
 
 // Merges `snapshot` (see merge_segments) into the segment file `file_number` of `directory`. The
@@ -28,7 +28,8 @@ Checkpoint make_checkpoint(const Directory& directory, const Snapshot& snapshot,
 
 // Applies the log's next batches, up to byte `limit`. Throws if any are missing.
 LogReader::Tail replay(LogReader& log, Snapshot& snapshot, uint64_t limit = kNone);
-// Likewise to the end of a log that a later one follows, and which must therefore be whole.
+// Applies the rest of a log that a later log follows. Such a log must be whole, so a torn tail
+// throws.
 void replay_closed(LogReader& log, Snapshot& snapshot);
 
 }  // namespace zipgraph

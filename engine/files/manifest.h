@@ -29,14 +29,15 @@ struct Manifest {
   }
 };
 
-// A small file: 8 magic bytes, the format version in 64 bits, the body, and a checksum of all that.
+// Returns the bytes of a small file: 8 magic bytes, the format version in 64 bits, the body, and a
+// checksum of all that.
 std::string seal_file(std::string_view magic, std::string_view body);
-// Returns the body. Errors name `path`.
+// Checks what seal_file() wrote, and returns the body. Errors name `path`.
 std::string_view unseal_file(std::string_view magic, std::string_view bytes,
                              const std::string& path);
 
-// Sealed with "ZIPGMANI": as varints, the four counters and the number of segments; then for each a
-// varint file number and a 64-bit fingerprint.
+// The manifest is sealed with "ZIPGMANI". Its body is the four counters and the number of segments
+// as varints, and then for each segment a varint file number and a 64-bit fingerprint.
 std::string encode_manifest(const Manifest& manifest);
 // Errors name `path`.
 Manifest decode_manifest(std::string_view bytes, const std::string& path);

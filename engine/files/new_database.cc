@@ -17,7 +17,7 @@ NewDatabase::NewDatabase(Directory directory, OnExisting policy)
       fail(ErrorCode::conflict, "{} already holds a database", directory_.path());
     }
   } else if (!directory_.is_vacant()) {
-    // Without a manifest, a file with a name like ours may be anyone's.
+    // Without a manifest, a file that is named like a segment or a log may still be someone else's.
     fail(ErrorCode::conflict, "{} is neither empty nor a zipgraph database: it has no MANIFEST",
          directory_.path());
   }

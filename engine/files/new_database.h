@@ -7,8 +7,9 @@
 
 namespace zipgraph {
 
-// A locked directory in which a database is being made. Until commit() it is no database, or still
-// the old one; destroyed before then, it removes what was written.
+// A locked directory in which a database is being made. Until commit() the directory holds no
+// database, or still the old one. If this object is destroyed before then, it removes what was
+// written.
 class NewDatabase {
  public:
   NewDatabase(Directory directory, OnExisting policy);
@@ -16,12 +17,13 @@ class NewDatabase {
   ~NewDatabase();
 
   const Directory& directory() const { return directory_; }
-  // A file number for a segment that the caller then writes.
+  // Returns a file number for a segment that the caller then writes.
   uint64_t add_segment() { return next_segment_++; }
 
-  // Gives the manifest an empty log, and makes it the database's.
+  // Creates an empty log and writes the manifest, which makes the new database visible.
   void commit(Manifest manifest);
-  // The same for a database of one segment, which `fill` writes and syncs. Returns its bytes.
+  // Commits a database of one segment, which `fill` writes and syncs. Returns the segment's size in
+  // bytes.
   uint64_t commit_segment(const std::function<void(WritableFile&)>& fill, uint64_t next_id);
 
  private:

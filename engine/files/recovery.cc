@@ -5,7 +5,8 @@
 namespace zipgraph {
 namespace {
 
-// Live logs are consecutive. One that is empty may be left from an interrupted creation.
+// Live logs are numbered consecutively. An empty one at the end is ignored, since an interrupted
+// creation may have left it.
 uint64_t last_live_log(const Directory& directory, const Manifest& manifest) {
   uint64_t last = manifest.first_log;
   for (const uint64_t number : directory.numbers_of(FileKind::log)) {

@@ -4,10 +4,11 @@
 
 namespace zipgraph {
 
+// A database's latest state, and where its log ends.
 struct Recovered {
   Manifest manifest;
   Snapshot snapshot;
-  LogReader last_log;  // At the end of its last good frame.
+  LogReader last_log;  // Positioned at the end of its last good frame.
   LogReader::Tail tail;
 };
 

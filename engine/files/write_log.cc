@@ -20,7 +20,8 @@ struct FrameHead {
   uint64_t payload_checksum;
 };
 
-// The salt keeps a user's bytes, inside a torn frame, from passing for a frame.
+// Returns nothing unless `bytes` start with a valid frame head. The salt in `seed` keeps a user's
+// bytes, inside a torn frame, from being taken for a frame.
 std::optional<FrameHead> read_head(std::string_view bytes, uint64_t seed) {
   if (bytes.size() < kFrameHeadBytes) return std::nullopt;
   ByteReader in(bytes);
@@ -29,8 +30,9 @@ std::optional<FrameHead> read_head(std::string_view bytes, uint64_t seed) {
   return head;
 }
 
-// Whether a frame somewhere in `rest`, which starts at `offset`, says that this start was synced.
-bool is_vouched_for(std::string_view rest, uint64_t offset, uint64_t salt) {
+// Returns whether a later frame in `rest`, which starts at `offset`, records that the byte at
+// `offset` was synced.
+bool is_known_synced(std::string_view rest, uint64_t offset, uint64_t salt) {
   for (size_t at = 1; at + kFrameHeadBytes <= rest.size(); ++at) {
     const std::optional<FrameHead> head = read_head(rest.substr(at), salt + offset + at);
     if (head && head->synced_bytes > offset) return true;
@@ -75,32 +77,33 @@ LogReader::Tail LogReader::read(const Visit& visit, uint64_t limit) {
   std::string_view rest = std::string_view(bytes).substr(0, limit - offset_);
   if (offset_ == 0) {
     salt_ = read_salt(rest, path_);
-    rest.remove_prefix(vouched_bytes_ = offset_ = kLogHeaderBytes);
+    rest.remove_prefix(known_synced_bytes_ = offset_ = kLogHeaderBytes);
   }
   while (!rest.empty()) {
     const std::optional<FrameHead> head = read_head(rest, salt_ + offset_);
     if (rest.size() < kFrameHeadBytes + (head ? head->payload_bytes : 0)) return Tail::cut_short;
     const std::string_view payload = rest.substr(kFrameHeadBytes, head ? head->payload_bytes : 0);
     if (!head || checksum(payload) != head->payload_checksum) {
-      if (!is_vouched_for(rest, offset_, salt_)) return Tail::garbled;
+      if (!is_known_synced(rest, offset_, salt_)) return Tail::garbled;
       fail(ErrorCode::internal, "{} is damaged: the frame at byte {} fails its checksum", path_,
            offset_);
     }
     uint64_t sequence = head->first_sequence;
     for (ByteReader in(payload); !in.done();) visit(sequence++, in.string());
-    vouched_bytes_ = head->synced_bytes;
+    known_synced_bytes_ = head->synced_bytes;
     offset_ += kFrameHeadBytes + payload.size();
     rest.remove_prefix(kFrameHeadBytes + payload.size());
   }
   return Tail::clean;
 }
 
-// What no frame vouches for may be only in the page cache, so the first repair writes it again.
+// Bytes that no frame records as synced may be only in the page cache, so the first repair writes
+// them again.
 LogWriter::LogWriter(const LogReader& reader)
     : file_(reader.file_system_->open(reader.path_)),
       number_(reader.number_),
       salt_(reader.salt_),
-      synced_bytes_(reader.vouched_bytes_),
+      synced_bytes_(reader.known_synced_bytes_),
       unsynced_(reader.file_system_->read(reader.path_, synced_bytes_)) {
   unsynced_.resize(reader.offset_ - synced_bytes_);
   repair();
@@ -124,7 +127,8 @@ void LogWriter::append(uint64_t first_sequence, std::string_view payload, bool s
     if (sync_now) sync_file();
   } catch (const Error&) {
     try {
-      repair();  // At once if possible, so that a restart does not bring the failed write back.
+      // Repair at once if possible, so that a restart does not bring the failed write back.
+      repair();
     } catch (const Error&) {  // NOLINT(bugprone-empty-catch)
     }
     throw;

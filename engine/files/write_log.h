@@ -16,13 +16,13 @@
 //
 // A frame is one group commit, and its payload is a string of effects for each batch. `synced
 // bytes` is how much of the file was known to be on disk when the frame was written. So a bad frame
-// is damage if a later one vouches for it, and otherwise a tail that a crash has torn. A clean
-// close writes an empty frame to vouch for the last real one.
+// is damage if a later one shows that it was synced, and otherwise a tail that a crash has torn. A
+// clean close writes an empty frame, to show that the last real one was synced.
 namespace zipgraph {
 
 void create_log(const Directory& directory, uint64_t number);
 
-// Reads one log file, and can go on as it grows.
+// Reads one log file, and can continue as the file grows.
 class LogReader {
  public:
   enum class Tail { clean, cut_short, garbled };
@@ -32,10 +32,10 @@ class LogReader {
 
   uint64_t number() const { return number_; }
   const std::string& path() const { return path_; }
-  // The end of the last good frame that has been read.
+  // Returns the end of the last good frame that has been read.
   uint64_t offset() const { return offset_; }
 
-  // Visits the batches of the frames that end by `limit`. Throws for damage.
+  // Visits the batches of the unread frames that end by byte `limit`. Throws if the log is damaged.
   Tail read(const Visit& visit, uint64_t limit = ~uint64_t{0});
 
  private:
@@ -46,7 +46,7 @@ class LogReader {
   std::string path_;
   uint64_t salt_ = 0;
   uint64_t offset_ = 0;
-  uint64_t vouched_bytes_ = 0;
+  uint64_t known_synced_bytes_ = 0;
 };
 
 // Appends to one log file. After a failure the file is put back as it was before the next append,
@@ -63,9 +63,9 @@ class LogWriter {
 
   // If this throws, the frame is not part of the log.
   void append(uint64_t first_sequence, std::string_view payload, bool sync_now);
-  // Also repairs the file.
+  // Puts all frames on disk, after repairing the file if an earlier call failed.
   void sync();
-  // Vouches for the last frame.
+  // Syncs, and appends an empty frame which records that the last real one is on disk.
   void seal();
 
  private:
@@ -76,7 +76,8 @@ class LogWriter {
   uint64_t number_;
   uint64_t salt_;
   uint64_t synced_bytes_;
-  // Kept because after a failed sync the kernel may hold these bytes as clean and never write them.
+  // These bytes are kept because after a failed sync the kernel may mark them clean and never write
+  // them.
   std::string unsynced_;
   bool needs_repair_ = true;
   bool needs_seal_ = false;

@@ -15,7 +15,7 @@ using LayerHistory = LayerController::LayerHistory;
 using Candidate = LayerController::Candidate;
 
 constexpr double kIncumbentAdvantage = 2;
-constexpr double kWarmthFadeSeconds = 60;
+constexpr double kThresholdFadeSeconds = 60;
 constexpr std::string_view kMagic = "ZIPGLAYR";
 
 double worth_of(double saving, const Candidate& candidate) {
@@ -24,7 +24,7 @@ double worth_of(double saving, const Candidate& candidate) {
 
 size_t held_sections(const LayerHistory& history, const Candidate& candidate) {
   return static_cast<size_t>(
-      std::ceil(history.held * static_cast<double>(candidate.section_bytes.size()) - 1e-9));
+      std::ceil(history.held_share * static_cast<double>(candidate.section_bytes.size()) - 1e-9));
 }
 
 std::string reason_for(const LayerHistory& history, const Candidate& candidate, bool is_added) {
@@ -60,21 +60,22 @@ void LayerController::observe(double seconds, const Candidates& candidates) {
     const double saving =
         candidate == candidates.end() ? 0 : candidate->second.saved_nanoseconds / seconds;
     history.saving = kept * history.saving + (1 - kept) * saving;
-    history.seconds_above_threshold *= std::exp(-seconds / kWarmthFadeSeconds);
-    // A long step may hold just one short spike.
+    history.seconds_above_threshold *= std::exp(-seconds / kThresholdFadeSeconds);
+    // A step counts for at most one second, since a long one may hold just one short spike.
     if (saving != 0 && worth_of(saving, candidate->second) >= kUpperWorth) {
       history.seconds_above_threshold += std::min(seconds, 1.0);
     }
   }
 }
 
-// The pieces that are held and those that are not bid separately, and the best bids are served.
+// Returns how many sections of each layer to hold. A layer makes one bid for the sections that it
+// already holds and one for all of them, and the budget goes to the bids of highest worth.
 std::map<LayerName, size_t> LayerController::allocate(const Candidates& candidates,
                                                       uint64_t budget_bytes) const {
   struct Bid {
     double worth;
     Candidates::const_iterator candidate;
-    size_t sections_held;
+    size_t section_count;
   };
   std::vector<Bid> bids;
   for (auto candidate = candidates.begin(); candidate != candidates.end(); ++candidate) {
@@ -87,7 +88,7 @@ std::map<LayerName, size_t> LayerController::allocate(const Candidates& candidat
       bids.push_back(
           {worth * kIncumbentAdvantage, candidate, held_sections(history, candidate->second)});
     }
-    if (worth >= kUpperWorth && history.seconds_above_threshold >= kWarmSeconds)
+    if (worth >= kUpperWorth && history.seconds_above_threshold >= kSecondsBeforeAdding)
       bids.push_back({worth, candidate, all});
   }
   std::stable_sort(bids.begin(), bids.end(),
@@ -96,7 +97,7 @@ std::map<LayerName, size_t> LayerController::allocate(const Candidates& candidat
   for (const Bid& bid : bids) {
     const std::vector<uint64_t>& bytes = bid.candidate->second.section_bytes;
     for (size_t& count = granted[bid.candidate->first];
-         count < bid.sections_held && bytes[count] <= budget_bytes; ++count) {
+         count < bid.section_count && bytes[count] <= budget_bytes; ++count) {
       budget_bytes -= bytes[count];
     }
   }
@@ -111,15 +112,16 @@ LayerController::Outcome LayerController::step(double seconds, const Candidates&
   for (const auto& [layer, candidate] : candidates) {
     LayerHistory& history = histories_[layer];
     const size_t before = held_sections(history, candidate);
-    const size_t now = outcome.sections_held.contains(layer) ? outcome.sections_held[layer] : 0;
+    const size_t now = outcome.section_counts.contains(layer) ? outcome.section_counts[layer] : 0;
     if (now == before) continue;
-    history.held = static_cast<double>(now) / static_cast<double>(candidate.section_bytes.size());
+    history.held_share =
+        static_cast<double>(now) / static_cast<double>(candidate.section_bytes.size());
     outcome.decisions.push_back(
         {0, layer, now > before, reason_for(history, candidate, now > before)});
   }
   std::erase_if(histories_, [&](const auto& entry) {
     return entry.second.rule == LayerRule::automatic && entry.second.saving < 1 &&
-           !outcome.sections_held.contains(entry.first);
+           !outcome.section_counts.contains(entry.first);
   });
   return outcome;
 }
@@ -130,7 +132,8 @@ std::string encode_layer_histories(const LayerController::LayerHistories& histor
     body += {static_cast<char>(layer.owner), static_cast<char>(layer.kind),
              static_cast<char>(history.rule)};
     put_string(body, layer.name);
-    for (const double figure : {history.saving, history.seconds_above_threshold, history.held}) {
+    for (const double figure :
+         {history.saving, history.seconds_above_threshold, history.held_share}) {
       put_fixed(body, std::bit_cast<uint64_t>(figure));
     }
   }
@@ -148,7 +151,8 @@ LayerController::LayerHistories decode_layer_histories(std::string_view bytes,
       fail(ErrorCode::internal, "{} needs a newer zipgraph: it names an unknown layer", path);
     }
     LayerHistory& history = histories[{owner, std::string(in.string()), kind}] = {rule};
-    for (double* figure : {&history.saving, &history.seconds_above_threshold, &history.held}) {
+    for (double* figure :
+         {&history.saving, &history.seconds_above_threshold, &history.held_share}) {
       *figure = std::bit_cast<double>(in.fixed());
     }
   }

@@ -77,7 +77,7 @@ void LayerManager::warn(std::string_view message) const {
 
 void LayerManager::save() const { write_layer_histories(directory_, controller_.histories()); }
 
-// After a failure it waits longer, so that a lasting one does not fill the log.
+// After a failure the loop waits longer, so that a lasting failure does not fill the log.
 void LayerManager::run() {
   constexpr int kPeriodsAfterFailure = 60;
   for (auto last = Budget::Clock::now();;) {
@@ -100,25 +100,25 @@ void LayerManager::run() {
 
 void LayerManager::step(double seconds) {
   track_segments();
-  const Placements placements = gather_placements();
+  const OptionsByLayer by_layer = gather_options();
   LayerController::Candidates candidates;
-  for (const auto& [layer, all] : placements) {
-    for (const Placement& placement : all) {
-      candidates[layer].section_bytes.push_back(placement.option.bytes);
-      candidates[layer].saved_nanoseconds += placement.option.saved_nanoseconds;
+  for (const auto& [layer, all] : by_layer) {
+    for (const SectionOption& choice : all) {
+      candidates[layer].section_bytes.push_back(choice.option.bytes);
+      candidates[layer].saved_nanoseconds += choice.option.saved_nanoseconds;
     }
   }
-  // The controller's second is one period.
+  // The controller counts one period as a second.
   const double scale = 1 / std::chrono::duration<double>(options_.layer_period).count();
   for (auto& [layer, candidate] : candidates) candidate.saved_nanoseconds *= scale;
   LayerController::Outcome outcome =
       controller_.step(seconds, candidates, options_.layer_memory_bytes);
-  drop_from_sections(placements, outcome);
-  for (const auto& [layer, count] : outcome.sections_held) {
-    for (size_t i = 0; i < count; ++i) add_to_section(layer, placements.at(layer)[i]);
+  drop_from_sections(by_layer, outcome);
+  for (const auto& [layer, count] : outcome.section_counts) {
+    for (size_t i = 0; i < count; ++i) add_to_section(layer, by_layer.at(layer)[i]);
   }
   const bool has_changed = !outcome.decisions.empty();
-  record(placements, std::move(outcome.decisions));
+  record(by_layer, std::move(outcome.decisions));
   if (has_changed) save();
 }
 
@@ -131,7 +131,7 @@ void LayerManager::track_segments() {
   is_stale_ |= retired != 0;
   for (const SegmentState& state : snapshot->segments()) {
     const auto [entry, is_new] =
-        segments_.try_emplace(&state->file(), Tracked{state->with_overlays({}), {}});
+        segments_.try_emplace(&state->file(), TrackedSegment{state->with_overlays({}), {}});
     is_stale_ |= is_new;
     if (is_new) entry->second.sections = SectionLayers::all_in(entry->second.segment, options_);
   }
@@ -140,41 +140,43 @@ void LayerManager::track_segments() {
 bool LayerManager::is_of_interest(const SectionLayers& section) const {
   const LayerName first = section.layer(LayerKind::tokens);
   const auto known = controller_.histories().lower_bound(first);
-  return section.has_load() || !section.is_bare() ||
+  return section.has_load() || !section.has_no_layers() ||
          (known != controller_.histories().end() && known->first.owner == first.owner &&
           known->first.name == first.name);
 }
 
-// A layer's places are in the order of their segments, so that the same ones stay held.
-LayerManager::Placements LayerManager::gather_placements() {
-  std::vector<Tracked*> in_order;
+// A layer's sections are listed in the order of their segments, so that the same ones stay held
+// from step to step.
+LayerManager::OptionsByLayer LayerManager::gather_options() {
+  std::vector<TrackedSegment*> in_order;
   for (auto& [file, tracked] : segments_) in_order.push_back(&tracked);
-  std::sort(in_order.begin(), in_order.end(), [](const Tracked* left, const Tracked* right) {
-    return left->segment.file().path() < right->segment.file().path();
-  });
-  Placements placements;
-  for (Tracked* tracked : in_order) {
+  std::sort(in_order.begin(), in_order.end(),
+            [](const TrackedSegment* left, const TrackedSegment* right) {
+              return left->segment.file().path() < right->segment.file().path();
+            });
+  OptionsByLayer by_layer;
+  for (TrackedSegment* tracked : in_order) {
     for (SectionLayers& section : tracked->sections) {
       if (!is_of_interest(section)) continue;
       for (const SectionLayers::Option& option : section.options(section.take_load())) {
         if (option.working_bytes <= options_.build_memory_bytes) {
-          placements[section.layer(option.kind)].push_back({&section, option});
+          by_layer[section.layer(option.kind)].push_back({&section, option});
         }
       }
     }
   }
-  return placements;
+  return by_layer;
 }
 
-void LayerManager::drop_from_sections(const Placements& placements,
+void LayerManager::drop_from_sections(const OptionsByLayer& by_layer,
                                       const LayerController::Outcome& outcome) {
   std::set<std::pair<const SectionLayers*, LayerKind>> kept;
-  for (const auto& [layer, count] : outcome.sections_held) {
-    for (size_t i = 0; i < count; ++i) kept.emplace(placements.at(layer)[i].section, layer.kind);
+  for (const auto& [layer, count] : outcome.section_counts) {
+    for (size_t i = 0; i < count; ++i) kept.emplace(by_layer.at(layer)[i].section, layer.kind);
   }
   for (auto& [file, tracked] : segments_) {
     for (SectionLayers& section : tracked.sections) {
-      for (size_t i = 0; i < SectionLayers::kKinds && !section.is_bare(); ++i) {
+      for (size_t i = 0; i < SectionLayers::kKinds && !section.has_no_layers(); ++i) {
         const auto kind = static_cast<LayerKind>(i);
         if (!kept.contains({&section, kind})) is_stale_ |= section.set_layer_file(kind, nullptr);
       }
@@ -183,13 +185,13 @@ void LayerManager::drop_from_sections(const Placements& placements,
   if (is_stale_) publish();
 }
 
-// A piece that does not fit yet, because readers still hold dropped ones, waits for a later step.
-void LayerManager::add_to_section(const LayerName& layer, const Placement& placement) {
-  SectionLayers& section = *placement.section;
+// If the layer does not fit yet, because readers still hold dropped layers, a later step adds it.
+void LayerManager::add_to_section(const LayerName& layer, const SectionOption& choice) {
+  SectionLayers& section = *choice.section;
   const auto fits = [&](uint64_t bytes) {
     return *used_bytes_ + bytes <= options_.layer_memory_bytes;
   };
-  if (section.layer_file(layer.kind) != nullptr || !fits(placement.option.bytes) ||
+  if (section.layer_file(layer.kind) != nullptr || !fits(choice.option.bytes) ||
       !section.can_build(layer.kind)) {
     return;
   }
@@ -213,7 +215,7 @@ void LayerManager::add_to_section(const LayerName& layer, const Placement& place
 }
 
 void LayerManager::publish() {
-  is_stale_ = true;  // In case it fails.
+  is_stale_ = true;  // This stays set if publishing fails.
   std::vector<std::shared_ptr<const layout::Segment>> layered;
   for (const auto& [file, tracked] : segments_) {
     std::vector<layout::Overlay> overlays;
@@ -232,16 +234,16 @@ void LayerManager::publish() {
   is_stale_ = false;
 }
 
-void LayerManager::record(const Placements& placements, std::vector<LayerDecision> decisions) {
+void LayerManager::record(const OptionsByLayer& by_layer, std::vector<LayerDecision> decisions) {
   std::vector<LayerStatus> layers;
   for (const auto& [layer, history] : controller_.histories()) {
     LayerStatus status{layer, history.rule, 0, 0, history.saving / 1e9};
-    if (const auto found = placements.find(layer); found != placements.end()) {
-      for (const Placement& placement : found->second) {
-        const SectionLayers::LayerFile& layer_file = placement.section->layer_file(layer.kind);
+    if (const auto found = by_layer.find(layer); found != by_layer.end()) {
+      for (const SectionOption& choice : found->second) {
+        const SectionLayers::LayerFile& layer_file = choice.section->layer_file(layer.kind);
         status.bytes += layer_file == nullptr ? 0 : layer_file->bytes().size();
         status.full_bytes +=
-            layer_file == nullptr ? placement.option.bytes : layer_file->bytes().size();
+            layer_file == nullptr ? choice.option.bytes : layer_file->bytes().size();
       }
     }
     layers.push_back(std::move(status));

@@ -28,26 +28,27 @@ class LayerManager {
   LayerReport report() const;
 
  private:
-  struct Tracked {
+  struct TrackedSegment {
     layout::Segment segment;  // With no overlays.
     std::vector<SectionLayers> sections;
   };
-  struct Placement {
+  // One layer that one section could have.
+  struct SectionOption {
     SectionLayers* section;
     SectionLayers::Option option;
   };
-  using Placements = std::map<LayerName, std::vector<Placement>>;
+  using OptionsByLayer = std::map<LayerName, std::vector<SectionOption>>;
 
   void run();
   void step(double seconds) ZG_REQUIRES(step_mutex_);
   void track_segments() ZG_REQUIRES(step_mutex_);
   bool is_of_interest(const SectionLayers& section) const ZG_REQUIRES(step_mutex_);
-  Placements gather_placements() ZG_REQUIRES(step_mutex_);
-  void drop_from_sections(const Placements& placements, const LayerController::Outcome& outcome)
+  OptionsByLayer gather_options() ZG_REQUIRES(step_mutex_);
+  void drop_from_sections(const OptionsByLayer& by_layer, const LayerController::Outcome& outcome)
       ZG_REQUIRES(step_mutex_);
-  void add_to_section(const LayerName& layer, const Placement& placement) ZG_REQUIRES(step_mutex_);
+  void add_to_section(const LayerName& layer, const SectionOption& choice) ZG_REQUIRES(step_mutex_);
   void publish() ZG_REQUIRES(step_mutex_);
-  void record(const Placements& placements, std::vector<LayerDecision> decisions)
+  void record(const OptionsByLayer& by_layer, std::vector<LayerDecision> decisions)
       ZG_REQUIRES(step_mutex_);
   void check_pin(const LayerName& layer) ZG_REQUIRES(step_mutex_);
   void save() const ZG_REQUIRES(step_mutex_);
@@ -62,8 +63,8 @@ class LayerManager {
 
   Mutex step_mutex_;
   LayerController controller_ ZG_GUARDED_BY(step_mutex_);
-  std::map<const layout::SectionFile*, Tracked> segments_ ZG_GUARDED_BY(step_mutex_);
-  // Whether what was last published is out of date.
+  std::map<const layout::SectionFile*, TrackedSegment> segments_ ZG_GUARDED_BY(step_mutex_);
+  // Is set while the published overlays are out of date.
   bool is_stale_ ZG_GUARDED_BY(step_mutex_) = false;
 
   mutable Mutex mutex_;
@@ -75,7 +76,8 @@ class LayerManager {
 
 // Throws an error that names the file, if what the controller has saved is damaged.
 LayerController::LayerHistories read_layer_histories(const Directory& directory);
-// Gives a backup the pins, and what has been learnt. Damage to them is only worth a warning.
+// Copies the rules and the controller's history into a backup. If the file is damaged, this only
+// warns.
 void copy_layer_histories(const Directory& from, const Directory& to, const EngineOptions& options);
 
 }  // namespace zipgraph

@@ -14,7 +14,7 @@ using layout::EdgePart;
 using layout::SectionLoad;
 using layout::TextIndex;
 
-constexpr uint64_t kPieceOverheadBytes = 512;
+constexpr uint64_t kLayerFileOverheadBytes = 512;
 constexpr uint64_t kSuffixSortBytesPerToken = 64;
 constexpr double kWalkStepNanoseconds = 14;
 
@@ -25,8 +25,8 @@ LayerKind samples_at(unsigned level) {
   return static_cast<LayerKind>(static_cast<unsigned>(LayerKind::samples_32) + level);
 }
 
-// Simply packed integers alone save too little to show. What pays is to spare a search: for an
-// incoming edge's time, or for a sparse row.
+// Unpacking bit-packed integers alone saves too little to measure. A plain part pays only where it
+// avoids a search: for an incoming edge's time, or for a sparse row.
 bool gains_from_being_plain(const EdgePart& part) {
   return part.is_plain == 0 && (part.places.size != 0 || part.nodes.list.size != 0);
 }
@@ -54,7 +54,7 @@ std::vector<SectionLayers> SectionLayers::all_in(const layout::Segment& segment,
     }
   }
   const layout::EdgeFile edges = segment.edges();
-  std::set<uint64_t> seen;  // A section that two types share goes with the first.
+  std::set<uint64_t> seen;  // A section that two types share is listed under the first.
   for (uint64_t type = 0; type < edges.types().size; ++type) {
     for (const layout::Side side : {layout::kForward, layout::kReverse}) {
       for (const layout::PartEntry& entry : edges.parts(type, side)) {
@@ -70,7 +70,7 @@ std::vector<SectionLayers> SectionLayers::all_in(const layout::Segment& segment,
   return sections;
 }
 
-bool SectionLayers::is_bare() const {
+bool SectionLayers::has_no_layers() const {
   return draft_ == nullptr &&
          std::all_of(layer_files_.begin(), layer_files_.end(),
                      [](const LayerFile& layer_file) { return layer_file == nullptr; });
@@ -113,7 +113,7 @@ void SectionLayers::add_text_options(const SectionLoad::Counts& load,
                        (tokens + text.size) * kSuffixSortBytesPerToken,
                        load[SectionLoad::kIndexSaves]});
   }
-  // Each rate is offered once the coarser one is there.
+  // Each sampling rate becomes an option only once the coarser one is present.
   const TextIndex index = layered().text.index;
   for (unsigned level = 0; level < TextIndex::kSampleLevels && index.rows != 0; ++level) {
     const double to_end = 0.6 * static_cast<double>(index.rows) / static_cast<double>(index.values);
@@ -140,7 +140,7 @@ std::vector<SectionLayers::Option> SectionLayers::options(const SectionLoad::Cou
   }
   for (Option& option : options) {
     const uint64_t known = built_bytes_[static_cast<size_t>(option.kind)];
-    option.bytes = known != 0 ? known : option.bytes + kPieceOverheadBytes;
+    option.bytes = known != 0 ? known : option.bytes + kLayerFileOverheadBytes;
   }
   return options;
 }
@@ -159,7 +159,7 @@ bool SectionLayers::open_draft(LayerKind kind) {
   return true;
 }
 
-// Locates only the rows that queries have not met.
+// Builds a sample layer, locating only the rows that queries have not already put in the draft.
 layout::Section SectionLayers::build_samples(unsigned level, const gpu::Context& context,
                                              layout::Arena& arena) {
   const layout::Text text = layered().text;
@@ -215,7 +215,8 @@ layout::Overlay SectionLayers::overlay(const IsForbidden& is_forbidden) const {
     const LayerFile& part = layer_file(LayerKind::directory);
     return part == nullptr ? layout::Overlay() : layout::Overlay{{part, &part->get<EdgePart>(0)}};
   }
-  if (is_bare() && !is_forbidden(LayerKind::tokens) && !is_forbidden(LayerKind::index)) return {};
+  if (has_no_layers() && !is_forbidden(LayerKind::tokens) && !is_forbidden(LayerKind::index))
+    return {};
   const auto owner =
       std::make_shared<std::pair<ColumnStore, decltype(layer_files_)>>(layered(), layer_files_);
   layout::Text& text = owner->first.text;

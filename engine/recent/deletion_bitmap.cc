@@ -49,7 +49,8 @@ BitmapNode* new_node(unsigned height) {
   return node;
 }
 
-// Makes `node` one that nothing else refers to.
+// Replaces `node` by a copy if it is shared, or creates it if it is null, so that it can be edited
+// in place.
 void own(BitmapNode*& node, unsigned height) {
   if (node != nullptr && node->references.load(std::memory_order_acquire) == 1) return;
   BitmapNode* copy = new_node(height);

@@ -20,12 +20,12 @@ class DeletionBitmap {
   bool empty() const { return root_ == nullptr; }
   uint64_t size() const;
   bool contains(uint64_t number) const { return !empty() && test(number); }
-  // The members within `range`, in logarithmic time.
+  // Returns how many members are within `range`, in logarithmic time.
   uint64_t count(Range range) const { return empty() || range.empty() ? 0 : count_in(range); }
-  // Calls visit(member) for those within `range`, in order.
+  // Calls visit(member) for the members within `range`, in order.
   void for_each(Range range, const std::function<void(uint64_t)>& visit) const;
 
-  // `number` is below 2^58.
+  // `number` must be below 2^58.
   void insert(uint64_t number);
 
   struct Node;
@@ -35,7 +35,7 @@ class DeletionBitmap {
   uint64_t count_in(Range range) const;
 
   Node* root_ = nullptr;
-  unsigned height_ = 0;  // A leaf's is 0.
+  unsigned height_ = 0;  // 0 if the root is a leaf.
 };
 
 }  // namespace zipgraph

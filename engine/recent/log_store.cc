@@ -13,7 +13,7 @@ using layout::Side;
 // next.
 class Key {
  public:
-  // Its length, then its significant bytes from the top.
+  // Appends the number's length, and then its significant bytes, the highest first.
   Key&& number(uint64_t value) && {
     const unsigned size = divide_up(layout::width_of(value), 8);
     bytes_ += static_cast<char>(size);
@@ -96,7 +96,8 @@ void LogStore::put(LoggedNode node) {
   nodes_by_number_.assign(Key().number(entry->number).take(), entry);
 }
 
-// In both erasures the last trie keeps the entry alive until its own key is made.
+// In both erase() functions the argument may live in the tries. The last trie keeps it alive until
+// the last key is built.
 void LogStore::erase(const LoggedNode& node) {
   nodes_by_id_.erase(Key().id(node.id).take());
   nodes_by_number_.erase(Key().number(node.number).take());

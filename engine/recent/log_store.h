@@ -10,7 +10,8 @@
 
 namespace zipgraph {
 
-// Dense and database-wide, but only meaningful within one snapshot.
+// Identifies a node across all segments and the LogStore. Numbers are dense, and only meaningful
+// within one snapshot.
 using NodeNumber = uint64_t;
 
 struct LoggedNode {
@@ -20,7 +21,7 @@ struct LoggedNode {
 };
 
 struct LoggedEdge {
-  // By layout::Side: the source, then the target.
+  // Both arrays are indexed by layout::Side: the source, then the target.
   NodeNumber ends[2] = {};
   std::string ids[2];
   std::string type;
@@ -34,7 +35,7 @@ struct LoggedType {
   uint64_t edges = 0;
 };
 
-// A run of one of the LogStore's orders.
+// Consecutive edges in one of the LogStore's sort orders.
 struct LoggedEdges {
   const PatriciaTrie<LoggedEdge>* order = nullptr;
   Range ranks;
@@ -50,24 +51,25 @@ struct LoggedEdges {
 // The nodes and edges written since the last flush, uncompressed. A copy is a frozen snapshot.
 class LogStore {
  public:
-  // In id order.
+  // Returns the nodes in id order.
   const PatriciaTrie<LoggedNode>& nodes() const { return nodes_by_id_; }
   const LoggedNode* find(std::string_view id) const;
   const LoggedNode* find(NodeNumber number) const;
 
-  // In name order.
+  // Returns the types in name order.
   const PatriciaTrie<LoggedType>& types() const { return types_; }
-  // By the number of the node on `side`, type, time descending, neighbour's id and insertion.
+  // These return edges ordered by the number of the node on `side`, type, time descending,
+  // neighbour's id and insertion.
   LoggedEdges edges(layout::Side side = layout::kForward) const;
   LoggedEdges edges(layout::Side side, NodeNumber node) const;
   LoggedEdges edges(layout::Side side, NodeNumber node, std::string_view type) const;
-  // By type, time descending and insertion.
+  // These return edges ordered by type, time descending and insertion.
   LoggedEdges between(NodeNumber source, NodeNumber target) const;
   LoggedEdges between(NodeNumber source, NodeNumber target, std::string_view type) const;
 
   void put(LoggedNode node);
   void erase(const LoggedNode& node);
-  // Sets its `insertion`.
+  // Adds the edge, and assigns its `insertion`.
   void add(LoggedEdge edge);
   void erase(const LoggedEdge& edge);
 

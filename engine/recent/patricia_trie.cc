@@ -20,7 +20,8 @@ struct UntypedTrie::Node {
 namespace {
 
 using TrieNode = UntypedTrie::Node;
-constexpr uint32_t kNoBit = ~uint32_t{0};  // A leaf's bit; also the difference of equal keys.
+// Marks a leaf, and is also the first_difference() of equal keys.
+constexpr uint32_t kNoBit = ~uint32_t{0};
 
 struct Branch : TrieNode {
   TrieNode* children[2];
@@ -54,13 +55,14 @@ uint32_t first_difference(std::string_view left, std::string_view right) {
   return difference == 0 ? kNoBit : at * 16 + 9 - std::bit_width(difference);
 }
 
-// The leaf that agrees with `key` at every branch.
+// Returns the leaf that agrees with `key` at every branch.
 const Leaf& closest(const TrieNode* node, std::string_view key) {
   while (!is_leaf(node)) node = child(node, side_of(key, node->bit));
   return *static_cast<const Leaf*>(node);
 }
 
-// Follows `key` until it meets `bit`, and adds the keys passed on the left to `before`.
+// Follows `key` down to the first node that branches at `bit` or later, and adds the number of keys
+// passed on the left to `before`.
 const TrieNode* descend(const TrieNode* node, std::string_view key, uint32_t bit,
                         uint64_t& before) {
   while (node->bit < bit) {
@@ -78,8 +80,9 @@ TrieNode* share(TrieNode* node) {
 }
 
 void release(TrieNode* node) {
-  TrieNode* waiting =
-      nullptr;  // Dead branches whose right child is still held, chained by the left.
+  // Unreferenced branches whose right child is still to be released, linked through their left
+  // child.
+  TrieNode* waiting = nullptr;
   while (true) {
     if (node != nullptr && node->references.fetch_sub(1, std::memory_order_acq_rel) == 1) {
       if (!is_leaf(node)) {
@@ -95,7 +98,7 @@ void release(TrieNode* node) {
   }
 }
 
-// Makes `branch` one that nothing else refers to.
+// Replaces `branch` by a copy if it is shared, so that it can be edited in place.
 void own(TrieNode*& branch) {
   if (branch->references.load(std::memory_order_acquire) == 1) return;
   TrieNode* copy = new Branch{{1, branch->bit, branch->count},

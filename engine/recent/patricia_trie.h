@@ -23,9 +23,9 @@ class UntypedTrie {
 
   bool empty() const { return root_ == nullptr; }
   uint64_t size() const;
-  // The number of keys before `key`.
+  // Returns the number of keys before `key`.
   uint64_t rank(std::string_view key) const;
-  // The ranks of the keys that start with `prefix`. Where there are none, any empty range.
+  // Returns the ranks of the keys that start with `prefix`, or some empty range if there are none.
   Range starting_with(std::string_view prefix) const;
   void erase(std::string_view key);
 
@@ -41,7 +41,7 @@ class UntypedTrie {
   Node* root_ = nullptr;
 };
 
-// References to values stay valid until this trie is next written to.
+// A typed view of UntypedTrie. References to values stay valid until this trie is next written to.
 template <typename T>
 class PatriciaTrie : public UntypedTrie {
  public:

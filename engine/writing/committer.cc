@@ -47,7 +47,7 @@ void Committer::submit(WriteFunction write, WriteCallback done) {
   queue_changed_.notify_one();
 }
 
-// Empty when it is time to sync or to stop.
+// Returns the next queued writes, or none when it is time to sync or to stop.
 std::vector<Committer::Request> Committer::next_group() {
   MutexLock lock(queue_mutex_);
   queue_changed_.wait_for(lock, std::chrono::microseconds(options_.sync_interval) / 2,
@@ -70,7 +70,8 @@ void Committer::run() {
         finished = commit(rest);
         hooks_.committed();
       } catch (...) {
-        // Even a batch that failed by itself may have done so on the others' effects.
+        // Even a batch with an error of its own gets this one, since its error may stem from the
+        // others' lost effects.
         for (Request& request : rest) request.error = std::current_exception();
       }
       for (Request& request : rest.first(finished)) request.done(std::move(request.error));
@@ -83,7 +84,7 @@ void Committer::run() {
   }
 }
 
-// Returns how many it has dealt with: it stops early once they would fill a LogStore.
+// Returns how many requests it has handled. It stops early once their writes would fill a LogStore.
 size_t Committer::commit(std::span<Request> group) {
   const MutexLock lock(commit_mutex_);
   const std::shared_ptr<const Snapshot> before = latest_.get();
@@ -159,7 +160,8 @@ Committer::LogEnd Committer::log_end() const {
 }
 
 void Committer::replace_snapshot(const std::function<Snapshot(LogEnd)>& rebuild) {
-  std::shared_ptr<const Snapshot> old;  // Freed after the lock, which may take a while.
+  // This is freed after the lock is released, since freeing may take a while.
+  std::shared_ptr<const Snapshot> old;
   const MutexLock lock(commit_mutex_);
   old = latest_.get();
   Snapshot replacement = rebuild({log_.number(), log_.size()});

@@ -12,8 +12,8 @@
 
 namespace zipgraph {
 
-// The one thread that writes. It runs all queued batches in order, logs them as one frame with one
-// sync, and only then publishes the new snapshot and acknowledges them.
+// Owns the one thread that commits writes. That thread runs all queued batches in order, logs them
+// as one frame with one sync, and only then publishes the new snapshot and acknowledges them.
 class Committer {
  public:
   // Where the log's acknowledged frames end.
@@ -23,7 +23,8 @@ class Committer {
   };
   // Both are called on the commit thread, with no lock held.
   struct Hooks {
-    // Calls its argument before it waits, and throws to fail the waiting writes.
+    // Blocks while the LogStore is too full, calling its argument before it blocks. If it throws,
+    // the waiting writes fail.
     std::function<void(const std::function<void()>&)> wait_for_room;
     std::function<void()> committed;
   };
@@ -40,8 +41,8 @@ class Committer {
   // Starts a new log. Returns its number, and the snapshot that holds all earlier logs.
   std::pair<uint64_t, std::shared_ptr<const Snapshot>> freeze();
   LogEnd log_end() const;
-  // Holds commits back while `rebuild` brings another form of the graph up to the log's end, and
-  // publishes that.
+  // Blocks commits, calls `rebuild` for an equivalent snapshot that is up to date with the log's
+  // end, and publishes that.
   void replace_snapshot(const std::function<Snapshot(LogEnd)>& rebuild);
 
   // Fills in the commits and syncs.

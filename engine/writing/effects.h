@@ -7,9 +7,10 @@
 
 #include "engine/snapshot.h"
 
-// What a batch does, once its conditions are checked and its ids allocated. Effects name nodes by
-// id, never by number or position, so they replay onto any arrangement of the same graph. Each is a
-// tag byte and the arguments below in order, as base/bytes.h's strings and varints.
+// Effects are what a batch does, once its conditions are checked and its ids allocated. They name
+// nodes by id, never by number or position, so they can be replayed onto the same graph however it
+// is stored. Each is a tag byte and the arguments below in order, as base/bytes.h's strings and
+// varints.
 namespace zipgraph::effects {
 
 enum class Tag : uint8_t { put_node = 1, delete_node, add_edge, delete_edges, set_next_id };
@@ -22,11 +23,11 @@ std::string delete_edges(std::string_view source, std::string_view type, std::st
                          int64_t min_time, int64_t max_time);
 std::string set_next_id(uint64_t next);
 
-// One effect, with those of the members that its tag has.
+// One decoded effect. Only the members that its tag uses are set.
 struct Effect {
   Tag tag;
-  std::string_view bytes;  // All of it.
-  std::string_view id;     // Of the node, or of an edge's source.
+  std::string_view bytes;  // The whole encoded effect.
+  std::string_view id;     // The node's id, or that of an edge's source.
   std::string_view type;
   std::string_view target;
   int64_t time = 0;
@@ -37,7 +38,7 @@ struct Effect {
   bool is_on_edges() const { return tag == Tag::add_edge || tag == Tag::delete_edges; }
 };
 
-// These take effects that are laid end to end.
+// Both take a concatenation of encoded effects.
 void for_each(std::string_view effects, const std::function<void(const Effect&)>& visit);
 void apply(std::string_view effects, Snapshot& snapshot);
 

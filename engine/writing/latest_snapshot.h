@@ -8,43 +8,44 @@
 
 namespace zipgraph {
 
-// The snapshot that readers get, with the layers of the moment. Their lock is held only to copy a
-// pointer.
+// Holds the snapshot that readers get, with the current layers applied. Readers hold a lock only to
+// copy a pointer. Thread-safe.
 class LatestSnapshot {
  public:
   std::shared_ptr<const Snapshot> get() const {
-    const MutexLock lock(reading_);
+    const MutexLock lock(snapshot_mutex_);
     return snapshot_;
   }
 
   void set(Snapshot snapshot) {
-    const MutexLock lock(writing_);
+    const MutexLock lock(update_mutex_);
     publish(std::move(snapshot));
   }
 
-  // From now on, each of these stands in for any segment of the same file.
+  // From now on, each of `layered` replaces the segment of the same file in every published
+  // snapshot.
   void set_layers(std::vector<std::shared_ptr<const layout::Segment>> layered) {
-    const MutexLock lock(writing_);
+    const MutexLock lock(update_mutex_);
     layered_.swap(layered);
     publish(*get());
   }
 
  private:
-  void publish(Snapshot snapshot) ZG_REQUIRES(writing_) {
+  void publish(Snapshot snapshot) ZG_REQUIRES(update_mutex_) {
     for (SegmentState& state : snapshot.segments_) {
       for (const std::shared_ptr<const layout::Segment>& segment : layered_) {
         if (&segment->file() == &state->file()) state.segment = segment;
       }
     }
     auto replacement = std::make_shared<const Snapshot>(std::move(snapshot));
-    const MutexLock lock(reading_);
+    const MutexLock lock(snapshot_mutex_);
     snapshot_.swap(replacement);
   }
 
-  Mutex writing_;  // Also makes set() and set_layers() run one at a time.
-  std::vector<std::shared_ptr<const layout::Segment>> layered_ ZG_GUARDED_BY(writing_);
-  mutable Mutex reading_;
-  std::shared_ptr<const Snapshot> snapshot_ ZG_GUARDED_BY(reading_);
+  Mutex update_mutex_;  // Also makes set() and set_layers() run one at a time.
+  std::vector<std::shared_ptr<const layout::Segment>> layered_ ZG_GUARDED_BY(update_mutex_);
+  mutable Mutex snapshot_mutex_;
+  std::shared_ptr<const Snapshot> snapshot_ ZG_GUARDED_BY(snapshot_mutex_);
 };
 
 }  // namespace zipgraph

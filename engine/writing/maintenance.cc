@@ -8,14 +8,16 @@
 namespace zipgraph {
 namespace {
 
-constexpr uint64_t kStallFactor = 3;   // Times log_store_bytes.
-constexpr size_t kStallSegments = 64;  // Reads slow down with each.
+// Writers wait once the LogStore is this many times log_store_bytes.
+constexpr uint64_t kStallFactor = 3;
+// Writers also wait at this many segments, since each one slows reads.
+constexpr size_t kStallSegments = 64;
 constexpr std::chrono::milliseconds kFirstRetry{250};
 constexpr std::chrono::milliseconds kSlowestRetry{32'000};
 
 }  // namespace
 
-// One run of the procedure.
+// One flush or compaction, by the numbered steps in maintenance.h.
 class Maintenance::Job {
  public:
   explicit Job(Maintenance& owner) : owner_(owner), log_(owner.directory_, 0) {
@@ -27,14 +29,14 @@ class Maintenance::Job {
   ~Job() {
     const MutexLock lock(owner_.mutex_);
     for (const uint64_t number : claim_->segments) {
-      if (!may_be_named_) {
+      if (!may_be_in_manifest_) {
         owner_.directory_.discard(owner_.directory_.path_of(FileKind::segment, number));
       }
     }
     owner_.claims_.erase(claim_);
   }
 
-  // Steps 1 to 3. `choose` says how many segments to keep.
+  // Runs steps 1 to 3. `choose` returns how many segments to keep.
   void prepare(const std::function<size_t(const Snapshot&)>& choose) {
     const auto [first_log, frozen] = owner_.committer_->freeze();
     merge(*frozen, choose(*frozen), first_log);
@@ -45,13 +47,14 @@ class Maintenance::Job {
     }
   }
 
-  // Step 4, which counts itself in `counter`. Does nothing if a compaction has overtaken this job.
+  // Runs step 4, and increments `counter`. Does nothing if a compaction has finished since this job
+  // began.
   void install(uint64_t Maintenance::* counter) {
     const MutexLock installing(owner_.install_mutex_);
     if (const MutexLock lock(owner_.mutex_); owner_.compactions_ != compactions_at_start_) {
       return;
     }
-    may_be_named_ = true;
+    may_be_in_manifest_ = true;
     owner_.directory_.write_manifest(state_.manifest);
     catch_up(owner_.committer_->log_end(), /*may_flush=*/false);
     owner_.committer_->replace_snapshot([&](Committer::LogEnd end) {
@@ -84,7 +87,8 @@ class Maintenance::Job {
     log_ = LogReader(owner_.directory_, first_log);
   }
 
-  // After a long merge there may be many LogStores' worth to replay, so it flushes between logs.
+  // Replays the logs up to `end`. After a long merge they may hold many LogStores' worth, so with
+  // `may_flush` this flushes between logs.
   void catch_up(Committer::LogEnd end, bool may_flush) {
     while (log_.number() < end.number) {
       replay_closed(log_, state_.snapshot);
@@ -101,7 +105,9 @@ class Maintenance::Job {
   uint64_t compactions_at_start_ = 0;
   Checkpoint state_;
   LogReader log_;
-  bool may_be_named_ = false;  // By the manifest on disk, even if writing it seemed to fail.
+  // Is set once the manifest on disk may name this job's segments, even if writing it seemed to
+  // fail.
+  bool may_be_in_manifest_ = false;
 };
 
 Maintenance::Maintenance(Directory directory, const EngineOptions& options,
@@ -186,7 +192,7 @@ void Maintenance::compact_keeping(const std::function<size_t(const Snapshot&)>& 
   }
   Job job(*this);
   const auto prepare = [&] { job.prepare(choose); };
-  // A database that compacts by itself is one in service.
+  // Automatic compaction means that the database is serving requests, so leave them a thread.
   options_.automatic_compaction ? gpu::run_sparing_a_thread(prepare) : prepare();
   job.install(&Maintenance::compactions_);
 }

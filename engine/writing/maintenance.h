@@ -8,7 +8,7 @@
 
 namespace zipgraph {
 
-// Flushes and compactions, on request or in the background. They are one procedure:
+// Runs flushes and compactions, on request or in the background. Both follow one procedure:
 //
 //   1. Freeze: start a new log, and take the snapshot before it. Writes go on.
 //   2. Merge that snapshot's LogStore, and any number of its newest segments, into one segment.
@@ -29,7 +29,7 @@ class Maintenance {
   void flush();
   void compact();
 
-  // The committer's hooks.
+  // These two are the Committer's hooks.
   void wait_for_room(const std::function<void()>& before_waiting);
   void wake();
 
@@ -65,7 +65,7 @@ class Maintenance {
   uint64_t next_segment_ ZG_GUARDED_BY(mutex_) = 1;
   uint64_t flushed_sequence_ ZG_GUARDED_BY(mutex_);
   std::list<Claim> claims_ ZG_GUARDED_BY(mutex_);
-  // Of background work, until some succeeds.
+  // Holds the last failure of background work, until a flush or compaction succeeds.
   std::exception_ptr last_failure_ ZG_GUARDED_BY(mutex_);
   uint64_t flushes_ ZG_GUARDED_BY(mutex_) = 0;
   uint64_t compactions_ ZG_GUARDED_BY(mutex_) = 0;

@@ -8,7 +8,7 @@ namespace {
 using layout::kForward;
 using layout::kReverse;
 
-// About what the LogStore's tries and the bitmaps spend on an entry, beyond its own bytes.
+// These estimate what the LogStore's tries and the bitmaps spend on an entry, beyond its own bytes.
 constexpr uint64_t kNodeOverheadBytes = 350;
 constexpr uint64_t kEdgeOverheadBytes = 750;
 constexpr uint64_t kDeletionBytes = 32;

@@ -22,6 +22,7 @@ class SnapshotEditor {
                     int64_t min_time, int64_t max_time);
   void set_next_id(uint64_t next) { snapshot_.next_id_ = next; }
 
+  // Advances the sequence number, and counts the batch's bytes as unflushed.
   void end_batch(uint64_t effect_bytes);
 
  private:

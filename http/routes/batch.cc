@@ -14,7 +14,8 @@ using Clock = Budget::Clock;
 constexpr uint64_t kMaxReplyBytes = uint64_t{256} << 20;
 constexpr size_t kMaxWritesInFlight = 1024;
 constexpr size_t kMaxReadsTogether = 4096;
-constexpr size_t kInlineRequests = 64;  // What a batch does on the loop before it lets others run.
+// A batch handles this many requests on the event loop before it yields to other connections.
+constexpr size_t kInlineRequests = 64;
 // An atomic batch's reads run on the commit thread, where every other write waits for them.
 constexpr auto kAtomicReadTime = std::chrono::seconds(1);
 
@@ -85,6 +86,7 @@ Entry read_entry(Json& item, net::Role role) {
   return entry;
 }
 
+// Parses and runs one POST /v1/batch.
 class BatchRequest {
  public:
   BatchRequest(Service& service, const Request& request) : service_(service), request_(request) {}
@@ -154,7 +156,7 @@ class BatchRequest {
     });
   }
 
-  // Finding nothing is a read's answer; any other failure undoes the batch.
+  // A read's not_found is an ordinary answer. Any other failure undoes the batch.
   void abandon_if_failed(const Entry& entry) const {
     if (!entry.error || (!entry.write && entry.error->code() == ErrorCode::not_found)) return;
     const ErrorCode code = entry.error->code();
@@ -187,7 +189,8 @@ class BatchRequest {
   void run_in_order() {
     const Clock::time_point deadline = Clock::now() + service_.options.max_timeout;
     std::shared_ptr<const query::Graph> graph;
-    std::optional<Error> no_graph;  // So that not every read waits to find the same.
+    // The failure is remembered, so that later reads do not each wait for it again.
+    std::optional<Error> no_graph;
     for (size_t at = 0; at < entries_.size();) {
       if (entries_[at].write) {
         at = run_writes(at);
@@ -221,7 +224,7 @@ class BatchRequest {
   // Reads a run of nodes as one batch. A write ends the run, so order is kept. Returns where it
   // ends.
   size_t run_node_reads(size_t first, const query::Graph& graph) {
-    // Only a GPU or a network gains from more than the loop can do between two breaths.
+    // Larger batches would block the event loop, and pay off only on a GPU or over a network.
     const size_t most = service_.device.is_host() && !service_.store.is_remote()
                             ? kInlineRequests
                             : kMaxReadsTogether;

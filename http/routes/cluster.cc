@@ -27,14 +27,15 @@ void write_cluster_report(JsonWriter& json, const cluster::ClusterReport& report
 }  // namespace
 
 Response get_health(Call& /*call*/, Service& service, const Request& /*request*/) {
-  if (const auto trouble = service.cluster != nullptr ? service.cluster->trouble() : std::nullopt) {
-    // The route needs no token, so it names no address.
-    fail(ErrorCode::unavailable, "{}", trouble->substr(0, trouble->find(':')));
+  if (const auto reason =
+          service.cluster != nullptr ? service.cluster->unhealthy_reason() : std::nullopt) {
+    // The route needs no token, so the message is cut before any address.
+    fail(ErrorCode::unavailable, "{}", reason->substr(0, reason->find(':')));
   }
   return {.body = R"({"status":"ok"})"};
 }
 
-// A server on its own is one shard with its one replica.
+// A server outside a cluster reports one shard with one replica.
 Response get_cluster(Call& /*call*/, Service& service, const Request& request) {
   if (service.cluster == nullptr)
     return {.body = R"({"shards":1,"replicas":1,"under_replicated":0})"};

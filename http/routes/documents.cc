@@ -6,7 +6,7 @@
 namespace zipgraph::http {
 namespace {
 
-// Only the server's own files run, and no string can become markup.
+// The console may run only the server's own files, and no string can become markup.
 constexpr const char* kContentSecurityPolicy =
     "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
     "base-uri 'none'; form-action 'none'; frame-ancestors 'none'; "

@@ -5,7 +5,7 @@
 #include "engine/record_reader.h"
 #include "http/route.h"
 
-// Every route's handler; routes/table.cc gives them their paths.
+// Declares every route's handler. routes/table.cc gives them their paths.
 namespace zipgraph::http {
 
 // reads.cc
@@ -26,7 +26,7 @@ Write patch_edges(const Call& call);
 Write delete_edges(const Call& call);
 Write put_next_id(const Call& call);
 
-// One file each.
+// Each of these handlers has a file of its own.
 std::unique_ptr<Listing> list_search(const Call& call, const View& view);
 std::unique_ptr<Listing> list_paths(const Call& call, const View& view);
 std::unique_ptr<Listing> list_match(const Call& call, const View& view);
@@ -46,7 +46,7 @@ Response post_backup(Call& call, Service& service, const Request& request);
 // cluster.cc
 Response get_health(Call& call, Service& service, const Request& request);
 Response get_cluster(Call& call, Service& service, const Request& request);
-// On all servers together.
+// Returns the bytes stored on all servers together.
 uint64_t stored_bytes(const Service& service);
 
 // documents.cc
@@ -55,7 +55,7 @@ Response get_console(Call& call, Service& service, const Request& request);
 
 // layers.cc
 Response put_layer(Call& call, Service& service, const Request& request);
-// As members of an object.
+// Writes the report as members of an open object.
 void write_layers(JsonWriter& json, const LayerReport& report);
 
 }  // namespace zipgraph::http

@@ -22,7 +22,7 @@ loaders::LoadOptions read_options(const Parameters& parameters) {
   loaders::LoadOptions options;
   for (const loaders::NamedOption& option : loaders::named_options()) {
     const std::string name = parameter_for(option.name);
-    if (name != "null") parameters.text(name);  // Refuses a repeat.
+    if (name != "null") parameters.text(name);  // This throws if the parameter is repeated.
     try {
       for (const std::string& value : parameters.all(name)) option.set(options, value);
     } catch (const Error& error) {
@@ -48,7 +48,8 @@ loaders::Source read_source(const Parameters& parameters) {
   return source;
 }
 
-// Inference and the trial each read the body again, and an upload that breaks off imports nothing.
+// Copies the body to a temporary file. Type inference and the trial load each read it again, and an
+// upload that breaks off must import nothing.
 Descriptor receive(Body& body, const ServiceOptions& options, const Budget& budget) {
   Descriptor file = loaders::temporary_file(options.database_directory);
   std::string block(size_t{256} << 10, '\0');

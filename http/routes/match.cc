@@ -17,12 +17,12 @@ std::vector<query::Pattern> read_patterns(const Fields& body, std::string_view n
     patterns.push_back({as_text(fields.required("from"), "from"),
                         query::parse_path(as_text(fields.required("path"), "path")),
                         as_text(fields.required("to"), "to")});
-    if (patterns.size() > query::kMaxPatterns) break;  // The planner refuses them.
+    if (patterns.size() > query::kMaxPatterns) break;  // The planner refuses so many.
   }
   return patterns;
 }
 
-// VARIABLE or VARIABLE.KEY, each of which may be in backquotes.
+// Parses VARIABLE or VARIABLE.KEY, in which each name may be in backquotes.
 query::MatchColumn read_column(const std::string& text) {
   std::string_view rest = text;
   if (rest.starts_with('`')) query::take_quoted_name(rest);

@@ -67,7 +67,7 @@ class EdgeListing final : public KeyedListing {
     return bytes;
   }
 
-  // The offset was spent on the first page.
+  // This drops the offset, which applies only to the first page.
   void seek(std::string_view position) override {
     ByteReader reader(position);
     paging_ = {EdgeCursor{reader.signed_varint(), std::string(reader.string()),

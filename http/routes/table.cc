@@ -2,7 +2,7 @@
 
 namespace zipgraph::http {
 
-// A test holds this table and http/openapi.json to each other. The hottest routes come first.
+// A test checks that this table and http/openapi.json agree. The most used routes come first.
 std::span<const Route> all_routes() {
   using enum net::Role;
   using enum Route::Takes;

@@ -24,7 +24,8 @@ query::PropertyPatch read_property_patch(const Fields& fields) {
   return patch;
 }
 
-// What was read can be written back as it is, so a body may repeat the path's names.
+// A body may repeat the names in the path, so that what was read can be written back unchanged.
+// They must then agree.
 void check_same(const Fields& fields, std::string_view field, const std::string& in_path) {
   const Json* given = fields.find(field);
   if (given == nullptr || id_from_json(*given, field) == in_path) return;
@@ -36,7 +37,7 @@ EdgeKey read_edge_key(const Call& call) {
   return {call.names[0], call.names[1], call.names[2], call.parameters.integer("time")};
 }
 
-// A write that reads the path's node, behind its precondition.
+// Returns a write that reads the path's node, and checks the call's precondition before `run`.
 Write on_node(const Call& call, Write::Run run) {
   Footprint footprint{.nodes = {call.names[0]}};
   if (call.precondition.is_null()) return {std::move(footprint), std::move(run)};
@@ -48,7 +49,7 @@ Write on_node(const Call& call, Write::Run run) {
           }};
 }
 
-// Likewise for the edges of `key`.
+// Returns a write that reads the edges of `key`, and checks the call's precondition before `run`.
 Write on_edges(const Call& call, EdgeKey key, Write::Run run) {
   Footprint footprint{.edges = {key}};
   if (call.precondition.is_null()) return {std::move(footprint), std::move(run)};

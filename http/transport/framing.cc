@@ -164,7 +164,7 @@ RequestHead scan_head(std::string_view text) {
   if (text.size() > kMaxHeadBytes) {
     fail(ErrorCode::too_large, "the request's line and headers exceed {} bytes", kMaxHeadBytes);
   }
-  if (text.starts_with("\r\n")) text.remove_prefix(2);  // Some clients end a body with one.
+  if (text.starts_with("\r\n")) text.remove_prefix(2);  // Some clients send a CRLF after a body.
   return HeadScanner().scan(text);
 }
 

@@ -4,20 +4,22 @@
 #include <string>
 #include <string_view>
 
-// Where a request begins and ends (RFC 9112). This is stricter than cpp-httplib: whatever a proxy
-// in front could read differently is refused.
+// Finds where a request begins and ends (RFC 9112). This is stricter than cpp-httplib: whatever a
+// proxy in front could read differently is refused.
 namespace zipgraph::http {
 
 inline constexpr size_t kMaxHeadBytes = size_t{64} << 10;
-inline constexpr size_t kMaxHeaderBytes = 8192;  // One line, as in cpp-httplib.
+inline constexpr size_t kMaxHeaderBytes = 8192;  // For one line, as in cpp-httplib.
 inline constexpr size_t kMaxHeaders = 100;
 
+// What scan_head() has read from a request's line and headers.
 struct RequestHead {
   std::string target;
-  // The head for cpp-httplib to parse: the method and the version alone. On some headers the
-  // library would read a body or rewrite a reply, and it would decode the others, and the target.
+  // This is the head that cpp-httplib is given, with only the method and the version. Some headers
+  // would make the library read a body or rewrite a reply, and it would percent-decode the other
+  // headers and the target.
   std::string for_library;
-  // The headers that a Request has.
+  // These four headers are passed on in the Request.
   std::string accept;
   std::string authorization;
   std::string host;
@@ -31,15 +33,15 @@ struct RequestHead {
   bool keep_alive = true;
 };
 
-// The length of the head that `input` starts with, or 0 if more bytes are needed. What can never
-// become a head is returned whole, for scan_head() to refuse. An earlier call has seen `searched`
-// bytes.
+// Returns the length of the head that `input` starts with, or 0 if more bytes are needed. Input
+// that can never become a head counts as one, so that scan_head() refuses it. An earlier call has
+// seen `searched` bytes.
 size_t head_length(std::string_view input, size_t searched = 0);
 
-// Throws invalid_request, method_not_allowed or too_large.
+// Parses a request's head. Throws invalid_request, method_not_allowed or too_large.
 RequestHead scan_head(std::string_view text);
 
-// The size on a chunk's first line, which is given without its CRLF.
+// Returns the size on a chunk's first line, which is given without its CRLF.
 uint64_t parse_chunk_size(std::string_view line);
 
 }  // namespace zipgraph::http

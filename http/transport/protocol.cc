@@ -1,26 +1,27 @@
-// The only file that compiles cpp-httplib. Its protected Server::process_request and its Stream
-// differ between versions; both are met here, for 0.10 onwards.
+// This is the only file that compiles cpp-httplib. Its protected Server::process_request and its
+// Stream differ between versions; this code handles every version from 0.10 on.
 
 #include "http/transport/protocol.h"
 
 #include <httplib.h>
 
 #include "http/transport/framing.h"
-#include "http/transport/wire_body.h"
+#include "http/transport/streamed_body.h"
 
 namespace zipgraph::http {
 namespace {
 
-// One request's way through the library, which reads the head from this stream and writes the
-// reply to it. Nothing says `override`, since each version of the library wants some of these.
+// Carries one request through cpp-httplib, which reads the head from this stream and writes the
+// reply to it. No method says `override`, since each version of the library declares only some of
+// them.
 class Exchange final : public httplib::Stream {
  public:
-  Exchange(net::Wire& wire, RequestHead head, Budget& buffered, net::Scheduler& scheduler,
+  Exchange(net::ClientStream& client, RequestHead head, Budget& buffered, net::Scheduler& scheduler,
            const Handler& handler)
-      : wire_(wire),
+      : client_(client),
         head_(std::move(head)),
         unread_(head_.for_library),
-        body_(wire, head_, buffered),
+        body_(client, head_, buffered),
         scheduler_(scheduler),
         handler_(handler) {}
 
@@ -48,14 +49,14 @@ class Exchange final : public httplib::Stream {
     if (size <= kCopiedBytes) {
       output_.append(bytes, size);
     } else {
-      failed_ = !flush() || !wire_.send({bytes, size});
+      failed_ = !flush() || !client_.send({bytes, size});
     }
     return failed_ ? -1 : static_cast<ssize_t>(size);
   }
   // NOLINTEND(modernize-use-override)
 
   bool flush() {
-    failed_ = failed_ || !wire_.send(output_);
+    failed_ = failed_ || !client_.send(output_);
     output_.clear();
     return !failed_;
   }
@@ -64,8 +65,8 @@ class Exchange final : public httplib::Stream {
   void answer(const httplib::Request& request, httplib::Response& reply) {
     response_ = handle(request);
     keep_alive_ = head_.keep_alive && !(response_.more && head_.is_http_1_0) && body_.finish() &&
-                  !wire_.is_closing();
-    // The library decides on the Connection header by the request's.
+                  !client_.is_closing();
+    // The library chooses the reply's Connection header from the request's.
     if (!keep_alive_) const_cast<httplib::Request&>(request).headers.emplace("Connection", "close");
     if (keep_alive_ && head_.is_http_1_0) reply.headers.emplace("Connection", "keep-alive");
 
@@ -109,10 +110,10 @@ class Exchange final : public httplib::Stream {
     reply.set_chunked_content_provider(type.c_str(), provide);
   }
 
-  net::Wire& wire_;
+  net::ClientStream& client_;
   RequestHead head_;
   std::string_view unread_;
-  WireBody body_;
+  StreamedBody body_;
   net::Scheduler& scheduler_;
   const Handler& handler_;
   std::optional<Request> request_;
@@ -124,7 +125,7 @@ class Exchange final : public httplib::Stream {
 
 // Carries the exchange from process_request's caller to the routing hook, which has no argument for
 // it. No fibre is switched in between, since the head is read from memory.
-thread_local Exchange* entering = nullptr;
+thread_local Exchange* current_exchange = nullptr;
 
 Handler refusing(const Error& error) {
   return [error](const Request& /*request*/) { return error_response(error); };
@@ -139,18 +140,18 @@ class Protocol::Library : public httplib::Server {
     set_keep_alive_timeout(idle_timeout.count());
     set_keep_alive_max_count(std::numeric_limits<int>::max());
     set_pre_routing_handler([](const httplib::Request& request, httplib::Response& reply) {
-      entering->answer(request, reply);
+      current_exchange->answer(request, reply);
       return HandlerResponse::Handled;
     });
   }
   ~Library() override { svr_sock_ = INVALID_SOCKET; }
 
-  // A template, so that only the call that this version of the library has is compiled.
+  // This is a template so that only the overload that this version of the library has is compiled.
   template <typename Self = Library>
   bool process(Exchange& exchange) {
     Self& self = *this;
     bool closed = false;
-    entering = &exchange;
+    current_exchange = &exchange;
     if constexpr (requires { self.process_request(exchange, false, closed, nullptr); }) {
       return self.process_request(exchange, false, closed, nullptr);
     } else {
@@ -171,27 +172,27 @@ size_t Protocol::head_length(std::string_view input, size_t searched) const {
   return http::head_length(input, searched);
 }
 
-bool Protocol::serve(net::Wire& wire, size_t head_bytes, net::Scheduler& scheduler) {
-  return answer(wire, head_bytes, scheduler, handler_);
+bool Protocol::serve(net::ClientStream& client, size_t head_bytes, net::Scheduler& scheduler) {
+  return answer(client, head_bytes, scheduler, handler_);
 }
 
-void Protocol::refuse(net::Wire& wire, size_t head_bytes, net::Scheduler& scheduler,
+void Protocol::refuse(net::ClientStream& client, size_t head_bytes, net::Scheduler& scheduler,
                       const Error& error) {
-  answer(wire, head_bytes, scheduler, refusing(error));
+  answer(client, head_bytes, scheduler, refusing(error));
 }
 
-bool Protocol::answer(net::Wire& wire, size_t head_bytes, net::Scheduler& scheduler,
+bool Protocol::answer(net::ClientStream& client, size_t head_bytes, net::Scheduler& scheduler,
                       const Handler& handler) {
   RequestHead head;
   Handler refusal;
   try {
-    head = scan_head(wire.input().substr(0, head_bytes));
+    head = scan_head(client.input().substr(0, head_bytes));
   } catch (const Error& error) {
     head = {.for_library = "GET / HTTP/1.1\r\n\r\n", .keep_alive = false};
     refusal = refusing(error);
   }
-  wire.consume(head_bytes);
-  Exchange exchange(wire, std::move(head), buffered_bodies_, scheduler,
+  client.consume(head_bytes);
+  Exchange exchange(client, std::move(head), buffered_bodies_, scheduler,
                     refusal ? refusal : handler);
   const bool written = library_->process(exchange);
   return exchange.flush() && written && exchange.keep_alive();

@@ -8,22 +8,23 @@
 
 namespace zipgraph::http {
 
-// Speaks HTTP/1.1 over any Wire, through cpp-httplib. Thread-safe.
+// Speaks HTTP/1.1 over any ClientStream, through cpp-httplib. Thread-safe.
 class Protocol final : public net::Protocol {
  public:
-  // Of `options`, it announces the idle timeout and enforces the limit on buffered bodies.
+  // From `options`, only the idle timeout, which replies announce, and the limit on buffered bodies
+  // are used.
   Protocol(const net::ServerOptions& options, Handler handler);
   ~Protocol() override;
 
   size_t head_length(std::string_view input, size_t searched) const override;
-  bool serve(net::Wire& wire, size_t head_bytes, net::Scheduler& scheduler) override;
-  void refuse(net::Wire& wire, size_t head_bytes, net::Scheduler& scheduler,
+  bool serve(net::ClientStream& client, size_t head_bytes, net::Scheduler& scheduler) override;
+  void refuse(net::ClientStream& client, size_t head_bytes, net::Scheduler& scheduler,
               const Error& error) override;
 
  private:
   class Library;
 
-  bool answer(net::Wire& wire, size_t head_bytes, net::Scheduler& scheduler,
+  bool answer(net::ClientStream& client, size_t head_bytes, net::Scheduler& scheduler,
               const Handler& handler);
 
   std::unique_ptr<Library> library_;

@@ -7,8 +7,8 @@
 #include "base/value.h"
 #include "loaders/tables/header.h"
 
-// Writing a graph out. Each format loads back to the same graph, or throws invalid_request before
-// it has written anything, naming what it cannot carry.
+// Writes a graph out. Each format loads back to the same graph, or throws invalid_request before it
+// has written anything, naming what it cannot carry.
 namespace zipgraph::loaders {
 
 // A graph that can be walked more than once.
@@ -19,7 +19,7 @@ class GraphSource {
   virtual void for_each_edge(const std::function<void(const Edge&)>& visit) const = 0;
 };
 
-// Gathers text, and hands it on in blocks.
+// Buffers text, and passes it to `write` in blocks.
 class Output {
  public:
   explicit Output(std::function<void(std::string_view)> write) : write_(std::move(write)) {}
@@ -28,7 +28,7 @@ class Output {
   // Ends a line, which is a row or an element.
   void end_line();
   void flush();
-  // The lines that are too long for a loader to read back.
+  // Returns how many lines are too long for a loader to read back.
   uint64_t oversized_lines() const { return oversized_lines_; }
 
  private:
@@ -38,11 +38,11 @@ class Output {
   uint64_t oversized_lines_ = 0;
 };
 
-// Nodes, then edges, unless `part` names one of the two.
+// Writes the nodes and then the edges, or only those that `part` names.
 void export_json_lines(const GraphSource& graph, Role part, Output& output);
 
-// One table, with every column's type declared. For a spreadsheet, a cell that it would run as a
-// formula gets a leading apostrophe, and the file a byte-order mark.
+// Writes one table, with every column's type declared. For a spreadsheet, a cell that it would run
+// as a formula gets a leading apostrophe, and the file a byte-order mark.
 void export_csv(const GraphSource& graph, Role part, bool for_spreadsheet, Output& output);
 
 void export_graphml(const GraphSource& graph, Output& output);

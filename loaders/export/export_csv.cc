@@ -15,8 +15,9 @@ class CsvWriter {
   CsvWriter(bool for_spreadsheet, Output& output)
       : for_spreadsheet_(for_spreadsheet), output_(output) {}
 
-  // A key that holds several kinds of value becomes a column of JSON.
-  void survey(const Properties& properties) {
+  // Finds the columns and their types. A key that holds several kinds of value becomes a column of
+  // JSON.
+  void collect_keys(const Properties& properties) {
     for (const auto& [key, value] : properties) {
       const Scalar scalar = scalar_for(value.kind());
       Scalar& column = columns_.try_emplace(key, scalar).first->second;
@@ -78,7 +79,7 @@ class CsvWriter {
     output_.end_line();
   }
 
-  // An apostrophe is guarded too, so that taking one off is always right.
+  // A leading apostrophe is guarded too, so that the loader can always remove one.
   static bool needs_guard(std::string_view text) {
     const auto starts_with = [](std::string_view cell, std::string_view any) {
       return !cell.empty() && any.find(cell[0]) != std::string_view::npos;
@@ -108,11 +109,11 @@ class CsvWriter {
 void export_csv(const GraphSource& graph, Role part, bool for_spreadsheet, Output& output) {
   CsvWriter writer(for_spreadsheet, output);
   if (part == Role::nodes) {
-    graph.for_each_node([&](const Node& node) { writer.survey(node.properties); });
+    graph.for_each_node([&](const Node& node) { writer.collect_keys(node.properties); });
     writer.write_header(":ID,:LABEL");
     graph.for_each_node([&](const Node& node) { writer.write(node); });
   } else {
-    graph.for_each_edge([&](const Edge& edge) { writer.survey(edge.properties); });
+    graph.for_each_edge([&](const Edge& edge) { writer.collect_keys(edge.properties); });
     writer.write_header(":START_ID,:TYPE,:END_ID,:TIME");
     graph.for_each_edge([&](const Edge& edge) { writer.write(edge); });
   }

@@ -38,7 +38,7 @@ Scalar scalar_in_xml(const Value& value) {
 std::string escaped(std::string_view text) {
   std::string out;
   while (!text.empty()) {
-    // These reach here only inside JSON strings.
+    // U+FFFE and U+FFFF reach here only inside JSON strings, so they get JSON escapes.
     if (text[0] == '\xEF') {
       const size_t before = text.size();
       for (const auto& [character, escape] : kNonCharacters) {
@@ -56,21 +56,21 @@ std::string escaped(std::string_view text) {
   return out;
 }
 
-// Each name has a key for each type that it holds. Types that GraphML lacks are strings to other
-// readers, and `zipgraph.type` tells ours.
+// Writes GraphML. A property name gets one key for each type of value that it holds. Types that
+// GraphML lacks are declared as strings, and the attribute `zipgraph.type` gives the real type.
 class GraphmlWriter {
  public:
   explicit GraphmlWriter(Output& output) : output_(output) {}
 
-  void survey(const Node& node) {
+  void collect_keys(const Node& node) {
     check_fits("id", node.id);
     for (const std::string& label : node.labels) check_fits("label", label);
-    survey("node", node.properties);
+    collect_keys("node", node.properties);
   }
 
-  void survey(const Edge& edge) {
+  void collect_keys(const Edge& edge) {
     check_fits("type", edge.type);
-    survey("edge", edge.properties);
+    collect_keys("edge", edge.properties);
   }
 
   void write_start() {
@@ -115,7 +115,7 @@ class GraphmlWriter {
   }
 
  private:
-  void survey(std::string_view domain, const Properties& properties) {
+  void collect_keys(std::string_view domain, const Properties& properties) {
     for (const auto& [name, value] : properties) {
       if (keys_.try_emplace({domain, name, scalar_in_xml(value)}, keys_.size()).second) {
         check_fits("key", name);
@@ -151,8 +151,8 @@ class GraphmlWriter {
 
 void export_graphml(const GraphSource& graph, Output& output) {
   GraphmlWriter writer(output);
-  graph.for_each_node([&](const Node& node) { writer.survey(node); });
-  graph.for_each_edge([&](const Edge& edge) { writer.survey(edge); });
+  graph.for_each_node([&](const Node& node) { writer.collect_keys(node); });
+  graph.for_each_edge([&](const Edge& edge) { writer.collect_keys(edge); });
   writer.write_start();
   graph.for_each_node([&](const Node& node) { writer.write(node); });
   graph.for_each_edge([&](const Edge& edge) { writer.write(edge); });

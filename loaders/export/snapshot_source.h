@@ -5,6 +5,7 @@
 
 namespace zipgraph::loaders {
 
+// Presents a snapshot to the exporters. The snapshot must outlive this object.
 class SnapshotSource final : public GraphSource {
  public:
   SnapshotSource(const gpu::Context& context, const Snapshot& snapshot)

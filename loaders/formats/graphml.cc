@@ -13,8 +13,9 @@ struct Key {
   std::string name;
   std::string domain = "all";
   ColumnType type = {Scalar::string};
-  bool is_json_list = false;  // As APOC writes lists.
-  bool is_property = false;  // zipgraph's export marks what must not be taken for labels or a time.
+  bool is_json_list = false;  // Lists are JSON, as APOC writes them.
+  // Is set for keys from zipgraph's export, which must not be taken for labels or a time.
+  bool is_property = false;
   std::optional<std::string> fallback;
 };
 
@@ -30,7 +31,7 @@ struct Element {
   size_t bytes = 0;
 };
 
-// Of TinkerPop's A::B, and of APOC's :A:B.
+// Splits labels in TinkerPop's form A::B, or in APOC's form :A:B.
 void add_labels(std::string_view text, std::vector<std::string>& labels) {
   const std::string_view separator = take(text, ":") ? ":" : "::";
   while (!text.empty()) {
@@ -244,9 +245,9 @@ class GraphmlReader final : public XmlHandler {
   const Key* own_labels_ = nullptr;
   bool has_elements_ = false;
   std::vector<Tag> tags_;
-  std::vector<bool> undirected_;  // Of each open graph.
+  std::vector<bool> undirected_;  // One for each open graph.
   std::vector<Element> elements_;
-  Key* key_ = nullptr;  // That of the open key or datum.
+  Key* key_ = nullptr;  // The key of the open <key> or <data> element.
   std::string text_;
   uint64_t line_ = 0;
 };

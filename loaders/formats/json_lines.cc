@@ -16,13 +16,13 @@ const std::string& text_in(const Json& json, std::string_view what) {
   return *text;
 }
 
-// One line's object.
+// Turns one line's JSON object into a node or an edge.
 class LineReader {
  public:
   LineReader(uint64_t position, std::string_view line, ParsedRows& parsed)
       : position_(position), parsed_(parsed), json_(parse(line)) {}
 
-  // Returns whether it was a node.
+  // Returns whether the line was a node.
   bool read(std::string_view default_type) {
     const Json* type = member("type");
     const auto* kind = type != nullptr ? type->get_if<std::string>() : nullptr;
@@ -60,7 +60,7 @@ class LineReader {
     return id_from_json(*found, quote(key));
   }
 
-  // Members that are no part of the shape are properties too, so that nothing is dropped.
+  // Members that are not named in `shape` become properties too, so that nothing is dropped.
   Properties properties(std::initializer_list<std::string_view> shape) {
     uint64_t kept_as_text = 0;
     Properties all;

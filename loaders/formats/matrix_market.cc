@@ -10,7 +10,7 @@
 namespace zipgraph::loaders {
 namespace {
 
-// A short file could otherwise ask for billions of nodes.
+// These limit the nodes without entries, since a short file could otherwise ask for billions.
 constexpr uint64_t kFreeNodes = uint64_t{1} << 16;
 constexpr uint64_t kNodesPerEntry = 64;
 
@@ -24,7 +24,8 @@ uint64_t take_count(std::string_view& text, std::string_view what) {
   return count;
 }
 
-// Rows and columns are the same nodes in a square matrix, and two sets of nodes in any other.
+// Reads a Matrix Market file. Rows and columns are the same nodes in a square matrix, and two sets
+// of nodes in any other.
 class MatrixReader {
  public:
   MatrixReader(Session& session, Input& input, std::string_view type)
@@ -116,7 +117,7 @@ class MatrixReader {
     if (symmetry_ == "general" || symmetry_ == "symmetric") {
       return parsed.add(position, edge, symmetry_ == "symmetric");
     }
-    // The other triangle has other values, so it is no mere mirror.
+    // The other triangle has different values, so it is not a plain mirror image.
     if (session_.options.mirror == Mirror::all) {
       fail(ErrorCode::invalid_request, "--mirror all does not suit a {} matrix", symmetry_);
     }
@@ -135,7 +136,7 @@ class MatrixReader {
     return edge;
   }
 
-  // Those with no entry are nodes too.
+  // Adds the rows and columns that have no entry as nodes too.
   void add_nodes() {
     if (std::max(rows_, columns_) > kFreeNodes + entries_ * kNodesPerEntry) {
       return session_.sink_writer.note(

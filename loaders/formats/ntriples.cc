@@ -14,7 +14,7 @@
 namespace zipgraph::loaders {
 namespace {
 
-// Empty if the literal cannot be held as its type without loss.
+// Returns nothing if the literal cannot be held as its type without loss.
 std::optional<Value> typed_literal(const Triple& triple, const ValueFormat& value_format) {
   std::string_view name = triple.datatype;
   if (!take(name, "http://www.w3.org/2001/XMLSchema#")) return std::nullopt;
@@ -37,8 +37,9 @@ std::optional<Value> typed_literal(const Triple& triple, const ValueFormat& valu
   }
 }
 
-// A triple whose object is a node is an edge. The literals are set aside, then sorted by a hash of
-// their subject, so that each subject becomes one node however far apart its lines are.
+// Reads N-Triples files. A triple whose object is a node is an edge. The literals are set aside,
+// then sorted by a hash of their subject, so that each subject becomes one node however far apart
+// its lines are.
 class TripleReader {
  public:
   TripleReader(Session& session, std::span<Input* const> inputs)

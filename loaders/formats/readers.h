@@ -5,22 +5,22 @@
 
 #include "loaders/session.h"
 
-// The formats that are not tables. `type` serves edges that have none.
+// Declares the readers of the formats that are not tables. `type` is given to edges that have none.
 namespace zipgraph::loaders {
 
-// zipgraph's own shapes, and those of APOC's export.
+// Reads zipgraph's own JSON Lines, and those of APOC's export.
 void read_json_lines(Session& session, Input& input, std::string_view type);
 
 void read_graphml(Session& session, Input& input, std::string_view type);
 
-// All files at once, since any of them may describe a subject.
+// Takes all files at once, since any of them may describe a subject.
 void read_ntriples(Session& session, std::span<Input* const> inputs);
 
 // `head` is the start of the file's text.
 void read_matrix_market(Session& session, Input& input, std::string_view head,
                         std::string_view type);
 
-// ZipG's edge files.
+// Reads ZipG's edge files.
 void read_assoc(Session& session, Input& input);
 
 // Keeps a file's own id for an edge as the property `id`, or as `_id` if that is taken.

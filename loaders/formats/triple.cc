@@ -33,7 +33,7 @@ uint32_t take_hex(std::string_view& text, size_t count) {
   return code;
 }
 
-// After a backslash.
+// Decodes the escape that follows a backslash.
 void take_escape(std::string_view& text, std::string& out) {
   constexpr std::string_view kLetters = "tbnrf\"'\\";
   constexpr std::string_view kMeanings = "\t\b\n\r\f\"'\\";

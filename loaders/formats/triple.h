@@ -17,10 +17,10 @@ struct Triple {
   std::string language;
 };
 
-// Empty for a comment. Relative IRIs are let through. Throws invalid_request.
+// Returns nothing for a comment or a blank line. Accepts relative IRIs. Throws invalid_request.
 std::optional<Triple> parse_triple(std::string_view line);
 
-// The IRI of a line such as "@base <http://example.org/> .", if it is one.
+// Returns the IRI of a line such as "@base <http://example.org/> .", or nothing for any other line.
 std::optional<std::string> parse_base(std::string_view line);
 
 }  // namespace zipgraph::loaders

@@ -26,7 +26,7 @@ class Parser {
     });
     XML_SetStartDoctypeDeclHandler(expat(), [](void* self, const char*, const char* external,
                                                const char*, int has_declarations) {
-      // Expat would drop an unknown entity from an attribute silently, were a DTD named.
+      // If a DTD were named, Expat would silently drop an unknown entity from an attribute.
       if (external == nullptr && has_declarations == 0) return;
       guarded(self, [](Parser&) {
         fail(ErrorCode::invalid_request,
@@ -62,7 +62,7 @@ class Parser {
   XML_Parser expat() const { return expat_.get(); }
   uint64_t line() const { return XML_GetCurrentLineNumber(expat()); }
 
-  // An exception must not unwind through C.
+  // Runs a callback and saves its exception, which must not unwind through Expat's C code.
   template <typename Action>
   static void guarded(void* self, Action action) {
     Parser& parser = *static_cast<Parser*>(self);

@@ -9,6 +9,7 @@
 
 namespace zipgraph::loaders {
 
+// The attributes of one start tag. They are valid only during XmlHandler::open().
 class XmlAttributes {
  public:
   explicit XmlAttributes(const char** pairs) : pairs_(pairs) {}
@@ -18,7 +19,7 @@ class XmlAttributes {
   const char** pairs_;
 };
 
-// What a handler throws ends the parse.
+// Receives the elements and text of a document. An exception from a handler ends the parse.
 class XmlHandler {
  public:
   virtual ~XmlHandler() = default;

@@ -12,7 +12,7 @@ namespace {
 
 using namespace std::string_view_literals;
 
-// Fixed, so that every pass over a file decides alike.
+// The block size is fixed, so that every pass over a file detects the same encoding.
 constexpr size_t kTextBlockBytes = size_t{64} << 10;
 
 constexpr std::pair<std::string_view, std::string_view> kByteOrderMarks[] = {

@@ -23,7 +23,7 @@ class TextStream final : public ByteStream {
 
   size_t read(char* bytes, size_t size) override;
 
-  // As far as the text has been read.
+  // Returns the encoding as judged from the text read so far.
   const std::string& encoding() const { return encoding_; }
   bool guessed() const { return mode_ == Mode::western; }
 
@@ -43,7 +43,7 @@ class TextStream final : public ByteStream {
   std::string raw_;
   std::string decoded_;
   size_t taken_ = 0;
-  uint64_t lines_ = 0;  // Before decoded_; not kept up for UTF-8.
+  uint64_t lines_ = 0;  // The lines before decoded_. Not maintained for UTF-8.
   bool follows_cr_ = false;
 };
 

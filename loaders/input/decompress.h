@@ -6,8 +6,9 @@
 
 namespace zipgraph::loaders {
 
-// Undoes gzip or zstd, known by their first bytes, and passes text through. Other archives and
-// binary formats are refused by name, and so is a compressed stream that is damaged or cut short.
+// Decompresses gzip or zstd, recognised by their first bytes, and passes text through. Other
+// archives and binary formats are refused with an error that names them. A compressed stream that
+// is damaged or cut short is refused too.
 std::unique_ptr<ByteStream> decompress(std::unique_ptr<ByteStream> source);
 
 }  // namespace zipgraph::loaders

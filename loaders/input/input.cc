@@ -55,7 +55,8 @@ class Input::Stream final : public ByteStream {
  public:
   Stream(Input& input, Pass pass) : input_(input), pass_(pass) {
     input.position_ = 0;
-    // Opened for each pass, so that a load of thousands of files holds few descriptors.
+    // The file is opened anew for each pass, so that a load of thousands of files holds few
+    // descriptors.
     if (!input.is_pipe_ && input.file_.get() < 0) own_ = open_to_read(input.path_, input.name_);
   }
 

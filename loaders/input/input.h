@@ -11,32 +11,33 @@
 
 namespace zipgraph::loaders {
 
-// A file with no name, which vanishes with its descriptor.
+// Creates an unnamed file, which is deleted when its descriptor is closed.
 Descriptor temporary_file(const std::string& directory);
 void write_all(int descriptor, std::string_view bytes, std::string_view name);
 
+// Says whether an input will be read again, in which case a pipe's bytes must be kept.
 enum class Pass { not_last, last };
 
-// Bytes that can be read from the start several times, by one stream at a time. What comes from a
-// pipe is kept in a temporary file until the last pass.
+// One input file or pipe, which can be read from the start several times, by one stream at a time.
+// What comes from a pipe is kept in a temporary file until the last pass.
 class Input {
  public:
   // "-" is standard input.
   Input(const std::string& path, std::string scratch_directory);
-  // A regular file that is open already.
+  // `file` must be an open regular file.
   Input(Descriptor file, std::string name);
 
-  // For messages.
+  // Returns a name to show in messages.
   const std::string& name() const { return name_; }
-  // Empty unless the input was named by a path.
+  // Returns "" unless the input was named by a path.
   const std::string& path() const { return path_; }
-  // Of a pipe: what has come so far.
+  // For a pipe, this is the number of bytes that have come so far.
   uint64_t size() const { return size_; }
   bool has_known_size() const { return !is_pipe_; }
-  // How far the latest stream has read. Any thread may ask.
+  // Returns how far the latest stream has read. Any thread may call it.
   uint64_t position() const { return position_; }
 
-  // The bytes, decompressed if they are gzip or zstd.
+  // Starts a pass over the bytes, which are decompressed if they are gzip or zstd.
   std::unique_ptr<ByteStream> open(Pass pass);
 
  private:

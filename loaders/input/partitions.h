@@ -9,25 +9,26 @@
 
 namespace zipgraph::loaders {
 
-// Some whole records of a file, parsed, and then the start of the next.
+// A stretch of a file's text: some whole records, which are parsed, and then the start of the next
+// record.
 struct Partition {
   std::string text;
   gpu::DelimitedParser parser;
-  bool is_utf8 = false;  // If so, its rows need no checking.
+  bool is_utf8 = false;  // If set, its rows need no UTF-8 check.
   uint64_t first_line = 1;
   bool follows_cr = false;
 };
 
-// A pipeline of three stages: while the caller works on one partition, the next is parsed, and the
-// one after is read and decoded.
+// Reads a file in partitions, as a pipeline of three stages: while the caller works on one
+// partition, the next is parsed, and the one after is read and decoded.
 class PartitionStream {
  public:
   // The first `skipped_bytes` of the text are left out.
   PartitionStream(const Environment& environment, TextFile& file, const gpu::Dialect& dialect,
                   size_t skipped_bytes);
 
-  // Null at the end, and valid until the next call. Throws for a row past the limits and for a
-  // quote left open.
+  // Returns the next partition, valid until the next call, or null at the end. Throws for a row
+  // past the limits and for a quote left open.
   const Partition* next();
 
  private:
@@ -42,7 +43,8 @@ class PartitionStream {
   size_t filling_ = 0;
   bool ended_ = false;
   std::string ahead_;
-  // These come last and in this order, so that each is awaited before what it uses goes.
+  // These must come last and in this order, so that each is awaited before what it uses is
+  // destroyed.
   std::future<void> reading_;
   std::future<bool> parsing_;
 };

@@ -5,7 +5,7 @@
 namespace zipgraph::loaders {
 namespace {
 
-constexpr size_t kLeastPieceItems = 256;
+constexpr size_t kLeastItemsPerTask = 256;
 
 }  // namespace
 
@@ -36,7 +36,7 @@ uint64_t RecordStream::line(uint64_t position) {
 
 void RecordStream::convert(size_t count, Endpoints endpoints,
                            const std::function<void(Range, ParsedRows&)>& convert) {
-  const size_t parts = std::min<size_t>(gpu::thread_count(), divide_up(count, kLeastPieceItems));
+  const size_t parts = std::min<size_t>(gpu::thread_count(), divide_up(count, kLeastItemsPerTask));
   while (parsed_parts_.size() < parts) parsed_parts_.emplace_back(session_.options.mirror);
   gpu::run_tasks(parts, [&](uint64_t part) {
     convert({count * part / parts, count * (part + 1) / parts}, parsed_parts_[part]);

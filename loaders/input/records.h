@@ -15,13 +15,14 @@ class RecordStream final : public Locator {
   RecordStream(Session& session, Input& input, TextFile::Purpose purpose,
                const gpu::Dialect& dialect, size_t skipped_bytes = 0);
 
-  // Moves to the next partition.
+  // Moves to the next partition, and returns false at the end.
   bool next();
   const gpu::DelimitedParser& parser() const { return partition_->parser; }
-  // Whether the whole partition is UTF-8, so that its rows need no checking.
+  // Returns whether the whole partition is UTF-8, so that its rows need no checking.
   bool is_utf8() const { return partition_->is_utf8; }
 
-  // Runs convert(items, piece) on parts of [0, count) in parallel, then delivers in order.
+  // Runs convert(items, parsed) on ranges of [0, count) in parallel, and then delivers the results
+  // in order.
   void convert(size_t count, Endpoints endpoints,
                const std::function<void(Range, ParsedRows&)>& convert);
 
@@ -39,8 +40,8 @@ class RecordStream final : public Locator {
   std::vector<ParsedRows> parsed_parts_;
 };
 
-// Calls read(position, line, piece) in parallel for each line that is not blank. What it throws is
-// that line's problem.
+// Calls read(position, line, parsed) in parallel for each line that is not blank. An Error that it
+// throws is recorded as that line's problem.
 void read_lines(Session& session, Input& input, Endpoints endpoints,
                 const std::function<void(uint64_t, std::string_view, ParsedRows&)>& read,
                 size_t skipped_bytes = 0);

@@ -16,7 +16,7 @@ struct Column {
   ColumnRole role = ColumnRole::property;
   ColumnType type;
   std::string id_space;
-  std::string label;  // That every node of the table gets.
+  std::string label;  // A label that every node of the table gets.
   std::optional<int> offset_minutes;
   bool is_unnamed = false;
   bool is_key_part = false;  // One of several id columns, and so a property too.

@@ -36,7 +36,7 @@ bool has_only_titles_above(const Sample& sample, size_t header) {
   return true;
 }
 
-// With no name to go by, only a lone cell above a wider table is a title.
+// When no heading names a role, only a lone cell above a wider table counts as a title.
 size_t first_row_of_table(const Sample& sample) {
   size_t row = 0;
   for (; row + 1 < std::min(sample.rows.size(), kMaxTitleRows); ++row) {
@@ -61,6 +61,7 @@ Candidate find_header(Sample sample, Role role, const LoadOptions& options) {
   return {std::move(sample), header, found.has_value()};
 }
 
+// Implements detect_table().
 class Detector {
  public:
   Detector(std::string_view head, Role role, const LoadOptions& options)
@@ -81,7 +82,7 @@ class Detector {
     return std::move(layout_);
   }
 
-  // The line that detection has come to.
+  // Returns the line that detection has reached.
   uint64_t line() const { return count_line_ends(head_.substr(0, at_)) + 1; }
 
  private:
@@ -97,7 +98,7 @@ class Detector {
 
   void skip_preamble() {
     for (uint64_t i = 0; i < options_.skip_lines.value_or(0) && !body_.empty(); ++i) take_line();
-    // Excel's way to name the delimiter.
+    // Excel names the delimiter in a first line such as "sep=;".
     if (body_.size() > 5 && body_.starts_with("sep=") && (body_[5] == '\r' || body_[5] == '\n')) {
       const char named = take_line().back();
       if (!delimiter_) delimiter_ = named;
@@ -105,7 +106,7 @@ class Detector {
     at_ = layout_.data_offset = offset_of(body_);
   }
 
-  // A space, which stands for any blanks, comes last.
+  // Returns a sample for each possible delimiter. A space, which stands for any blanks, comes last.
   std::vector<Sample> samples() const {
     std::vector<Sample> all;
     for (const char delimiter : delimiter_ ? std::string(1, *delimiter_) : ",\t;| ") {

@@ -23,8 +23,8 @@ bool starts_with_numbers(const SampleRow& row) {
   return row.cells.size() > 1 && is_digits(row.cells[0]) && is_digits(row.cells[1]);
 }
 
-// Blanks, unless another delimiter fits. Tabs fit only where the cells hold spaces, since lists
-// that mix the two are common.
+// Chooses blanks as the delimiter, unless another fits. Tabs fit only where the cells hold spaces,
+// since lists that mix the two are common.
 const Sample& choose_dialect(std::span<const Sample> samples) {
   const Sample& blanks = samples.back();
   for (const Sample& sample : samples) {
@@ -59,7 +59,7 @@ size_t distinct_cells(const Rows& rows, size_t column) {
   return seen.size();
 }
 
-// Seconds, or a finer unit, since about 1973.
+// Accepts a date, or a count of seconds or of a finer unit that falls after about 1973.
 bool looks_like_time(std::string_view cell) {
   return take_while(cell, is_digit).size() >= 9 || read_date_time(cell, DateOrder::day_first);
 }

@@ -13,8 +13,9 @@ namespace {
 
 using Names = std::initializer_list<std::string_view>;
 
-// Gives `role` to the column that an option names, else leaves it with a tagged column, else gives
-// it to the first of the usual names that is there.
+// Leaves `role` with a tagged column if there is one. Otherwise gives it to the column that an
+// option names, or else to the first of the usual names that is there. Returns whether any column
+// has the role.
 bool assign(Header& header, ColumnRole role, std::string_view chosen, Names usual) {
   const auto named = [&](std::string_view name) -> Column* {
     for (Column& column : header.columns) {
@@ -35,7 +36,8 @@ bool assign(Header& header, ColumnRole role, std::string_view chosen, Names usua
   return column != nullptr;
 }
 
-// Person.id, or Person1.id where a name would repeat.
+// Returns the id space in an LDBC heading: Person for Person.id, and for Person1.id where a name
+// would repeat.
 std::string_view ldbc_space(const Column& column) {
   std::string_view name = column.name;
   if (column.role != ColumnRole::property || !name.ends_with(".id")) return {};
@@ -60,7 +62,7 @@ bool assign_id(Header& header, const LoadOptions& options) {
   return assign(header, ColumnRole::id, options.id_column, {"id"});
 }
 
-// Changes nothing unless both are found.
+// Finds the source and target columns. Changes nothing unless both are found.
 bool assign_endpoints(Header& header, const LoadOptions& options) {
   Header trial = header;
   if (assign(trial, ColumnRole::source, options.source_column,

@@ -8,31 +8,34 @@
 #include "loaders/options.h"
 #include "loaders/tables/column.h"
 
-// What a table's headings say: plain names, neo4j-admin's and Neptune's tags, LDBC's `Person.id`.
+// Interprets a table's headings: plain names, neo4j-admin's and Neptune's tags, and LDBC's
+// `Person.id`.
 namespace zipgraph::loaders {
 
 enum class Role { automatic, nodes, edges };
 
 std::string_view name_of(ColumnRole role);
 
+// The columns of a table, and whether its rows are nodes or edges.
 struct Header {
   Role role = Role::nodes;
   std::vector<Column> columns;
   bool took_first_as_id = false;
   bool is_ldbc = false;
 
-  // The first column with that role, or null.
+  // These return the first column with that role, or null.
   const Column* find(ColumnRole role) const;
   Column* find(ColumnRole role);
 };
 
-// Whether these cells name an id, or a source and a target, as `role` needs.
+// Returns whether these cells name an id, or a source and a target, as `role` needs.
 bool names_roles(std::span<const std::string> cells, Role role, const LoadOptions& options);
 
-// Throws invalid_request for a header that cannot serve.
+// Assigns each column its role and type. Throws invalid_request for an unusable header.
 Header read_header(std::span<const std::string> headings, Role role, const LoadOptions& options);
 
-// A heading that read_header() takes as the property `name`, whatever it holds.
+// Returns a heading that read_header() takes as the property `name`, whatever characters the name
+// holds.
 std::string property_heading(std::string_view name, Scalar scalar);
 
 }  // namespace zipgraph::loaders

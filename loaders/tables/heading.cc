@@ -66,7 +66,7 @@ bool read_declaration(std::string_view text, Column& column) {
   const std::string_view name = trim(text.substr(0, colon));
   const std::string_view word = trim(text.substr(colon + 1));
   for (const auto& [tag, role] : kTags) {
-    // In lower case after a name, as in rdf:type, it is part of the name.
+    // A lower-case tag after a name, as in rdf:type, is part of the name.
     const bool is_tag = same_word(word, tag) && (name.empty() || word != tag || !qualifier.empty());
     if (is_tag) column.role = role;
   }

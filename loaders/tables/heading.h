@@ -6,10 +6,10 @@
 
 namespace zipgraph::loaders {
 
-// One cell of a header:
+// Parses one cell of a header:
 //
-//   heading = "~" tag | name [":" (type | tag) ["(" space or cardinality ")"] ["[]"] ["{" options
-//   "}"]]
+//   heading = "~" tag | name [":" (type | tag) ["(" space or cardinality ")"] ["[]"]
+//             ["{" options "}"]]
 //
 // A name may be in backquotes. Text that does not fit is a name as a whole, so this never fails.
 Column read_heading(std::string_view heading);

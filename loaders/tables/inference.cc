@@ -85,8 +85,8 @@ void TypeInference::observe(const gpu::Cell& cell, std::string_view text, const 
     remark = place();
     remark.text = text.substr(0, kLongestTypedCell);
   };
-  if (!was_doubtful && (traits_ & kDoubtful) != 0) remember(doubtful_);
-  if (possible_ != 0 && (possible_ & readings) == 0) remember(misfit_);
+  if (!was_doubtful && (traits_ & kDoubtful) != 0) remember(ambiguous_cell_);
+  if (possible_ != 0 && (possible_ & readings) == 0) remember(mismatch_cell_);
   possible_ &= readings;
 }
 
@@ -165,14 +165,16 @@ InferredType TypeInference::decide(std::optional<char> agreed_mark, int delimite
   if ((possible_ & (kDayFirst | kMonthFirst)) != 0) return decide_date();
   if (possible_ != 0) return decide_number(agreed_mark, delimiter);
   if ((traits_ & kShortYear) != 0 && typed_cells_ == 0) {
-    return about(doubtful_, fmt::format("kept as text; to read {} as a date, give its pattern, "
-                                        "such as --date-format %d/%m/%y",
-                                        quote(doubtful_.text)));
+    return about(ambiguous_cell_,
+                 fmt::format("kept as text; to read {} as a date, give its pattern, "
+                             "such as --date-format %d/%m/%y",
+                             quote(ambiguous_cell_.text)));
   }
   if (typed_cells_ < text_cells_) return {};
-  return about(misfit_, fmt::format("kept as text, because of {}; declare a type in the header, or "
-                                    "give --null if that means absent",
-                                    quote(misfit_.text)));
+  return about(mismatch_cell_,
+               fmt::format("kept as text, because of {}; declare a type in the header, or "
+                           "give --null if that means absent",
+                           quote(mismatch_cell_.text)));
 }
 
 InferredType TypeInference::decide_number(std::optional<char> agreed_mark, int delimiter) const {
@@ -185,7 +187,7 @@ InferredType TypeInference::decide_number(std::optional<char> agreed_mark, int d
     if (value_format_.decimal_mark || !has(mark == '.' ? kHasComma : kDoubtful))
       return inferred_type;
     return about(
-        doubtful_,
+        ambiguous_cell_,
         fmt::format("numbers are read with {} for thousands and {} for decimals; "
                     "--decimal says otherwise",
                     mark == '.' ? "commas" : "points", mark == '.' ? "a point" : "a comma"),
@@ -196,7 +198,7 @@ InferredType TypeInference::decide_number(std::optional<char> agreed_mark, int d
   if ((possible_ & kPoint) != 0 && (possible_ & kComma) != 0) {
     if (agreed_mark) return by(*agreed_mark);
     if (!has(kHasComma) && delimiter != ';') return by('.');
-    return about(doubtful_, ambiguous_number(doubtful_.text), {.is_ambiguous = true});
+    return about(ambiguous_cell_, ambiguous_number(ambiguous_cell_.text), {.is_ambiguous = true});
   }
   // What is left could also be lists such as 2,5 or addresses such as 10.100.200.250.
   const char mark = (possible_ & kPoint) != 0 ? '.' : ',';
@@ -204,17 +206,19 @@ InferredType TypeInference::decide_number(std::optional<char> agreed_mark, int d
       mark == '.' ? has(kHasPoint)
                   : has(kHasComma) && (has(kHasPoint) || suits_decimal_commas(delimiter));
   if (shows_its_mark || agreed_mark == mark) return by(mark);
-  return about(doubtful_, fmt::format("kept as text; to read {} as a number, give --decimal {}",
-                                      quote(doubtful_.text), mark == '.' ? "point" : "comma"));
+  return about(ambiguous_cell_,
+               fmt::format("kept as text; to read {} as a number, give --decimal {}",
+                           quote(ambiguous_cell_.text), mark == '.' ? "point" : "comma"));
 }
 
 InferredType TypeInference::decide_date() const {
   const bool by_day = (possible_ & kDayFirst) != 0;
   if ((traits_ & kZoneless) != 0) {
-    return about(doubtful_, "kept as text, since its times name no zone; --timezone gives one");
+    return about(ambiguous_cell_,
+                 "kept as text, since its times name no zone; --timezone gives one");
   }
   if (by_day && (possible_ & kMonthFirst) != 0 && (traits_ & kOrderMatters) != 0) {
-    return about(doubtful_, ambiguous_date(doubtful_.text), {.is_ambiguous = true});
+    return about(ambiguous_cell_, ambiguous_date(ambiguous_cell_.text), {.is_ambiguous = true});
   }
   const bool has_time = (possible_ & (kDayFirstTime | kMonthFirstTime)) != 0;
   return {.scalar = has_time ? Scalar::datetime : Scalar::date,

@@ -12,12 +12,13 @@
 
 namespace zipgraph::loaders {
 
-// What a column turns out to hold.
+// The type and format that were inferred for a column.
 struct InferredType {
   Scalar scalar = Scalar::string;
   std::optional<char> decimal_mark;
   std::optional<DateOrder> date_order;
-  // About a cell: why the column stays text, how it was read, or why it cannot be.
+  // A message about one cell: why the column stays text, how the cell was read, or why it cannot be
+  // read.
   struct Remark {
     std::string file;
     uint64_t line = 0;
@@ -27,7 +28,7 @@ struct InferredType {
 };
 
 // Infers a column's type from all of its cells, by ruling out each reading that some cell does not
-// survive.
+// fit.
 class TypeInference {
  public:
   using Place = std::function<InferredType::Remark()>;
@@ -36,10 +37,10 @@ class TypeInference {
 
   // `text` is not empty. `place` is called for the few cells that a remark may quote.
   void observe(const gpu::Cell& cell, std::string_view text, const Place& place);
-  // Whether more cells could change nothing.
+  // Returns whether more cells could no longer change the result.
   bool is_settled() const;
 
-  // The decimal mark that a file's columns agree on, if they show one.
+  // Returns the decimal mark that a file's columns agree on, if they show one.
   static std::optional<char> agreed_mark(std::span<const TypeInference> columns, int delimiter);
   InferredType decide(std::optional<char> agreed_mark, int delimiter) const;
 
@@ -59,8 +60,9 @@ class TypeInference {
   uint32_t traits_ = 0;
   uint64_t typed_cells_ = 0;
   uint64_t text_cells_ = 0;
-  InferredType::Remark misfit_;    // The cell that left no reading.
-  InferredType::Remark doubtful_;  // The first that depends on a decimal mark, an order or a zone.
+  InferredType::Remark mismatch_cell_;  // The cell that ruled out the last reading.
+  // The first cell that depends on a decimal mark, a date order or a zone.
+  InferredType::Remark ambiguous_cell_;
 };
 
 }  // namespace zipgraph::loaders

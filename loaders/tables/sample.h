@@ -8,9 +8,10 @@
 
 namespace zipgraph::loaders {
 
+// One row of a Sample.
 struct SampleRow {
   std::vector<std::string> cells;  // Trimmed, and without the empty ones at the end.
-  size_t width = 0;                // With them.
+  size_t width = 0;                // The number of cells, including those empty ones.
   size_t filled = 0;
   std::string_view text;
   bool follows_gap = false;  // An empty row comes just before it.
@@ -27,7 +28,7 @@ struct Sample {
   gpu::Dialect dialect;
   std::vector<SampleRow> rows;
   size_t usual_width = 0;
-  double regularity = 0;  // The share of rows that have it.
+  double regularity = 0;  // The share of rows that have the usual width.
 };
 
 }  // namespace zipgraph::loaders

@@ -17,19 +17,19 @@ struct Table {
   std::vector<std::string> labels;
   std::string type;
 
-  // One for each column, once infer_types() has settled them.
+  // These have an entry for each column, once infer_types() has run.
   std::vector<ValueFormat> value_formats;
   std::vector<bool> inferred;
 
   const std::vector<Column>& columns() const { return layout.header.columns; }
 };
 
-// Gives each undeclared column a type. If there is one, this is a pass over the files.
+// Gives each undeclared column a type. If there is such a column, this makes a pass over the files.
 void infer_types(Session& session, Table& table);
 
 void load_table(Session& session, Table& table);
 
-// "column 2 ("age")"
+// Returns a column's description for messages, such as: column 2 ("age").
 std::string column_title(const Table& table, size_t column);
 
 }  // namespace zipgraph::loaders

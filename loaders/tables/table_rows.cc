@@ -73,7 +73,7 @@ class RowReader {
     return block_.text(cell, buffer);
   }
 
-  // An id is its space's name, then each of its columns.
+  // An id is the name of its id space, followed by the text of each of its columns.
   void read_id(size_t column, const Cell& cell, size_t end) {
     const std::string_view text = name_in(column, cell, buffer_);
     if (text.empty()) fail(ErrorCode::invalid_request, "the id is missing");

@@ -57,7 +57,8 @@ class Scanner {
     remarks_.clear();
   }
 
-  // Throws for a row of the wrong shape.
+  // Returns false for an empty row, a comment or a repeated header. Throws for a row of the wrong
+  // shape.
   bool is_data(const gpu::DelimitedParser& parser, uint32_t record) {
     const size_t width = requests_.size();
     const size_t fields = parser.field_count(record);

@@ -29,14 +29,14 @@ class RowBlock {
   uint64_t position(size_t row) const { return positions_[row]; }
   const gpu::Cell& cell(size_t row, size_t column) const { return cells_[column * size() + row]; }
 
-  // Empty for an absent cell. Throws for a malformed one.
+  // Returns the cell's text, which is empty for an absent cell. Throws for a malformed one.
   std::string_view text(const gpu::Cell& cell, std::string& buffer) const {
     std::string_view content = stream_.parser().text_of(cell, buffer);
     if (cell.form == gpu::CellForm::malformed) refuse_malformed(content);
     if (options_.spreadsheet && content.starts_with('\'')) content.remove_prefix(1);
     return content;
   }
-  // Empty, or a null marker.
+  // Returns whether the cell is empty or holds a null marker.
   bool is_absent(const gpu::Cell& cell) const {
     return cell.form == gpu::CellForm::absent || (!options_.null_markers.empty() && is_null(cell));
   }
@@ -51,8 +51,8 @@ class RowBlock {
   std::span<const gpu::Cell> cells_;
 };
 
-// One pass over a table. It leaves out empty rows, comments and repeated headers, and when loading
-// it reports them and the rows of the wrong shape. `visit` may change `requests`; the pass ends
+// Makes one pass over a table, skipping empty rows, comments and repeated headers. A loading pass
+// also reports those, and the rows of the wrong shape. `visit` may change `requests`; the pass ends
 // once no column is wanted.
 void scan_table(Session& session, const Table& table, TextFile::Purpose purpose,
                 const std::vector<ColumnRequest>& requests,

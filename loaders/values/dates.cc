@@ -11,7 +11,7 @@ namespace {
 
 constexpr size_t kMostBytes = 100;
 
-// -1 unless `digits` has from `least` to `most` of them.
+// Returns the number, or -1 unless the text is from `least` to `most` digits.
 int number_in(std::string_view digits, size_t least, size_t most) {
   if (digits.size() < least || digits.size() > most || !is_digits(digits)) return -1;
   int number = 0;

@@ -5,10 +5,10 @@
 #include <string>
 #include <string_view>
 
-// Numbers as people write them.
+// Parses numbers as people write them.
 namespace zipgraph::loaders {
 
-// Exactly digits * 10^exponent, and how it was spelled.
+// A number whose exact value is digits * 10^exponent, with how it was written.
 struct Number {
   bool negative = false;
   std::string digits;  // No zero at either end; empty for 0.
@@ -16,7 +16,7 @@ struct Number {
 
   bool has_mark = false;
   bool has_exponent = false;
-  bool grouped = false;        // 1,234
+  bool grouped = false;        // As in 1,234.
   bool padded = false;         // 007, +7 or -0, which is how codes and telephone numbers look.
   bool bare_exponent = false;  // 12e3, which is how hexadecimal looks.
 
@@ -27,14 +27,14 @@ struct Number {
 // group thousands.
 std::optional<Number> read_number(std::string_view text, char mark);
 
-// The number times 10^shift, if that is whole and fits.
+// Returns the number times 10^shift, if that is whole and fits.
 std::optional<int64_t> to_integer(const Number& number, int shift = 0);
-// The nearest double, if there is a finite one that is zero only for zero.
+// Returns the nearest double, if there is a finite one that is zero only for zero.
 std::optional<double> to_real(const Number& number);
-// Whether the nearest double gives all of the number's digits back.
+// Returns whether the nearest double gives all of the number's digits back.
 bool survives_as_real(const Number& number);
 
-// NaN and the infinities, in their usual spellings.
+// Reads NaN and the infinities, in their usual spellings.
 std::optional<double> read_non_finite(std::string_view text);
 
 }  // namespace zipgraph::loaders

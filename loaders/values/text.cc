@@ -74,7 +74,7 @@ uint64_t count_line_ends(std::string_view text, bool follows_cr) {
     return (byte == '\r') | ((byte == '\n') & (before != '\r'));
   };
   uint64_t lines = ends_line(follows_cr ? '\r' : ' ', text[0]);
-  constexpr size_t kBlock = 128;  // A fixed size, which compilers turn into vector code.
+  constexpr size_t kBlock = 128;  // Compilers vectorise a loop of fixed length.
   size_t at = 1;
   for (; at + kBlock <= text.size(); at += kBlock) {
     const char* block = text.data() + at - 1;

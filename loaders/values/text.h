@@ -24,13 +24,13 @@ inline bool same_word(std::string_view left, std::string_view right) {
 }
 bool is_one_of(std::string_view word, std::initializer_list<std::string_view> words);
 
-// Without the spaces, tabs, line ends and no-break spaces around it.
+// Returns `text` without the spaces, tabs, line ends and no-break spaces around it.
 std::string_view trim(std::string_view text);
 
 // Each of these removes something from the front of `text`.
 bool take(std::string_view& text, std::string_view prefix);
 std::string_view take_while(std::string_view& text, bool (*belongs)(char));
-// The next run of anything but spaces and tabs, and the blanks before it.
+// Removes any blanks and then a word, and returns the word: a run of anything but spaces and tabs.
 std::string_view take_word(std::string_view& text);
 
 // Splits at `delimiter`. A backslash protects a delimiter or a backslash, and is otherwise text.
@@ -40,10 +40,11 @@ void append_list_item(std::string& list, std::string_view item, char delimiter);
 // LF, CRLF and CR each count once. A CRLF is counted at its CR.
 uint64_t count_line_ends(std::string_view text, bool follows_cr = false);
 
-// A path as it can be printed: in quotes only if it could harm a terminal.
+// Returns a path that is safe to print. It is quoted only if it could harm a terminal.
 std::string printable(std::string_view path);
 
-// Throws invalid_request, showing the bytes around the fault and naming the encoding option.
+// Throws invalid_request unless `text` is UTF-8. The message shows the bytes around the fault, and
+// names the encoding option.
 void check_utf8(std::string_view text);
 
 }  // namespace zipgraph::loaders

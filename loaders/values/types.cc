@@ -23,7 +23,7 @@ T or_refuse(std::optional<T> value, std::string_view text, std::string_view reas
   return std::move(*value);
 }
 
-std::optional<Number> settle_number(std::string_view text, const ValueFormat& value_format) {
+std::optional<Number> resolve_number(std::string_view text, const ValueFormat& value_format) {
   if (value_format.decimal_mark) return read_number(text, *value_format.decimal_mark);
   std::optional<Number> by_point = read_number(text, '.');
   if (!by_point) return read_number(text, ',');
@@ -35,8 +35,8 @@ std::optional<Number> settle_number(std::string_view text, const ValueFormat& va
   return by_point;
 }
 
-std::optional<ParsedDateTime> settle_moment(std::string_view text,
-                                            const ValueFormat& value_format) {
+std::optional<ParsedDateTime> resolve_date_time(std::string_view text,
+                                                const ValueFormat& value_format) {
   if (!value_format.date_pattern.empty()) {
     if (const auto date_time = read_date_time(text, value_format.date_pattern)) return date_time;
   }
@@ -51,7 +51,7 @@ std::optional<ParsedDateTime> settle_moment(std::string_view text,
 
 Value read_date(std::string_view text, Scalar scalar, const ValueFormat& value_format) {
   const ParsedDateTime date_time =
-      or_refuse(settle_moment(text, value_format), text,
+      or_refuse(resolve_date_time(text, value_format), text,
                 "is not a date, or a time to the microsecond; --date-format takes other spellings");
   if (scalar == Scalar::date && !date_time.has_time) return *date_of(date_time.civil);
   return or_refuse(date_time.instant(value_format.offset_minutes), text,
@@ -66,12 +66,12 @@ Value read_scalar(std::string_view whole, Scalar scalar, const ValueFormat& valu
       return or_refuse(read_boolean(text), text, "is not true or false");
     case Scalar::integer:
       return or_refuse(
-          to_integer(or_refuse(settle_number(text, value_format), text, "is not an integer")), text,
-          "is not an integer of 64 bits");
+          to_integer(or_refuse(resolve_number(text, value_format), text, "is not an integer")),
+          text, "is not an integer of 64 bits");
     case Scalar::real:
       if (const std::optional<double> special = read_non_finite(text)) return *special;
       return or_refuse(
-          to_real(or_refuse(settle_number(text, value_format), text, "is not a number")), text,
+          to_real(or_refuse(resolve_number(text, value_format), text, "is not a number")), text,
           "is beyond the range of a float");
     case Scalar::date:
     case Scalar::datetime:
@@ -151,13 +151,13 @@ Value read_value(std::string_view text, ColumnType type, const ValueFormat& valu
 int64_t read_time(std::string_view text, const ValueFormat& value_format, std::optional<int> digits,
                   bool& was_date) {
   text = trim(text);
-  std::optional<Number> seconds = settle_number(text, value_format);
-  // A pattern such as %Y%m%d claims what would be a number.
+  std::optional<Number> seconds = resolve_number(text, value_format);
+  // A pattern such as %Y%m%d takes precedence over reading the text as a number.
   const bool patterned =
       !value_format.date_pattern.empty() && read_date_time(text, value_format.date_pattern);
   was_date = !seconds || patterned;
   if (was_date) {
-    or_refuse(settle_moment(text, value_format), text, "is not a time: an integer, or a date");
+    or_refuse(resolve_date_time(text, value_format), text, "is not a time: an integer, or a date");
     const Value instant = read_date(text, Scalar::datetime, value_format);
     seconds = read_number(std::to_string(instant.as<DateTime>().microseconds) + "e-6", '.');
   }

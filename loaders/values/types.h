@@ -8,7 +8,7 @@
 #include "loaders/options.h"
 #include "loaders/values/dates.h"
 
-// The types that a column or key can declare, and reading text as one of them.
+// Defines the types that a column or key can declare, and reads text as one of them.
 namespace zipgraph::loaders {
 
 enum class Scalar { undeclared, boolean, integer, real, date, datetime, string, bytes, json };
@@ -19,19 +19,21 @@ struct ColumnType {
   bool is_foreign = false;  // Another system's type that the data model lacks, kept as a string.
 };
 
-// By the names that neo4j-admin, Neptune, GraphML and XML Schema use, in any letter case.
+// Looks up a type by the names that neo4j-admin, Neptune, GraphML and XML Schema use, in any letter
+// case.
 std::optional<ColumnType> type_named(std::string_view name);
 std::string_view name_of(Scalar scalar);
-// The type whose text gives back any value of this kind.
+// Returns the type under which any value of this kind can be written and read back.
 Scalar scalar_for(ValueKind kind);
 
-// How a column writes its numbers and dates. What is unknown is settled cell by cell, and a cell
-// that could be read in two ways is refused.
+// How a column writes its numbers and dates. Whatever is not set is decided cell by cell, and a
+// cell that could be read in two ways is refused.
 struct ValueFormat {
   explicit ValueFormat(const LoadOptions& options);
 
   std::optional<char> decimal_mark;
-  bool prefers_point = true;  // Whether 1.234 needs no settling.
+  // If set, 1.234 is read as a decimal rather than refused as ambiguous.
+  bool prefers_point = true;
   std::optional<DateOrder> date_order;
   std::string date_pattern;
   int offset_minutes;
@@ -49,7 +51,7 @@ int64_t read_time(std::string_view text, const ValueFormat& value_format, std::o
 std::string ambiguous_number(std::string_view text);
 std::string ambiguous_date(std::string_view text);
 
-// The text that read_value() reads back as `value`.
+// Returns the text that read_value() reads back as `value`.
 std::string write_value(const Value& value, Scalar scalar);
 
 }  // namespace zipgraph::loaders

@@ -11,7 +11,7 @@ namespace {
 
 constexpr uint64_t kNodes = 2000;
 
-// The CPU, but for a filter kernel that passes none of its first 64 rows.
+// A device that acts like the CPU, except that its filter kernel passes none of the first 64 rows.
 class WrongDevice final : public gpu::Device {
  public:
   std::string_view name() const override { return "wrong"; }

@@ -63,7 +63,7 @@ TEST(Servers, NewIdsAreDistinctAndSkipThoseInUse) {
   TestCluster servers;
   servers[0].write({}, [](Transaction& transaction) {
     for (int id = 3; id < 200; ++id) transaction.put_node({std::to_string(id)});
-    transaction.add_edge({"200", "a", "1"});  // Such empty nodes are taken over.
+    transaction.add_edge({"200", "a", "1"});  // create_node() reuses the ids of such empty nodes.
   });
   Mutex mutex;  // Guards `ids` while the threads run.
   std::multiset<int> ids;
@@ -164,7 +164,7 @@ TEST(Servers, ShardsAreCopiedToJoinersAndRepairedAndCatchUp) {
   servers.stop(0);
   EXPECT_EQ(servers[2].report().servers.size(), 2U);
   EXPECT_EQ(node_count(servers[2]), count);
-  write_and_trim();  // Which waits for the repair.
+  write_and_trim();  // Trimming has to wait for the repair.
   servers.start(0);
   EXPECT_EQ(node_count(servers[0]), count);
   servers.settle();

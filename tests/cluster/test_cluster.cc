@@ -76,7 +76,7 @@ void replace_graph(TestCluster& servers, const Snapshot& snapshot) {
   servers.any().write(old, [&](Transaction& transaction) {
     for (const std::string& id : old.nodes) transaction.delete_node(id);
   });
-  // Most of it ends in segments, and the rest stays in the LogStores.
+  // Most of the graph ends up in segments, and the rest stays in the LogStores.
   for (const bool is_late : {false, true}) {
     servers.any().write({}, [&](Transaction& transaction) {
       uint64_t count = 0;
@@ -96,7 +96,7 @@ void replace_graph(TestCluster& servers, const Snapshot& snapshot) {
   }
 }
 
-// It ends before the statics that its threads use.
+// Stops the shared servers before the statics that their threads use are destroyed.
 class SharedCluster final : public ::testing::Environment {
  public:
   void TearDown() override { servers.reset(); }

@@ -9,9 +9,9 @@
 
 namespace zipgraph::test {
 
-// Starts an etcd on loopback the first time, which ends with the process.
+// Returns the URL of an etcd on loopback, which starts at the first call and ends with the process.
 const std::string& etcd_url();
-// A key prefix that nothing else uses.
+// Returns a key prefix that nothing else uses.
 std::string new_prefix();
 
 // Servers of a new cluster, in this process, that reach each other over loopback.
@@ -21,7 +21,7 @@ class TestCluster {
   ~TestCluster();
 
   cluster::Cluster& operator[](size_t server);
-  // Each of the running ones in turn. Thread-safe.
+  // Returns each of the running servers in turn. Thread-safe.
   cluster::Cluster& any();
   size_t size() const { return members_.size(); }
 
@@ -45,7 +45,8 @@ void wait_until(const std::function<bool()>& holds);
 
 // With ZIPGRAPH_TEST_CLUSTER=1, the suites of queries and of the API run on three servers.
 bool uses_cluster();
-// The snapshot's graph or, on three servers, the same graph there. That lasts until the next call.
+// Returns the snapshot's graph or, if uses_cluster(), a copy of it on three servers. The copy is
+// valid until the next call.
 std::shared_ptr<const query::Graph> graph_under_test(std::shared_ptr<const Snapshot> snapshot);
 
 }  // namespace zipgraph::test

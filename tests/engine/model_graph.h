@@ -26,14 +26,14 @@ struct Change {
   void apply(Transaction& transaction) const;
 };
 
-// The naive twin of a database.
+// A naive model of a database, to check the engine against.
 struct ModelGraph {
   std::map<std::string, Node> nodes;
   std::vector<Edge> edges;  // In order of insertion.
 
   void apply(const Change& change);
   std::vector<Edge> list(const std::string& node, const EdgeFilter& filter) const;
-  // Makes a new database of it with the bulk loader.
+  // Makes a new database of this graph with the bulk loader.
   void load(const std::string& directory, const EngineOptions& options) const;
 };
 
@@ -41,15 +41,15 @@ struct ModelGraph {
 std::string random_id(Random& random);
 Change random_change(Random& random);
 
-// Options under which a small graph already has many sections and an index.
+// Returns options under which a small graph already has many sections and an index.
 EngineOptions tiny_sections();
 
-// Whether the snapshot holds the model's nodes and edges.
+// Returns whether the snapshot holds the model's nodes and edges.
 ::testing::AssertionResult holds(const Snapshot& snapshot, const ModelGraph& model);
 // Checks lookups, id order, and edge lists and counts under random filters and paging.
 void expect_same_reads(const Snapshot& snapshot, const ModelGraph& model, Random& random);
 
-// The tests' device(), with no limits.
+// Returns a context on the tests' device(), with no limits.
 gpu::Context context();
 
 }  // namespace test

@@ -18,11 +18,12 @@ class SimulatedFileSystem final : public FileSystem {
   // append writes part of its bytes. A failed sync loses the dirty bytes for good, as Linux may,
   // while reads still see them.
   void fail_operations(uint64_t first, uint64_t count, int error_number);
-  // Whether any has failed since then.
+  // Returns whether any operation has failed since fail_operations().
   bool has_failed() const;
   void stop_failing() { fail_operations(0, 0, 0); }
 
-  // What a power cut now could leave: each unsynced page and name may have reached the disk or not.
+  // Returns what a power cut now could leave: each unsynced page and name may have reached the disk
+  // or not.
   std::unique_ptr<SimulatedFileSystem> after_power_cut(Random& random) const;
 
   std::unique_ptr<WritableFile> open(const std::string& path) override;

@@ -1,4 +1,5 @@
-// What crosses between the host and a device while a query runs, its resident sections aside.
+// Tests what is copied between the host and a device while a query runs, apart from resident
+// sections.
 
 #include "cli/commands/metered_device.h"
 #include "tests/http/local_server.h"
@@ -47,7 +48,8 @@ class DeviceTraffic : public LocalServer {
         edges);
   }
 
-  // Also checks that the device did all that it was given, and answered as the CPU does.
+  // Returns the bytes that a query copies. Also checks that the device did all that it was given,
+  // and answered as the CPU does.
   uint64_t bytes_copied(const std::string& route, const std::string& body) {
     api_.emplace(database_, gpu::cpu_device(), http::ServiceOptions());
     const std::string want = post(route, body);
@@ -66,7 +68,7 @@ class DeviceTraffic : public LocalServer {
   cli::MeteredDevice meter_{*strict_};
 };
 
-// Plans, automata and groups are copied, but for more rows not even a bit each.
+// Plans, automata and groups are copied, but extra rows must add less than a bit each.
 TEST_F(DeviceTraffic, RowsStayThereBetweenAFiltersStepsAndIntoAnAggregate) {
   const std::string where =
       R"("where":{"age":{"lt":80},"bio":{"regex":"[ab][cd]"},"$or":[{"score":{"gt":3}},)"

@@ -16,9 +16,9 @@ struct Reply {
   std::string body;
   std::vector<std::pair<std::string, std::string>> headers;
 
-  // `status body`, which is easy to compare and to read in a failure.
+  // Returns `status body`, which is easy to compare and to read in a failure.
   std::string text() const { return fmt::format("{} {}", status, body); }
-  // The page's cursor, or "".
+  // Returns the page's cursor, or "".
   std::string next() const {
     const Json page = parse_json(body);
     return page.find("next")->is_null() ? "" : *page.find("next")->get_if<std::string>();
@@ -61,7 +61,7 @@ class LocalServer : public ::testing::Test {
   query::Store& store() { return servers_ ? servers_->any() : api_->service().store; }
   std::string node_count() { return post("search", R"({"count_only": true})"); }
 
-  // Edges of type `a` from node 0 to nodes 1 to `count`.
+  // Adds edges of type `a` from node 0 to nodes 1 to `count`.
   void add_star(int count) {
     store().write({}, [&](Transaction& transaction) {
       for (int i = 1; i <= count; ++i) transaction.add_edge({"0", "a", std::to_string(i)});

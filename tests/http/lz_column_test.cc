@@ -37,7 +37,7 @@ TEST_F(LzColumn, IsChosenForLongRepeatsAndAnswersAsTheLogStoreDoes) {
   EXPECT_FALSE(report.structures.contains("edge_token_layer"));
 }
 
-// On nodes its rival is the index layer, which shrinks repeats too.
+// For nodes, the LZ form competes with the index layer, which shrinks repeats too.
 TEST_F(LzColumn, IsChosenForNodesOnlyWhenItIsClearlySmaller) {
   Random random(seed(), 100);
   database_.write([&](Transaction& transaction) {

@@ -113,7 +113,7 @@ TEST_F(Queries, ComputedPagesKeepTheirSnapshotAndCanBeRetried) {
               R"({"pairs":[["0","3"],["0","4"]],"next":null})");
   }
   restart({});
-  if (servers_) return;  // Their shards keep the position a little longer.
+  if (servers_) return;  // A cluster's shards keep the position a little longer.
   EXPECT_THAT(page("paths", kPairs, 2, cursor).text(), is_error(409, "again"));
 }
 

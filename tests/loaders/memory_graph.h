@@ -11,7 +11,7 @@
 
 namespace zipgraph::test {
 
-// The naive twin of the engine, for loaders to fill and exporters to read.
+// A naive stand-in for the engine, for loaders to fill and exporters to read.
 class MemoryGraph final : public GraphSink, public loaders::GraphSource {
  public:
   std::vector<size_t> add_nodes(const NodeBatch& batch, OnDuplicate policy) override;
@@ -19,7 +19,7 @@ class MemoryGraph final : public GraphSink, public loaders::GraphSource {
   void for_each_node(const std::function<void(const Node&)>& visit) const override;
   void for_each_edge(const std::function<void(const Edge&)>& visit) const override;
 
-  // Each node as `id:Label{properties}`, then each edge as
+  // Returns each node as `id:Label{properties}`, then each edge as
   // `source-type@time->target{properties}`, both sorted and without their empty parts.
   std::string text() const;
 
@@ -36,7 +36,7 @@ struct File {
   loaders::Role role = loaders::Role::automatic;
 };
 
-// A load from memory.
+// Runs a load from files in memory into a MemoryGraph.
 struct Load {
   // Sets a named option.
   Load& with(std::string_view name, std::string_view value = "true");

@@ -40,11 +40,11 @@ class Client {
   // Reads until the text ends with `end`, or the server closes.
   std::string read_through(std::string_view end = "never") {
     std::string text;
-    std::array<char, 65536> piece{};
+    std::array<char, 65536> chunk{};
     while (!text.ends_with(end)) {
-      const ssize_t size = recv(socket_.get(), piece.data(), piece.size(), 0);
+      const ssize_t size = recv(socket_.get(), chunk.data(), chunk.size(), 0);
       if (size <= 0) break;
-      text.append(piece.data(), size);
+      text.append(chunk.data(), size);
     }
     return text;
   }

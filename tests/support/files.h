@@ -22,7 +22,8 @@ class TempDirectory {
 void write_file(const std::string& path, std::string_view bytes);
 std::string read_file(const std::string& path);
 
-// The folder of public data sets that ZIPGRAPH_DATA names, or "". Without it, GTEST_SKIP().
+// Returns the folder of public data sets that ZIPGRAPH_DATA names, or "", in which case a test
+// should skip itself.
 std::string data_directory();
 
 }  // namespace zipgraph::test

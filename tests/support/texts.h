@@ -7,7 +7,7 @@
 
 namespace zipgraph::test {
 
-// Values made of recurring words, so that a grammar finds rules of every length.
+// Returns values made of recurring words, so that a grammar finds rules of every length.
 inline std::vector<std::string> wordy_texts(Random& random, std::string_view alphabet,
                                             uint64_t most_values) {
   std::vector<std::string> words(1 + random.below(30));

@@ -34,7 +34,7 @@ TEST(Histogram, IsWithinAPercentOfSorting) {
   }
 }
 
-// One client's store, whose time passes only as it says.
+// A store for one client, with a simulated clock.
 class Simulation : public ::testing::Test, public Clock {
  protected:
   Nanoseconds now() override { return now_; }

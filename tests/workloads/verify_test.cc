@@ -104,7 +104,7 @@ TEST(Remote, FollowsCursorsAndReportsAFailureInABatch) {
 }
 
 // Answers every match as if it had no rows.
-struct Forgetful final : Connection {
+struct EmptyMatches final : Connection {
   Reply send(std::string_view method, std::string_view target, std::string_view body) override {
     return target == "/v1/match" ? Reply{200, R"({"rows":[]})"} : real->send(method, target, body);
   }
@@ -118,15 +118,15 @@ TEST(Gmark, VerifiesQueriesByWalking) {
                    R"({"from":"b","path":"^t3{1,2}","to":"c"}],"return":["a","c"]})"
                    "\n\n"
                    R"({"union":[{"patterns":[{"from":"a","path":"t4","to":"b"}],"return":[]}]})");
-  Forgetful forgetful;
-  forgetful.real = api_connector(loaded.api)();
-  EXPECT_EQ(verify_queries(bodies, *forgetful.real, 10), 10);
-  EXPECT_THAT([&] { verify_queries(bodies, forgetful, 10); },
+  EmptyMatches empty_matches;
+  empty_matches.real = api_connector(loaded.api)();
+  EXPECT_EQ(verify_queries(bodies, *empty_matches.real, 10), 10);
+  EXPECT_THAT([&] { verify_queries(bodies, empty_matches, 10); },
               ThrowsMessage<Error>(HasSubstr("a wrong answer to q")));
 
   Random random{1};
   const Workload counts = make_query_mix({bodies, true, {"q1"}});
-  EXPECT_EQ(forgetful.real->send("POST", "/v1/match", counts.draw(random, 0).body).body,
+  EXPECT_EQ(empty_matches.real->send("POST", "/v1/match", counts.draw(random, 0).body).body,
             R"({"count":1})");
   EXPECT_THROW(make_query_mix({bodies, false, {"q2"}}), Error);
   EXPECT_THAT([] { read_queries("{}\n<queries>"); },

@@ -1,5 +1,6 @@
-// What each layout of WordNet costs and gives, and how soon the controller follows a change of
-// load. Prints one JSON object a line, which layers_benchmark.py draws. One thread asks.
+// Measures the size and speed of each layout of WordNet, and how soon the controller follows a
+// change of load. Prints one JSON object a line, which layers_benchmark.py draws. One thread makes
+// the queries.
 //
 //   layers_benchmark layouts NAME=DB...  |  adapt DB  |  edges DB TYPE
 
@@ -18,7 +19,8 @@ using Clock = std::chrono::steady_clock;
 Budget unlimited;
 const gpu::Context kCpu{gpu::cpu_device(), unlimited};
 
-// With the controller all but stopped, so that only pins change the layers.
+// Returns options under which the controller almost never acts, so that only pins change the
+// layers.
 EngineOptions pins_only() {
   return {.layer_memory_bytes = uint64_t{1} << 30, .layer_period = std::chrono::hours(1)};
 }
@@ -35,7 +37,7 @@ class Client {
     return *read_node(kCpu, *database_.snapshot(), any_id(), keys);
   }
 
-  // The first ten nodes whose gloss holds twelve bytes taken from some gloss.
+  // Finds the first ten nodes whose gloss holds twelve bytes taken from some gloss.
   void search() {
     while (patterns_.size() < 2000) {
       const std::string gloss = read().properties.at("gloss").as<std::string>();
@@ -97,8 +99,8 @@ void measure_layouts(const std::string& name, const std::string& path) {
   database.set_layer_rule(other, LayerRule::automatic);
 }
 
-// The budget holds the token layer of either column, but not both. Reads turn from one to the
-// other.
+// The budget holds the token layer of either column, but not both. The reads switch from one column
+// to the other.
 void measure_adaptation(const std::string& path) {
   const KeyChoice before = {{"words"}};
   const KeyChoice after = {{"gloss"}};

@@ -1,5 +1,5 @@
-// cpp-httplib's own listener with an empty handler: the yardstick of http_benchmark.py. It prints
-// its port.
+// Runs cpp-httplib's own listener with an empty handler, as the baseline of http_benchmark.py, and
+// prints its port.
 
 #include <httplib.h>
 

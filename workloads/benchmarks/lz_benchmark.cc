@@ -1,5 +1,5 @@
-// The LZ form beside the grammar's two layers, on generated columns of long values: their sizes,
-// the builder's choice, and how fast one thread decodes them.
+// Compares the LZ form with the grammar's two layers, on generated columns of long values: their
+// sizes, the builder's choice, and how fast one thread decodes them.
 //
 //   lz_benchmark
 
@@ -29,7 +29,7 @@ class Generator {
     }
   }
 
-  // Fixed keys, with ids, numbers and a little free text.
+  // Returns a JSON document with fixed keys, ids, numbers and a little free text.
   std::string document() {
     std::string text = fmt::format(
         R"({{"order_id":"{:016x}","created_at":"2024-{:02}-{:02}T{:02}:{:02}:00Z","customer":)"
@@ -45,7 +45,7 @@ class Generator {
     return text;
   }
 
-  // Twenty requests of a web server.
+  // Returns twenty lines of a web server's log.
   std::string access_log() {
     std::string text;
     for (int line = 0; line < 20; ++line) {
@@ -60,7 +60,7 @@ class Generator {
     return text;
   }
 
-  // A message, and 24 frames of one of 16 call stacks.
+  // Returns a message, and 24 frames of one of 16 call stacks.
   std::string error_log() {
     std::string text =
         fmt::format("ERROR request {:016x} failed: {} {}\n", random_(), word(), word());
@@ -68,7 +68,8 @@ class Generator {
     return text;
   }
 
-  // The state of a job, logged about 32 times as it advances: its own long text, and a counter.
+  // Returns the state of a job, logged about 32 times as it advances: its own long text, and a
+  // counter.
   std::string job_state() {
     if (below(32) == 0 || job_.empty()) {
       job_ = fmt::format(R"({{"job":"{:016x}","inputs":[")", random_());

@@ -32,7 +32,7 @@ std::vector<std::string> gloss_words(const std::string& directory) {
     std::ifstream file(directory + "/data." + part);
     if (!file) fail(ErrorCode::not_found, "no WordNet in {}: install wordnet-base", directory);
     for (std::string line; std::getline(file, line);) {
-      if (line.starts_with(' ')) continue;  // The licence.
+      if (line.starts_with(' ')) continue;  // These lines are the licence.
       std::string word;
       for (const char byte : line.substr(line.find('|') + 1) + ' ') {
         if (std::isalpha(static_cast<unsigned char>(byte)) != 0) {

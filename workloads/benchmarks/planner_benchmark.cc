@@ -1,4 +1,5 @@
-// The filter planner's choice beside each forced access, over a sweep of selectivities, on WordNet.
+// Compares the filter planner's choice with each forced access, over a sweep of selectivities, on
+// WordNet.
 //
 //   planner_benchmark DB
 
@@ -26,7 +27,7 @@ struct Sweep {
       candidates.push_back(node);
     size_t found = 0;
     std::array<double, 4> seconds = {1e9, 1e9, 1e9, 1e9};
-    // The best of several interleaved rounds, since noise only ever adds.
+    // Take the best of several interleaved rounds, since noise only ever adds time.
     for (int round = 0; round < 3; ++round) {
       for (size_t i = 0; i < kAccesses.size(); ++i) {
         const auto query = [&] {
@@ -35,7 +36,8 @@ struct Sweep {
                                : filter_nodes(context, snapshot, selector, candidates))
                       .size();
         };
-        // Short queries run often enough to forget the cache that the last access left.
+        // Short queries are repeated, so that the cache that the previous access left does not
+        // matter.
         const int runs = std::clamp(static_cast<int>(0.005 / median_seconds(1, query)), 1, 50);
         seconds[i] = std::min(seconds[i], median_seconds(runs, query));
       }

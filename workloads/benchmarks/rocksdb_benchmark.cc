@@ -1,4 +1,4 @@
-// RocksDB's side of compare.py. `run` prints what `zipgraph bench tao --format json` does.
+// Runs RocksDB's side of compare.py. `run` prints what `zipgraph bench tao --format json` does.
 //
 //   rocksdb_benchmark load DIRECTORY NODES
 //   rocksdb_benchmark run DIRECTORY BLOCK_CACHE_BYTES CLIENTS WARMUP_SECONDS SECONDS VERIFIED

@@ -1,4 +1,4 @@
-// The hybrid radix sort beside thrust::sort and tbb::parallel_sort, on the CPU's threads.
+// Compares the hybrid radix sort with thrust::sort and tbb::parallel_sort, on the CPU's threads.
 
 #include <benchmark/benchmark.h>
 #include <tbb/parallel_sort.h>
@@ -15,7 +15,8 @@ namespace {
 
 constexpr uint64_t kKeys = 10'000'000;
 
-// 20 bits of a skewed node, then 28 of time and the neighbour, as an EdgeFile's keys are packed.
+// Returns keys packed like an EdgeFile's: 20 bits of a skewed node, and then random bits for the
+// time and the neighbour.
 template <unsigned kWords>
 std::vector<Key<kWords>> edge_keys() {
   std::mt19937_64 random(1);

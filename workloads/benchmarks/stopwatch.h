@@ -7,6 +7,7 @@
 
 namespace zipgraph {
 
+// Runs `action` `runs` times, and returns the median time.
 inline double median_seconds(int runs, const std::function<void()>& action) {
   std::vector<double> seconds;
   for (int run = 0; run < runs; ++run) {

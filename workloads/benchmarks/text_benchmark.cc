@@ -1,4 +1,5 @@
-// The text layers beside sdsl and RE2, on one string property of a database's nodes, in one thread.
+// Compares the text layers with sdsl and RE2, on one string property of a database's nodes, in one
+// thread.
 //
 //   text_benchmark DB KEY [Google Benchmark's options]
 
@@ -144,7 +145,7 @@ void add_cold_reads(Corpus& corpus) {
   }
 }
 
-// Ours start from the pattern's text each time, as a query does.
+// zipgraph's cases compile the pattern on every run, as a query does.
 void add_regex(const Corpus& corpus, const std::string& pattern) {
   add("regex/" + pattern + "/re2", [&corpus, pattern](State& state) {
     while (state.KeepRunning()) {
@@ -170,7 +171,7 @@ void add_regex(const Corpus& corpus, const std::string& pattern) {
   add_scan("/index/all_threads", corpus.index, 0);
 }
 
-// With `target` 0, the scalar kernel.
+// A `target` of 0 selects the scalar kernel.
 void add_scan(const Corpus& corpus, int64_t target) {
   add(std::string("scan/") + (target == 0 ? "scalar" : hwy::TargetName(target)),
       [&corpus, target](State& state) {

@@ -1,4 +1,5 @@
-// What writes cost, and what they do to reads and to size, on a generated graph of a million nodes.
+// Measures what writes cost, and what they do to reads and to size, on a generated graph of a
+// million nodes.
 //
 //   write_benchmark NEW_DIRECTORY
 
@@ -61,7 +62,7 @@ uint64_t load(const std::string& path, bool is_rewritten) {
   return load.finish().stored_bytes;
 }
 
-// Random nodes and their newest ten edges.
+// Reads random nodes, or with `with_edges` their newest ten edges.
 double reads_per_second(const Snapshot& snapshot, bool with_edges) {
   constexpr int kReads = 100'000;
   std::mt19937_64 random(1);

@@ -26,7 +26,8 @@ struct Pattern {
   std::string to;
 };
 
-// Patterns and `return`, each pattern starting at a variable of an earlier one: gMark's form.
+// A query in gMark's form: patterns that each start at a variable of an earlier one, and the
+// variables to return.
 struct Conjunction {
   std::vector<Pattern> patterns;
   std::vector<std::string> columns;
@@ -75,7 +76,7 @@ class Walker {
         kept.insert({later.from, later.to});
       }
       bindings = extend(bindings, query.patterns[at], kept);
-      if (is_tired() || bindings.size() > kMostBindings) return std::nullopt;
+      if (is_over_step_limit() || bindings.size() > kMostBindings) return std::nullopt;
     }
     Rows rows;
     for (const Binding& binding : bindings) {
@@ -87,7 +88,7 @@ class Walker {
   }
 
  private:
-  bool is_tired() const { return steps_ > kMostSteps; }
+  bool is_over_step_limit() const { return steps_ > kMostSteps; }
 
   std::set<Binding> extend(const std::set<Binding>& bindings, const Pattern& pattern,
                            const Ids& kept) {
@@ -128,7 +129,7 @@ class Walker {
   }
 
   void follow(const query::Step& step, const std::string& node, Ids& found) {
-    if (is_tired()) return;
+    if (is_over_step_limit()) return;
     for (const auto& [type, neighbors] : neighbors_of(node, step.backward)) {
       if (std::ranges::binary_search(step.types, type) == step.negated) continue;
       found.insert(neighbors.begin(), neighbors.end());
@@ -136,7 +137,7 @@ class Walker {
     }
   }
 
-  // By type.
+  // Returns the node's neighbours by edge type.
   const std::map<std::string, Ids>& neighbors_of(const std::string& node, bool backward) {
     if (lists_.size() > kMostSteps) lists_.clear();
     const auto [entry, is_new] = lists_.try_emplace({node, backward});
@@ -177,7 +178,7 @@ Rows ask(Connection& connection, Json body, const std::string& variable, const s
   return rows;
 }
 
-// Nodes at which the path can take its first step, since from most others it leads nowhere.
+// Returns nodes at which the path can take its first step, since from most others it leads nowhere.
 Ids starts_of(Connection& connection, const Path& path, uint64_t count) {
   const Path* first = &path;
   while (!first->parts.empty()) first = first->parts.data();

@@ -14,7 +14,8 @@ class Histogram {
   uint64_t count() const { return count_; }
   uint64_t max() const { return max_; }
   double mean() const { return count_ == 0 ? 0 : sum_ / static_cast<double>(count_); }
-  // The least value that this share of the values do not exceed, rounded up to its bucket's end.
+  // Returns the least value that this share of the values do not exceed, rounded up to its bucket's
+  // end.
   uint64_t quantile(double share) const;
 
  private:

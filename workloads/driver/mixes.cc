@@ -9,9 +9,9 @@
 namespace zipgraph::workloads {
 namespace {
 
-enum class Aim {
+enum class EdgeChoice {
   list,    // The edges of one type, up to the entry's limit.
-  window,  // Those in a fifth of the time.
+  window,  // Those in a fifth of the time span.
   older,   // Those before some time.
   given,   // Those to some given neighbours.
   any,     // The edges of all types.
@@ -22,36 +22,37 @@ struct Entry {
   double percent;
   Verb verb;
   double skew = 0;  // The shape of the Zipf distribution of its node. 0 is uniform.
-  Aim aim = Aim::list;
-  double hit_chance = 0;  // That a neighbour which it names is one, if the node has any.
+  EdgeChoice edge_choice = EdgeChoice::list;
+  // The chance that a neighbour which the operation names is a real one, if the node has any.
+  double hit_chance = 0;
   uint64_t limit = kNone;
 };
 
 // Table 4.2 of Khandelwal's thesis. It gives the last two as "under 0.01".
 constexpr Entry kTao[] = {
-    {"assoc_range", 40.8, Verb::list_edges, 0, Aim::list, 0, 1000},
+    {"assoc_range", 40.8, Verb::list_edges, 0, EdgeChoice::list, 0, 1000},
     {"obj_get", 28.8, Verb::get_node},
-    {"assoc_get", 15.7, Verb::list_edges, 0, Aim::given, 0.5, 1000},
+    {"assoc_get", 15.7, Verb::list_edges, 0, EdgeChoice::given, 0.5, 1000},
     {"assoc_count", 11.7, Verb::count_edges},
-    {"assoc_time_range", 2.8, Verb::list_edges, 0, Aim::window, 0, 1000},
-    {"assoc_add", 0.1, Verb::put_edge, 0, Aim::given, 0.05},
+    {"assoc_time_range", 2.8, Verb::list_edges, 0, EdgeChoice::window, 0, 1000},
+    {"assoc_add", 0.1, Verb::put_edge, 0, EdgeChoice::given, 0.05},
     {"obj_update", 0.04, Verb::put_node},
     {"obj_add", 0.03, Verb::add_node},
-    {"assoc_del", 0.02, Verb::delete_edge, 0, Aim::given, 0.9},
+    {"assoc_del", 0.02, Verb::delete_edge, 0, EdgeChoice::given, 0.9},
     {"obj_del", 0.005, Verb::clear_node},
-    {"assoc_update", 0.005, Verb::put_edge, 0, Aim::given, 0.9},
+    {"assoc_update", 0.005, Verb::put_edge, 0, EdgeChoice::given, 0.9},
 };
 
 // LinkBench's FBWorkload.properties.
 constexpr Entry kLinkbench[] = {
-    {"getlinklist", 50.5598, Verb::list_edges, 0.8, Aim::list, 0, 10'000},
-    {"getlinklist_history", 0.1521, Verb::list_edges, 0.8, Aim::older, 0, 10'000},
+    {"getlinklist", 50.5598, Verb::list_edges, 0.8, EdgeChoice::list, 0, 10'000},
+    {"getlinklist_history", 0.1521, Verb::list_edges, 0.8, EdgeChoice::older, 0, 10'000},
     {"getnode", 12.9327, Verb::get_node, 0.625},
     {"countlink", 4.8864, Verb::count_edges, 0.8},
-    {"getlink", 0.5261, Verb::list_edges, 0.8, Aim::given, 0.5, 10'000},
-    {"addlink", 8.9887, Verb::put_edge, 0.741, Aim::given, 0.05},
-    {"updatelink", 8.0122, Verb::put_edge, 0.741, Aim::given, 0.9},
-    {"deletelink", 2.9908, Verb::delete_edge, 0.741, Aim::given, 0.9},
+    {"getlink", 0.5261, Verb::list_edges, 0.8, EdgeChoice::given, 0.5, 10'000},
+    {"addlink", 8.9887, Verb::put_edge, 0.741, EdgeChoice::given, 0.05},
+    {"updatelink", 8.0122, Verb::put_edge, 0.741, EdgeChoice::given, 0.9},
+    {"deletelink", 2.9908, Verb::delete_edge, 0.741, EdgeChoice::given, 0.9},
     {"updatenode", 7.3664, Verb::put_node, 0.606},
     {"addnode", 2.5733, Verb::add_node},
     {"deletenode", 1.0116, Verb::clear_node},
@@ -59,7 +60,7 @@ constexpr Entry kLinkbench[] = {
 
 // Table 4.3 of the thesis.
 constexpr Entry kGraphSearch[] = {
-    {"GS1", 20, Verb::neighbors, 0, Aim::any},
+    {"GS1", 20, Verb::neighbors, 0, EdgeChoice::any},
     {"GS2", 20, Verb::neighbors_where},
     {"GS3", 20, Verb::search},
     {"GS4", 20, Verb::neighbors},
@@ -131,7 +132,7 @@ class Mix {
     }
   }
 
-  // Only its key is set.
+  // Returns an edge with only its source, type and target set.
   Edge draw_edge(uint64_t id, double hit_chance, Random& random) const {
     const uint64_t degree = random.chance(hit_chance) ? graph_.degree(id) : 0;
     if (degree == 0) {
@@ -148,8 +149,8 @@ class Mix {
 
   EdgeFilter draw_filter(const Entry& entry, uint64_t id, Random& random) const {
     EdgeFilter filter;
-    if (entry.aim == Aim::any) return filter;
-    if (entry.aim == Aim::given) {
+    if (entry.edge_choice == EdgeChoice::any) return filter;
+    if (entry.edge_choice == EdgeChoice::given) {
       do {
         Edge edge = draw_edge(id, entry.hit_chance, random);
         if (filter.types.empty()) filter.types.push_back(std::move(edge.type));
@@ -158,14 +159,16 @@ class Mix {
       return filter;
     }
     filter.types.push_back(asks_about_friends_ ? draw_edge(id, 1, random).type : draw_type(random));
-    if (entry.aim == Aim::list) return filter;
+    if (entry.edge_choice == EdgeChoice::list) return filter;
     const auto [first, end] = graph_.times();
     filter.max_time = first + static_cast<int64_t>(random.below(end - first));
-    if (entry.aim == Aim::window) filter.min_time = filter.max_time - (end - first) / 5;
+    if (entry.edge_choice == EdgeChoice::window)
+      filter.min_time = filter.max_time - (end - first) / 5;
     return filter;
   }
 
-  // Properties such as a city and a profession, with the values that the node `id` has.
+  // Adds properties to search for, such as a city and a profession, with the values that the node
+  // `id` has.
   void add_wanted(Operation& operation, uint64_t id, size_t count, Random& random) const {
     while (operation.node.properties.size() < count) {
       const uint64_t key = random.below(SocialGraph::kCategoryKeys);
@@ -175,7 +178,7 @@ class Mix {
 
   const SocialGraph& graph_;
   std::vector<Entry> entries_;
-  bool asks_about_friends_;  // So it needs a node that has some.
+  bool asks_about_friends_;  // If set, only nodes that have edges are drawn.
   Shuffle by_rank_;
   std::vector<Zipf> ranks_;
   double total_percent_ = 0;

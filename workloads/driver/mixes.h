@@ -12,8 +12,8 @@ struct MixChoice {
   std::vector<std::string> only;  // Names of operations; empty for all.
 };
 
-// `graph` outlives the result. Throws invalid_request if the choice does not fit the graph, names
-// an unknown operation, or leaves none.
+// `graph` must outlive the result. Throws invalid_request if the choice does not fit the graph,
+// names an unknown operation, or leaves none.
 Workload make_mix(const SocialGraph& graph, const MixChoice& choice);
 
 // Throws invalid_request unless the store holds a generated graph.

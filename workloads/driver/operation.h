@@ -42,7 +42,7 @@ struct Operation {
 };
 
 struct Answer {
-  std::optional<Node> node;  // Empty also for one that was cleared.
+  std::optional<Node> node;  // Also empty for a node that was cleared.
   std::vector<Edge> edges;
   std::vector<std::string> ids;  // In any order.
   uint64_t count = 0;
@@ -50,24 +50,26 @@ struct Answer {
   bool operator==(const Answer&) const = default;
 };
 
-// One client's way to a store.
+// One client's connection to a store.
 class Session {
  public:
   virtual ~Session() = default;
 
-  // Runs them in order, as one batch if the store has batches. Throws if any fails.
+  // Runs the operations in order, as one batch if the store has batches. Throws if any fails.
   virtual std::vector<Answer> answer(std::span<const Operation> operations) = 0;
-  // The same, but a client over a network need not decode the replies.
+  // Works like answer() but discards the answers, so a client over a network need not decode them.
   virtual void run(std::span<const Operation> operations) { answer(operations); }
 
   Answer answer_one(const Operation& operation) { return std::move(answer({&operation, 1})[0]); }
 };
 
+// Opens a new Session for each client.
 using Store = std::function<std::unique_ptr<Session>()>;
 
+// A mix of named operations.
 struct Workload {
   std::vector<std::string> names;
-  // Thread-safe. `turn` counts the operations of all clients.
+  // Draws the next operation. Thread-safe. `turn` counts the operations of all clients.
   std::function<Operation(Random& random, uint64_t turn)> draw;
   bool writes = false;
 };

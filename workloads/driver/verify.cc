@@ -50,7 +50,7 @@ std::string text_of(const Answer& answer) {
   return text;
 }
 
-// Shows the two from just before where they part.
+// Throws an error that shows both answers from just before their first difference.
 [[noreturn]] void refuse(std::string_view operation, std::string_view got,
                          std::string_view expected) {
   const size_t common = std::ranges::mismatch(got, expected).in1 - got.begin();

@@ -9,7 +9,7 @@ namespace {
 
 constexpr uint64_t kWords = 50'000;
 constexpr size_t kMotifBufferBytes = 512;
-constexpr size_t kPieceBytes = 128;
+constexpr size_t kPayloadChunkBytes = 128;
 
 std::string make_word(Random& random, uint64_t rank) {
   static constexpr std::string_view kLetters[] = {"aaeeeiioouy", "bccddfghhkllmmnnnpprrrssstttvw"};
@@ -53,11 +53,11 @@ std::string Motifs::payload(Random& random) const {
       std::min<size_t>(std::lround(random.log_normal(shape_.median_bytes)), shape_.max_bytes);
   std::string bytes;
   while (bytes.size() < size) {
-    const size_t piece = std::min(size - bytes.size(), kPieceBytes);
+    const size_t chunk = std::min(size - bytes.size(), kPayloadChunkBytes);
     if (random.chance(shape_.uniqueness)) {
-      append_fresh(bytes, piece, random);
+      append_fresh(bytes, chunk, random);
     } else {
-      bytes.append(buffer_, random.below(buffer_.size() - piece + 1), piece);
+      bytes.append(buffer_, random.below(buffer_.size() - chunk + 1), chunk);
     }
   }
   return bytes;

@@ -5,7 +5,7 @@
 
 #include "workloads/graph/random.h"
 
-// What generated nodes and edges hold.
+// Generates the contents of nodes and edges.
 namespace zipgraph::workloads {
 
 // Text of made-up words, whose frequencies follow Zipf's law. Common words are short.
@@ -13,9 +13,9 @@ class Vocabulary {
  public:
   explicit Vocabulary(uint64_t seed);
 
-  // Whole words, until there are at least so many bytes.
+  // Returns whole words that make at least `least_bytes`.
   std::string phrase(Random& random, size_t least_bytes) const;
-  // The last word is cut.
+  // Returns exactly `bytes` of text, cutting the last word.
   std::string text(Random& random, size_t bytes) const;
 
  private:
@@ -23,7 +23,8 @@ class Vocabulary {
   Zipf rank_;
 };
 
-// LinkBench's payloads: pieces that are either fresh bytes or a slice of one short buffer.
+// Generates LinkBench's payloads, from chunks that are either fresh random bytes or a slice of one
+// short buffer.
 class Motifs {
  public:
   struct Shape {
@@ -31,7 +32,7 @@ class Motifs {
     size_t max_bytes;
     uint8_t first_byte;
     uint8_t last_byte;
-    double uniqueness;  // The chance that a piece is fresh.
+    double uniqueness;  // The chance that a chunk is fresh.
   };
   static constexpr Shape kNode = {128, (1 << 20) - 1, 50, 220, 0.63};
   static constexpr Shape kLink = {8, 254, 32, 100, 0.225};

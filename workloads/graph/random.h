@@ -3,11 +3,11 @@
 #include <cstdint>
 #include <initializer_list>
 
-// Seeded draws. The standard library's distributions differ between implementations, and its
-// engines are too slow to seed once for each node.
+// Seeded random numbers. The standard library's distributions differ between implementations, and
+// its engines are too slow to seed once for each node.
 namespace zipgraph::workloads {
 
-// SplitMix64. Each list of keys gives a stream of its own.
+// A SplitMix64 generator. Each list of keys gives a stream of its own.
 class Random {
  public:
   Random(std::initializer_list<uint64_t> keys) {
@@ -21,17 +21,18 @@ class Random {
     return bits ^ (bits >> 31);
   }
   uint64_t below(uint64_t bound) { return (static_cast<__uint128_t>(next()) * bound) >> 64; }
-  // In [0, 1).
+  // Returns a number in [0, 1).
   double unit() { return static_cast<double>(next() >> 11) * 0x1p-53; }
   bool chance(double probability) { return unit() < probability; }
-  // With a sigma of 1.
+  // Draws from a log-normal distribution with a sigma of 1.
   double log_normal(double median);
 
  private:
   uint64_t state_ = 0;
 };
 
-// Ranks below `size`. The chance of rank r is the integral of x^-shape from r + 1 to r + 2, scaled.
+// Draws ranks below `size`. The chance of rank r is the integral of x^-shape from r + 1 to r + 2,
+// scaled.
 class Zipf {
  public:
   Zipf(uint64_t size, double shape);

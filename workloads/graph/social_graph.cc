@@ -82,7 +82,7 @@ SocialGraph::SocialGraph(const GraphSpec& spec) : spec_(spec) {
   }
   types_ = {"t0", "t1", "t2", "t3", "t4"};
   for (uint64_t key = 0; key < kTaoKeys; ++key) keys_.push_back(fmt::format("p{:02}", key));
-  // From 64 values to 46,000.
+  // The keys have from 64 to 46,000 distinct values.
   for (uint64_t key = 0; key < kCategoryKeys; ++key) {
     categories_.emplace_back((key % 2 == 0 ? 64 : 90) << (key / 2), 1);
   }
@@ -134,7 +134,7 @@ uint64_t SocialGraph::target(uint64_t id, uint64_t index, uint64_t degree) const
   const uint64_t spare = spec_.nodes - degree;
   const auto skipped =
       static_cast<uint64_t>(share * share * share * static_cast<double>(spare + 1));
-  return by_fame_(index + std::min(skipped, spare)) + 1;
+  return by_popularity_(index + std::min(skipped, spare)) + 1;
 }
 
 const std::string& SocialGraph::type(uint64_t id, uint64_t index) const {

@@ -10,21 +10,21 @@
 
 namespace zipgraph::workloads {
 
-// All that decides a generated graph. The graph keeps it in its node "0", from which a driver
-// learns what to ask, and that the graph is one that it may write to.
+// The parameters that determine a generated graph. The graph stores them in its node "0", from
+// which a driver learns what to ask, and that it may write to this graph.
 struct GraphSpec {
   static constexpr std::string_view kNodeId = "0";
   static constexpr uint64_t kMaxNodes = 4'000'000'000;
 
-  bool is_linkbench = false;  // Or else TAO's.
+  bool is_linkbench = false;  // If false, the graph is TAO's.
   uint64_t nodes = 100'000;
   uint64_t seed = 1;
   bool has_consecutive_targets = false;
-  bool is_written = false;  // A driver has changed it since.
+  bool is_written = false;  // A driver has changed the graph since it was generated.
 
   std::string_view name() const { return is_linkbench ? "linkbench" : "tao"; }
   Node to_node() const;
-  // Empty for any node but one from to_node().
+  // Returns nothing unless `node` came from to_node().
   static std::optional<GraphSpec> from_node(const Node& node);
 };
 
@@ -41,11 +41,11 @@ class SocialGraph final : public loaders::GraphSource {
   const GraphSpec& spec() const { return spec_; }
   const std::vector<std::string>& types() const { return types_; }
   const std::vector<std::string>& keys() const { return keys_; }
-  // Edges' times are uniform from the first, up to the second.
+  // Returns the half-open range in which edges' times are uniform.
   std::pair<int64_t, int64_t> times() const;
 
   Node node(uint64_t id) const;
-  // One property of a TAO node.
+  // Returns one property of a TAO node.
   std::string property(uint64_t id, uint64_t key) const;
 
   uint64_t degree(uint64_t id) const;
@@ -54,7 +54,7 @@ class SocialGraph final : public loaders::GraphSource {
   const std::string& type(uint64_t id, uint64_t index) const;
   std::vector<Edge> edges(uint64_t id) const;
 
-  // New contents from the same distributions, for writes.
+  // These draw new contents from the same distributions, for writes.
   Node draw_node(Random& random) const { return node_from(random.next()); }
   Properties draw_edge_properties(Random& random) const;
 
@@ -63,8 +63,17 @@ class SocialGraph final : public loaders::GraphSource {
   void write_to(GraphSink& sink) const;
 
  private:
-  // Keeps each kind of draw apart.
-  enum Stream : uint64_t { kWords, kNodes, kLinks, kDegrees, kFame, kTypes, kTargets, kCategories };
+  // Each kind of draw has its own random stream.
+  enum Stream : uint64_t {
+    kWords,
+    kNodes,
+    kLinks,
+    kDegrees,
+    kPopularity,
+    kTypes,
+    kTargets,
+    kCategories
+  };
 
   uint64_t seed_of(Stream stream) const { return Random{spec_.seed, stream}.next(); }
   Node node_from(uint64_t source) const;
@@ -78,7 +87,7 @@ class SocialGraph final : public loaders::GraphSource {
   Motifs node_payloads_{Motifs::kNode, seed_of(kNodes)};
   Motifs link_payloads_{Motifs::kLink, seed_of(kLinks)};
   Shuffle degree_rank_{spec_.nodes, seed_of(kDegrees)};
-  Shuffle by_fame_{spec_.nodes, seed_of(kFame)};
+  Shuffle by_popularity_{spec_.nodes, seed_of(kPopularity)};
 };
 
 }  // namespace zipgraph::workloads

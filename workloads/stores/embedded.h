@@ -5,7 +5,8 @@
 
 namespace zipgraph::workloads {
 
-// The C++ library, called as a program that embeds it would. It takes every verb but `match`.
+// Returns a store that calls the C++ library, as a program that embeds it would. It takes every
+// verb but `match`.
 Store embedded_store(Database& database, gpu::Device& device);
 
 }  // namespace zipgraph::workloads

@@ -5,7 +5,7 @@
 
 namespace zipgraph::workloads {
 
-// Connections that call the API directly, with no socket.
+// Returns a connector whose connections call the API directly, with no socket.
 inline Connector api_connector(http::Api& api) {
   class Direct final : public Connection {
    public:

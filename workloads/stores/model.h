@@ -7,8 +7,8 @@
 
 namespace zipgraph::workloads {
 
-// The right answers: a generated graph, with the writes since in plain maps. It shares no code with
-// the engine. Its searches do not see writes, since no mix has both.
+// Computes the expected answers from a generated graph, and keeps later writes in plain maps. It
+// shares no code with the engine. Its searches do not see writes, since no mix has both.
 class Model final : public Session {
  public:
   explicit Model(const SocialGraph& graph) : graph_(graph), next_id_(graph.spec().nodes + 1) {}
@@ -25,7 +25,8 @@ class Model final : public Session {
   const SocialGraph& graph_;
   uint64_t next_id_;
   std::unordered_map<std::string, std::optional<Node>> written_nodes_;
-  std::unordered_map<std::string, std::vector<Edge>> written_edges_;  // All of such a source's.
+  // All edges of each source that was written to.
+  std::unordered_map<std::string, std::vector<Edge>> written_edges_;
   // For each key that was searched, the ids that have each value.
   std::unordered_map<std::string, std::unordered_map<std::string, std::vector<uint32_t>>> indexes_;
 };

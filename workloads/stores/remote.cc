@@ -130,7 +130,7 @@ void decode(Verb verb, const Json& json, Answer& answer) {
   }
 }
 
-// A page ends with its cursor. Empty if there is none, or the operation wants no more.
+// Returns the cursor at the end of a page, or "" if there is none or the operation wants no more.
 std::string_view cursor_of(const Operation& operation, std::string_view page) {
   constexpr std::string_view kNext = R"(,"next":")";
   if (operation.limit != kNone || is_write(operation.verb) || !page.ends_with("\"}")) return {};
@@ -139,8 +139,9 @@ std::string_view cursor_of(const Operation& operation, std::string_view page) {
   return page.substr(at + kNext.size(), page.size() - 2 - at - kNext.size());
 }
 
-// Cuts a batch's reply up without parsing it. A string cannot hold the marks, since its quotes are
-// escaped, and no object that a workload reads starts with a key named `status`.
+// Splits a batch's reply at each {"status": without parsing it. A string cannot hold that text,
+// since its quotes are escaped, and no object that a workload reads starts with a key named
+// `status`.
 std::vector<Reply> split_batch(std::string_view text, size_t count) {
   constexpr std::string_view kStatus = R"({"status":)";
   constexpr std::string_view kBody = R"(200,"body":)";

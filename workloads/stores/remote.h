@@ -6,11 +6,13 @@
 
 namespace zipgraph::workloads {
 
-// The HTTP API. Several operations go as one /v1/batch, and one without a limit reads all its
-// pages. Ids and types are a generated graph's, which need no escaping.
+// Returns a store that calls the HTTP API. Several operations go as one /v1/batch, and an operation
+// without a limit reads all its pages. Ids and types must be a generated graph's, which need no
+// escaping.
 Store remote_store(Connector connect);
 
-// A member that a reply must have, of this type. Throws `internal` otherwise.
+// These return a member that a reply must have, and throw `internal` if it is missing or of another
+// type.
 const Json& member(const Json& object, std::string_view name);
 [[noreturn]] void refuse_member(std::string_view name);
 template <typename T>

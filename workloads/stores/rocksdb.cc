@@ -27,7 +27,8 @@ enum Family {
   kCounts,  // list -> count
 };
 constexpr size_t kListBytes = 12;
-constexpr uint64_t kMostExpansion = 4;  // Of the files, once their blocks are decompressed.
+// How many times larger the files are once their blocks are decompressed.
+constexpr uint64_t kMostExpansion = 4;
 
 void check(const rocksdb::Status& status) {
   if (!status.ok()) fail(ErrorCode::internal, "RocksDB: {}", status.ToString());
@@ -53,9 +54,9 @@ std::string varint(uint64_t number) {
   return bytes;
 }
 
-// Bloom filters, and zstd with a trained dictionary on the last level. Blocks keep their default of
-// 4 KiB, and indexes and filters stay outside the block cache: the alternatives that are often
-// advised, 16 KiB and cached filters, both read this mix more slowly.
+// Uses Bloom filters, and zstd with a trained dictionary on the last level. Blocks keep their
+// default of 4 KiB, and indexes and filters stay outside the block cache: the alternatives that are
+// often advised, 16 KiB and cached filters, both read this mix more slowly.
 rocksdb::ColumnFamilyOptions options_of(Family family, std::shared_ptr<rocksdb::Cache> cache) {
   rocksdb::BlockBasedTableOptions table;
   table.block_cache = std::move(cache);

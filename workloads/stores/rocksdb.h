@@ -3,11 +3,11 @@
 #include "workloads/driver/operation.h"
 #include "workloads/graph/social_graph.h"
 
-// The peer for the TAO and LinkBench mixes: a graph in RocksDB, with zstd and synced writes. It has
-// neither reverse edges nor an index of properties.
+// The baseline for the TAO and LinkBench mixes: a graph in RocksDB, with zstd and synced writes. It
+// has neither reverse edges nor an index of properties.
 namespace zipgraph::workloads {
 
-// Into a new directory, fully compacted.
+// Loads the graph into a new directory, and compacts it fully.
 void load_rocksdb(const std::string& directory, const SocialGraph& graph);
 
 struct RocksGraph {
@@ -16,7 +16,8 @@ struct RocksGraph {
   std::function<uint64_t()> cached_bytes;
 };
 
-// The database stays open as long as any of the members. A cache that can hold all of it is filled.
+// The database stays open as long as any member of the result exists. A block cache that can hold
+// the whole database is filled at once.
 RocksGraph open_rocksdb(const std::string& directory, uint64_t block_cache_bytes);
 
 }  // namespace zipgraph::workloads

@@ -46,7 +46,7 @@ class Log : public ::testing::Test {
                                      EngineOptions{.sync = SyncMode::interval});
   }
 
-  // The first member is down.
+  // Nothing listens at the first URL.
   Etcd etcd_{{url_of_nothing(), test::etcd_url()}, {}};
   const std::string prefix_ = test::new_prefix() + "/";
   const SharedLog log_{etcd_, prefix_};

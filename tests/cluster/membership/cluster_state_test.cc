@@ -60,14 +60,14 @@ TEST(ClusterState, PlansAreEvenAndSteadyAndAJoinerTakesOnlyItsShare) {
 TEST(ClusterState, ACopyIsKeptUntilTheShardIsSafeWhereItIsPlaced) {
   ClusterState cluster_state{.shards = 1, .replicas = 2, .trimmed = {5, 5}, .placement = {{2, 3}}};
   cluster_state.members = {{1, {.shards = {{0, 9}}}}, {2, {.shards = {{0, 9}}}}, {3, {}}};
-  EXPECT_FALSE(cluster_state.can_do_without(0, 1));
+  EXPECT_FALSE(cluster_state.can_drop_copy(0, 1));
   cluster_state.members[3].shards[0] = 4;  // A power cut would leave it behind the log.
-  EXPECT_FALSE(cluster_state.can_do_without(0, 1));
+  EXPECT_FALSE(cluster_state.can_drop_copy(0, 1));
   cluster_state.members[3].shards[0] = 5;
-  EXPECT_TRUE(cluster_state.can_do_without(0, 1));
-  EXPECT_FALSE(cluster_state.can_do_without(0, 2));
-  cluster_state.placement = {{2}};  // From when one server was left.
-  EXPECT_FALSE(cluster_state.can_do_without(0, 1));
+  EXPECT_TRUE(cluster_state.can_drop_copy(0, 1));
+  EXPECT_FALSE(cluster_state.can_drop_copy(0, 2));
+  cluster_state.placement = {{2}};  // This placement dates from when only one server was left.
+  EXPECT_FALSE(cluster_state.can_drop_copy(0, 1));
 }
 
 TEST(ClusterState, TheLogIsTrimmedOnlyAsFarAsEnoughReplicasHaveIt) {
@@ -75,7 +75,7 @@ TEST(ClusterState, TheLogIsTrimmedOnlyAsFarAsEnoughReplicasHaveIt) {
   cluster_state.members = {{1, {.shards = {{0, 90}, {1, 80}}, .floor = 100}},
                            {2, {.shards = {{0, 70}, {1, 95}}, .floor = 100}}};
   EXPECT_EQ(cluster_state.trimmable(), 70U);
-  cluster_state.members[3] = {.floor = 60};  // It is copying a shard at that position.
+  cluster_state.members[3] = {.floor = 60};  // Server 3 is copying a shard at that position.
   EXPECT_EQ(cluster_state.trimmable(), 60U);
   cluster_state.members.erase(2);
   EXPECT_EQ(cluster_state.trimmable(), 10U);

@@ -12,7 +12,7 @@ namespace {
 
 using namespace std::string_literals;
 
-// `zipgraph load format-1 - --shards 2` of this graph.
+// The fixture was made by `zipgraph load format-1 - --shards 2` from this graph.
 TEST(ClusterFormat, ASetOfShardsOpensWhole) {
   const std::string path = FIXTURES "/format-1";
   const ShardSet set = ShardDirectory(path).read_set().value();

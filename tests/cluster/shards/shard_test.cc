@@ -41,7 +41,7 @@ class HeldShards final : public Shards {
   std::string pending;
 };
 
-// What a shard must hold, and nothing more.
+// Returns exactly what a shard must hold.
 test::ModelGraph share_of(const test::ModelGraph& whole, Shard shard) {
   test::ModelGraph share;
   for (const auto& [id, node] : whole.nodes) {

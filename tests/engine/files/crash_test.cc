@@ -20,9 +20,9 @@ EngineOptions options_for(SimulatedFileSystem& files, SyncMode sync = SyncMode::
 }
 
 // Writes, flushes and compacts, carrying on past errors, and keeps every state that may survive.
-class Story {
+class CrashScenario {
  public:
-  Story(SimulatedFileSystem& files, SyncMode sync) : files_(files), sync_(sync) {}
+  CrashScenario(SimulatedFileSystem& files, SyncMode sync) : files_(files), sync_(sync) {}
 
   void run(Random& random) {
     std::optional<Database> database;
@@ -107,9 +107,10 @@ class Story {
   SimulatedFileSystem& files_;
   SyncMode sync_;
   int64_t serial_ = 0;
-  ModelGraph model_;                        // All acknowledged batches.
-  std::vector<ModelGraph> allowed_ = {{}};  // That, and with interval syncs its prefixes.
-  std::vector<ModelGraph> doubtful_;        // With a batch that failed on top.
+  ModelGraph model_;  // All acknowledged batches.
+  // The model, and with interval syncs its earlier states.
+  std::vector<ModelGraph> allowed_ = {{}};
+  std::vector<ModelGraph> doubtful_;  // States that include a batch that failed.
   bool needs_settling_ = false;
 };
 
@@ -119,7 +120,7 @@ void fail_each_operation(SyncMode sync, uint64_t failures, int error_number) {
     Random random(test::seed() * 1000 + first, 100);
     SimulatedFileSystem files;
     files.fail_operations(first, failures, error_number);
-    Story(files, sync).run(random);
+    CrashScenario(files, sync).run(random);
     if (::testing::Test::HasFailure()) return;
     if (files.has_failed()) continue;
     EXPECT_GT(first, 100U);

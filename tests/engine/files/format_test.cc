@@ -15,7 +15,7 @@ using test::Change;
 using enum Change::Kind;
 using Batch = std::vector<Change>;
 
-// Every kind of value, every encoding, and a hub.
+// Returns a batch with every kind of value, every encoding, and a hub.
 Batch first_batch() {
   Batch batch = {{put_node, {"blank"}},
                  {put_node,
@@ -47,7 +47,7 @@ Batch first_batch() {
   return batch;
 }
 
-// The first is loaded, the second flushed, and the third left in the log.
+// The first batch is loaded, the second flushed, and the third left in the log.
 std::vector<Batch> history() {
   return {first_batch(),
           {{delete_node, {"n3"}},

@@ -10,7 +10,7 @@ constexpr uint64_t kMegabyte = 1'000'000;
 const LayerName kA{LayerOwner::nodes, "a", LayerKind::tokens};
 const LayerName kB{LayerOwner::nodes, "b", LayerKind::tokens};
 
-// A simulated clock, and layers of four megabytes in four pieces.
+// A simulated clock, and layers of four megabytes in four sections.
 struct Simulation {
   // `worths` is each layer's load, as a multiple of the upper threshold.
   void run(int seconds, const std::map<LayerName, double>& worths) {
@@ -20,10 +20,10 @@ struct Simulation {
     }
     for (; seconds > 0; --seconds) {
       const LayerController::Outcome outcome = controller.step(1, candidates, budget);
-      held = outcome.sections_held;
+      held = outcome.section_counts;
       decisions += outcome.decisions.size();
       uint64_t bytes = 0;
-      for (const auto& [layer, sections_held] : held) bytes += sections_held * kMegabyte;
+      for (const auto& [layer, sections] : held) bytes += sections * kMegabyte;
       ASSERT_LE(bytes, budget);
     }
   }

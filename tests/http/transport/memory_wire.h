@@ -7,10 +7,11 @@
 
 namespace zipgraph::test {
 
-// A client that has sent fixed bytes, which arrive `piece_bytes` at a time.
-class MemoryWire final : public net::Wire {
+// A client that has sent fixed bytes, which arrive `chunk_bytes` at a time.
+class MemoryWire final : public net::ClientStream {
  public:
-  MemoryWire(std::string_view bytes, size_t piece_bytes) : unsent_(bytes), piece_(piece_bytes) {}
+  MemoryWire(std::string_view bytes, size_t chunk_bytes)
+      : unsent_(bytes), chunk_bytes_(chunk_bytes) {}
 
   // Serves requests until the bytes or the connection end, and returns all that was replied.
   std::string converse(net::Protocol& protocol) {
@@ -24,10 +25,10 @@ class MemoryWire final : public net::Wire {
   }
 
   bool receive() override {
-    const std::string_view piece = unsent_.substr(0, piece_);
-    unsent_.remove_prefix(piece.size());
-    add_input(piece);
-    return !piece.empty();
+    const std::string_view chunk = unsent_.substr(0, chunk_bytes_);
+    unsent_.remove_prefix(chunk.size());
+    add_input(chunk);
+    return !chunk.empty();
   }
   bool send(std::string_view bytes) override {
     replies_ += bytes;
@@ -37,7 +38,7 @@ class MemoryWire final : public net::Wire {
 
  private:
   std::string_view unsent_;
-  size_t piece_;
+  size_t chunk_bytes_;
   std::string replies_;
 };
 

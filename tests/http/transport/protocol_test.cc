@@ -28,9 +28,9 @@ Response echo(const Request& request) {
   return {.body = fmt::format("<{} {}>", request.target, request.body.read_all(kMaxBody))};
 }
 
-std::string converse(const std::string& bytes, size_t piece = 7) {
+std::string converse(const std::string& bytes, size_t chunk = 7) {
   Protocol protocol({.buffered_body_bytes = 1 << 20}, echo);
-  return test::MemoryWire(bytes, piece).converse(protocol);
+  return test::MemoryWire(bytes, chunk).converse(protocol);
 }
 
 std::string post(std::string_view headers, std::string_view body, std::string_view target = "/") {

@@ -4,7 +4,7 @@
 namespace zipgraph::test {
 namespace {
 
-// The values of a column with these cells, as JSON.
+// Returns the values of a column with these cells, as JSON.
 std::string column(const std::vector<std::string>& cells, Load load = {}, char delimiter = ',',
                    const std::string& heading = "v") {
   std::string text = fmt::format("id{}{}\n", delimiter, heading);

@@ -1,4 +1,4 @@
-#include "http/transport/wire_body.h"
+#include "http/transport/streamed_body.h"
 
 #include <zlib.h>
 
@@ -7,11 +7,11 @@
 namespace zipgraph::http {
 namespace {
 
-constexpr size_t kPieceBytes = size_t{64} << 10;
+constexpr size_t kBodyBlockBytes = size_t{64} << 10;
 
 }  // namespace
 
-class WireBody::Inflater {
+class StreamedBody::Inflater {
  public:
   Inflater() {
     constexpr int kGzipWindow = 16 + MAX_WBITS;
@@ -20,7 +20,7 @@ class WireBody::Inflater {
   Inflater(const Inflater&) = delete;
   ~Inflater() { inflateEnd(&stream_); }
 
-  // Between gzip members, of which a body may have several.
+  // Returns whether the input is between gzip members, of which a body may have several.
   bool at_boundary() const { return at_boundary_; }
 
   // Shortens `input` by what it used, and returns the bytes written.
@@ -46,8 +46,8 @@ class WireBody::Inflater {
   bool at_boundary_ = true;
 };
 
-WireBody::WireBody(net::Wire& wire, const RequestHead& head, Budget& buffered)
-    : wire_(wire),
+StreamedBody::StreamedBody(net::ClientStream& client, const RequestHead& head, Budget& buffered)
+    : client_(client),
       room_bytes_(buffered.memory_bytes()),
       reservation_(buffered),
       inflater_(head.gzip ? std::make_unique<Inflater>() : nullptr),
@@ -55,24 +55,24 @@ WireBody::WireBody(net::Wire& wire, const RequestHead& head, Budget& buffered)
       more_chunks_(head.chunked),
       owes_continue_(head.expects_continue) {}
 
-WireBody::~WireBody() = default;
+StreamedBody::~StreamedBody() = default;
 
-size_t WireBody::read(std::span<char> into) {
-  if (inflater_) return inflate(into.first(std::min(into.size(), kPieceBytes)));
+size_t StreamedBody::read(std::span<char> into) {
+  if (inflater_) return inflate(into.first(std::min(into.size(), kBodyBlockBytes)));
   const size_t size = framed_bytes().copy(into.data(), into.size());
   consume(size);
   return size;
 }
 
-std::string WireBody::read_all(uint64_t max_bytes) {
+std::string StreamedBody::read_all(uint64_t max_bytes) {
   if (remaining_ > max_bytes) refuse_large_body(max_bytes);
   max_bytes_ = max_bytes;
   std::string text;
   size_t size = 0;
   while (inflater_ || !framed_bytes().empty()) {
     if (size == text.size()) {
-      // Memory follows what has arrived, never what a header promises.
-      const size_t room = size + (inflater_ ? kPieceBytes : framed_bytes().size());
+      // Memory is reserved for what has arrived, never for what a header announces.
+      const size_t room = size + (inflater_ ? kBodyBlockBytes : framed_bytes().size());
       reserve(room - size);
       text.resize(room);
     }
@@ -86,7 +86,7 @@ std::string WireBody::read_all(uint64_t max_bytes) {
 }
 
 // One request may take all the room, so that none is refused for ever.
-void WireBody::reserve(uint64_t bytes) {
+void StreamedBody::reserve(uint64_t bytes) {
   try {
     reservation_.resize(std::min(reservation_.bytes() + bytes, room_bytes_));
   } catch (const Error&) {
@@ -94,8 +94,8 @@ void WireBody::reserve(uint64_t bytes) {
   }
 }
 
-bool WireBody::finish() {
-  if (broken_ || more_chunks_ || remaining_ > kPieceBytes) return false;
+bool StreamedBody::finish() {
+  if (broken_ || more_chunks_ || remaining_ > kBodyBlockBytes) return false;
   if (remaining_ > 0 && owes_continue_) return false;
   try {
     while (remaining_ > 0) consume(framed_bytes().size());
@@ -105,7 +105,7 @@ bool WireBody::finish() {
   return true;
 }
 
-size_t WireBody::inflate(std::span<char> into) {
+size_t StreamedBody::inflate(std::span<char> into) {
   while (true) {
     std::string_view input = framed_bytes();
     if (input.empty() && inflater_->at_boundary()) return 0;
@@ -116,29 +116,30 @@ size_t WireBody::inflate(std::span<char> into) {
   }
 }
 
-// The next bytes of the body as it was sent; none at its end.
-std::string_view WireBody::framed_bytes() {
+// Returns the next bytes of the body, still compressed if it is, or none at its end.
+std::string_view StreamedBody::framed_bytes() {
   if (broken_) fail(ErrorCode::invalid_request, "the request's body is broken");
-  broken_ = true;  // Unless this returns.
+  broken_ = true;  // This stays set if the next lines throw.
   if (remaining_ == 0 && more_chunks_) start_chunk();
-  if (remaining_ > 0 && wire_.input().empty()) receive();
+  if (remaining_ > 0 && client_.input().empty()) receive();
   broken_ = false;
-  return wire_.input().substr(0, remaining_);
+  return client_.input().substr(0, remaining_);
 }
 
-void WireBody::consume(size_t bytes) {
-  wire_.consume(bytes);
+void StreamedBody::consume(size_t bytes) {
+  client_.consume(bytes);
   remaining_ -= bytes;
   count(bytes);
 }
 
 // Bounds a body that is mostly framing, or gzip that inflates to nothing.
-void WireBody::count(size_t bytes) {
-  wire_bytes_ += bytes;
-  if (wire_bytes_ / 8 > std::max<uint64_t>(max_bytes_, kPieceBytes)) refuse_large_body(max_bytes_);
+void StreamedBody::count(size_t bytes) {
+  received_bytes_ += bytes;
+  if (received_bytes_ / 8 > std::max<uint64_t>(max_bytes_, kBodyBlockBytes))
+    refuse_large_body(max_bytes_);
 }
 
-void WireBody::start_chunk() {
+void StreamedBody::start_chunk() {
   if (!std::exchange(first_chunk_, false) && !take_line().empty()) {
     fail(ErrorCode::invalid_request, "malformed HTTP: a chunk is longer than its size");
   }
@@ -151,25 +152,25 @@ void WireBody::start_chunk() {
   more_chunks_ = false;
 }
 
-std::string_view WireBody::take_line() {
+std::string_view StreamedBody::take_line() {
   size_t end = 0;
-  while ((end = wire_.input().find('\n')) == std::string_view::npos &&
-         wire_.input().size() <= kMaxHeaderBytes) {
+  while ((end = client_.input().find('\n')) == std::string_view::npos &&
+         client_.input().size() <= kMaxHeaderBytes) {
     receive();
   }
-  const std::string_view line = wire_.input().substr(0, end);
+  const std::string_view line = client_.input().substr(0, end);
   if (end > kMaxHeaderBytes || line.empty() || line.find('\r') != end - 1) {
     fail(ErrorCode::invalid_request, "malformed HTTP: a chunk's line does not end in CRLF");
   }
-  wire_.consume(end + 1);
+  client_.consume(end + 1);
   count(end + 1);
   return line.substr(0, end - 1);
 }
 
-void WireBody::receive() {
+void StreamedBody::receive() {
   const bool invited =
-      !std::exchange(owes_continue_, false) || wire_.send("HTTP/1.1 100 Continue\r\n\r\n");
-  if (!invited || !wire_.receive()) {
+      !std::exchange(owes_continue_, false) || client_.send("HTTP/1.1 100 Continue\r\n\r\n");
+  if (!invited || !client_.receive()) {
     fail(ErrorCode::invalid_request, "the request's body ended early or came too slowly");
   }
 }

@@ -5,20 +5,21 @@
 
 namespace zipgraph::net {
 
-// A client's two byte streams, as the code that serves one request sees them. Calls wait, and
-// fail when the client has gone or is too slow.
-class Wire {
+// A client's input and output, as the code that serves one request sees them. receive() and send()
+// wait, and return false when the client has gone or is too slow.
+class ClientStream {
  public:
-  virtual ~Wire() = default;
+  virtual ~ClientStream() = default;
 
-  // What has arrived and is not consumed. Valid until the next receive().
+  // Returns the bytes that have arrived and are not consumed. They are valid until the next
+  // receive().
   std::string_view input() const { return std::string_view(buffer_).substr(consumed_); }
   void consume(size_t bytes) { consumed_ += bytes; }
 
   // Adds at least one byte to input().
   [[nodiscard]] virtual bool receive() = 0;
   [[nodiscard]] virtual bool send(std::string_view bytes) = 0;
-  // Whether the reply that is about to be sent must be the connection's last.
+  // Returns whether the reply that is about to be sent must be the connection's last.
   virtual bool is_closing() const = 0;
 
  protected:
@@ -27,7 +28,7 @@ class Wire {
     consumed_ = 0;
     buffer_ += bytes;
   }
-  // Keeps an idle connection small.
+  // Frees a large empty buffer, to keep an idle connection small.
   void trim_input() {
     if (!input().empty() || buffer_.capacity() <= 1024) return;
     std::string().swap(buffer_);
