@@ -12,11 +12,12 @@ namespace zipgraph::net {
 // Threads that take jobs from a bounded queue, first come first served. Thread-safe.
 class Workers {
  public:
-  // Does not throw. It must live until it starts, and may be destroyed while it runs.
+  // A job must not throw. The submitted object must live until the job starts, and may be destroyed
+  // while it runs.
   using Job = std::function<void()>;
 
   Workers(size_t threads, size_t max_queued);
-  // Finishes the queue.
+  // Runs the jobs that are still queued.
   ~Workers();
 
   // Throws `unavailable` when the queue is full.
@@ -30,10 +31,10 @@ class Workers {
 
   mutable Mutex mutex_;
   ConditionVariable changed_;
-  std::deque<Job*> queue_;
-  size_t max_queued_;
-  size_t free_threads_;
-  bool stopping_ = false;
+  std::deque<Job*> queue_ ZG_GUARDED_BY(mutex_);
+  const size_t max_queued_;
+  size_t free_threads_ ZG_GUARDED_BY(mutex_);
+  bool stopping_ ZG_GUARDED_BY(mutex_) = false;
   std::vector<std::jthread> threads_;
 };
 

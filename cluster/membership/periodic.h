@@ -10,14 +10,14 @@
 
 namespace zipgraph::cluster {
 
-// Runs a step on a thread of its own until it is destroyed, with a pause after each. `warn` hears
-// what a step throws, unless the one before threw the same.
+// Runs a step on a thread of its own until it is destroyed, with a pause after each. `warn` is
+// called with the message of a step's exception, unless the previous step threw the same.
 class Periodic {
  public:
   Periodic(std::chrono::milliseconds pause, std::function<void()> step,
            std::function<void(std::string_view)> warn)
       : thread_([=, step = std::move(step), warn = std::move(warn)](const std::stop_token& stop) {
-          std::mutex mutex;
+          std::mutex mutex;  // Guards nothing: the interruptible wait below needs a lock.
           std::condition_variable_any never;
           std::unique_lock lock(mutex);
           for (std::string last; !stop.stop_requested();

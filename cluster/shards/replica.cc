@@ -27,7 +27,6 @@ void Replica::offer(const std::shared_ptr<const LogBatch>& batch) {
   changed_.notify_all();
 }
 
-// The lock is held.
 void Replica::submit(const std::shared_ptr<const LogBatch>& batch) {
   const auto write = [this, batch, previous = submitted_](Transaction& transaction) {
     if (position_of(transaction.snapshot()) != previous) {
@@ -79,11 +78,11 @@ bool Replica::is_behind() const {
 
 bool Replica::await(uint64_t position, Clock::duration most) const {
   MutexLock lock(mutex_);
-  const auto is_settled = [&] { return applied() >= position || failure_; };
+  const auto is_settled = [&]() ZG_REQUIRES(mutex_) { return applied() >= position || failure_; };
   return is_settled() || (most > Clock::duration() && changed_.wait_for(lock, most, is_settled));
 }
 
-// The database's own snapshot comes first, since it has the latest segments and layers.
+// The database's own snapshot is preferred, since it has the latest segments and layers.
 std::shared_ptr<const Snapshot> Replica::at(uint64_t position) const {
   const MutexLock lock(mutex_);
   if (position > applied()) return nullptr;
@@ -96,8 +95,9 @@ std::shared_ptr<const Snapshot> Replica::at(uint64_t position) const {
   return state != earlier_.end() && state->positions.contains(position) ? state->snapshot : nullptr;
 }
 
-bool Replica::forget(const std::set<uint64_t>& pins) {
-  std::vector<std::shared_ptr<const Snapshot>> dropped;  // Freed after the lock.
+bool Replica::drop_old_states(const std::set<uint64_t>& pins) {
+  // These are freed after the lock is released.
+  std::vector<std::shared_ptr<const Snapshot>> dropped;
   const MutexLock lock(mutex_);
   const Clock::time_point old = Clock::now() - kRecent;
   for (State& state : earlier_) {
@@ -110,14 +110,15 @@ bool Replica::forget(const std::set<uint64_t>& pins) {
   return database_ || !earlier_.empty();
 }
 
-// A shard that no write touches still has to say how far it is, or the log could not be trimmed.
+// A shard that no write touches must still record its position, or the log could not be trimmed.
 uint64_t Replica::make_durable() {
   MutexLock lock(mutex_);
   const std::shared_ptr<Database> database = database_;
   if (!failure_ && pending_.empty() && offered_ > submitted_) {
     const uint64_t wanted = offered_;
     submit(std::make_shared<LogBatch>(wanted));
-    changed_.wait_for(lock, std::chrono::milliseconds(100), [&] { return applied() >= wanted; });
+    changed_.wait_for(lock, std::chrono::milliseconds(100),
+                      [&]() ZG_REQUIRES(mutex_) { return applied() >= wanted; });
   }
   lock.unlock();
   const uint64_t position = position_of(*database->snapshot());
@@ -143,9 +144,9 @@ std::shared_ptr<Database> Replica::database() const {
 
 void Replica::close() {
   fail({ErrorCode::unavailable, "it is closed"});
-  std::shared_ptr<Database> database;  // Closed after the lock.
+  std::shared_ptr<Database> database;  // This is closed after the lock is released.
   MutexLock lock(mutex_);
-  changed_.wait(lock, [&] { return pending_.empty(); });
+  changed_.wait(lock, [&]() ZG_REQUIRES(mutex_) { return pending_.empty(); });
   if (!database_) return;
   database = std::move(database_);
   const std::shared_ptr<const Snapshot> last = database->snapshot();

@@ -17,7 +17,8 @@ void open_segment(const Directory& directory, uint64_t file_number,
        file_number});
 }
 
-// Marks what the segments from `first` on delete. Everything else in `dead` is already flushed.
+// Adds to each segment's `dead` what the segments from `first` on delete. Whatever `dead` already
+// holds must be flushed.
 void load_tombstones(std::vector<SegmentState>& segments, size_t first) {
   std::vector<Deletions> dead;
   for (SegmentState& state : segments) dead.push_back(std::move(state.dead));
@@ -37,21 +38,6 @@ Snapshot restore_snapshot(const Manifest& manifest, std::vector<SegmentState> se
   snapshot.next_id_ = manifest.next_id;
   snapshot.number_limit_ = manifest.number_limit;
   return snapshot;
-}
-
-void add_tombstones(const layout::Segment& segment, std::span<Deletions> by_segment) {
-  const auto add = [](const layout::IntSequence& numbers, DeletionBitmap& bitmap) {
-    numbers.for_each({0, numbers.size}, [&](uint64_t number) { bitmap.insert(number); });
-  };
-  for (const uint64_t section : segment.catalog().tombstones) {
-    const auto& tombstones = segment.file().get<layout::Tombstones>(section);
-    if (tombstones.segment >= by_segment.size()) continue;
-    Deletions& dead = by_segment[tombstones.segment];
-    add(tombstones.nodes, dead.nodes);
-    for (const layout::Side side : {layout::kForward, layout::kReverse}) {
-      add(tombstones.edges[side], dead.edges[side]);
-    }
-  }
 }
 
 Checkpoint open_checkpoint(const Directory& directory, const Manifest& manifest) {
@@ -81,7 +67,8 @@ Checkpoint make_checkpoint(const Directory& directory, const Snapshot& snapshot,
   const std::span<const SegmentState> older = snapshot.segments().first(kept);
   std::vector<SegmentState> segments(older.begin(), older.end());
   open_segment(directory, file_number, segments);
-  // This checks every section. Otherwise the first reads would, and hold up others meanwhile.
+  // This verifies every section's checksum now. Otherwise the first reads would, and would hold up
+  // other requests.
   report_storage(restore_snapshot({}, {segments.back()}));
   load_tombstones(segments, kept);
   Manifest manifest{

@@ -36,7 +36,7 @@ Committer::~Committer() {
   }
 }
 
-void Committer::submit(Database::Write write, Database::Done done) {
+void Committer::submit(WriteFunction write, WriteCallback done) {
   {
     const MutexLock lock(queue_mutex_);
     if (queue_.size() >= options_.max_queued_writes) {
@@ -47,11 +47,11 @@ void Committer::submit(Database::Write write, Database::Done done) {
   queue_changed_.notify_one();
 }
 
-// Empty when it is time to sync or to stop.
+// Returns the next queued writes, or none when it is time to sync or to stop.
 std::vector<Committer::Request> Committer::next_group() {
   MutexLock lock(queue_mutex_);
   queue_changed_.wait_for(lock, std::chrono::microseconds(options_.sync_interval) / 2,
-                          [&] { return stopping_ || !queue_.empty(); });
+                          [&]() ZG_REQUIRES(queue_mutex_) { return stopping_ || !queue_.empty(); });
   std::vector<Request> group;
   for (; !queue_.empty() && group.size() < kMostGroupWrites; queue_.pop_front()) {
     group.push_back(std::move(queue_.front()));
@@ -70,7 +70,8 @@ void Committer::run() {
         finished = commit(rest);
         hooks_.committed();
       } catch (...) {
-        // Even a batch that failed by itself may have done so on the others' effects.
+        // Even a batch with an error of its own gets this one, since its error may stem from the
+        // others' lost effects.
         for (Request& request : rest) request.error = std::current_exception();
       }
       for (Request& request : rest.first(finished)) request.done(std::move(request.error));
@@ -83,7 +84,7 @@ void Committer::run() {
   }
 }
 
-// Returns how many it has dealt with: it stops early once they would fill a LogStore.
+// Returns how many requests it has handled. It stops early once their writes would fill a LogStore.
 size_t Committer::commit(std::span<Request> group) {
   const MutexLock lock(commit_mutex_);
   const std::shared_ptr<const Snapshot> before = latest_.get();
@@ -107,7 +108,9 @@ size_t Committer::commit(std::span<Request> group) {
   if (payload.empty()) return count;
 
   if (options_.sync == SyncMode::always || log_.unsynced_bytes() > kMostUnsyncedBytes) {
-    count_sync([&] { log_.append(before->sequence() + 1, payload, /*sync_now=*/true); });
+    count_sync([&]() ZG_REQUIRES(commit_mutex_) {
+      log_.append(before->sequence() + 1, payload, /*sync_now=*/true);
+    });
   } else {
     log_.append(before->sequence() + 1, payload, /*sync_now=*/false);
   }
@@ -122,7 +125,7 @@ void Committer::sync_if_older(Budget::Clock::duration age) {
   const MutexLock lock(commit_mutex_);
   if (log_.unsynced_bytes() == 0 || Budget::Clock::now() - last_sync_ < age) return;
   try {
-    count_sync([&] { log_.sync(); });
+    count_sync([&]() ZG_REQUIRES(commit_mutex_) { log_.sync(); });
   } catch (const Error& error) {
     if (options_.warn) options_.warn(error.what());
   }
@@ -130,7 +133,7 @@ void Committer::sync_if_older(Budget::Clock::duration age) {
 
 void Committer::sync() {
   const MutexLock lock(commit_mutex_);
-  if (log_.unsynced_bytes() != 0) count_sync([&] { log_.sync(); });
+  if (log_.unsynced_bytes() != 0) count_sync([&]() ZG_REQUIRES(commit_mutex_) { log_.sync(); });
 }
 
 void Committer::count_sync(const std::function<void()>& sync) {
@@ -157,7 +160,8 @@ Committer::LogEnd Committer::log_end() const {
 }
 
 void Committer::replace_snapshot(const std::function<Snapshot(LogEnd)>& rebuild) {
-  std::shared_ptr<const Snapshot> old;  // Freed after the lock, which may take a while.
+  // This is freed after the lock is released, since freeing may take a while.
+  std::shared_ptr<const Snapshot> old;
   const MutexLock lock(commit_mutex_);
   old = latest_.get();
   Snapshot replacement = rebuild({log_.number(), log_.size()});

@@ -4,14 +4,16 @@
 #include <thread>
 
 #include "base/mutex.h"
-#include "engine/database.h"
+#include "engine/counters.h"
 #include "engine/files/recovery.h"
+#include "engine/options.h"
+#include "engine/transaction.h"
 #include "engine/writing/latest_snapshot.h"
 
 namespace zipgraph {
 
-// The one thread that writes. It runs all queued batches in order, logs them as one frame with one
-// sync, and only then publishes the new snapshot and acknowledges them.
+// Owns the one thread that commits writes. That thread runs all queued batches in order, logs them
+// as one frame with one sync, and only then publishes the new snapshot and acknowledges them.
 class Committer {
  public:
   // Where the log's acknowledged frames end.
@@ -21,7 +23,8 @@ class Committer {
   };
   // Both are called on the commit thread, with no lock held.
   struct Hooks {
-    // Calls its argument before it waits, and throws to fail the waiting writes.
+    // Blocks while the LogStore is too full, calling its argument before it blocks. If it throws,
+    // the waiting writes fail.
     std::function<void(const std::function<void()>&)> wait_for_room;
     std::function<void()> committed;
   };
@@ -31,15 +34,15 @@ class Committer {
   // Commits what is queued, and seals the log.
   ~Committer();
 
-  void submit(Database::Write write, Database::Done done);
+  void submit(WriteFunction write, WriteCallback done);
 
   void sync();
 
   // Starts a new log. Returns its number, and the snapshot that holds all earlier logs.
   std::pair<uint64_t, std::shared_ptr<const Snapshot>> freeze();
   LogEnd log_end() const;
-  // Holds commits back while `rebuild` brings another form of the graph up to the log's end, and
-  // publishes that.
+  // Blocks commits, calls `rebuild` for an equivalent snapshot that is up to date with the log's
+  // end, and publishes that.
   void replace_snapshot(const std::function<Snapshot(LogEnd)>& rebuild);
 
   // Fills in the commits and syncs.
@@ -47,8 +50,8 @@ class Committer {
 
  private:
   struct Request {
-    Database::Write write;
-    Database::Done done;
+    WriteFunction write;
+    WriteCallback done;
     std::exception_ptr error;
   };
 
@@ -56,21 +59,21 @@ class Committer {
   std::vector<Request> next_group();
   size_t commit(std::span<Request> group);
   void sync_if_older(Budget::Clock::duration age);
-  void count_sync(const std::function<void()>& sync);
+  void count_sync(const std::function<void()>& sync) ZG_REQUIRES(commit_mutex_);
 
   const Directory directory_;
   const EngineOptions& options_;
   LatestSnapshot& latest_;
   const Hooks hooks_;
 
-  mutable Mutex commit_mutex_;  // Guards the log, and changes of latest_.
-  LogWriter log_;
-  Budget::Clock::time_point last_sync_ = Budget::Clock::now();
+  mutable Mutex commit_mutex_;  // Is also held around every call of latest_.set().
+  LogWriter log_ ZG_GUARDED_BY(commit_mutex_);
+  Budget::Clock::time_point last_sync_ ZG_GUARDED_BY(commit_mutex_) = Budget::Clock::now();
 
   Mutex queue_mutex_;
   ConditionVariable queue_changed_;
-  std::deque<Request> queue_;
-  bool stopping_ = false;
+  std::deque<Request> queue_ ZG_GUARDED_BY(queue_mutex_);
+  bool stopping_ ZG_GUARDED_BY(queue_mutex_) = false;
 
   std::atomic<uint64_t> commits_ = 0;
   std::atomic<uint64_t> log_bytes_ = 0;

@@ -35,13 +35,6 @@ struct stat status_of(const Descriptor& file, std::string_view name) {
 
 }  // namespace
 
-size_t read_into(ByteStream& stream, std::string& out, size_t size) {
-  const size_t before = out.size();
-  out.resize(before + size);
-  out.resize(before + stream.read(out.data() + before, size));
-  return out.size() - before;
-}
-
 Descriptor temporary_file(const std::string& directory) {
   std::string path = directory + "/input-XXXXXX";
   Descriptor file(::mkostemp(path.data(), O_CLOEXEC));
@@ -62,7 +55,8 @@ class Input::Stream final : public ByteStream {
  public:
   Stream(Input& input, Pass pass) : input_(input), pass_(pass) {
     input.position_ = 0;
-    // Opened for each pass, so that a load of thousands of files holds few descriptors.
+    // The file is opened anew for each pass, so that a load of thousands of files holds few
+    // descriptors.
     if (!input.is_pipe_ && input.file_.get() < 0) own_ = open_to_read(input.path_, input.name_);
   }
 

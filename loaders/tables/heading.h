@@ -2,14 +2,14 @@
 
 #include <string_view>
 
-#include "loaders/tables/header.h"
+#include "loaders/tables/column.h"
 
 namespace zipgraph::loaders {
 
-// One cell of a header:
+// Parses one cell of a header:
 //
-//   heading = "~" tag | name [":" (type | tag) ["(" space or cardinality ")"] ["[]"] ["{" options
-//   "}"]]
+//   heading = "~" tag | name [":" (type | tag) ["(" space or cardinality ")"] ["[]"]
+//             ["{" options "}"]]
 //
 // A name may be in backquotes. Text that does not fit is a name as a whole, so this never fails.
 Column read_heading(std::string_view heading);

@@ -18,11 +18,12 @@ class SimulatedFileSystem final : public FileSystem {
   // append writes part of its bytes. A failed sync loses the dirty bytes for good, as Linux may,
   // while reads still see them.
   void fail_operations(uint64_t first, uint64_t count, int error_number);
-  // Whether any has failed since then.
+  // Returns whether any operation has failed since fail_operations().
   bool has_failed() const;
   void stop_failing() { fail_operations(0, 0, 0); }
 
-  // What a power cut now could leave: each unsynced page and name may have reached the disk or not.
+  // Returns what a power cut now could leave: each unsynced page and name may have reached the disk
+  // or not.
   std::unique_ptr<SimulatedFileSystem> after_power_cut(Random& random) const;
 
   std::unique_ptr<WritableFile> open(const std::string& path) override;
@@ -45,18 +46,18 @@ class SimulatedFileSystem final : public FileSystem {
   using Names = std::map<std::string, std::shared_ptr<Inode>>;
   class File;
 
-  bool next_fails();
-  void begin(std::string_view action, const std::string& path);
-  std::shared_ptr<Inode> inode_at(const std::string& path);
+  bool next_fails() ZG_REQUIRES(mutex_);
+  void begin(std::string_view action, const std::string& path) ZG_REQUIRES(mutex_);
+  std::shared_ptr<Inode> inode_at(const std::string& path) ZG_REQUIRES(mutex_);
 
-  mutable Mutex mutex_;
-  Names names_;
-  Names durable_names_;
-  std::set<std::string> directories_;
-  uint64_t operations_ = 0;
-  uint64_t first_failure_ = 0;
-  uint64_t failures_ = 0;
-  int error_number_ = 0;
+  mutable Mutex mutex_;  // Also guards the contents of every Inode.
+  Names names_ ZG_GUARDED_BY(mutex_);
+  Names durable_names_ ZG_GUARDED_BY(mutex_);
+  std::set<std::string> directories_ ZG_GUARDED_BY(mutex_);
+  uint64_t operations_ ZG_GUARDED_BY(mutex_) = 0;
+  uint64_t first_failure_ ZG_GUARDED_BY(mutex_) = 0;
+  uint64_t failures_ ZG_GUARDED_BY(mutex_) = 0;
+  int error_number_ ZG_GUARDED_BY(mutex_) = 0;
 };
 
 }  // namespace zipgraph::test
