@@ -3,7 +3,7 @@
 
 #include "http/api.h"
 #include "http/transport/protocol.h"
-#include "tests/http/transport/memory_wire.h"
+#include "tests/http/transport/memory_client.h"
 #include "tests/support/files.h"
 
 namespace {
@@ -41,8 +41,8 @@ struct Fixture {
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   static Fixture fixture;
   if (size == 0) return 0;
-  test::MemoryWire wire({reinterpret_cast<const char*>(data) + 1, size - 1}, data[0] + 1);
-  const std::string replies = wire.converse(fixture.protocol);
+  test::MemoryClient client({reinterpret_cast<const char*>(data) + 1, size - 1}, data[0] + 1);
+  const std::string replies = client.converse(fixture.protocol);
   ZG_CHECK(replies.empty() || replies.starts_with("HTTP/1.1 "));
   return 0;
 }

@@ -3,7 +3,7 @@
 
 #include "http/transport/framing.h"
 #include "http/transport/protocol.h"
-#include "tests/http/transport/memory_wire.h"
+#include "tests/http/transport/memory_client.h"
 #include "tests/support/property.h"
 
 namespace zipgraph::http {
@@ -30,7 +30,7 @@ Response echo(const Request& request) {
 
 std::string converse(const std::string& bytes, size_t chunk = 7) {
   Protocol protocol({.buffered_body_bytes = 1 << 20}, echo);
-  return test::MemoryWire(bytes, chunk).converse(protocol);
+  return test::MemoryClient(bytes, chunk).converse(protocol);
 }
 
 std::string post(std::string_view headers, std::string_view body, std::string_view target = "/") {
@@ -71,7 +71,8 @@ TEST(Protocol, HeadersArriveAsTheyWereSent) {
   Protocol protocol({}, show);
   const std::string request =
       post("Accept: a\r\nauthorization:  Bearer %61 \r\nACCEPT: b\r\nOrigin: o", "");
-  EXPECT_THAT(test::MemoryWire(request, 7).converse(protocol), HasSubstr("<a, b|Bearer %61|h|o>"));
+  EXPECT_THAT(test::MemoryClient(request, 7).converse(protocol),
+              HasSubstr("<a, b|Bearer %61|h|o>"));
 }
 
 TEST(Protocol, AnyFramingAndAnySplitGiveTheSameBody) {
@@ -130,13 +131,13 @@ TEST(Protocol, BodiesShareTheirRoom) {
   Protocol protocol({.buffered_body_bytes = 100}, [&](const Request& request) {
     if (!request.target.starts_with("/outer")) return echo(request);
     request.body.reserve(request.target == "/outer-large" ? 1000 : 0);
-    return Response{.body = test::MemoryWire(inner, 99).converse(protocol)};
+    return Response{.body = test::MemoryClient(inner, 99).converse(protocol)};
   });
   const std::string outer =
       "GET /outer-large HTTP/1.1\r\nHost: h\r\n\r\n"
       "GET /outer-empty HTTP/1.1\r\nHost: h\r\n\r\n";
   EXPECT_THAT(
-      test::MemoryWire(outer, 99).converse(protocol),
+      test::MemoryClient(outer, 99).converse(protocol),
       AllOf(StartsWith("HTTP/1.1 200"), HasSubstr("Retry-After: 1"), HasSubstr("</ 123456789>")));
 }
 

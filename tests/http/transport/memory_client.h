@@ -8,9 +8,9 @@
 namespace zipgraph::test {
 
 // A client that has sent fixed bytes, which arrive `chunk_bytes` at a time.
-class MemoryWire final : public net::ClientStream {
+class MemoryClient final : public net::ClientStream {
  public:
-  MemoryWire(std::string_view bytes, size_t chunk_bytes)
+  MemoryClient(std::string_view bytes, size_t chunk_bytes)
       : unsent_(bytes), chunk_bytes_(chunk_bytes) {}
 
   // Serves requests until the bytes or the connection end, and returns all that was replied.
