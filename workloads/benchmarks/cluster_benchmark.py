@@ -107,7 +107,9 @@ def size(work: Path, scratch: Path, _: int) -> None:
             wait_until(lambda: sum(len([*f.glob("shard-*")]) for f in folders) == 24, "deletions")
             most = max(map(harness.disk_bytes, folders)) / 1e6
             rows.append([servers, f"{most:.0f}", f"{most * servers:.0f}"])
-    harness.print_table(["Servers", "MB on the fullest", "Times the servers"], rows)
+    harness.print_table(
+        ["Servers", "MB on the fullest server", "That size × the servers, MB"], rows
+    )
 
 
 def counters(server: Process) -> list[float]:

@@ -14,7 +14,7 @@ WORKLOADS = {"reads": "Node reads", "searches": "Substring searches", "mixed": "
 
 
 def measure(*arguments: object) -> Rows:
-    command = [str(harness.BUILD / "layers_benchmark"), *map(str, arguments)]
+    command = [str(harness.program("layers_benchmark")), *map(str, arguments)]
     output = subprocess.run(command, check=True, capture_output=True, text=True).stdout
     return [json.loads(line) for line in output.splitlines()]
 

@@ -35,7 +35,7 @@ def beside_kuzu(work: Path, runs: int) -> None:
         for name, took, path in zip(["zipgraph", "Kuzu"], seconds, [ours, theirs], strict=True)
     ]
     print(f"{disk_bytes(graph) / 1e6:.0f} MB of CSV\n")
-    print_table(["Loader", "Seconds", "Times zipgraph's", "MB stored"], rows)
+    print_table(["Loader", "Seconds", "Time ÷ zipgraph's time", "MB stored"], rows)
 
 
 def peak_anonymous_bytes(command: list[str]) -> int:
@@ -70,7 +70,7 @@ def in_bounded_memory(work: Path, runs: int) -> None:
         [f"{edges:,}", f"{took:.2f}", f"{took / base:.1f}", f"{peak / 1e6:.0f}"]
         for edges, (took, peak) in results.items()
     ]
-    print_table(["Edges", "Seconds", "Times 10 M's", "Peak anonymous MB"], rows)
+    print_table(["Edges", "Seconds", "Time ÷ the time for 10 million", "Peak anonymous MB"], rows)
 
 
 def main() -> None:

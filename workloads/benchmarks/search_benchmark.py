@@ -55,7 +55,9 @@ def main() -> None:
     rows = compare("WordNet", wordnet, "S", WORDNET, runs)
     rows += compare("800,000 nodes", generated, "Node", GENERATED, runs)
     print(harness.hardware())
-    harness.print_table(["Search", "Matches", "zipgraph, ms", "Kuzu, ms", "Ratio"], rows)
+    harness.print_table(
+        ["Search", "Matches", "zipgraph, ms", "Kuzu, ms", "Speed-up over Kuzu"], rows
+    )
 
 
 if __name__ == "__main__":

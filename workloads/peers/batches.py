@@ -36,4 +36,11 @@ def measure(settings: Settings) -> Result:
         for clients, single, batched in (1, *rates[:2]), (CLIENTS, *rates[2:]):
             cells = [f"{single:,.0f}", f"{batched:,.0f}", f"{batched / single:.1f}"]
             rows.append([name, clients, *cells])
-    return Result(["Reads", "Clients", "Singly, a second", "In batches of 1,000", "Ratio"], rows)
+    header = [
+        "Kind of reads",
+        "Clients",
+        "Reads a second, sent singly",
+        "Reads a second, in batches of 1,000",
+        "Speed-up from batching",
+    ]
+    return Result(header, rows)

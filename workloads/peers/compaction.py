@@ -53,4 +53,5 @@ def measure(settings: Settings) -> Result:
     times = {name: [r[f"p{p}_us"] for p in (50, 99, 999)] for name, r in reports.items()}
     rows = [[name, *(f"{each:,.0f}" for each in row)] for name, row in times.items()]
     ratios = [f"{busy / idle:.2f}" for idle, busy in zip(*times.values(), strict=True)]
-    return Result(["", "p50, µs", "p99, µs", "p99.9, µs"], [*rows, ["Ratio", *ratios]])
+    header = ["State of the server", "p50 latency, µs", "p99 latency, µs", "p99.9 latency, µs"]
+    return Result(header, [*rows, ["Ratio", *ratios]])

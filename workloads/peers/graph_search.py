@@ -120,9 +120,9 @@ def measure(settings: Settings) -> Result:
     header = [
         "Query",
         "Kuzu, µs",
-        "zipgraph, µs",
-        "Times as fast",
-        "Over HTTP, µs",
-        "Times as fast",
+        "zipgraph in process, µs",
+        "Speed-up over Kuzu, in process",
+        "zipgraph over HTTP, µs",
+        "Speed-up over Kuzu, with HTTP",
     ]
     return Result(header, rows)

@@ -151,9 +151,17 @@ def measure(settings: Settings) -> Result:
         ]
         for name, report in reports.items()
     ]
-    header = ["", "Requests a second", "zipgraph's, to it", "MB", "zipgraph's, to it"]
+    header = [
+        "System",
+        "Requests a second",
+        "zipgraph's rate ÷ this system's",
+        "Size, MB",
+        "zipgraph's size ÷ this system's",
+        "p99 of listing links, ms",
+        "p99 of adding a link, ms",
+    ]
     return Result(
-        [*header, "p99 of a list, ms", "Of adding a link"],
+        header,
         rows,
         [
             Chart("Requests a second", {name: r["per_second"] for name, r in reports.items()}),

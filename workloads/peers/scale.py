@@ -31,5 +31,11 @@ def measure(settings: Settings) -> Result:
         for name, (size, *times) in figures.items()
     ]
     ratios = [f"{large / small:.2f}" for small, large in zip(*figures.values(), strict=True)]
-    header = ["Nodes", "MB", "Median `obj_get`, µs", "`assoc_range`", "`assoc_count`"]
+    header = [
+        "Nodes",
+        "Size, MB",
+        "Median `obj_get`, µs",
+        "Median `assoc_range`, µs",
+        "Median `assoc_count`, µs",
+    ]
     return Result(header, [*rows, ["Ratio", *ratios]])

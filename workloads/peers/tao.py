@@ -85,10 +85,18 @@ def measure(settings: Settings) -> Result:
         ]
         for name, report in reports.items()
     ]
-    header = ["", "Operations a second", "Files, MB", "Layers or block cache, MB"]
+    header = [
+        "System",
+        "Operations a second",
+        "Size of files, MB",
+        "Added layers or block cache, MB",
+        "Median `obj_get`, µs",
+        "Median `assoc_range`, µs",
+        "p99 of all operations, µs",
+    ]
     memory = {name: (report["bytes"] + extra[name]) / 1e6 for name, report in reports.items()}
     return Result(
-        [*header, "Median `obj_get`, µs", "`assoc_range`", "p99 of all, µs"],
+        header,
         rows,
         [Chart("Operations a second", rates), Chart("MB of files, layers and cache", memory)],
     )

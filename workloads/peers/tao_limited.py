@@ -38,9 +38,9 @@ def measure(settings: Settings) -> Result:
         for name, rate in rates.items()
     ]
     header = [
-        f"Within {megabytes(limit)} MB",
+        f"System, limited to {megabytes(limit)} MB",
         "Operations a second",
-        "zipgraph's, to it",
-        "p99, µs",
+        "zipgraph's rate ÷ this system's",
+        "p99 of all operations, µs",
     ]
     return Result(header, rows, [Chart("Operations a second", rates)])
