@@ -25,8 +25,9 @@ struct OpenFiles {
   };
 
   Mutex mutex;
-  std::multimap<const char*, File> by_address;  // A file system may map a file twice at one place.
-  uint64_t last_serial = 0;
+  // A multimap, since a file system may map one file twice at the same address.
+  std::multimap<const char*, File> by_address ZG_GUARDED_BY(mutex);
+  uint64_t last_serial ZG_GUARDED_BY(mutex) = 0;
 };
 
 OpenFiles& open_files() {

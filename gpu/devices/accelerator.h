@@ -87,10 +87,10 @@ class Accelerator final : public Device {
   std::array<std::atomic<Sorter>, kMaxKeyWords> sorters_ = {};
 
   mutable Mutex mutex_;
-  std::unordered_map<const char*, double> credits_;
-  Budget::Clock::time_point rests_until_;
-  Budget::Clock::duration rest_ = {};
-  Budget::Clock::time_point next_warning_;
+  std::unordered_map<const char*, double> credits_ ZG_GUARDED_BY(mutex_);
+  Budget::Clock::time_point rests_until_ ZG_GUARDED_BY(mutex_);
+  Budget::Clock::duration rest_ ZG_GUARDED_BY(mutex_) = {};
+  Budget::Clock::time_point next_warning_ ZG_GUARDED_BY(mutex_);
 };
 
 }  // namespace zipgraph::gpu

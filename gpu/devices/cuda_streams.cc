@@ -75,7 +75,7 @@ CudaStreams::CudaStreams() {
 
 CudaStreams::Loan CudaStreams::borrow() {
   MutexLock lock(mutex_);
-  returned_.wait(lock, [&] { return !idle_.empty(); });
+  returned_.wait(lock, [&]() ZG_REQUIRES(mutex_) { return !idle_.empty(); });
   Loan loan(idle_.back(), {this});
   idle_.pop_back();
   return loan;

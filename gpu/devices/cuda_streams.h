@@ -59,7 +59,7 @@ class CudaStreams {
   std::array<CudaStream, 8> streams_;
   Mutex mutex_;
   ConditionVariable returned_;
-  std::vector<CudaStream*> idle_;
+  std::vector<CudaStream*> idle_ ZG_GUARDED_BY(mutex_);
 };
 
 }  // namespace zipgraph::gpu

@@ -47,28 +47,27 @@ class DeviceMemory {
 
  private:
   struct Entry : ResidentSection {
-    uint64_t last_use = 0;
+    uint64_t last_use = 0;  // Guarded by DeviceMemory::mutex_, which no annotation here can name.
     Mutex copying;
-    bool is_copied = false;
+    bool is_copied ZG_GUARDED_BY(copying) = false;
   };
   // A file's serial number comes first, since a later file may be mapped at the same address.
   using Sections = std::map<std::pair<uint64_t, const char*>, std::shared_ptr<Entry>>;
 
-  // These need the lock.
-  void* take_from_driver(uint64_t bytes, Driver::Use use);
-  bool free_something();
-  void free_pooled();
-  Sections::iterator evict(Sections::iterator section);
+  void* take_from_driver(uint64_t bytes, Driver::Use use) ZG_REQUIRES(mutex_);
+  bool free_something() ZG_REQUIRES(mutex_);
+  void free_pooled() ZG_REQUIRES(mutex_);
+  Sections::iterator evict(Sections::iterator section) ZG_REQUIRES(mutex_);
 
   Driver& driver_;
   const uint64_t budget_bytes_;
   const bool pools_;
   mutable Mutex mutex_;
-  std::unordered_map<void*, uint64_t> sizes_;  // Of buffers in use.
-  std::multimap<uint64_t, void*> pool_;
-  Sections sections_;
-  uint64_t clock_ = 0;
-  Usage usage_;
+  std::unordered_map<void*, uint64_t> sizes_ ZG_GUARDED_BY(mutex_);  // Of buffers in use.
+  std::multimap<uint64_t, void*> pool_ ZG_GUARDED_BY(mutex_);
+  Sections sections_ ZG_GUARDED_BY(mutex_);
+  uint64_t clock_ ZG_GUARDED_BY(mutex_) = 0;
+  Usage usage_ ZG_GUARDED_BY(mutex_);
 };
 
 }  // namespace zipgraph::gpu

@@ -104,7 +104,7 @@ class DeviceProcess {
     start();
   }
 
-  void start() {
+  void start() ZG_REQUIRES(mutex_) {
     int ends[2];
     ZG_CHECK(::socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0, ends) == 0);
     socket_ = Descriptor(ends[0]);
@@ -120,7 +120,7 @@ class DeviceProcess {
     for (const auto& [offset, buffer] : buffers_) protect(Action::open_pages, offset);
   }
 
-  void protect(Action action, uint64_t offset) {
+  void protect(Action action, uint64_t offset) ZG_REQUIRES(mutex_) {
     const uint64_t first = offset - offset % page_;
     const uint64_t head[] = {static_cast<uint64_t>(action), first, buffers_.at(offset).end - first};
     ::send(socket_.get(), head, sizeof head, MSG_NOSIGNAL);
@@ -130,12 +130,12 @@ class DeviceProcess {
   char* const arena_ = reinterpret_cast<char*>(kArenaAddress);  // NOLINT(performance-no-int-to-ptr)
   Descriptor file_{::memfd_create("strict-device", MFD_CLOEXEC)};
   char* window_ = nullptr;
-  Descriptor socket_;
-  pid_t process_ = 0;
   Mutex mutex_;
-  uint64_t top_ = page_;
-  std::map<uint64_t, Allocation> buffers_;
-  std::map<uint64_t, std::vector<uint64_t>> free_;  // Ends, by span.
+  Descriptor socket_ ZG_GUARDED_BY(mutex_);
+  pid_t process_ ZG_GUARDED_BY(mutex_) = 0;
+  uint64_t top_ ZG_GUARDED_BY(mutex_) = page_;
+  std::map<uint64_t, Allocation> buffers_ ZG_GUARDED_BY(mutex_);
+  std::map<uint64_t, std::vector<uint64_t>> free_ ZG_GUARDED_BY(mutex_);  // Ends, by span.
 };
 
 // An injected failure comes after the work, or leaves junk, so a retry must not trust either.
@@ -200,7 +200,7 @@ class StrictDriver final : public gpu::Driver {
   DeviceProcess& process_ = DeviceProcess::instance();
   const uint64_t failure_odds_;
   Mutex mutex_;
-  std::mt19937_64 random_{1};
+  std::mt19937_64 random_ ZG_GUARDED_BY(mutex_){1};
 };
 
 }  // namespace
