@@ -3,13 +3,13 @@ pkg_check_modules(hwy REQUIRED IMPORTED_TARGET libhwy)
 
 zipgraph_module(gpu
   SOURCES
-    device.cc
     kernel_name.cc
     csv/parse.cc
     devices/accelerator.cc
     devices/calibration.cc
     devices/cpu_device.cc
     devices/device_memory.cc
+    devices/open_device.cc
     rows/lookup.cc
     rows/number_list.cc
     runtime/staging.cc

@@ -17,7 +17,7 @@
 #include "gpu/text/extract.h"
 #include "gpu/text/index_pieces.h"
 #include "gpu/text/lz_decode.h"
-#include "gpu/text/scan.h"
+#include "gpu/text/scan_kernels.h"
 #include "gpu/text/search.h"
 #include "gpu/values/banked_fold.h"
 #include "gpu/values/datum_kernels.h"

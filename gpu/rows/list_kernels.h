@@ -1,7 +1,7 @@
 #pragma once
 
 #include "gpu/runtime/atomic.h"
-#include "gpu/text/index_walk.h"
+#include "gpu/runtime/item_range.h"
 #include "layout/integers/row_set.h"
 
 // Kernels over lists of numbers. A list is narrowed in three passes: a mask for each 64 of its

@@ -5,6 +5,7 @@
 #include "gpu/graph/expand.h"
 #include "gpu/runtime/dispatch.h"
 #include "gpu/runtime/staging.h"
+#include "gpu/text/index_walk.h"
 
 namespace zipgraph::gpu {
 namespace {

@@ -4,6 +4,7 @@
 
 #include "base/string_column.h"
 #include "gpu/devices/calibration.h"
+#include "gpu/runtime/item_range.h"
 #include "gpu/runtime/warp.h"
 #include "gpu/text/index_walk.h"
 #include "layout/text/text.h"

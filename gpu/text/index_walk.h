@@ -50,9 +50,4 @@ ZG_PORTABLE void walk_index(const layout::TextIndex& index, Range walks, Start s
   }
 }
 
-// The share of `count` things that falls to one item of a launch.
-ZG_PORTABLE inline Range share_of(uint64_t item, uint64_t per_item, uint64_t count) {
-  return {item * per_item, smaller((item + 1) * per_item, count)};
-}
-
 }  // namespace zipgraph::gpu

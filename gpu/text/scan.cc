@@ -4,6 +4,7 @@
 #include "gpu/runtime/staging.h"
 #include "gpu/text/extract.h"
 #include "gpu/text/lz_decode.h"
+#include "gpu/text/scan_kernels.h"
 #include "gpu/text/scan_lanes.h"
 
 namespace zipgraph::gpu {

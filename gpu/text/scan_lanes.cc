@@ -1,6 +1,7 @@
 #include "gpu/text/scan_lanes.h"
 
 #include <array>
+#include <vector>
 
 // Highway compiles this file once for each instruction set.
 #define HWY_DISABLED_TARGETS (HWY_SSSE3 | HWY_SSE4)  // These have no gather.

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "gpu/text/scan.h"
+#include "gpu/text/scan_kernels.h"
 
 // ScanKernel's vector form for the CPU: a value to a SIMD lane, which takes its next value as soon
 // as it is done with one. It serves a run of values in the token layer, with a lifted DFA.

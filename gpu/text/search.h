@@ -5,6 +5,7 @@
 
 #include "gpu/devices/calibration.h"
 #include "gpu/rows/number_list.h"
+#include "gpu/runtime/item_range.h"
 #include "gpu/runtime/warp.h"
 #include "gpu/text/index_walk.h"
 #include "layout/text/sample_draft.h"

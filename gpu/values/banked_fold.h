@@ -2,6 +2,7 @@
 
 #include <cstring>
 
+#include "gpu/runtime/item_range.h"
 #include "gpu/runtime/warp.h"
 #include "gpu/values/reduce_kernels.h"
 

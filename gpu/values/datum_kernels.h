@@ -2,6 +2,7 @@
 
 #include "gpu/graph/expand.h"
 #include "gpu/rows/list_kernels.h"
+#include "gpu/runtime/item_range.h"
 #include "gpu/values/datum.h"
 
 // Kernels that read a value for each row of a list.

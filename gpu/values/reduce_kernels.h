@@ -1,7 +1,7 @@
 #pragma once
 
+#include "gpu/runtime/item_range.h"
 #include "gpu/sort/key_field.h"
-#include "gpu/text/index_walk.h"
 #include "gpu/values/value_order.h"
 
 namespace zipgraph::gpu {

@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "gpu/runtime/dispatch.h"
+#include "gpu/runtime/item_range.h"
 #include "gpu/text/extract.h"
 #include "query/filtering/costs.h"
 

@@ -6,6 +6,7 @@
 #include "gpu/runtime/dispatch.h"
 #include "gpu/runtime/staging.h"
 #include "gpu/text/extract.h"
+#include "gpu/text/index_walk.h"
 #include "gpu/values/datum_kernels.h"
 #include "gpu/values/map_datums.h"
 
