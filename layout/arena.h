@@ -12,8 +12,10 @@
 // A builder returns a view of arrays that an Arena owns; a SectionFile returns one of mapped bytes.
 namespace zipgraph::layout {
 
+// Owns the arrays that a newly built view points into, so it must outlive that view.
 class Arena {
  public:
+  // Takes ownership of `items`, and returns a span of them that is valid as long as the arena is.
   template <typename Container>
   Span<const typename Container::value_type> keep(Container items) {
     auto owned = std::make_shared<Container>(std::move(items));
@@ -25,11 +27,12 @@ class Arena {
   std::vector<std::shared_ptr<void>> arrays_;
 };
 
+// Appends bit fields to an array of words, from each word's lowest bit up. read_bits() reads them.
 class BitWriter {
  public:
   uint64_t word_count() const { return words_.size(); }
 
-  // `value` must fit `width`.
+  // `value` must fit in `width` bits.
   void write(uint64_t value, unsigned width) {
     if (width == 0) return;
     if (free_ != 0) words_.back() |= value << (64 - free_);
@@ -39,10 +42,12 @@ class BitWriter {
     }
     free_ -= width;
   }
+  // Makes the next field start a new word.
   void align() { free_ = 0; }
 
   Span<const uint64_t> finish(Arena& arena) {
-    words_.resize(words_.size() + 2);  // For read_bits, even of no bits at the very end.
+    // read_bits() loads two words, even for an empty field at the very end.
+    words_.resize(words_.size() + 2);
     return arena.keep(std::move(words_));
   }
 

@@ -8,28 +8,30 @@
 // and an edge is its rank in (type, source, time descending, target, insertion) order.
 namespace zipgraph::layout {
 
-// Which section holds a run of rows.
+// A run of rows, and the number of the section that holds them.
 struct RowRun {
   Range rows;
   uint64_t section;
 };
 
+// Locates one EdgePart: the nodes and edges that it covers, and its section.
 struct PartEntry {
   Range nodes;
   Range edges;  // Numbers in this direction's order.
   uint64_t section;
 };
 
+// Describes the edges of one type.
 struct TypeEntry {
   Range edges;     // The same numbers in both directions.
-  Range parts[2];  // Forward, then reverse.
+  Range parts[2];  // Positions in Catalog::parts: forward, then reverse.
   int64_t oldest;
   int64_t newest;
 
   bool has_times() const { return oldest != newest; }
 };
 
-// A segment's last section.
+// The directory of a segment's other sections. It is stored as the last section.
 struct Catalog {
   static constexpr Encoding kEncoding = Encoding::catalog;
 
@@ -37,14 +39,14 @@ struct Catalog {
   uint64_t nodes = 0;
   uint64_t edges = 0;
   Span<const RowRun> id_chunks;
-  StringList first_ids;            // Of each chunk; so in id order.
+  StringList first_ids;            // The first id of each chunk, in id order.
   Span<const RowRun> node_groups;  // Rows with no labels or properties need not be in any.
   StringList type_names;
   Span<const TypeEntry> types;
   Span<const PartEntry> parts;
   Span<const RowRun> edge_groups;
   uint64_t number_map = kNone;      // A section, or kNone where numbers are rows.
-  Span<const uint64_t> tombstones;  // Sections.
+  Span<const uint64_t> tombstones;  // The numbers of the Tombstones sections.
 
   template <typename Visit>
   void fields(Visit visit) {
@@ -63,14 +65,15 @@ struct Catalog {
   }
 };
 
-// Rows to database-wide node numbers, and back. The set of numbers is ZipG's update pointers, kept
-// at the newer end: it tells a read whether this segment has anything on a node.
+// Maps a segment's rows to database-wide node numbers, and back. `present` does the job of ZipG's
+// update pointers, but is stored in the newer segment: it tells a read whether this segment has
+// anything on a node.
 struct NumberMap {
   static constexpr Encoding kEncoding = Encoding::number_map;
 
-  IntSequence numbers;  // Of each row. Empty where numbers are rows.
+  IntSequence numbers;  // The number of each row. Empty where numbers are rows.
   RowSet present;
-  IntSequence rows;  // Of each number that is present.
+  IntSequence rows;  // The row of each number that is present.
 
   template <typename Visit>
   void fields(Visit visit) {
@@ -81,19 +84,19 @@ struct NumberMap {
 
   ZG_PORTABLE bool is_identity() const { return numbers.size == 0; }
   ZG_PORTABLE uint64_t number_of(uint64_t row) const { return is_identity() ? row : numbers[row]; }
-  // kNone if the segment does not mention the node.
+  // Returns kNone if the segment does not mention the node.
   ZG_PORTABLE uint64_t row_of(uint64_t number) const {
     const uint64_t member = present.find(number);
     return member == kNone || is_identity() ? member : rows[member];
   }
 };
 
-// What a segment deletes or replaces in an older one. Against itself, it lists the rows that are
-// there only as endpoints of edges.
+// Lists the nodes and edges that a segment deletes or replaces in an older one. When `segment` is
+// the segment itself, this lists the rows that exist only as endpoints of edges.
 struct Tombstones {
   static constexpr Encoding kEncoding = Encoding::tombstones;
 
-  uint64_t segment = 0;  // Its place in the manifest.
+  uint64_t segment = 0;  // The position in the manifest of the segment that loses these rows.
   IntSequence nodes;
   IntSequence edges[2];  // Forward, then reverse.
 

@@ -8,9 +8,9 @@
 #include "base/portable.h"
 #include "layout/encoding.h"
 
-// A view as bytes. In the order of its fields(), each integer and each array's length is a varint;
-// that head, preceded by its length, is followed by the arrays. Head and arrays are each padded
-// with zeros to a multiple of 8 bytes.
+// Saves a view as bytes, and maps it back. In the order of its fields(), each integer and each
+// array's length is a varint; that head, preceded by its length, is followed by the arrays. Head
+// and arrays are each padded with zeros to a multiple of 8 bytes.
 namespace zipgraph::layout {
 
 struct Section {
@@ -32,7 +32,7 @@ void walk_fields(Part& part, OnInteger&& on_integer, OnArray&& on_array) {
 
 constexpr uint64_t padded(uint64_t bytes) { return divide_up(bytes, 8) * 8; }
 
-// The bytes in a view's arrays.
+// Returns the total size of a view's arrays, with their padding.
 template <typename View>
 uint64_t array_bytes(View view) {
   uint64_t bytes = 0;

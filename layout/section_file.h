@@ -26,6 +26,7 @@ struct SectionEntry {
   uint64_t checksum;
 };
 
+// Writes a segment file, one section after another.
 class SectionWriter {
  public:
   explicit SectionWriter(WritableFile& file);
@@ -45,18 +46,18 @@ class SectionWriter {
 };
 
 struct OpenSection {
-  uint64_t file_serial;  // Never used again in this process.
+  uint64_t file_serial;  // Identifies the open file, and is never reused in this process.
   std::string_view bytes;
 };
 
-// The section of any open file in which an address lies, so that a device can keep its copy. The
-// caller keeps that file open.
+// Finds the section, of any open file, that contains `address`, so that a device can cache a copy
+// of it. The caller must keep that file open while it uses the result.
 std::optional<OpenSection> section_holding(const void* address);
 bool is_open(uint64_t file_serial);
 
-// Opening checks the header and the table. A section is checked when it is first used, so damage
-// is always an error that names the file. Checksums guard against accidents, not forgery.
-// Thread-safe.
+// Reads a segment file. Opening checks the header and the table. A section is checked when it is
+// first used, so damage is always an error that names the file. Checksums guard against accidents,
+// not forgery. Thread-safe.
 class SectionFile {
  public:
   SectionFile(FileSystem& file_system, const std::string& path)
@@ -73,7 +74,7 @@ class SectionFile {
 
   Encoding encoding_of(uint64_t section) const { return table_[section].encoding; }
 
-  // Valid as long as this file is.
+  // Returns a section's view, which is valid as long as this file is.
   template <typename View>
   const View& get(uint64_t section) const {
     static_assert(std::is_trivially_destructible_v<View>);
@@ -86,7 +87,7 @@ class SectionFile {
     return *static_cast<const View*>(view);
   }
 
-  // Checks every section afresh.
+  // Checks every section's checksum, even if it has been checked before.
   void verify() const;
 
  private:
@@ -103,7 +104,7 @@ class SectionFile {
   mutable std::vector<std::atomic<void*>> views_;
 };
 
-// A file of one section, in memory.
+// Returns a SectionFile that holds only this section, and is kept in memory.
 std::unique_ptr<SectionFile> hold_in_memory(const Section& section);
 
 }  // namespace zipgraph::layout

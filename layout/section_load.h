@@ -6,8 +6,8 @@
 
 namespace zipgraph::layout {
 
-// What queries have done with one section since the layer controller last looked: for each layer,
-// the nanoseconds that it saved or would have saved. Thread-safe.
+// Counts how queries have used one section since the layer controller last called take(): for each
+// layer, the nanoseconds that it saved or would have saved. Thread-safe.
 class SectionLoad {
  public:
   enum Counter { kTokensSave, kIndexSaves, kDirectorySaves, kHitsLocated };
@@ -32,6 +32,7 @@ class SectionLoad {
     return any == 0;
   }
 
+  // Returns the counts, and resets them to zero.
   Counts take() {
     Counts taken;
     for (size_t i = 0; i < taken.size(); ++i) {
@@ -44,11 +45,13 @@ class SectionLoad {
   std::array<std::atomic<uint64_t>, 4> counts_ = {};
 };
 
-// What the token layer saves on one token, when it is read alone and among interleaved walks.
+// The nanoseconds that the token layer saves on one token, when it is read alone and when it is
+// read among interleaved walks.
 inline constexpr uint64_t kTokenSavesAlone = 40;
 inline constexpr uint64_t kTokenSavesInBatch = 12;
 
-// What the directory layer saves on finding a record, and on an incoming edge's time.
+// The nanoseconds that the directory layer saves on finding a record, and on an incoming edge's
+// time.
 inline constexpr uint64_t kDirectorySavesOnRecord = 20;
 inline constexpr uint64_t kDirectorySavesOnTime = 80;
 

@@ -10,13 +10,14 @@
 
 namespace zipgraph::layout {
 
-// What stands in for a section while it has layers that its file lacks.
+// Replaces a section while that has layers in memory which its file lacks.
 struct Overlay {
   std::shared_ptr<const void> view;
   std::shared_ptr<SampleDraft> draft;
 };
 
-// A file's sections as queries see them. Copies share the file and its counts of load.
+// A file's sections as queries see them, with overlays applied. Copies share the file and its load
+// counters.
 class Sections {
  public:
   Sections(FileSystem& file_system, const std::string& path)

@@ -13,7 +13,7 @@ class Segment {
   Segment(FileSystem& file_system, const std::string& path)
       : Segment(Sections(file_system, path)) {}
 
-  // The same graph with other layers.
+  // Returns the same segment with these overlays in place of its current ones.
   Segment with_overlays(std::vector<Overlay> overlays) const {
     return Segment(Sections(sections_, std::move(overlays)));
   }

@@ -3,7 +3,9 @@
 namespace zipgraph::layout {
 namespace {
 
-// Where a record has no times, parallel edges are adjacent and in the same order on both sides.
+// Returns the number that the edge at `position` of `record` has in `other`, its neighbour's record
+// on the opposite side. The type must have no times: then parallel edges are adjacent and in the
+// same order on both sides.
 uint64_t mirrored_edge(const EdgeRecord& record, uint64_t position, const EdgeRecord& other) {
   const uint64_t copy =
       position - record.part->neighbors.lower_bound({record.positions.begin, position}, other.node);

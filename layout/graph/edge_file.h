@@ -18,7 +18,7 @@ struct EdgeRecord {
   uint64_t node = 0;
   uint64_t type = 0;
   Side side = kForward;
-  SectionLoad* load = nullptr;  // The part's, if the record was looked up.
+  SectionLoad* load = nullptr;  // The part's load counters. Set only by EdgeFile::record().
 
   Range edges() const { return {first_edge + positions.begin, first_edge + positions.end}; }
 };
@@ -29,15 +29,15 @@ class EdgeFile {
   EdgeFile(const Sections& file, const Catalog& catalog) : file_(&file), catalog_(&catalog) {}
 
   uint64_t size() const { return catalog_->edges; }
-  // By forward edge number.
+  // The rows of this table are forward edge numbers.
   PropertyTable properties() const { return {*file_, catalog_->edge_groups}; }
 
   const StringList& type_names() const { return catalog_->type_names; }
   Span<const TypeEntry> types() const { return catalog_->types; }
-  // kNone if the segment has no such edges.
+  // Returns the type's number, or kNone if the segment has no edges of that type.
   uint64_t find_type(std::string_view name) const;
 
-  // In order of their nodes.
+  // Returns the parts of one type and side, in order of their nodes.
   Span<const PartEntry> parts(uint64_t type, Side side) const {
     const Range run = types()[type].parts[side];
     return {catalog_->parts.data + run.begin, run.size()};
@@ -46,7 +46,7 @@ class EdgeFile {
 
   SectionLoad& load_of(const PartEntry& entry) const { return file_->load_of(entry.section); }
 
-  // Its positions are empty if the node has no such edges.
+  // Finds a node's record. The result has no positions if the node has no such edges.
   EdgeRecord record(uint64_t type, Side side, uint64_t node) const {
     const Span<const PartEntry> entries = parts(type, side);
     const uint64_t at = partition_point({0, entries.size},
@@ -56,19 +56,20 @@ class EdgeFile {
     return {&found, found.record_of(node), entries[at].edges.begin, node, type,
             side,   &load_of(entries[at])};
   }
-  // The forward record that holds an edge.
+  // Returns the forward record that holds the edge with this forward number.
   EdgeRecord record_holding(uint64_t edge) const;
 
   int64_t time_at(const EdgeRecord& record, uint64_t position) const;
-  // The positions whose times are in [oldest, newest], by binary search.
+  // Returns the record's positions whose times are in [oldest, newest], by binary search.
   Range time_window(const EdgeRecord& record, int64_t oldest, int64_t newest) const;
 
-  // The number by which an edge's properties are found.
+  // Returns the edge's forward number, by which its properties are found.
   uint64_t forward_edge(const EdgeRecord& record, uint64_t position) const;
-  // The same edge's number in reverse order, given its place in a forward record.
+  // Returns the reverse-order number of the edge at `position` of a forward record.
   uint64_t reverse_edge(const EdgeRecord& forward, uint64_t position) const;
 
-  // All of `record`'s part, with times on either side, from which a plain part is built.
+  // Decodes the whole part that holds `record`, so that a plain part can be built from it. The
+  // result includes the edges' times even if the part is a reverse one.
   EdgePartContents unpack(const EdgeRecord& record) const;
 
  private:

@@ -7,7 +7,7 @@
 
 namespace zipgraph::layout {
 
-// Times as they are stored: keys that ascend from the newest to the oldest.
+// Times are stored as ages, which are keys that ascend from the newest time to the oldest.
 ZG_PORTABLE constexpr uint64_t age_of(int64_t time) {
   return static_cast<uint64_t>(time) ^ (kNone >> 1);
 }
@@ -28,12 +28,15 @@ struct EdgePart {
   static constexpr uint64_t kLargeRecordEdges = 512;
 
   uint32_t is_plain = 0;
-  RowSet nodes;        // Those that have a record.
+  RowSet nodes;        // The nodes that have a record.
   IntSequence starts;  // Each record's first position, then the number of edges.
   IntSequence neighbors;
-  IntSequence ages;    // With times: forward, or plain.
-  IntSequence places;  // Reverse, with times: each edge's offset within its forward record.
-  // Forward, with times: for each large record, its offsets in order of neighbour.
+  IntSequence ages;  // Stored only in forward or plain parts of a type with times.
+  // Each edge's offset within its forward record. Stored only in reverse parts of a type with
+  // times.
+  IntSequence places;
+  // These three list each large record's offsets in order of neighbour. They are stored only in
+  // forward parts of a type with times.
   RowSet large_nodes;
   IntSequence large_starts;
   IntSequence by_neighbor;
@@ -56,19 +59,20 @@ struct EdgePart {
     return record == kNone ? Range{} : starts.range_at(record);
   }
 
-  // The node whose record holds `position`.
+  // Returns the node whose record holds `position`.
   ZG_PORTABLE uint64_t node_at(uint64_t position) const {
     return nodes.select(starts.lower_bound(position + 1) - 1);
   }
 
-  // The positions, in order, of the edges from `node` to `neighbor`. For forward parts.
+  // Returns the ascending positions of the edges from `node` to `neighbor`. The part must be a
+  // forward one.
   std::vector<uint64_t> positions_between(uint64_t node, uint64_t neighbor) const;
 };
 
 // A part's edges in order. `ages` and `places` are empty where the part stores none.
 struct EdgePartContents {
   std::vector<uint64_t> nodes;   // One for each record.
-  std::vector<uint64_t> starts;  // Likewise.
+  std::vector<uint64_t> starts;  // Each record's first position.
   std::vector<uint64_t> neighbors;
   std::vector<uint64_t> ages;
   std::vector<uint64_t> places;

@@ -9,7 +9,7 @@
 
 namespace zipgraph::layout {
 
-// IdParts for a kernel.
+// The fields of IdParts, in a form that a kernel can read.
 struct IdKey {
   Span<const char> prefix;
   uint64_t integer = 0;
@@ -38,7 +38,7 @@ struct IdChunk {
     visit("digits", digits);
   }
 
-  // The positions that hold `id`: one, or an empty range where it would go.
+  // Returns the one position that holds `id`, or an empty range at the place where it would go.
   template <typename Search = BinarySearch>
   ZG_PORTABLE Range equal_range(const IdKey& id, Search search = {}) const {
     const Range prefix = prefixes.equal_range(id.prefix);
@@ -65,7 +65,7 @@ struct IdChunk {
 
 class IdChunkBuilder {
  public:
-  // Ids come in order.
+  // Ids must be added in ascending order.
   void add(const IdParts& id);
   uint64_t size() const { return integers_.size(); }
   IdChunk finish(Arena& arena);

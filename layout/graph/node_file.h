@@ -16,7 +16,7 @@ class NodeFile {
   uint64_t size() const { return catalog_->nodes; }
   PropertyTable properties() const { return {*file_, catalog_->node_groups}; }
 
-  // The rows that hold `id`: one, or an empty range where it would go.
+  // Returns the one row that holds `id`, or an empty range at the place where it would go.
   Range equal_range(const IdParts& id) const;
   std::string id_of(uint64_t row) const;
 
@@ -24,7 +24,7 @@ class NodeFile {
   const IdChunk& chunk(uint64_t index) const {
     return file_->get<IdChunk>(chunks()[index].section);
   }
-  // The only chunk that can hold `id`, in a file that is not empty.
+  // Returns the index of the only chunk that can hold `id`. The file must not be empty.
   uint64_t chunk_for(const IdParts& id) const;
 
  private:

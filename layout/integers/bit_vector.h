@@ -7,12 +7,13 @@
 
 namespace zipgraph::layout {
 
-// Bits with rank in constant time and select in logarithmic time. Holds under 2^32 ones.
+// A bitmap with rank in constant time and select in logarithmic time. It holds fewer than 2^32
+// ones.
 struct BitVector {
   static constexpr uint64_t kBlockWords = 4;
 
   Span<const uint64_t> words;
-  Span<const uint32_t> ranks;  // The ones before each block.
+  Span<const uint32_t> ranks;  // The number of ones before each block.
 
   template <typename Visit>
   void fields(Visit visit) {
@@ -22,7 +23,7 @@ struct BitVector {
 
   ZG_PORTABLE bool test(uint64_t bit) const { return (words[bit / 64] >> bit % 64 & 1) != 0; }
 
-  // The ones before `bit`, which must be within the words.
+  // Counts the ones before `bit`, which must be within the words.
   ZG_PORTABLE uint64_t rank(uint64_t bit) const {
     const uint64_t word = bit / 64;
     uint64_t ones = ranks[word / kBlockWords] + count_ones(words[word] & low_mask(bit % 64));
@@ -30,7 +31,7 @@ struct BitVector {
     return ones;
   }
 
-  // The position of the one that has `ones` ones before it.
+  // Returns the position of the one that has `ones` ones before it.
   ZG_PORTABLE uint64_t select(uint64_t ones) const {
     const uint64_t block =
         partition_point({1, ranks.size}, [&](uint64_t i) { return ranks[i] <= ones; }) - 1;

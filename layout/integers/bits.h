@@ -15,7 +15,7 @@ ZG_PORTABLE inline unsigned count_ones(uint64_t word) {
 #endif
 }
 
-// The position of the lowest one of a word that is not zero.
+// Returns the position of the lowest set bit. `word` must not be zero.
 ZG_PORTABLE inline unsigned lowest_one(uint64_t word) {
 #ifdef __CUDA_ARCH__
   return __ffsll(static_cast<long long>(word)) - 1;
@@ -24,7 +24,7 @@ ZG_PORTABLE inline unsigned lowest_one(uint64_t word) {
 #endif
 }
 
-// The bits needed to write `value`: 0 for 0.
+// Returns the number of bits needed to write `value`, which is 0 for 0.
 ZG_PORTABLE inline unsigned width_of(uint64_t value) {
 #ifdef __CUDA_ARCH__
   return 64 - __clzll(static_cast<long long>(value));
@@ -33,12 +33,12 @@ ZG_PORTABLE inline unsigned width_of(uint64_t value) {
 #endif
 }
 
-// `width` ones, for widths 0 to 64.
+// Returns a mask of the low `width` bits, for widths 0 to 64.
 ZG_PORTABLE inline uint64_t low_mask(unsigned width) {
   return (uint64_t{width < 64} << (width & 63)) - 1;
 }
 
-// The position of the one that has `rank` ones below it, by halving.
+// Does what select_in_word() does, by a binary search that needs no special instruction.
 ZG_PORTABLE inline unsigned select_by_halving(uint64_t word, unsigned rank) {
   unsigned position = 0;
   for (unsigned half = 32; half != 0; half /= 2) {
@@ -50,8 +50,10 @@ ZG_PORTABLE inline unsigned select_by_halving(uint64_t word, unsigned rank) {
   return position;
 }
 
+// Whether this CPU has a fast PDEP instruction.
 extern const bool kHasFastBitDeposit;
 
+// Returns the position of the set bit that has `rank` set bits below it.
 ZG_PORTABLE inline unsigned select_in_word(uint64_t word, unsigned rank) {
 #if defined(__x86_64__) && !defined(__CUDA_ARCH__)
   if (kHasFastBitDeposit) {
@@ -63,8 +65,9 @@ ZG_PORTABLE inline unsigned select_in_word(uint64_t word, unsigned rank) {
   return select_by_halving(word, rank);
 }
 
-// Reads two aligned words, since a device faults on any other load. So the array must reach one
-// word past the word that holds bit `offset`; BitWriter pads it.
+// Returns the `width` bits that start at bit `offset`. It loads two aligned words, since a device
+// faults on any other load. So the array must reach one word past the word that holds bit `offset`;
+// BitWriter pads it.
 ZG_PORTABLE inline uint64_t read_bits(const uint64_t* words, uint64_t offset, unsigned width) {
   const uint64_t* at = words + offset / 64;
   const unsigned shift = offset % 64;

@@ -7,7 +7,7 @@ namespace zipgraph::layout {
 namespace {
 
 using Values = std::span<const uint64_t>;
-constexpr uint64_t kMaxStep = 127;  // What a block header's width field holds.
+constexpr uint64_t kMaxStep = 127;  // The most that a block header's width field holds.
 
 struct Choice {
   BlockCodec codec;
@@ -43,7 +43,8 @@ Choice choose_cluster(Values values, IntDomain domain) {
   uint64_t near = 0;
   for (unsigned width = 0; width < domain.width; ++width) {
     near += of_width[width];
-    // Charged a bit a value beyond the mask, so that a slower codec has to earn its place.
+    // The cost includes 64 bits beyond the outlier mask, so that this slower codec is chosen only
+    // when it is clearly smaller.
     const uint64_t bits = 128 + near * width + (values.size() - near) * domain.width;
     if (bits < best.bits) best = {best.codec, width, best.base, bits};
   }

@@ -23,7 +23,7 @@ enum class BlockCodec : uint8_t {
   clustered,
 };
 
-// What a whole sequence's values span: they are least + (`width` bits).
+// The range of a whole sequence's values: each is `least` plus an offset of `width` bits.
 struct IntDomain {
   uint64_t least = 0;
   uint32_t width = 0;
@@ -65,7 +65,7 @@ struct IntBlock {
     }
   }
 
-  // Asks for the words that reading position i of an ascending block needs.
+  // Prefetches the words that are needed to read position i of an ascending block.
   ZG_PORTABLE void prefetch_at(unsigned i) const {
     prefetch(words);
     prefetch(words + 2 + i * width / 64);

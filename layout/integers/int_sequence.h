@@ -44,7 +44,7 @@ struct IntSequence {
     return block(i / kBlockInts)[i % kBlockInts];
   }
 
-  // Values i and i + 1.
+  // Returns values i and i + 1, as the two ends of a range.
   ZG_PORTABLE Range range_at(uint64_t i) const {
     const IntBlock first = block(i / kBlockInts);
     const unsigned at = i % kBlockInts;
@@ -62,7 +62,8 @@ struct IntSequence {
     }
   }
 
-  // The first of `positions`, over which values ascend, that holds at least `value`.
+  // Returns the first of `positions` that holds at least `value`, or their end if none does. The
+  // values at those positions must ascend.
   ZG_PORTABLE uint64_t lower_bound(Range positions, uint64_t value) const {
     if (positions.empty()) return positions.begin;
     // Blocks that lie wholly inside are searched by their headers alone.
@@ -96,7 +97,7 @@ struct IntSequence {
   }
 };
 
-// How a structure searches its sequences, unless a kernel gives it another way.
+// The default way to search a sequence. A cooperative kernel passes gpu::WarpSearch instead.
 struct BinarySearch {
   ZG_PORTABLE uint64_t operator()(const IntSequence& values, Range positions,
                                   uint64_t value) const {
@@ -104,7 +105,7 @@ struct BinarySearch {
   }
 };
 
-// `plain` chooses speed over size.
+// With `plain`, the sequence is larger but quicker to read.
 IntSequence build_int_sequence(std::span<const uint64_t> values, Arena& arena, bool plain = false);
 
 }  // namespace zipgraph::layout

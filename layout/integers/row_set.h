@@ -7,8 +7,9 @@
 
 namespace zipgraph::layout {
 
-// The rows of a sparse array that hold something, numbered from 0 in order. By density it is just
-// its extent (every row is present), a bitmap over the extent, or an Elias-Fano list.
+// The rows of a sparse array that hold something, numbered from 0 in order. Depending on its
+// density, the set is stored as just its extent (every row is present), a bitmap over the extent,
+// or an Elias-Fano list.
 struct RowSet {
   uint64_t size = 0;
   Range extent;
@@ -26,14 +27,14 @@ struct RowSet {
 
   ZG_PORTABLE bool is_full() const { return size == extent.size(); }
 
-  // The members below `row`.
+  // Counts the members below `row`.
   ZG_PORTABLE uint64_t rank(uint64_t row) const {
     if (!extent.contains(row)) return row < extent.begin ? 0 : size;
     if (is_full()) return row - extent.begin;
     return list.size != 0 ? list.lower_bound(row) : bitmap.rank(row - extent.begin);
   }
 
-  // The number of `row` among the members, or kNone.
+  // Returns the number of `row` among the members, or kNone if it is not one.
   ZG_PORTABLE uint64_t find(uint64_t row) const {
     if (!extent.contains(row)) return kNone;
     if (is_full()) return row - extent.begin;
@@ -44,6 +45,7 @@ struct RowSet {
     return list[member] == row ? member : kNone;
   }
 
+  // Returns the row of the member with this number.
   ZG_PORTABLE uint64_t select(uint64_t member) const {
     if (is_full()) return extent.begin + member;
     return list.size != 0 ? list[member] : extent.begin + bitmap.select(member);
@@ -68,7 +70,8 @@ struct RowSet {
   }
 };
 
-// `rows` ascend strictly, and are fewer than 2^32. `plain` chooses speed over size.
+// `rows` must ascend strictly, and be fewer than 2^32. With `plain`, the set is larger but quicker
+// to read.
 RowSet build_row_set(std::span<const uint64_t> rows, Arena& arena, bool plain = false);
 
 }  // namespace zipgraph::layout

@@ -13,9 +13,10 @@ struct StoreContents {
   std::vector<uint64_t> slots;
   std::vector<uint64_t> numbers;
   std::vector<std::string_view> texts;
-  bool is_searchable = false;  // Strings, as opposed to bytes and lists.
+  bool is_searchable = false;  // True for strings, and false for bytes and lists.
 };
 
+// Decides which layers a store's text gets.
 struct TextPolicy {
   SuffixSorter sorter;  // Without one, all text gets the token layer.
   uint64_t min_indexed_bytes = 0;

@@ -12,22 +12,27 @@ namespace zipgraph::layout {
 struct Column {
   static constexpr uint8_t kNotDecimal = 255;
 
-  uint32_t store;         // Which of the group's stores holds it.
-  uint32_t store_column;  // Row r is the store's slot lane * (the group's rows) + r.
-  uint32_t first_value;   // Its values are a run of the store's.
+  uint32_t store;  // Which of the group's stores holds it.
+  // The column's position among those that share its store. Row r is at slot store_column * (the
+  // group's rows) + r.
+  uint32_t store_column;
+  uint32_t first_value;  // The column's values are a run of the store's, from here.
   uint32_t count;
   FieldKind kind;
-  // Floats that are all short decimals are stored as integers, times ten to this power.
+  // Floats that are all short decimals are multiplied by ten to this power, and stored as integers.
+  // It is kNotDecimal for any other column.
   uint8_t decimals;
   uint16_t unused;
 
   ZG_PORTABLE Range values() const { return {first_value, uint64_t{first_value} + count}; }
 };
 
-// The scalar_bits() of what a column stores as `number`. They ascend with `number`.
+// Returns the scalar_bits() of the value that a column stores as `number`. The result ascends with
+// `number`.
 uint64_t scalar_bits_of(const Column& column, uint64_t number);
 
-// The values of one large column, or of many small ones, in slot order. Labels have slots alone.
+// The values of one large column, or of many small ones, in slot order. A slot stands for one row
+// of one column. Labels have slots but no values.
 struct ColumnStore {
   static constexpr Encoding kEncoding = Encoding::column_store;
   static constexpr uint64_t kZoneValues = 1024;
@@ -51,7 +56,7 @@ struct ColumnStore {
   }
 };
 
-// A ColumnStore whose text is in the LZ form.
+// A ColumnStore whose text is in the LZ layer.
 struct LzColumnStore : ColumnStore {
   static constexpr Encoding kEncoding = Encoding::lz_column_store;
 
@@ -72,10 +77,10 @@ struct PropertyGroup {
   static constexpr Encoding kEncoding = Encoding::property_group;
 
   uint64_t rows = 0;
-  StringList names;  // Of the columns, which are sorted by name and kind.
+  StringList names;  // The columns' names. Columns are sorted by name and kind.
   Span<const Column> columns;
-  Span<const uint64_t> raw_bytes;  // What each column's values take uncompressed.
-  IntSequence shapes;              // Of each row.
+  Span<const uint64_t> raw_bytes;  // The uncompressed size of each column's values.
+  IntSequence shapes;              // The number of each row's shape.
   PackedInts shape_starts;
   PackedInts shape_columns;
 

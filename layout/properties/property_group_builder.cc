@@ -11,17 +11,18 @@
 namespace zipgraph::layout {
 namespace {
 
-// Below both of these, a column shares a store with others of its kind.
+// A column that is below both of these limits shares a store with others of its kind.
 constexpr uint64_t kOwnStoreValues = 256;
 constexpr uint64_t kOwnStoreBytes = 8192;
 
 using ColumnName = std::pair<std::string_view, FieldKind>;
 
+// A column under construction.
 struct Draft {
   ColumnName name;
-  StoreContents cells;  // Slots are rows, so far.
+  StoreContents cells;  // Its slots are rows until place() moves it to a store.
   uint64_t raw_bytes = 0;
-  uint64_t number = 0;  // Among the columns in order.
+  uint64_t number = 0;  // The column's position in sorted order.
 };
 
 bool holds_text(FieldKind kind) { return kind != FieldKind::label && !is_scalar(value_kind(kind)); }
@@ -126,14 +127,14 @@ class GroupBuilder {
                                   : Column::kNotDecimal};
     const bool is_small = column.count < kOwnStoreValues && draft.raw_bytes < kOwnStoreBytes;
     Shared& shared = shared_.at(static_cast<size_t>(kind));
-    if (!is_small || shared.columns_stored == 0) {
+    if (!is_small || shared.column_count == 0) {
       if (is_small) shared = {column.store, 1};
       stores.push_back(std::move(cells));
       return column;
     }
     StoreContents& store = stores[shared.store];
     column.store = shared.store;
-    column.store_column = shared.columns_stored++;
+    column.store_column = shared.column_count++;
     column.first_value = store.slots.size();
     for (const uint64_t row : cells.slots) {
       store.slots.push_back(column.store_column * shapes_.size() + row);
@@ -156,7 +157,7 @@ class GroupBuilder {
 
   struct Shared {
     uint32_t store = 0;
-    uint32_t columns_stored = 0;
+    uint32_t column_count = 0;
   };
 
   std::map<ColumnName, Draft> drafts_;
@@ -164,7 +165,7 @@ class GroupBuilder {
   std::vector<const Shape*> shape_list_;
   std::vector<uint64_t> shapes_;
   std::vector<Field> fields_;
-  Shape last_row_;  // In the order of its fields.
+  Shape last_row_;  // The columns of the last row, in the order of its fields.
   uint64_t last_shape_ = 0;
   std::array<Shared, static_cast<size_t>(FieldKind::label) + 1> shared_;
 };

@@ -8,7 +8,7 @@
 
 namespace zipgraph::layout {
 
-// A group's own section, and its stores, which can be compressed side by side.
+// A group's own section, and its stores, which can be compressed in parallel.
 struct GroupContents {
   Section group;
   std::vector<StoreContents> stores;  // These borrow from the records.

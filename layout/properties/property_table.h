@@ -6,12 +6,12 @@
 
 namespace zipgraph::layout {
 
-// The first run that ends after `row`.
+// Returns the index of the first run that ends after `row`.
 inline uint64_t run_reaching(Span<const RowRun> runs, uint64_t row) {
   return partition_point({0, runs.size}, [&](uint64_t i) { return runs[i].rows.end <= row; });
 }
 
-// One group of a table, and the way to its stores.
+// Gives access to one PropertyGroup of a table, and to its column stores.
 class GroupReader {
  public:
   GroupReader(const Sections& file, const RowRun& run)
@@ -39,7 +39,8 @@ class PropertyTable {
   Span<const RowRun> runs() const { return runs_; }
   GroupReader group(uint64_t index) const { return {*file_, runs_[index]}; }
 
-  // kNone if the row is in no group, and so has nothing.
+  // Returns the index of the row's group, or kNone if it is in none and so has no labels or
+  // properties.
   uint64_t group_of(uint64_t row) const {
     const uint64_t index = run_reaching(runs_, row);
     return index < runs_.size && runs_[index].rows.contains(row) ? index : kNone;

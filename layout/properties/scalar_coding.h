@@ -6,8 +6,9 @@
 
 namespace zipgraph::layout {
 
-// If the floats with these scalar_bits() all come back exactly from integers over one power of ten,
-// replaces them by those integers' ordered_bits() and returns the power. Else Column::kNotDecimal.
+// `numbers` are the scalar_bits() of floats. If one power of ten turns them all into integers
+// without loss, replaces them by those integers' ordered_bits() and returns the exponent. Otherwise
+// returns Column::kNotDecimal.
 uint8_t convert_to_decimals(std::span<uint64_t> numbers);
 
 }  // namespace zipgraph::layout

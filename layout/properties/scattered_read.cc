@@ -10,12 +10,13 @@ namespace {
 constexpr size_t kInterleavedWalks = 48;
 constexpr size_t kMostTokens = 96;  // A longer text is read on its own.
 
-// Left uninitialised, since most reads use few of them.
+// The state of reading one text. Its members have no initialisers, since most reads use only a few
+// of the array of walks.
 struct Walk {
   const Text* text;
   uint64_t position;  // In `text`.
   uint64_t at;        // In the token layer, or in the index's next-pointers.
-  uint64_t count;     // Of tokens; more than kMostTokens if it gave up.
+  uint64_t count;     // The tokens read. More than kMostTokens if the text must be read on its own.
   std::array<Token, kMostTokens> tokens;
 };
 
@@ -26,7 +27,7 @@ void prefetch_value(const IntSequence& sequence, uint64_t i) {
   block.prefetch_at(i % kBlockInts);
 }
 
-void find_positions(std::span<const StoredText> texts, std::span<Walk> active_walks) {
+void find_positions(std::span<const StoredText> texts, std::span<Walk> walks) {
   for (const auto& [store, value] : texts) {
     if (store->has_dictionary()) store->numbers.prefetch_header(value);
   }
@@ -35,7 +36,7 @@ void find_positions(std::span<const StoredText> texts, std::span<Walk> active_wa
   }
   for (size_t i = 0; i < texts.size(); ++i) {
     const Text& text = texts[i].store->text;
-    Walk& walk = active_walks[i];
+    Walk& walk = walks[i];
     walk.text = &text;
     walk.position = texts[i].store->text_position(texts[i].value);
     walk.count = text.has_lz() ? kNone : 0;
@@ -47,9 +48,9 @@ void find_positions(std::span<const StoredText> texts, std::span<Walk> active_wa
   }
 }
 
-void read_token_layers(std::span<Walk* const> active_walks) {
-  for (const Walk* walk : active_walks) prefetch_value(walk->text->tokens.starts, walk->position);
-  for (Walk* walk : active_walks) {
+void read_token_layers(std::span<Walk* const> walks) {
+  for (const Walk* walk : walks) prefetch_value(walk->text->tokens.starts, walk->position);
+  for (Walk* walk : walks) {
     const TokenLayer& layer = walk->text->tokens;
     const Range run = layer.starts.range_at(walk->position);
     walk->at = run.begin;
@@ -57,7 +58,7 @@ void read_token_layers(std::span<Walk* const> active_walks) {
     layer.tokens.prefetch_at(run.begin);
     layer.tokens.prefetch_at(run.end);
   }
-  for (Walk* walk : active_walks) {
+  for (Walk* walk : walks) {
     if (walk->count > kMostTokens) continue;
     for (uint64_t i = 0; i < walk->count; ++i) {
       walk->tokens[i] = static_cast<Token>(walk->text->tokens.tokens[walk->at + i]);
@@ -66,8 +67,8 @@ void read_token_layers(std::span<Walk* const> active_walks) {
   }
 }
 
-// Reorders `lanes`.
-void walk_indexes(std::span<Walk*> active_walks) {
+// Collects the tokens of texts that have only the index layer. Overwrites the pointers in `walks`.
+void walk_indexes(std::span<Walk*> walks) {
   size_t active = 0;
   const auto go_to = [&](Walk* walk, uint64_t row) {
     const TextIndex& index = walk->text->index;
@@ -78,11 +79,11 @@ void walk_indexes(std::span<Walk*> active_walks) {
     }
     walk->at = row - index.values;
     index.next.prefetch_header(walk->at);
-    active_walks[active++] = walk;
+    walks[active++] = walk;
   };
-  for (Walk* walk : active_walks) go_to(walk, walk->text->index.first_rows[walk->position]);
+  for (Walk* walk : walks) go_to(walk, walk->text->index.first_rows[walk->position]);
   while (active != 0) {
-    const std::span<Walk*> walking = active_walks.first(std::exchange(active, 0));
+    const std::span<Walk*> walking = walks.first(std::exchange(active, 0));
     for (const Walk* walk : walking) prefetch_value(walk->text->index.next, walk->at);
     for (Walk* walk : walking) {
       const Text& text = *walk->text;
@@ -94,16 +95,16 @@ void walk_indexes(std::span<Walk*> active_walks) {
   }
 }
 
-void find_tokens(std::span<Walk> active_walks) {
+void find_tokens(std::span<Walk> walks) {
   std::array<Walk*, kInterleavedWalks> by_layer;
   size_t plain = 0;
   size_t indexed = kInterleavedWalks;
-  for (Walk& walk : active_walks) {
+  for (Walk& walk : walks) {
     if (walk.count == 0) by_layer[walk.text->has_tokens() ? plain++ : --indexed] = &walk;
   }
   read_token_layers(std::span(by_layer).first(plain));
   walk_indexes(std::span(by_layer).subspan(indexed));
-  for (const Walk& walk : active_walks) {
+  for (const Walk& walk : walks) {
     if (walk.count > kMostTokens) continue;
     for (uint64_t i = 0; i < walk.count; ++i)
       prefetch(walk.text->grammar.rule(walk.tokens[i]).data);
@@ -114,15 +115,15 @@ void find_tokens(std::span<Walk> active_walks) {
 
 void read_scattered(std::span<const StoredText> texts,
                     const std::function<void(size_t, std::string_view, uint64_t)>& visit) {
-  std::array<Walk, kInterleavedWalks> all_lanes;
+  std::array<Walk, kInterleavedWalks> all_walks;
   std::array<char, kMostTokens * kMaxRuleBytes> bytes;
   for (size_t first = 0; first < texts.size(); first += kInterleavedWalks) {
-    const auto active_walks =
-        std::span(all_lanes).first(std::min(kInterleavedWalks, texts.size() - first));
-    find_positions(texts.subspan(first, active_walks.size()), active_walks);
-    find_tokens(active_walks);
-    for (size_t i = 0; i < active_walks.size(); ++i) {
-      const Walk& walk = active_walks[i];
+    const auto walks =
+        std::span(all_walks).first(std::min(kInterleavedWalks, texts.size() - first));
+    find_positions(texts.subspan(first, walks.size()), walks);
+    find_tokens(walks);
+    for (size_t i = 0; i < walks.size(); ++i) {
+      const Walk& walk = walks[i];
       const Text& text = *walk.text;
       if (walk.count > kMostTokens) {
         visit(first + i, text.read(walk.position),

@@ -25,7 +25,7 @@ struct FrontCoded {
     visit("buckets", buckets);
   }
 
-  // The positions that hold `text`: one, or an empty range where it would go.
+  // Returns the one position that holds `text`, or an empty range at the place where it would go.
   ZG_PORTABLE Range equal_range(Span<const char> text) const {
     const uint64_t after = partition_point({0, buckets.size}, [&](uint64_t bucket) {
       uint64_t matched = 0;
@@ -34,7 +34,8 @@ struct FrontCoded {
     if (after == 0) return {0, 0};
     const uint64_t end = smaller(after * kBucketStrings, size);
     const uint8_t* at = bytes.data + buckets[after - 1];
-    uint64_t matched = 0;  // What `text` shares with the last string, which sorted before it.
+    // The length of the prefix that `text` shares with the previous string, which sorts before it.
+    uint64_t matched = 0;
     for (uint64_t i = (after - 1) * kBucketStrings; i < end; ++i) {
       const Entry entry = entry_at(at);
       at = entry.rest.end();
@@ -75,6 +76,7 @@ struct FrontCoded {
 
 class FrontCodedBuilder {
  public:
+  // Strings must be added in strictly ascending order.
   void add(std::string_view text);
   FrontCoded finish(Arena& arena);
 

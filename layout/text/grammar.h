@@ -12,8 +12,9 @@ using Token = uint16_t;  // The number of a rule.
 inline constexpr uint64_t kMaxRules = 65536;
 inline constexpr uint64_t kMaxRuleBytes = 16;
 
-// Rules stored expanded and numbered in byte order. Every single byte is a rule, and a value is
-// always parsed by greedy longest match, which searching relies on.
+// The rules, or byte strings, into which text is parsed. They are stored expanded, and numbered in
+// byte order. Every single byte is a rule, and a value is always parsed by greedy longest match,
+// which searching relies on.
 struct Grammar {
   Span<const uint32_t> rules;  // (offset in bytes) * 16 + (length - 1)
   Span<const char> bytes;      // Padded, so that any rule can be copied as 16 bytes.
@@ -30,8 +31,8 @@ struct Grammar {
     return {bytes.data + entry / 16, entry % 16 + uint64_t{1}};
   }
 
-  // Writes as much of a rule as fits at out[length], maybe with junk after it, and returns the new
-  // length, which may be past the end of `out`.
+  // Writes as much of a rule as fits at out[length], possibly overwriting bytes after it, and
+  // returns the new length, which may be past the end of `out`.
   ZG_PORTABLE uint64_t expand(uint64_t token, Span<char> out, uint64_t length) const {
     const Span<const char> text = rule(token);
     if (length + kMaxRuleBytes <= out.size) {
@@ -47,9 +48,9 @@ struct Grammar {
     return {text.data, text.size};
   }
 
-  // The rules that start with `text`.
+  // Returns the rules that start with `text`.
   Range starting_with(std::string_view text) const;
-  // The longest rule that `text`, which is not empty, starts with.
+  // Returns the longest rule that `text` starts with. `text` must not be empty.
   uint64_t longest_prefix_of(std::string_view text) const;
 };
 

@@ -14,8 +14,9 @@ using Texts = std::span<const std::string_view>;
 using Rules = std::vector<std::string>;
 
 constexpr uint64_t kSampleBytes = uint64_t{3} << 20;
-constexpr uint64_t kSamplePieceBytes = 1024;
-constexpr double kLeastUses = 8;  // In the whole text, for a rule to pay for its place.
+constexpr uint64_t kSampleSliceBytes = 1024;
+// The uses in the whole text at which a rule saves more than it costs.
+constexpr double kLeastUses = 8;
 constexpr int kRounds = 2;
 
 uint64_t total_bytes(Texts texts) {
@@ -30,19 +31,20 @@ Rules single_bytes() {
   return rules;
 }
 
-// Evenly spread pieces, shuffled so that the rules do not fill up on one end of sorted text.
+// Returns evenly spread slices of the values, shuffled so that the rules do not fill up on one end
+// of sorted text.
 std::vector<std::string_view> take_sample(Texts values, uint64_t bytes) {
   std::vector<std::string_view> sample;
   uint64_t seen = 0;
   uint64_t taken = 0;
   uint64_t random = 1;
   for (const std::string_view value : values) {
-    for (size_t at = 0; at < value.size(); at += kSamplePieceBytes) {
-      const std::string_view piece = value.substr(at, kSamplePieceBytes);
-      seen += piece.size();
+    for (size_t at = 0; at < value.size(); at += kSampleSliceBytes) {
+      const std::string_view slice = value.substr(at, kSampleSliceBytes);
+      seen += slice.size();
       if (taken * bytes > seen * kSampleBytes) continue;
-      taken += piece.size();
-      sample.push_back(piece);
+      taken += slice.size();
+      sample.push_back(slice);
       random = random * 6364136223846793005 + 1442695040888963407;
       std::swap(sample.back(), sample[(random >> 33) % sample.size()]);
     }
@@ -50,13 +52,15 @@ std::vector<std::string_view> take_sample(Texts values, uint64_t bytes) {
   return sample;
 }
 
-// Counts pairs of rules. It is lossy: a pair that meets a rarer one in its slot wears it away.
+// Counts pairs of rules. The counts are approximate: a pair whose slot holds another pair
+// decrements that one's count, and takes the slot once the count is down to 1.
 class PairCounter {
  public:
   explicit PairCounter(uint64_t text_bytes)
       : bits_(width_of(text_bytes / 8 + 64)), slots_(size_t{1} << bits_) {}
 
-  // Whether this sighting brings the pair to `threshold`, which forgets it.
+  // Counts one occurrence of the pair. If that reaches `threshold`, resets the count and returns
+  // true.
   bool reaches(uint32_t left, uint32_t right, unsigned threshold) {
     const uint64_t hash = hash_word(uint64_t{left} << 20 | right);
     Slot& slot = slots_[hash >> (64 - bits_)];
@@ -107,7 +111,7 @@ void for_each_token(const RuleMatcher& matcher, std::string_view text, Visit vis
   }
 }
 
-// The single bytes and the most used other rules, in byte order.
+// Returns the single bytes and the most used other rules, in byte order.
 Rules keep_useful_rules(Texts sample, unsigned least_uses, const RuleMatcher& matcher) {
   const Rules& rules = matcher.rules();
   std::vector<uint32_t> uses(rules.size());

@@ -20,20 +20,20 @@ std::string joined(std::span<const std::string_view> values) {
   return text;
 }
 
-// Evenly spread pieces, at most a sixteenth of the text.
+// Concatenates evenly spread slices of the text, up to a sixteenth of it.
 std::string sample_dictionary(std::string_view text) {
-  constexpr uint64_t kPieceBytes = 2048;
-  const uint64_t pieces =
-      std::min<uint64_t>(text.size() / 16, LzLayer::kMaxDictionaryBytes) / kPieceBytes;
+  constexpr uint64_t kSliceBytes = 2048;
+  const uint64_t slices =
+      std::min<uint64_t>(text.size() / 16, LzLayer::kMaxDictionaryBytes) / kSliceBytes;
   std::string dictionary;
-  for (uint64_t i = 0; i < pieces; ++i) {
-    dictionary += text.substr(text.size() / pieces * i, kPieceBytes);
+  for (uint64_t i = 0; i < slices; ++i) {
+    dictionary += text.substr(text.size() / slices * i, kSliceBytes);
   }
   return dictionary;
 }
 
-// LZ77 by hash chains, with one step of lookahead. A position joins the chains only once its group
-// of sequences is complete, and that is all that dependency elimination takes.
+// Compresses with LZ77, using hash chains, with one step of lookahead. A position joins the chains
+// only once its group of sequences is complete, and that is all that dependency elimination takes.
 class Compressor {
  public:
   explicit Compressor(std::string_view dictionary)
@@ -121,7 +121,7 @@ class Compressor {
   uint32_t indexed_ = 0;
   std::vector<uint32_t> heads_;
   std::vector<uint32_t> dictionary_heads_;
-  std::vector<uint32_t> earlier_;  // The last position before each that has its hash.
+  std::vector<uint32_t> earlier_;  // For each position, the previous one that has the same hash.
 };
 
 }  // namespace
@@ -160,7 +160,7 @@ LzLayer build_lz_layer(std::span<const std::string_view> values, Arena& arena) {
 }
 
 uint64_t estimate_lz_bytes(std::span<const std::string_view> values) {
-  constexpr uint64_t kSampledBlocks = 5;  // Odd, so that few of them hold the dictionary's pieces.
+  constexpr uint64_t kSampledBlocks = 5;  // Odd, so that few of them hold the dictionary's slices.
   const std::string text = joined(values);
   const std::string dictionary = sample_dictionary(text);
   Compressor compressor(dictionary);

@@ -18,15 +18,18 @@ struct LzSequence {
 
   ZG_PORTABLE uint32_t literals() const { return bits & kMaxLiterals; }
   ZG_PORTABLE uint32_t match() const { return bits >> 6 & kMaxMatch; }
-  // In the dictionary followed by the block. A match lies wholly in one of the two.
+  // Returns the match's offset in the dictionary followed by the block. A match lies wholly in one
+  // of the two.
   ZG_PORTABLE uint32_t source() const { return bits >> 16; }
 };
 
-// Gompresso's byte-coded form, for long values with long repeats. The values, end to end, are cut
-// into blocks that are decoded independently, with a dictionary sampled from all of them.
+// The LZ layer: Gompresso's byte-coded form, for long values with long repeats. The values, end to
+// end, are cut into blocks that are decoded independently, with a dictionary sampled from all of
+// them.
 //
-// Sequences have one size, so that a lane finds its own, and come in groups of 32. No match reads
-// what its own group writes (dependency elimination), so a warp decodes a group at once.
+// Sequences have one size, so that each lane of a warp can find its own, and come in groups of 32.
+// No match reads what its own group writes (dependency elimination), so a warp decodes a group at
+// once.
 struct LzLayer {
   static constexpr uint32_t kBlockBytes = 32768;
   static constexpr uint32_t kMaxDictionaryBytes = 32768;
@@ -35,8 +38,8 @@ struct LzLayer {
 
   IntSequence starts;  // Each value's first byte, then the number of bytes.
   Span<const char> dictionary;
-  IntSequence sequence_starts;  // Of each block, then the number of sequences.
-  IntSequence literal_starts;   // Of each block.
+  IntSequence sequence_starts;  // Each block's first sequence, then the number of sequences.
+  IntSequence literal_starts;   // Each block's first literal.
   Span<const LzSequence> sequences;
   Span<const char> literals;
 
@@ -71,11 +74,12 @@ struct LzLayer {
     }
   }
 
-  // One value. gpu::extract reads many faster.
+  // Decodes one value. gpu::extract is faster for many.
   std::string read(uint64_t value) const;
 
  private:
-  // With slack it moves whole vectors, and leaves junk that the next copy covers.
+  // With `has_slack`, copies whole vectors, and so may write past `size`. The next copy overwrites
+  // those bytes.
   ZG_PORTABLE static void copy(char* to, const char* from, uint32_t size, bool has_slack) {
     if (!has_slack) {
       for (uint32_t i = 0; i < size; ++i) to[i] = from[i];
@@ -93,7 +97,7 @@ struct LzLayer {
 
 LzLayer build_lz_layer(std::span<const std::string_view> values, Arena& arena);
 
-// About the bytes that it would take, from a few blocks.
+// Estimates the size of the values' LzLayer by compressing a few blocks.
 uint64_t estimate_lz_bytes(std::span<const std::string_view> values);
 
 }  // namespace zipgraph::layout

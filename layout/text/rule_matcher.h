@@ -11,10 +11,10 @@
 
 namespace zipgraph::layout {
 
-// Finds the longest rule that a text starts with, among rules that can still be added to.
+// Finds the longest rule that a text starts with, in a set of rules that can grow.
 //
-// It is a trie in a hash table. A node's slot depends on its bytes alone, not on its parent's slot,
-// so the processor can fetch the nodes along a path side by side.
+// The rules are a trie in a hash table. A node's slot depends on its bytes alone, not on its
+// parent's slot, so the processor can fetch the nodes along a path in parallel.
 class RuleMatcher {
  public:
   struct Match {
@@ -26,10 +26,10 @@ class RuleMatcher {
   explicit RuleMatcher(std::vector<std::string> rules);
 
   const std::vector<std::string>& rules() const { return rules_; }
-  // Returns its number.
+  // Returns the new rule's number.
   uint32_t add(std::string_view rule);
 
-  // `text` is not empty.
+  // `text` must not be empty.
   Match match(std::string_view text) const {
     const size_t limit = std::min<size_t>(text.size(), kMaxRuleBytes);
     Match longest = {};

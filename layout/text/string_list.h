@@ -7,7 +7,7 @@
 
 namespace zipgraph::layout {
 
-// Uncompressed names in byte order, for the host: types and keys.
+// A list of uncompressed names, such as types and keys, in byte order. Only the host reads it.
 struct StringList {
   Span<const char> bytes;
   PackedInts offsets;
@@ -24,7 +24,7 @@ struct StringList {
     return {bytes.data + begin, offsets[i + 1] - begin};
   }
 
-  // The positions that hold `name`; an empty range is where it would go.
+  // Returns the positions that hold `name`, or an empty range at the place where it would go.
   Range equal_range(std::string_view name) const {
     const uint64_t begin =
         partition_point({0, size()}, [&](uint64_t i) { return (*this)[i] < name; });

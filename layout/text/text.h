@@ -12,7 +12,8 @@
 
 namespace zipgraph::layout {
 
-// The token layer: every value's tokens, bit-packed. Quick to read and to scan, with no index.
+// The token layer: every value's tokens, bit-packed. It is quick to read and to scan, but cannot be
+// searched without a scan.
 struct TokenLayer {
   PackedInts tokens;
   IntSequence starts;  // Each value's first token, then the number of tokens.
@@ -24,8 +25,9 @@ struct TokenLayer {
   }
 };
 
-// Byte strings compressed by a grammar. Either layer alone holds all of them. Or, with no
-// grammar and neither layer, in `lz`, which has a section encoding and kernels of its own.
+// A list of compressed byte strings. They are usually parsed by a grammar, and kept in the token
+// layer, the index layer or both; either layer alone holds all of them. Otherwise they are kept
+// only in `lz`, which has a section encoding and kernels of its own.
 struct Text {
   uint64_t size = 0;
   uint64_t raw_bytes = 0;
@@ -50,7 +52,8 @@ struct Text {
     return has_tokens() ? tokens.tokens.size : index.rows - index.values;
   }
 
-  // Calls visit(token) for a value's tokens, until it returns false. Not for `lz`.
+  // Calls visit(token) for a value's tokens, until it returns false. The text must not be in the LZ
+  // layer.
   template <typename Visit>
   ZG_PORTABLE void for_each_token(uint64_t value, Visit&& visit) const {
     if (has_tokens()) {
@@ -65,19 +68,19 @@ struct Text {
     }
   }
 
-  // One value. gpu::extract reads many faster.
+  // Decodes one value. gpu::extract is faster for many.
   std::string read(uint64_t value) const;
 };
 
 // Returns the rank of each suffix of symbols_of()'s text. gpu/ supplies it.
 using SuffixSorter = std::function<std::vector<uint32_t>(std::span<const uint32_t> symbols)>;
 
-// Without a sorter, builds the token layer. With one, the profile chooses, and the values' bytes
-// and their number together stay under 2^32.
+// Without a sorter, builds the token layer. With one, the profile chooses the layers, and the
+// values' total bytes plus their number must be under 2^32.
 Text build_text(std::span<const std::string_view> values, const SuffixSorter& sorter, Arena& arena,
                 Profile profile = Profile::balanced);
 
-// The tokens that either layer holds, from which the other can be built.
+// Recovers the tokens from the token layer or the index layer, so that the other can be built.
 ParsedText parse_of(const Text& text);
 TokenLayer build_token_layer(const ParsedText& parsed, Arena& arena);
 

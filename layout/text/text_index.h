@@ -12,8 +12,9 @@ namespace zipgraph::layout {
 //
 // Each value ends in a terminator of its own, and a row is one suffix in sorted order, so row v is
 // value v's terminator. Every other row holds (its first token) * rows + (the row of the suffix
-// after it). These ascend. Following them from a value's first row reads the value; following them
-// from any row ends at its value's number. Rows are in token order, which is not byte order.
+// after it). These pointers ascend. Following them from a value's first row reads the value;
+// following them from any row ends at its value's number. Rows are in token order, which is not
+// byte order.
 struct TextIndex {
   static constexpr unsigned kSampleLevels = 4;
 
@@ -21,11 +22,11 @@ struct TextIndex {
   uint64_t rows = 0;
   IntSequence next;          // For rows `values` and up.
   IntSequence token_starts;  // The first position in `next` of each token, then the size.
-  PackedInts first_rows;     // Of each value.
-  IntSequence opening_rows;  // The same rows in order, for anchoring a pattern at the start.
+  PackedInts first_rows;     // The row at which each value starts.
+  IntSequence opening_rows;  // first_rows sorted, for anchoring a pattern at the start.
   PackedInts by_ending;      // The tokens, sorted by their reversed bytes.
   // Layered Sampled Arrays: the values that some rows lie in. Levels 0 to l together sample one row
-  // in 32 >> l. Any may be empty; a segment stores some only where a value is long.
+  // in 32 >> l. Any level may be empty; a segment stores some only where a value is long.
   PackedInts samples[kSampleLevels];
 
   template <typename Visit>
@@ -73,18 +74,20 @@ struct TextIndex {
     return first + ((sampled_place(first) ^ rows_per_sample(level)) & low_mask(slot_shift(level)));
   }
 
-  // The levels that are there, from 0 on.
+  // Counts the consecutive levels, from 0 on, that are present.
   unsigned sample_levels() const {
     unsigned levels = 0;
     while (levels < kSampleLevels && samples[levels].size != 0) ++levels;
     return levels;
   }
-  // The steps that are expected from a row to a sample, or to its value's end `to_end` steps away.
+  // Returns the expected number of steps from a row to a sample, or to its value's end `to_end`
+  // steps away.
   static double walk_steps(double to_end, unsigned levels) {
     return levels == 0 ? to_end : 1 / (1 / to_end + 1.0 / rows_per_sample(levels - 1));
   }
 
-  // The value that `row` lies in, if no walk is needed to tell; else kNone.
+  // Returns the value that `row` lies in, if the row is a terminator or is sampled. Otherwise
+  // returns kNone.
   ZG_PORTABLE uint64_t value_at(uint64_t row) const {
     if (row < values) return row;
     if (samples[0].size == 0) return kNone;
@@ -93,12 +96,12 @@ struct TextIndex {
     return samples[sample.level][sample.slot];
   }
 
-  // The rows whose suffixes start with one of `tokens`.
+  // Returns the rows whose suffixes start with one of `tokens`.
   ZG_PORTABLE Range rows_of(Range tokens) const {
     return {values + token_starts[tokens.begin], values + token_starts[tokens.end]};
   }
 
-  // The rows whose suffixes are `token` followed by a suffix in `after`.
+  // Returns the rows whose suffixes are `token` followed by a suffix in `after`.
   template <typename Search = BinarySearch>
   ZG_PORTABLE Range step_back(uint64_t token, Range after, Search search = {}) const {
     const Range run = token_starts.range_at(token);
@@ -109,11 +112,11 @@ struct TextIndex {
   }
 };
 
-// The text as suffix sorting wants it: token + 1 for each token, and 0 after each value.
+// Returns the input for suffix sorting: token + 1 for each token, and 0 after each value.
 std::vector<uint32_t> symbols_of(const ParsedText& parsed);
 
 // `rows[p]` is the rank of the suffix at symbol p, where terminators are ordered by position. If
-// some value is long, so many levels of samples are built.
+// some value is long, `sample_levels` levels of samples are built.
 TextIndex build_text_index(const ParsedText& parsed, std::span<const uint32_t> rows,
                            unsigned sample_levels, Arena& arena);
 

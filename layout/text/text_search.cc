@@ -8,7 +8,7 @@ namespace {
 
 using Ranges = std::vector<Range>;
 
-// For each j, the rows whose text begins with pattern[j..] (and ends there, if at_end).
+// Returns, for each j, the rows whose text begins with pattern[j..] (and ends there, if at_end).
 //
 // Such a row's first token either covers the rest of the pattern, or is the longest rule that the
 // rest starts with, since parsing is greedy.
@@ -33,7 +33,7 @@ std::vector<Ranges> match_tails(const Text& text, const Literal& literal) {
   return tails;
 }
 
-// The positions in by_ending of the rules that end in `head` and are longer.
+// Returns the positions in by_ending of the rules that end in `head` and are longer.
 Range rules_ending_in(const Text& text, std::string_view head) {
   const PackedInts& tokens = text.index.by_ending;
   const uint64_t begin = partition_point({0, tokens.size}, [&](uint64_t i) {
@@ -61,8 +61,9 @@ void add_if_preceded(const Text& text, std::string_view head, uint64_t row, Sear
   }
 }
 
-// Occurrences that begin inside a token and run to its end. Thousands of rules end in any one
-// letter, so where the rows that could follow are few and values short, those are checked instead.
+// Adds the occurrences that begin inside a token and run to its end. Thousands of rules end in any
+// one letter, so where the rows that could follow are few and values short, those are checked
+// instead.
 void add_straddling(const Text& text, std::string_view head, const Ranges& after,
                     SearchSteps& out) {
   constexpr uint64_t kWalkStepsPerBackStep = 2;
@@ -80,7 +81,7 @@ void add_straddling(const Text& text, std::string_view head, const Ranges& after
   }
 }
 
-// Occurrences wholly inside a token, past its first byte.
+// Adds the occurrences that lie wholly inside a token, past its first byte.
 void add_enclosed(const Text& text, std::string_view pattern, SearchSteps& out) {
   if (pattern.size() >= kMaxRuleBytes) return;
   const Grammar& grammar = text.grammar;
