@@ -20,7 +20,7 @@ struct KernelCall {
   size_t kernel_bytes;
   void (*run_on_host)(const void* kernel, Range items);  // Null for a cooperative kernel.
   uint64_t count;
-  uint64_t grain;  // The items that are worth a CPU task of their own.
+  uint64_t grain;  // The number of items that one CPU task takes.
 };
 
 // Where kernels run. Every method is thread-safe, and has finished its work when it returns.
@@ -31,7 +31,7 @@ class Device {
   virtual std::string_view name() const = 0;
   // Whether kernels read and write ordinary host memory, so that nothing needs copying.
   virtual bool is_host() const = 0;
-  // Null exactly when it is.
+  // Returns this device as an Accelerator, or null if is_host().
   virtual Accelerator* accelerator() { return nullptr; }
 
   virtual void* allocate(uint64_t bytes) = 0;
@@ -48,23 +48,26 @@ class Device {
 
 enum class DeviceChoice { automatic, cpu, cuda };
 
-// Thrust on oneTBB's threads.
+// Returns the CPU device, which runs kernels through Thrust on oneTBB's threads.
 Device& cpu_device();
 
-// `automatic` falls back to the CPU; `cuda` throws an error that says why there is no GPU.
-// The first call that finds one sets its memory budget (0 for most of it), and who hears of its
-// failures, for the life of the process.
+// Returns the chosen device. Without a GPU, `automatic` falls back to the CPU; `cuda` throws an
+// error that says why there is no GPU. The first call that finds a GPU sets its memory budget (0
+// for most of its memory), and the function that is warned of its failures, for the life of the
+// process.
 Device& open_device(DeviceChoice choice, uint64_t memory_bytes = 0,
                     const std::function<void(std::string_view)>& warn = {});
 
-// The process's CPU threads for kernels and tasks. Set it before any work starts; 0 means all.
+// Sets the number of CPU threads that run kernels and tasks in this process; 0 means all. Call it
+// before any work starts.
 void set_thread_count(unsigned threads);
 unsigned thread_count();
 
-// Runs host code that is no kernel, task(0) to task(count - 1), on those threads. Rethrows.
+// Calls task(0) to task(count - 1) on those threads, for host code that is not a kernel. Rethrows a
+// task's exception.
 void run_tasks(uint64_t count, const std::function<void(uint64_t)>& task);
 
-// A device, and the budget that work on it answers to.
+// A device, and the budget that limits work on it.
 struct Context {
   Device& device;
   Budget& budget;

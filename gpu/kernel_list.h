@@ -53,8 +53,8 @@ using AllKernels = KernelList<
     // clang-format on
     >;
 
-// Calls visit(const Kernel*), with null, for the listed kernel of that type. Returns whether one
-// is.
+// If a listed kernel has this type, calls `visit` with a null pointer to that kernel type and
+// returns true.
 template <typename Visit>
 bool with_kernel_type(const std::type_info& type, Visit visit) {
   return [&]<typename... Kernels>(KernelList<Kernels...>) {

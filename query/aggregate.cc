@@ -34,7 +34,7 @@ class Dimension {
     return code;
   }
 
-  // The codes are made where the datums are.
+  // Returns each datum's code, on the device where the datums are.
   gpu::Array<uint32_t> encode(const gpu::Context& context, const gpu::Array<gpu::Datum>& datums) {
     const gpu::Context on = datums.is_on_host() ? gpu::host_of(context) : context;
     gpu::Array<uint32_t> codes(on, datums.size());
@@ -99,7 +99,7 @@ Fold fold_of(const Metric& metric) {
 // Throws rather than wrap, or turn finite floats into an infinity.
 Value sum_of(const Metric& metric, const gpu::Tally& tally) {
   const __int128 integers = static_cast<__int128>(tally.high) * (__int128{1} << 64) + tally.low;
-  const long double total = static_cast<long double>(integers) + tally.real + tally.lost;
+  const long double total = static_cast<long double>(integers) + tally.real + tally.rounding_error;
   const bool is_integer = metric.function == Function::sum && !tally.has_real;
   if (is_integer ? integers != static_cast<int64_t>(integers)
                  : !gpu::Tally::is_finite(tally.real) && !tally.has_infinite) {
@@ -129,7 +129,7 @@ void put_tally(std::string& out, const gpu::Tally& tally, const Texts& texts) {
   put_varint(out, tally.low);
   put_signed(out, tally.high);
   put_varint(out, std::bit_cast<uint64_t>(tally.real));
-  put_varint(out, std::bit_cast<uint64_t>(tally.lost));
+  put_varint(out, std::bit_cast<uint64_t>(tally.rounding_error));
   put_datum(out, tally.extreme, texts);
   put_varint(out, tally.has_real ? 1 : 0);
   put_varint(out, tally.has_infinite ? 1 : 0);
@@ -186,14 +186,16 @@ struct Groups::State {
     return reduce(rows);
   }
 
-  // Batches' groups pile up, and are reduced again whenever they have doubled.
-  void pile_up(const CodedRows& groups) {
-    memory.resize(bytes_for(pile.size += groups.size));
-    pile.codes.insert(pile.codes.end(), groups.codes.begin(), groups.codes.end());
-    pile.tallies.insert(pile.tallies.end(), groups.tallies.begin(), groups.tallies.end());
-    if (pile.size < 2 * reduced_size) return;
-    pile = reduce(pile);
-    reduced_size = std::max(reduced_size, pile.size);
+  // Appends a batch's groups to those so far, which are reduced again whenever they have doubled.
+  void append_groups(const CodedRows& groups) {
+    memory.resize(bytes_for(partial_groups.size += groups.size));
+    partial_groups.codes.insert(partial_groups.codes.end(), groups.codes.begin(),
+                                groups.codes.end());
+    partial_groups.tallies.insert(partial_groups.tallies.end(), groups.tallies.begin(),
+                                  groups.tallies.end());
+    if (partial_groups.size < 2 * reduced_size) return;
+    partial_groups = reduce(partial_groups);
+    reduced_size = std::max(reduced_size, partial_groups.size);
   }
 
   static std::unique_ptr<State> of_members(const gpu::Context& context, const Snapshot& snapshot,
@@ -214,11 +216,11 @@ struct Groups::State {
       if (metric.attribute) readers.emplace_back(context, snapshot, of_edges, *metric.attribute);
     }
     for_each_member(context, snapshot, request.subject,
-                    [&](const Members& members) { pile_up(reduce_batch(members)); });
+                    [&](const Members& members) { append_groups(reduce_batch(members)); });
   }
 
   std::string write_part() const {
-    const CodedRows groups = reduce(pile);
+    const CodedRows groups = reduce(partial_groups);
     Reservation written(context.budget);
     std::string out;
     for (uint64_t row = 0; row < groups.size; ++row) {
@@ -242,17 +244,17 @@ struct Groups::State {
       }
       for (size_t f = 0; f < folds.size(); ++f) groups.tallies.push_back(take_tally(in, texts));
     }
-    pile_up(groups);
+    append_groups(groups);
   }
 
   void finish(bool cube) {
     for (size_t d = 0; d < dimensions.size(); ++d) {
       const std::vector<uint32_t> ranks = dimensions[d].renumber(texts.pool());
-      for (size_t at = d; at < pile.codes.size(); at += dimensions.size()) {
-        pile.codes[at] = ranks[pile.codes[at]];
+      for (size_t at = d; at < partial_groups.codes.size(); at += dimensions.size()) {
+        partial_groups.codes[at] = ranks[partial_groups.codes[at]];
       }
     }
-    CodedRows groups = reduce(std::exchange(pile, {}));
+    CodedRows groups = reduce(std::exchange(partial_groups, {}));
     memory.resize(0);
     add_cuboid(std::move(groups));
     if (cube) roll_up();
@@ -304,15 +306,15 @@ struct Groups::State {
 
   gpu::Context context;
   std::vector<Metric> metrics;
-  std::vector<size_t> tally_of;  // Of each metric.
+  std::vector<size_t> tally_of;  // For each metric, the position of its tally in a group.
   std::vector<Fold> folds;
   std::vector<DatumReader> key_readers;
   std::vector<DatumReader> readers;  // For each fold but the first.
   std::vector<Dimension> dimensions;
   Texts texts;
-  CodedRows pile;
+  CodedRows partial_groups;
   uint64_t reduced_size = 16384;
-  std::vector<CodedRows> cuboids;  // By the keys that are rolled up.
+  std::vector<CodedRows> cuboids;  // Indexed by the mask of rolled-up keys.
   std::vector<uint64_t> ends;
   Reservation memory;
 };

@@ -13,7 +13,8 @@ namespace zipgraph::query {
 inline constexpr size_t kMaxGroupKeys = 8;
 inline constexpr size_t kMaxMetrics = 32;
 
-// A property of the node or edge itself, or for edges one of an endpoint's, or the type.
+// What a group key or a metric reads: a property of the node or edge itself, a property of an
+// edge's source or target, or an edge's type.
 struct Attribute {
   enum class Of { own, source, target, type };
 
@@ -37,16 +38,18 @@ struct Aggregate {
 
 struct Group {
   uint32_t rolled_up = 0;  // Bit i is set if group_by[i] is not part of this group's key.
-  std::vector<std::optional<Value>> key;     // For each of group_by; empty if absent or rolled up.
-  std::vector<std::optional<Value>> values;  // For each metric; empty if it had nothing to go on.
+  std::vector<std::optional<Value>> key;  // One for each of group_by; empty if absent or rolled up.
+  // One for each metric; empty if it had no input values.
+  std::vector<std::optional<Value>> values;
 };
 
-// An aggregate's groups, in a fixed order. The budget outlives it.
+// An aggregate's groups, in a fixed order. The budget must outlive this object.
 class Groups {
  public:
   // Throws invalid_request past the limits, or for a sum of integers that does not fit 64 bits.
   Groups(const gpu::Context& context, const Snapshot& snapshot, const Aggregate& request);
-  // The same for a graph in parts that share no member, from each one's tally_groups().
+  // Combines the results of tally_groups() from the parts of a graph, which must share no node or
+  // edge of the subject.
   Groups(const gpu::Context& context, const Aggregate& request, std::span<const std::string> parts);
   ~Groups();
 
@@ -60,7 +63,7 @@ class Groups {
   std::unique_ptr<State> state_;
 };
 
-// Each group's key and unfinished metrics, as bytes that only the same release reads.
+// Returns each group's key and unfinished metrics, as bytes that only the same release reads.
 std::string tally_groups(const gpu::Context& context, const Snapshot& snapshot,
                          const Aggregate& request);
 

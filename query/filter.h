@@ -33,7 +33,7 @@ struct Filter {
 
   Kind kind = Kind::all;
   std::vector<Filter> parts;  // A negation has one.
-  Test test;                  // A label is its key.
+  Test test;                  // For a label, `key` holds the label's name.
 
   static Filter all(std::vector<Filter> parts) { return {Kind::all, std::move(parts), {}}; }
   static Filter any(std::vector<Filter> parts) { return {Kind::any, std::move(parts), {}}; }
@@ -57,11 +57,11 @@ class Condition {
   bool is_always_true() const;
   bool holds(const Node& node) const;
   bool holds(const Edge& edge) const;
-  // For a record of the LogStore.
+  // Tests an encoded record, as the LogStore holds them.
   bool holds_for_record(std::string_view record) const;
 
-  // Also asks that a record has `key`, or lacks it. The key may be one that no user could name.
-  // filter() does not show this.
+  // Returns a condition that also requires a record to have `key`, or to lack it. The key may be
+  // one that no user could name. filter() does not show this extra test.
   Condition and_has(const std::string& key, bool is_present) const;
 
   const Filter& filter() const { return *filter_; }

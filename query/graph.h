@@ -10,8 +10,8 @@
 // Every read of the API, on one state of a graph, wherever that is held.
 namespace zipgraph::query {
 
-// These three are SortedSearch, PathSearch and MatchSearch, in terms of ids. Their graph and their
-// budget outlive them.
+// These three interfaces stand for SortedSearch, PathSearch and MatchSearch, but give ids instead
+// of node numbers. Their graph and their budget must outlive them.
 class SortedResults {
  public:
   virtual ~SortedResults() = default;
@@ -44,22 +44,22 @@ struct Summary {
   uint64_t log_store_bytes = 0;
   uint64_t sequence = 0;
   uint64_t next_id = 0;
-  StorageReport storage;  // Only if it was asked for.
+  StorageReport storage;  // Filled in only if it was asked for.
 };
 
-// Thread-safe.
+// One unchanging state of a graph, on this server or across a cluster. Thread-safe.
 class Graph {
  public:
   using Context = gpu::Context;
 
   virtual ~Graph() = default;
 
-  // Equal for graphs that are the same state, while both live.
+  // Returns the same pointer for two graphs that are the same state, while both exist.
   virtual const void* identity() const { return this; }
-  // What Store::graph_at() finds it by, on any server.
+  // Returns the position by which Store::graph_at() finds this state on any server, if it has one.
   virtual std::optional<uint64_t> position() const { return std::nullopt; }
 
-  // Each of these four is empty where there is no such node.
+  // These four return an empty optional for a node that does not exist.
   virtual std::optional<Node> node(const Context& context, const std::string& id,
                                    const KeyChoice& keys) const = 0;
   virtual std::vector<std::optional<Node>> nodes(const Context& context,
@@ -91,7 +91,7 @@ class Graph {
   virtual Summary summary(const Context& context, bool with_storage) const = 0;
 };
 
-// The graph of one snapshot.
+// Returns the graph of one snapshot.
 std::shared_ptr<const Graph> graph_of(std::shared_ptr<const Snapshot> snapshot);
 
 }  // namespace zipgraph::query

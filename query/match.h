@@ -19,7 +19,7 @@ inline constexpr size_t kMaxColumns = 256;
 inline constexpr size_t kMaxAlternatives = 64;
 
 struct Pattern {
-  std::string from;  // Variables.
+  std::string from;  // `from` and `to` are the names of variables.
   Path path;
   std::string to;
 };
@@ -36,18 +36,18 @@ struct Conjunction {
   std::vector<std::pair<std::string, Selector>> nodes;
   std::vector<std::pair<std::string, std::string>> different;
   // A row is dropped if any of these holds. A variable that is in one of them and otherwise at most
-  // in `nodes` is that pattern's own: no node may fill it.
+  // in `nodes` is local to that pattern: the row is dropped if any node can fill it.
   std::vector<Pattern> without;
-  // Absent for the id of every variable, in order of appearance. With none, the result is one empty
-  // row if the patterns can be met.
+  // If absent, the columns are the ids of all variables, in order of appearance. If empty, the
+  // result is one empty row if the patterns can be met.
   std::optional<std::vector<MatchColumn>> columns;
 };
 
 using MatchRow = std::vector<std::optional<Value>>;
 
 // Plans a query and runs it on demand. Rows are distinct, in an order that depends only on the
-// query and the snapshot, which must outlive it, as must the budget. After an error it is of no
-// more use.
+// query and the snapshot, which must outlive it, as must the budget. It must not be used after it
+// has thrown.
 class MatchSearch {
  public:
   // Throws invalid_request for an unknown variable, unequal columns or a count past its limit.
@@ -55,13 +55,13 @@ class MatchSearch {
               std::vector<Conjunction> alternatives);
   ~MatchSearch();
 
-  // Those of the first alternative.
+  // Returns the columns of the first alternative.
   const std::vector<MatchColumn>& columns() const;
   // Runs the semi-joins, since the join's order depends on what they leave.
   Plan explain(bool for_counting);
-  // Lists no rows, unless only their values can tell them apart.
+  // Counts the rows. It lists them only if their values are needed to tell them apart.
   uint64_t count();
-  // `most` rows, or fewer at the end.
+  // Returns the next `most` rows, or fewer at the end.
   std::vector<MatchRow> next_rows(uint64_t most);
 
  private:

@@ -84,7 +84,8 @@ class PathSearch::State {
     }
     NodeList ends(&workspace);
     if (strategy_ == Strategy::both_ends) {
-      while (const std::optional<Trail> trail = next_meeting()) ends.push_back(trail->nodes.back());
+      while (const std::optional<ShortestWalk> walk = next_meeting())
+        ends.push_back(walk->nodes.back());
     } else {
       ends = reach(forward_.path, forward_.path.origins(from_));
       to_.narrow(ends);
@@ -108,9 +109,9 @@ class PathSearch::State {
 
   std::optional<std::pair<NodeNumber, NodeNumber>> next_pair() {
     if (strategy_ == Strategy::both_ends) {
-      const std::optional<Trail> trail = next_meeting();
-      if (!trail) return std::nullopt;
-      return std::pair(trail->nodes.front(), trail->nodes.back());
+      const std::optional<ShortestWalk> walk = next_meeting();
+      if (!walk) return std::nullopt;
+      return std::pair(walk->nodes.front(), walk->nodes.back());
     }
     if (!pairs_) pairs_.emplace(side_.path, side_.path.origins(side_.origins), side_.ends);
     auto pair = pairs_->next();
@@ -118,7 +119,7 @@ class PathSearch::State {
     return pair;
   }
 
-  std::optional<Trail> next_trail() {
+  std::optional<ShortestWalk> next_walk() {
     if (strategy_ == Strategy::both_ends) return next_meeting();
     if (!origins_) {
       origins_ = side_.path.origins(side_.origins);
@@ -126,15 +127,15 @@ class PathSearch::State {
       if (side_.ends.estimate() <= kMaxMeetingOrigins) side_.ends.list();
     }
     while (true) {
-      if (std::optional<Trail> trail = trails_ ? trails_->next() : std::nullopt) {
-        if (strategy_ == Strategy::backward) trail->reverse();
-        return trail;
+      if (std::optional<ShortestWalk> walk = walks_ ? walks_->next() : std::nullopt) {
+        if (strategy_ == Strategy::backward) walk->reverse();
+        return walk;
       }
-      trails_.reset();
+      walks_.reset();
       if (next_origin_ == origins_->size()) return std::nullopt;
       const NodeNumber origin = (*origins_)[next_origin_++];
-      trails_ = query.weight ? least_weight(side_.path, origin, side_.ends, *query.weight)
-                             : fewest_edges(side_.path, origin, side_.ends);
+      walks_ = query.weight ? least_weight(side_.path, origin, side_.ends, *query.weight)
+                            : fewest_edges(side_.path, origin, side_.ends);
     }
   }
 
@@ -154,10 +155,10 @@ class PathSearch::State {
         forward_.path.states().size() <= kMaxMeetingStates && has_few_pairs()) {
       from_.list();
       to_.list();
-      if (has_few_pairs()) return Strategy::both_ends;  // Now by their true sizes.
+      if (has_few_pairs()) return Strategy::both_ends;  // The sizes are exact now.
     }
     if (to_.is_everything() && !from_.is_everything()) return Strategy::forward;
-    // The margin keeps results in order of their starts unless that is clearly dearer.
+    // The margin keeps results in order of their starts unless that is clearly more costly.
     return 2 * backward_.cost(query.result, false) < forward_.cost(query.result, true)
                ? Strategy::backward
                : Strategy::forward;
@@ -171,17 +172,17 @@ class PathSearch::State {
     return is_one_search ? "one frontier, pushed or pulled" : "64 origins a word";
   }
 
-  std::optional<Trail> next_meeting() {
+  std::optional<ShortestWalk> next_meeting() {
     if (!reversed_) reversed_ = forward_.path.reversed();
     const NodeSpan starts = from_.list();
     const NodeSpan ends = to_.list();
     const bool together = query.result == Result::nodes;
     while (meetings_ < ends.size() * (together ? 1 : starts.size())) {
       const uint64_t pair = meetings_++;
-      if (auto trail = meet(forward_.path, *reversed_,
-                            together ? starts : starts.subspan(pair / ends.size(), 1),
-                            ends[pair % ends.size()])) {
-        return trail;
+      if (auto walk = meet(forward_.path, *reversed_,
+                           together ? starts : starts.subspan(pair / ends.size(), 1),
+                           ends[pair % ends.size()])) {
+        return walk;
       }
     }
     return std::nullopt;
@@ -200,7 +201,7 @@ class PathSearch::State {
   std::optional<PairStream> pairs_;
   std::optional<NodeList> origins_;
   uint64_t next_origin_ = 0;
-  std::unique_ptr<Trails> trails_;
+  std::unique_ptr<ShortestWalks> walks_;
 };
 
 PathSearch::PathSearch(const gpu::Context& context, const Snapshot& snapshot, PathQuery query)
@@ -236,14 +237,15 @@ std::vector<Walk> PathSearch::next_walks(uint64_t most, const KeyChoice& keys) {
   Reservation memory(workspace.context.budget);
   std::vector<Walk> walks;
   while (walks.size() < most) {
-    const std::optional<Trail> trail = state_->next_trail();
-    if (!trail) break;
-    memory.grow(trail->nodes.size() * (sizeof(std::string) + sizeof(Edge)));
-    workspace.tick(16 * trail->nodes.size());
+    const std::optional<ShortestWalk> shortest = state_->next_walk();
+    if (!shortest) break;
+    memory.grow(shortest->nodes.size() * (sizeof(std::string) + sizeof(Edge)));
+    workspace.tick(16 * shortest->nodes.size());
     Walk& walk = walks.emplace_back();
-    for (const NodeNumber node : trail->nodes) walk.nodes.push_back(workspace.snapshot.id_of(node));
-    walk.edges = read_edges(workspace.context, trail->edges, keys);
-    if (state_->query.weight) walk.weight = trail->weight;
+    for (const NodeNumber node : shortest->nodes)
+      walk.nodes.push_back(workspace.snapshot.id_of(node));
+    walk.edges = read_edges(workspace.context, shortest->edges, keys);
+    if (state_->query.weight) walk.weight = shortest->weight;
   }
   return walks;
 }

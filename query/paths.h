@@ -39,17 +39,18 @@ struct Walk {
 };
 
 // Plans a query and runs it on demand. Results come in an order that depends only on the query and
-// the snapshot, which must outlive it, as must the budget. After an error it is of no more use.
+// the snapshot, which must outlive it, as must the budget. It must not be used after it has thrown.
 class PathSearch {
  public:
   PathSearch(const gpu::Context& context, const Snapshot& snapshot, PathQuery query);
   ~PathSearch();
 
   Plan explain();
-  // The whole result's size. It lists no pair and no walk.
+  // Returns the size of the whole result, without listing any pair or walk.
   uint64_t count();
 
-  // The one that fits the query's `result` gives its next items: `most`, or fewer at the end.
+  // Call only the one of these three that fits the query's `result`. It returns the next `most`
+  // items, or fewer at the end.
   std::vector<NodeNumber> next_nodes(uint64_t most);
   std::vector<std::pair<NodeNumber, NodeNumber>> next_pairs(uint64_t most);
   // `keys` chooses the edges' properties.

@@ -7,7 +7,7 @@
 namespace zipgraph::query {
 
 // Takes a name in backquotes, in which a doubled backquote is one, from the start of `text`.
-// Nothing if it is never closed.
+// Returns nothing if the name is never closed.
 inline std::optional<std::string> take_quoted_name(std::string_view& text) {
   std::string name;
   for (size_t at = 1; at < text.size(); ++at) {

@@ -21,7 +21,7 @@ void add(Schema& schema, Schema::Keys& keys, FieldKind kind, std::string_view na
   }
 }
 
-// for_each_row(hear) names the rows of the group that are taken away.
+// Subtracts rows of a group from the schema. for_each_row(visit) calls visit(row) for each of them.
 template <typename ForEachRow>
 void take_rows(const layout::GroupReader& group, ForEachRow for_each_row, Schema& schema,
                Schema::Keys& keys) {
@@ -41,7 +41,7 @@ void add_table(const Budget& budget, const Table& table, Schema& schema, Schema:
     for (uint64_t i = 0; i < group->columns.size; ++i) {
       add(schema, keys, group->columns[i].kind, group->names[i], group->columns[i].count);
     }
-    take_rows(group, [&](auto hear) { table.dead.for_each(group.rows(), hear); }, schema, keys);
+    take_rows(group, [&](auto visit) { table.dead.for_each(group.rows(), visit); }, schema, keys);
   }
 }
 
@@ -73,7 +73,7 @@ void take_edges(const Members& members, Schema& schema) {
     const std::span<const uint64_t> rows = within(edges, table.runs()[index].rows);
     if (rows.empty()) continue;
     take_rows(
-        table.group(index), [&](auto hear) { std::ranges::for_each(rows, hear); }, schema,
+        table.group(index), [&](auto visit) { std::ranges::for_each(rows, visit); }, schema,
         schema.edge_keys);
   }
 }

@@ -21,7 +21,8 @@ struct Schema {
   void add(const Schema& other);
 };
 
-// Costs the number of columns and of deletions, not of nodes and edges.
+// Takes time in proportion to the segments' columns and deletions and the LogStore's size, not to
+// the segments' nodes and edges.
 Schema read_schema(const gpu::Context& context, const Snapshot& snapshot);
 // Leaves out the edges for which `left_out` holds, which it visits one by one.
 Schema read_schema(const gpu::Context& context, const Snapshot& snapshot,

@@ -56,7 +56,7 @@ SearchPage search_nodes(const gpu::Context& context, const Snapshot& snapshot,
   return page;
 }
 
-// The number of a segment's first edge that is not listed before `keys`.
+// Returns the number of a segment's first edge that is not listed before `keys`.
 uint64_t first_edge_from(const SegmentState& state, const Edge& keys) {
   const layout::EdgeFile file = state->edges();
   const Range type = file.type_names().equal_range(keys.type);
@@ -77,8 +77,8 @@ uint64_t first_edge_from(const SegmentState& state, const Edge& keys) {
 using PlaceKey = std::tuple<const SegmentState*, uint64_t, const LoggedEdge*>;
 PlaceKey key_of(const EdgePlace& place) { return {place.segment, place.edge, place.logged}; }
 
-// Every live edge with these keys, in order of insertion. A cursor counts them all, not just those
-// that pass the filter, since a write can change which do.
+// Returns every live edge with these keys, in order of insertion. A cursor counts them all, not
+// just those that pass the filter, since a write can change which do.
 std::vector<PlaceKey> parallel_edges(const Snapshot& snapshot, const Edge& keys) {
   const std::optional<NodePlace> source = snapshot.locate(keys.source);
   const std::optional<NodePlace> target = snapshot.locate(keys.target);

@@ -40,8 +40,8 @@ struct SearchItem {
   std::map<std::string, std::vector<Range>> matches;
 };
 
-// Where a search goes on. Nodes come in id order, and edges by type, source's id, time descending,
-// target's id and insertion. So these keys outlast writes and compaction.
+// The position at which a search resumes. Nodes come in id order, and edges by type, source's id,
+// time descending, target's id and insertion. So these keys outlast writes and compaction.
 struct SearchCursor {
   std::string id;  // The next node, or the next edge's source.
   std::string type;
@@ -55,16 +55,16 @@ struct SearchPage {
   std::optional<SearchCursor> next;  // Empty on the last page.
 };
 
-// Stops as soon as it has a page.
+// Returns up to `limit` items, starting at `from`. It stops as soon as it has a page.
 SearchPage search(const gpu::Context& context, const Snapshot& snapshot, const Search& request,
                   const std::optional<SearchCursor>& from, uint64_t limit);
 uint64_t count(const gpu::Context& context, const Snapshot& snapshot, const Subject& subject);
-// With no limit, the plan of count() or of a SortedSearch.
+// Returns the plan of search() or, with no limit, the plan of count() or of a SortedSearch.
 Plan explain(const gpu::Context& context, const Snapshot& snapshot, const Search& request,
              std::optional<uint64_t> limit);
 
-// A search in the order of `order_by`, with absent values last and ties in the usual order. Only
-// as much is sorted as is taken. The snapshot and the budget outlive it.
+// A search in the order of `order_by`, with absent values last and ties in the usual order. Only as
+// much is sorted as is taken. The snapshot and the budget must outlive it.
 class SortedSearch {
  public:
   SortedSearch(const gpu::Context& context, const Snapshot& snapshot, Search request);

@@ -30,7 +30,7 @@ class Ranking {
     }
   }
 
-  // The first `kept` members, in order.
+  // Returns the first `kept` members, in order.
   std::vector<Member> top(uint64_t kept) && {
     for_each_member(context_, snapshot_, request_.subject, [&](const Members& batch) {
       add(batch);

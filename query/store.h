@@ -11,26 +11,27 @@ class Store : public Writable {
   // Whether even a point read may wait for the network.
   virtual bool is_remote() const = 0;
 
-  // Holds every acknowledged write.
+  // Returns a graph that holds every acknowledged write.
   virtual std::shared_ptr<const Graph> latest() = 0;
-  // From inside a write: the graph with that transaction's effects so far.
+  // Returns the graph with the transaction's effects so far. Call it only from inside that write.
   virtual std::shared_ptr<const Graph> within(const Transaction& transaction) = 0;
-  // By Graph::position(). Null, or a graph whose reads throw `conflict`, once that is not kept.
+  // Finds a graph by its Graph::position(). Once that state is no longer kept, returns null, or a
+  // graph whose reads throw `conflict`.
   virtual std::shared_ptr<const Graph> graph_at(uint64_t position) = 0;
 
-  // As in Database.
+  // These four do what Database's methods of the same names do.
   virtual void flush() = 0;
   virtual void compact() = 0;
   virtual void backup(const std::string& destination) = 0;
   virtual void set_layer_rule(const LayerName& layer, LayerRule rule) = 0;
 
-  // Those that this process holds.
+  // Returns the databases that this process holds.
   virtual std::vector<std::shared_ptr<const Database>> databases() const = 0;
-  // Of those together.
+  // Returns the combined report of those databases.
   LayerReport layers() const;
 };
 
-// One database, which outlives it.
+// A Store over one database, which must outlive it.
 class LocalStore final : public Store {
  public:
   explicit LocalStore(Database& database) : database_(database) {}

@@ -25,7 +25,7 @@ std::vector<Edge> find_edges(const gpu::Context& context, const Snapshot& snapsh
   return list_edges(context, snapshot, source->number, filter).edges;
 }
 
-// The most steps that a clause's tests of text take on these properties.
+// Returns the most steps that a clause's tests of text take on these properties.
 uint64_t matching_steps(const Clause& clause, const Properties& properties) {
   uint64_t steps = 0;
   for (const Clause& part : clause.parts) steps += matching_steps(part, properties);

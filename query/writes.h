@@ -17,7 +17,7 @@ struct PropertyPatch {
 };
 
 struct NodePatch {
-  std::optional<std::vector<std::string>> labels;  // Replace the old ones.
+  std::optional<std::vector<std::string>> labels;  // If given, these replace the old labels.
   PropertyPatch properties;
 };
 
@@ -27,7 +27,8 @@ struct EdgePatch {
   PropertyPatch properties;
 };
 
-// These throw `conflict` unless the node, or at least one such edge, exists, and all pass.
+// These throw `conflict` unless the node, or at least one such edge, exists. They also throw it if
+// the node, or any such edge, fails the test.
 void require_node(const gpu::Context& context, const Snapshot& snapshot, const std::string& id,
                   const Selector& selector);
 void require_edges(const gpu::Context& context, const Snapshot& snapshot, const EdgeKey& key,
@@ -41,11 +42,11 @@ bool clear_node(Transaction& transaction, const std::string& id);
 
 // Leaves `edge` as the only one of its source, type and target. Returns how many it replaced.
 uint64_t put_edge(Transaction& transaction, const Edge& edge);
-// Returns how many it changed.
+// Returns how many edges it changed.
 uint64_t patch_edges(const gpu::Context& context, Transaction& transaction, const EdgeKey& key,
                      const EdgePatch& patch);
 
-// For messages: `"knows" edge from "ada" to "bo"`.
+// Describes an edge for a message, as in `"knows" edge from "ada" to "bo"`.
 std::string describe(const EdgeKey& key);
 
 }  // namespace zipgraph::query

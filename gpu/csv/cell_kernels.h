@@ -14,9 +14,10 @@ enum class CellForm : uint8_t {
   escaped,    // Holds doubled quotes or escapes, which the host resolves.
   malformed,  // Has text after its closing quote. The cell covers the whole field.
   integer,    // At most 18 digits, with no leading zero or plus sign.
-  decimal,    // Likewise with a point and at most 15 digits, which a double holds.
+  decimal,    // Like an integer, but with a point and at most 15 digits, which a double holds.
 };
 
+// One field's content, as a range of the parsed text.
 struct Cell {
   uint64_t bits;  // An int64_t or a double, by form.
   uint32_t begin;
@@ -26,19 +27,20 @@ struct Cell {
   bool trimmed;
 };
 
-// A character that a dialect lacks.
+// Stands for a special character that a dialect does not have. It equals no byte.
 inline constexpr int kNoCharacter = 256;
 
 struct CellRules {
   int quote = kNoCharacter;
   int escape = kNoCharacter;
-  bool trim = false;  // Of spaces and tabs around a field that has no quotes.
+  bool trim = false;  // Whether to drop spaces and tabs around a field that has no quotes.
   bool convert = false;
 };
 
 ZG_PORTABLE inline bool is_padding(char byte) { return byte == ' ' || byte == '\t'; }
 
-// Parsed text. A record's first field also covers the empty lines before it.
+// Text whose fields and records have been found. A record's first field also covers the empty lines
+// before it.
 struct RecordsView {
   Span<const char> text;
   Span<const uint32_t> field_ends;
@@ -60,7 +62,8 @@ struct RecordsView {
     return range;
   }
 
-  // Writes in place, since copying a cell just after filling it in stalls a CPU.
+  // Reads one field into `cell`. The cell is not returned, since copying a cell just after filling
+  // it in stalls a CPU.
   ZG_PORTABLE void read(uint64_t record, uint64_t column, const CellRules& rules,
                         Cell& cell) const {
     const Range all = fields(record);
@@ -76,13 +79,13 @@ struct RecordsView {
     if (!raw.empty() && is_plain(text[raw.begin]) && is_plain(text[raw.end - 1])) {
       cell = cell_over(raw, CellForm::text);
     } else {
-      cell = dressed_cell(bytes(field, column == 0), rules);
+      cell = quoted_or_padded_cell(bytes(field, column == 0), rules);
     }
     if (rules.convert && cell.form == CellForm::text) convert(cell);
   }
 
  private:
-  ZG_PORTABLE Cell dressed_cell(Range whole, const CellRules& rules) const {
+  ZG_PORTABLE Cell quoted_or_padded_cell(Range whole, const CellRules& rules) const {
     Range inner = whole;
     while (!inner.empty() && is_padding(text[inner.begin])) ++inner.begin;
     while (!inner.empty() && is_padding(text[inner.end - 1])) --inner.end;
@@ -145,6 +148,7 @@ struct RecordsView {
   }
 };
 
+// Reads one column's cell from each of the records in `rows`.
 struct ReadColumnKernel {
   static constexpr uint64_t kGrain = 8192;
   RecordsView records;

@@ -57,7 +57,7 @@ std::array<uint64_t, 256> build_automaton(const Dialect& dialect) {
   return automaton;
 }
 
-// Item i summarises chunks 0 to i.
+// Returns the prefix scan of the chunks' summaries: item i summarises chunks 0 to i.
 Buffer<ChunkSummary> scan_chunks(const Context& context, const ChunkedText& input) {
   const uint64_t chunks = divide_up(input.text.size, input.chunk_bytes);
   Buffer<ChunkSummary> current(context, chunks);

@@ -4,9 +4,9 @@
 
 #include "base/portable.h"
 
-// ParPaRaw: delimited text is cut into chunks at arbitrary bytes. Each chunk is summarised for
-// every state that it could start in, a prefix scan composes the summaries, and each chunk, now
-// knowing its state, record and field, writes down where its fields end.
+// These kernels follow ParPaRaw: delimited text is cut into chunks at arbitrary bytes. Each chunk
+// is summarised for every state that it could start in, a prefix scan composes the summaries, and
+// each chunk, now knowing its state, record and field, writes down where its fields end.
 namespace zipgraph::gpu {
 
 enum class ParseState : uint8_t {
@@ -29,7 +29,8 @@ ZG_PORTABLE inline uint64_t parse_step(Span<const uint64_t> automaton, uint64_t 
   return automaton[static_cast<uint8_t>(byte)] >> (last & 63);
 }
 
-// Where some text leads from one start state, and what it passes on the way.
+// The state in which some text ends, from one start state, and the fields and records that end
+// within it.
 struct ParseProgress {
   uint32_t fields = 0;
   uint32_t records = 0;
@@ -40,6 +41,7 @@ struct ParseProgress {
   }
 };
 
+// One chunk's ParseProgress from each state in which it could start.
 struct ChunkSummary {
   ParseProgress from[kParseStates];
 };
@@ -78,13 +80,14 @@ struct ChunkedText {
   }
 };
 
+// Computes each chunk's summary.
 struct SummariseChunksKernel {
   static constexpr uint64_t kGrain = 4;
   ChunkedText input;
   Span<ChunkSummary> summaries;
 
-  // The start states soon meet in one or two, and those that have met are run once. Strides grow,
-  // so that little is read before they have.
+  // The runs from different start states soon converge on one or two states, and runs that have
+  // converged are continued only once. Strides start small, so that little is read before then.
   ZG_PORTABLE void operator()(uint64_t chunk) const {
     ChunkSummary total;
     for (uint32_t state = 0; state < kParseStates; ++state) total.from[state].state = state;
@@ -105,7 +108,7 @@ struct SummariseChunksKernel {
   }
 };
 
-// One round of an inclusive scan by doubling.
+// Performs one round of an inclusive scan by doubling.
 struct ComposeSummariesKernel {
   static constexpr uint64_t kGrain = 4096;
   Span<const ChunkSummary> before;
@@ -124,6 +127,7 @@ struct ComposeSummariesKernel {
   }
 };
 
+// Records where each chunk's fields and records end, given the scanned summaries.
 struct MarkFieldsKernel {
   static constexpr uint64_t kGrain = 4;
   ChunkedText input;

@@ -10,8 +10,8 @@ using Clock = Budget::Clock;
 
 constexpr uint64_t kCalibrationBytes = uint64_t{32} << 20;
 constexpr size_t kMaxCredits = 65536;
-constexpr Clock::duration kFirstRest = std::chrono::seconds(1);
-constexpr Clock::duration kLongestRest = std::chrono::minutes(10);
+constexpr Clock::duration kFirstBackoff = std::chrono::seconds(1);
+constexpr Clock::duration kLongestBackoff = std::chrono::minutes(10);
 
 }  // namespace
 
@@ -64,7 +64,7 @@ void Accelerator::sort(uint64_t* keys, uint64_t count, unsigned key_words) {
   driver_->sort(keys, count, key_words, *this);
 }
 
-// Ours has to give the same answer as well.
+// Chooses the radix sort only if it is faster than the driver's and gives the same result.
 Accelerator::Sorter Accelerator::time_sorters(const uint64_t* keys, unsigned key_words) {
   Budget unlimited;
   const Context context = {*this, unlimited};
@@ -73,7 +73,7 @@ Accelerator::Sorter Accelerator::time_sorters(const uint64_t* keys, unsigned key
   Buffer<uint64_t> copy(context, sample.size());
   const auto timed = [&](const std::function<void(uint64_t*)>& sort_copy) {
     Clock::duration took = {};
-    for (int run = 0; run < 2; ++run) {  // The first loads the kernels.
+    for (int run = 0; run < 2; ++run) {  // The first run loads the kernels.
       copy.upload(sample);
       const Clock::time_point started = clock_();
       sort_copy(copy.span().data);
@@ -81,14 +81,15 @@ Accelerator::Sorter Accelerator::time_sorters(const uint64_t* keys, unsigned key
     }
     return std::pair(took, copy.to_vector());
   };
-  const auto theirs =
+  const auto by_driver =
       timed([&](uint64_t* words) { driver_->sort(words, timed_sort_keys_, key_words, *this); });
-  const auto ours = timed(
+  const auto by_radix = timed(
       [&](uint64_t* words) { radix_sort_in_blocks(context, words, timed_sort_keys_, key_words); });
-  return ours.first < theirs.first && ours.second == theirs.second ? Sorter::radix : Sorter::driver;
+  return by_radix.first < by_driver.first && by_radix.second == by_driver.second ? Sorter::radix
+                                                                                 : Sorter::driver;
 }
 
-Accelerator::Verdict Accelerator::judge(const Work& work) const {
+Accelerator::Decision Accelerator::decide(const Work& work) const {
   if (policy.takes_all_work) return {true};
   const double saving = calibration_.cpu_seconds(work) - calibration_.gpu_seconds(work);
   if (saving <= 0) return {};
@@ -96,7 +97,7 @@ Accelerator::Verdict Accelerator::judge(const Work& work) const {
   const uint64_t absent = section && !memory_.is_resident(*section) ? section->bytes.size() : 0;
   if (absent + work.copied_bytes > memory_.budget_bytes()) return {};
   const MutexLock lock(mutex_);
-  if (clock_() < rests_until_) return {};
+  if (clock_() < backoff_until_) return {};
   if (absent == 0) return {true};
   const auto earlier = credits_.find(section->bytes.data());
   const double credit = saving + (earlier != credits_.end() ? earlier->second : 0);
@@ -104,20 +105,20 @@ Accelerator::Verdict Accelerator::judge(const Work& work) const {
           saving};
 }
 
-bool Accelerator::would_accept(const Work& work) const { return judge(work).accepts; }
+bool Accelerator::would_accept(const Work& work) const { return decide(work).accepts; }
 
 bool Accelerator::accept(const Work& work) {
-  const Verdict verdict = judge(work);
-  ++(verdict.accepts ? counters_.operators : counters_.declined_operators);
-  if (verdict.section == nullptr) return verdict.accepts;
+  const Decision decision = decide(work);
+  ++(decision.accepts ? counters_.operators : counters_.declined_operators);
+  if (decision.section == nullptr) return decision.accepts;
   const MutexLock lock(mutex_);
   if (credits_.size() == kMaxCredits) credits_.clear();
-  if (verdict.accepts) {
-    credits_.erase(verdict.section);
+  if (decision.accepts) {
+    credits_.erase(decision.section);
   } else {
-    credits_[verdict.section] += verdict.saving;
+    credits_[decision.section] += decision.saving;
   }
-  return verdict.accepts;
+  return decision.accepts;
 }
 
 void Accelerator::report(const Work& work, const DeviceError& error) {
@@ -125,13 +126,14 @@ void Accelerator::report(const Work& work, const DeviceError& error) {
   const Clock::time_point now = clock_();
   {
     const MutexLock lock(mutex_);
-    if (error.cause() == DeviceError::Cause::fault && now >= rests_until_) {
-      const bool has_recovered = now > rests_until_ + kLongestRest;
-      rest_ = has_recovered ? kFirstRest : std::clamp(2 * rest_, kFirstRest, kLongestRest);
-      rests_until_ = now + rest_;
+    if (error.cause() == DeviceError::Cause::fault && now >= backoff_until_) {
+      const bool has_recovered = now > backoff_until_ + kLongestBackoff;
+      backoff_ =
+          has_recovered ? kFirstBackoff : std::clamp(2 * backoff_, kFirstBackoff, kLongestBackoff);
+      backoff_until_ = now + backoff_;
     }
     if (now < next_warning_ || !warn_) return;
-    next_warning_ = now + kFirstRest;
+    next_warning_ = now + kFirstBackoff;
   }
   warn_(fmt::format("{} failed on {}, so it runs on the CPU (failure {}): {}", work.name, name(),
                     failures, error.what()));

@@ -13,14 +13,16 @@ namespace zipgraph::gpu {
 struct AcceleratorOptions {
   uint64_t memory_bytes = 0;  // 0 leaves it to the driver.
   bool pools_memory = true;
-  std::optional<Calibration> calibration;  // Measured if it is not given.
+  std::optional<Calibration> calibration;  // If absent, the device is measured.
   std::function<void(std::string_view)> warn;
-  // The first sort of four times as many keys times both sorters on this many, by `clock`.
+  // The first sort of at least four times this many keys times the driver's sort and the radix sort
+  // on this many, by `clock`. Later sorts use the faster one.
   uint64_t timed_sort_keys = uint64_t{1} << 22;
   std::function<Budget::Clock::time_point()> clock = Budget::Clock::now;
 };
 
-// A device with memory of its own, and the judgement of when it is worth using. Thread-safe.
+// A device with memory of its own, such as a GPU. It also decides which work is worth running there
+// rather than on the CPU. Thread-safe.
 class Accelerator final : public Device {
  public:
   // The self-test changes these, so as to reach every kernel.
@@ -46,35 +48,37 @@ class Accelerator final : public Device {
   void download(void* host_memory, const void* device_memory, uint64_t bytes) override;
   void run(const KernelCall& call, const Budget& budget) override;
   uint64_t exclusive_scan(Span<uint64_t> values) override;
-  // By the driver's sort, until the first large sort has timed ours beside it.
+  // Uses the driver's sort, unless the first large sort found radix_sort_in_blocks() to be faster.
   void sort(uint64_t* keys, uint64_t count, unsigned key_words) override;
 
-  // Whether `work` would be taken on now.
+  // Returns what accept() would decide now, and changes nothing.
   bool would_accept(const Work& work) const;
-  // The same, as a decision. A section that is not resident earns credit for the time that it would
-  // have saved, and is copied once that has paid for the copy: at worst twice the best choice.
+  // Decides whether `work` runs on this device. A section that is not resident earns credit for the
+  // time that the device would have saved, and is copied once that credit covers the copy. This
+  // costs at worst twice as much as the best choice.
   bool accept(const Work& work);
-  // Logs the failure. After a fault, work is declined for a time that doubles with each.
+  // Logs the failure. After a fault, work is declined for a time that doubles with each further
+  // fault.
   void report(const Work& work, const DeviceError& error);
 
   Driver& driver() { return *driver_; }
   DeviceMemory& memory() { return memory_; }
   const Calibration& calibration() const { return calibration_; }
   const Counters& counters() const { return counters_; }
-  // Set it while no work runs.
+  // Must be set only while no work runs.
   Policy policy;
-  // Hears of each launch, from any thread. Likewise.
+  // Is called with each launch, from any thread. Must be set only while no work runs.
   std::function<void(const KernelCall&)> on_launch;
 
  private:
   enum class Sorter : uint8_t { unmeasured, driver, radix };
-  struct Verdict {
+  struct Decision {
     bool accepts = false;
-    const char* section = nullptr;  // That earns `saving`, if any does.
+    const char* section = nullptr;  // The section that is credited with `saving`, if any.
     double saving = 0;
   };
 
-  Verdict judge(const Work& work) const;
+  Decision decide(const Work& work) const;
   Sorter time_sorters(const uint64_t* keys, unsigned key_words);
 
   std::unique_ptr<Driver> driver_;
@@ -88,8 +92,8 @@ class Accelerator final : public Device {
 
   mutable Mutex mutex_;
   std::unordered_map<const char*, double> credits_ ZG_GUARDED_BY(mutex_);
-  Budget::Clock::time_point rests_until_ ZG_GUARDED_BY(mutex_);
-  Budget::Clock::duration rest_ ZG_GUARDED_BY(mutex_) = {};
+  Budget::Clock::time_point backoff_until_ ZG_GUARDED_BY(mutex_);
+  Budget::Clock::duration backoff_ ZG_GUARDED_BY(mutex_) = {};
   Budget::Clock::time_point next_warning_ ZG_GUARDED_BY(mutex_);
 };
 

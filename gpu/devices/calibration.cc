@@ -8,7 +8,7 @@
 namespace zipgraph::gpu {
 namespace {
 
-// The least of a few runs, since the first pays for loading the kernel.
+// Returns the shortest time of a few runs, since the first pays for loading the kernel.
 double seconds_for(const std::function<void()>& work) {
   double least = 1e9;
   for (int run = 0; run < 3; ++run) {
@@ -22,7 +22,7 @@ double seconds_for(const std::function<void()>& work) {
 }  // namespace
 
 Calibration calibrate(Device& device, uint64_t table_bytes) {
-  // Short chains, which a CPU overlaps as the real kernels' prefetching does.
+  // The chains are short, so that a CPU overlaps them as the real kernels' prefetching does.
   constexpr uint64_t kSteps = 4;
   constexpr uint64_t kLoneSteps = 1024;
   Budget budget;

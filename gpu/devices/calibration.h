@@ -4,31 +4,31 @@
 
 namespace zipgraph::gpu {
 
-// An operator's work, as far as it can be told beforehand.
+// An estimate of an operator's work, from which its device is chosen.
 struct Work {
   std::string_view name;
-  uint64_t items = 0;             // That can run side by side.
-  double steps_per_item = 1;      // Each about one load that misses the cache.
+  uint64_t items = 0;             // The number of items, which can run in parallel.
+  double steps_per_item = 1;      // A step is about one load that misses the cache.
   uint64_t copied_bytes = 0;      // Inputs and outputs, but not the section.
   const void* section = nullptr;  // Any address in the segment section that it reads.
-  unsigned round_trips = 4;       // Copies and launches.
-  uint64_t held_bytes = 0;        // Inputs that the CPU would first have to fetch from the GPU.
-  double setup_steps = 0;         // That only the GPU's method takes.
+  unsigned round_trips = 4;       // The number of copies and launches.
+  uint64_t fetched_bytes = 0;     // Inputs that the CPU would first have to fetch from the GPU.
+  double setup_steps = 0;         // Extra steps that only the GPU's method takes.
 };
 
-// What a GPU and the CPU beside it were measured to take, in seconds.
+// The measured costs of a GPU and of its host's CPU, in seconds.
 struct Calibration {
   double round_trip = 0;
   double copied_byte = 0;
   double cpu_step = 0;       // With all threads at work.
-  double gpu_step = 0;       // Likewise.
-  double gpu_lone_step = 0;  // Of one thread, which bounds a small batch.
+  double gpu_step = 0;       // With all of the GPU's threads at work.
+  double gpu_lone_step = 0;  // With one thread, which bounds the speed of a small batch.
 
   double cpu_seconds(const Work& work) const {
     return static_cast<double>(work.items) * work.steps_per_item * cpu_step +
-           static_cast<double>(work.held_bytes) * copied_byte;
+           static_cast<double>(work.fetched_bytes) * copied_byte;
   }
-  // With its section resident.
+  // Assumes that the work's section is already on the GPU.
   double gpu_seconds(const Work& work) const {
     return work.round_trips * round_trip + static_cast<double>(work.copied_bytes) * copied_byte +
            work.setup_steps * gpu_step +
@@ -36,7 +36,8 @@ struct Calibration {
   }
 };
 
-// Takes some tens of milliseconds, and `table_bytes` of the device's memory.
+// Measures the device and the CPU. This takes some tens of milliseconds, and `table_bytes` of the
+// device's memory.
 Calibration calibrate(Device& device, uint64_t table_bytes);
 
 // Follows a chain of dependent loads at scattered places in a table.

@@ -51,7 +51,8 @@ class CpuDevice final : public Device {
     });
   }
 
-  // One pass at the speed of memory; a parallel scan reads everything twice.
+  // This is serial, since one pass runs at the speed of memory and a parallel scan reads everything
+  // twice.
   uint64_t exclusive_scan(Span<uint64_t> values) override {
     uint64_t total = 0;
     for (uint64_t& value : values) total += std::exchange(value, total);
@@ -92,8 +93,8 @@ void run_tasks(uint64_t count, const std::function<void(uint64_t)>& task) {
     for (uint64_t i = 0; i < count; ++i) task(i);
     return;
   }
-  // Isolated, so that a thread waiting for its own tasks never takes up another query's. In a
-  // cancelled group oneTBB skips tasks silently, so they are counted.
+  // The tasks are isolated, so that a thread waiting for its own tasks never takes up another
+  // query's. In a cancelled group oneTBB skips tasks silently, so they are counted.
   std::atomic<uint64_t> done = 0;
   tbb::this_task_arena::isolate([&] {
     thrust::for_each_n(thrust::tbb::par, thrust::counting_iterator<uint64_t>(0), count,

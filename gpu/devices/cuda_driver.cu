@@ -16,7 +16,8 @@ namespace {
 
 constexpr unsigned kAllLanes = 0xFFFFFFFF;
 constexpr uint64_t kMaxGridBlocks = 0x7FFFFFFF;
-constexpr size_t kMaxParameterBytes = 4096;  // Any driver's limit; since Volta it can be 32,764.
+// Every driver allows this; since Volta, 32,764 can be.
+constexpr size_t kMaxParameterBytes = 4096;
 constexpr size_t kMaxCopiedKernelBytes = 1024;
 constexpr size_t kMaxStaticSharedBytes = 48 << 10;
 
@@ -27,7 +28,7 @@ constexpr size_t kMaxStaticSharedBytes = 48 << 10;
 #define ZG_ON_DEVICE(expression) 0
 #endif
 
-// See gpu/runtime/warp.h.
+// The Thread of a cooperative kernel, on CUDA. See gpu/runtime/warp.h.
 struct CudaThread {
   ZG_PORTABLE uint64_t block() const { return ZG_ON_DEVICE(blockIdx.x); }
   ZG_PORTABLE unsigned rank() const { return ZG_ON_DEVICE(threadIdx.x); }
@@ -54,7 +55,8 @@ __global__ void __launch_bounds__(Kernel::kThreads, 1)
   kernel(thread, shared);
 }
 
-// Thrust passes a kernel by value, which would give each thread its own copy of a large one.
+// Runs an ordinary kernel as a cooperative one. Thrust passes a kernel by value, which would give
+// each thread its own copy of a large one.
 template <typename Kernel>
 struct ItemPerThread : WarpPerItem {
   Kernel kernel;
@@ -84,7 +86,7 @@ void run_on(const CudaStream& stream, const Kernel& kernel, uint64_t count) {
   }
 }
 
-// Thrust's temporary memory, from the pool and within the budget.
+// Allocates Thrust's temporary memory from the pool and within the budget.
 struct PoolAllocator {
   using value_type = char;
 
@@ -92,8 +94,9 @@ struct PoolAllocator {
   cudaStream_t stream;
 
   char* allocate(size_t bytes) { return static_cast<char*>(owner.allocate(bytes)); }
-  // Thrust's radix sort lets go before it waits, and the pool may lend to another stream at once. A
-  // fault found here is sticky, so the wait that follows reports it.
+  // Thrust's radix sort frees memory before it waits for its kernels, and the pool may give that
+  // memory to another stream at once. A fault found here is sticky, so the wait that follows
+  // reports it.
   void deallocate(char* memory, size_t) {
     if (cudaStreamSynchronize(stream) != cudaSuccess) cudaGetLastError();
     owner.release(memory);
@@ -132,7 +135,8 @@ class CudaDriver final : public Driver {
     return memory;
   }
 
-  // It fails only after a sticky fault, which the next call reports, or while the process ends.
+  // cudaFree fails only after a sticky fault, which the next call reports, or while the process
+  // ends.
   void release(void* memory) noexcept override {
     if (cudaFree(memory) != cudaSuccess) cudaGetLastError();
   }

@@ -6,7 +6,7 @@
 
 namespace zipgraph::gpu {
 
-// For the first CUDA device. Throws a DeviceError, with the reason, when there is none.
+// Opens the first CUDA device. Throws a DeviceError, with the reason, when there is none.
 std::unique_ptr<Driver> open_cuda_driver();
 
 }  // namespace zipgraph::gpu

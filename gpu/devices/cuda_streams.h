@@ -10,10 +10,11 @@
 #include "base/mutex.h"
 
 // Each call on the CUDA driver borrows a stream and waits for it. So one thread's copies overlap
-// another's kernels, and nothing is ever in flight on memory that its caller has let go.
+// another's kernels, and nothing is ever in flight on memory that its caller has released.
 namespace zipgraph::gpu {
 
-// Throws a DeviceError, and clears the thread's last error, which Thrust would take for its own.
+// If `status` is a failure, throws a DeviceError, and clears the thread's last error, which Thrust
+// would take for its own.
 void check_cuda(cudaError_t status, std::string_view what);
 
 // A stream, with two pinned buffers through which it copies: the CPU fills or empties one while the
@@ -52,7 +53,8 @@ class CudaStreams {
   using Loan = std::unique_ptr<CudaStream, GiveBack>;
 
   CudaStreams();
-  // Waits while all are lent. Nobody holds two, so that wait is one call's length.
+  // Waits while all streams are in use. No caller holds two, so the wait lasts about one driver
+  // call.
   Loan borrow();
 
  private:

@@ -8,7 +8,8 @@ namespace {
 
 constexpr size_t kMaxPooledBuffers = 1024;
 
-// Four sizes to each doubling, so that a buffer wastes under a quarter and is likely to fit again.
+// Rounds up to one of four sizes for each power of two, so that a buffer wastes under a quarter and
+// is likely to fit again.
 uint64_t size_class(uint64_t bytes) {
   const uint64_t step = std::max<uint64_t>(std::bit_floor(bytes) / 4, 512);
   return divide_up(bytes, step) * step;
@@ -68,7 +69,7 @@ std::shared_ptr<const ResidentSection> DeviceMemory::hold(const layout::OpenSect
   entry->last_use = ++clock_;
   lock.unlock();
 
-  // Only those who want this section wait for its copy. If that fails, the next one tries.
+  // Only threads that want this section wait for its copy. If the copy fails, the next one retries.
   const MutexLock copying(entry->copying);
   if (!entry->is_copied) driver_.upload(entry->device, entry->host.data(), entry->host.size());
   entry->is_copied = true;

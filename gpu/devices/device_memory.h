@@ -11,7 +11,7 @@
 
 namespace zipgraph::gpu {
 
-// A section's copy on the device. It stays there at least as long as this is held.
+// A section's copy on the device. The copy is not evicted while a pointer to this object is held.
 struct ResidentSection {
   std::string_view host;
   char* device = nullptr;
@@ -23,20 +23,21 @@ struct ResidentSection {
 class DeviceMemory {
  public:
   struct Usage {
-    uint64_t used_bytes = 0;  // All three kinds.
+    uint64_t used_bytes = 0;  // Buffers in use, pooled buffers and resident sections.
     uint64_t pooled_bytes = 0;
     uint64_t resident_bytes = 0;
     uint64_t section_uploads = 0;
     uint64_t evictions = 0;
   };
 
-  // With no pool, each buffer has exactly the size asked for.
+  // If `pools` is false, each buffer has exactly the size asked for.
   DeviceMemory(Driver& driver, uint64_t budget_bytes, bool pools)
       : driver_(driver), budget_bytes_(budget_bytes), pools_(pools) {}
   DeviceMemory(const DeviceMemory&) = delete;
   ~DeviceMemory();
 
-  // These two throw a DeviceError when there is no room to be made.
+  // These two throw a DeviceError if they cannot free enough memory. hold() copies the section to
+  // the device unless it is already resident.
   void* allocate(uint64_t bytes);
   std::shared_ptr<const ResidentSection> hold(const layout::OpenSection& section);
   void release(void* memory) noexcept;
@@ -63,7 +64,7 @@ class DeviceMemory {
   const uint64_t budget_bytes_;
   const bool pools_;
   mutable Mutex mutex_;
-  std::unordered_map<void*, uint64_t> sizes_ ZG_GUARDED_BY(mutex_);  // Of buffers in use.
+  std::unordered_map<void*, uint64_t> sizes_ ZG_GUARDED_BY(mutex_);  // Of the buffers in use.
   std::multimap<uint64_t, void*> pool_ ZG_GUARDED_BY(mutex_);
   Sections sections_ ZG_GUARDED_BY(mutex_);
   uint64_t clock_ ZG_GUARDED_BY(mutex_) = 0;

@@ -29,21 +29,21 @@ class Driver {
   virtual ~Driver() = default;
 
   virtual std::string_view name() const = 0;
-  // The hardware, for people.
+  // Describes the hardware in a form that is shown to users.
   virtual std::string description() const = 0;
-  // What may be taken if the user names no budget.
+  // Returns the memory budget to use if the user sets none.
   virtual uint64_t usable_bytes() = 0;
 
   enum class Use { buffer, section };
 
-  // Null when there is no room. `bytes` is not 0.
+  // Returns null when there is no room. `bytes` must not be 0.
   virtual void* allocate(uint64_t bytes, Use use) = 0;
   virtual void release(void* memory) noexcept = 0;
   virtual void upload(void* device_memory, const void* host_memory, uint64_t bytes) = 0;
   virtual void download(void* host_memory, const void* device_memory, uint64_t bytes) = 0;
 
   virtual void run(const KernelCall& call) = 0;
-  // These take their temporary memory from `owner`, and have at least one item.
+  // These take their temporary memory from `owner`, and must be given at least one item.
   virtual void exclusive_scan(Span<uint64_t> values, Device& owner) = 0;
   virtual void sort(uint64_t* keys, uint64_t count, unsigned key_words, Device& owner) = 0;
 };

@@ -4,12 +4,14 @@
 #include "layout/catalog.h"
 #include "layout/graph/edge_part.h"
 
-// Frontier expansion over a compressed EdgePart. To push, FindRecordsKernel looks up each node's
-// record, the host cuts the records into pieces of bounded size, so that a hub is shared among
-// threads, and another kernel decodes a piece an item. To pull, PullKernel does it all.
+// Kernels that expand a frontier over a compressed EdgePart. To push, FindRecordsKernel looks up
+// each node's record. The host cuts the records into EdgeChunks of bounded size, so that a hub is
+// shared among threads, and another kernel decodes one chunk in each item. To pull, PullKernel
+// alone is enough.
 namespace zipgraph::gpu {
 
-// What a traversal reads of a part, in database-wide node numbers.
+// The fields of an EdgePart that a traversal reads. Its methods take and give database-wide node
+// numbers.
 struct NeighborView {
   layout::RowSet nodes;
   layout::IntSequence starts;
@@ -41,13 +43,14 @@ struct EdgeChunk {
   static constexpr uint64_t kMaxEdges = 128;
 
   uint64_t position;
-  uint64_t origin;  // Which of the frontier's nodes they leave.
+  uint64_t origin;  // The position in the frontier of the node that these edges leave.
   uint32_t size;
-  uint32_t edges_before;  // In the launch's earlier pieces.
+  uint32_t edges_before;  // The number of edges in the launch's earlier chunks.
 
   ZG_PORTABLE Range positions() const { return {position, position + size}; }
 };
 
+// Finds the positions of each node's record in a part.
 struct FindRecordsKernel {
   static constexpr uint64_t kGrain = 2048;
 
@@ -58,6 +61,7 @@ struct FindRecordsKernel {
   ZG_PORTABLE void operator()(uint64_t i) const { records[i] = part.record_of(nodes[i]); }
 };
 
+// Decodes each chunk's neighbours into one array.
 struct GatherKernel {
   static constexpr uint64_t kGrain = 1024;
 
@@ -71,9 +75,9 @@ struct GatherKernel {
   }
 };
 
-// A bitmap of visited nodes, and a list of the newest while they are few. The list is whole unless
-// `*listed` has passed its size.
-struct Marks {
+// Marks nodes in a bitmap of visited nodes, and lists the newly visited ones while they are
+// few. The list is complete unless `*listed` exceeds its size.
+struct VisitMarker {
   Span<uint64_t> visited;
   Span<uint64_t> newest;
   uint64_t* listed = nullptr;
@@ -87,25 +91,27 @@ struct Marks {
   }
 };
 
+// Marks each chunk's neighbours as visited.
 struct PushKernel {
   static constexpr uint64_t kGrain = 512;
 
   NeighborView part;
   Span<const EdgeChunk> chunks;
-  Marks marks;
+  VisitMarker marker;
 
   ZG_PORTABLE void operator()(uint64_t i) const {
-    part.for_each_neighbor(chunks[i].positions(), [&](uint64_t node) { marks.mark(node); });
+    part.for_each_neighbor(chunks[i].positions(), [&](uint64_t node) { marker.mark(node); });
   }
 };
 
+// Marks each of `nodes` as visited.
 struct MarkKernel {
   static constexpr uint64_t kGrain = 16384;
 
   Span<const uint64_t> nodes;
-  Marks marks;
+  VisitMarker marker;
 
-  ZG_PORTABLE void operator()(uint64_t i) const { marks.mark(nodes[i]); }
+  ZG_PORTABLE void operator()(uint64_t i) const { marker.mark(nodes[i]); }
 };
 
 // Each unvisited node looks through its incoming edges, and stops at the first from the frontier.
@@ -146,8 +152,9 @@ struct PullKernel {
 };
 
 // Pushes with no atomic operation and no branch for each edge, which on a CPU is several times as
-// fast. An item is a worker with a bitmap of its own, and takes pieces until none is left. A GPU
-// has too many workers for that, so this kernel is the CPU's alone, and is not listed.
+// fast. An item is a worker with a bitmap of its own, and takes chunks until none is left. A GPU
+// has too many workers for that, so this kernel is the CPU's alone, and is not in
+// gpu/kernel_list.h.
 struct ScatterKernel {
   static constexpr uint64_t kGrain = 1;
   static constexpr uint64_t kChunksAtOnce = 128;
@@ -170,7 +177,8 @@ struct ScatterKernel {
   }
 };
 
-// Takes in the workers' bitmaps, and finds what has been visited since the last such launch.
+// Merges the workers' bitmaps into `visited`, and writes to `fresh` the nodes that have been
+// visited since this kernel's last launch. `settled` is `visited` as of that launch.
 struct SettleKernel {
   static constexpr uint64_t kGrain = 32768;
 
@@ -187,14 +195,15 @@ struct SettleKernel {
   }
 };
 
-// These two turn a bitmap into a list and back. An item is a block of its words.
+// ListBitsKernel turns a bitmap into a list, and SetBitsKernel a list into a bitmap. An item of
+// either is a block of this many words.
 inline constexpr uint64_t kBitmapBlockWords = 64;
 
 struct ListBitsKernel {
   static constexpr uint64_t kGrain = 32;
 
   Span<const uint64_t> bitmap;
-  Span<const uint64_t> ones_before;  // Each block.
+  Span<const uint64_t> ones_before;  // The number of ones before each block.
   Span<uint64_t> nodes;
 
   ZG_PORTABLE void operator()(uint64_t block) const {
@@ -212,7 +221,7 @@ struct SetBitsKernel {
   static constexpr uint64_t kGrain = 32;
 
   Span<const uint64_t> nodes;  // Ascending.
-  Span<uint64_t> bitmap;       // Zero.
+  Span<uint64_t> bitmap;       // Must start as zero.
 
   ZG_PORTABLE void operator()(uint64_t block) const {
     const auto rank = [&](uint64_t blocks) {

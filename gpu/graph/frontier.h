@@ -3,20 +3,21 @@
 #include "gpu/graph/expand.h"
 #include "gpu/runtime/warp.h"
 
-// A breadth-first search whose frontiers are bitmaps that never leave the device.
+// Kernels for a breadth-first search whose frontiers are bitmaps that never leave the device.
 namespace zipgraph::gpu {
 
 ZG_PORTABLE inline bool has_bit(Span<const uint64_t> bitmap, uint64_t at) {
   return (bitmap[at / 64] >> at % 64 & 1) != 0;
 }
 
-// A lane looks up one node's record, and the whole warp shares those of hubs.
+// Marks the frontier's neighbours in one part. Each lane looks up one node's record, and the
+// whole warp shares the work of a long record.
 struct ExpandFrontierKernel : WarpPerItem {
   NeighborView part;
-  Range nodes;                   // Those that the part may know.
+  Range nodes;                   // The node numbers that may have a record in the part.
   Span<const uint64_t> blocked;  // A bitmap of the positions not to follow, or empty.
   Span<const uint64_t> frontier;
-  Marks marks;
+  VisitMarker marker;
 
   template <typename Thread>
   ZG_PORTABLE void operator()(Thread& thread, Shared&) const {
@@ -25,30 +26,32 @@ struct ExpandFrontierKernel : WarpPerItem {
         node < nodes.end && has_bit(frontier, node) ? part.record_of(node) : Range{};
     share_ranges(thread, record, [&](uint64_t position) {
       if (blocked.size != 0 && has_bit(blocked, position)) return;
-      marks.mark(part.numbers.number_of(part.neighbors[position]));
+      marker.mark(part.numbers.number_of(part.neighbors[position]));
     });
   }
 };
 
+// One edge of the LogStore, as node numbers.
 struct Hop {
   uint64_t from;
   uint64_t to;
 };
 
-// The same for the LogStore's edges, which are few and uncompressed.
+// Marks the frontier's neighbours over the LogStore's edges, which are few and uncompressed.
 struct FollowHopsKernel {
   static constexpr uint64_t kGrain = 16384;
 
   Span<const Hop> hops;
   Span<const uint64_t> frontier;
-  Marks marks;
+  VisitMarker marker;
 
   ZG_PORTABLE void operator()(uint64_t i) const {
-    if (has_bit(frontier, hops[i].from)) marks.mark(hops[i].to);
+    if (has_bit(frontier, hops[i].from)) marker.mark(hops[i].to);
   }
 };
 
-// Makes what has been visited since the last such launch into one state's next frontier.
+// Turns the nodes that have been visited since this kernel's last launch into one automaton state's
+// next frontier.
 struct AdvanceKernel {
   static constexpr uint64_t kGrain = 65536;
 

@@ -15,20 +15,23 @@ struct JoinLink {
   uint32_t from_level;
   bool is_negated;
   Span<const uint64_t> starts;
-  Span<const uint32_t> rows;  // Each ascends.
+  Span<const uint32_t> rows;  // The entries of each row ascend.
 };
 
+// One variable of the join. Levels are bound in order.
 struct JoinLevel {
   Span<const uint64_t> nodes;
-  Span<const uint64_t> weights;  // What a binding counts for; empty if always 1.
+  // The number of rows that each binding stands for; empty if always 1.
+  Span<const uint64_t> weights;
   Range links;
-  uint32_t differs_from;  // A bit for each earlier level.
+  uint32_t differs_from;  // Bit i is set if the node must differ from level i's.
 };
 
 struct JoinProblem {
   Span<const JoinLevel> levels;
   Span<const JoinLink> links;
-  // Later levels need only be satisfiable, so one binding of them is enough.
+  // The number of leading levels whose bindings are reported. Later levels need only be
+  // satisfiable, so one binding of them is enough.
   uint32_t wanted_levels = 0;
 };
 
@@ -36,7 +39,7 @@ struct JoinProblem {
 struct RowsToIndex {
   Span<const uint64_t> starts;
   Span<const uint32_t> ends;
-  Span<const uint64_t> positions;  // Of each end; kNone if it is no candidate.
+  Span<const uint64_t> positions;  // Each end's position, or kNone if it is not a candidate.
 
   template <typename Visit>
   ZG_PORTABLE void for_each_kept(uint64_t row, Visit visit) const {
@@ -46,6 +49,7 @@ struct RowsToIndex {
   }
 };
 
+// Counts each row's ends that are candidates.
 struct CountKeptKernel {
   static constexpr uint64_t kGrain = 2048;
 
@@ -59,6 +63,7 @@ struct CountKeptKernel {
   }
 };
 
+// Writes the positions of each row's ends that are candidates.
 struct WriteKeptKernel {
   static constexpr uint64_t kGrain = 2048;
 
@@ -72,7 +77,7 @@ struct WriteKeptKernel {
   }
 };
 
-// A search that can pause after any step.
+// A backtracking search for a join's bindings, which can pause after any step.
 class JoinCursor {
  public:
   enum class Outcome { found, finished, paused };
@@ -80,18 +85,19 @@ class JoinCursor {
   // Searches the bindings in which the first variable is one of `roots`.
   ZG_PORTABLE void start(Range roots) {
     depth_ = 0;
-    drivers_[0] = {roots, nullptr};
+    sources_[0] = {roots, nullptr};
   }
 
   // Leaves nothing to search, as in a new cursor.
   ZG_PORTABLE void stop() { depth_ = -1; }
 
-  // Spends `fuel`, a unit for each candidate that it tries.
-  ZG_PORTABLE Outcome next(const JoinProblem& problem, int64_t& fuel) {
+  // Advances to the next binding. Takes one from `steps_left` for each candidate that it tries, and
+  // pauses when none is left.
+  ZG_PORTABLE Outcome next(const JoinProblem& problem, int64_t& steps_left) {
     while (depth_ >= 0) {
-      if (fuel <= 0) return Outcome::paused;
-      if (!bind_next(problem, fuel)) {
-        if (drivers_[depth_].left.empty()) --depth_;
+      if (steps_left <= 0) return Outcome::paused;
+      if (!bind_next(problem, steps_left)) {
+        if (sources_[depth_].left.empty()) --depth_;
       } else if (depth_ + 1 < static_cast<int>(problem.levels.size)) {
         descend(problem);
       } else {
@@ -105,38 +111,38 @@ class JoinCursor {
   ZG_PORTABLE uint64_t node(const JoinProblem& problem, unsigned level) const {
     return problem.levels[level].nodes[bindings_[level]];
   }
-  // The product of the wanted bindings' weights.
+  // Returns the product of the wanted bindings' weights.
   ZG_PORTABLE uint64_t weight(const JoinProblem& problem) const {
     return weights_[problem.wanted_levels - 1];
   }
 
  private:
-  // What a level's bindings are drawn from: its shortest row or, with none, all its candidates.
-  struct Driver {
+  // The source of a level's bindings, which is its shortest row or, with none, all its candidates.
+  struct CandidateSource {
     Range left;
     const JoinLink* link;
   };
 
   ZG_PORTABLE void descend(const JoinProblem& problem) {
     const JoinLevel& level = problem.levels[++depth_];
-    Driver driver = {{0, level.nodes.size}, nullptr};
+    CandidateSource source = {{0, level.nodes.size}, nullptr};
     for (uint64_t i = level.links.begin; i < level.links.end; ++i) {
       const JoinLink& link = problem.links[i];
       const uint32_t from = bindings_[link.from_level];
       rows_[i] = {link.starts[from], link.starts[from + 1]};
-      if (!link.is_negated && rows_[i].size() <= driver.left.size()) driver = {rows_[i], &link};
+      if (!link.is_negated && rows_[i].size() <= source.left.size()) source = {rows_[i], &link};
     }
-    drivers_[depth_] = driver;
+    sources_[depth_] = source;
   }
 
-  ZG_PORTABLE bool bind_next(const JoinProblem& problem, int64_t& fuel) {
+  ZG_PORTABLE bool bind_next(const JoinProblem& problem, int64_t& steps_left) {
     const JoinLevel& level = problem.levels[depth_];
-    Driver& driver = drivers_[depth_];
-    while (!driver.left.empty() && fuel-- > 0) {
-      const uint64_t at = driver.left.begin++;
+    CandidateSource& source = sources_[depth_];
+    while (!source.left.empty() && steps_left-- > 0) {
+      const uint64_t at = source.left.begin++;
       const uint32_t candidate =
-          driver.link != nullptr ? driver.link->rows[at] : static_cast<uint32_t>(at);
-      if (!passes(problem, level, driver.link, candidate)) continue;
+          source.link != nullptr ? source.link->rows[at] : static_cast<uint32_t>(at);
+      if (!passes(problem, level, source.link, candidate)) continue;
       bindings_[depth_] = candidate;
       const uint64_t before = depth_ == 0 ? 1 : weights_[depth_ - 1];
       weights_[depth_] =
@@ -147,10 +153,10 @@ class JoinCursor {
   }
 
   ZG_PORTABLE bool passes(const JoinProblem& problem, const JoinLevel& level,
-                          const JoinLink* driver, uint32_t candidate) {
+                          const JoinLink* source, uint32_t candidate) {
     for (uint64_t i = level.links.begin; i < level.links.end; ++i) {
       const JoinLink& link = problem.links[i];
-      if (&link != driver && seek(link.rows, rows_[i], candidate) == link.is_negated) return false;
+      if (&link != source && seek(link.rows, rows_[i], candidate) == link.is_negated) return false;
     }
     for (uint32_t other = 0; level.differs_from >> other != 0; ++other) {
       const bool must_differ = (level.differs_from >> other & 1) != 0;
@@ -174,7 +180,7 @@ class JoinCursor {
   int depth_ = -1;
   uint32_t bindings_[kMaxJoinLevels];
   uint64_t weights_[kMaxJoinLevels];
-  Driver drivers_[kMaxJoinLevels];
+  CandidateSource sources_[kMaxJoinLevels];
   Range rows_[kMaxJoinLinks];
 };
 
@@ -183,17 +189,18 @@ struct JoinWorker {
   bool is_finished = false;
 };
 
-// Counts the rows without listing them. An item is a worker, which takes one root after another
-// until its fuel is spent. Each finishes by taking one root too many, so the host launches again
-// until `*next_root` is the roots plus the workers.
+// Counts a join's rows without listing them. An item is a worker, which takes one root after
+// another until it has done `max_steps` steps. A worker finishes when it takes a root past the
+// last, so the host launches again until `*next_root` is the number of roots plus the number of
+// workers.
 struct CountJoinKernel {
   static constexpr uint64_t kGrain = 1;
 
   JoinProblem problem;
-  Span<JoinWorker> workers;  // These two start as junk.
+  Span<JoinWorker> workers;  // The first launch initialises `workers` and `counts`.
   Span<uint64_t> counts;
   uint64_t* next_root;
-  int64_t fuel;
+  int64_t max_steps;
   bool is_first_launch;
 
   ZG_PORTABLE void operator()(uint64_t i) const {
@@ -207,7 +214,7 @@ struct CountJoinKernel {
 #else
     JoinWorker worker = workers[i];
 #endif
-    for (int64_t left = fuel; left > 0 && !worker.is_finished;) {
+    for (int64_t left = max_steps; left > 0 && !worker.is_finished;) {
       const JoinCursor::Outcome outcome = worker.cursor.next(problem, left);
       if (outcome == JoinCursor::Outcome::found) {
         count = saturating_sum(count, worker.cursor.weight(problem));

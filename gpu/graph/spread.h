@@ -10,20 +10,21 @@ namespace zipgraph::gpu {
 
 struct AcyclicGraph {
   Span<const uint64_t> starts;  // Vertex v's links are [starts[v], starts[v + 1]).
-  // A successor or, from vertex_count() upwards, an end that the vertex reports.
+  // A link is a successor or, from vertex_count() upwards, an end that the vertex reports.
   Span<const uint32_t> links;
-  Span<const uint32_t> origins;  // Each one's vertex.
+  Span<const uint32_t> origins;  // The vertex of each origin.
   uint64_t end_count = 0;
 
   ZG_PORTABLE uint64_t vertex_count() const { return starts.size - 1; }
   ZG_PORTABLE uint64_t place_count() const { return vertex_count() + end_count; }
-  // One worker's scratch, which must be zero and is left so.
+  // Returns the size of one worker's scratch memory, which must start as zero and is left as zero.
   ZG_PORTABLE uint64_t scratch_words() const {
     return place_count() + divide_up(place_count(), 64) + divide_up(place_count(), 4096);
   }
 };
 
-// A word for each vertex and end, and two levels of bitmap to find those that are not zero.
+// The frontier of one search from up to 64 origins. It has a word for each vertex and end, and two
+// levels of bitmap to find the words that are not zero.
 class BitFrontier {
  public:
   ZG_PORTABLE BitFrontier(const AcyclicGraph& graph, uint64_t* scratch)
@@ -70,8 +71,9 @@ class BitFrontier {
   uint64_t* summary_;
 };
 
-// An item is a worker, which takes its share of `origins` 64 at a time. The arrays that are indexed
-// by origin start at origins.begin.
+// Searches from each of `origins`, and leaves what is recorded to a Report: SumEnds, FindReturns or
+// ListEnds. An item is a worker, which takes its share of `origins` 64 at a time. The arrays that
+// are indexed by origin start at origins.begin.
 template <typename Report>
 struct SpreadKernel {
   static constexpr uint64_t kGrain = 1;
@@ -117,7 +119,7 @@ struct SumEnds {
 
 // Finds the origins that reach their own node.
 struct FindReturns {
-  Span<const uint64_t> origin_of_end;  // Or kNone.
+  Span<const uint64_t> origin_of_end;  // kNone for an end that is not an origin.
   Span<uint64_t> returns;
 
   ZG_PORTABLE void operator()(BitFrontier& frontier, Range origins, uint64_t first) const {

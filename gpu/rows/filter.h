@@ -38,7 +38,7 @@ struct NumberTest {
     return (value != kNone && (numbers.size == 0 || passes(numbers[value]))) != is_negated;
   }
 
-  // A bit for each of `count` consecutive rows, at most 64.
+  // Returns a bit for each of `count` consecutive rows, at most 64.
   ZG_PORTABLE uint64_t test_rows(uint64_t first_row, unsigned count) const {
     const uint64_t first = first_slot + first_row;
     const Range values = {slots.rank(first), slots.rank(first + count)};
@@ -85,9 +85,9 @@ struct NumberTest {
   }
 };
 
-// A fused conjunction. Each item writes the mask of 64 rows: consecutive ones, or listed ones.
-// Tests run without branching on each other's outcome, except where a bit of `branches` says that
-// only the survivors so far go on to that test.
+// Runs several NumberTests as one conjunction. Each item writes the mask of 64 rows: consecutive
+// ones, or listed ones. Tests run without branching on each other's outcome, except where a bit of
+// `branches` says that only the survivors so far go on to that test.
 struct FilterKernel {
   static constexpr uint64_t kGrain = 512;
   static constexpr unsigned kMaxTests = 6;
@@ -118,12 +118,12 @@ struct FilterKernel {
   }
 };
 
-// Consecutive rows share their cache lines.
+// Estimates the work of a FilterKernel. Consecutive rows cost less, since they share cache lines.
 inline Work filter_work(const NumberTest& first, uint64_t tests, uint64_t rows, bool is_run) {
   return {.name = "filter",
           .items = divide_up(rows, 64),
           .steps_per_item = static_cast<double>(tests) * (is_run ? 8 : 64),
-          .copied_bytes = rows,  // If an eighth of them pass, and are then fetched.
+          .copied_bytes = rows,  // Assumes that an eighth of the rows pass, and are then fetched.
           .section = first.numbers.words.data,
           .round_trips = 6};
 }

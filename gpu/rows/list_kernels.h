@@ -8,16 +8,17 @@
 // numbers, a prefix sum of the masks' sizes, and then the numbers that are kept.
 namespace zipgraph::gpu {
 
+// A NumberList as a kernel reads it.
 struct ListView {
   uint64_t base = 0;                // Added to each item, modulo 2^64.
-  const uint64_t* items = nullptr;  // If null, they are 0, 1, 2 and so on.
+  const uint64_t* items = nullptr;  // If null, the items are 0, 1, 2 and so on.
   uint64_t size = 0;
 
   ZG_PORTABLE uint64_t operator[](uint64_t i) const {
     return base + (items != nullptr ? items[i] : i);
   }
 
-  // In an ascending list, the first position from `from` on that holds at least `number`.
+  // In an ascending list, returns the first position from `from` on that holds at least `number`.
   ZG_PORTABLE uint64_t seek(uint64_t from, uint64_t number) const {
     const auto is_below = [&](uint64_t i) { return (*this)[i] < number; };
     if (from == size || !is_below(from)) return from;
@@ -27,6 +28,7 @@ struct ListView {
   }
 };
 
+// Sets bit i of `masks` to test(i). An item is one mask of 64 bits.
 template <typename Test>
 struct MaskKernel {
   static constexpr uint64_t kGrain = 512;
@@ -61,7 +63,8 @@ struct StartsRun {
   ZG_PORTABLE bool operator()(uint64_t i) const { return i == 0 || list[i] != list[i - 1]; }
 };
 
-// Masks the keys that are in an ascending set. Quickest if they ascend too.
+// Sets the mask bit of each key that is in `set`, which must ascend. It is quickest if the keys
+// ascend too.
 struct AmongKernel {
   static constexpr uint64_t kGrain = 2;
 
@@ -70,7 +73,7 @@ struct AmongKernel {
   ListView keys;
   ListView set;
   Write write;
-  uint64_t per_item;  // Masks.
+  uint64_t per_item;  // The number of masks that one item writes.
   Span<uint64_t> masks;
 
   ZG_PORTABLE void operator()(uint64_t item) const {
@@ -116,6 +119,7 @@ struct CountBitsKernel {
   ZG_PORTABLE void operator()(uint64_t i) const { counts[i] = layout::count_ones(masks[i]); }
 };
 
+// Copies the numbers whose mask bits are set to `kept`, in order.
 struct CompactKernel {
   static constexpr uint64_t kGrain = 2048;
 
@@ -150,6 +154,7 @@ struct MergeKernel {
   }
 };
 
+// Sets the bitmap's bit for each number of the list.
 struct MarkListKernel {
   static constexpr uint64_t kGrain = 32768;
 
@@ -168,7 +173,7 @@ struct ListPlace {
   uint64_t number;  // kNone at the end.
 };
 
-// It has one item.
+// Finds the first number of an ascending list that is at least `least`. Launch it with one item.
 struct SeekKernel {
   static constexpr uint64_t kGrain = 1;
 
@@ -182,6 +187,7 @@ struct SeekKernel {
   }
 };
 
+// Applies a Map, such as one of the three below, to each number of a list.
 template <typename Map>
 struct MapKernel {
   static constexpr uint64_t kGrain = 8192;

@@ -16,6 +16,7 @@ struct IdProbe {
   uint64_t digits;
 };
 
+// Finds each id's position in one IdChunk.
 struct IdLookupKernel {
   static constexpr uint64_t kGrain = 1024;
 
@@ -36,6 +37,7 @@ struct IdLookupKernel {
   }
 };
 
+// Does IdLookupKernel's job with a warp for each id, for small batches.
 struct WarpIdLookupKernel : WarpPerItem {
   IdLookupKernel job;
 
@@ -48,7 +50,7 @@ struct WarpIdLookupKernel : WarpPerItem {
   }
 };
 
-// The row of each id, or kNone.
+// Returns the row of each id, or kNone for an id that is absent.
 std::vector<uint64_t> find_rows(const Context& context, const layout::NodeFile& nodes,
                                 std::span<const std::string> ids);
 

@@ -10,10 +10,10 @@
 namespace zipgraph::gpu {
 namespace {
 
-// Of one pass over `list`, in which numbers share their cache lines.
+// Estimates the work of one pass over `list`, in which numbers share their cache lines.
 Work pass_over(std::string_view name, const NumberList& list) {
   Work work = {.name = name, .items = list.size(), .steps_per_item = 0.25, .round_trips = 6};
-  list.weigh(work);
+  list.add_copy_cost(work);
   return work;
 }
 
@@ -33,7 +33,7 @@ void mask_among(const Context& on, const NumberList& keys, const NumberList& set
          AmongKernel{keys.on(on), set.on(on), write, per_item, masks});
 }
 
-// From the least number of an ascending list to its greatest.
+// Returns the range from the least number of an ascending list to its greatest.
 Range extent_of(const Context& context, const NumberList& list) {
   return {first_from(context, list, 0).number,
           first_from(context, list.slice({list.size() - 1, list.size()}), 0).number + 1};
@@ -43,7 +43,7 @@ NumberList keep_by_set(const Context& context, const NumberList& list, const Num
                        const NumberList& set, bool is_negated) {
   if (list.empty() || set.empty()) return is_negated ? list : NumberList();
   Work work = pass_over("intersect", list);
-  set.weigh(work);
+  set.add_copy_cost(work);
   return dispatch(context, work, [&](const Context& on) {
     const Buffer<uint64_t> masks(on, divide_up(list.size(), 64));
     mask_among(on, keys, set, is_negated ? Write::complement : Write::mask, masks.span());
@@ -57,7 +57,7 @@ NumberList look_up(const Context& context, const View& view, const void* section
                    const NumberList& list) {
   if (list.empty()) return {};
   Work work = {.name = "look up", .items = list.size(), .section = section, .round_trips = 1};
-  list.weigh(work);
+  list.add_copy_cost(work);
   return dispatch(context, work, [&](const Context& on) {
     Staging staging(on);
     Array<uint64_t> mapped(on, list.size());
@@ -100,7 +100,7 @@ NumberList keep_flagged(const Context& context, const NumberList& list,
                         const Array<uint8_t>& flags) {
   if (list.empty()) return {};
   Work work = pass_over("narrow", list);
-  flags.weigh(work);
+  flags.add_copy_cost(work);
   return dispatch(context, work,
                   [&](const Context& on) { return keep_if(on, list, IsFlagged{flags.on(on)}); });
 }
@@ -114,7 +114,7 @@ NumberList without(const Context& context, const NumberList& list, const NumberL
   return keep_by_set(context, list, list, removed, /*is_negated=*/true);
 }
 
-// Through a bitmap, unless that would have more words than the lists have numbers.
+// Merges through a bitmap, unless that would have more words than the lists have numbers.
 NumberList unite(const Context& context, const NumberList& left, const NumberList& right) {
   if (left.empty() || right.empty()) return left.empty() ? right : left;
   const Range one = extent_of(context, left);
@@ -122,7 +122,7 @@ NumberList unite(const Context& context, const NumberList& left, const NumberLis
   const Range all = {std::min(one.begin, other.begin), std::max(one.end, other.end)};
   Work work = pass_over("unite", left);
   work.items += right.size();
-  right.weigh(work);
+  right.add_copy_cost(work);
   return dispatch(context, work, [&](const Context& on) -> NumberList {
     if (all.size() / 64 < left.size() + right.size()) {
       const Buffer<uint64_t> masks(on, divide_up(all.size(), 64));
@@ -138,7 +138,7 @@ NumberList unite(const Context& context, const NumberList& left, const NumberLis
   });
 }
 
-// A few loads are never worth moving the list for.
+// Runs where the list already is, since a few loads are never worth a copy.
 ListPlace first_from(const Context& context, const NumberList& list, uint64_t least) {
   const Context on = list.is_on_host() ? host_of(context) : context;
   ListPlace found = {};

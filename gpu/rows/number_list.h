@@ -22,7 +22,7 @@ class NumberList {
   Range run() const { return {base_, base_ + size_}; }
 
   NumberList slice(Range positions) const;
-  // With `amount` added to each number, or taken from it.
+  // These two return the list with `amount` added to each number, or subtracted from it.
   NumberList plus(uint64_t amount) const;
   NumberList minus(uint64_t amount) const { return plus(0 - amount); }
 
@@ -32,7 +32,7 @@ class NumberList {
   std::vector<uint64_t> to_vector() const;
 
   bool is_on_host() const { return items_.is_on_host(); }
-  void weigh(Work& work) const { items_.weigh(work); }
+  void add_copy_cost(Work& work) const { items_.add_copy_cost(work); }
 
  private:
   uint64_t base_ = 0;
@@ -40,10 +40,11 @@ class NumberList {
   Array<uint64_t> items_;
 };
 
-// Those of `list` whose flag is not zero.
+// Returns the numbers of `list` whose flag is not zero.
 NumberList keep_flagged(const Context& context, const NumberList& list,
                         const Array<uint8_t>& flags);
-// Those whose key, at the same position of `keys`, is in the ascending `set`.
+// Returns the numbers of `list` whose key, at the same position of `keys`, is in the ascending
+// `set`.
 NumberList keep_among(const Context& context, const NumberList& list, const NumberList& keys,
                       const NumberList& set);
 
@@ -53,19 +54,21 @@ NumberList unite(const Context& context, const NumberList& left, const NumberLis
 ListPlace first_from(const Context& context, const NumberList& list, uint64_t least);
 NumberList within(const Context& context, const NumberList& list, Range numbers);
 
-// The members of `set` that are among `rows`, by their numbers in it; and the way back.
+// members_at() returns the numbers, within `set`, of those `rows` that are its members. rows_of()
+// is its inverse.
 NumberList members_at(const Context& context, const layout::RowSet& set, const NumberList& rows);
 NumberList rows_of(const Context& context, const layout::RowSet& set, const NumberList& members);
 NumberList read_numbers(const Context& context, const layout::IntSequence& numbers,
                         const NumberList& positions);
 
-// The rest are parts of other operators, and run `on` the device that those have chosen.
+// The functions below are parts of other operators, and run `on` the device that those have chosen.
 
 Buffer<uint64_t> zeroed_buffer(const Context& on, uint64_t words);
 NumberList keep_masked(const Context& on, const NumberList& list, Span<const uint64_t> masks);
 // Sets the bit of each number.
 void mark(const Context& on, const NumberList& list, Span<uint64_t> bitmap);
-// The distinct numbers in order. They are below `limit`, and were made on that device.
+// Returns the distinct `numbers` in ascending order. They must be below `limit`, and have been made
+// on that device.
 NumberList set_of(const Context& on, Array<uint64_t> numbers, uint64_t limit);
 
 }  // namespace zipgraph::gpu

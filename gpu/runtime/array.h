@@ -9,14 +9,14 @@
 
 namespace zipgraph::gpu {
 
-// What one operator hands to the next. It stays where it was made, and is copied only when it is
-// first asked for on the other side, which can throw a DeviceError: see pipeline(). Copies and
-// slices share their items. For one thread at a time.
+// An array that one operator hands to the next. It stays where it was made, and is copied only when
+// it is first asked for on the other side, which can throw a DeviceError: see pipeline(). Copies
+// and slices share their items. Not thread-safe.
 template <typename T>
 class Array {
  public:
   Array() = default;
-  // Uninitialised.
+  // The items start uninitialised.
   Array(const Context& on, uint64_t size)
       : store_(std::make_shared<Store>(Store{{cpu_device(), on.budget}})), part_{0, size} {
     store_->side(on).emplace(on, size);
@@ -34,7 +34,8 @@ class Array {
     return sliced;
   }
 
-  // Where it was made, for filling it before anyone asks for it elsewhere.
+  // Returns the items on the device where the array was made. Use this only to fill them, before
+  // they are asked for on another device.
   Span<T> span() { return part_of(store_->host ? *store_->host : *store_->device); }
   Span<const T> on(const Context& context) const {
     if (size() == 0) return {};
@@ -50,11 +51,11 @@ class Array {
   }
 
   bool is_on_host() const { return size() == 0 || store_->host; }
-  // Adds the copy that either side would need in order to read it.
-  void weigh(Work& work) const {
+  // Adds to `work` the copy that the CPU or the GPU would need in order to read this array.
+  void add_copy_cost(Work& work) const {
     if (size() == 0) return;
     if (!store_->device) work.copied_bytes += size() * sizeof(T);
-    if (!store_->host) work.held_bytes += size() * sizeof(T);
+    if (!store_->host) work.fetched_bytes += size() * sizeof(T);
   }
 
  private:

@@ -13,7 +13,7 @@ ZG_PORTABLE inline uint64_t atomic_read(const uint64_t& word) {
 #endif
 }
 
-// These return the word as it was.
+// These three return the word's previous value.
 ZG_PORTABLE inline uint64_t atomic_add(uint64_t& word, uint64_t amount) {
 #ifdef __CUDA_ARCH__
   return atomicAdd(reinterpret_cast<unsigned long long*>(&word), amount);

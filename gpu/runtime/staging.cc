@@ -28,7 +28,8 @@ void* Staging::copy_out(void* host, uint64_t bytes, bool is_read) {
   return buffer.span().data;
 }
 
-// An output may be the input of a second try on the CPU, so all arrive before any is overwritten.
+// An output may be the input of a second try on the CPU, so all are downloaded before any is
+// overwritten.
 void Staging::finish() {
   if (is_host_) return;
   std::vector<std::vector<char>> arrived;

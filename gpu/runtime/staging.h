@@ -12,15 +12,15 @@ namespace zipgraph::gpu {
 
 struct ResidentSection;
 
-// Lends host data to kernels. On the CPU it hands back the same addresses and costs nothing.
-// Elsewhere what lies in a segment is found in its resident section, and the rest is copied; both
-// stay on the device as long as this lives.
+// Lends host data to kernels. On the CPU it hands back the same addresses and costs nothing. On a
+// GPU, data that lies in a segment is found in its resident section, and other data is copied. Both
+// stay on the device as long as this object lives.
 class Staging {
  public:
   explicit Staging(const Context& context)
       : context_(context), is_host_(context.device.is_host()) {}
 
-  // A contiguous container that kernels read.
+  // Stages a contiguous container that kernels read.
   template <typename Container>
   auto input(const Container& host) {
     using T = std::remove_cvref_t<decltype(*std::data(host))>;
@@ -29,26 +29,27 @@ class Staging {
     return array;
   }
 
-  // One that kernels read and write. finish() brings the result back.
+  // Stages a container that kernels read and write. finish() brings the result back.
   template <typename Container>
   auto output(Container&& host) {
     return writable(std::data(host), std::size(host), /*is_read=*/true);
   }
 
-  // One that kernels only write. What they leave unwritten comes back as junk.
+  // Stages a container that kernels only write. After finish(), any items that they did not write
+  // have unspecified values.
   template <typename Container>
   auto result(Container&& host) {
     return writable(std::data(host), std::size(host), /*is_read=*/false);
   }
 
-  // A layout view, with each of its arrays on the device.
+  // Returns a copy of a layout view with each of its arrays on the device.
   template <typename View>
   View view(View host) {
     if (!is_host_) relocate(host);
     return host;
   }
 
-  // If it fails, no output has changed.
+  // Copies the outputs and results back to the host. If it throws, none of them has changed.
   void finish();
 
  private:

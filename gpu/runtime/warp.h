@@ -3,9 +3,9 @@
 #include "gpu/device.h"
 #include "layout/integers/int_sequence.h"
 
-// Cooperative kernels, for work in which a thread to an item is the wrong shape. Only an
+// Cooperative kernels, whose threads work together instead of each taking one item. Only an
 // Accelerator runs them. Such a kernel has kThreads, the size of its blocks, a type Shared for
-// their shared memory, which starts as junk, and
+// their shared memory, which starts uninitialised, and
 //
 //   template <typename Thread> ZG_PORTABLE void operator()(Thread& thread, Shared& shared) const;
 //
@@ -23,7 +23,7 @@
 namespace zipgraph::gpu {
 
 inline constexpr unsigned kWarpLanes = 32;
-// With fewer items than this, a thread to each leaves most of a GPU idle.
+// With fewer items than this, one thread for each leaves most of a GPU idle.
 inline constexpr uint64_t kSmallBatch = 4096;
 
 template <typename Kernel>
@@ -49,7 +49,8 @@ void launch_blocks(const Context& context, uint64_t blocks, const Kernel& kernel
   }
 }
 
-// The last block may have warps to spare.
+// Launches at least `warps` warps. The last block may have more, so the kernel must check its
+// item's number.
 template <Cooperative Kernel>
 void launch_warps(const Context& context, uint64_t warps, const Kernel& kernel) {
   launch_blocks(context, divide_up(warps, Kernel::kThreads / kWarpLanes), kernel);
@@ -61,7 +62,7 @@ ZG_PORTABLE unsigned lane_of(const Thread& thread) {
 }
 
 struct WarpSum {
-  uint64_t before;  // Of the lower lanes.
+  uint64_t before;  // The sum over the lower lanes.
   uint64_t total;
 };
 
@@ -76,8 +77,9 @@ ZG_PORTABLE WarpSum warp_sum(Thread& thread, uint64_t value) {
   return {sum - value, thread.shuffle(sum, kWarpLanes - 1)};
 }
 
-// P-ary search, as IntSequence::lower_bound: the lanes probe 32 places at once, so each round of
-// loads divides the range by 32 rather than 2. All lanes ask the same, and get the same answer.
+// Does what IntSequence::lower_bound() does, by P-ary search: the lanes probe 32 places at once, so
+// each round of loads divides the range by 32 rather than 2. All lanes must pass the same
+// arguments, and all get the same answer.
 template <typename Thread>
 struct WarpSearch {
   Thread& thread;
@@ -95,8 +97,8 @@ struct WarpSearch {
   }
 };
 
-// Each lane brings a range, and visit(position) is called once for each position. A
-// short range is its own lane's work, and a long one, such as a hub's edges, the whole warp's.
+// Each lane passes a range, and visit(position) is called once for each position of each range. A
+// lane visits a short range alone, and the whole warp shares a long one, such as a hub's edges.
 template <typename Thread, typename Visit>
 ZG_PORTABLE void share_ranges(Thread& thread, Range mine, Visit visit) {
   const bool is_long = mine.size() >= kWarpLanes;

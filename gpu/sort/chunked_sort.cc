@@ -15,7 +15,7 @@ constexpr uint64_t kMergeTasksPerThread = 16;
 template <typename K>
 using Runs = std::vector<std::span<K>>;
 
-// Keys that cut the merged order into about equal parts.
+// Returns keys that cut the merged order into about equal parts.
 template <typename K>
 std::vector<K> choose_splitters(const Runs<K>& runs, uint64_t parts) {
   std::vector<K> sample;
@@ -30,7 +30,7 @@ std::vector<K> choose_splitters(const Runs<K>& runs, uint64_t parts) {
   return splitters;
 }
 
-// The runs form a binary heap by their first keys.
+// Merges sorted runs into `out`. The runs form a binary heap by their first keys.
 template <typename K>
 void merge(Runs<K> heap, K* out) {
   std::erase_if(heap, [](std::span<K> run) { return run.empty(); });
@@ -91,8 +91,8 @@ void sort_run(const Context& context, std::span<K> keys) {
 
 void sort_in_chunks(const Context& context, ScratchVector<uint64_t>& words, unsigned key_words,
                     ScratchSpace& space, uint64_t chunk_bytes) {
-  // A GPU is given two chunks at a time, so that one is copied while the other is sorted. Each
-  // needs room twice over.
+  // A GPU is given two chunks at a time, so that one is copied while the other is sorted. Sorting a
+  // chunk takes twice its size.
   uint64_t at_once = 1;
   if (Accelerator* gpu = context.device.accelerator()) {
     const uint64_t bytes = std::min(chunk_bytes / 2, gpu->memory().budget_bytes() / 5);

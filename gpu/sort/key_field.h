@@ -15,11 +15,12 @@ struct KeyField {
     if (offset % 64 + width > 64) aligned |= key[offset / 64 + 1] >> (64 - offset % 64);
     return aligned >> (64 - width);
   }
-  // The field after this one, wide enough for `largest`.
+  // Returns the field after this one, wide enough for `largest`.
   KeyField then(uint64_t largest) const { return {offset + width, layout::width_of(largest)}; }
 };
 
-// Writes all the fields of one key, in order. It never reads the key, which may be a new page.
+// Writes all the fields of one key, in order. It never reads the key, which may lie in a page that
+// has not been touched yet.
 class KeyWriter {
  public:
   ZG_PORTABLE explicit KeyWriter(uint64_t* key) : key_(key) {}

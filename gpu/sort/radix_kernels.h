@@ -7,6 +7,7 @@
 // The hybrid radix sort's passes on a GPU, with a thread block to each block of keys.
 namespace zipgraph::gpu {
 
+// The base of these kernels, which holds the keys that they read.
 struct RadixKernel {
   static constexpr unsigned kThreads = kRadix;  // So that each digit has a thread.
 
@@ -16,6 +17,7 @@ struct RadixKernel {
   ZG_PORTABLE const uint64_t* key(uint64_t i) const { return words.data + i * key_words; }
 };
 
+// Implements RadixPasses::differences().
 struct RadixDifferenceKernel : RadixKernel {
   struct Shared {
     uint64_t words[kMaxKeyWords];
@@ -42,7 +44,8 @@ struct RadixDifferenceKernel : RadixKernel {
   }
 };
 
-// One histogram serves the whole block, which only an unstable sort can allow.
+// Implements RadixPasses::histograms(). One histogram serves the whole block, which only an
+// unstable sort can allow.
 struct RadixHistogramKernel : RadixKernel {
   struct Shared {
     uint32_t counts[kRadix];
@@ -64,6 +67,7 @@ struct RadixHistogramKernel : RadixKernel {
   }
 };
 
+// Implements RadixPasses::scatter().
 struct RadixScatterKernel : RadixKernel {
   struct Shared {
     uint64_t offsets[kRadix];
@@ -90,8 +94,9 @@ struct RadixScatterKernel : RadixKernel {
   }
 };
 
-// A bitonic network in shared memory. All of its comparators put the lesser key first, so the
-// places past the end can be left out, as if they held infinity.
+// Implements RadixPasses::sort_locally(), as a bitonic network in shared memory. All of its
+// comparators put the lesser key first, so the places past the end can be left out, as if they held
+// infinity.
 struct LocalSortKernel : RadixKernel {
   static constexpr unsigned kMaxKeys = 1024;
   struct Shared {

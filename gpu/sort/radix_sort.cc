@@ -6,7 +6,7 @@
 namespace zipgraph::gpu {
 namespace {
 
-// One round: splits the large buckets of one side into buckets on the other.
+// One round of the sort, which splits the large buckets of one side into buckets on the other.
 class CountingSort {
  public:
   CountingSort(RadixPasses& passes, int side, std::span<const Range> buckets)
@@ -60,7 +60,8 @@ class CountingSort {
     }
   }
 
-  // Equal keys can be cut anywhere. Tiny neighbours share a local sort.
+  // Queues a bucket for local sorts. A bucket that is too large for one holds only equal keys, so
+  // it can be cut anywhere. Tiny neighbouring buckets share a local sort.
   void add_small(Range bucket) {
     const uint64_t most = passes_.local_keys();
     for (uint64_t at = bucket.begin; at < bucket.end; at += most) {

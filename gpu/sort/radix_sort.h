@@ -25,8 +25,8 @@ struct Digit {
   }
 };
 
-// Up to `bits` bits from the first in which keys differ. So a prefix that they share, such as the
-// source of a hub's edges, costs no pass.
+// Returns a digit of up to `bits` bits, starting at the first bit in which keys differ. So a prefix
+// that they share, such as the source of a hub's edges, costs no pass.
 Digit leading_digit(const uint64_t* differences, unsigned key_words, unsigned bits);
 
 // The part of a bucket that one task or thread block takes.
@@ -37,18 +37,19 @@ struct KeyBlock {
 };
 
 // The steps of the sort, as one kind of processor does them. Side 0 is the array to be sorted, and
-// side 1 its twin.
+// side 1 is a spare array of the same size.
 class RadixPasses {
  public:
   virtual ~RadixPasses() = default;
 
+  // These two return the most keys in a KeyBlock, and in a range for sort_locally().
   virtual uint64_t block_keys() const = 0;
   virtual uint64_t local_keys() const = 0;
-  // For each block, the bits in which its keys differ from their bucket's first, at least up to
-  // the first word that has any.
+  // Returns, for each block, the bits in which its keys differ from their bucket's first, at least
+  // up to the first word that has any.
   virtual std::vector<Key<kMaxKeyWords>> differences(int side,
                                                      std::span<const KeyBlock> blocks) = 0;
-  // kRadix counts for each block.
+  // Returns kRadix counts for each block, one for each value of its digit.
   virtual std::vector<uint64_t> histograms(int side, std::span<const KeyBlock> blocks) = 0;
   // Moves keys to the other side. `offsets` says where each block's keys with each digit go.
   virtual void scatter(int side, std::span<const KeyBlock> blocks,
@@ -59,10 +60,12 @@ class RadixPasses {
 
 void radix_sort(RadixPasses& passes, uint64_t count);
 
-// On the CPU's threads, with the caches as fast memory. Takes as much memory again as the keys.
+// Sorts on the CPU's threads, with the caches as fast memory. Takes as much memory again as the
+// keys.
 void radix_sort_on_host(uint64_t* words, uint64_t count, unsigned key_words);
 
-// By cooperative kernels, for keys in an Accelerator's memory, where it takes as much again.
+// Sorts keys that are in an Accelerator's memory, by cooperative kernels. Takes as much of that
+// memory again as the keys.
 void radix_sort_in_blocks(const Context& context, uint64_t* words, uint64_t count,
                           unsigned key_words);
 

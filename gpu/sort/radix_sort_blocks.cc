@@ -8,8 +8,8 @@ class BlockPasses final : public RadixPasses {
  public:
   BlockPasses(const Context& context, Span<uint64_t> words, unsigned key_words)
       : context_(context),
-        twin_(context, words.size),
-        sides_{words, twin_.span()},
+        spare_(context, words.size),
+        sides_{words, spare_.span()},
         key_words_(key_words) {}
 
   uint64_t block_keys() const override { return 8192; }
@@ -49,7 +49,7 @@ class BlockPasses final : public RadixPasses {
   RadixKernel keys_on(int side) const { return {sides_[side], key_words_}; }
 
   Context context_;
-  Buffer<uint64_t> twin_;
+  Buffer<uint64_t> spare_;
   Span<uint64_t> sides_[2];
   unsigned key_words_;
 };

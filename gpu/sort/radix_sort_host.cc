@@ -10,7 +10,8 @@ namespace {
 
 constexpr uint64_t kInsertionKeys = 24;
 constexpr unsigned kMaxLocalBits = 12;
-constexpr uint64_t kLocalBytes = uint64_t{1} << 20;  // With its twin, about a second-level cache.
+// With the spare array, about a second-level cache.
+constexpr uint64_t kLocalBytes = uint64_t{1} << 20;
 
 template <typename K>
 K differences_from(const K& first, const K* keys, uint64_t count) {
@@ -36,7 +37,8 @@ void insertion_sort(const K* from, K* to, uint64_t count) {
   }
 }
 
-// Goes on splitting, with digits wide enough to leave about one key in each bucket.
+// Sorts one small bucket by splitting it further, with digits wide enough to leave about one key in
+// each bucket.
 template <typename K>
 class LocalSort {
  public:
@@ -86,7 +88,7 @@ class LocalSort {
 template <typename K>
 class HostPasses final : public RadixPasses {
  public:
-  HostPasses(K* keys, K* twin) : sides_{keys, twin} {}
+  HostPasses(K* keys, K* spare) : sides_{keys, spare} {}
 
   uint64_t block_keys() const override { return uint64_t{1} << 17; }
   uint64_t local_keys() const override { return kLocalBytes / sizeof(K); }
@@ -150,12 +152,12 @@ void radix_sort_on_host(uint64_t* words, uint64_t count, unsigned key_words) {
   with_key_type(key_words, [&]<typename K>(K) {
     K* keys = reinterpret_cast<K*>(words);
     if (count * sizeof(K) <= kLocalBytes) {
-      const auto twin = std::make_unique_for_overwrite<K[]>(count);
-      return LocalSort<K>().sort(keys, twin.get(), keys, count);
+      const auto spare = std::make_unique_for_overwrite<K[]>(count);
+      return LocalSort<K>().sort(keys, spare.get(), keys, count);
     }
     ScratchSpace huge_pages("", Budget::kUnlimited);
-    const ScratchVector<K> twin(huge_pages, count + 64 / sizeof(K) + 1);
-    HostPasses<K> passes(keys, twin.data());
+    const ScratchVector<K> spare(huge_pages, count + 64 / sizeof(K) + 1);
+    HostPasses<K> passes(keys, spare.data());
     radix_sort(passes, count);
   });
 }

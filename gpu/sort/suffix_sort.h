@@ -7,11 +7,12 @@
 #include "gpu/sort/sort.h"
 
 // Suffix sorting by prefix doubling. Each round sorts only the suffixes that still tie with
-// another, and since a suffix ends at its value's terminator, few survive the first.
+// another, and since a suffix ends at its value's terminator, few still tie after the first round.
 namespace zipgraph::gpu {
 
-// In the first round, five symbols of 17 bits; later, (rank, rank of the rest). Then 32 bits of
-// position. A key is `closed` when its symbols hold a terminator, so that position breaks the tie.
+// In the first round a key holds five symbols of 17 bits; in later rounds it holds (rank, rank of
+// the rest). Its last 32 bits are the suffix's position. A key is `closed` when its symbols hold a
+// terminator, so that position breaks the tie.
 using SuffixKey = Key<2>;
 inline constexpr uint64_t kFirstRoundSymbols = 5;
 inline constexpr uint64_t kSuffixClosed = uint64_t{1} << 32;
@@ -28,6 +29,7 @@ ZG_PORTABLE inline bool ties_with_previous(Span<const SuffixKey> keys, uint64_t 
          (keys[i].words[1] & kSuffixClosed) == 0;
 }
 
+// Makes each suffix's key for the first round.
 struct FirstSuffixKeysKernel {
   static constexpr uint64_t kGrain = kSuffixGrain;
 
@@ -67,7 +69,7 @@ struct SplitSuffixRunsKernel {
   static constexpr uint64_t kGrain = kSuffixGrain;
 
   Span<const SuffixKey> keys;
-  Span<const uint64_t> marks;  // Scanned.
+  Span<const uint64_t> marks;  // The prefix sums of MarkSuffixRunsKernel's marks.
   Span<const uint32_t> rows;
   Span<uint32_t> ranks;
   Span<uint32_t> run_rows;
@@ -88,6 +90,7 @@ struct SplitSuffixRunsKernel {
   }
 };
 
+// Gives each suffix that still ties the first row of its run as its rank.
 struct RankTiedSuffixesKernel {
   static constexpr uint64_t kGrain = kSuffixGrain;
 
@@ -100,7 +103,8 @@ struct RankTiedSuffixesKernel {
   }
 };
 
-// Suffixes that tie on `depth` symbols hold no terminator there, so the rest is in their value.
+// Makes the next round's keys, which order twice as many symbols. Suffixes that tie on `depth`
+// symbols hold no terminator there, so the rest is in their value.
 struct DoubleSuffixKeysKernel {
   static constexpr uint64_t kGrain = kSuffixGrain;
 
@@ -113,7 +117,8 @@ struct DoubleSuffixKeysKernel {
   }
 };
 
-// A layout::SuffixSorter. Symbols are at most 65,536 and fewer than 2^32, and the last is 0.
+// Serves as a layout::SuffixSorter. There must be fewer than 2^32 symbols, each at most 65,536, and
+// the last must be 0.
 std::vector<uint32_t> rank_suffixes(const Context& context, std::span<const uint32_t> symbols);
 
 }  // namespace zipgraph::gpu

@@ -13,8 +13,8 @@ struct Dfa {
 
   uint32_t start = 0;
   uint32_t class_count = 0;
-  Span<const uint8_t> classes;  // Of each byte.
-  Span<const uint16_t> next;    // By state, then class.
+  Span<const uint8_t> classes;  // The class of each byte.
+  Span<const uint16_t> next;    // The next state, indexed by state and then by class.
   Span<const uint8_t> accepts;  // Whether each state accepts at the end of the text.
 
   template <typename Visit>

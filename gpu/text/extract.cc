@@ -10,8 +10,8 @@
 namespace zipgraph::gpu {
 namespace {
 
-// Values decoded into slots of chosen sizes.
-struct Pass {
+// One launch of ExtractKernel, which decodes values into slots of chosen sizes.
+struct DecodePass {
   std::vector<uint64_t> slots = {0};
   std::vector<uint64_t> lengths;
   std::string bytes;
@@ -48,11 +48,11 @@ StringColumn extract_tokens(const Context& context, const layout::Text& text,
   constexpr uint64_t kLargestGuess = 4096;
   const uint64_t guess =
       context.device.is_host() ? std::min(text.raw_bytes / text.size * 2 + 48, kLargestGuess) : 0;
-  Pass first;
+  DecodePass first;
   for (size_t i = 0; i < values.size(); ++i) first.add_slot(guess);
   first.run(context, text, values);
 
-  Pass second;
+  DecodePass second;
   std::vector<uint64_t> again;
   for (size_t i = 0; i < values.size(); ++i) {
     if (!first.overflowed(i)) continue;
@@ -96,7 +96,8 @@ StringColumn extract_lz(const Context& context, const layout::LzLayer& lz,
   return out;
 }
 
-// A large batch fills a GPU with a thread to each value.
+// Pieces pay off only in a small batch, since a large one fills a GPU with one thread for each
+// value.
 bool is_decoded_in_pieces(const Context& on, const layout::Text& text, uint64_t values) {
   return runs_warps(on) && !text.has_tokens() && text.index.samples[0].size != 0 &&
          text.raw_bytes / text.size >= WarpExtractKernel::kLeastValueBytes && values < kSmallBatch;
@@ -122,7 +123,7 @@ StringColumn extract(const Context& context, const layout::Text& text,
   work.copied_bytes = values.size() * (48 + text.raw_bytes / text.size);
   work.round_trips = 9;
   if (is_decoded_in_pieces(context, text, values.size())) {
-    const uint64_t pieces = divide_up(text.index.samples[0].size, text.size);  // Of each value.
+    const uint64_t pieces = divide_up(text.index.samples[0].size, text.size);  // Per value.
     work.items *= pieces;
     work.steps_per_item /= static_cast<double>(pieces);
     work.setup_steps = static_cast<double>(text.index.samples[0].size);

@@ -75,8 +75,8 @@ struct ExtractKernel {
   }
 };
 
-// For long values in the token layer: a warp takes a value and a lane a token, and a prefix sum of
-// their lengths tells each where to write.
+// Does ExtractKernel's job for long values in the token layer. Each warp takes a value and each
+// lane a token, and a prefix sum of the tokens' lengths tells each lane where to write.
 struct WarpExtractKernel : WarpPerItem {
   static constexpr uint64_t kLeastValueBytes = 256;
 
@@ -103,10 +103,10 @@ struct WarpExtractKernel : WarpPerItem {
   }
 };
 
-// Of going through that many whole values.
+// Estimates the work of reading that many whole values of `text`.
 Work text_work(std::string_view name, const layout::Text& text, uint64_t values);
 
-// The text of each of `values`, in that order.
+// Returns the text of each of `values`, in that order.
 StringColumn extract(const Context& context, const layout::Text& text,
                      std::span<const uint64_t> values);
 

@@ -6,15 +6,17 @@
 #include "gpu/device.h"
 #include "layout/text/text.h"
 
-// Decoding long values of the index layer with many lanes to each. A value is one chain of
+// Decodes long values of the index layer with many threads for each. A value is one chain of
 // next-pointers, but the first level of samples names the value of one row in 32. Those rows cut
-// the chain into pieces, which are measured side by side, put in order, and then written side by
-// side. Only the ordering is serial, and it takes one step for each piece rather than each token.
+// the chain into pieces, which are measured in parallel, put in order, and then written in
+// parallel. Only the ordering is serial, and it takes one step for each piece rather than each
+// token.
 namespace zipgraph::gpu {
 
+// The values to decode and their pieces, which the kernels below share.
 struct ValuePieces {
   struct Piece {
-    uint64_t next;  // kNone for a value's last.
+    uint64_t next;  // The next piece, or kNone for a value's last.
     uint64_t bytes;
     uint64_t offset;  // Within its value.
   };
@@ -26,7 +28,7 @@ struct ValuePieces {
   layout::Grammar grammar;
   layout::TextIndex index;
   Span<const uint64_t> values;  // Ascending and distinct.
-  Span<Piece> pieces;           // One that opens each value, then one for each sample.
+  Span<Piece> pieces;           // First each value's opening piece, then one for each sample.
 
   ZG_PORTABLE Start start_of(uint64_t piece) const {
     if (piece < values.size) return {index.first_rows[values[piece]], piece};
@@ -55,6 +57,7 @@ struct ValuePieces {
   }
 };
 
+// Finds each piece's length in bytes, and the piece that follows it.
 struct MeasurePiecesKernel {
   static constexpr uint64_t kGrain = 256;
 
@@ -70,7 +73,7 @@ struct MeasurePiecesKernel {
   }
 };
 
-// An item is a value.
+// Follows each value's pieces, to find their offsets and the value's length. An item is a value.
 struct OrderPiecesKernel {
   static constexpr uint64_t kGrain = 16;
 
@@ -87,11 +90,12 @@ struct OrderPiecesKernel {
   }
 };
 
+// Decodes each piece to its place in `out`.
 struct WritePiecesKernel {
   static constexpr uint64_t kGrain = 256;
 
   ValuePieces job;
-  Span<const uint64_t> offsets;  // Of each value.
+  Span<const uint64_t> offsets;  // Where each value starts in `out`.
   Span<char> out;
 
   ZG_PORTABLE void operator()(uint64_t i) const {
@@ -105,7 +109,8 @@ struct WritePiecesKernel {
   }
 };
 
-// The text of each of `values`, in that order. The index has its first level of samples.
+// Returns the text of each of `values`, in that order. The index must have its first level of
+// samples.
 StringColumn extract_in_pieces(const Context& on, const layout::Text& text,
                                std::span<const uint64_t> values);
 

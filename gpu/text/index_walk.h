@@ -8,43 +8,44 @@ namespace zipgraph::gpu {
 // A CPU thread hides cache misses by interleaving many walks; a GPU does so with more threads.
 inline uint64_t walks_per_item(const Device& device) { return device.is_host() ? 256 : 1; }
 
-// Follows next-pointers for each of `walks`, several at a time. A step's two dependent loads are
-// each prefetched while the other lanes are served, and a finished lane is refilled at once.
+// Follows next-pointers for each walk whose number is in `pending`, several at a time. A step's two
+// dependent loads are each prefetched while the other walks advance, and a finished walk is
+// replaced at once.
 //
-//   Walk has `row`;  start(walk) returns a Walk;  is_done(lane) is asked before each step, and
-//   records the result if it says yes;  on_token(lane, token) hears each step.
+//   start(number)          returns a walk's state, which must have a member `row`
+//   is_done(walk)          is called before each step, and records the result when it returns true
+//   on_token(walk, token)  is called with each step's token
 template <typename Start, typename IsDone, typename OnToken>
-ZG_PORTABLE void walk_index(const layout::TextIndex& index, Range walks, Start start,
+ZG_PORTABLE void walk_index(const layout::TextIndex& index, Range pending, Start start,
                             IsDone is_done, OnToken on_token) {
 #ifdef __CUDA_ARCH__
   constexpr unsigned kInterleavedWalks = 1;
 #else
   constexpr unsigned kInterleavedWalks = 16;
 #endif
-  decltype(start(0)) active_walks[kInterleavedWalks];
+  decltype(start(0)) walks[kInterleavedWalks];
   layout::IntBlock blocks[kInterleavedWalks];
   unsigned active = 0;
   while (true) {
-    while (active < kInterleavedWalks && !walks.empty()) {
-      active_walks[active] = start(walks.begin++);
-      if (!is_done(active_walks[active]))
-        index.next.prefetch_header(active_walks[active++].row - index.values);
+    while (active < kInterleavedWalks && !pending.empty()) {
+      walks[active] = start(pending.begin++);
+      if (!is_done(walks[active])) index.next.prefetch_header(walks[active++].row - index.values);
     }
     if (active == 0) return;
     for (unsigned i = 0; i < active; ++i) {
-      const uint64_t position = active_walks[i].row - index.values;
+      const uint64_t position = walks[i].row - index.values;
       blocks[i] = index.next.block(position / layout::kBlockInts);
       blocks[i].prefetch_at(position % layout::kBlockInts);
     }
     unsigned kept = 0;
     for (unsigned i = 0; i < active; ++i) {
-      auto walk = active_walks[i];
+      auto walk = walks[i];
       const auto step = index.split(blocks[i][(walk.row - index.values) % layout::kBlockInts]);
       on_token(walk, step.token);
       walk.row = step.row;
       if (is_done(walk)) continue;
       index.next.prefetch_header(walk.row - index.values);
-      active_walks[kept++] = walk;
+      walks[kept++] = walk;
     }
     active = kept;
   }

@@ -11,8 +11,8 @@ namespace {
 
 constexpr uint64_t kBlockBytes = layout::LzLayer::kBlockBytes;
 
-// Values in ascending order, and the blocks that they need. A value's blocks are neighbours there,
-// so it is in one piece once they are decoded.
+// Values in ascending order, and the blocks that they need. A value's blocks are consecutive
+// requests, so the value is contiguous once they are decoded.
 struct DecodeRequests {
   std::vector<LzRequest> requests;
   std::vector<Range> values;
@@ -37,7 +37,7 @@ struct DecodeRequests {
 void decode_values(
     const Context& context, const layout::LzLayer& lz, std::span<const uint64_t> values,
     const std::function<void(std::span<const size_t>, const DecodedValues&)>& visit) {
-  // What stays in a CPU's caches, or fills a GPU.
+  // A batch is small enough to stay in a CPU's caches, or large enough to fill a GPU.
   const uint64_t batch_blocks = context.device.is_host() ? 32 * thread_count() : 2048;
   std::vector<size_t> order(values.size());
   std::iota(order.begin(), order.end(), 0);

@@ -9,26 +9,27 @@
 
 namespace zipgraph::gpu {
 
-// The start of a block, up to the last byte that some value needs.
+// Asks for the first `wanted` bytes of a block, up to the last byte that some value needs.
 struct LzRequest {
   uint64_t block;
   uint32_t wanted;
 };
 
+// Decodes the requested blocks. An item is a request.
 struct LzDecodeKernel {
   static constexpr uint64_t kGrain = 8;
 
   layout::LzLayer lz;
   Span<const LzRequest> requests;
-  Span<char> out;  // A whole block for each.
+  Span<char> out;  // Has room for a whole block for each request.
 
   ZG_PORTABLE void operator()(uint64_t i) const {
     lz.decode(requests[i].block, requests[i].wanted, &out[i * layout::LzLayer::kBlockBytes]);
   }
 };
 
-// A warp takes a block, and a lane a sequence. One prefix sum tells each lane where its literals
-// are and where its bytes go.
+// Does LzDecodeKernel's job with a warp for each block, and a lane for each sequence. One prefix
+// sum tells each lane where its literals are and where its bytes go.
 struct WarpLzDecodeKernel : WarpPerItem {
   static_assert(layout::LzLayer::kGroupSequences == kWarpLanes);
 
@@ -71,6 +72,7 @@ struct DecodedValues {
   }
 };
 
+// Runs a DFA over each decoded value.
 struct ScanDecodedKernel {
   static constexpr uint64_t kGrain = 64;
 
@@ -89,7 +91,7 @@ struct ScanDecodedKernel {
   }
 };
 
-// Gathers the values, so that only they come back from the device.
+// Copies the values end to end, so that the rest of their blocks need not be downloaded.
 struct PackDecodedKernel {
   static constexpr uint64_t kGrain = 1024;
 
@@ -102,8 +104,8 @@ struct PackDecodedKernel {
   }
 };
 
-// Decodes the blocks that hold `values`, each once, in batches of bounded size. visit(which,
-// decoded) hears each batch, where `which` are positions in `values`.
+// Decodes the blocks that hold `values`, each once, in batches of bounded size. Calls visit(which,
+// decoded) for each batch, where `which` are positions in `values`.
 void decode_values(const Context& context, const layout::LzLayer& lz,
                    std::span<const uint64_t> values,
                    const std::function<void(std::span<const size_t>, const DecodedValues&)>& visit);

@@ -17,7 +17,7 @@ constexpr uint64_t kMaxLiftedEntries = uint64_t{8} << 20;
 Span<const uint16_t> Scanner::lifted_on(const Context& on) {
   std::optional<Buffer<uint16_t>>& lifted = lifted_[on.device.is_host() ? 1 : 0];
   if (lifts_ && !lifted) {
-    // One more entry, since vector lanes load 32 bits.
+    // The table has one spare entry, since vector lanes load 32 bits.
     Buffer<uint16_t> table(on, text_.grammar.size() * dfa_.state_count() + 1);
     Staging staging(on);
     launch(on, text_.grammar.size(),
@@ -47,7 +47,7 @@ Array<uint8_t> Scanner::scan_tokens(const Context& on, const NumberList& values)
   return matches;
 }
 
-// The host chooses the blocks to decode, so the list and the verdicts are its own.
+// The host chooses the blocks to decode, so the list and the results are kept on the host.
 Array<uint8_t> Scanner::scan_lz(const Context& on, const NumberList& values) const {
   Array<uint8_t> matches(host_of(on), values.size());
   decode_values(on, text_.lz, values.to_vector(),
@@ -69,7 +69,7 @@ Array<uint8_t> Scanner::scan(const NumberList& values) {
   bytes_scanned_ += values.size() * (text_.raw_bytes / text_.size + 1);
   if (entries <= kMaxLiftedEntries && bytes_scanned_ > 2 * entries) lift();
   Work work = text_work("scan", text_, values.size());
-  values.weigh(work);
+  values.add_copy_cost(work);
   return dispatch(context_, work, [&](const Context& on) {
     return text_.has_lz() ? scan_lz(on, values) : scan_tokens(on, values);
   });

@@ -10,14 +10,15 @@
 
 namespace zipgraph::gpu {
 
-// Scans of one text by one DFA. It lifts the DFA once the text scanned pays for that.
+// Scans values of one text with one DFA. Once it has scanned enough to repay the cost, it lifts the
+// DFA from bytes to tokens (see LiftDfaKernel).
 class Scanner {
  public:
-  // Both outlive it.
+  // `text` and `dfa` must outlive the scanner.
   Scanner(const Context& context, const layout::Text& text, const Dfa& dfa)
       : context_(context), text_(text), dfa_(dfa) {}
 
-  // Whether each value is accepted.
+  // Returns a flag for each value, which is set if the DFA accepts it.
   Array<uint8_t> scan(const NumberList& values);
 
   // Makes each scan from now on use the lifted DFA.

@@ -19,7 +19,8 @@ struct LiftDfaKernel {
   Span<uint16_t> table;
 
   ZG_PORTABLE void operator()(uint64_t rule) const {
-    constexpr uint32_t kAtOnce = 8;  // Independent chains of loads.
+    // The states that are followed together, as independent chains of loads.
+    constexpr uint32_t kAtOnce = 8;
     const auto states = static_cast<uint32_t>(dfa.state_count());
     table[rule] = Dfa::kRejected;
     table[grammar.size() + rule] = Dfa::kAccepted;
@@ -47,8 +48,8 @@ struct ScanKernel {
   layout::Text text;
   Dfa dfa;
   Span<const uint16_t> lifted;  // If empty, each rule's bytes are stepped through.
-  Span<const uint64_t> values;  // If empty, they are 0, 1, 2 and so on.
-  uint64_t first_value;         // Added to each.
+  Span<const uint64_t> values;  // If empty, the values are 0, 1, 2 and so on.
+  uint64_t first_value;         // Added to each of `values`.
   uint64_t per_item;
   Span<uint8_t> matches;
 
@@ -100,9 +101,10 @@ struct ScanKernel {
   }
 };
 
-// For long values in the token layer. Left alone, 32 lanes would each read a different cache line.
-// Here the warp reads 32 tokens of one value after another, and lays them in shared memory pivoted:
-// row i holds every value's i-th token. The lanes then step through the rows together.
+// Does ScanKernel's job for long values in the token layer. In that kernel, 32 lanes would each
+// read a different cache line. Here the warp reads 32 tokens of one value after another, and lays
+// them in shared memory pivoted: row i holds every value's i-th token. The lanes then step through
+// the rows together.
 struct PivotedScanKernel : WarpPerItem {
   static constexpr uint64_t kLeastValueTokens = 16;
   struct Shared {

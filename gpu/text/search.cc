@@ -22,7 +22,7 @@ Array<uint64_t> locate_on(const Context& on, const layout::Text& text,
   launch(on, divide_up(count, per_item),
          LocateKernel{staging.view(text.index), staging.input(runs), per_item, values.span()});
   if (draft == nullptr) return values;
-  // From a copy, since the caller may go on to change them where they are.
+  // The draft is filled from a copy, since the caller may go on to change `values` on their device.
   std::vector<uint64_t> located(count);
   on.device.download(located.data(), values.span().data, count * sizeof(uint64_t));
   for (const HitRun& run : runs) {

@@ -13,6 +13,7 @@
 
 namespace zipgraph::gpu {
 
+// Takes each backward step of a search that layout::plan_search() has planned.
 struct StepBackKernel {
   static constexpr uint64_t kGrain = 2048;
 
@@ -25,6 +26,7 @@ struct StepBackKernel {
   }
 };
 
+// Does StepBackKernel's job with a warp for each step, for small batches.
 struct WarpStepBackKernel : WarpPerItem {
   StepBackKernel job;
 
@@ -38,9 +40,10 @@ struct WarpStepBackKernel : WarpPerItem {
   }
 };
 
-// Consecutive occurrences: rows, or with `at_start` positions in opening_rows.
+// A run of occurrences from `first` on. They are consecutive rows or, with `at_start`, consecutive
+// positions in TextIndex::opening_rows.
 struct HitRun {
-  Range hits;  // Their numbers among all.
+  Range hits;  // Their numbers among all the hits of the launch.
   uint64_t first;
   bool at_start;
 
@@ -90,19 +93,21 @@ struct LocateKernel {
 // A literal's occurrences, counted but not yet located.
 struct Hits {
   uint64_t count = 0;
-  std::vector<Range> runs;  // Of rows; or of positions in opening_rows, if at_start.
+  std::vector<Range> runs;  // Rows; or positions in opening_rows, if at_start.
   bool at_start = false;
 };
 
-// `text` has an index; see layout::plan_search.
+// Counts a literal's occurrences. `text` must have an index; see layout::plan_search().
 Hits search(const Context& context, const layout::Text& text, const layout::Literal& literal);
 
 Work locate_work(const layout::Text& text, uint64_t hits);
 
-// The value that each occurrence lies in, run by run. `draft` learns them too.
+// Returns the value that each occurrence lies in, run by run. Also records them in `draft`, unless
+// that is null.
 std::vector<uint64_t> locate(const Context& context, const layout::Text& text, const Hits& hits,
                              layout::SampleDraft* draft = nullptr);
-// The same for several literals, as an ascending set that stays on its device.
+// Returns the values that hold any of several literals, as an ascending set that stays on its
+// device.
 NumberList values_holding(const Context& context, const layout::Text& text,
                           std::span<const Hits> literals, layout::SampleDraft* draft);
 

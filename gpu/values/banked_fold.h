@@ -8,9 +8,10 @@
 
 namespace zipgraph::gpu {
 
-// FoldIntoTablesKernel with a warp to each table, which it keeps in shared memory as many times
-// over as there is room for. The copies are interleaved word by word, so with 32 of them each lane
-// has a bank to itself and never waits. With fewer, lanes that meet in one group take turns.
+// Does FoldIntoTablesKernel's job with a warp for each table. The warp keeps as many copies of its
+// table as fit in shared memory. The copies are interleaved word by word, so with 32 of them each
+// lane has a bank to itself and never waits. With fewer, lanes that update the same group in the
+// same copy take turns.
 struct BankedFoldKernel {
   static constexpr unsigned kThreads = kWarpLanes;
   static constexpr unsigned kMaxTallies = 512;

@@ -13,7 +13,7 @@ struct Datum {
   ValueKind kind = ValueKind::boolean;
   bool is_present = false;
 
-  // `value` is not NaN.
+  // `value` must not be NaN.
   ZG_PORTABLE static Datum of_real(double value) {
     uint64_t raw = 0;
     memcpy(&raw, &value, sizeof raw);
@@ -23,7 +23,7 @@ struct Datum {
   ZG_PORTABLE bool is_same(const Datum& other) const {
     return bits == other.bits && kind == other.kind && is_present == other.is_present;
   }
-  // Its high bits are the better mixed.
+  // The hash's high bits are better mixed than its low bits.
   ZG_PORTABLE uint64_t hash() const { return hash_word(bits ^ bits >> 32); }
 
   ZG_PORTABLE bool is_number() const {

@@ -24,7 +24,7 @@ struct GatherDatumsKernel {
   layout::RowSet slots;
   layout::IntSequence numbers;  // Empty for text with no dictionary.
   ValueKind kind;
-  double divisor;  // Of floats that are stored as integers; else 0.
+  double divisor;  // The power of ten for floats that are stored as integers; else 0.
   ListView wanted;
   Span<Datum> datums;
 
@@ -37,7 +37,8 @@ struct GatherDatumsKernel {
   }
 };
 
-// Gives each of a forward part's positions the number of its source or its target, as bits.
+// For each of a forward part's positions, writes the node number of the edge's source or target as
+// a datum's bits.
 struct EdgeEndsKernel {
   static constexpr uint64_t kGrain = 32;
 
@@ -65,15 +66,17 @@ struct EdgeEndsKernel {
 };
 
 // Lists the distinct datums, in no order. Of equal ones, the first to claim a place in the hash
-// table stands for the rest.
+// table is the representative of the rest.
 struct FindDistinctKernel {
   static constexpr uint64_t kGrain = 8192;
 
   Span<const Datum> datums;
-  Span<uint64_t> table;  // Zero, and a power of two above the datums. Gets positions plus one.
+  // A hash table of positions in `datums`, plus one. It must start as zero, and its size must be a
+  // power of two greater than the number of datums.
+  Span<uint64_t> table;
   ProbeSequence probes;
-  Span<uint64_t> stand_ins;
-  Span<uint64_t> places;  // In `distinct`; written for the stand-ins alone.
+  Span<uint64_t> representatives;
+  Span<uint64_t> places;  // Positions in `distinct`, written only for representatives.
   Span<Datum> distinct;
   uint64_t* count;
 
@@ -84,22 +87,22 @@ struct FindDistinctKernel {
       if (owner == 0) owner = atomic_claim(table[place], i + 1);
       return owner == 0 || datums[owner - 1].is_same(datums[i]);
     });
-    stand_ins[i] = owner != 0 ? owner - 1 : i;
+    representatives[i] = owner != 0 ? owner - 1 : i;
     if (owner == 0) distinct[places[i] = atomic_add(*count, 1)] = datums[i];
   }
 };
 
-// Gives each datum the result for its stand-in.
+// Gives each datum the result for its representative.
 template <typename T>
 struct ShareResultsKernel {
   static constexpr uint64_t kGrain = 32768;
 
-  Span<const uint64_t> stand_ins;
+  Span<const uint64_t> representatives;
   Span<const uint64_t> places;
   Span<const T> results;
   Span<T> out;
 
-  ZG_PORTABLE void operator()(uint64_t i) const { out[i] = results[places[stand_ins[i]]]; }
+  ZG_PORTABLE void operator()(uint64_t i) const { out[i] = results[places[representatives[i]]]; }
 };
 
 }  // namespace zipgraph::gpu

@@ -11,9 +11,9 @@ namespace zipgraph::gpu {
 template <typename T>
 using DatumMap = std::function<void(std::span<const Datum> datums, std::span<T> results)>;
 
-// Writes to `out`, which may be `datums`, what a function that only the host can compute gives for
-// each. Both are `on` one device. From a GPU only the distinct datums are copied. T is Datum or
-// uint32_t.
+// Applies `map`, a function that only the host can run, to each of `datums`, and writes the results
+// to `out`. Both arrays are on the device of `on`, and they may be the same. From a GPU, only the
+// distinct datums are copied. T is Datum or uint32_t.
 template <typename T>
 void map_datums(const Context& on, Span<const Datum> datums, Span<T> out, const DatumMap<T>& map);
 

@@ -16,7 +16,7 @@ constexpr uint64_t kRowsPerTable = 16384;
 constexpr uint64_t kRowsPerWarp = 2048;
 constexpr uint64_t kMostTableTallies = 8192;  // Half a megabyte, to stay in a core's cache.
 
-// The first fold counts rows, which tells the groups from the keys that never came.
+// The first fold counts rows, so a count of zero marks a key that no row has.
 CodedRows reduce_in_tables(const Context& context, const ReduceInput& input, unsigned key_bits) {
   const uint64_t metrics = input.folds.size;
   std::vector<Tally> merged(metrics << key_bits);
@@ -73,7 +73,7 @@ CodedRows reduce_by_sorting(const Context& context, const ReduceInput& input, Ke
   return groups;
 }
 
-// `input` has its rows so far.
+// The caller has set only the rows of `input`. This fills in the rest from `reduction`.
 CodedRows reduce_on(const Context& context, const Reduction& reduction, ReduceInput input) {
   ZG_CHECK(reduction.cardinalities.size() <= kMaxDimensions &&
            reduction.folds.at(0) == Fold::count_rows);
@@ -106,8 +106,8 @@ Work reduce_work(uint64_t rows, uint64_t metrics) {
 CodedRows reduce(const Context& context, const Reduction& reduction, const CodedColumns& rows) {
   if (rows.size == 0) return {};
   Work work = reduce_work(rows.size, reduction.folds.size());
-  for (const Array<uint32_t>& column : rows.codes) column.weigh(work);
-  for (const Array<Datum>& column : rows.values) column.weigh(work);
+  for (const Array<uint32_t>& column : rows.codes) column.add_copy_cost(work);
+  for (const Array<Datum>& column : rows.values) column.add_copy_cost(work);
   return dispatch(context, work, [&](const Context& on) {
     std::vector<Span<const uint32_t>> codes;
     std::vector<Span<const Datum>> values;

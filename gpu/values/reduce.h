@@ -9,7 +9,8 @@
 
 namespace zipgraph::gpu {
 
-// Rows with a code in each dimension and a value for each metric.
+// The input of a reduction, by column. Each row has a code in each dimension, which numbers its
+// value of that group key, and a value for each metric.
 struct CodedColumns {
   uint64_t size = 0;
   std::vector<Array<uint32_t>> codes;
@@ -23,9 +24,11 @@ struct CodedRows {
   std::vector<Tally> tallies;   // By row, then metric.
 };
 
+// Describes the dimensions to group by, and how each metric is folded.
 struct Reduction {
-  std::vector<uint32_t> cardinalities;  // Of each dimension. With 1, its codes are taken as 0.
-  std::vector<Fold> folds;              // The first is count_rows.
+  // The number of codes in each dimension. Where it is 1, all codes are taken as 0.
+  std::vector<uint32_t> cardinalities;
+  std::vector<Fold> folds;  // The first must be count_rows.
   const StringColumn* texts;
 };
 

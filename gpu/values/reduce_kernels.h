@@ -14,10 +14,10 @@ struct Tally {
   uint64_t low = 0;  // The integers' sum, in 128 bits.
   int64_t high = 0;
   double real = 0;  // The floats' sum, and what rounding has lost from it.
-  double lost = 0;
+  double rounding_error = 0;
   Datum extreme;
   bool has_real = false;
-  bool has_infinite = false;  // Among the inputs.
+  bool has_infinite = false;  // Whether any input was infinite or NaN.
 
   ZG_PORTABLE void add(Fold fold, const Datum& value, const TextPool& texts) {
     if (fold != Fold::count_rows && !(fold == Fold::sum ? value.is_number() : value.is_present)) {
@@ -41,7 +41,7 @@ struct Tally {
     if (fold != Fold::sum) return;
     add_integer(other.low, other.high);
     add_real(other.real);
-    lost += other.lost;
+    rounding_error += other.rounding_error;
     has_real |= other.has_real;
     has_infinite |= other.has_infinite;
   }
@@ -57,7 +57,7 @@ struct Tally {
   ZG_PORTABLE void add_real(double value) {
     const double sum = real + value;
     const double added = sum - real;
-    if (is_finite(sum)) lost += (real - (sum - added)) + (value - added);
+    if (is_finite(sum)) rounding_error += (real - (sum - added)) + (value - added);
     real = sum;
   }
   ZG_PORTABLE void keep_extreme(Fold fold, const Datum& value, const TextPool& texts) {
@@ -75,10 +75,10 @@ struct ReduceInput {
   uint64_t size = 0;
   unsigned dimensions = 0;
   KeyField fields[kMaxDimensions];
-  Span<const Span<const uint32_t>> codes;  // Of each dimension, `code_stride` apart.
+  Span<const Span<const uint32_t>> codes;  // Each dimension's codes, `code_stride` apart.
   uint64_t code_stride = 1;
   Span<const Fold> folds;
-  Span<const Span<const Datum>> values;  // Of each metric; empty if it counts every row.
+  Span<const Span<const Datum>> values;  // Each metric's values; empty if it counts every row.
   Span<const Tally> tallies;
   TextPool texts;
 
@@ -86,7 +86,7 @@ struct ReduceInput {
     for (unsigned i = 0; i < dimensions; ++i) key.put(fields[i], codes[i][row * code_stride]);
   }
 
-  // A short key as a number.
+  // Returns a row's packed codes as one number. They must fit in a word.
   ZG_PORTABLE uint64_t slot_of(uint64_t row) const {
     uint64_t slot = 0;
     for (unsigned i = 0; i < dimensions; ++i) {
@@ -130,6 +130,7 @@ struct FoldIntoTablesKernel {
   }
 };
 
+// Merges the tables of FoldIntoTablesKernel. An item is one tally of the result.
 struct MergeTablesKernel {
   static constexpr uint64_t kGrain = 4096;
 
@@ -147,7 +148,7 @@ struct MergeTablesKernel {
   }
 };
 
-// Keys of `words` words: the codes, then the row.
+// Sort keys of `key_words` words each, which hold a row's codes and then its number.
 struct GroupKeys {
   Span<uint64_t> words;
   unsigned key_words;
@@ -163,6 +164,7 @@ struct GroupKeys {
   }
 };
 
+// Writes each row's sort key.
 struct PackGroupKeysKernel {
   static constexpr uint64_t kGrain = 16384;
 
@@ -176,6 +178,7 @@ struct PackGroupKeysKernel {
   }
 };
 
+// Marks with 1 each key that starts a run of equal codes.
 struct MarkGroupsKernel {
   static constexpr uint64_t kGrain = 16384;
 
@@ -186,13 +189,13 @@ struct MarkGroupsKernel {
   ZG_PORTABLE void operator()(uint64_t i) const { marks[i] = keys.starts_run(input, i) ? 1 : 0; }
 };
 
-// The first key of each run folds the whole run.
+// Folds each run of equal codes into one group. The item at a run's first key folds the whole run.
 struct FoldRunsKernel {
   static constexpr uint64_t kGrain = 16384;
 
   ReduceInput input;
   GroupKeys keys;
-  Span<const uint64_t> groups;  // The marks, scanned.
+  Span<const uint64_t> groups;  // The prefix sums of MarkGroupsKernel's marks.
   Span<uint32_t> codes;
   Span<Tally> tallies;
 

@@ -50,7 +50,7 @@ Clause compile_test(Test test, uint64_t& program_size) {
   return {Kind::all, {present, negation_of(predicate_of({std::move(test)}, program_size))}};
 }
 
-// The parts of a filter, through any nested ones of its own kind.
+// Collects the parts of a filter, flattening nested filters of the same kind.
 void gather(const Filter& filter, std::vector<const Filter*>& parts) {
   for (const Filter& part : filter.parts) {
     if (part.kind == filter.kind) {
@@ -89,7 +89,7 @@ Clause compile(const Filter& filter, uint64_t& program_size) {
   return joined.parts.size() == 1 ? std::move(joined.parts[0]) : std::move(joined);
 }
 
-// Returns its tests, and throws past the limits.
+// Counts the filter's tests, and throws if it is past the limits.
 size_t measure(const Filter& filter, size_t depth) {
   if (depth > kMaxFilterDepth) {
     fail(ErrorCode::invalid_request, "a filter nests at most {} deep", kMaxFilterDepth);

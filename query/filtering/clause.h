@@ -15,7 +15,7 @@ namespace zipgraph::query {
 // are one interval.
 class Predicate {
  public:
-  // Throws invalid_request for a wrong operand. There is no `ne` or `exists` among the tests.
+  // Throws invalid_request for a wrong operand. The tests must not include `ne` or `exists`.
   explicit Predicate(std::vector<Test> tests);
 
   bool holds(const Value& value) const;
@@ -23,9 +23,10 @@ class Predicate {
 
   // Whether any value of this kind could pass.
   bool admits(ValueKind kind) const;
-  // Null unless it admits strings.
+  // Returns the test of strings, or null if no string can pass.
   const TextMatcher* text() const { return text_.get(); }
-  // The stored numbers that pass in a column of scalars, as ascending intervals with both ends.
+  // Returns the stored numbers that pass in a column of scalars, as ascending intervals that
+  // include both ends.
   std::vector<Range> intervals(const layout::Column& column) const;
 
   std::string describe() const;
@@ -35,7 +36,7 @@ class Predicate {
   bool passes(const Test& test, const Value& value) const;
 
   std::vector<Test> tests_;
-  List choices_;  // For eq and in, in order.
+  List choices_;  // The operands of eq or in, sorted.
   std::unique_ptr<TextMatcher> text_;
 };
 

@@ -10,15 +10,16 @@
 namespace zipgraph::query {
 namespace {
 
-Plan column_plan(FilterStep& step, Demand demand, const Clause& clause,
+Plan column_plan(FilterStep& step, StepInput input, const Clause& clause,
                  const layout::Column& column) {
-  Plan plan = estimated(clause.kind == Clause::Kind::label ? "has_label" : "test", step, demand);
+  Plan plan = estimated(clause.kind == Clause::Kind::label ? "has_label" : "test", step, input);
   if (clause.kind == Clause::Kind::label) return plan.with("label", clause.key);
   plan.with("key", clause.key).with("of", std::string(name_of(value_kind(column.kind))));
   return plan.with("test", clause.predicate ? clause.predicate->describe() : "exists");
 }
 
-// Presence, a test of scalars, or a test of codes whose dictionary has been tested.
+// A step that needs no text. It tests presence, scalars, or the codes of a dictionary whose entries
+// have already been tested.
 class NumberStep final : public FilterStep {
  public:
   NumberStep(const StepSetting& setting, const layout::Column& column, const Clause& clause,
@@ -40,25 +41,26 @@ class NumberStep final : public FilterStep {
   }
 
   double selectivity() override { return test_.is_negated ? 1 - share_ : share_; }
-  double cost(Demand demand) override {
-    return demand.rows *
-           (demand.is_run ? costs::kNumberInRun * (decoded_share_ + 0.1) : costs::kNumberAtRandom);
+  double cost(StepInput input) override {
+    return input.rows *
+           (input.is_run ? costs::kNumberInRun * (decoded_share_ + 0.1) : costs::kNumberAtRandom);
   }
   RowList run(const RowList& rows) override {
     return run_fused(setting_.context, std::array<FilterStep*, 1>{this}, 0, rows);
   }
-  Plan explain(Demand demand) override {
-    Plan plan = column_plan(*this, demand, clause_, column_);
+  Plan explain(StepInput input) override {
+    Plan plan = column_plan(*this, input, clause_, column_);
     if (test_.is_negated) plan.with("negated", true);
     const gpu::Work work =
-        gpu::filter_work(test_, 1, static_cast<uint64_t>(demand.rows), demand.is_run);
+        gpu::filter_work(test_, 1, static_cast<uint64_t>(input.rows), input.is_run);
     plan.with("device", gpu::planned_device(setting_.context, work));
-    return plan.with("access", std::string(demand.is_run ? "scan" : "random"));
+    return plan.with("access", std::string(input.is_run ? "scan" : "random"));
   }
   gpu::NumberTest* number_test() override { return &test_; }
 
  private:
-  // Evenly spread values tell how many pass, and their zones how many a scan has to decode.
+  // Samples evenly spread values to estimate how many pass, and from their zones how many a scan
+  // has to decode.
   void sample() {
     const auto count = static_cast<uint64_t>(
         std::clamp(setting_.expected_rows / 16, 1.0, std::min<double>(column_.count, 256)));
@@ -84,6 +86,7 @@ class NumberStep final : public FilterStep {
   double decoded_share_ = 0;
 };
 
+// Tests a column of strings, bytes or lists through a TextProbe.
 class TextStep final : public FilterStep {
  public:
   TextStep(const StepSetting& setting, const layout::Column& column, const Clause& clause,
@@ -97,13 +100,13 @@ class TextStep final : public FilterStep {
         probe_(std::move(probe)) {}
 
   double selectivity() override { return density_ * probe_->selectivity(); }
-  double cost(Demand demand) override {
-    return probe_->cost(demand.rows * density_, reads_a_run(demand.is_run)) +
-           (demand.is_run ? 0 : demand.rows * costs::kNumberAtRandom);
+  double cost(StepInput input) override {
+    return probe_->cost(input.rows * density_, reads_a_run(input.is_run)) +
+           (input.is_run ? 0 : input.rows * costs::kNumberAtRandom);
   }
-  Plan explain(Demand demand) override {
-    Plan plan = column_plan(*this, demand, clause_, column_);
-    probe_->describe(plan, demand.rows * density_, reads_a_run(demand.is_run));
+  Plan explain(StepInput input) override {
+    Plan plan = column_plan(*this, input, clause_, column_);
+    probe_->describe(plan, input.rows * density_, reads_a_run(input.is_run));
     return plan;
   }
 
@@ -125,7 +128,8 @@ class TextStep final : public FilterStep {
   std::unique_ptr<TextProbe> probe_;
 };
 
-// Codes that pass, as one interval where they are a run, so that zones can prune; else as a bitmap.
+// Returns a step that keeps these dictionary codes. They become one interval if they are
+// consecutive, so that zones can prune, and otherwise a bitmap.
 std::unique_ptr<FilterStep> code_step(const StepSetting& setting, const layout::Column& column,
                                       const Clause& clause, const std::vector<uint64_t>& codes) {
   if (codes.empty()) return nullptr;
@@ -173,7 +177,7 @@ RowList run_fused(const gpu::Context& context, std::span<FilterStep* const> step
                   unsigned branches, const RowList& rows) {
   gpu::Work work =
       gpu::filter_work(*steps[0]->number_test(), steps.size(), rows.size(), rows.is_run());
-  rows.weigh(work);
+  rows.add_copy_cost(work);
   return gpu::dispatch(context, work, [&](const gpu::Context& on) {
     gpu::Staging staging(on);
     const gpu::Buffer<uint64_t> masks(on, divide_up(rows.size(), 64));

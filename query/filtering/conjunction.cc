@@ -24,8 +24,8 @@ struct Schedule {
 // programme places the branches within a kernel and another the boundaries between kernels.
 class Scheduler {
  public:
-  Scheduler(const Steps& steps, Demand demand, bool may_fuse)
-      : demand_(demand), may_fuse_(may_fuse) {
+  Scheduler(const Steps& steps, StepInput input, bool may_fuse)
+      : input_(input), may_fuse_(may_fuse) {
     order_by_rank(steps);
     surviving_ = {1};
     for (FilterStep* step : schedule_.order) {
@@ -35,13 +35,13 @@ class Scheduler {
 
   Schedule schedule() && {
     const size_t count = schedule_.order.size();
-    std::vector<double> best(count + 1, 0);  // Of the steps before each.
+    std::vector<double> best(count + 1, 0);  // best[i] is the least cost of the first i steps.
     std::vector<Stage> last(count + 1);
     for (size_t end = 1; end <= count; ++end) {
       for (size_t begin = end - 1; begin == end - 1 || can_fuse(begin, end); --begin) {
         const Stage stage = best_kernel(begin, end);
         const double cost =
-            best[begin] + stage.cost + demand_.rows * surviving_[end] * costs::kListedRow;
+            best[begin] + stage.cost + input_.rows * surviving_[end] * costs::kListedRow;
         if (begin == end - 1 || cost < best[end]) {
           best[end] = cost;
           last[end] = stage;
@@ -55,21 +55,21 @@ class Scheduler {
   }
 
  private:
-  // The lowest cost for each row removed goes first. Ranks are taken again after each of the first
-  // few steps, since an index costs the same however few rows are left.
+  // The step with the lowest cost for each row that it removes goes first. Ranks are taken again
+  // after each of the first few steps, since an index costs the same however few rows are left.
   void order_by_rank(const Steps& steps) {
     constexpr size_t kRankings = 4;
     std::vector<std::pair<double, FilterStep*>> ranked;
     for (const auto& step : steps) ranked.emplace_back(0, step.get());
-    Demand demand = demand_;
+    StepInput input = input_;
     for (size_t done = 0; done < std::min(kRankings, ranked.size()); ++done) {
       for (auto& [rank, step] : std::span(ranked).subspan(done)) {
-        rank = step->cost(demand) / std::max(1 - step->selectivity(), 1e-6);
+        rank = step->cost(input) / std::max(1 - step->selectivity(), 1e-6);
       }
       std::stable_sort(
           ranked.begin() + done, ranked.end(),
           [](const auto& left, const auto& right) { return left.first < right.first; });
-      demand = {demand.rows * ranked[done].second->selectivity(), false};
+      input = {input.rows * ranked[done].second->selectivity(), false};
     }
     for (const auto& [rank, step] : ranked) schedule_.order.push_back(step);
   }
@@ -80,19 +80,20 @@ class Scheduler {
            schedule_.order[end - 1]->number_test() != nullptr;
   }
 
-  // Steps [first, end) with no branch between them, in a kernel that starts at `begin`.
+  // Returns the cost of steps [first, end) with no branch between them, in a kernel that starts at
+  // `begin`.
   double branch_free_cost(size_t begin, size_t first, size_t end) const {
-    Demand demand = {demand_.rows * surviving_[begin], demand_.is_run && begin == 0};
-    double cost = first == begin ? 0 : demand.rows * costs::kBranch / (demand.is_run ? 16 : 1);
+    StepInput input = {input_.rows * surviving_[begin], input_.is_run && begin == 0};
+    double cost = first == begin ? 0 : input.rows * costs::kBranch / (input.is_run ? 16 : 1);
     // A run is tested 64 rows at a time, like a warp: one survivor keeps all of them going.
     const double share = surviving_[first] / std::max(surviving_[begin], 1e-300);
-    demand.rows *= demand.is_run ? 1 - std::pow(1 - share, 64) : share;
-    for (size_t i = first; i < end; ++i) cost += schedule_.order[i]->cost(demand);
+    input.rows *= input.is_run ? 1 - std::pow(1 - share, 64) : share;
+    for (size_t i = first; i < end; ++i) cost += schedule_.order[i]->cost(input);
     return cost;
   }
 
   Stage best_kernel(size_t begin, size_t end) const {
-    std::vector<Stage> best(end - begin + 1);  // For the steps before each.
+    std::vector<Stage> best(end - begin + 1);  // best[i] is the best stage for the first i steps.
     for (size_t stop = begin + 1; stop <= end; ++stop) {
       for (size_t first = begin; first < stop; ++first) {
         const Stage& before = best[first - begin];
@@ -105,7 +106,7 @@ class Scheduler {
     return best.back();
   }
 
-  Demand demand_;
+  StepInput input_;
   bool may_fuse_;
   Schedule schedule_;
   std::vector<double> surviving_;  // The share of rows that reach each step.
@@ -120,12 +121,12 @@ class ConjunctionStep final : public FilterStep {
 
   double selectivity() override { return selectivity_; }
 
-  // An estimate that asks each part once, so that nested filters plan in polynomial time.
-  double cost(Demand demand) override {
+  // This estimate asks each part once, so that nested filters plan in polynomial time.
+  double cost(StepInput input) override {
     double cheapest = std::numeric_limits<double>::max();
     double total = 0;
     for (const auto& part : parts_) {
-      const double cost = part->cost(demand);
+      const double cost = part->cost(input);
       cheapest = std::min(cheapest, cost);
       total += cost;
     }
@@ -146,21 +147,21 @@ class ConjunctionStep final : public FilterStep {
     return survivors;
   }
 
-  Plan explain(Demand demand) override {
-    Plan plan = estimated("and", *this, demand);
-    const Schedule schedule = schedule_for(demand);
+  Plan explain(StepInput input) override {
+    Plan plan = estimated("and", *this, input);
+    const Schedule schedule = schedule_for(input);
     for (const Stage& stage : schedule.stages) {
       Plan kernel{"fused_kernel"};
       std::string shape = "1";
-      const bool is_run = demand.is_run;
+      const bool is_run = input.is_run;
       for (size_t i = stage.begin; i < stage.end; ++i) {
         const size_t place = i - stage.begin;
         if (place != 0) {
           shape +=
               ((stage.branches >> place & 1) != 0 ? " && " : " & ") + std::to_string(place + 1);
         }
-        kernel.inputs.push_back(schedule.order[i]->explain({demand.rows, is_run}));
-        demand = {demand.rows * schedule.order[i]->selectivity(), false};
+        kernel.inputs.push_back(schedule.order[i]->explain({input.rows, is_run}));
+        input = {input.rows * schedule.order[i]->selectivity(), false};
       }
       plan.inputs.push_back(kernel.inputs.size() == 1 ? kernel.inputs[0]
                                                       : kernel.with("shape", shape));
@@ -169,8 +170,8 @@ class ConjunctionStep final : public FilterStep {
   }
 
  private:
-  Schedule schedule_for(Demand demand) const {
-    return Scheduler(parts_, demand, /*may_fuse=*/setting_.access != Access::random).schedule();
+  Schedule schedule_for(StepInput input) const {
+    return Scheduler(parts_, input, /*may_fuse=*/setting_.access != Access::random).schedule();
   }
 
   const StepSetting& setting_;

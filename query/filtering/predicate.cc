@@ -58,7 +58,7 @@ class NumberLine {
 
   explicit NumberLine(const layout::Column& column) : column_(column) {}
 
-  // The first number whose value is not below `operand`, or with `past` is above it.
+  // Returns the first number whose value is not below `operand`, or with `past` is above it.
   Position boundary(const Value& operand, bool past) const {
     const gpu::Datum wanted = gpu::view_of(operand).datum;
     const bool is_raw_float =
@@ -76,7 +76,7 @@ class NumberLine {
     return is_before(kNone) ? end() : partition_point({lowest, kNone}, is_before);
   }
 
-  // Where the numbers that have an order end.
+  // Returns the end of the numbers that a comparison can match, which is where the NaNs start.
   Position end_of_order() const {
     if (kind() != ValueKind::real) return end();
     return boundary(std::numeric_limits<double>::quiet_NaN(), false);

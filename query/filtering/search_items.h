@@ -5,7 +5,7 @@
 
 #include "query/search.h"
 
-// Turns the places of a search's results into its items.
+// Reads the nodes or edges that a search has found, and makes them into SearchItems.
 namespace zipgraph::query {
 
 std::vector<SearchItem> read_items(const gpu::Context& context, const Snapshot& snapshot,
@@ -13,7 +13,8 @@ std::vector<SearchItem> read_items(const gpu::Context& context, const Snapshot& 
 std::vector<SearchItem> read_items(const gpu::Context& context, const Search& request,
                                    std::span<const EdgePlace> edges);
 
-// The order in which searches list edges, short of insertion.
+// Compares edges in the order in which searches list them. Edges that differ only in their order of
+// insertion tie.
 bool is_listed_before(const Edge& left, const Edge& right);
 
 }  // namespace zipgraph::query

@@ -14,15 +14,15 @@ class NegationStep final : public FilterStep {
       : setting_(setting), part_(std::move(part)) {}
 
   double selectivity() override { return 1 - part_->selectivity(); }
-  double cost(Demand demand) override {
-    return part_->cost(demand) + demand.rows * costs::kListedRow;
+  double cost(StepInput input) override {
+    return part_->cost(input) + input.rows * costs::kListedRow;
   }
   RowList run(const RowList& rows) override {
     return gpu::without(setting_.context, rows, part_->run(rows));
   }
-  Plan explain(Demand demand) override {
-    Plan plan = estimated("not", *this, demand);
-    plan.inputs.push_back(part_->explain(demand));
+  Plan explain(StepInput input) override {
+    Plan plan = estimated("not", *this, input);
+    plan.inputs.push_back(part_->explain(input));
     return plan;
   }
 
@@ -31,7 +31,8 @@ class NegationStep final : public FilterStep {
   std::unique_ptr<FilterStep> part_;
 };
 
-// Each part sees only the rows that have not passed yet, unless the whole run is cheaper for it.
+// A disjunction. Each part sees only the rows that have not passed yet, unless the whole run is
+// cheaper for it.
 class UnionStep final : public FilterStep {
  public:
   UnionStep(const StepSetting& setting, Steps parts) : setting_(setting), parts_(std::move(parts)) {
@@ -48,9 +49,9 @@ class UnionStep final : public FilterStep {
   }
 
   double selectivity() override { return 1 - missing_; }
-  double cost(Demand demand) override {
+  double cost(StepInput input) override {
     double total = 0;
-    for (const auto& part : parts_) total += part->cost(demand);
+    for (const auto& part : parts_) total += part->cost(input);
     return total;
   }
 
@@ -58,7 +59,7 @@ class UnionStep final : public FilterStep {
     RowList found;
     for (const auto& part : parts_) {
       setting_.context.budget.check();
-      const Demand all = {static_cast<double>(rows.size()), rows.is_run()};
+      const StepInput all = {static_cast<double>(rows.size()), rows.is_run()};
       const bool takes_rest = !narrowed(*part, all, all.rows - found.size()).is_run;
       const RowList asked = takes_rest ? gpu::without(setting_.context, rows, found) : rows;
       if (asked.empty()) break;
@@ -67,19 +68,19 @@ class UnionStep final : public FilterStep {
     return found;
   }
 
-  Plan explain(Demand demand) override {
-    Plan plan = estimated(parts_.empty() ? "nothing" : "or", *this, demand);
-    double left = demand.rows;
+  Plan explain(StepInput input) override {
+    Plan plan = estimated(parts_.empty() ? "nothing" : "or", *this, input);
+    double left = input.rows;
     for (const auto& part : parts_) {
-      plan.inputs.push_back(part->explain(narrowed(*part, demand, left)));
+      plan.inputs.push_back(part->explain(narrowed(*part, input, left)));
       left *= 1 - part->selectivity();
     }
     return plan;
   }
 
  private:
-  static Demand narrowed(FilterStep& part, Demand all, double left) {
-    const Demand rest = {left, false};
+  static StepInput narrowed(FilterStep& part, StepInput all, double left) {
+    const StepInput rest = {left, false};
     if (!all.is_run) return rest;
     return left < all.rows / 2 && part.cost(rest) + all.rows * costs::kListedRow < part.cost(all)
                ? rest
@@ -112,11 +113,11 @@ std::unique_ptr<FilterStep> key_step(const StepSetting& setting, const Clause& c
 
 }  // namespace
 
-Plan estimated(std::string name, FilterStep& step, Demand demand) {
+Plan estimated(std::string name, FilterStep& step, StepInput input) {
   return Plan{std::move(name)}
-      .with("rows_in", int64_t{std::llround(demand.rows)})
-      .with("estimated_rows", int64_t{std::llround(demand.rows * step.selectivity())})
-      .with("estimated_microseconds", int64_t{std::llround(step.cost(demand) / 1000)});
+      .with("rows_in", int64_t{std::llround(input.rows)})
+      .with("estimated_rows", int64_t{std::llround(input.rows * step.selectivity())})
+      .with("estimated_microseconds", int64_t{std::llround(step.cost(input) / 1000)});
 }
 
 std::unique_ptr<FilterStep> plan_step(const StepSetting& setting, const Clause& clause) {

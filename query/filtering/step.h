@@ -11,52 +11,56 @@
 #include "query/filtering/clause.h"
 #include "query/plan.h"
 
-// The physical plan of a filter for one property group, whose columns and statistics it fits.
+// The physical plan of a filter, as a tree of steps. Each property group gets its own plan, fitted
+// to its columns and statistics.
 namespace zipgraph::query {
 
-// Ascending, and counted from the group's first row. Between steps it stays on its device.
+// Ascending rows, counted from the group's first row. Between steps the list stays on its device.
 using RowList = gpu::NumberList;
 
 // The size and shape of a step's input, for planning.
-struct Demand {
+struct StepInput {
   double rows;
   bool is_run;
 };
 
+// One node of the plan. run() returns those of its rows that pass, and selectivity() and cost()
+// estimate their share and the time taken, in the units of costs.h.
 class FilterStep {
  public:
   virtual ~FilterStep() = default;
 
   virtual double selectivity() = 0;
-  virtual double cost(Demand demand) = 0;
+  virtual double cost(StepInput input) = 0;
   virtual RowList run(const RowList& rows) = 0;
-  // What run() would do for such rows.
-  virtual Plan explain(Demand demand) = 0;
-  // Not null for a step that can be fused with others.
+  // Describes what run() would do for such an input.
+  virtual Plan explain(StepInput input) = 0;
+  // Returns null unless this step can be fused with others into one FilterKernel.
   virtual gpu::NumberTest* number_test() { return nullptr; }
 };
 
 using Steps = std::vector<std::unique_ptr<FilterStep>>;
 
+// What all the steps of one plan share. It must outlive them.
 struct StepSetting {
   gpu::Context context;
   layout::GroupReader group;
   Access access;
-  double expected_rows;  // That the whole filter will be asked about.
+  double expected_rows;  // The number of rows that the whole filter will be asked about.
 };
 
 std::unique_ptr<FilterStep> plan_step(const StepSetting& setting, const Clause& clause);
 
-// Null if no value of the column can pass.
+// Returns null if no value of the column can pass.
 std::unique_ptr<FilterStep> column_step(const StepSetting& setting, const layout::Column& column,
                                         const Clause& clause);
 std::unique_ptr<FilterStep> conjunction_step(const StepSetting& setting, Steps parts);
 
-// One FilterKernel over steps that have number tests.
+// Runs steps, which must all have a number_test(), as one FilterKernel.
 RowList run_fused(const gpu::Context& context, std::span<FilterStep* const> steps,
                   unsigned branches, const RowList& rows);
 
-// A plan node with the rows that go in and are expected out.
-Plan estimated(std::string name, FilterStep& step, Demand demand);
+// Returns a plan node with the step's input rows, and its estimated output rows and time.
+Plan estimated(std::string name, FilterStep& step, StepInput input);
 
 }  // namespace zipgraph::query

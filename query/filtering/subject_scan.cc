@@ -7,7 +7,8 @@
 namespace zipgraph::query {
 namespace {
 
-// How many rows from `row` on can have their values decoded at once, within the query's memory.
+// Returns how many rows from `row` on can have their values decoded at once, within the query's
+// memory.
 size_t batch_rows(const Budget& budget, const layout::PropertyTable& table, uint64_t row) {
   constexpr uint64_t kMostRows = uint64_t{1} << 16;
   const uint64_t index = table.group_of(row);

@@ -8,7 +8,7 @@
 
 namespace zipgraph::query {
 
-// One segment's part of a subject, from row or edge number `first` on.
+// Returns a scan of one segment's part of a subject, from row or edge number `first` on.
 TableScan scan_of(const gpu::Context& context, const SegmentState& state, const Subject& subject,
                   uint64_t first = 0);
 
@@ -30,7 +30,7 @@ Members logged_members(const gpu::Context& context, const Snapshot& snapshot,
 void for_each_member(const gpu::Context& context, const Snapshot& snapshot, const Subject& subject,
                      const std::function<void(const Members&)>& visit);
 
-// The plan for finding `wanted` members, or for checking so many candidates.
+// Returns the plan for finding `wanted` members, or for checking that many `candidates`.
 Plan explain_subject(const gpu::Context& context, const Snapshot& snapshot, const Subject& subject,
                      uint64_t wanted = kNone, std::optional<uint64_t> candidates = std::nullopt);
 

@@ -25,7 +25,7 @@ TableScan::TableScan(const gpu::Context& context, const Table& table, const Cond
   }
 }
 
-// The rest of the current range, as far as one plan serves it. Makes that plan.
+// Returns the rest of the current range, as far as one plan covers it, and makes that plan.
 Range TableScan::next_range() {
   const Range range = ranges_[range_];
   if (condition_.is_always_true()) return range;
@@ -70,7 +70,8 @@ void TableScan::advance_to(uint64_t row) {
   if (ranges_[range_].empty()) ++range_;
 }
 
-// Of the dead and the rows, the fewer are gone through on the host.
+// Removes the deleted rows. The host goes through the window's deletions or through `rows`,
+// whichever are fewer.
 gpu::NumberList TableScan::without_dead(const gpu::NumberList& rows, Range window) const {
   const uint64_t count = table_.dead.count(window);
   if (count == 0) return rows;
@@ -154,13 +155,13 @@ Plan TableScan::explain_first(uint64_t wanted, std::optional<uint64_t> candidate
     const Range range = next_range();
     advance_to(range.end);
     if (step_ == nullptr) continue;
-    Demand demand = {static_cast<double>(window_for(range, wanted).size()), true};
+    StepInput input = {static_cast<double>(window_for(range, wanted).size()), true};
     if (candidates) {
-      demand = {static_cast<double>(*candidates) * range.size() / rows, false};
-      setting_->expected_rows = demand.rows;
+      input = {static_cast<double>(*candidates) * range.size() / rows, false};
+      setting_->expected_rows = input.rows;
       step_ = plan_step(*setting_, condition_.root());
     }
-    plan.inputs.push_back(step_->explain(demand));
+    plan.inputs.push_back(step_->explain(input));
     break;
   }
   return plan;

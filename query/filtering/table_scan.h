@@ -22,26 +22,28 @@ struct Table {
   }
 };
 
-// The live rows of some ranges of a table for which a condition holds, in order and a window at a
-// time. Each group is planned when it is reached.
+// Finds the live rows of some ranges of a table for which a condition holds, in order and a window
+// at a time. Each group is planned when it is reached.
 class TableScan {
  public:
-  // The ranges ascend. The condition outlives the scan.
+  // The ranges must ascend, and the condition must outlive the scan.
   TableScan(const gpu::Context& context, const Table& table, const Condition& condition,
             const std::vector<Range>& ranges);
 
   bool done() const { return range_ == ranges_.size(); }
-  // The matches of the next window, which is sized to hold about `wanted` and may hold none. They
-  // stay on their device, so this is for use within gpu::pipeline().
+  // Returns the matches of the next window, which is sized to hold about `wanted` and may hold
+  // none. They stay on their device, so this is for use within gpu::pipeline().
   gpu::NumberList next(uint64_t wanted = kNone);
 
-  // These four are about all that is left, and leave the scan where it is.
+  // The next four methods cover all the remaining rows, and do not advance the scan. take() returns
+  // the first `wanted` matches, or all of them.
 
   // The first `wanted` matches, or all.
   std::vector<uint64_t> take(uint64_t wanted = kNone) const;
   uint64_t count() const;
   double estimate() const;
-  // Of the first window, or with `candidates` of filter_rows() for so many.
+  // Returns the plan of the first window or, with `candidates`, that of filter_rows() for that many
+  // rows.
   Plan explain(uint64_t wanted, std::optional<uint64_t> candidates = std::nullopt) const;
 
  private:
@@ -64,7 +66,7 @@ class TableScan {
   std::unique_ptr<FilterStep> step_;  // Null in rows that are in no group.
 };
 
-// Keeps the rows, which ascend, for which the condition holds.
+// Keeps those of `rows` for which the condition holds. They must ascend.
 void filter_rows(const gpu::Context& context, const layout::PropertyTable& table,
                  const Condition& condition, std::vector<uint64_t>& rows);
 

@@ -11,7 +11,7 @@
 namespace zipgraph::query {
 namespace {
 
-// Unlike std::string_view::find, linear in the worst case.
+// Unlike std::string_view::find, this takes linear time in the worst case.
 size_t find_bytes(std::string_view text, std::string_view part, size_t from) {
   if (part.empty()) return from;
   if (from >= text.size()) return text.npos;
@@ -28,7 +28,8 @@ RE2::Options options_for(bool ignore_case) {
   return options;
 }
 
-// RE2 names the text at fault but not its place: that is where the same error first arises.
+// RE2 names the text at fault but not its position, so this finds the shortest prefix in which the
+// same error arises.
 size_t error_position(const RE2& failed) {
   const std::string& pattern = failed.pattern();
   const std::string& fault = failed.error_arg();

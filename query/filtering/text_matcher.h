@@ -20,7 +20,7 @@ namespace zipgraph::query {
 // A test of strings, in each of the forms in which it can run. Thread-safe.
 class TextMatcher {
  public:
-  // For eq, whose operands are alternatives, or a text operator and its one operand. Throws
+  // `op` is eq, whose operands are alternatives, or a text operator with one operand. Throws
   // invalid_request, with the position, for a bad pattern.
   TextMatcher(Operator op, std::vector<std::string> operands, bool ignore_case);
   explicit TextMatcher(regex::StringInterval interval);
@@ -32,13 +32,14 @@ class TextMatcher {
 
   const std::vector<regex::Requirement>& requirements() const { return requirements_; }
   const std::optional<regex::StringInterval>& interval() const { return interval_; }
-  // Whether a value's first few bytes usually settle it.
+  // Whether a value's first few bytes usually decide if it matches.
   bool decides_early() const { return decides_early_; }
-  // The most steps that matching takes for each byte.
+  // Returns the most steps that matching takes for each byte.
   uint64_t program_size() const;
   bool is_regex() const { return re2_ != nullptr; }
 
-  // Built when first asked for; null if too large. It may accept too much, unless dfa_is_exact().
+  // Builds the DFA on the first call, and returns null if it would be too large. Unless
+  // dfa_is_exact(), the DFA may also accept text that does not match.
   const gpu::Dfa* dfa() const;
   bool dfa_is_exact() const { return pattern_.is_exact; }
 

@@ -12,11 +12,11 @@
 namespace zipgraph::query {
 namespace {
 
-using Lead = TextProbe::Lead;
+using IndexLookup = TextProbe::IndexLookup;
 
 // Succinct's range search. Rows are in token order, so it goes by each value's first token: those
 // inside the interval, and those that the lower bound starts with, which leave the question open.
-Lead lead_for(const layout::Text& text, const regex::StringInterval& interval) {
+IndexLookup lookup_for(const layout::Text& text, const regex::StringInterval& interval) {
   const layout::TextIndex& index = text.index;
   const auto first_rule_from = [&](std::string_view bound) {
     return partition_point({0, text.grammar.size()},
@@ -64,26 +64,28 @@ TextProbe::TextProbe(const gpu::Context& context, const layout::Text& text, Fiel
       matcher_(kind == field_kind(ValueKind::string) ? predicate.text() : nullptr),
       forced_(forced) {
   if (matcher_ == nullptr || !text.has_index()) return;
-  if (forced == Access::index) find_lead(std::numeric_limits<double>::max());
-  if (forced == Access::cheapest) find_lead(test_cost(expected));
+  if (forced == Access::index) choose_lookup(std::numeric_limits<double>::max());
+  if (forced == Access::cheapest) choose_lookup(test_cost(expected));
 }
 
-// Counts requirements while that is cheap beside the best plan so far, and keeps the rarest.
-void TextProbe::find_lead(double budget) {
+// Counts each requirement's hits while that is cheap compared with the best plan so far, and keeps
+// the rarest.
+void TextProbe::choose_lookup(double budget) {
   if (matcher_->interval() && budget > 2 * costs::kCountAnchored) {
-    lead_ = lead_for(text_, *matcher_->interval());
+    lookup_ = lookup_for(text_, *matcher_->interval());
   }
   const auto all = static_cast<double>(text_.size);
   for (const regex::Requirement& requirement : matcher_->requirements()) {
     const double cost = counting_cost(text_, requirement);
     if (cost > budget / 2) continue;
-    Lead lead{.is_sufficient = requirement.is_sufficient, .requirement = &requirement};
+    IndexLookup lookup{.is_sufficient = requirement.is_sufficient, .requirement = &requirement};
     for (const regex::OwnedLiteral& literal : requirement.literals) {
       context_.budget.check();
-      lead.count += lead.hits.emplace_back(gpu::search(context_, text_, literal.view())).count;
+      lookup.count += lookup.hits.emplace_back(gpu::search(context_, text_, literal.view())).count;
     }
-    if (!lead_ || index_cost(lead, all) < index_cost(*lead_, all)) lead_ = std::move(lead);
-    budget = std::min(budget - 2 * cost, index_cost(*lead_, all));
+    if (!lookup_ || index_cost(lookup, all) < index_cost(*lookup_, all))
+      lookup_ = std::move(lookup);
+    budget = std::min(budget - 2 * cost, index_cost(*lookup_, all));
   }
 }
 
@@ -114,30 +116,31 @@ double TextProbe::test_cost(double count) const {
 }
 
 // A hit is walked to the end of its value, or to a sample.
-double TextProbe::index_cost(const Lead& lead, double count) const {
-  const bool from_start = !lead.hits.empty() && lead.hits[0].at_start;
+double TextProbe::index_cost(const IndexLookup& lookup, double count) const {
+  const bool from_start = !lookup.hits.empty() && lookup.hits[0].at_start;
   const double steps = layout::TextIndex::walk_steps(tokens_per_value() * (from_start ? 1 : 0.6),
                                                      text_.index.sample_levels());
-  const auto hits = static_cast<double>(lead.count);
+  const auto hits = static_cast<double>(lookup.count);
   const double locating = candidates_ ? 0 : hits * (costs::kPerValue + steps * costs::kIndexStep);
-  return locating + (lead.is_sufficient ? 0 : test_cost(count * std::min(1.0, hits / text_.size)));
+  return locating +
+         (lookup.is_sufficient ? 0 : test_cost(count * std::min(1.0, hits / text_.size)));
 }
 
 Access TextProbe::choose(double count, bool is_run) const {
-  if (lead_ &&
-      (forced_ == Access::index || index_cost(*lead_, count) < spent_ + test_cost(count))) {
+  if (lookup_ &&
+      (forced_ == Access::index || index_cost(*lookup_, count) < spent_ + test_cost(count))) {
     return Access::index;
   }
   return is_run && forced_ != Access::random ? Access::scan : Access::random;
 }
 
 double TextProbe::cost(double count, bool is_run) const {
-  return choose(count, is_run) == Access::index ? index_cost(*lead_, count) : test_cost(count);
+  return choose(count, is_run) == Access::index ? index_cost(*lookup_, count) : test_cost(count);
 }
 
 double TextProbe::selectivity() {
   constexpr uint64_t kSample = 24;
-  if (lead_) return std::min(1.0, static_cast<double>(lead_->count) / text_.size);
+  if (lookup_) return std::min(1.0, static_cast<double>(lookup_->count) / text_.size);
   if (selectivity_) return *selectivity_;
   if (text_.size < 16 * kSample || text_.raw_bytes / text_.size > 4096) return 0.25;
   std::vector<uint64_t> sample;
@@ -155,15 +158,15 @@ void TextProbe::describe(Plan& plan, double count, bool is_run) const {
                                                                                  : "index"));
   const auto values = static_cast<uint64_t>(count);
   plan.with("device", gpu::planned_device(context_, access == Access::index
-                                                        ? gpu::locate_work(text_, lead_->count)
+                                                        ? gpu::locate_work(text_, lookup_->count)
                                                         : gpu::text_work("scan", text_, values)));
-  if (!lead_) return;
-  plan.with("index_hits", static_cast<int64_t>(lead_->count));
+  if (!lookup_) return;
+  plan.with("index_hits", static_cast<int64_t>(lookup_->count));
   if (access != Access::index) return;
-  plan.with("verifies", !lead_->is_sufficient);
-  if (lead_->requirement == nullptr || !matcher_->is_regex()) return;
+  plan.with("verifies", !lookup_->is_sufficient);
+  if (lookup_->requirement == nullptr || !matcher_->is_regex()) return;
   List literals;
-  for (const regex::OwnedLiteral& literal : lead_->requirement->literals) {
+  for (const regex::OwnedLiteral& literal : lookup_->requirement->literals) {
     literals.emplace_back(literal.bytes);
   }
   plan.with("literals", std::move(literals));
@@ -171,8 +174,8 @@ void TextProbe::describe(Plan& plan, double count, bool is_run) const {
 
 const gpu::NumberList& TextProbe::candidates() {
   if (candidates_) return *candidates_;
-  if (load_ != nullptr) load_->add(layout::SectionLoad::kHitsLocated, lead_->count);
-  return candidates_.emplace(gpu::values_holding(context_, text_, lead_->hits, draft_));
+  if (load_ != nullptr) load_->add(layout::SectionLoad::kHitsLocated, lookup_->count);
+  return candidates_.emplace(gpu::values_holding(context_, text_, lookup_->hits, draft_));
 }
 
 bool TextProbe::start_scanner(double count) {
@@ -215,10 +218,11 @@ gpu::NumberList TextProbe::test(gpu::NumberList values, const layout::IntSequenc
   return gpu::keep_flagged(context_, values, gpu::Array<uint8_t>::copy_of(context_.budget, passed));
 }
 
-// An index is taken to cost its counts, and a walk for each value in the whole text that passes.
+// Reports what each layer saved or would have saved. An index is assumed to cost its counting, plus
+// a walk for each value in the whole text that passes.
 void TextProbe::note_load(double asked, double passed, bool by_index) {
   if (load_ == nullptr || asked == 0 || text_.has_lz()) return;
-  const double tested = !by_index ? asked : lead_->is_sufficient ? 0 : passed;
+  const double tested = !by_index ? asked : lookup_->is_sufficient ? 0 : passed;
   load_->add(layout::SectionLoad::kTokensSave,
              static_cast<uint64_t>(tested * tokens_tested() * layout::kTokenSavesInBatch));
   if (matcher_ == nullptr || (matcher_->requirements().empty() && !matcher_->interval())) return;
@@ -235,7 +239,7 @@ gpu::NumberList TextProbe::select_by_index(const gpu::NumberList& values,
   gpu::NumberList offered = codes.size == 0 && values.is_run()
                                 ? gpu::within(context_, candidates(), values.run())
                                 : gpu::keep_among(context_, values, positions, candidates());
-  return lead_->is_sufficient ? offered : test(offered, codes);
+  return lookup_->is_sufficient ? offered : test(offered, codes);
 }
 
 gpu::NumberList TextProbe::select(const gpu::NumberList& values, const layout::IntSequence& codes) {

@@ -12,33 +12,35 @@
 
 namespace zipgraph::query {
 
-// One predicate on one compressed text, by the index, a scan or random access. It chooses again for
-// each request, and turns to the index once testing values has cost as much as the index would.
+// Evaluates one predicate on one compressed text, by the index, a scan or random access. It chooses
+// again for each request, and turns to the index once testing values has cost as much as the index
+// would.
 class TextProbe {
  public:
-  // About `expected` of the text's values will be asked about. If they are few, it does not even
-  // count in the index.
+  // About `expected` of the text's values will be asked about. If they are few, the probe does not
+  // even count hits in the index.
   TextProbe(const gpu::Context& context, const layout::Text& text, FieldKind kind,
             const Predicate& predicate, Access forced, double expected);
 
-  // Tells the layer controller what this probe's work would gain from each layer.
+  // Makes the probe report to the layer controller what its work would gain from each layer.
   void count_load(layout::SectionLoad& load, layout::SampleDraft* draft) {
     load_ = &load;
     draft_ = draft;
   }
 
-  // The share of values that pass: at most, if the index has counted; else from a sample.
+  // Estimates the share of values that pass. This is an upper bound if hits were counted in the
+  // index, and otherwise comes from a sample.
   double selectivity();
   Access choose(double count, bool is_run) const;
   double cost(double count, bool is_run) const;
   void describe(Plan& plan, double count, bool is_run) const;
 
-  // Those of `values`, which ascend, that pass. They are positions in the text or, if there are
-  // `codes`, in those.
+  // Returns those of `values` that pass. `values` must ascend. They are positions in the text or,
+  // if `codes` is given, positions in `codes`, which holds positions in the text.
   gpu::NumberList select(const gpu::NumberList& values, const layout::IntSequence& codes = {});
 
-  // The candidates that the index offers.
-  struct Lead {
+  // The index's hits for one requirement or interval. Only the values that hold them can pass.
+  struct IndexLookup {
     std::vector<gpu::Hits> hits;
     uint64_t count = 0;
     bool is_sufficient = false;
@@ -46,14 +48,14 @@ class TextProbe {
   };
 
  private:
-  void find_lead(double budget);
+  void choose_lookup(double budget);
   double tokens_per_value() const;
   double step_cost() const;
   double tokens_tested() const;
   void note_load(double asked, double passed, bool by_index);
   double decode_cost() const;
   double test_cost(double count) const;
-  double index_cost(const Lead& lead, double count) const;
+  double index_cost(const IndexLookup& lookup, double count) const;
   const gpu::NumberList& candidates();
   bool start_scanner(double count);
   gpu::NumberList positions_of(const gpu::NumberList& values, const layout::IntSequence& codes);
@@ -71,7 +73,7 @@ class TextProbe {
   layout::SampleDraft* draft_ = nullptr;
   double spent_ = 0;
   std::optional<double> selectivity_;
-  std::optional<Lead> lead_;
+  std::optional<IndexLookup> lookup_;
   std::optional<gpu::NumberList> candidates_;
   std::optional<gpu::Scanner> scanner_;
 };

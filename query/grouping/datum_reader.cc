@@ -28,10 +28,10 @@ void fill(const gpu::Context& on, Span<gpu::Datum> datums, const gpu::Datum& dat
 }
 
 // Cuts ascending `rows` where the sections that hold them end. end_of(row) is the end of a row's
-// section; visit(first row, rows, out) hears each stretch.
+// section; visit(first row, rows, out) is called for each run.
 template <typename EndOf, typename Visit>
-void for_each_stretch(const gpu::Context& on, const gpu::NumberList& rows, Span<gpu::Datum> out,
-                      EndOf end_of, Visit visit) {
+void for_each_section_run(const gpu::Context& on, const gpu::NumberList& rows, Span<gpu::Datum> out,
+                          EndOf end_of, Visit visit) {
   for (gpu::ListPlace at = gpu::first_from(on, rows, 0); at.position != rows.size();) {
     const gpu::ListPlace next = gpu::first_from(on, rows, end_of(at.number));
     visit(at.number, rows.slice({at.position, next.position}),
@@ -54,12 +54,12 @@ const layout::PartEntry& part_of(const layout::EdgeFile& file, uint64_t edge) {
 void read_types(const gpu::Context& on, const Members& members, Texts& texts,
                 Span<gpu::Datum> out) {
   const layout::EdgeFile file = (*members.segment)->edges();
-  for_each_stretch(
+  for_each_section_run(
       on, members.rows, out,
       [&](uint64_t edge) { return file.types()[type_of(file, edge)].edges.end; },
-      [&](uint64_t edge, const gpu::NumberList&, Span<gpu::Datum> stretch) {
+      [&](uint64_t edge, const gpu::NumberList&, Span<gpu::Datum> run_out) {
         const std::string_view name = file.type_names()[type_of(file, edge)];
-        fill(on, stretch, {texts.add(name), ValueKind::string, true});
+        fill(on, run_out, {texts.add(name), ValueKind::string, true});
       });
 }
 
@@ -67,9 +67,9 @@ void read_types(const gpu::Context& on, const Members& members, Texts& texts,
 void read_ends(const gpu::Context& on, const Members& members, bool of_source,
                Span<gpu::Datum> out) {
   const layout::EdgeFile file = (*members.segment)->edges();
-  for_each_stretch(
+  for_each_section_run(
       on, members.rows, out, [&](uint64_t edge) { return part_of(file, edge).edges.end; },
-      [&](uint64_t edge, const gpu::NumberList& edges, Span<gpu::Datum> stretch) {
+      [&](uint64_t edge, const gpu::NumberList& edges, Span<gpu::Datum> run_out) {
         const layout::PartEntry& entry = part_of(file, edge);
         const layout::EdgePart& part = file.part(entry);
         const gpu::NeighborView view = {part.nodes, part.starts, part.neighbors,
@@ -78,7 +78,7 @@ void read_ends(const gpu::Context& on, const Members& members, bool of_source,
         gpu::Staging staging(on);
         gpu::launch(on, divide_up(edges.size(), per_item),
                     gpu::EdgeEndsKernel{staging.view(view), of_source,
-                                        edges.minus(entry.edges.begin).on(on), per_item, stretch});
+                                        edges.minus(entry.edges.begin).on(on), per_item, run_out});
       });
 }
 
@@ -161,11 +161,11 @@ Datums DatumReader::read_logged(const Members& members, Texts& texts) {
   return datums;
 }
 
-// The first row's section stands for all.
+// Assumes that all the rows are in the first row's section.
 gpu::Work DatumReader::work_of(const Members& members) const {
   gpu::Work work = {.name = "read a column", .items = members.rows.size(), .round_trips = 12};
   if (context_.device.is_host() || attribute_.of == Attribute::Of::type) return work;
-  members.rows.weigh(work);
+  members.rows.add_copy_cost(work);
   const uint64_t first = gpu::first_from(context_, members.rows, 0).number;
   if (attribute_.of != Attribute::Of::own) {
     const layout::EdgeFile file = (*members.segment)->edges();
@@ -191,14 +191,15 @@ void DatumReader::read_rows(const gpu::Context& on, const layout::PropertyTable&
     return row < run.begin ? run.begin : run.end;
   };
   fill(on, out, {});
-  for_each_stretch(on, rows, out, end_of, [&](uint64_t row, const gpu::NumberList& some, Out to) {
-    const uint64_t index = table.group_of(row);
-    if (index == kNone) return;
-    const layout::GroupReader group = table.group(index);
-    for_each_column(group, attribute_.key, [&](const layout::Column& column) {
-      read_column(on, group, column, some, texts, to);
-    });
-  });
+  for_each_section_run(on, rows, out, end_of,
+                       [&](uint64_t row, const gpu::NumberList& some, Out to) {
+                         const uint64_t index = table.group_of(row);
+                         if (index == kNone) return;
+                         const layout::GroupReader group = table.group(index);
+                         for_each_column(group, attribute_.key, [&](const layout::Column& column) {
+                           read_column(on, group, column, some, texts, to);
+                         });
+                       });
 }
 
 void DatumReader::read_column(const gpu::Context& on, const layout::GroupReader& group,
@@ -214,13 +215,13 @@ void DatumReader::read_column(const gpu::Context& on, const layout::GroupReader&
   if (is_scalar(kind)) return;
   gpu::map_datums<gpu::Datum>(on, out, out, [&](auto datums, auto named) {
     if (datums.data() != named.data()) std::ranges::copy(datums, named.begin());
-    name_texts(group, column, texts, named);
+    intern_texts(group, column, texts, named);
   });
 }
 
 // Turns the bits of the column's datums from positions in its text to numbers among `texts`.
-void DatumReader::name_texts(const layout::GroupReader& group, const layout::Column& column,
-                             Texts& texts, std::span<gpu::Datum> datums) const {
+void DatumReader::intern_texts(const layout::GroupReader& group, const layout::Column& column,
+                               Texts& texts, std::span<gpu::Datum> datums) const {
   const layout::ColumnStore& store = group.store(column);
   const ValueKind kind = value_kind(column.kind);
   std::vector<uint64_t> positions;
@@ -246,7 +247,8 @@ void DatumReader::name_texts(const layout::GroupReader& group, const layout::Col
   }
 }
 
-// The bits of `nodes`, which may be `out`, are their numbers.
+// Reads the attribute of each node. The bits of `nodes` are node numbers, and `out` may be the same
+// array.
 void DatumReader::read_nodes(std::span<const gpu::Datum> nodes, Texts& texts,
                              std::span<gpu::Datum> out) {
   memory_.resize(snapshot_.number_limit() * sizeof(gpu::Datum));

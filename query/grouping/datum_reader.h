@@ -17,7 +17,8 @@ using Datums = std::vector<gpu::Datum>;
 // Finds the entries of a dictionary, which are numbered from 0 and kept by the caller.
 class NumberTable {
  public:
-  // The number for which is_same(number) holds; if there is none, adds the next one.
+  // Returns the number for which is_same(number) holds. If there is none, adds and returns the next
+  // number.
   template <typename IsSame>
   uint32_t find_or_add(uint64_t hash, IsSame is_same) {
     const auto tag = static_cast<uint32_t>(hash >> 32);
@@ -75,8 +76,8 @@ class DatumReader {
         attribute_(std::move(attribute)),
         memory_(context.budget) {}
 
-  // The result stays on the device that read it. For an endpoint's attribute, `texts` is the same
-  // each time.
+  // The result stays on the device that read it. For an endpoint's attribute, every call must pass
+  // the same `texts`.
   gpu::Array<gpu::Datum> read(const Members& members, Texts& texts);
 
  private:
@@ -89,8 +90,8 @@ class DatumReader {
   void read_column(const gpu::Context& on, const layout::GroupReader& group,
                    const layout::Column& column, const gpu::NumberList& rows, Texts& texts,
                    Out out) const;
-  void name_texts(const layout::GroupReader& group, const layout::Column& column, Texts& texts,
-                  std::span<gpu::Datum> datums) const;
+  void intern_texts(const layout::GroupReader& group, const layout::Column& column, Texts& texts,
+                    std::span<gpu::Datum> datums) const;
   void read_nodes(std::span<const gpu::Datum> nodes, Texts& texts, std::span<gpu::Datum> out);
 
   gpu::Context context_;

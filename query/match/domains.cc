@@ -27,8 +27,8 @@ NodeList returning_origins(const BoundPath& path, NodeSpan origins) {
 }  // namespace
 
 // The order matters. Going outwards from the most selective variable first keeps every later step
-// small. Unary atoms come before peeling, which takes a leaf's domain as final. The way back drops
-// the nodes that lead nowhere, so a join over a tree meets no dead end.
+// small. Unary atoms come before peeling, which takes a leaf's domain as final. The pass back
+// inwards drops the nodes that lead nowhere, so a join over a tree meets no dead end.
 Domains::Domains(Workspace& workspace, PatternGraph pattern_graph)
     : graph(std::move(pattern_graph)), workspace_(workspace), rules_{{}, NodeSet(workspace)} {
   for (const auto& variable : graph.variables) sets_.emplace_back(workspace, variable.selector);
@@ -61,15 +61,16 @@ Domains::Domains(Workspace& workspace, PatternGraph pattern_graph)
 }
 
 const BoundPath& Domains::path(const Atom& atom, uint32_t from) {
-  const Way way = {atom.number, from};
-  auto found = paths_.find(way);
+  const DirectedAtom directed = {atom.number, from};
+  auto found = paths_.find(directed);
   if (found == paths_.end()) {
-    found = paths_.try_emplace(way, workspace_, atom.path_from(from), rules_).first;
+    found = paths_.try_emplace(directed, workspace_, atom.path_from(from), rules_).first;
   }
   return found->second;
 }
 
-// Always on to the variable that is expected to have the fewest nodes.
+// Orders the variables greedily: the next is always the one that is expected to have the fewest
+// nodes.
 std::vector<uint32_t> Domains::order_outwards() {
   std::map<uint32_t, double> expected;
   for (uint32_t variable = 0; variable < sets_.size(); ++variable) {
@@ -92,7 +93,7 @@ std::vector<uint32_t> Domains::order_outwards() {
   return order;
 }
 
-// The other variable's nodes that have a partner in `from`, searched from the cheaper end.
+// Returns the other variable's nodes that have a partner in `from`, searched from the cheaper end.
 NodeList Domains::reached(const Atom& atom, uint32_t from) {
   constexpr double kProductCost = 8;
   NodeSet& origins = sets_[from];

@@ -7,8 +7,9 @@
 
 namespace zipgraph::query {
 
-// The nodes that each variable of a conjunction can still take, after everything that needs no
-// join. It removes from the graph the atoms and variables that it has settled.
+// The nodes that each variable of a conjunction can still take, after all the reductions that need
+// no join, such as semi-joins. Those remove from `graph` the atoms and variables that they have
+// settled.
 class Domains {
  public:
   using Atom = PatternGraph::Atom;
@@ -17,20 +18,21 @@ class Domains {
   Domains(const Domains&) = delete;
 
   Workspace& workspace() const { return workspace_; }
-  // If so, the conjunction has no rows, and the reduction was left unfinished.
+  // If true, the conjunction has no rows, and the reduction was left unfinished.
   bool is_empty() const { return is_empty_; }
   NodeSet& of(uint32_t variable) { return sets_[variable]; }
-  // The atom's path, starting at one of its variables.
+  // Returns the atom's path, starting at one of its variables.
   const BoundPath& path(const Atom& atom, uint32_t from);
 
-  // For counting: a returned leaf is removed, and each node of its neighbour weighs as many rows as
-  // it had ends. A tree thus comes down to one variable. With `only_plan`, weights stay 1.
+  // Prepares for counting. Each returned leaf is removed, and each node of its neighbour is
+  // weighted by the number of rows that it had through that leaf. A tree thus comes down to one
+  // variable. With `only_plan`, weights stay 1.
   void fold_returned_leaves(bool only_plan);
-  // For some of a variable's nodes; empty if all are 1.
+  // Returns the weights of some of a variable's nodes, or nothing if all are 1.
   Vector<uint64_t> weights(uint32_t variable, NodeSpan nodes);
 
   PatternGraph graph;
-  std::vector<Plan> steps;  // What has been done.
+  std::vector<Plan> steps;  // The reductions so far, for `explain`.
 
  private:
   std::vector<uint32_t> order_outwards();
@@ -45,10 +47,10 @@ class Domains {
   WalkRules rules_;
   std::vector<NodeSet> sets_;
   std::map<uint32_t, Vector<uint64_t>> weights_;
-  // By an atom's number and the variable that it is followed from.
-  using Way = std::pair<uint32_t, uint32_t>;
-  std::map<Way, BoundPath> paths_;
-  std::map<Way, double> joined_at_size_;
+  // An atom's number, and the variable that it is followed from.
+  using DirectedAtom = std::pair<uint32_t, uint32_t>;
+  std::map<DirectedAtom, BoundPath> paths_;
+  std::map<DirectedAtom, double> joined_at_size_;
   bool is_empty_ = false;
 };
 

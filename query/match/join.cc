@@ -8,7 +8,8 @@
 namespace zipgraph::query {
 namespace {
 
-constexpr int64_t kFuel = 1 << 20;  // A few milliseconds between checks of the budget.
+// This many steps take a few milliseconds, after which the budget is checked.
+constexpr int64_t kStepsBetweenChecks = 1 << 20;
 constexpr uint64_t kMaxBlockPairs = uint64_t{1} << 26;
 constexpr uint64_t kMaxBlockRoots = uint64_t{1} << 18;
 
@@ -80,9 +81,9 @@ bool Join::next_block(const std::function<void(const gpu::Context&)>& use) {
 
 bool Join::next() {
   while (true) {
-    int64_t fuel = kFuel;
-    const gpu::JoinCursor::Outcome outcome = cursor_.next(problem_, fuel);
-    workspace_.tick(kFuel - fuel);
+    int64_t steps_left = kStepsBetweenChecks;
+    const gpu::JoinCursor::Outcome outcome = cursor_.next(problem_, steps_left);
+    workspace_.tick(kStepsBetweenChecks - steps_left);
     if (outcome == gpu::JoinCursor::Outcome::found) {
       if (wanted_levels_ == 0) next_root_ = domains_.of(order_.variables[0]).list().size();
       if (is_new_row()) return true;
@@ -146,7 +147,7 @@ uint64_t Join::count_block(const gpu::Context& on) {
                                  workers.span(),
                                  counts.span(),
                                  next_root.span().data,
-                                 kFuel,
+                                 kStepsBetweenChecks,
                                  /*is_first_launch=*/true};
   while (next_root.to_vector()[0] != block_->roots() + workers.size()) {
     on.budget.check();

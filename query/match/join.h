@@ -16,10 +16,11 @@ class Join {
   Join(Domains& domains, const std::vector<uint32_t>& variables);
 
   Plan explain(bool for_counting) const;
-  // Moves to the next distinct binding of the returned variables. With none, there is at most one.
+  // Moves to the next distinct binding of the returned variables. If no variable is returned, there
+  // is at most one binding.
   bool next();
   NodeNumber node(uint32_t variable) const;
-  // The sum of the rows' weights, or kNone if that overflows.
+  // Returns the sum of the rows' weights, or kNone if that overflows.
   uint64_t count();
 
  private:
@@ -32,8 +33,8 @@ class Join {
   Domains& domains_;
   Workspace& workspace_;
   JoinOrder order_;
-  uint32_t wanted_levels_ = 0;  // Through the last returned variable.
-  uint32_t first_hidden_ = 0;   // If it is among those, rows can repeat.
+  uint32_t wanted_levels_ = 0;  // The levels up to and including the last returned variable.
+  uint32_t first_hidden_ = 0;   // The first hidden level. If it is a wanted one, rows can repeat.
 
   std::optional<JoinBlock> block_;
   uint64_t next_root_ = 0;
@@ -41,7 +42,7 @@ class Join {
 
   gpu::JoinProblem problem_;
   gpu::JoinCursor cursor_;
-  // The rows so far that share their bindings before first_hidden_.
+  // seen_ holds the rows so far whose bindings before first_hidden_ are prefix_.
   std::vector<NodeNumber> prefix_;
   std::pmr::unordered_set<std::pmr::string> seen_;
 };

@@ -36,8 +36,8 @@ void JoinBlock::add_level(std::span<const uint32_t> earlier, uint32_t variable) 
     if (pairs_ > max_pairs_) return;
     if (atom.is_negated) continue;
     NodeList reached(&workspace_);
-    for (const Stretch& stretch : links_.back().stretches) {
-      reached.insert(reached.end(), stretch.ends.begin(), stretch.ends.end());
+    for (const RowBatch& batch : links_.back().batches) {
+      reached.insert(reached.end(), batch.ends.begin(), batch.ends.end());
     }
     workspace_.sort_unique_nodes(reached);
     narrowed.emplace(workspace_, std::move(reached));
@@ -45,7 +45,7 @@ void JoinBlock::add_level(std::span<const uint32_t> earlier, uint32_t variable) 
   const NodeSpan nodes = candidates().list();
   if (nodes.size() >= UINT32_MAX) fail(ErrorCode::resource_limit, "a variable has too many nodes");
   for (Link& link : std::span(links_).subspan(first_link)) {
-    link.rows = index_by(std::move(link.stretches), levels_[link.from_level].nodes.size(), nodes);
+    link.rows = index_by(std::move(link.batches), levels_[link.from_level].nodes.size(), nodes);
   }
   Level level{
       workspace_.list(nodes), domains_.weights(variable, nodes), {first_link, links_.size()}};
@@ -66,26 +66,26 @@ void JoinBlock::add_link(const PatternGraph::Atom& atom, uint32_t from, uint32_t
     const Vector<uint64_t> counts = relation.sum(all);
     pairs_ = std::accumulate(counts.begin(), counts.end(), pairs_);
     if (pairs_ > max_pairs_) return;
-    link.stretches.push_back(
+    link.batches.push_back(
         {relation.rows(context_, all, counts), workspace_.list(relation.ends())});
   };
   for_each_relation(domains_.path(atom, from), levels_[from_level].nodes, ends, append);
   links_.push_back(std::move(link));
 }
 
-// Joins the stretches, with each end as its position among the candidates or left out. A path that
-// matches nothing has none.
-Rows JoinBlock::index_by(std::vector<Stretch> stretches, uint64_t origins, NodeSpan candidates) {
-  if (stretches.size() == 1 && std::ranges::equal(stretches[0].ends, candidates)) {
-    return stretches[0].rows;
+// Concatenates the batches. Each end becomes its position among the candidates, or is left out if
+// it is not one. A path that matches nothing has no batches.
+Rows JoinBlock::index_by(std::vector<RowBatch> batches, uint64_t origins, NodeSpan candidates) {
+  if (batches.size() == 1 && std::ranges::equal(batches[0].ends, candidates)) {
+    return batches[0].rows;
   }
   gpu::Work work = {.name = "join", .items = origins, .round_trips = 8};
-  for (Stretch& stretch : stretches) {
-    for (NodeNumber& end : stretch.ends) end = position_of(candidates, end);
-    workspace_.tick(stretch.ends.size());
-    stretch.rows.ends.weigh(work);
-    work.copied_bytes += stretch.ends.size() * sizeof(NodeNumber);
-    work.steps_per_item += static_cast<double>(stretch.rows.ends.size()) / 4 / origins;
+  for (RowBatch& batch : batches) {
+    for (NodeNumber& end : batch.ends) end = position_of(candidates, end);
+    workspace_.tick(batch.ends.size());
+    batch.rows.ends.add_copy_cost(work);
+    work.copied_bytes += batch.ends.size() * sizeof(NodeNumber);
+    work.steps_per_item += static_cast<double>(batch.rows.ends.size()) / 4 / origins;
   }
   return gpu::dispatch(context_, work, [&](const gpu::Context& on) {
     gpu::Staging staging(on);
@@ -93,7 +93,7 @@ Rows JoinBlock::index_by(std::vector<Stretch> stretches, uint64_t origins, NodeS
     gpu::launch(on, starts.size(), gpu::ZeroKernel{starts.span()});
     std::vector<gpu::CountKeptKernel> jobs;
     uint64_t* counts = starts.span().data;
-    for (const auto& [rows, positions] : stretches) {
+    for (const auto& [rows, positions] : batches) {
       jobs.push_back({{rows.starts.on(on), rows.ends.on(on), staging.input(positions)}, counts});
       gpu::launch(on, rows.starts.size() - 1, jobs.back());
       counts += rows.starts.size() - 1;
@@ -109,8 +109,8 @@ Rows JoinBlock::index_by(std::vector<Stretch> stretches, uint64_t origins, NodeS
 gpu::Work JoinBlock::work() const {
   gpu::Work work = count_work(static_cast<double>(roots()), static_cast<double>(pairs_));
   for (const Link& link : links_) {
-    link.rows.starts.weigh(work);
-    link.rows.ends.weigh(work);
+    link.rows.starts.add_copy_cost(work);
+    link.rows.ends.add_copy_cost(work);
   }
   return work;
 }

@@ -12,28 +12,29 @@ namespace zipgraph::query {
 class JoinBlock {
  public:
   // Gives up once it would hold more than `max_pairs`; see pairs(). The rows stay on the device
-  // that made them, so it is made and used within gpu::pipeline().
+  // that made them, so the block must be made and used within gpu::pipeline().
   JoinBlock(const gpu::Context& context, Domains& domains, std::span<const uint32_t> order,
             NodeSpan roots, uint64_t max_pairs);
 
-  // Past the maximum, the block is of no use.
+  // If this exceeds `max_pairs`, the block is incomplete and must not be used.
   uint64_t pairs() const { return pairs_; }
   uint64_t roots() const { return levels_[0].nodes.size(); }
-  // Of counting its rows.
+  // Estimates the work of counting the block's rows.
   gpu::Work work() const;
-  // `staging` is `on` that device. Valid while it lives, and until the next call.
+  // Returns the block as the kernels read it. `staging` must be for the device of `on`. The result
+  // is valid while `staging` lives, and until the next call.
   gpu::JoinProblem problem(const gpu::Context& on, gpu::Staging& staging, uint32_t wanted_levels);
 
  private:
   // The rows of a run of origins, and the nodes that they index.
-  struct Stretch {
+  struct RowBatch {
     Rows rows;
     NodeList ends;
   };
   struct Link {
     uint32_t from_level;
     bool is_negated;
-    std::vector<Stretch> stretches;  // Until their level's candidates are known.
+    std::vector<RowBatch> batches;  // Kept only until the level's candidates are known.
     Rows rows;
   };
   struct Level {
@@ -45,7 +46,7 @@ class JoinBlock {
 
   void add_level(std::span<const uint32_t> earlier, uint32_t variable);
   void add_link(const PatternGraph::Atom& atom, uint32_t from, uint32_t from_level, NodeSet& ends);
-  Rows index_by(std::vector<Stretch> stretches, uint64_t origins, NodeSpan candidates);
+  Rows index_by(std::vector<RowBatch> batches, uint64_t origins, NodeSpan candidates);
 
   gpu::Context context_;
   Domains& domains_;
@@ -58,7 +59,7 @@ class JoinBlock {
   std::vector<gpu::JoinLink> link_views_;
 };
 
-// Of counting a join whose relations hold so many pairs, copies aside.
+// Estimates the work of counting a join whose relations hold that many pairs, without copies.
 gpu::Work count_work(double roots, double pairs);
 
 }  // namespace zipgraph::query

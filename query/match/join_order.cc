@@ -5,12 +5,12 @@
 namespace zipgraph::query {
 namespace {
 
-// What removing repeated rows multiplies the cost by.
+// The factor by which removing repeated rows multiplies the cost.
 constexpr double kEarlyHiddenPenalty = 8;
 
-class Chooser {
+class JoinOrderChooser {
  public:
-  explicit Chooser(Domains& domains) : domains_(domains) {
+  explicit JoinOrderChooser(Domains& domains) : domains_(domains) {
     for (const PatternGraph::Atom& atom : domains.graph.atoms) {
       if (atom.is_negated) continue;
       for (const uint32_t from : {atom.from, atom.to}) {
@@ -25,7 +25,7 @@ class Chooser {
     return domains_.graph.variables[variable].role == PatternGraph::Role::returned;
   }
 
-  // Greedily, and with its cost.
+  // Chooses an order greedily, starting at `root`, and returns it with its cost.
   std::pair<JoinOrder, double> order_from(uint32_t root, std::vector<uint32_t> rest) const {
     JoinOrder order{{root}, {size(root)}};
     double cost = size(root);
@@ -53,9 +53,9 @@ class Chooser {
   struct Link {
     uint32_t from;
     uint32_t to;
-    double share;  // Of `to`'s nodes, for one node of `from`.
+    double share;  // The share of `to`'s nodes that one node of `from` reaches.
   };
-  // For each row so far.
+  // The candidates that binding a variable tries and keeps, for each partial row.
   struct Growth {
     double tried;
     double kept;
@@ -80,7 +80,7 @@ class Chooser {
 }  // namespace
 
 JoinOrder choose_join_order(Domains& domains, const std::vector<uint32_t>& variables) {
-  const Chooser chooser(domains);
+  const JoinOrderChooser chooser(domains);
   const auto is_returned = [&](uint32_t each) { return chooser.is_returned(each); };
   const bool any_returned = std::ranges::any_of(variables, is_returned);
   std::optional<std::pair<JoinOrder, double>> best;

@@ -11,7 +11,7 @@ namespace {
 
 using Role = PatternGraph::Role;
 
-// Far enough below the automaton's limits that a spliced path never meets them.
+// This is far enough below the automaton's limits that a spliced path never meets them.
 constexpr uint64_t kMaxSplicedSteps = 128;
 
 void check_count(size_t count, size_t most, std::string_view what) {
@@ -26,7 +26,8 @@ uint32_t declare(PatternGraph& graph, const std::string& name, Role role) {
   return variable;
 }
 
-// A variable that is named here is no negated atom's own.
+// Finds a declared variable and raises it to at least `role`, so it is no longer local to a negated
+// atom.
 uint32_t refer_to(PatternGraph& graph, const std::string& name, Role role) {
   const uint32_t variable = graph.find(name);
   if (variable == graph.variables.size()) {
@@ -58,7 +59,7 @@ void check_negated_variables(const PatternGraph& graph) {
   }
 }
 
-// With repeats written out, up to just past the limit.
+// Counts a path's steps with its repeats written out, up to just past the limit.
 uint64_t written_steps(const Path& path) {
   uint64_t steps = path.parts.empty() ? 1 : 0;
   for (const Path& part : path.parts) steps += written_steps(part);

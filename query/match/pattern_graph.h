@@ -9,8 +9,8 @@ namespace zipgraph::query {
 struct PatternGraph {
   enum class Role {
     returned,
-    hidden,   // Some node must fill it.
-    negated,  // The own variable of one negated atom.
+    hidden,   // Is not returned, but some node must fill it.
+    negated,  // Is local to one negated atom.
     removed,
   };
   struct Variable {
@@ -23,7 +23,7 @@ struct PatternGraph {
     uint32_t to;
     Path path;
     bool is_negated = false;
-    uint32_t number = 0;  // Stays as others are removed.
+    uint32_t number = 0;  // Does not change when other atoms are removed.
 
     bool touches(uint32_t variable) const { return from == variable || to == variable; }
     uint32_t other(uint32_t variable) const { return from == variable ? to : from; }
@@ -35,15 +35,15 @@ struct PatternGraph {
   std::vector<std::pair<uint32_t, uint32_t>> different;
   std::vector<MatchColumn> columns;
 
-  // Checks the conjunction, which outlives it.
+  // Checks the conjunction, which must outlive this object.
   explicit PatternGraph(const Conjunction& conjunction);
 
-  // variables.size() if there is none.
+  // Returns the variable's position, or variables.size() if there is none of that name.
   uint32_t find(std::string_view name) const;
-  // The positions of a variable's atoms if it has just `count`, all of them positive and leading
-  // elsewhere, and it need differ from nothing. Otherwise none.
+  // Returns the positions of a variable's atoms if it has exactly `count`, none of them is negated
+  // or a loop, and the variable is not in `different`. Otherwise returns none.
   std::vector<size_t> plain_atoms(uint32_t variable, size_t count) const;
-  // The sets of remaining variables that atoms or differences connect.
+  // Returns the sets of remaining variables that atoms or differences connect.
   std::vector<std::vector<uint32_t>> components() const;
   std::string describe(const Atom& atom) const;
 };

@@ -15,9 +15,9 @@ using layout::PartEntry;
 constexpr uint64_t kBatchNodes = uint64_t{1} << 16;
 constexpr uint64_t kBatchEdges = uint64_t{1} << 19;
 
-// The positions in `frontier` of the nodes that a part may know.
-Range relevant_nodes(const SegmentEdges& segment_edges, const PartEntry& entry, NodeSpan frontier) {
-  if (!(*segment_edges.segment)->numbers().is_identity()) return {0, frontier.size()};
+// Returns the positions in `frontier` of the nodes that may have a record in a part.
+Range relevant_nodes(const SegmentEdges& edge_set, const PartEntry& entry, NodeSpan frontier) {
+  if (!(*edge_set.segment)->numbers().is_identity()) return {0, frontier.size()};
   const auto rank = [&](NodeNumber node) -> uint64_t {
     return std::lower_bound(frontier.begin(), frontier.end(), node) - frontier.begin();
   };
@@ -43,27 +43,27 @@ Vector<uint64_t> SegmentEdges::dead_positions(Workspace& workspace, layout::Side
 
 EdgePlace EdgeHandle::place(NodeNumber origin) const {
   if (number == kNone) return {.logged = static_cast<const LoggedEdge*>(owner)};
-  const SegmentEdges& segment_edges = *static_cast<const SegmentEdges*>(owner);
-  if (segment_edges.side == layout::kForward) return {segment_edges.segment, number};
-  const layout::Segment& segment = *segment_edges.segment->segment;
-  const EdgeRecord record = segment.edges().record(segment_edges.type, segment_edges.side,
-                                                   segment.numbers().row_of(origin));
-  return {segment_edges.segment, segment.edges().forward_edge(record, number - record.first_edge)};
+  const SegmentEdges& edge_set = *static_cast<const SegmentEdges*>(owner);
+  if (edge_set.side == layout::kForward) return {edge_set.segment, number};
+  const layout::Segment& segment = *edge_set.segment->segment;
+  const EdgeRecord record =
+      segment.edges().record(edge_set.type, edge_set.side, segment.numbers().row_of(origin));
+  return {edge_set.segment, segment.edges().forward_edge(record, number - record.first_edge)};
 }
 
-// Turns one part's records into batches of pieces that hold only edges to be followed.
-class Adjacency::Cutter {
+// Turns one part's records into batches of EdgeChunks that hold only edges to be followed.
+class Adjacency::ChunkBuilder {
  public:
-  Cutter(const Adjacency& adjacency, const SegmentEdges& segment_edges, const PartEntry& entry,
-         NodeSpan frontier, const std::function<void(const PartChunks&)>& visit)
+  ChunkBuilder(const Adjacency& adjacency, const SegmentEdges& edge_set, const PartEntry& entry,
+               NodeSpan frontier, const std::function<void(const PartChunks&)>& visit)
       : workspace_(*adjacency.workspace_),
         restriction_(*adjacency.restriction_),
-        segment_edges_(segment_edges),
+        edge_set_(edge_set),
         entry_(entry),
         frontier_(frontier),
         visit_(visit),
-        dead_(segment_edges.segment->dead.edges[segment_edges.side]),
-        is_whole_(adjacency.takes_all(segment_edges) && dead_.count(entry.edges) == 0),
+        dead_(edge_set.segment->dead.edges[edge_set.side]),
+        is_whole_(adjacency.takes_all(edge_set) && dead_.count(entry.edges) == 0),
         chunks_(&workspace_) {}
 
   void add_records(uint64_t first_origin, std::span<const Range> records) {
@@ -78,9 +78,9 @@ class Adjacency::Cutter {
  private:
   void add_live(uint64_t origin, Range positions) {
     if (restriction_.min_time != INT64_MIN || restriction_.max_time != INT64_MAX) {
-      const layout::EdgeFile edges = (*segment_edges_.segment)->edges();
-      const EdgeRecord record{&edges.part(entry_), positions,           entry_.edges.begin,
-                              /*node=*/0,          segment_edges_.type, segment_edges_.side};
+      const layout::EdgeFile edges = (*edge_set_.segment)->edges();
+      const EdgeRecord record{&edges.part(entry_), positions,      entry_.edges.begin,
+                              /*node=*/0,          edge_set_.type, edge_set_.side};
       positions = edges.time_window(record, restriction_.min_time, restriction_.max_time);
     }
     const Range numbers = {entry_.edges.begin + positions.begin,
@@ -112,7 +112,7 @@ class Adjacency::Cutter {
   void flush() {
     workspace_.tick(edges_);
     if (!restriction_.where.is_always_true() && !chunks_.empty()) apply_filter();
-    if (!chunks_.empty()) visit_({segment_edges_, entry_, chunks_});
+    if (!chunks_.empty()) visit_({edge_set_, entry_, chunks_});
     chunks_.clear();
     edges_ = 0;
   }
@@ -123,14 +123,14 @@ class Adjacency::Cutter {
     Vector<uint64_t> edges(&workspace_);  // Their forward numbers.
     for (const gpu::EdgeChunk& chunk : unfiltered) {
       for (uint64_t at = chunk.position; at < chunk.position + chunk.size; ++at) {
-        const EdgeHandle handle{&segment_edges_, entry_.edges.begin + at};
+        const EdgeHandle handle{&edge_set_, entry_.edges.begin + at};
         edges.push_back(handle.place(frontier_[chunk.origin]).edge);
       }
       workspace_.tick(chunk.size);
     }
     std::vector<uint64_t> passing(edges.begin(), edges.end());
     if (!std::ranges::is_sorted(passing)) std::ranges::sort(passing);
-    passing = filter_edges(workspace_.context, *segment_edges_.segment, restriction_.where,
+    passing = filter_edges(workspace_.context, *edge_set_.segment, restriction_.where,
                            std::move(passing));
     edges_ = 0;
     for (const gpu::EdgeChunk& chunk : unfiltered) {
@@ -144,7 +144,7 @@ class Adjacency::Cutter {
 
   Workspace& workspace_;
   const EdgeRestriction& restriction_;
-  const SegmentEdges& segment_edges_;
+  const SegmentEdges& edge_set_;
   const PartEntry& entry_;
   NodeSpan frontier_;
   const std::function<void(const PartChunks&)>& visit_;
@@ -187,22 +187,22 @@ bool Adjacency::has_type(std::string_view name) const {
   return std::binary_search(step_.types.begin(), step_.types.end(), name) != step_.negated;
 }
 
-bool Adjacency::takes_all(const SegmentEdges& segment_edges) const {
-  const layout::TypeEntry& type = (*segment_edges.segment)->edges().types()[segment_edges.type];
+bool Adjacency::takes_all(const SegmentEdges& edge_set) const {
+  const layout::TypeEntry& type = (*edge_set.segment)->edges().types()[edge_set.type];
   return restriction_->where.is_always_true() && restriction_->min_time <= type.oldest &&
          type.newest <= restriction_->max_time;
 }
 
 Adjacency::Counts Adjacency::counts() const {
   Counts counts{logged_edges_, logged_edges_, logged_edges_};
-  for (const SegmentEdges& segment_edges : segments_) {
-    const layout::EdgeFile edges = (*segment_edges.segment)->edges();
-    counts.edges += edges.types()[segment_edges.type].edges.size();
-    // From a sample of one part, since the first use of a part checks all of its bytes.
+  for (const SegmentEdges& edge_set : segments_) {
+    const layout::EdgeFile edges = (*edge_set.segment)->edges();
+    counts.edges += edges.types()[edge_set.type].edges.size();
+    // This extrapolates from one part, since the first use of a part checks all of its bytes.
     const auto nodes_on = [&](layout::Side side) {
-      const Span<const PartEntry> parts = segment_edges.parts(side);
+      const Span<const PartEntry> parts = edge_set.parts(side);
       const PartEntry& sample = parts[(parts.size - 1) / 2];
-      return edges.part(sample).nodes.size * edges.types()[segment_edges.type].edges.size() /
+      return edges.part(sample).nodes.size * edges.types()[edge_set.type].edges.size() /
              sample.edges.size();
     };
     counts.origins += nodes_on(side_);
@@ -214,9 +214,9 @@ Adjacency::Counts Adjacency::counts() const {
 }
 
 void Adjacency::append_origins(NodeList& nodes) const {
-  for (const SegmentEdges& segment_edges : segments_) {
-    for (const PartEntry& entry : segment_edges.parts(side_)) {
-      const gpu::NeighborView part = segment_edges.view(entry);
+  for (const SegmentEdges& edge_set : segments_) {
+    for (const PartEntry& entry : edge_set.parts(side_)) {
+      const gpu::NeighborView part = edge_set.view(entry);
       part.nodes.for_each({0, part.nodes.size},
                           [&](uint64_t row) { nodes.push_back(part.numbers.number_of(row)); });
       workspace_->tick(part.nodes.size);
@@ -228,19 +228,19 @@ void Adjacency::append_origins(NodeList& nodes) const {
   });
 }
 
-void Adjacency::find_chunks(const SegmentEdges& segment_edges, NodeSpan frontier,
+void Adjacency::find_chunks(const SegmentEdges& edge_set, NodeSpan frontier,
                             const std::function<void(const PartChunks&)>& visit) const {
   Vector<Range> records(workspace_);
-  for (const PartEntry& entry : segment_edges.parts(side_)) {
-    const Range relevant = relevant_nodes(segment_edges, entry, frontier);
+  for (const PartEntry& entry : edge_set.parts(side_)) {
+    const Range relevant = relevant_nodes(edge_set, entry, frontier);
     if (relevant.empty()) continue;
-    (*segment_edges.segment)
+    (*edge_set.segment)
         ->edges()
         .load_of(entry)
         .add(layout::SectionLoad::kDirectorySaves,
              relevant.size() * layout::kDirectorySavesOnRecord);
-    Cutter cutter(*this, segment_edges, entry, frontier, visit);
-    const gpu::NeighborView part = segment_edges.view(entry);
+    ChunkBuilder builder(*this, edge_set, entry, frontier, visit);
+    const gpu::NeighborView part = edge_set.view(entry);
     for (uint64_t first = relevant.begin; first < relevant.end; first += kBatchNodes) {
       const NodeSpan nodes = frontier.subspan(first, std::min(kBatchNodes, relevant.end - first));
       records.resize(nodes.size());
@@ -254,14 +254,14 @@ void Adjacency::find_chunks(const SegmentEdges& segment_edges, NodeSpan frontier
         staging.finish();
       });
       workspace_->tick(nodes.size());
-      cutter.add_records(first, records);
+      builder.add_records(first, records);
     }
   }
 }
 
 void Adjacency::decode(const PartChunks& batch, NodeList& neighbors) const {
   neighbors.resize(batch.edges());
-  const gpu::NeighborView part = batch.segment_edges.view(batch.entry);
+  const gpu::NeighborView part = batch.edge_set.view(batch.entry);
   const gpu::Work work = {"expand", batch.chunks.size(),
                           2 + batch.edges() / 8.0 / batch.chunks.size(),
                           batch.chunks.size_bytes() + batch.edges() * 8, part.neighbors.words.data};
@@ -276,13 +276,13 @@ void Adjacency::decode(const PartChunks& batch, NodeList& neighbors) const {
 
 void Adjacency::gather(NodeSpan frontier, const std::function<void(const Hops&)>& visit) const {
   NodeList neighbors(workspace_);
-  for (const SegmentEdges& segment_edges : segments_) {
-    find_chunks(segment_edges, frontier, [&](const PartChunks& batch) {
+  for (const SegmentEdges& edge_set : segments_) {
+    find_chunks(edge_set, frontier, [&](const PartChunks& batch) {
       decode(batch, neighbors);
       for (const gpu::EdgeChunk& chunk : batch.chunks) {
         visit({chunk.origin,
                NodeSpan(neighbors).subspan(chunk.edges_before, chunk.size),
-               {&segment_edges, batch.entry.edges.begin + chunk.position}});
+               {&edge_set, batch.entry.edges.begin + chunk.position}});
       }
     });
   }

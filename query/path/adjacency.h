@@ -28,22 +28,22 @@ struct SegmentEdges {
     return (*segment)->edges().parts(type, of);
   }
   gpu::NeighborView view(const layout::PartEntry& entry) const;
-  // A bitmap of the deleted edges of a part on the side `of`; empty if there are none.
+  // Returns a bitmap of the deleted edges of a part on the side `of`; empty if there are none.
   Vector<uint64_t> dead_positions(Workspace& workspace, layout::Side of,
                                   const layout::PartEntry& entry) const;
 };
 
-// Enough to find an edge again, given the node that it was followed from.
+// Holds enough to find an edge again, given the node that it was followed from.
 struct EdgeHandle {
   const void* owner = nullptr;  // A SegmentEdges, or a LoggedEdge.
-  uint64_t number = kNone;      // In the strand's order; kNone for a logged edge.
+  uint64_t number = kNone;      // The edge's number on its side; kNone for a logged edge.
 
   EdgePlace place(NodeNumber origin) const;
 };
 
 // Some of a frontier's edges, all in one part.
 struct PartChunks {
-  const SegmentEdges& segment_edges;
+  const SegmentEdges& edge_set;
   const layout::PartEntry& entry;
   std::span<const gpu::EdgeChunk> chunks;
 
@@ -52,7 +52,7 @@ struct PartChunks {
 
 // Edges that leave one node of a frontier.
 struct Hops {
-  uint64_t origin;  // Its position in the frontier.
+  uint64_t origin;  // That node's position in the frontier.
   std::span<const NodeNumber> neighbors;
   EdgeHandle first;
 
@@ -60,7 +60,8 @@ struct Hops {
 };
 
 // The edges that one step may follow, over all segments and the LogStore. Deletions and the
-// restriction are applied by cutting records into pieces, so kernels need know of neither.
+// restriction are applied by cutting records into EdgeChunks that leave those edges out, so kernels
+// need not know of either.
 class Adjacency {
  public:
   // Upper bounds, before the restriction.
@@ -70,7 +71,7 @@ class Adjacency {
     uint64_t ends = 0;
   };
 
-  // `restriction` outlives it, and it outlives its handles.
+  // `restriction` must outlive this object, which must outlive the EdgeHandles that it gives out.
   Adjacency(Workspace& workspace, Step step, const EdgeRestriction& restriction);
 
   const Step& step() const { return step_; }
@@ -79,20 +80,21 @@ class Adjacency {
   // Appends, in no order and with repeats, every node that may have such an edge.
   void append_origins(NodeList& nodes) const;
 
-  // Hears every edge that leaves the frontier, in an order that depends on the snapshot alone.
+  // Calls `visit` with every edge that leaves the frontier, in an order that depends on the
+  // snapshot alone.
   void gather(NodeSpan frontier, const std::function<void(const Hops&)>& visit) const;
 
-  // The parts of gather(), for a caller with kernels of its own.
+  // The methods below are the steps of gather(), for a caller with kernels of its own.
   std::span<const SegmentEdges> segments() const { return segments_; }
-  // Whether all of the strand's live edges pass the restriction.
-  bool takes_all(const SegmentEdges& segment_edges) const;
-  void find_chunks(const SegmentEdges& segment_edges, NodeSpan frontier,
+  // Whether all the live edges of `edge_set` are known to pass the restriction.
+  bool takes_all(const SegmentEdges& edge_set) const;
+  void find_chunks(const SegmentEdges& edge_set, NodeSpan frontier,
                    const std::function<void(const PartChunks&)>& visit) const;
   void decode(const PartChunks& batch, NodeList& neighbors) const;
   void gather_logged(NodeSpan frontier, const std::function<void(const Hops&)>& visit) const;
 
  private:
-  class Cutter;
+  class ChunkBuilder;
 
   bool has_type(std::string_view name) const;
 

@@ -82,9 +82,10 @@ class Glushkov {
     return {{state}, {state}};
   }
 
-  // Built from the right, as a(a(a)?)?, so that the transitions stay linear in the count.
+  // A repeat is built from the right, as a(a(a)?)?, so that the transitions stay linear in the
+  // count.
   Fragment repeat(const Path& part, uint32_t least, uint32_t most) {
-    if (most == 0) count_step();  // Or ((a{0}){1000}){1000} would be free.
+    if (most == 0) count_step();  // Otherwise ((a{0}){1000}){1000} would escape the limit.
     Fragment whole{.matches_empty = true};
     const uint32_t copies = most == kUnbounded ? std::max(least, 1U) : most;
     for (uint32_t number = copies; number > 0; --number) {
@@ -138,7 +139,7 @@ void renumber(Draft& draft, const States& numbers, uint32_t count) {
   sort_unique(draft.transitions);
 }
 
-std::vector<Transition> turned(std::vector<Transition> transitions) {
+std::vector<Transition> reverse_transitions(std::vector<Transition> transitions) {
   for (Transition& each : transitions) std::swap(each.from, each.to);
   sort_unique(transitions);
   return transitions;
@@ -171,17 +172,18 @@ std::vector<bool> only_initial(const Draft& draft) {
 void drop_useless_states(Draft& draft) {
   sort_unique(draft.transitions);
   const std::vector<bool> entered = reachable(draft.transitions, only_initial(draft));
-  const std::vector<bool> fruitful = reachable(turned(draft.transitions), draft.accepting);
+  const std::vector<bool> can_accept =
+      reachable(reverse_transitions(draft.transitions), draft.accepting);
   States numbers(entered.size());
   uint32_t count = 0;
   for (size_t state = 0; state < numbers.size(); ++state) {
-    numbers[state] = entered[state] && fruitful[state] ? count++ : kDropped;
+    numbers[state] = entered[state] && can_accept[state] ? count++ : kDropped;
   }
   renumber(draft, numbers, count);
 }
 
-// Merges bisimilar states: those with the same future or, given turned transitions, the same past.
-// A long chain would take a round for each state, so past a bound nothing is merged.
+// Merges bisimilar states: those with the same future or, given reversed transitions, the same
+// past. A long chain would take a round for each state, so past a bound nothing is merged.
 void merge_states(Draft& draft, const std::vector<Transition>& transitions,
                   const std::vector<bool>& ends) {
   constexpr int kMaxRounds = 32;
@@ -207,8 +209,9 @@ void merge_states(Draft& draft, const std::vector<Transition>& transitions,
   }
 }
 
-// The same, for copies in a repeat of any length: states with identical moves are one.
-void merge_twins(Draft& draft) {
+// Merges states that have identical moves. Unlike merge_states(), this handles the copies in a
+// repeat of any length.
+void merge_identical_states(Draft& draft) {
   std::vector<std::vector<std::pair<uint32_t, uint32_t>>> moves(draft.accepting.size());
   for (const Transition& each : draft.transitions) {
     moves[each.from].emplace_back(each.step, each.to);
@@ -265,8 +268,8 @@ void group_states(Automaton& automaton) {
 }  // namespace
 
 Automaton Automaton::reversed() const {
-  std::vector<Step> turned_steps = steps;
-  for (Step& step : turned_steps) step.backward = !step.backward;
+  std::vector<Step> reversed_steps = steps;
+  for (Step& step : reversed_steps) step.backward = !step.backward;
   std::vector<Transition> transitions;
   std::vector<bool> initial;
   std::vector<bool> accepting;
@@ -277,7 +280,8 @@ Automaton Automaton::reversed() const {
       for (const uint32_t to : move.targets) transitions.push_back({from, move.step, to});
     }
   }
-  return assemble(std::move(turned_steps), turned(std::move(transitions)), initial, accepting);
+  return assemble(std::move(reversed_steps), reverse_transitions(std::move(transitions)), initial,
+                  accepting);
 }
 
 void check_size(const Path& path) {
@@ -288,9 +292,9 @@ Automaton compile(const Path& path, const std::function<bool(const Step&)>& can_
   Draft draft = Glushkov(can_match).build(path);
   drop_useless_states(draft);
   if (draft.accepting.empty()) return {};
-  merge_twins(draft);
+  merge_identical_states(draft);
   merge_states(draft, draft.transitions, draft.accepting);
-  merge_states(draft, turned(draft.transitions), only_initial(draft));
+  merge_states(draft, reverse_transitions(draft.transitions), only_initial(draft));
   Automaton automaton =
       assemble(std::move(draft.steps), draft.transitions, only_initial(draft), draft.accepting);
   group_states(automaton);

@@ -8,7 +8,7 @@
 
 namespace zipgraph::query {
 
-// With repeats written out, so that a{3} has three steps.
+// Steps are counted with repeats written out, so that a{3} has three.
 inline constexpr size_t kMaxPathSteps = 4096;
 inline constexpr size_t kMaxTransitions = 65'536;
 
@@ -30,17 +30,17 @@ struct Automaton {
   };
 
   std::vector<Step> steps;
-  std::vector<State> states;  // None if the path can match nothing.
+  std::vector<State> states;  // Empty if the path can match nothing.
 
-  // The same states with every move turned around.
+  // Returns the same states with every move turned around.
   Automaton reversed() const;
 };
 
 // Throws invalid_request if the path is past the limits above, whatever the graph.
 void check_size(const Path& path);
 
-// State 0 is the only initial state, and no move leads to it. Steps for which `can_match` is false
-// are left out. Throws invalid_request past the limits above.
+// Builds a path's automaton. State 0 is the only initial state, and no move leads to it. Steps for
+// which `can_match` is false are left out. Throws invalid_request past the limits above.
 Automaton compile(const Path& path, const std::function<bool(const Step&)>& can_match);
 
 }  // namespace zipgraph::query

@@ -14,7 +14,7 @@
 
 namespace zipgraph::query {
 
-// Over one vertex's decoded edges, which live as long as any iterator does.
+// Iterates over one vertex's decoded edges, which live as long as any iterator does.
 template <typename T>
 class DecodedIterator
     : public boost::iterator_facade<DecodedIterator<T>, T, std::random_access_iterator_tag, T> {
@@ -46,7 +46,7 @@ class DecodedIterator
 // A snapshot as a Boost.Graph: a VertexListGraph, BidirectionalGraph and AdjacencyGraph with the
 // properties vertex_index and edge_weight. Nothing is copied; a vertex's edges are decoded when an
 // algorithm asks for them. Vertices are node numbers. As with boost::filtered_graph, num_vertices()
-// bounds the indexes, and vertices() skips those of deleted nodes. For one thread at a time.
+// bounds the indexes, and vertices() skips those of deleted nodes. Not thread-safe.
 class SnapshotGraph {
  public:
   struct edge_descriptor {
@@ -79,8 +79,9 @@ class SnapshotGraph {
   using vertices_size_type = uint64_t;
   using degree_size_type = uint64_t;
 
-  // The graph of the edges that `step` follows. With a `weight_key`, decoding an edge whose value
-  // for it is not a finite number of at least 0 throws invalid_request; without, weights are 1.
+  // Makes the graph of the edges that `step` follows. With a `weight_key`, decoding an edge whose
+  // value for it is not a finite number of at least 0 throws invalid_request; without, weights are
+  // 1.
   explicit SnapshotGraph(Workspace& workspace, const Step& step = {.negated = true},
                          const std::optional<std::string>& weight_key = {},
                          EdgeRestriction restriction = {});

@@ -37,7 +37,7 @@ NodeList BoundPath::origins(NodeSet& from) const {
   return nodes;
 }
 
-// Plays the search with expected sizes, as if edges led to their type's ends at random.
+// Simulates the search with expected sizes, as if edges led to their type's ends at random.
 BoundPath::Estimate BoundPath::estimate(double origins) const {
   constexpr int kRounds = 24;
   if (states().empty()) return {};

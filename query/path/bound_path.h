@@ -6,10 +6,10 @@
 
 namespace zipgraph::query {
 
-// What restricts all the steps of a walk.
+// The restrictions that apply to every step of a walk.
 struct WalkRules {
   EdgeRestriction edges;
-  NodeSet through;  // The nodes between its two ends.
+  NodeSet through;  // The nodes that a walk may pass between its two ends.
 };
 
 // A path's automaton, with each step tied to the edges of one snapshot.
@@ -20,9 +20,9 @@ class BoundPath {
     double ends = 0;
   };
 
-  // `rules` outlive it.
+  // `rules` must outlive this object.
   BoundPath(Workspace& workspace, const Path& path, WalkRules& rules);
-  // The same states with every move turned around, for a search that meets this one's.
+  // Returns the same states with every move turned around, for a search that meets this one's.
   BoundPath reversed() const;
 
   Workspace& workspace() const { return *workspace_; }
@@ -31,10 +31,10 @@ class BoundPath {
   const Adjacency& edges(const Automaton::Move& move) const { return edges_[move.step]; }
   bool matches_empty() const { return !states().empty() && states()[0].accepting; }
 
-  // The nodes of `from` at which a walk could start. Unless the path matches the empty walk, a set
-  // of every node is never listed.
+  // Returns the nodes of `from` at which a walk could start. Unless the path matches the empty
+  // walk, a set of every node is never listed.
   NodeList origins(NodeSet& from) const;
-  // For a search from that many nodes, by the types' counts.
+  // Estimates a search from that many nodes, using the edge types' counts.
   Estimate estimate(double origins) const;
 
  private:

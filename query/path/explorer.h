@@ -30,7 +30,7 @@ class Explorer {
   bool is_accepting(Vertex vertex) const {
     return path_->states()[vertices_.state(vertex)].accepting;
   }
-  // The vertices that were found last. The search is over when there are none.
+  // Returns the vertices that were found last. The search is over when there are none.
   Range level() const { return level_; }
 
   // Expands level(), and calls visit(from, to, edge, is_new) for each edge.

@@ -10,7 +10,7 @@
 namespace zipgraph::query {
 
 inline constexpr size_t kMaxPathBytes = size_t{16} << 10;
-inline constexpr size_t kMaxPathDepth = 64;  // Of parentheses.
+inline constexpr size_t kMaxPathDepth = 64;  // The deepest nesting of parentheses.
 inline constexpr uint32_t kMaxRepeats = 1000;
 inline constexpr uint32_t kUnbounded = ~uint32_t{0};
 
@@ -41,13 +41,13 @@ struct Path {
   bool operator==(const Path&) const = default;
 };
 
-// The path that leads from each end of `path` back to its start.
+// Returns the path that leads from each end of `path` back to its start.
 Path inverse(Path path);
 
-// Throws invalid_request with the position, in code points from 0.
+// Throws invalid_request with the position of the error, in code points from 0.
 Path parse_path(std::string_view text);
 
-// Text that parses to an equivalent path.
+// Returns text that parses to an equivalent path.
 std::string to_string(const Path& path);
 
 }  // namespace zipgraph::query

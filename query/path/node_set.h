@@ -9,22 +9,22 @@
 
 namespace zipgraph::query {
 
-// Every node, those that a selector chooses, or a list. A selector is only listed when it must be:
-// a few given nodes are tested instead.
+// A set of nodes: all of them, those that a selector chooses, or a list. A selector is only listed
+// when it must be: a few given nodes are tested instead.
 class NodeSet {
  public:
-  // `selector` outlives it; null means every node.
+  // `selector` must outlive this object. Null means every node.
   explicit NodeSet(Workspace& workspace, const Selector* selector = nullptr);
   NodeSet(Workspace& workspace, NodeList nodes);
 
   bool is_everything() const { return selector_ != nullptr && selector_->is_everything(); }
   bool is_listed() const { return nodes_.has_value(); }
-  // Exact once it is listed.
+  // Estimates the set's size. The result is exact once the set is listed.
   double estimate();
   NodeSpan list();
   // Drops from `nodes` those that are not in this set.
   void narrow(NodeList& nodes);
-  // How a selector is listed, or else how that many candidates are narrowed.
+  // Returns the plan for listing the set or, with `candidates`, for narrowing that many nodes.
   Plan explain(std::string role, std::optional<double> candidates);
 
  private:
@@ -35,7 +35,7 @@ class NodeSet {
   uint64_t testing_cost_ = 0;
 };
 
-// An estimate, for a Plan.
+// Rounds an estimate to an integer that a Plan can show.
 inline int64_t rounded(double estimate) { return std::llround(std::min(estimate, 9e18)); }
 
 }  // namespace zipgraph::query

@@ -19,7 +19,8 @@
 namespace zipgraph::query {
 namespace {
 
-// A letter, mark or digit of any script, or `_`. Returns its length in bytes, or 0.
+// If `text` starts with `_`, or with a letter, mark or digit of any script, returns that
+// character's length in bytes. Otherwise returns 0.
 size_t name_character(std::string_view text) {
   const size_t length = utf8_length(text);
   if (length <= 1) return length == 1 && (std::isalnum(text[0]) != 0 || text[0] == '_') ? 1 : 0;

@@ -75,7 +75,8 @@ class Components {
     if (lowest_[call.vertex] == call.depth) {
       for (; open_.size() > call.depth; open_.pop_back()) {
         of[open_.back()] = count;
-        lowest_[open_.back()] = kNoVertex - 1;  // Seen, and never anyone's lowest.
+        // Marks it as seen, and is too high to be any minimum.
+        lowest_[open_.back()] = kNoVertex - 1;
       }
       ++count;
     }

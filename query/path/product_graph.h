@@ -11,10 +11,10 @@ struct ProductGraph {
   Vector<uint64_t> starts;
   Vector<uint32_t> links;
   Vector<uint32_t> origins;
-  NodeList ends;  // The nodes at which walks end, of those that were allowed.
+  NodeList ends;  // The allowed nodes at which walks end.
 };
 
-// The path has at least one state.
+// The path must have at least one state.
 ProductGraph build_product_graph(const BoundPath& path, NodeSpan origins, NodeSet& allowed_ends);
 
 }  // namespace zipgraph::query

@@ -27,7 +27,7 @@ NodeList collect_ends(const BoundPath& path, NodeSpan origins,
   return workspace.nodes_in(bitmap);
 }
 
-// Each frontier comes to the host, which cuts its records into the pieces that may be followed.
+// Each frontier comes to the host, which cuts its records into the EdgeChunks that may be followed.
 NodeList search_by_lists(const gpu::Context& on, const BoundPath& path, NodeSpan origins) {
   Workspace& workspace = path.workspace();
   std::map<uint32_t, Visited> groups;
@@ -57,11 +57,12 @@ NodeList search_by_lists(const gpu::Context& on, const BoundPath& path, NodeSpan
   return collect_ends(path, origins, groups);
 }
 
-// A GPU tests all of a type's edges before it follows any, and a reverse one through its twin.
-void add_edge_tests(const SegmentEdges& segment_edges, gpu::Work& work) {
-  const uint64_t edges = (*segment_edges.segment)->edges().types()[segment_edges.type].edges.size();
-  work.setup_steps += static_cast<double>(edges) * (segment_edges.side == layout::kForward ? 1 : 8);
-  work.round_trips += 12 * segment_edges.parts(segment_edges.side).size;
+// A GPU tests all of a type's edges before it follows any, and a reverse one through its forward
+// position.
+void add_edge_tests(const SegmentEdges& edge_set, gpu::Work& work) {
+  const uint64_t edges = (*edge_set.segment)->edges().types()[edge_set.type].edges.size();
+  work.setup_steps += static_cast<double>(edges) * (edge_set.side == layout::kForward ? 1 : 8);
+  work.round_trips += 12 * edge_set.parts(edge_set.side).size;
 }
 
 }  // namespace
@@ -74,12 +75,12 @@ gpu::Work reach_work(const BoundPath& path, double origins) {
       .copied_bytes = path.workspace().bitmap_words() * 8 * (2 + 3 * path.states().size())};
   for (const Automaton::State& state : path.states()) {
     for (const Automaton::Move& move : state.moves) {
-      for (const SegmentEdges& segment_edges : path.edges(move).segments()) {
-        const Span<const layout::PartEntry> parts = segment_edges.parts(segment_edges.side);
+      for (const SegmentEdges& edge_set : path.edges(move).segments()) {
+        const Span<const layout::PartEntry> parts = edge_set.parts(edge_set.side);
         work.round_trips += kUsualLevels * (3 + parts.size);
-        if (!path.edges(move).takes_all(segment_edges)) add_edge_tests(segment_edges, work);
+        if (!path.edges(move).takes_all(edge_set)) add_edge_tests(edge_set, work);
         if (work.section == nullptr && parts.size != 0) {
-          work.section = segment_edges.view(parts[0]).neighbors.words.data;
+          work.section = edge_set.view(parts[0]).neighbors.words.data;
         }
       }
     }

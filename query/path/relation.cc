@@ -15,7 +15,7 @@ constexpr uint64_t kMinOrigins = 8;
 // The most links that one worker passes between two checks of the budget.
 constexpr uint64_t kLinksPerLaunch = uint64_t{1} << 24;
 
-// One origin's ends, as a graph of one vertex.
+// Returns one origin's ends, as a graph of one vertex.
 ProductGraph search_alone(const BoundPath& path, NodeSpan origin, NodeSet& allowed_ends) {
   Workspace& workspace = path.workspace();
   NodeList ends = reach(path, origin);
@@ -56,7 +56,8 @@ gpu::Work Relation::work_of(Range run) const {
           .copied_bytes = staged_[0] ? 0 : graph_.starts.size() * 8 + graph_.links.size() * 4};
 }
 
-// It is put back only after launches that succeed, which leave the scratch zero.
+// Takes the staged graph from its cache, or stages it. spread() puts it back only after launches
+// that succeed, since only those leave the scratch memory zero.
 Relation::Staged Relation::take_staged(const gpu::Context& on) {
   if (std::optional<Staged>& kept = staged_[on.device.is_host() ? 1 : 0]) {
     Staged taken = std::move(*kept);

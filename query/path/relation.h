@@ -8,7 +8,7 @@
 
 namespace zipgraph::query {
 
-// For a run of origins, each one's ends.
+// The ends of each origin in a run, as compressed sparse rows.
 struct Rows {
   gpu::Array<uint64_t> starts;  // Origin i has ends[starts[i], starts[i + 1]).
   gpu::Array<uint32_t> ends;    // Positions among all the ends, ascending within a row.
@@ -18,21 +18,24 @@ struct Rows {
 // plain search; more share a ProductGraph.
 class Relation {
  public:
-  // Takes as many of the first `origins` as memory allows, and at least one. `origins` outlive it.
+  // Takes as many of the first `origins` as memory allows, and at least one. `origins` must outlive
+  // this object.
   Relation(const BoundPath& path, NodeSpan origins, NodeSet& allowed_ends);
 
   NodeSpan origins() const { return origins_; }
   NodeSpan ends() const { return graph_.ends; }
 
-  // For each of a run of origins, the sum of its ends' weights, which may be left empty to count.
+  // Returns, for each of a run of origins, the sum of its ends' weights. With no `weights`, counts
+  // its ends.
   Vector<uint64_t> sum(Range run, std::span<const uint64_t> weights = {});
-  // For each origin, 1 if it is among its own ends.
+  // Returns, for each origin, 1 if it is among its own ends.
   Vector<uint64_t> returns();
-  // `counts` is sum(run). The ends stay on their device, so this is for use within gpu::pipeline().
+  // Lists the ends of a run of origins. `counts` must be sum(run). The ends stay on their device,
+  // so this is for use within gpu::pipeline().
   Rows rows(const gpu::Context& context, Range run, std::span<const uint64_t> counts);
 
  private:
-  // The graph on one device, and scratch that is zero.
+  // The graph as staged on one device, with scratch memory that is all zero.
   struct Staged {
     gpu::Staging staging;
     gpu::AcyclicGraph graph;
@@ -55,7 +58,8 @@ class Relation {
 void for_each_relation(const BoundPath& path, NodeSpan origins, NodeSet& allowed_ends,
                        const std::function<void(Relation&, uint64_t)>& visit);
 
-// Those of `origins` from which a walk ends in `ends`. Costs nothing for what only the ends reach.
+// Returns those of `origins` from which a walk ends in `ends`. The search covers only what the
+// origins reach, however large `ends` is.
 NodeList origins_that_reach(const BoundPath& path, NodeSpan origins, NodeSet& ends);
 
 }  // namespace zipgraph::query

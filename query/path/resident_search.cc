@@ -70,19 +70,20 @@ class ResidentSearch {
     return entered;
   }
 
-  void follow(const Adjacency& edges, Span<const uint64_t> frontier, const gpu::Marks& marks) {
-    for (const SegmentEdges& segment_edges : edges.segments()) {
-      for (const layout::PartEntry& entry : segment_edges.parts(segment_edges.side)) {
-        const Span<const uint64_t> blocked = blocked_.in(edges, segment_edges, entry);
+  void follow(const Adjacency& edges, Span<const uint64_t> frontier,
+              const gpu::VisitMarker& marker) {
+    for (const SegmentEdges& edge_set : edges.segments()) {
+      for (const layout::PartEntry& entry : edge_set.parts(edge_set.side)) {
+        const Span<const uint64_t> blocked = blocked_.in(edges, edge_set, entry);
         gpu::Staging staging(on_);
-        const gpu::NeighborView part = staging.view(segment_edges.view(entry));
+        const gpu::NeighborView part = staging.view(edge_set.view(entry));
         const Range nodes = part.numbers.is_identity() ? entry.nodes : part.numbers.present.extent;
         gpu::launch_warps(on_, divide_up(nodes.size(), gpu::kWarpLanes),
-                          gpu::ExpandFrontierKernel{{}, part, nodes, blocked, frontier, marks});
+                          gpu::ExpandFrontierKernel{{}, part, nodes, blocked, frontier, marker});
       }
     }
     const Span<const gpu::Hop> hops = logged_hops(edges);
-    gpu::launch(on_, hops.size, gpu::FollowHopsKernel{hops, frontier, marks});
+    gpu::launch(on_, hops.size, gpu::FollowHopsKernel{hops, frontier, marker});
   }
 
   // Returns the states that have a frontier.
@@ -104,7 +105,7 @@ class ResidentSearch {
     return live_states;
   }
 
-  // They are copied to the device at their first use.
+  // Returns the LogStore's edges for a step. They are copied to the device on the first call.
   Span<const gpu::Hop> logged_hops(const Adjacency& edges) {
     const auto [found, is_new] = hops_.try_emplace(&edges);
     if (!is_new) return found->second;
@@ -123,7 +124,7 @@ class ResidentSearch {
   const gpu::Context& on_;
   const BoundPath& path_;
   Workspace& workspace_;
-  gpu::Staging kept_;  // Copies, so what it is given need not last.
+  gpu::Staging kept_;  // Copies its inputs, so they need not outlive it.
   BlockedEdges blocked_;
   std::optional<Bitmap> through_;
   std::vector<Bitmap> frontiers_;  // By state.

@@ -22,21 +22,21 @@ class SearchTree {
     });
   }
 
-  // Extends a trail that ends at `vertex` to the origin from which that was reached.
-  void trace_back(Vertex vertex, Trail& trail) const {
+  // Extends a walk that ends at `vertex` to the origin from which that was reached.
+  void trace_back(Vertex vertex, ShortestWalk& walk) const {
     for (; !explorer.is_origin(vertex); vertex = arrivals_[vertex].from) {
-      trail.nodes.push_back(explorer.vertices().node(arrivals_[vertex].from));
-      trail.edges.push_back(arrivals_[vertex].edge.place(trail.nodes.back()));
+      walk.nodes.push_back(explorer.vertices().node(arrivals_[vertex].from));
+      walk.edges.push_back(arrivals_[vertex].edge.place(walk.nodes.back()));
       explorer.path().workspace().tick();
     }
   }
 
-  Trail trail_to(Vertex vertex) const {
-    Trail trail(explorer.path().workspace());
-    trail.nodes.push_back(explorer.vertices().node(vertex));
-    trace_back(vertex, trail);
-    trail.reverse();
-    return trail;
+  ShortestWalk walk_to(Vertex vertex) const {
+    ShortestWalk walk(explorer.path().workspace());
+    walk.nodes.push_back(explorer.vertices().node(vertex));
+    trace_back(vertex, walk);
+    walk.reverse();
+    return walk;
   }
 
   Explorer explorer;
@@ -49,9 +49,9 @@ class SearchTree {
   Vector<Arrival> arrivals_;
 };
 
-class BreadthFirstTrails final : public Trails {
+class BreadthFirstWalks final : public ShortestWalks {
  public:
-  BreadthFirstTrails(const BoundPath& path, NodeNumber origin, NodeSet& ends)
+  BreadthFirstWalks(const BoundPath& path, NodeNumber origin, NodeSet& ends)
       : workspace_(path.workspace()),
         tree_(path, {&origin, 1}, Explorer::Keep::uncovered),
         ends_(ends),
@@ -60,7 +60,7 @@ class BreadthFirstTrails final : public Trails {
     start_level();
   }
 
-  std::optional<Trail> next() override {
+  std::optional<ShortestWalk> next() override {
     const Explorer& explorer = tree_.explorer;
     while (!explorer.level().empty() &&
            !(ends_.is_listed() && reported_.size() == ends_.list().size())) {
@@ -73,7 +73,7 @@ class BreadthFirstTrails final : public Trails {
       const NodeNumber node = explorer.vertices().node(vertex);
       if (explorer.is_accepting(vertex) && position_of(level_ends_, node) != kNone &&
           reported_.insert(node).second) {
-        return tree_.trail_to(vertex);
+        return tree_.walk_to(vertex);
       }
     }
     return std::nullopt;
@@ -98,43 +98,45 @@ class BreadthFirstTrails final : public Trails {
   Vertex next_ = 0;
 };
 
-// A vertex of `side`'s newest level that `other` knows too, as each of them numbers it.
+// Finds a vertex of `side`'s newest level that `other` has reached too, and returns its number in
+// each.
 std::optional<std::pair<Vertex, Vertex>> find_meeting(const Explorer& side, const Explorer& other) {
   Workspace& workspace = side.path().workspace();
   for (uint64_t vertex = side.level().begin; vertex < side.level().end; ++vertex) {
     const NodeNumber node = side.vertices().node(vertex);
-    const Vertex twin = other.find(node, side.vertices().state(vertex));
-    if (twin == VertexTable::kNoVertex) continue;
+    const Vertex in_other = other.find(node, side.vertices().state(vertex));
+    if (in_other == VertexTable::kNoVertex) continue;
     NodeList passable = workspace.list({&node, 1});
-    if (!side.is_origin(vertex) && !other.is_origin(twin)) {
+    if (!side.is_origin(vertex) && !other.is_origin(in_other)) {
       side.path().rules().through.narrow(passable);
     }
-    if (!passable.empty()) return std::pair<Vertex, Vertex>(vertex, twin);
+    if (!passable.empty()) return std::pair<Vertex, Vertex>(vertex, in_other);
   }
   return std::nullopt;
 }
 
 }  // namespace
 
-void Trail::reverse() {
+void ShortestWalk::reverse() {
   std::reverse(nodes.begin(), nodes.end());
   std::reverse(edges.begin(), edges.end());
 }
 
-std::unique_ptr<Trails> fewest_edges(const BoundPath& path, NodeNumber origin, NodeSet& ends) {
-  return std::make_unique<BreadthFirstTrails>(path, origin, ends);
+std::unique_ptr<ShortestWalks> fewest_edges(const BoundPath& path, NodeNumber origin,
+                                            NodeSet& ends) {
+  return std::make_unique<BreadthFirstWalks>(path, origin, ends);
 }
 
 // The side with the smaller frontier advances by a whole level, so the first meeting is a shortest.
-std::optional<Trail> meet(const BoundPath& forward, const BoundPath& backward, NodeSpan origins,
-                          NodeNumber end) {
+std::optional<ShortestWalk> meet(const BoundPath& forward, const BoundPath& backward,
+                                 NodeSpan origins, NodeNumber end) {
   SearchTree sides[2] = {{forward, origins, Explorer::Keep::every_vertex},
                          {backward, {&end, 1}, Explorer::Keep::every_vertex}};
   for (int last = 0;;) {
     if (const auto meeting = find_meeting(sides[last].explorer, sides[1 - last].explorer)) {
-      Trail trail = sides[0].trail_to(last == 0 ? meeting->first : meeting->second);
-      sides[1].trace_back(last == 0 ? meeting->second : meeting->first, trail);
-      return trail;
+      ShortestWalk walk = sides[0].walk_to(last == 0 ? meeting->first : meeting->second);
+      sides[1].trace_back(last == 0 ? meeting->second : meeting->first, walk);
+      return walk;
     }
     last = sides[0].explorer.level().size() <= sides[1].explorer.level().size() ? 0 : 1;
     if (sides[last].explorer.level().empty()) return std::nullopt;

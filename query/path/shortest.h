@@ -5,11 +5,12 @@
 
 #include "query/path/bound_path.h"
 
-// Witnesses: for a pair that a path joins, one shortest walk.
+// Finds one shortest walk for each pair of nodes that a path joins.
 namespace zipgraph::query {
 
-struct Trail {
-  explicit Trail(Workspace& workspace) : nodes(&workspace), edges(&workspace) {}
+// A walk, as node numbers and edge places. PathSearch turns it into a Walk.
+struct ShortestWalk {
+  explicit ShortestWalk(Workspace& workspace) : nodes(&workspace), edges(&workspace) {}
   void reverse();
 
   Vector<NodeNumber> nodes;
@@ -17,22 +18,24 @@ struct Trail {
   double weight = 0;
 };
 
-// One origin's trails, the shortest first. The arguments that made it outlive it.
-class Trails {
+// Lists one origin's walks, the shortest first. The arguments that it was made from must outlive
+// it.
+class ShortestWalks {
  public:
-  virtual ~Trails() = default;
-  virtual std::optional<Trail> next() = 0;
+  virtual ~ShortestWalks() = default;
+  virtual std::optional<ShortestWalk> next() = 0;
 };
 
-// Searches no deeper than the trails that are asked for.
-std::unique_ptr<Trails> fewest_edges(const BoundPath& path, NodeNumber origin, NodeSet& ends);
-// By Dijkstra's algorithm, with each edge weighing its property `key`.
-std::unique_ptr<Trails> least_weight(const BoundPath& path, NodeNumber origin, NodeSet& ends,
-                                     const std::string& key);
+// Finds the walks of fewest edges, and searches no deeper than the walks that are asked for.
+std::unique_ptr<ShortestWalks> fewest_edges(const BoundPath& path, NodeNumber origin,
+                                            NodeSet& ends);
+// Finds the walks of least weight by Dijkstra's algorithm. An edge's weight is its property `key`.
+std::unique_ptr<ShortestWalks> least_weight(const BoundPath& path, NodeNumber origin, NodeSet& ends,
+                                            const std::string& key);
 
-// The trail of fewest edges from any of `origins` to `end`, searched from both at once. `backward`
-// is forward.reversed().
-std::optional<Trail> meet(const BoundPath& forward, const BoundPath& backward, NodeSpan origins,
-                          NodeNumber end);
+// Returns the walk of fewest edges from any of `origins` to `end`, searched from both at once.
+// `backward` must be forward.reversed().
+std::optional<ShortestWalk> meet(const BoundPath& forward, const BoundPath& backward,
+                                 NodeSpan origins, NodeNumber end);
 
 }  // namespace zipgraph::query

@@ -27,7 +27,7 @@ class VertexTable {
     if (!found.by_node.empty()) return found.by_node[node];
     return found.hashed ? (*found.hashed)[place_of(*found.hashed, node)].vertex : kNoVertex;
   }
-  // A new vertex's number is size() - 1.
+  // Returns the vertex, and adds it if it is new. A new vertex's number is size() - 1.
   Vertex add(NodeNumber node, uint32_t state, uint32_t group) {
     if (group >= groups_.size() || !groups_[group].has_room()) grow(group);
     Group& found = groups_[group];

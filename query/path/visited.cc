@@ -24,29 +24,28 @@ void Visited::make_room(uint64_t more) {
   const NodeList seen(seen_.begin(), seen_.end(), workspace_);
   mark(seen, {bitmaps_->visited.span()});
   mark(seen, {bitmaps_->settled.span()});
-  mark(candidates_, bitmaps_->marks());
+  mark(candidates_, bitmaps_->marker());
   seen_.clear();
   candidates_.clear();
 }
 
-void Visited::mark(NodeSpan nodes, const gpu::Marks& marks) const {
+void Visited::mark(NodeSpan nodes, const gpu::VisitMarker& marker) const {
   gpu::Staging staging(on_);
-  gpu::launch(on_, nodes.size(), gpu::MarkKernel{staging.input(nodes), marks});
+  gpu::launch(on_, nodes.size(), gpu::MarkKernel{staging.input(nodes), marker});
 }
 
 void Visited::add(NodeSpan nodes) {
   make_room(nodes.size());
-  if (bitmaps_) return mark(nodes, bitmaps_->marks());
+  if (bitmaps_) return mark(nodes, bitmaps_->marker());
   candidates_.insert(candidates_.end(), nodes.begin(), nodes.end());
 }
 
 void Visited::add_neighbors(const Adjacency& edges, NodeSpan frontier) {
-  for (const SegmentEdges& segment_edges : edges.segments()) {
-    if (should_pull(edges, segment_edges, frontier)) {
-      pull(segment_edges, frontier);
+  for (const SegmentEdges& edge_set : edges.segments()) {
+    if (should_pull(edges, edge_set, frontier)) {
+      pull(edge_set, frontier);
     } else {
-      edges.find_chunks(segment_edges, frontier,
-                        [&](const PartChunks& batch) { push(edges, batch); });
+      edges.find_chunks(edge_set, frontier, [&](const PartChunks& batch) { push(edges, batch); });
     }
   }
   NodeList logged(workspace_);
@@ -62,7 +61,7 @@ void Visited::push(const Adjacency& edges, const PartChunks& batch) {
     return add(neighbors);
   }
   gpu::Staging staging(on_);
-  const gpu::NeighborView part = staging.view(batch.segment_edges.view(batch.entry));
+  const gpu::NeighborView part = staging.view(batch.edge_set.view(batch.entry));
   const Span<const gpu::EdgeChunk> chunks = staging.input(batch.chunks);
   const uint64_t bitmap_words = workspace_->bitmap_words();
   const uint64_t workers = workers_on(on_);
@@ -72,7 +71,7 @@ void Visited::push(const Adjacency& edges, const PartChunks& batch) {
   }
   // Once a step must pass over the bitmaps anyway, even a small batch is worth scattering.
   if (!bitmaps_->worker_bitmaps || (!has_unlisted_ && batch.edges() < bitmap_words)) {
-    return gpu::launch(on_, chunks.size, gpu::PushKernel{part, chunks, bitmaps_->marks()});
+    return gpu::launch(on_, chunks.size, gpu::PushKernel{part, chunks, bitmaps_->marker()});
   }
   has_unlisted_ = true;
   const gpu::Buffer<uint64_t> next_chunk = zeroed_buffer(on_, 1);
@@ -82,40 +81,39 @@ void Visited::push(const Adjacency& edges, const PartChunks& batch) {
 }
 
 // Costs are in edges decoded. Hubs come early in a search, so degrees are sampled, not assumed.
-bool Visited::should_pull(const Adjacency& edges, const SegmentEdges& segment_edges,
+bool Visited::should_pull(const Adjacency& edges, const SegmentEdges& edge_set,
                           NodeSpan frontier) const {
   constexpr double kLookUp = 6;
   constexpr double kProbe = 2;
   constexpr uint64_t kSampledNodes = 512;
-  const layout::Segment& segment = *segment_edges.segment->segment;
+  const layout::Segment& segment = *edge_set.segment->segment;
   if (frontier.size() <= workspace_->bitmap_words() / kWordsPerNode + kAlwaysSparseNodes ||
-      !segment.numbers().is_identity() || !edges.takes_all(segment_edges)) {
+      !segment.numbers().is_identity() || !edges.takes_all(edge_set)) {
     return false;
   }
   const uint64_t stride = divide_up(frontier.size(), kSampledNodes);
   double leaving = 1;
   for (uint64_t i = 0; i < frontier.size(); i += stride) {
-    leaving += stride * segment.edges()
-                            .record(segment_edges.type, segment_edges.side, frontier[i])
-                            .positions.size();
+    leaving +=
+        stride * segment.edges().record(edge_set.type, edge_set.side, frontier[i]).positions.size();
   }
   const double unvisited = 1 - static_cast<double>(size_) / workspace_->snapshot.number_limit();
-  const double all_edges = segment.edges().types()[segment_edges.type].edges.size();
-  const Span<const layout::PartEntry> parts = segment_edges.parts(opposite(segment_edges.side));
-  const double askers = unvisited * (parts[parts.size - 1].nodes.end - parts[0].nodes.begin);
-  const double probes = std::min(unvisited * all_edges, askers * all_edges / leaving);
-  return askers * kLookUp + probes * kProbe < frontier.size() * kLookUp + leaving;
+  const double all_edges = segment.edges().types()[edge_set.type].edges.size();
+  const Span<const layout::PartEntry> parts = edge_set.parts(opposite(edge_set.side));
+  const double pulling_nodes = unvisited * (parts[parts.size - 1].nodes.end - parts[0].nodes.begin);
+  const double probes = std::min(unvisited * all_edges, pulling_nodes * all_edges / leaving);
+  return pulling_nodes * kLookUp + probes * kProbe < frontier.size() * kLookUp + leaving;
 }
 
-void Visited::pull(const SegmentEdges& segment_edges, NodeSpan frontier) {
+void Visited::pull(const SegmentEdges& edge_set, NodeSpan frontier) {
   make_room(workspace_->snapshot.number_limit() + kAlwaysSparseNodes + 1);
   has_unlisted_ = true;
   const gpu::Buffer<uint64_t> frontier_bits = workspace_->bitmap_of(on_, frontier);
-  for (const layout::PartEntry& entry : segment_edges.parts(opposite(segment_edges.side))) {
+  for (const layout::PartEntry& entry : edge_set.parts(opposite(edge_set.side))) {
     const Vector<uint64_t> dead =
-        segment_edges.dead_positions(*workspace_, opposite(segment_edges.side), entry);
+        edge_set.dead_positions(*workspace_, opposite(edge_set.side), entry);
     gpu::Staging staging(on_);
-    const gpu::NeighborView part = staging.view(segment_edges.view(entry));
+    const gpu::NeighborView part = staging.view(edge_set.view(entry));
     const Range nodes = part.nodes.extent;
     gpu::launch(
         on_, divide_up(nodes.end, 64) - nodes.begin / 64,

@@ -8,7 +8,8 @@
 namespace zipgraph::query {
 
 // The nodes that a breadth-first search has seen in one state. While they are few they are a hash
-// set, so that a small search costs nothing for the graph's size; then a bitmap on the device.
+// set, so that a small search costs nothing for the graph's size; after that they are a bitmap on
+// the device.
 class Visited {
  public:
   Visited(Workspace& workspace, const gpu::Context& on)
@@ -18,9 +19,9 @@ class Visited {
   void add(NodeSpan nodes);
   // Visits the frontier's neighbours, by pushing or by pulling.
   void add_neighbors(const Adjacency& edges, NodeSpan frontier);
-  // The nodes first visited since the last call.
+  // Returns the nodes first visited since the last call.
   NodeList take_fresh();
-  // All that take_fresh() has returned, added to a list in no order or else to a bitmap.
+  // Adds every node that take_fresh() has returned either to `nodes`, in no order, or to `bitmap`.
   void collect(NodeList& nodes, Vector<uint64_t>& bitmap) const;
 
  private:
@@ -29,17 +30,16 @@ class Visited {
     gpu::Buffer<uint64_t> settled;  // As of the last take_fresh().
     gpu::Buffer<uint64_t> newest;
     gpu::Buffer<uint64_t> listed;
-    std::optional<gpu::Buffer<uint64_t>> worker_bitmaps;  // ScatterKernel's.
+    std::optional<gpu::Buffer<uint64_t>> worker_bitmaps;  // Used only by ScatterKernel.
 
-    gpu::Marks marks() const { return {visited.span(), newest.span(), listed.span().data}; }
+    gpu::VisitMarker marker() const { return {visited.span(), newest.span(), listed.span().data}; }
   };
 
   void make_room(uint64_t more);
-  void mark(NodeSpan nodes, const gpu::Marks& marks) const;
+  void mark(NodeSpan nodes, const gpu::VisitMarker& marker) const;
   void push(const Adjacency& edges, const PartChunks& batch);
-  bool should_pull(const Adjacency& edges, const SegmentEdges& segment_edges,
-                   NodeSpan frontier) const;
-  void pull(const SegmentEdges& segment_edges, NodeSpan frontier);
+  bool should_pull(const Adjacency& edges, const SegmentEdges& edge_set, NodeSpan frontier) const;
+  void pull(const SegmentEdges& edge_set, NodeSpan frontier);
   NodeList settle_candidates();
   NodeList settle_bitmaps();
 

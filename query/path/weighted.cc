@@ -80,9 +80,9 @@ auto out_edges(Vertex vertex, const WeightedProduct& graph) {
   return WeightedProduct::out_edge_iterator::range(graph.edges_from(vertex));
 }
 
-class DijkstraTrails final : public Trails {
+class DijkstraWalks final : public ShortestWalks {
  public:
-  DijkstraTrails(const BoundPath& path, NodeNumber origin, NodeSet& ends, const std::string& key)
+  DijkstraWalks(const BoundPath& path, NodeNumber origin, NodeSet& ends, const std::string& key)
       : path_(path),
         graph_(path, origin, key),
         ends_(ends),
@@ -101,18 +101,18 @@ class DijkstraTrails final : public Trails {
     }
   }
 
-  std::optional<Trail> next() override {
+  std::optional<ShortestWalk> next() override {
     if (next_ == found_.size()) return std::nullopt;
     Vertex vertex = found_[next_++];
-    Trail trail(path_.workspace());
-    trail.weight = labels_[vertex].distance;
+    ShortestWalk walk(path_.workspace());
+    walk.weight = labels_[vertex].distance;
     for (; vertex != 0; vertex = labels_[vertex].from) {
-      trail.nodes.push_back(graph_.vertices().node(vertex));
-      trail.edges.push_back(labels_[vertex].edge);
+      walk.nodes.push_back(graph_.vertices().node(vertex));
+      walk.edges.push_back(labels_[vertex].edge);
     }
-    trail.nodes.push_back(graph_.vertices().node(0));
-    trail.reverse();
-    return trail;
+    walk.nodes.push_back(graph_.vertices().node(0));
+    walk.reverse();
+    return walk;
   }
 
  private:
@@ -125,22 +125,22 @@ class DijkstraTrails final : public Trails {
   struct AllFound : std::exception {};
 
   struct Visitor : boost::default_dijkstra_visitor {
-    DijkstraTrails* trails;
+    DijkstraWalks* walks;
 
     void examine_vertex(Vertex vertex, const WeightedProduct& /*graph*/) const {
-      trails->settle(vertex);
+      walks->settle(vertex);
     }
     void edge_relaxed(const ProductEdge& edge, const WeightedProduct& /*graph*/) const {
-      trails->label(edge.target).from = edge.source;
-      trails->label(edge.target).edge = edge.place;
+      walks->label(edge.target).from = edge.source;
+      walks->label(edge.target).edge = edge.place;
     }
   };
 
   template <typename T>
   struct FieldOf {
-    DijkstraTrails* trails;
+    DijkstraWalks* walks;
     T Label::* member;
-    T& operator()(Vertex vertex) const { return trails->label(vertex).*member; }
+    T& operator()(Vertex vertex) const { return walks->label(vertex).*member; }
   };
   template <typename T>
   boost::function_property_map<FieldOf<T>, Vertex, T&> field(T Label::* member) {
@@ -176,9 +176,9 @@ class DijkstraTrails final : public Trails {
 
 }  // namespace
 
-std::unique_ptr<Trails> least_weight(const BoundPath& path, NodeNumber origin, NodeSet& ends,
-                                     const std::string& key) {
-  return std::make_unique<DijkstraTrails>(path, origin, ends, key);
+std::unique_ptr<ShortestWalks> least_weight(const BoundPath& path, NodeNumber origin, NodeSet& ends,
+                                            const std::string& key) {
+  return std::make_unique<DijkstraWalks>(path, origin, ends, key);
 }
 
 }  // namespace zipgraph::query

@@ -65,11 +65,11 @@ uint64_t position_of(NodeSpan nodes, NodeNumber node) {
 }
 
 void intersect(NodeList& nodes, NodeSpan others) {
-  const bool should_leap = others.size() / 16 > nodes.size();
+  const bool should_bisect = others.size() / 16 > nodes.size();
   auto other = others.begin();
   size_t kept = 0;
   for (const NodeNumber node : nodes) {
-    if (should_leap) other = std::lower_bound(other, others.end(), node);
+    if (should_bisect) other = std::lower_bound(other, others.end(), node);
     while (other != others.end() && *other < node) ++other;
     if (other != others.end() && *other == node) nodes[kept++] = node;
   }

@@ -9,7 +9,8 @@
 
 namespace zipgraph::query {
 
-// Made with a Workspace, so that it counts against the budget. A plain copy would not.
+// Construct these with a Workspace, so that they count against the budget. A plain copy does not
+// count.
 template <typename T>
 using Vector = std::pmr::vector<T>;
 
@@ -17,8 +18,8 @@ using Vector = std::pmr::vector<T>;
 using NodeList = Vector<NodeNumber>;
 using NodeSpan = std::span<const NodeNumber>;
 
-// What one query works on and with. It is also the memory of the query's containers, and must
-// outlive them. For one thread at a time.
+// The context and snapshot of one query. It is also the memory resource of the query's containers,
+// and must outlive them. Not thread-safe.
 class Workspace final : public std::pmr::memory_resource {
  public:
   Workspace(const gpu::Context& work, const Snapshot& graph)
@@ -31,7 +32,7 @@ class Workspace final : public std::pmr::memory_resource {
   gpu::Buffer<uint64_t> bitmap_of(const gpu::Context& on, NodeSpan nodes) const;
   NodeList nodes_in(std::span<const uint64_t> bitmap);
 
-  // For loops on the host: checks the budget once in a while.
+  // Counts steps of a loop on the host, and checks the budget once in a while.
   void tick(uint64_t steps = 1) {
     steps_ += steps;
     if (steps_ < kStepsBetweenChecks) return;
@@ -53,12 +54,12 @@ class Workspace final : public std::pmr::memory_resource {
   uint64_t steps_ = 0;
 };
 
-// How many items keep a device busy, for kernels whose item is a worker.
+// Returns how many items keep a device busy, for kernels whose item is a worker.
 inline uint64_t workers_on(const gpu::Context& on) {
   return on.device.is_host() ? gpu::thread_count() : 4096;
 }
 
-// The position of `node` in `nodes`, or kNone.
+// Returns the position of `node` in `nodes`, or kNone.
 uint64_t position_of(NodeSpan nodes, NodeNumber node);
 
 // Drops from `nodes` those that are not in `others`.

@@ -21,17 +21,17 @@ const State kRejectedState = {};
 const State kAcceptedState = {~uint32_t{0}};
 
 // Sends every state that cannot lead to acceptance to kRejected, where a scan stops.
-void reject_hopeless(std::vector<uint16_t>& next, const std::vector<uint8_t>& accepts) {
+void reject_dead_states(std::vector<uint16_t>& next, const std::vector<uint8_t>& accepts) {
   const size_t classes = next.size() / accepts.size();
-  std::vector<uint8_t> hopeful = accepts;
+  std::vector<uint8_t> is_live = accepts;
   for (bool changed = true; std::exchange(changed, false);) {
     for (size_t at = next.size(); at-- > 0;) {
-      if (hopeful[at / classes] != 0 || hopeful[next[at]] == 0) continue;
-      hopeful[at / classes] = 1;
+      if (is_live[at / classes] != 0 || is_live[next[at]] == 0) continue;
+      is_live[at / classes] = 1;
       changed = true;
     }
   }
-  for (uint16_t& state : next) state = hopeful[state] != 0 ? state : Dfa::kRejected;
+  for (uint16_t& state : next) state = is_live[state] != 0 ? state : Dfa::kRejected;
 }
 
 // Numbers the states that a machine reaches. `cuts` marks the bytes that may act unlike the byte
@@ -61,7 +61,7 @@ std::optional<Dfa> explore(Machine& machine, const State& start, std::bitset<257
     for (const int byte : examples) next.push_back(number_of(machine.step(*states[state], byte)));
     accepts.push_back(machine.step(*states[state], kEndOfText) == kAcceptedState ? 1 : 0);
   }
-  reject_hopeless(next, accepts);
+  reject_dead_states(next, accepts);
   return Dfa{first, static_cast<uint32_t>(examples.size()), arena.keep(std::move(classes)),
              arena.keep(std::move(next)), arena.keep(std::move(accepts))};
 }

@@ -10,7 +10,7 @@
 // Both builders give up, returning nothing, after a few milliseconds' work.
 namespace zipgraph::query::regex {
 
-// Accepts the texts that hold a match.
+// Builds a DFA that accepts the texts that hold a match.
 std::optional<gpu::Dfa> build_dfa(const Tree& tree, layout::Arena& arena);
 
 // The strings from `least` up to, but without, `limit`, in byte order.

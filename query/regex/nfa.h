@@ -17,14 +17,14 @@ struct Nfa {
     uint8_t last = 0;
     Assertion assertion = Assertion::text_start;
     uint32_t next = 0;
-    uint32_t other = 0;  // A fork's second way.
+    uint32_t other = 0;  // A fork's second successor.
   };
 
   std::vector<Node> nodes;
   uint32_t start = 0;
 };
 
-// Empty if it would be too large.
+// Returns nothing if the automaton would be too large.
 std::optional<Nfa> build_nfa(const Tree& tree);
 
 }  // namespace zipgraph::query::regex

@@ -13,7 +13,7 @@ using namespace std::string_view_literals;
 constexpr int kMaxDepth = 40;
 const CharSet kAnything = {{0, kLastCodePoint}};
 
-// Names, and the two ends of each range.
+// Each class's name, and the first and last character of each of its ranges.
 constexpr std::array<std::pair<std::string_view, std::string_view>, 17> kNamedClasses = {{
     {"d", "09"},
     {"s", "\t\n\f\r  "},
@@ -40,8 +40,8 @@ struct Flags {
   bool dot_matches_newline = false;
 };
 
-// Thrown for what a tree cannot follow. The pattern then stands for any text.
-struct GiveUp {};
+// Thrown for syntax that a Tree cannot represent. The pattern then stands for any text.
+struct UnsupportedSyntax {};
 
 Tree character(CharSet set) { return {.kind = Tree::Kind::character, .set = std::move(set)}; }
 Tree asserting(Assertion what) { return {.kind = Tree::Kind::assertion, .assertion = what}; }
@@ -64,7 +64,7 @@ class Parser {
   }
 
   char32_t take_any() {
-    if (rest_.empty()) throw GiveUp();
+    if (rest_.empty()) throw UnsupportedSyntax();
     return take_code_point(rest_);
   }
 
@@ -76,7 +76,7 @@ class Parser {
   }
 
   Tree choice(int depth) {
-    if (depth > kMaxDepth) throw GiveUp();
+    if (depth > kMaxDepth) throw UnsupportedSyntax();
     Tree tree{.kind = Tree::Kind::choice};
     do {
       Tree& sequence = tree.parts.emplace_back();
@@ -95,7 +95,7 @@ class Parser {
       }
     } else if (std::optional<Tree> repeat = take_repeat()) {
       // As in a*(?i)*, which repeats a repeat without deepening the groups.
-      if (items.empty() || items.back().kind == Tree::Kind::repeat) throw GiveUp();
+      if (items.empty() || items.back().kind == Tree::Kind::repeat) throw UnsupportedSyntax();
       repeat->parts.push_back(std::move(items.back()));
       items.back() = std::move(*repeat);
       take("?");  // Laziness changes where a match ends, not whether there is one.
@@ -159,7 +159,7 @@ class Parser {
     if (take("\\z")) return asserting(Assertion::text_end);
     if (take("\\b")) return asserting(Assertion::word_edge);
     if (take("\\B")) return asserting(Assertion::not_word_edge);
-    if (take("\\C")) throw GiveUp();
+    if (take("\\C")) throw UnsupportedSyntax();
     if (take(".")) {
       return character(flags_.dot_matches_newline ? kAnything : complement({{'\n', '\n'}}));
     }
@@ -203,7 +203,7 @@ class Parser {
   CharSet named(std::string_view name, bool is_negated) const {
     const auto found = std::find_if(kNamedClasses.begin(), kNamedClasses.end(),
                                     [&](const auto& entry) { return entry.first == name; });
-    if (found == kNamedClasses.end()) throw GiveUp();
+    if (found == kNamedClasses.end()) throw UnsupportedSyntax();
     CharSet set;
     for (size_t i = 0; i < found->second.size(); i += 2) {
       set.push_back(
@@ -259,7 +259,7 @@ class Parser {
 Pattern parse_pattern(std::string_view pattern, bool ignore_case) {
   try {
     return Parser(pattern, {.ignore_case = ignore_case}).parse();
-  } catch (const GiveUp&) {
+  } catch (const UnsupportedSyntax&) {
     return {{}, false};
   }
 }

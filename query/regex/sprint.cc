@@ -20,20 +20,21 @@ constexpr char kStartMark = '\xFE';
 constexpr char kEndMark = '\xFF';
 
 using Strings = std::set<std::string>;
-const Strings kNoClue = {""};
+const Strings kUnknown = {""};
 
 // What is known about the strings that a subtree matches.
 struct Summary {
   bool is_listed = false;  // `starts` and `ends` are then both the whole list.
-  Strings starts = kNoClue;
-  Strings ends = kNoClue;
+  Strings starts = kUnknown;
+  Strings ends = kUnknown;
   std::vector<Strings> required;
 };
 
 Summary listing(const Strings& strings) { return {true, strings, strings, {}}; }
 
-// Longer literals are rarer, up to a point, and fewer are quicker to count.
-double promise(const Strings& strings) {
+// Scores a set of literals for use in the index; higher is better. Longer literals are rarer, up to
+// a point, and fewer are quicker to count.
+double score(const Strings& strings) {
   size_t shortest = 12;
   for (const std::string& text : strings) shortest = std::min(shortest, text.size());
   return static_cast<double>(shortest) -
@@ -60,7 +61,7 @@ std::vector<Strings> all_required(Summary summary) {
   sets.push_back(std::move(summary.ends));
   sort_unique(sets);
   std::stable_sort(sets.begin(), sets.end(), [](const Strings& left, const Strings& right) {
-    return promise(left) > promise(right);
+    return score(left) > score(right);
   });
   sets.resize(std::min(sets.size(), kMaxRequirements));
   return sets;
@@ -68,7 +69,7 @@ std::vector<Strings> all_required(Summary summary) {
 
 void append(Summary& left, const Summary& right) {
   const std::optional<Strings> seam = product(left.ends, right.starts);
-  // A shorter literal stays on offer when the longer ones are more to count.
+  // The shorter literals are kept as a requirement too when the longer ones are more numerous.
   if (!seam || seam->size() > left.ends.size()) left.required.push_back(left.ends);
   if (!seam || !right.is_listed) left.required.push_back(seam.value_or(right.starts));
   left.required.insert(left.required.end(), right.required.begin(), right.required.end());
@@ -139,7 +140,7 @@ class Rewriter {
   bool lost_conditions_ = false;
 };
 
-// Empty if one of the strings is found in every value.
+// Returns nothing if one of the strings is found in every value.
 std::optional<Requirement> to_requirement(const Strings& strings) {
   Requirement requirement;
   for (const std::string& text : strings) {

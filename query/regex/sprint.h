@@ -19,13 +19,14 @@ struct OwnedLiteral {
 // Every matching value holds at least one of these literals.
 struct Requirement {
   std::vector<OwnedLiteral> literals;
-  bool is_sufficient = false;  // And every value that holds one matches.
+  bool is_sufficient = false;  // Whether every value that holds one of them matches.
 };
 
-// Sprint's rewriting. Unions are pulled above concatenations, so that neighbouring characters join
-// into longer literals; a repeat gives up its first and last turns to its neighbours; and wildcards
-// split the pattern into parts that are each required. No set grows past a few literals, so the
-// work is linear in the pattern. The most promising requirements come first.
+// Finds literals that every match must contain, by Sprint's rewriting. Unions are pulled above
+// concatenations, so that neighbouring characters join into longer literals; a repeat joins its
+// first and last iterations to its neighbours; and wildcards split the pattern into parts that are
+// each required. No set grows past a few literals, so the work is linear in the pattern. The most
+// promising requirements come first.
 std::vector<Requirement> required_literals(const Pattern& pattern);
 
 }  // namespace zipgraph::query::regex

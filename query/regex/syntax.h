@@ -44,13 +44,13 @@ struct Tree {
 
 struct Pattern {
   Tree tree;
-  // If not, the tree matches all that the pattern does and more, and RE2 has the last word. So it
-  // is for Unicode classes, \C, and groups nested very deeply.
+  // If false, the tree matches all that the pattern does and more, so RE2 must check each match.
+  // That happens for Unicode classes, \C, and groups nested very deeply.
   bool is_exact = true;
   std::vector<size_t> bars;  // The offset of each | between alternatives.
 };
 
-// `pattern` is one that RE2 accepts.
+// `pattern` must be one that RE2 accepts.
 Pattern parse_pattern(std::string_view pattern, bool ignore_case);
 
 }  // namespace zipgraph::query::regex

@@ -13,7 +13,8 @@ target_compile_definitions(zipgraph_strict PRIVATE
   ZIPGRAPH_STRICT_DEVICE="$<TARGET_FILE:strict_device>")
 add_dependencies(zipgraph_strict strict_device)
 
-# Runs all of NAME_test again on each kind of strict device. With EVICTS, the cramped one has to.
+# Runs all of NAME_test again on each kind of strict device. With EVICTS, the cramped device
+# must evict a section.
 function(zipgraph_test_on_strict_device name)
   cmake_parse_arguments(test "EVICTS" "" "" ${ARGN})
   foreach(device strict cramped failing)

@@ -9,7 +9,8 @@ namespace zipgraph::test {
 
 using Fields = std::vector<std::vector<std::string>>;
 
-// The twin of the parallel parser: the raw fields of the whole records of comma-separated text.
+// The naive counterpart of the parallel parser. Returns the raw fields of the whole records of
+// comma-separated text.
 inline Fields parse_serially(std::string_view text) {
   Fields records = {{""}};
   for (bool quoted = false, closed = false; const char byte : text) {
@@ -32,7 +33,7 @@ inline Fields parse_serially(std::string_view text) {
   return records;
 }
 
-// The same from the kernels.
+// Returns the same fields as found by the kernels.
 inline Fields parse_in_chunks(gpu::Device& device, std::string_view text, uint64_t chunk_bytes) {
   Budget budget;
   gpu::DelimitedParser parser({device, budget}, {',', '"'}, chunk_bytes);

@@ -102,7 +102,7 @@ TEST(Dispatch, WeighsBatchSizeAndResidency) {
   EXPECT_EQ(place_of(*device, {.items = 100'000, .copied_bytes = 100'000'000}), "cpu");
   EXPECT_EQ(place_of(*device, {.items = 1, .steps_per_item = 100'000}), "cpu");
 
-  // Each saves 3.1 µs, and the copy costs 8.
+  // Each operator saves 3.1 µs, and copying the section costs 8 µs.
   const Sections sections(0);
   const Work work = {.items = 4400, .section = sections[0].data};
   EXPECT_EQ(place_of(*device, work), "cpu");
@@ -133,8 +133,8 @@ TEST(Dispatch, AFailureIsLoggedAndTheCpuAnswers) {
   EXPECT_FALSE(device->would_accept({.items = 100'000}));
 }
 
-// On a clock by which the driver's sort takes 2 seconds, and ours, the one that launches kernels,
-// `our_seconds`. Returns for each sort whether it launched any.
+// Returns, for each sort, whether it launched any kernel, as only the radix sort does. A fake clock
+// makes the driver's sort take 2 seconds, and the radix sort `our_seconds`.
 std::vector<bool> sorts_that_launch(int our_seconds, const std::vector<uint64_t>& counts) {
   Budget::Clock::time_point now;
   bool has_launched = false;

@@ -28,7 +28,7 @@ class Lists : public ::testing::Test {
     EXPECT_EQ(budget_.reserved_bytes(), 0U);
   }
 
-  // A run, or a shifted slice of a sparse or a dense array.
+  // Returns a run, or a shifted slice of a sparse or a dense array.
   NumberList random_list(Random& random) {
     const uint64_t begin = random.below(kLimit / 2);
     const Range run = {begin, begin + random.length(kLimit / 2)};

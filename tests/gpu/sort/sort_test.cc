@@ -10,7 +10,7 @@
 namespace zipgraph::test {
 namespace {
 
-// Words that are constant, narrow, skewed or uniform.
+// Makes keys whose words are constant, narrow, skewed or uniform.
 template <typename K>
 std::vector<K> random_keys(Random& random, uint64_t count) {
   std::vector<K> keys(count);

@@ -2,15 +2,16 @@
 
 #include <cstdint>
 
-// Between the strict driver and the process that plays its device. They share one file of memory
-// and nothing else.
+// The protocol between the strict driver and the process that plays its device. They share one file
+// of memory and nothing else.
 namespace zipgraph::test {
 
-// Where the device sees that file. In the host's process these addresses have no access.
+// The address at which the device maps that file. In the host's process these addresses have no
+// access.
 inline constexpr uintptr_t kArenaAddress = uintptr_t{0x20} << 40;
 inline constexpr uint64_t kArenaBytes = uint64_t{64} << 30;
 
-// In the device's process.
+// These descriptors are open in the device's process.
 inline constexpr int kSocketDescriptor = 100;
 inline constexpr int kArenaDescriptor = 101;
 

@@ -22,9 +22,10 @@ namespace {
 using Action = DeviceCommand::Action;
 
 constexpr uint64_t kAlignment = 8;
-constexpr uint64_t kMostJunkBytes = 1 << 20;
+constexpr uint64_t kMostGarbageBytes = 1 << 20;
 
-// One for the whole test program, since its addresses are fixed. Thread-safe.
+// The process that plays the device. There is one for the whole test program, since its addresses
+// are fixed. Thread-safe.
 class DeviceProcess {
  public:
   static DeviceProcess& instance() {
@@ -41,7 +42,7 @@ class DeviceProcess {
     const uint64_t offset = free.back() - divide_up(bytes, kAlignment) * kAlignment;
     buffers_[offset] = {bytes, free.back(), span};
     free.pop_back();
-    std::memset(window_ + offset, 0xA5, std::min(bytes, kMostJunkBytes));
+    std::memset(window_ + offset, 0xA5, std::min(bytes, kMostGarbageBytes));
     protect(Action::open_pages, offset);
     return arena_ + offset;
   }
@@ -54,7 +55,7 @@ class DeviceProcess {
     free_[buffer.span].push_back(buffer.end);
   }
 
-  // The host's own way to some bytes of one buffer, for copies.
+  // Returns an address at which the host can reach some bytes of one buffer, for copies.
   char* window_on(const void* device_memory, uint64_t bytes) {
     const MutexLock lock(mutex_);
     const uint64_t offset = reinterpret_cast<uintptr_t>(device_memory) - kArenaAddress;
@@ -135,10 +136,12 @@ class DeviceProcess {
   pid_t process_ ZG_GUARDED_BY(mutex_) = 0;
   uint64_t top_ ZG_GUARDED_BY(mutex_) = page_;
   std::map<uint64_t, Allocation> buffers_ ZG_GUARDED_BY(mutex_);
-  std::map<uint64_t, std::vector<uint64_t>> free_ ZG_GUARDED_BY(mutex_);  // Ends, by span.
+  // The ends of free ranges, by their size.
+  std::map<uint64_t, std::vector<uint64_t>> free_ ZG_GUARDED_BY(mutex_);
 };
 
-// An injected failure comes after the work, or leaves junk, so a retry must not trust either.
+// An injected failure comes after the work, or leaves garbage in the output, so a retry must not
+// rely on what the failed call left.
 class StrictDriver final : public gpu::Driver {
  public:
   explicit StrictDriver(uint64_t failure_odds) : failure_odds_(failure_odds) {}
@@ -206,7 +209,7 @@ class StrictDriver final : public gpu::Driver {
 }  // namespace
 
 std::unique_ptr<gpu::Accelerator> make_strict_device(const StrictOptions& options) {
-  // Made up, but in a GPU's proportions, for the tests of dispatch.
+  // These costs are made up, but are in a GPU's proportions, for the tests of dispatch.
   constexpr gpu::Calibration kCalibration = {.round_trip = 1e-5,
                                              .copied_byte = 1e-10,
                                              .cpu_step = 1e-8,

@@ -7,8 +7,8 @@
 
 namespace zipgraph::test {
 
-// What a GPU would punish with a fault or a wrong answer. It is no DeviceError, so nothing hides it
-// by falling back to the CPU.
+// Is thrown for a mistake that would cause a fault or a wrong answer on a GPU. It is not a
+// DeviceError, so no fallback to the CPU hides it.
 class StrictViolation : public std::logic_error {
  public:
   using logic_error::logic_error;
@@ -27,13 +27,14 @@ struct StrictOptions {
 // A device that is as unforgiving as a GPU, and takes all work. Its kernels run in another process:
 //
 // - The host faults if it touches device memory, and a kernel if it follows a host pointer.
-// - A buffer ends at an unmapped page, starts as junk, and is unmapped once released.
+// - A buffer ends at an unmapped page, starts as garbage, and is unmapped once released.
 // - A misaligned load traps, and a copy must lie within one buffer.
 // - Items and blocks run in a scrambled order, and cooperative kernels on a WarpEmulator.
 std::unique_ptr<gpu::Accelerator> make_strict_device(const StrictOptions& options = {});
 
-// The device for tests that should hold on any: the CPU, or as ZIPGRAPH_TEST_DEVICE says:
-// `strict`; `cramped`, the same with 8 KiB; `failing`, the same with failures; or `cuda`.
+// Returns the device for tests that should pass on any device. It is the CPU, or as
+// ZIPGRAPH_TEST_DEVICE says: `strict`; `cramped`, the same with 8 KiB; `failing`, the same with
+// failures; or `cuda`.
 gpu::Device& device();
 
 }  // namespace zipgraph::test

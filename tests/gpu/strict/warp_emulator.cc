@@ -11,7 +11,7 @@ namespace zipgraph::test {
 
 using gpu::kWarpLanes;
 
-uint64_t WarpEmulator::Thread::wait(Step step, Site site, uint64_t value, unsigned lane) {
+uint64_t WarpEmulator::Thread::wait(Step step, CallSite site, uint64_t value, unsigned lane) {
   step_ = step;
   site_ = site;
   value_ = value;
@@ -50,7 +50,7 @@ void WarpEmulator::run_block(uint64_t block, unsigned threads, std::mt19937_64& 
   }
 }
 
-// All of the warp's lanes have stopped.
+// Completes a warp's operation, once all of its lanes have stopped.
 void WarpEmulator::settle_warp(unsigned first) {
   using enum Thread::Step;
   const auto lanes = std::span(threads_).subspan(first, kWarpLanes);
@@ -71,7 +71,7 @@ void WarpEmulator::settle_warp(unsigned first) {
   }
 }
 
-// Every warp has finished or reached a barrier.
+// Releases the block's barrier, once every warp has finished or reached it.
 void WarpEmulator::settle_block(unsigned threads) {
   for (const auto& thread : std::span(threads_).first(threads)) {
     if (!thread->waits_with(*threads_[0])) diverged(*threads_[0], *thread);

@@ -5,7 +5,7 @@
 // Kernels that work on a CPU, or seem to, and would not on a GPU. Each trips one guard.
 namespace zipgraph::test {
 
-// Right or wrong by what it is given.
+// Copies one word. It faults if `from` is a host pointer, is misaligned or is out of bounds.
 struct CopyWordKernel {
   static constexpr uint64_t kGrain = 1;
 

@@ -10,7 +10,8 @@ namespace {
 using layout::LzLayer;
 using test::Random;
 
-// Noise, runs, and copies of earlier text, with values that end on and cross the edges of blocks.
+// Makes noise, runs, and copies of earlier text, with values that end on and cross the edges of
+// blocks.
 std::vector<std::string> repetitive_values(Random& random) {
   std::vector<std::string> values(1 + random.length(40));
   std::string all;

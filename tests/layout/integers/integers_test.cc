@@ -12,7 +12,7 @@ using test::check_property;
 using test::Random;
 using Numbers = std::vector<uint64_t>;
 
-// Runs that suit each codec, of any width.
+// Makes runs that suit each codec, of any width.
 Numbers mixed_numbers(Random& random) {
   Numbers numbers;
   for (const uint64_t size = random.length(700); numbers.size() < size;) {

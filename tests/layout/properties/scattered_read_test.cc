@@ -21,7 +21,8 @@ std::vector<uint32_t> rank_naively(std::span<const uint32_t> symbols) {
   return ranks;
 }
 
-// In any of the forms that a store can have. `values` becomes what it holds.
+// Builds a store in a random one of the forms that a store can have, and sets `values` to what it
+// holds.
 ColumnStore some_store(test::Random& random, std::vector<std::string>& values, Arena& arena) {
   const std::vector<std::string> texts = values;
   const std::vector<std::string_view> views(texts.begin(), texts.end());
@@ -46,7 +47,7 @@ TEST(ScatteredRead, GivesEachStoresValuesInOrder) {
     for (std::vector<std::string>& column : values) {
       column = test::wordy_texts(random, "abc d", 40);
       column.push_back(
-          random.bytes(94 + random.below(5)));  // About as many tokens as a lane holds.
+          random.bytes(94 + random.below(5)));  // About as many tokens as a Walk holds.
       stores.push_back(some_store(random, column, arena));
     }
     std::vector<StoredText> wanted;

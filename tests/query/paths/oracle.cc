@@ -9,7 +9,7 @@ namespace {
 using query::Path;
 
 Change random_change_among(Random& random, uint64_t nodes, bool may_delete) {
-  // Cubing makes hubs.
+  // Three nested draws favour small ids, which makes hubs.
   const auto id = [&] {
     return std::to_string(random.below(1 + random.below(1 + random.below(nodes))));
   };

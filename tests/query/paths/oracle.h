@@ -21,7 +21,7 @@ struct RandomGraph {
   std::shared_ptr<const Snapshot> snapshot;
 };
 
-// Over the graph's types, and one that it lacks.
+// Returns a random path over the graph's types, and one that it lacks.
 query::Path random_path(Random& random, int depth);
 query::Selector random_selector(Random& random, const ModelGraph& model);
 bool selects(const query::Selector& selector, const Node& node);

@@ -44,7 +44,7 @@ void expect_pairs(const Graph& graph, PathQuery query, test::Distances left) {
   EXPECT_TRUE(left.empty());
 }
 
-// On the line of the walk's own edges, the path must lead from one end to the other.
+// Returns whether the path leads from one end of the walk to the other over the walk's own edges.
 bool follows_path(const Walk& walk, const Path& path) {
   test::ModelGraph line;
   for (size_t i = 0; i < walk.nodes.size(); ++i) {

@@ -23,7 +23,7 @@ EngineOptions adaptive(Profile profile = Profile::balanced, int period_ms = 3'60
           .min_indexed_bytes = 1};
 }
 
-// Long values too, which is what samples are for.
+// Writes long values too, since only those get samples.
 void fill(World& world, Random& random) {
   std::vector<test::Change> changes;
   for (int i = 0; i < 900; ++i) {
@@ -179,7 +179,7 @@ TEST(Layers, NothingIsPublishedWhileNothingChanges) {
   world.database->set_layer_rule(kTextTokens, LayerRule::pinned);
   const auto settled = world.database->snapshot();
   ASSERT_TRUE(stored_text_of(*settled).has_tokens());
-  // Each step takes the load, and so shows that it has run.
+  // Each pass of the layer controller empties the load counters, which shows that it has run.
   const layout::GroupReader group = settled->segments()[0]->nodes().properties().group(0);
   layout::SectionLoad& load = group.load_of(group->columns[group->names.equal_range("t").begin]);
   for (int step = 0; step < 3; ++step) {

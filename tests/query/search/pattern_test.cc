@@ -51,7 +51,8 @@ Strings random_values(Random& random, size_t count) {
   return values;
 }
 
-// Both layers of some values, on which a test must give one answer by every kind of access.
+// Holds some values in both the token and the index layer, on which a test must give one answer by
+// every kind of access.
 class Corpus {
  public:
   explicit Corpus(Strings given) : values(std::move(given)) {

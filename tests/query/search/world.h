@@ -12,11 +12,11 @@ namespace zipgraph::test {
 class World {
  public:
   explicit World(Random& random);
-  // An empty one.
+  // Makes an empty graph.
   explicit World(EngineOptions options = {});
 
   void write(const std::vector<Change>& changes);
-  // In the order in which a search lists them.
+  // These two return the model's matches, in the order in which a search lists them.
   std::vector<Node> nodes(const query::Filter& filter) const;
   std::vector<Edge> edges(const query::Filter& filter, const std::vector<std::string>& types) const;
 
@@ -28,7 +28,7 @@ class World {
 
 query::Filter random_filter(Random& random, int depth);
 
-// The naive order of values of one kind, or of numbers; else unordered.
+// Compares two values of one kind, or two numbers, naively. Any other pair is unordered.
 std::partial_ordering naive_order(const Value& left, const Value& right);
 
 }  // namespace zipgraph::test
