@@ -31,7 +31,7 @@ void add_table(const layout::PropertyTable& table, bool of_edges, Structures& st
     for (uint64_t number = 0; number < group->columns.size; ++number) {
       const layout::Column& column = group->columns[number];
       const layout::ColumnStore& store = group.store(column);
-      if (column.store_column == 0) add_store(store, owner, structures);
+      if (column.index_in_store == 0) add_store(store, owner, structures);
       if (group->names[number].empty()) continue;
       const std::string key(column.kind == FieldKind::label ? "" : group->names[number]);
       ColumnSize& size =

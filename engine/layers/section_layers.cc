@@ -44,7 +44,7 @@ std::vector<SectionLayers> SectionLayers::all_in(const layout::Segment& segment,
       for (uint64_t i = 0; i < group->columns.size; ++i) {
         const layout::Column& column = group->columns[i];
         const bool is_text = column.kind != FieldKind::label && !is_scalar(value_kind(column.kind));
-        if (!is_text || column.store_column != 0 ||
+        if (!is_text || column.index_in_store != 0 ||
             group->raw_bytes[i] < options.min_indexed_bytes) {
           continue;
         }

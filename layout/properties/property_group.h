@@ -13,9 +13,9 @@ struct Column {
   static constexpr uint8_t kNotDecimal = 255;
 
   uint32_t store;  // Which of the group's stores holds it.
-  // The column's position among those that share its store. Row r is at slot store_column * (the
+  // The column's position among those that share its store. Row r is at slot index_in_store * (the
   // group's rows) + r.
-  uint32_t store_column;
+  uint32_t index_in_store;
   uint32_t first_value;  // The column's values are a run of the store's, from here.
   uint32_t count;
   FieldKind kind;
@@ -96,7 +96,7 @@ struct PropertyGroup {
   }
 
   uint64_t slot_of(const Column& column, uint64_t row) const {
-    return column.store_column * rows + row;
+    return column.index_in_store * rows + row;
   }
 
   // Calls visit(column number) for each column that `row` has, in order.

@@ -134,10 +134,10 @@ class GroupBuilder {
     }
     StoreContents& store = stores[shared.store];
     column.store = shared.store;
-    column.store_column = shared.column_count++;
+    column.index_in_store = shared.column_count++;
     column.first_value = store.slots.size();
     for (const uint64_t row : cells.slots) {
-      store.slots.push_back(column.store_column * shapes_.size() + row);
+      store.slots.push_back(column.index_in_store * shapes_.size() + row);
     }
     store.numbers.insert(store.numbers.end(), cells.numbers.begin(), cells.numbers.end());
     store.texts.insert(store.texts.end(), cells.texts.begin(), cells.texts.end());
