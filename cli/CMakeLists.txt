@@ -46,5 +46,6 @@ endif()
 zipgraph_share_compile_work(zipgraph zipgraph_base)
 set_target_properties(zipgraph PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 set_source_files_properties(command.cc PROPERTIES
+  SKIP_PRECOMPILE_HEADERS ON # That header was compiled with other options.
   COMPILE_OPTIONS -O1 # It runs once, and CLI11 is slow to optimise.
   COMPILE_DEFINITIONS "ZIPGRAPH_DESCRIPTION=\"${PROJECT_DESCRIPTION}\"")

@@ -10,6 +10,17 @@ namespace {
 constexpr size_t kBlockBytes = size_t{1} << 20;
 constexpr size_t kMaxTagBytes = size_t{16} << 20;
 
+// Expat 2.9 deprecates the functions whose results have only 32 bits on some systems.
+#if XML_MAJOR_VERSION > 2 || XML_MINOR_VERSION >= 9
+constexpr auto kCurrentByte = XML_GetCurrentByteIndex64;
+constexpr auto kCurrentLine = XML_GetCurrentLineNumber64;
+constexpr auto kCurrentColumn = XML_GetCurrentColumnNumber64;
+#else
+constexpr auto kCurrentByte = XML_GetCurrentByteIndex;
+constexpr auto kCurrentLine = XML_GetCurrentLineNumber;
+constexpr auto kCurrentColumn = XML_GetCurrentColumnNumber;
+#endif
+
 class Parser {
  public:
   Parser(TextFile& file, XmlHandler& handler) : file_(file), handler_(handler) {
@@ -48,7 +59,7 @@ class Parser {
       if (failure_) std::rethrow_exception(failure_);
       if (!parsed) refuse_syntax(block, fed);
       fed += block.size();
-      if (const auto at = XML_GetCurrentByteIndex(expat()); at >= 0) consumed_ = at;
+      if (const auto at = kCurrentByte(expat()); at >= 0) consumed_ = at;
       if (fed - consumed_ > kMaxTagBytes) {
         fail_at(file_.name(), line(),
                 fmt::format("a tag is longer than {} MiB", kMaxTagBytes >> 20));
@@ -60,7 +71,7 @@ class Parser {
 
  private:
   XML_Parser expat() const { return expat_.get(); }
-  uint64_t line() const { return XML_GetCurrentLineNumber(expat()); }
+  uint64_t line() const { return kCurrentLine(expat()); }
 
   // Runs a callback and saves its exception, which must not unwind through Expat's C code.
   template <typename Action>
@@ -92,10 +103,10 @@ class Parser {
   }
 
   [[noreturn]] void refuse_syntax(std::string_view block, uint64_t block_start) const {
-    const uint64_t at = XML_GetCurrentByteIndex(expat()) - block_start;
+    const uint64_t at = kCurrentByte(expat()) - block_start;
     const std::string_view found = at < block.size() ? block.substr(at, 30) : "";
     fail_at(file_.name(), line(),
-            fmt::format("bad XML at column {}: {}{}{}", XML_GetCurrentColumnNumber(expat()) + 1,
+            fmt::format("bad XML at column {}: {}{}{}", kCurrentColumn(expat()) + 1,
                         XML_ErrorString(XML_GetErrorCode(expat())),
                         found.empty() ? "" : ", at " + quote(found),
                         !found.empty() && (found[0] & 0x80) != 0 ? "; check --encoding" : ""));
