@@ -1,8 +1,10 @@
+#include <re2/re2.h>
 #include <unicode/uchar.h>
 
 #include <algorithm>
 #include <map>
 
+#include "base/error.h"
 #include "base/names.h"
 #include "query/regex/syntax.h"
 
@@ -12,12 +14,30 @@ namespace {
 // Each character that has another case, with all the characters that fold like it.
 using Orbits = std::map<char32_t, std::vector<char32_t>>;
 
-Orbits list_orbits() {
+// Lists (character, what it folds to) by ICU, which may know a later Unicode than RE2 does. RE2
+// defines what a pattern means, so the foldings that it does not know are left out.
+std::vector<std::pair<char32_t, char32_t>> list_foldings() {
   constexpr char32_t kPastCasedScripts = 0x20000;
-  Orbits orbits;
+  std::vector<std::pair<char32_t, char32_t>> foldings;
+  std::string targets;
   for (char32_t code = 0; code < kPastCasedScripts; ++code) {
     const char32_t folded = u_foldCase(static_cast<UChar32>(code), U_FOLD_CASE_DEFAULT);
-    if (folded != code) orbits.try_emplace(folded, 1, folded).first->second.push_back(code);
+    if (folded == code) continue;
+    foldings.emplace_back(code, folded);
+    targets += to_utf8(folded);
+  }
+  const RE2 folds_to_a_target("(?i)[" + targets + "]");
+  ZG_CHECK(folds_to_a_target.ok());
+  std::erase_if(foldings, [&](const auto& folding) {
+    return !RE2::FullMatch(to_utf8(folding.first), folds_to_a_target);
+  });
+  return foldings;
+}
+
+Orbits list_orbits() {
+  Orbits orbits;
+  for (const auto& [code, folded] : list_foldings()) {
+    orbits.try_emplace(folded, 1, folded).first->second.push_back(code);
   }
   for (const auto& [folded, members] : Orbits(orbits)) {
     for (const char32_t member : members) orbits[member] = members;
