@@ -1,12 +1,14 @@
 # Decides whether the CUDA device is built, sets ZIPGRAPH_WITH_CUDA, and tells the user.
 
-# Sets `reason` to why nvcc cannot be used, or to nothing. Sets CMAKE_CUDA_COMPILER if it can.
+# Sets `reason` to why nvcc cannot be used, or to nothing.
 function(zipgraph_find_nvcc reason)
   set(${reason} "" PARENT_SCOPE)
+  set(options "")
   if(CMAKE_CUDA_COMPILER)
     set(nvcc ${CMAKE_CUDA_COMPILER})
   elseif(NOT "$ENV{CUDACXX}" STREQUAL "")
-    set(nvcc $ENV{CUDACXX})
+    separate_arguments(options UNIX_COMMAND "$ENV{CUDACXX}")
+    list(POP_FRONT options nvcc)
   else()
     find_program(nvcc nvcc PATHS ENV CUDA_PATH /usr/local/cuda PATH_SUFFIXES bin NO_CACHE)
   endif()
@@ -26,21 +28,22 @@ function(zipgraph_find_nvcc reason)
 
   # Each version of nvcc refuses host compilers that are newer than it knows.
   if(NOT CMAKE_CUDA_COMPILER)
+    separate_arguments(flags UNIX_COMMAND "$ENV{CUDAFLAGS} ${CMAKE_CUDA_FLAGS}")
+    if(NOT "$ENV{CUDAHOSTCXX}" STREQUAL "")
+      list(APPEND flags -ccbin $ENV{CUDAHOSTCXX})
+    elseif(CMAKE_CUDA_HOST_COMPILER)
+      list(APPEND flags -ccbin ${CMAKE_CUDA_HOST_COMPILER})
+    endif()
     set(probe ${PROJECT_BINARY_DIR}/CMakeFiles/nvcc_probe.cu)
     file(WRITE ${probe} "__global__ void probe() {}\n")
-    if(NOT "$ENV{CUDAHOSTCXX}" STREQUAL "")
-      set(host -ccbin $ENV{CUDAHOSTCXX})
-    elseif(CMAKE_CUDA_HOST_COMPILER)
-      set(host -ccbin ${CMAKE_CUDA_HOST_COMPILER})
-    endif()
-    execute_process(COMMAND ${nvcc} ${host} -std=c++20 -c ${probe} -o ${probe}.o
+    execute_process(COMMAND ${nvcc} ${options} ${flags} -std=c++20 -c ${probe} -o ${probe}.o
       RESULT_VARIABLE status OUTPUT_QUIET ERROR_VARIABLE errors)
     if(NOT status EQUAL 0)
       set(${reason} "${nvcc} cannot compile an empty kernel:\n${errors}" PARENT_SCOPE)
-      return()
+    elseif("$ENV{CUDACXX}" STREQUAL "") # CMake reads that variable itself.
+      set(CMAKE_CUDA_COMPILER ${nvcc} CACHE FILEPATH "The CUDA compiler" FORCE)
     endif()
   endif()
-  set(CMAKE_CUDA_COMPILER ${nvcc} CACHE FILEPATH "The CUDA compiler" FORCE)
 endfunction()
 
 # Sets `found` to whether this machine has an NVIDIA GPU. A Jetson has device files of its own.

@@ -6,8 +6,8 @@
 #include <string_view>
 #include <vector>
 
-// A layer is an extra form of a column or an edge list that trades memory for speed, as in
-// BlowFish. Layers are added and dropped while queries run.
+// A layer is one of the forms in which a column or an edge list is kept. A segment stores some, and
+// more are added and dropped while queries run, which trades memory for speed as in BlowFish.
 namespace zipgraph {
 
 // The numeric values of these three enums are stored in files.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "base/version.h"
 #include "cluster/rpc/peer_paths.h"
 
 namespace zipgraph::http {
@@ -21,9 +22,15 @@ PeerApi::PeerApi(cluster::Cluster& cluster, gpu::Device& device, uint64_t query_
 
 Response PeerApi::handle(const Request& request) {
   role_of_bearer(secret_, request.authorization);
+  if (!request.target.starts_with(cluster::kPeerProtocol)) {
+    fail(ErrorCode::not_found,
+         "this server is zipgraph {} and speaks the protocol {}, but was asked for {}; all servers "
+         "of a cluster must run the same release",
+         kVersion, cluster::kPeerProtocol, quote(request.target));
+  }
   const std::string body = request.body.read_all(kMaxRequestBytes);
   Response response{.content_type = kBinary};
-  if (request.target == cluster::kShipPath) {
+  if (request.target == cluster::kShardRequestPath) {
     response.body = run_shard_request(request, body);
   } else if (request.target == cluster::kCopyPath) {
     response = copy(request, body);

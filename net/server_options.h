@@ -8,7 +8,7 @@ namespace zipgraph::net {
 
 // A server's TLS files, threads and limits.
 struct ServerOptions {
-  std::string tls_certificate_path;  // Empty for plain HTTP.
+  std::string tls_certificate_path;  // Empty for no TLS.
   std::string tls_key_path;
 
   uint64_t loop_threads = 1;
@@ -19,7 +19,7 @@ struct ServerOptions {
 
   std::chrono::milliseconds idle_timeout{120'000};
   // A request's head must arrive within this time. It also bounds any stall in a body or a reply,
-  // which must besides average a KiB a second.
+  // each of which must also average 1 KiB a second.
   std::chrono::milliseconds client_timeout{30'000};
   // A stopping server waits this long for requests in flight before it cancels them.
   std::chrono::milliseconds drain_timeout{20'000};

@@ -14,7 +14,7 @@
 namespace zipgraph::query {
 
 inline constexpr size_t kMaxVariables = 16;
-inline constexpr size_t kMaxPatterns = 32;  // With those in `without`.
+inline constexpr size_t kMaxPatterns = 32;  // Includes the patterns in `without`.
 inline constexpr size_t kMaxColumns = 256;
 inline constexpr size_t kMaxAlternatives = 64;
 

@@ -119,7 +119,7 @@ class Router::Delivery {
       const Load& own = loads.at(self);
       take(self, own, router_.local_replicas_.run(shard_request_of(own), context_), failed);
     };
-    router_.peers_.exchange(kShipPath, calls, context_.budget,
+    router_.peers_.exchange(kShardRequestPath, calls, context_.budget,
                             loads.contains(self) ? run_own : std::function<void()>());
     for (const Peers::Call& call : calls) {
       const Load& load = loads.at(call.server);

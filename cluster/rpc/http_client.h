@@ -17,7 +17,7 @@ void check_url(const std::string& url);
 
 struct Traffic {
   uint64_t requests = 0;
-  uint64_t bytes = 0;  // Of bodies, both ways.
+  uint64_t bytes = 0;  // Counts the bodies of requests and replies.
 };
 
 // Sends POST requests over kept-alive connections, through libcurl. It follows no redirect and uses
@@ -26,7 +26,7 @@ class HttpClient {
  public:
   struct Reply {
     long status = 0;   // 0 if no whole reply came.
-    std::string body;  // With status 0, the reason.
+    std::string body;  // Holds the reason for the failure if `status` is 0.
     // libcurl sends a request again if a kept connection ends before any reply.
     int times_sent = 0;
   };

@@ -7,8 +7,9 @@ namespace zipgraph::cluster {
 // The paths on which servers call each other. Each takes a POST in the encoding of
 // cluster/rpc/wire.h. The version number changes whenever a message does, so that incompatible
 // releases refuse each other instead of misreading.
+inline constexpr std::string_view kPeerProtocol = "/peer/1/";
 inline constexpr std::string_view kPingPath = "/peer/1/ping";
-inline constexpr std::string_view kShipPath = "/peer/1/ship";
+inline constexpr std::string_view kShardRequestPath = "/peer/1/ship";
 inline constexpr std::string_view kCopyPath = "/peer/1/copy";
 inline constexpr std::string_view kAdminCommandPath = "/peer/1/chore";
 

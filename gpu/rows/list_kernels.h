@@ -129,7 +129,7 @@ struct CompactKernel {
   Span<uint64_t> kept;
 
   ZG_PORTABLE void operator()(uint64_t item) const {
-    const ListView from = list;  // Which the writes cannot alias.
+    const ListView from = list;  // A local copy, which the writes cannot alias.
     uint64_t* out = kept.data + ones_before[item];
     for (uint64_t rest = masks[item]; rest != 0; rest &= rest - 1) {
       *out++ = from[item * 64 + layout::lowest_one(rest)];

@@ -24,8 +24,8 @@ void use_dictionary_if_repetitive(StoreContents& contents) {
   for (const uint64_t* code : code_of) contents.numbers.push_back(*code);
 }
 
-// Replaces `text` by the LZ layer if that is much smaller. The saving must be large, because the LZ
-// layer has no index, and a read decodes half a block on average. Only long values have repeats
+// Replaces `text` by the LZ form if that is much smaller. The saving must be large, because the LZ
+// form has no index, and a read decodes half a block on average. Only long values have repeats
 // that rules of 16 bytes cannot hold.
 void use_lz_if_clearly_smaller(std::span<const std::string_view> values, Text& text, Arena& arena) {
   constexpr uint64_t kLeastValueBytes = 128;

@@ -56,7 +56,7 @@ struct ColumnStore {
   }
 };
 
-// A ColumnStore whose text is in the LZ layer.
+// A ColumnStore whose text is in the LZ form.
 struct LzColumnStore : ColumnStore {
   static constexpr Encoding kEncoding = Encoding::lz_column_store;
 

@@ -23,7 +23,7 @@ struct LzSequence {
   ZG_PORTABLE uint32_t source() const { return bits >> 16; }
 };
 
-// The LZ layer: Gompresso's byte-coded form, for long values with long repeats. The values, end to
+// The LZ form: Gompresso's byte-coded form, for long values with long repeats. The values, end to
 // end, are cut into blocks that are decoded independently, with a dictionary sampled from all of
 // them.
 //

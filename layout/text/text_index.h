@@ -25,8 +25,9 @@ struct TextIndex {
   PackedInts first_rows;     // The row at which each value starts.
   IntSequence opening_rows;  // first_rows sorted, for anchoring a pattern at the start.
   PackedInts by_ending;      // The tokens, sorted by their reversed bytes.
-  // Layered Sampled Arrays: the values that some rows lie in. Levels 0 to l together sample one row
-  // in 32 >> l. Any level may be empty; a segment stores some only where a value is long.
+  // For each sampled row, the number of the value that contains it (BlowFish's Layered Sampled
+  // Array). Levels 0 to l together sample one row in 32 >> l. Any level may be empty; a segment
+  // stores some only where a value is long.
   PackedInts samples[kSampleLevels];
 
   template <typename Visit>

@@ -61,7 +61,7 @@ class VertexTable {
   uint64_t place_of(const Table& table, NodeNumber node) const {
     return table.find(hash_word(node), [&](Slot slot) { return nodes_[slot.vertex] == node; });
   }
-  void grow(uint32_t number);
+  void grow(uint32_t group_number);
   Vertex append(NodeNumber node, uint32_t state);
 
   Workspace* workspace_;

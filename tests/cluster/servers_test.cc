@@ -3,6 +3,7 @@
 
 #include "base/mutex.h"
 #include "cluster/shards/local_replicas.h"
+#include "http/peer_api.h"
 #include "query/writes.h"
 #include "tests/cluster/test_cluster.h"
 #include "tests/engine/model_graph.h"
@@ -201,6 +202,20 @@ TEST(Servers, ALostShardFailsWhatNeedsItAndNothingElse) {
   servers.settle();
   EXPECT_EQ(kept.latest()->degree(context(), ids[1], {}), 1U);
   EXPECT_EQ(servers[lost].latest()->node(context(), ids[0], {})->labels.size(), 1U);
+}
+
+TEST(Servers, APeerWithAnotherProtocolIsToldSo) {
+  TestCluster servers(1, 1, 1);
+  http::PeerApi api(servers[0], gpu::cpu_device(), uint64_t{1} << 20);
+  const std::string authorization = "Bearer " + servers[0].secret();
+  const auto ask = [&](std::string_view target) {
+    http::StringBody body("");
+    net::Scheduler scheduler;
+    return api.handle({"POST", target, body, scheduler, {}, authorization}).status;
+  };
+  EXPECT_EQ(ask("/peer/1/ping"), 200);
+  EXPECT_TRUE(test::fails_with(ErrorCode::not_found, "/peer/1/, but was asked for \"/peer/2/ping\"",
+                               [&] { ask("/peer/2/ping"); }));
 }
 
 }  // namespace

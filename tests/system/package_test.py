@@ -66,4 +66,7 @@ class Packages(SystemTest):
             f"GIT_REPOSITORY file://{ROOT} GIT_TAG {commit}",
             fetched,
         )
-        self.try_the_examples(re.sub(r"find_package.*\n", fetched, installed))
+        # Each further architecture would take nvcc a minute or two.
+        self.try_the_examples(
+            re.sub(r"find_package.*\n", fetched, installed), "-DCMAKE_CUDA_ARCHITECTURES=75-real"
+        )

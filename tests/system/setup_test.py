@@ -22,14 +22,16 @@ class SetupTest(SystemTest):
 
 
 class Cuda(SetupTest):
-    def decision(self, choice):
+    def decision(self, choice, **variables):
         """Returns what configuring says, for a build that must end up without CUDA."""
         self.write(
             "CMakeLists.txt",
             "cmake_minimum_required(VERSION 3.22)\nproject(trial NONE)\n"
             f"include({ROOT}/cmake/cuda.cmake)\nmessage(STATUS cuda=${{ZIPGRAPH_WITH_CUDA}})\n",
         )
-        done = self.run_with_stand_ins("cmake", "-B", "out", f"-DZIPGRAPH_CUDA={choice}")
+        done = self.run_with_stand_ins(
+            "cmake", "-B", "out", f"-DZIPGRAPH_CUDA={choice}", **variables
+        )
         self.assertEqual(done.returncode, 0, done.stderr)
         self.assertIn("cuda=OFF", done.stdout)
         return done.stderr
@@ -45,6 +47,13 @@ class Cuda(SetupTest):
             "echo 'unsupported GNU version' >&2; exit 1",
         )
         self.assertIn("unsupported GNU version", self.decision("ON"))
+
+    def test_nvcc_is_tried_with_the_users_options(self):
+        self.stand_in(
+            "other-nvcc", "[ $1 = --version ] && echo 'release 12.0' && exit\necho $* >&2; exit 1"
+        )
+        said = self.decision("ON", CUDACXX="other-nvcc -ccbin g++-12", CUDAFLAGS="-a -b")
+        self.assertIn("-ccbin g++-12 -a -b -std=c++20", said)
 
     def test_a_gpu_asks_for_cuda(self):
         self.stand_in("nvcc", "echo 'release 11.8'")
