@@ -28,8 +28,10 @@ zipgraph_module(gpu
     values/reduce.cc
   PUBLIC zipgraph_layout
   PRIVATE PkgConfig::hwy TBB::tbb)
-# Highway includes this file again for each instruction set.
-set_source_files_properties(text/scan_lanes.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+# Highway includes this file again for each instruction set, under pragmas that GCC gets wrong after
+# a precompiled header.
+set_source_files_properties(text/scan_lanes.cc PROPERTIES
+  SKIP_UNITY_BUILD_INCLUSION ON SKIP_PRECOMPILE_HEADERS ON)
 
 if(ZIPGRAPH_WITH_CUDA)
   find_package(CUDAToolkit REQUIRED)

@@ -20,7 +20,9 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 CACHE = Path(os.environ.get("XDG_CACHE_HOME", Path.home() / ".cache")) / "zipgraph" / "tidy"
-TIDY = ["clang-tidy-19", "--quiet", f"--config-file={ROOT}/.clang-tidy"]
+# scripts/lint runs this in the environment of scripts/requirements.txt, which has clang-tidy.
+TIDY = Path(sys.executable).with_name("clang-tidy")
+OPTIONS = ["--quiet", f"--config-file={ROOT}/.clang-tidy"]
 # Other warnings are for the build to raise, but only Clang knows the lock annotations.
 WARNINGS = ["-Wno-everything", "-Wthread-safety"]
 INCLUDE = re.compile(rb'^\s*#\s*(?:include|define HWY_TARGET_INCLUDE)\s*"([^"]+)"', re.MULTILINE)
@@ -57,20 +59,20 @@ def read_unit(entry: dict[str, str]) -> Unit:
 
 def toolchain() -> bytes:
     packages = re.findall(r"^(?:lib\S+|\S+-dev)$", content("scripts/packages.txt").decode(), re.M)
-    query = ["dpkg-query", "-W", "clang-tidy-19", "libstdc++-*-dev", *packages]
+    query = ["dpkg-query", "-W", "libstdc++-*-dev", *packages]
     versions = subprocess.run(query, capture_output=True, check=False).stdout
-    return versions + content(".clang-tidy")
+    return versions + content(".clang-tidy") + content("scripts/requirements.txt")
 
 
 def pass_marker(unit: Unit, tools: bytes) -> Path:
-    digest = hashlib.sha256(tools + " ".join(TIDY + unit.flags).replace(str(ROOT), "").encode())
+    digest = hashlib.sha256(tools + " ".join(OPTIONS + unit.flags).replace(str(ROOT), "").encode())
     for path in unit.reached:
         digest.update(path.encode() + hashlib.sha256(content(path)).digest())
     return CACHE / digest.hexdigest()
 
 
 def check(unit: Unit, marker: Path) -> bool:
-    command = [*TIDY, unit.file, "--", *unit.flags]
+    command = [str(TIDY), *OPTIONS, unit.file, "--", *unit.flags]
     done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
     if done.returncode == 0:
         marker.touch()

@@ -168,6 +168,7 @@ class TripleReader {
     for (auto& [id, subject] : subjects) {
       std::string record;
       for (auto& [key, values] : subject.values) {
+        // NOLINTNEXTLINE(performance-move-const-arg): the inherited constructor does move.
         put_property(record, key, values.size() == 1 ? values[0] : Value(std::move(values)));
       }
       ParsedRows& parsed = nodes_.try_emplace(subject.file, Mirror::none).first->second;

@@ -7,7 +7,7 @@ using Kind = Nfa::Node::Kind;
 constexpr size_t kMaxSteps = 20'000;
 constexpr uint32_t kNoNode = ~uint32_t{0};
 
-struct TooLarge {};
+struct TooLarge : std::exception {};
 
 // Builds backwards: each function takes the node that follows, and returns its own first one.
 class Builder {

@@ -41,7 +41,7 @@ struct Flags {
 };
 
 // Thrown for syntax that a Tree cannot represent. The pattern then stands for any text.
-struct UnsupportedSyntax {};
+struct UnsupportedSyntax : std::exception {};
 
 Tree character(CharSet set) { return {.kind = Tree::Kind::character, .set = std::move(set)}; }
 Tree asserting(Assertion what) { return {.kind = Tree::Kind::assertion, .assertion = what}; }

@@ -34,7 +34,7 @@ std::string random_pattern(Random& random, int depth) {
       pattern += random.pick(random.one_in(3) ? kAtoms : kLetters);
     }
     if (random.one_in(5)) pattern += random.pick(kRepeats);
-    if (random.one_in(10)) pattern += "|";
+    if (random.one_in(10)) pattern += '|';
   }
   return pattern;
 }
