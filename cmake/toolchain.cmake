@@ -22,6 +22,9 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   # GCC 12's -Wrestrict fires falsely on std::string concatenation (GCC bug 105329), and
   # -Wsubobject-linkage takes the sources of a unity build for headers.
   list(APPEND cxx_flags -Wno-restrict -Wno-subobject-linkage)
+  # By default, inlining may grow a unit by 40%. A folder's unit reaches that before even the bit
+  # readers are inlined. GCC takes this option from the precompiled header, so it must be global.
+  list(APPEND cxx_flags $<$<CONFIG:Release>:--param=inline-unit-growth=80>)
 elseif(CMAKE_CXX_COMPILER_ID STREQUAL "Clang")
   list(APPEND cxx_flags "SHELL:-Xclang -fno-pch-timestamp") # ccache needs it.
 endif()

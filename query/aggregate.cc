@@ -49,8 +49,7 @@ class Dimension {
     std::vector<uint32_t> order(values_.size());
     std::iota(order.begin(), order.end(), 0);
     std::sort(order.begin(), order.end(), [&](uint32_t left, uint32_t right) {
-      return gpu::compare_values<gpu::kGroupOrder>(pool.view_of(values_[left]),
-                                                   pool.view_of(values_[right])) < 0;
+      return gpu::compare_values<gpu::kGroupOrder>(values_[left], values_[right], pool) < 0;
     });
     std::vector<uint32_t> ranks(order.size());
     Datums sorted;

@@ -98,9 +98,9 @@ class Ranking {
 
   bool comes_before(size_t left, size_t right, const gpu::TextPool& pool) const {
     for (size_t k = 0; k < width(); ++k) {
-      const int order = gpu::compare_values<gpu::kSortOrder>(
-          pool.view_of(keys_[left * width() + k]), pool.view_of(keys_[right * width() + k]),
-          request_.order_by[k].descending);
+      const int order = gpu::compare_values<gpu::kSortOrder>(keys_[left * width() + k],
+                                                             keys_[right * width() + k], pool,
+                                                             request_.order_by[k].descending);
       if (order != 0) return order < 0;
     }
     const Member& a = members_[left];

@@ -47,10 +47,8 @@ struct TextPool {
   Span<const char> bytes;
   Span<const uint64_t> offsets;
 
-  ZG_PORTABLE ValueView view_of(const Datum& datum) const {
-    if (!datum.is_present || datum.kind < ValueKind::string) return {datum};
-    const uint64_t begin = offsets[datum.bits];
-    return {datum, {bytes.data + begin, offsets[datum.bits + 1] - begin}};
+  ZG_PORTABLE Span<const char> operator[](uint64_t i) const {
+    return {bytes.data + offsets[i], offsets[i + 1] - offsets[i]};
   }
 };
 
@@ -77,7 +75,7 @@ ZG_PORTABLE inline int compare_numbers(const Datum& left, const Datum& right) {
 }
 
 ZG_PORTABLE inline int compare_bytes(Span<const char> left, Span<const char> right) {
-  const uint64_t shared = left.data == right.data ? 0 : smaller(left.size, right.size);
+  const uint64_t shared = smaller(left.size, right.size);
 #ifdef __CUDA_ARCH__
   int order = 0;
   for (uint64_t i = 0; i < shared && order == 0; ++i) order = three_way<uint8_t>(left[i], right[i]);
@@ -87,35 +85,55 @@ ZG_PORTABLE inline int compare_bytes(Span<const char> left, Span<const char> rig
   return order != 0 ? order : three_way(left.size, right.size);
 }
 
+// Decides all that needs no payload, and calls compare_payloads() for the rest.
+template <ValueOrder kOrder, typename ComparePayloads>
+ZG_PORTABLE int compare(const Datum& left, const Datum& right, bool descending,
+                        ComparePayloads compare_payloads) {
+  if (!left.is_present || !right.is_present) return three_way(right.is_present, left.is_present);
+  int order = 0;
+  if (left.kind != right.kind) {
+    const bool are_numbers = left.is_number() && right.is_number();
+    if (are_numbers) order = compare_numbers(left, right);
+    if (!are_numbers || (order == 0 && kOrder.separates_equal_numbers)) {
+      order = three_way(left.kind, right.kind);
+    }
+  } else if (left.kind >= ValueKind::string) {
+    order = compare_payloads();
+  } else if (left.kind == ValueKind::real && !kOrder.separates_equal_numbers) {
+    order = compare_numbers(left, right);
+  } else {
+    order = three_way(left.bits, right.bits);
+  }
+  return descending ? -order : order;
+}
+
 }  // namespace detail
 
 // Returns -1, 0 or 1 as `left` comes before `right`, ties with it or comes after it. `descending`
 // reverses the order of present values, and leaves absent ones last.
 template <ValueOrder kOrder>
-ZG_PORTABLE int compare_values(const ValueView& left, const ValueView& right,
+ZG_PORTABLE int compare_values(const Datum& left, const Datum& right, const TextPool& pool,
                                bool descending = false) {
-  using detail::three_way;
-  const Datum& a = left.datum;
-  const Datum& b = right.datum;
-  if (!a.is_present || !b.is_present) return three_way(b.is_present, a.is_present);
-  const int direction = descending ? -1 : 1;
-  if (a.is_number() && b.is_number()) {
-    const int order = detail::compare_numbers(a, b);
-    if (order != 0 || !kOrder.separates_equal_numbers) return direction * order;
-  }
-  if (a.kind != b.kind) return direction * three_way(a.kind, b.kind);
-  if (a.kind < ValueKind::string) return direction * three_way(a.bits, b.bits);
-  if constexpr (kOrder.compares_list_items) {
-    if (a.kind == ValueKind::list) {
-      for (size_t i = 0; i < left.items->size() && i < right.items->size(); ++i) {
-        const int order =
-            compare_values<kOrder>(view_of((*left.items)[i]), view_of((*right.items)[i]));
-        if (order != 0) return direction * order;
-      }
-      return direction * three_way(left.items->size(), right.items->size());
+  static_assert(!kOrder.compares_list_items, "a pool holds only the encoding of a list");
+  return detail::compare<kOrder>(left, right, descending, [&] {
+    return left.bits == right.bits ? 0 : detail::compare_bytes(pool[left.bits], pool[right.bits]);
+  });
+}
+
+// Does the same for values that are in no pool.
+template <ValueOrder kOrder>
+int compare_values(const ValueView& left, const ValueView& right, bool descending = false) {
+  return detail::compare<kOrder>(left.datum, right.datum, descending, [&] {
+    if (!kOrder.compares_list_items || left.datum.kind != ValueKind::list) {
+      return detail::compare_bytes(left.payload, right.payload);
     }
-  }
-  return direction * detail::compare_bytes(left.payload, right.payload);
+    for (size_t i = 0; i < left.items->size() && i < right.items->size(); ++i) {
+      const int order =
+          compare_values<kOrder>(view_of((*left.items)[i]), view_of((*right.items)[i]));
+      if (order != 0) return order;
+    }
+    return detail::three_way(left.items->size(), right.items->size());
+  });
 }
 
 }  // namespace zipgraph::gpu

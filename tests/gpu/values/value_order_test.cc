@@ -107,6 +107,16 @@ std::tuple<ValueKind, bool, long double, std::string> naive_sort_key(const Value
   return {value.kind(), false, encoded.field().bits, std::string(encoded.field().bytes)};
 }
 
+TEST(ValueOrder, PooledTextsCompareByTheirBytes) {
+  const uint64_t offsets[] = {0, 1, 3};
+  const TextPool pool = {{"bab", 3}, {offsets, 3}};
+  const Datum b = {0, ValueKind::string, true};
+  const Datum ab = {1, ValueKind::string, true};
+  EXPECT_EQ(compare_values<kSortOrder>(ab, b, pool), -1);
+  EXPECT_EQ(compare_values<kSortOrder>(ab, b, pool, true), 1);
+  EXPECT_EQ(compare_values<kGroupOrder>(b, b, pool), 0);
+}
+
 TEST(ValueOrder, AgreesWithNaiveSortKeys) {
   test::check_property(2000, [](test::Random& random) {
     const Value left = random.value();
