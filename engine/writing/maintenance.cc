@@ -23,7 +23,6 @@ class Maintenance::Job {
   explicit Job(Maintenance& owner) : owner_(owner), log_(owner.directory_, 0) {
     const MutexLock lock(owner_.mutex_);
     claim_ = owner_.claims_.emplace(owner_.claims_.end());
-    compactions_at_start_ = owner_.compactions_;
   }
   Job(const Job&) = delete;
   ~Job() {
@@ -47,13 +46,10 @@ class Maintenance::Job {
     }
   }
 
-  // Runs step 4, and increments `counter`. Does nothing if a compaction has finished since this job
-  // began.
+  // Runs step 4, and increments `counter`. The caller holds flush_mutex_, so no other flush is
+  // making room for writers, and what remains to be replayed is within the LogStore's limit.
   void install(uint64_t Maintenance::* counter) {
-    const MutexLock installing(owner_.install_mutex_);
-    if (const MutexLock lock(owner_.mutex_); owner_.compactions_ != compactions_at_start_) {
-      return;
-    }
+    catch_up(owner_.committer_->log_end(), /*may_flush=*/true);
     may_be_in_manifest_ = true;
     owner_.directory_.write_manifest(state_.manifest);
     catch_up(owner_.committer_->log_end(), /*may_flush=*/false);
@@ -88,12 +84,13 @@ class Maintenance::Job {
   }
 
   // Replays the logs up to `end`. After a long merge they may hold many LogStores' worth, so with
-  // `may_flush` this flushes between logs.
+  // `may_flush` this flushes between logs, and leaves only the last log in the LogStore.
   void catch_up(Committer::LogEnd end, bool may_flush) {
     while (log_.number() < end.number) {
       replay_closed(log_, state_.snapshot);
       log_ = LogReader(owner_.directory_, log_.number() + 1);
-      if (may_flush && state_.snapshot.unflushed_bytes() >= owner_.options_.log_store_bytes) {
+      const uint64_t due_bytes = log_.number() == end.number ? 1 : owner_.options_.log_store_bytes;
+      if (may_flush && state_.snapshot.unflushed_bytes() >= due_bytes) {
         merge(state_.snapshot, state_.snapshot.segments().size(), log_.number());
       }
     }
@@ -102,7 +99,6 @@ class Maintenance::Job {
 
   Maintenance& owner_;
   std::list<Claim>::iterator claim_;
-  uint64_t compactions_at_start_ = 0;
   Checkpoint state_;
   LogReader log_;
   // Is set once the manifest on disk may name this job's segments, even if writing it seemed to
@@ -170,13 +166,13 @@ void Maintenance::run_when(const std::function<bool(const Snapshot&)>& is_due,
 
 void Maintenance::flush() {
   const uint64_t wanted = latest_.get()->sequence();
+  MutexLock turn(turn_mutex_);
   const MutexLock flushing(flush_mutex_);
-  while (true) {
-    if (const MutexLock lock(mutex_); flushed_sequence_ >= wanted) return;
-    Job job(*this);
-    job.prepare([](const Snapshot& frozen) { return frozen.segments().size(); });
-    job.install(&Maintenance::flushes_);
-  }
+  turn.unlock();
+  if (const MutexLock lock(mutex_); flushed_sequence_ >= wanted) return;
+  Job job(*this);
+  job.prepare([](const Snapshot& frozen) { return frozen.segments().size(); });
+  job.install(&Maintenance::flushes_);
 }
 
 void Maintenance::compact() {
@@ -194,6 +190,8 @@ void Maintenance::compact_keeping(const std::function<size_t(const Snapshot&)>& 
   const auto prepare = [&] { job.prepare(choose); };
   // Automatic compaction means that the database is serving requests, so leave them a thread.
   options_.automatic_compaction ? gpu::run_sparing_a_thread(prepare) : prepare();
+  const MutexLock turn(turn_mutex_);
+  const MutexLock flushing(flush_mutex_);
   job.install(&Maintenance::compactions_);
 }
 

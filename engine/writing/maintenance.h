@@ -15,8 +15,8 @@ namespace zipgraph {
 //   3. Replay the newer logs on top of the result, as recovery would.
 //   4. Replace the manifest, and then, holding writes back for the last few batches, the snapshot.
 //
-// Flushes go on during a compaction. Whatever they made is dropped when it ends, since its own
-// replay covers the same writes. So neither ever has to translate the other's deletions.
+// Flushes go on during a compaction, until its step 4. Whatever they made is then dropped, since
+// its own replay covers the same writes. So neither ever has to translate the other's deletions.
 class Maintenance {
  public:
   Maintenance(Directory directory, const EngineOptions& options, const Manifest& manifest,
@@ -55,9 +55,10 @@ class Maintenance {
   Committer* committer_ = nullptr;
   Budget budget_;
 
-  Mutex flush_mutex_;    // Lets only one flush run at a time.
   Mutex compact_mutex_;  // Lets only one compaction run at a time.
-  Mutex install_mutex_;  // Lets only one flush or compaction be in step 4.
+  // Is held while waiting for flush_mutex_, so that one flush after another cannot starve a waiter.
+  Mutex turn_mutex_;
+  Mutex flush_mutex_;  // Is held for a whole flush, and for a compaction's step 4.
 
   mutable Mutex mutex_;
   ConditionVariable changed_;

@@ -99,6 +99,7 @@ std::unique_ptr<SimulatedFileSystem> SimulatedFileSystem::after_power_cut(Random
 }
 
 std::unique_ptr<WritableFile> SimulatedFileSystem::open(const std::string& path) {
+  if (before_open) before_open(path);
   const MutexLock lock(mutex_);
   begin("open", path);
   return std::make_unique<File>(*this, path,

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <map>
 #include <memory>
 #include <set>
@@ -21,6 +22,9 @@ class SimulatedFileSystem final : public FileSystem {
   // Returns whether any operation has failed since fail_operations().
   bool has_failed() const;
   void stop_failing() { fail_operations(0, 0, 0); }
+
+  // Is called on the thread that opens a file for writing, so that a test can delay that thread.
+  std::function<void(const std::string& path)> before_open;
 
   // Returns what a power cut now could leave: each unsynced page and name may have reached the disk
   // or not.

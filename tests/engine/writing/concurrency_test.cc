@@ -109,5 +109,42 @@ TEST(Concurrency, TheLogStoreStaysBoundedUnderABurst) {
   EXPECT_LE(largest, 4 * kLimit);
 }
 
+// A compaction ends by replaying the writes that were flushed while it ran.
+TEST(Concurrency, ACompactionThatWritersOutrunLeavesABoundedLogStore) {
+  constexpr uint64_t kLimit = 10'000;
+  test::SimulatedFileSystem files;
+  std::optional<Database> database;
+  uint64_t written = 0;
+  const auto fill_a_log_store = [&] {
+    const uint64_t flushes = database->counters().flushes;
+    database->submit(
+        [id = std::to_string(written++)](Transaction& transaction) {
+          transaction.put_node({id, {}, {{"text", std::string(kLimit, 'a')}}});
+        },
+        [](const std::exception_ptr&) {});
+    // The flush does not come while the compaction holds flushes back.
+    for (int tries = 0; tries < 50 && database->counters().flushes == flushes; ++tries) {
+      std::this_thread::sleep_for(std::chrono::milliseconds(1));
+    }
+  };
+  // The compaction falls eight LogStores behind, and one more arrives for each that it merges.
+  files.before_open = [&, compactor = std::this_thread::get_id()](const std::string& path) {
+    if (std::this_thread::get_id() != compactor || path.find("segment") == path.npos) return;
+    do {
+      fill_a_log_store();
+    } while (written < 8);
+  };
+  database.emplace(
+      "db", OpenMode::create_if_missing,
+      EngineOptions{
+          .file_system = &files, .log_store_bytes = kLimit, .automatic_compaction = false});
+  database->write([](Transaction& transaction) { transaction.put_node({"first"}); });
+  database->compact();
+  EXPECT_LE(database->snapshot()->unflushed_bytes(), 4 * kLimit);
+  database->write([](Transaction&) {});
+  EXPECT_GE(written, 8U);
+  EXPECT_EQ(database->snapshot()->node_count(), written + 1);
+}
+
 }  // namespace
 }  // namespace zipgraph
