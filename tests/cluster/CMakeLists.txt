@@ -4,7 +4,7 @@ zipgraph_test_library(test_cluster SOURCES test_cluster.cc LIBRARIES zipgraph_ht
 function(zipgraph_test_on_cluster name filter)
   add_test(NAME ${name}.on_three_servers COMMAND ${name}_test --gtest_brief=1 --gtest_filter=${filter})
   set_tests_properties(${name}.on_three_servers PROPERTIES
-    ENVIRONMENT ZIPGRAPH_TEST_CLUSTER=1 LABELS cluster TIMEOUT 900)
+    ENVIRONMENT "ZIPGRAPH_TEST_CLUSTER=1;${rerun_environment}" LABELS cluster TIMEOUT 900)
 endfunction()
 
 zipgraph_test(cluster THREADS

@@ -21,7 +21,7 @@ function(zipgraph_test_on_strict_device name)
     add_test(NAME ${name}.on_${device}_device
       COMMAND ${name}_test --gtest_brief=1 ${test_UNPARSED_ARGUMENTS})
     set_tests_properties(${name}.on_${device}_device PROPERTIES
-      ENVIRONMENT ZIPGRAPH_TEST_DEVICE=${device} LABELS device TIMEOUT 900)
+      ENVIRONMENT "ZIPGRAPH_TEST_DEVICE=${device};${rerun_environment}" LABELS device TIMEOUT 900)
   endforeach()
   set_tests_properties(${name}.on_strict_device PROPERTIES
     FAIL_REGULAR_EXPRESSION "took 0 operators|failed [1-9]")

@@ -9,6 +9,14 @@
 #include <limits>
 
 namespace zipgraph::test {
+namespace {
+
+int case_percent() {
+  const char* chosen = std::getenv("ZIPGRAPH_CASE_PERCENT");
+  return chosen != nullptr ? std::stoi(chosen) : 100;
+}
+
+}  // namespace
 
 uint64_t Random::length(uint64_t most) {
   const uint64_t any = below(most * size_ / 100 + 1);
@@ -79,7 +87,7 @@ void check_property(int cases, const std::function<void(Random&)>& property) {
   };
   rc::detail::TestParams parameters;
   parameters.seed = seed();
-  parameters.maxSuccess = cases;
+  parameters.maxSuccess = std::max(1, cases * case_percent() / 100);
   const auto result = rc::detail::checkTestable(run_case, rc::detail::TestMetadata(), parameters);
   if (result.is<rc::detail::SuccessResult>()) return;
   std::ostringstream report;

@@ -41,6 +41,7 @@ class Random {
 
 // Checks a RapidCheck property over a seed and a size, which it shrinks. A case fails by a
 // GoogleTest assertion or an exception. The seed is fixed, unless ZIPGRAPH_SEED sets another.
+// ZIPGRAPH_CASE_PERCENT scales the number of cases.
 void check_property(int cases, const std::function<void(Random&)>& property);
 
 uint64_t seed();
