@@ -46,6 +46,7 @@ class HashTable {
   // The number of slots is a power of two, and at least 2.
   explicit HashTable(Storage free_slots) : slots_(std::move(free_slots)), probes_(slots_.size()) {}
 
+  uint64_t size() const { return taken_; }
   uint64_t slot_count() const { return slots_.size(); }
   // Whether more than half of the slots are taken. The caller must then move to a larger table.
   bool is_crowded() const { return 2 * taken_ > slots_.size(); }

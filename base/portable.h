@@ -11,6 +11,10 @@
 #define ZG_PORTABLE
 #endif
 
+// Marks a small function of an inner loop that GCC, having used up a large unit's allowance for
+// inlining, would leave as a call.
+#define ZG_ALWAYS_INLINE __attribute__((always_inline)) inline
+
 namespace zipgraph {
 
 // A borrowed array, in host or device memory.

@@ -25,12 +25,10 @@ class Dimension {
   uint32_t cardinality() const { return std::max<size_t>(values_.size(), 1); }
   const gpu::Datum& operator[](uint32_t code) const { return values_[code]; }
 
-  uint32_t code_of(const gpu::Datum& datum) {
+  ZG_ALWAYS_INLINE uint32_t code_of(const gpu::Datum& datum) {
     const uint32_t code = codes_.find_or_add(
         datum.hash(), [&](uint32_t other) { return values_[other].is_same(datum); });
-    if (code != values_.size()) return code;
-    memory_.grow(3 * sizeof(gpu::Datum));
-    values_.push_back(datum);
+    if (code == values_.size()) add(datum);
     return code;
   }
 
@@ -62,6 +60,11 @@ class Dimension {
   }
 
  private:
+  void add(const gpu::Datum& datum) {
+    memory_.grow(3 * sizeof(gpu::Datum));
+    values_.push_back(datum);
+  }
+
   NumberTable codes_;
   Datums values_;
   Reservation memory_;

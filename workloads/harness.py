@@ -14,6 +14,7 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -45,6 +46,7 @@ def output_of(command: Sequence[object], **options: Any) -> str:
     return str(done.stdout)
 
 
+@cache
 def program(target: str) -> Path:
     """Builds a benchmark that is not built by default."""
     output_of(["cmake", "--build", BUILD, "--target", target])

@@ -12,5 +12,8 @@ inline constexpr std::string_view kPingPath = "/peer/1/ping";
 inline constexpr std::string_view kShardRequestPath = "/peer/1/ship";
 inline constexpr std::string_view kCopyPath = "/peer/1/copy";
 inline constexpr std::string_view kAdminCommandPath = "/peer/1/chore";
+static_assert(kPingPath.starts_with(kPeerProtocol) &&
+              kShardRequestPath.starts_with(kPeerProtocol) &&
+              kCopyPath.starts_with(kPeerProtocol) && kAdminCommandPath.starts_with(kPeerProtocol));
 
 }  // namespace zipgraph::cluster

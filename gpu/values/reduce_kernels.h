@@ -62,9 +62,7 @@ struct Tally {
   }
   ZG_PORTABLE void keep_extreme(Fold fold, const Datum& value, const TextPool& texts) {
     const bool descending = fold == Fold::max;
-    if (compare_values<kGroupOrder>(value, extreme, texts, descending) < 0) {
-      extreme = value;
-    }
+    if (compare_values<kGroupOrder>(value, extreme, texts, descending) < 0) extreme = value;
   }
 };
 

@@ -59,13 +59,11 @@ ZG_PORTABLE int three_way(T left, T right) {
   return left < right ? -1 : right < left ? 1 : 0;
 }
 
-// The result is exact, although neither int64 nor double holds all values of the other.
+// At least one of the two is a float. The result is exact, although neither int64 nor double holds
+// all values of the other.
 ZG_PORTABLE inline int compare_numbers(const Datum& left, const Datum& right) {
   if (left.is_nan() || right.is_nan()) return three_way(left.is_nan(), right.is_nan());
-  if (left.kind == right.kind) {
-    return left.kind == ValueKind::real ? three_way(left.real(), right.real())
-                                        : three_way(left.bits, right.bits);
-  }
+  if (left.kind == right.kind) return three_way(left.real(), right.real());
   const bool is_swapped = left.kind == ValueKind::real;
   const int64_t integer = (is_swapped ? right : left).integer();
   const double real = (is_swapped ? left : right).real();
@@ -85,19 +83,27 @@ ZG_PORTABLE inline int compare_bytes(Span<const char> left, Span<const char> rig
   return order != 0 ? order : three_way(left.size, right.size);
 }
 
+// Compares values of different kinds, of which either may be absent.
+template <ValueOrder kOrder>
+ZG_PORTABLE int compare_kinds(const Datum& left, const Datum& right, bool descending) {
+  if (!left.is_present || !right.is_present) return three_way(right.is_present, left.is_present);
+  const bool are_numbers = left.is_number() && right.is_number();
+  int order = are_numbers ? compare_numbers(left, right) : 0;
+  if (!are_numbers || (order == 0 && kOrder.separates_equal_numbers)) {
+    order = three_way(left.kind, right.kind);
+  }
+  return descending ? -order : order;
+}
+
 // Decides all that needs no payload, and calls compare_payloads() for the rest.
 template <ValueOrder kOrder, typename ComparePayloads>
-ZG_PORTABLE int compare(const Datum& left, const Datum& right, bool descending,
-                        ComparePayloads compare_payloads) {
-  if (!left.is_present || !right.is_present) return three_way(right.is_present, left.is_present);
+ZG_PORTABLE ZG_ALWAYS_INLINE int compare(const Datum& left, const Datum& right, bool descending,
+                                         ComparePayloads compare_payloads) {
+  if (left.kind != right.kind || !left.is_present || !right.is_present) {
+    return compare_kinds<kOrder>(left, right, descending);
+  }
   int order = 0;
-  if (left.kind != right.kind) {
-    const bool are_numbers = left.is_number() && right.is_number();
-    if (are_numbers) order = compare_numbers(left, right);
-    if (!are_numbers || (order == 0 && kOrder.separates_equal_numbers)) {
-      order = three_way(left.kind, right.kind);
-    }
-  } else if (left.kind >= ValueKind::string) {
+  if (left.kind >= ValueKind::string) {
     order = compare_payloads();
   } else if (left.kind == ValueKind::real && !kOrder.separates_equal_numbers) {
     order = compare_numbers(left, right);
@@ -112,8 +118,8 @@ ZG_PORTABLE int compare(const Datum& left, const Datum& right, bool descending,
 // Returns -1, 0 or 1 as `left` comes before `right`, ties with it or comes after it. `descending`
 // reverses the order of present values, and leaves absent ones last.
 template <ValueOrder kOrder>
-ZG_PORTABLE int compare_values(const Datum& left, const Datum& right, const TextPool& pool,
-                               bool descending = false) {
+ZG_PORTABLE ZG_ALWAYS_INLINE int compare_values(const Datum& left, const Datum& right,
+                                                const TextPool& pool, bool descending = false) {
   static_assert(!kOrder.compares_list_items, "a pool holds only the encoding of a list");
   return detail::compare<kOrder>(left, right, descending, [&] {
     return left.bits == right.bits ? 0 : detail::compare_bytes(pool[left.bits], pool[right.bits]);

@@ -40,7 +40,7 @@ struct IntSequence {
             domain};
   }
 
-  ZG_PORTABLE uint64_t operator[](uint64_t i) const {
+  ZG_PORTABLE ZG_ALWAYS_INLINE uint64_t operator[](uint64_t i) const {
     return block(i / kBlockInts)[i % kBlockInts];
   }
 

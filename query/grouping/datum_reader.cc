@@ -100,9 +100,14 @@ double divisor_of(const layout::Column& column) {
 
 }  // namespace
 
-void NumberTable::grow() {
-  table_.rehash(std::vector<Slot>(2 * table_.slot_count()),
-                [](const Slot& slot) { return uint64_t{slot.tag} << 32; });
+uint32_t NumberTable::add(uint64_t place, uint32_t tag) {
+  const auto number = static_cast<uint32_t>(table_.size());
+  table_.set(place, {tag, number});
+  if (table_.is_crowded()) {
+    table_.rehash(std::vector<Slot>(2 * table_.slot_count()),
+                  [](const Slot& slot) { return uint64_t{slot.tag} << 32; });
+  }
+  return number;
 }
 
 uint64_t Texts::add(std::string_view text) {

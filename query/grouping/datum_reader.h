@@ -20,14 +20,11 @@ class NumberTable {
   // Returns the number for which is_same(number) holds. If there is none, adds and returns the next
   // number.
   template <typename IsSame>
-  uint32_t find_or_add(uint64_t hash, IsSame is_same) {
+  ZG_ALWAYS_INLINE uint32_t find_or_add(uint64_t hash, IsSame is_same) {
     const auto tag = static_cast<uint32_t>(hash >> 32);
     const uint64_t place = table_.find(
         hash, [&](const Slot& slot) { return slot.tag == tag && is_same(slot.number); });
-    if (!table_[place].is_free()) return table_[place].number;
-    table_.set(place, {tag, size_});
-    if (table_.is_crowded()) grow();
-    return size_++;
+    return table_[place].is_free() ? add(place, tag) : table_[place].number;
   }
 
  private:
@@ -40,10 +37,9 @@ class NumberTable {
     bool is_free() const { return number == kFree; }
   };
 
-  void grow();
+  uint32_t add(uint64_t place, uint32_t tag);
 
   HashTable<Slot> table_{std::vector<Slot>(64)};
-  uint32_t size_ = 0;
 };
 
 // The distinct texts that datums refer to, so that equal values have equal bits.

@@ -1,10 +1,13 @@
 """Runs the commands of the README and the tutorial, with their server on a free port."""
 
 import re
-import socket
 import subprocess
+import sys
 
 from support import ROOT, ZIPGRAPH, SystemTest, code_blocks, environment
+
+sys.path.append(str(ROOT / "workloads"))
+from harness import free_port  # noqa: E402
 
 # CI does these itself, or they would change the machine.
 SKIPPED = r"^\s*(git|cd|sudo|cmake|cpack|ctest|\.ci/run|scripts/(?!demo))\b.*$"
@@ -31,8 +34,7 @@ start() {
 
 class Docs(SystemTest):
     def run_page(self, page, epilogue=""):
-        with socket.create_server(("127.0.0.1", 0)) as probe:
-            port = str(probe.getsockname()[1])
+        port = str(free_port())
         script = re.sub(SKIPPED, "", "".join(code_blocks(page, "sh")), flags=re.M)
         script = re.sub(r"^scripts/demo.*", f"start {ROOT}/scripts/demo {port}", script, flags=re.M)
         script = re.sub(r"^(\S*zipgraph serve[^#&\n]*).*", r"start \1", script, flags=re.M)
