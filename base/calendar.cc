@@ -131,6 +131,37 @@ std::optional<DateTime> parse_datetime(std::string_view text,
   return instant_of(time);
 }
 
+std::string date_fault(std::string_view text) {
+  CivilTime time;
+  if (!take_date(text, time)) return "it does not start with YYYY-MM-DD";
+  if (!date_of(time)) return "the calendar has no such day";
+  return take(text, "Tt ") && take_clock(text, time) ? "it has a time of day, so it is a datetime"
+                                                     : "text follows the day";
+}
+
+std::string datetime_fault(std::string_view text, std::optional<int> default_offset_minutes) {
+  const std::string_view whole = text;
+  CivilTime time;
+  if (!take_date(text, time) || !date_of(time)) return date_fault(whole);
+  if (text.empty()) return "it has no time of day; add one, such as T00:00:00Z";
+  if (!take(text, "Tt ") || !take_clock(text, time)) {
+    const size_t point = whole.find_first_of(".,");
+    const bool is_too_fine =
+        point != std::string_view::npos && whole.size() - text.size() > point + 7;
+    return is_too_fine ? "it is finer than a microsecond; give at most six decimals"
+                       : "the time of day is not like T10:00, T10:00:00 or T10:00:00.5";
+  }
+  if (time.second == 60) return "a leap second cannot be stored";
+  if (!instant_of(time)) return "a day has no such time";
+  if (text.empty() && !default_offset_minutes) {
+    return "it has no time zone; add Z for UTC, or an offset such as +02:00";
+  }
+  if (!text.empty() && !parse_utc_offset(text)) {
+    return "its time zone is not Z or an offset such as +02:00";
+  }
+  return "in UTC it is outside the years 0000 to 9999";
+}
+
 std::optional<int> parse_utc_offset(std::string_view text) {
   if (text == "Z" || text == "z") return 0;
   const int sign = text.starts_with('-') ? -1 : 1;

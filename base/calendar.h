@@ -43,6 +43,11 @@ std::optional<Date> parse_date(std::string_view text);
 std::optional<DateTime> parse_datetime(std::string_view text,
                                        std::optional<int> default_offset_minutes = std::nullopt);
 
+// These say why parse_date() or parse_datetime() refuses a text, as in "it has no time zone".
+std::string date_fault(std::string_view text);
+std::string datetime_fault(std::string_view text,
+                           std::optional<int> default_offset_minutes = std::nullopt);
+
 // Reads `Z` or an offset, as minutes ahead of UTC.
 std::optional<int> parse_utc_offset(std::string_view text);
 

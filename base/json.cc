@@ -34,6 +34,12 @@ std::optional<Value> tagged_value(std::string_view tag, std::string_view text) {
   return std::nullopt;
 }
 
+std::string fault_of(std::string_view tag, std::string_view text) {
+  if (tag == "$date") return date_fault(text);
+  if (tag == "$datetime") return datetime_fault(text);
+  return tag == "$bytes" ? "it is not base64" : "it is not NaN, Infinity or -Infinity";
+}
+
 class Converter {
  public:
   Converter(std::string_view key, uint64_t* kept_as_text) : key_(key), kept_(kept_as_text) {}
@@ -71,10 +77,13 @@ class Converter {
     if (members.size() != 1 || std::count(kTags.begin(), kTags.end(), members[0].key) == 0) {
       return unsupported(json, "is a map; flatten it or send it as a string");
     }
-    if (const auto* text = members[0].value.get_if<std::string>()) {
-      if (auto value = tagged_value(members[0].key, *text)) return std::move(*value);
-    }
-    return unsupported(json, fmt::format("is not a valid {}", members[0].key));
+    const std::string& tag = members[0].key;
+    const auto* text = members[0].value.get_if<std::string>();
+    if (text == nullptr)
+      return unsupported(json, fmt::format("is not a valid {}: it is not a string", tag));
+    if (auto value = tagged_value(tag, *text)) return std::move(*value);
+    return unsupported(json, fmt::format("is not a valid {}: {} (given {})", tag,
+                                         fault_of(tag, *text), quote(*text)));
   }
 
   Value unsupported(const Json& json, std::string_view reason) const {
