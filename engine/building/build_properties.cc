@@ -34,19 +34,21 @@ uint64_t weight_of(std::string_view record) {
   return std::min<uint64_t>(record.size(), std::max(largest, 2 * held / kWorkingBytesPerByte));
 }
 
-// Divides the rows into groups of about equal weight. Empty rows between groups belong to none.
+// Divides the rows into groups of about equal weight. Empty rows between groups belong to none. A
+// record that is over the limit by itself gets a group of its own.
 std::vector<Range> cut_groups(const BuildJob& job, std::span<const uint64_t> records) {
   const auto bytes_of = [&](uint64_t row) { return weight_of(job.graph.record(records[row])); };
   uint64_t total = 0;
   for (uint64_t row = 0; row < records.size(); ++row) total += bytes_of(row);
   if (total == 0) return {};
-  const uint64_t target = divide_up(total, divide_up(total, group_bytes_limit(job.options)));
+  const uint64_t limit = group_bytes_limit(job.options);
+  const uint64_t target = divide_up(total, divide_up(total, limit));
   std::vector<Range> groups;
   uint64_t bytes = target;
   for (uint64_t row = 0; row < records.size(); ++row) {
     const uint64_t size = bytes_of(row);
     if (size == 0) continue;
-    if (bytes >= target || row - groups.back().begin >= job.options.group_rows) {
+    if (bytes >= target || size > limit || row - groups.back().begin >= job.options.group_rows) {
       groups.push_back({row, row});
       bytes = 0;
     }
@@ -105,7 +107,12 @@ void write_groups(BuildJob& job, std::span<const uint64_t> records, std::span<co
 
 Span<const layout::RowRun> write_properties(BuildJob& job, std::span<const uint64_t> records,
                                             bool index_text) {
+  // A group of ordinary records is under twice the limit, so only a huge value loses its index.
+  const uint64_t max_indexed_bytes =
+      std::max(2 * group_bytes_limit(job.options),
+               job.options.build_memory_bytes / (2 * kWorkingBytesPerByte));
   layout::TextPolicy policy{.min_indexed_bytes = job.options.min_indexed_bytes,
+                            .max_indexed_bytes = max_indexed_bytes,
                             .profile = job.options.profile};
   if (index_text || policy.profile == layout::Profile::fastest) {
     policy.sorter = [&](std::span<const uint32_t> symbols) {

@@ -57,7 +57,8 @@ Section build_column_store(StoreContents contents, const TextPolicy& policy) {
     use_dictionary_if_repetitive(contents);
     uint64_t bytes = 0;
     for (const std::string_view text : contents.texts) bytes += text.size();
-    const bool indexed = contents.is_searchable && bytes >= policy.min_indexed_bytes;
+    const bool indexed = contents.is_searchable && bytes >= policy.min_indexed_bytes &&
+                         bytes <= policy.max_indexed_bytes;
     store.text =
         build_text(contents.texts, indexed ? policy.sorter : nullptr, arena, policy.profile);
     if (policy.profile != Profile::fastest) {

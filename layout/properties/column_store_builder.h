@@ -20,6 +20,7 @@ struct StoreContents {
 struct TextPolicy {
   SuffixSorter sorter;  // Without one, all text gets the token layer.
   uint64_t min_indexed_bytes = 0;
+  uint64_t max_indexed_bytes = kNone;  // Sorting the suffixes of more would take too much memory.
   Profile profile = Profile::balanced;
 };
 

@@ -144,6 +144,23 @@ TEST_F(BulkLoadTest, AnAbandonedLoadLeavesThingsAsTheyWere) {
   EXPECT_EQ(local_file_system().list(path_).size(), 3U);
 }
 
+TEST_F(BulkLoadTest, AValueTooLargeToIndexInMemoryLeavesItsNeighboursIndexed) {
+  test::Random random(1, 100);
+  test::ModelGraph model;
+  for (const auto& [id, bytes] : {std::pair("a", 1000), {"b", 600'000}, {"c", 1000}}) {
+    model.apply({test::Change::Kind::put_node, {id, {}, {{"t", random.text(bytes, "abcdefgh ")}}}});
+  }
+  const test::TempDirectory directory;
+  model.load(directory / "db", {.build_memory_bytes = 16 << 20, .min_indexed_bytes = 1});
+  const auto snapshot = Database(directory / "db", OpenMode::read_only).snapshot();
+  EXPECT_TRUE(test::holds(*snapshot, model));
+  const layout::PropertyTable table = snapshot->segments()[0]->nodes().properties();
+  for (const uint64_t row : {0, 1, 2}) {
+    const layout::GroupReader group = table.group(table.group_of(row));
+    EXPECT_EQ(group.store(group->columns[0]).text.has_index(), row != 1);
+  }
+}
+
 TEST_F(BulkLoadTest, NeverReplacesAForeignDirectory) {
   for (const char* name : {"notes.txt", "20261220.log", "000001.segment"}) {
     test::write_file(directory_ / name, "mine");
