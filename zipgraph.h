@@ -12,6 +12,7 @@
 #include "engine/graph_scan.h"  // Reading everything.
 #include "query/aggregate.h"    // Groups.
 #include "query/match.h"        // MatchSearch.
+#include "query/own_field.h"    // Ids, labels, types and times as keys.
 #include "query/paths.h"        // PathSearch.
 #include "query/schema.h"       // Labels, types and keys.
 #include "query/search.h"       // Filters and search.

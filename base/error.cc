@@ -11,10 +11,10 @@
 namespace zipgraph {
 
 std::string_view name_of(ErrorCode code) {
-  static constexpr std::array<std::string_view, 12> kNames = {
-      "invalid_request",    "unauthorized", "forbidden", "not_found",
-      "method_not_allowed", "conflict",     "too_large", "resource_limit",
-      "internal",           "unavailable",  "timeout",   "storage_full"};
+  static constexpr std::array<std::string_view, 13> kNames = {
+      "invalid_request", "unauthorized", "forbidden",          "not_found", "method_not_allowed",
+      "conflict",        "too_large",    "resource_limit",     "internal",  "unavailable",
+      "timeout",         "storage_full", "precondition_failed"};
   return kNames.at(static_cast<size_t>(code));
 }
 

@@ -24,18 +24,28 @@ enum class ErrorCode {
   unavailable,
   timeout,
   storage_full,
+  precondition_failed,
 };
+
+// The detail of an error after which a write may or may not have been made.
+inline constexpr std::string_view kOutcomeUnknown = "outcome_unknown";
 
 std::string_view name_of(ErrorCode code);
 
 // A failure that the caller can report: bad input, a limit, a damaged file. Bugs use ZG_CHECK.
 class Error : public std::runtime_error {
  public:
-  Error(ErrorCode code, const std::string& message) : std::runtime_error(message), code_(code) {}
+  // `detail` must be a constant, such as kOutcomeUnknown.
+  Error(ErrorCode code, const std::string& message, std::string_view detail = {})
+      : std::runtime_error(message), code_(code), detail_(detail) {}
+
   ErrorCode code() const { return code_; }
+  // Returns a name that tells programs more than the code does. It is empty for most errors.
+  std::string_view detail() const { return detail_; }
 
  private:
   ErrorCode code_;
+  std::string_view detail_;
 };
 
 #ifndef __CUDACC__

@@ -12,6 +12,14 @@ constexpr std::chrono::hours kForever{24 * 365};
 
 }  // namespace
 
+void print_warnings(const Json& reply) {
+  const Json* warnings = reply.find("warnings");
+  if (warnings == nullptr) return;
+  for (const Json& warning : *warnings->get_if<JsonArray>()) {
+    fmt::print(stderr, "zipgraph: warning: {}\n", *warning.get_if<std::string>());
+  }
+}
+
 LocalApi::LocalApi(const CommonOptions& options, const EngineOptions& engine)
     : database_(options.database, OpenMode::read_only, engine),
       api_(database_, *engine.device,
@@ -45,7 +53,9 @@ void LocalApi::stream(const std::string& target, const std::string& body,
   // The last line says how the stream ended.
   const size_t last = part.rfind('\n', part.size() - 2) + 1;
   take(std::string_view(part).substr(0, last));
-  if (parse_json(part.substr(last)).find("error") != nullptr) throw_reply(part.substr(last));
+  const Json end = parse_json(part.substr(last));
+  if (end.find("error") != nullptr) throw_reply(part.substr(last));
+  print_warnings(end);
 }
 
 }  // namespace zipgraph::cli

@@ -31,4 +31,7 @@ class LocalApi {
   net::Scheduler scheduler_;
 };
 
+// Prints a query's warnings on standard error.
+void print_warnings(const Json& reply);
+
 }  // namespace zipgraph::cli

@@ -31,6 +31,7 @@ zipgraph_module(engine
     recent/deletion_bitmap.cc
     recent/log_store.cc
     recent/patricia_trie.cc
+    recent/receipts.cc
     writing/committer.cc
     writing/effects.cc
     writing/maintenance.cc

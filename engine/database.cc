@@ -71,6 +71,8 @@ class Database::State {
                                recovered.last_log.path(), recovered.last_log.offset()));
     }
     if (!lock) return;
+    // An earlier release must refuse the database by its version, before it meets a newer effect.
+    if (recovered.manifest.is_of_earlier_format) directory.write_manifest(recovered.manifest);
     directory.discard_leftovers(recovered.manifest, recovered.last_log.number());
     writer_.emplace(directory, options, recovered, latest);
   }
@@ -123,7 +125,7 @@ void Database::backup(const std::string& destination) const {
   const std::shared_ptr<const Snapshot> now = snapshot();
   NewDatabase copy({*state_->options.file_system, destination}, OnExisting::refuse);
   const Directory& directory = copy.directory();
-  Manifest manifest{now->sequence(), 0, now->number_limit(), now->next_id(), {}};
+  Manifest manifest{now->sequence(), 0, now->number_limit(), now->next_id(), {}, now->receipts()};
   for (const SegmentState& state : now->segments()) {
     state->file().verify();
     const uint64_t number = copy.add_segment();

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/error.h"
+#include "base/quick_scope.h"
 #include "gpu/text/extract.h"
 
 namespace zipgraph {
@@ -41,6 +42,7 @@ void FieldReader::read(const EdgePlace& place, size_t tag) {
 }
 
 void FieldReader::read_record(std::string_view record, size_t tag) {
+  QuickScope::spend(record.size());
   memory_.grow(record.size());
   for (ByteReader in(record); !in.done();) {
     const Field field = read_field(in);
@@ -72,7 +74,8 @@ void FieldReader::read_row(const layout::PropertyTable& table, uint64_t row, siz
 void FieldReader::finish() {
   const size_t least = context_.device.is_host() ? kSmallestHostKernel : kSmallestTextBatch;
   auto scattered_end = pending_.end();
-  if (pending_.size() >= least) {
+  // A kernel cannot stop in the middle of a value that turns out to be large.
+  if (pending_.size() >= least && !QuickScope::is_active()) {
     std::ranges::sort(pending_, {}, [](const PendingText& each) { return each.text.store; });
     scattered_end = pending_.begin();
     for (auto begin = pending_.begin(); begin != pending_.end();) {

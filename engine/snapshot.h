@@ -11,6 +11,7 @@
 
 #include "engine/recent/deletion_bitmap.h"
 #include "engine/recent/log_store.h"
+#include "engine/recent/receipts.h"
 #include "gpu/device.h"
 #include "layout/segment.h"
 
@@ -55,6 +56,7 @@ class Snapshot {
   uint64_t unflushed_bytes() const { return unflushed_bytes_; }
   // Returns the counter from which new nodes take their ids.
   uint64_t next_id() const { return next_id_; }
+  const Receipts& receipts() const { return receipts_; }
 
   NodeNumber number_limit() const { return number_limit_; }
   // Numbers below this are in id order.
@@ -87,6 +89,7 @@ class Snapshot {
 
   std::vector<SegmentState> segments_;
   LogStore log_store_;
+  Receipts receipts_;
   uint64_t sequence_ = 0;
   uint64_t unflushed_bytes_ = 0;
   uint64_t next_id_ = 1;

@@ -6,14 +6,61 @@
 #include "base/record.h"
 #include "base/sort_unique.h"
 #include "engine/edge_list.h"
+#include "engine/edge_run.h"
 #include "engine/writing/effects.h"
 
 namespace zipgraph {
+namespace {
+
+// A segment and a row, or an entry of the LogStore. Neither changes while a snapshot holds it.
+using Address = std::pair<const void*, uint64_t>;
+
+Address address_of_node(const Snapshot& snapshot, const std::string& id) {
+  const std::optional<NodePlace> place = snapshot.locate(id);
+  if (!place) return {};
+  if (place->logged != nullptr) return {place->logged, 0};
+  return {place->segment->segment.get(), place->row};
+}
+
+std::vector<Address> addresses_of_edges(const Snapshot& snapshot, const EdgeKey& key) {
+  std::vector<Address> addresses;
+  const std::optional<NodePlace> source = snapshot.locate(key.source);
+  const std::optional<NodePlace> target = snapshot.locate(key.target);
+  if (!source || !target) return addresses;
+  EdgeRuns runs;
+  find_edge_runs(snapshot, source->number, layout::kForward, target->number, {.types = {key.type}},
+                 runs);
+  for (const auto& run : runs) {
+    for (uint64_t i = run->next_live(0); i < run->size(); i = run->next_live(i + 1)) {
+      const EdgePlace place = run->place(i);
+      addresses.push_back(place.logged != nullptr
+                              ? Address(place.logged, 0)
+                              : Address(place.segment->segment.get(), place.edge));
+    }
+  }
+  return addresses;
+}
+
+}  // namespace
 
 void Footprint::add(const Footprint& other) {
   nodes.insert(nodes.end(), other.nodes.begin(), other.nodes.end());
   edges.insert(edges.end(), other.edges.begin(), other.edges.end());
   reads_counter |= other.reads_counter;
+  receipts.insert(receipts.end(), other.receipts.begin(), other.receipts.end());
+}
+
+bool Footprint::is_same_in(const Snapshot& earlier, const Snapshot& later) const {
+  // The ids that the counter passes over are not listed, so any write may have changed them.
+  if (reads_counter) return earlier.sequence() == later.sequence();
+  const auto all_same = [&](const auto& keys, const auto& find) {
+    return std::ranges::all_of(
+        keys, [&](const auto& key) { return find(earlier, key) == find(later, key); });
+  };
+  return all_same(nodes, address_of_node) && all_same(edges, addresses_of_edges) &&
+         all_same(receipts, [](const Snapshot& in, const std::string& key) {
+           return in.receipts().find(key);
+         });
 }
 
 bool is_free(const Snapshot& snapshot, std::string_view id) {
@@ -61,6 +108,8 @@ std::string Transaction::create_node(Node node) {
 
 void Transaction::set_next_id(uint64_t next) { record(effects::set_next_id(next)); }
 
+void Transaction::put_receipt(const Receipt& receipt) { record(effects::put_receipt(receipt)); }
+
 bool Transaction::delete_node(std::string_view id) {
   if (!state_.locate(id)) return false;
   record(effects::delete_node(id));
@@ -76,10 +125,7 @@ void Transaction::add_edge(const Edge& edge) {
 uint64_t Transaction::delete_edges(const EdgeKey& key) {
   const std::optional<NodePlace> source = state_.locate(key.source);
   if (!source) return 0;
-  const EdgeFilter filter{.types = {key.type},
-                          .neighbors = {key.target},
-                          .min_time = key.time.value_or(INT64_MIN),
-                          .max_time = key.time.value_or(INT64_MAX)};
+  const EdgeFilter filter = key.filter();
   const uint64_t count = count_edges(state_, source->number, filter);
   if (count != 0) {
     record(

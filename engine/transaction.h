@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "base/value.h"
+#include "engine/edge_filter.h"
 #include "engine/snapshot.h"
 
 namespace zipgraph {
@@ -21,6 +22,14 @@ struct EdgeKey {
   std::string type;
   std::string target;
   std::optional<int64_t> time;
+
+  // Returns the filter that chooses these edges from the list of their source.
+  EdgeFilter filter() const {
+    return {.types = {type},
+            .neighbors = {target},
+            .min_time = time.value_or(INT64_MIN),
+            .max_time = time.value_or(INT64_MAX)};
+  }
 };
 
 // The nodes and edges that a write reads. A cluster fetches just these from its shards, and runs
@@ -29,8 +38,12 @@ struct Footprint {
   std::vector<std::string> nodes;
   std::vector<EdgeKey> edges;  // EdgeKey::time is ignored here.
   bool reads_counter = false;
+  std::vector<std::string> receipts;
 
   void add(const Footprint& other);
+  // Returns whether a write would read the same in both snapshots of one database. It compares
+  // where things are stored, not what they hold, so a flush in between counts as a change.
+  bool is_same_in(const Snapshot& earlier, const Snapshot& later) const;
 };
 
 // Returns whether `id` names no node, or only an empty node that edges created.
@@ -58,6 +71,9 @@ class Transaction {
   void add_edge(const Edge& edge);
   // Removes the edges that match `key`, and returns how many there were.
   uint64_t delete_edges(const EdgeKey& key);
+
+  // Leaves a receipt, which Snapshot::receipts() finds until it expires.
+  void put_receipt(const Receipt& receipt);
 
   // Returns what the log will record for this batch; see engine/writing/effects.h.
   const std::string& effects() const { return effects_; }

@@ -1,6 +1,7 @@
 find_package(prometheus-cpp CONFIG REQUIRED)
 find_package(ZLIB REQUIRED)
 pkg_check_modules(httplib REQUIRED IMPORTED_TARGET cpp-httplib)
+pkg_check_modules(zstd REQUIRED IMPORTED_TARGET libzstd)
 
 # embed(FUNCTION FILE...) makes FUNCTION.cc, which defines that function of assets.h.
 function(embed function)
@@ -22,12 +23,15 @@ zipgraph_module(http
     access.cc
     api.cc
     api_documents.cc
+    committing.cc
     console_files.cc
     cursor.cc
     fields.cc
     filter_json.cc
+    key_binder.cc
     message.cc
     node_reads.cc
+    page_faults.cc
     pager.cc
     paused_results.cc
     peer_api.cc
@@ -35,6 +39,10 @@ zipgraph_module(http
     route.cc
     service.cc
     target.cc
+    headers/accept.cc
+    headers/content_coding.cc
+    headers/etag.cc
+    headers/idempotency.cc
     routes/aggregate.cc
     routes/batch.cc
     routes/cluster.cc
@@ -52,4 +60,4 @@ zipgraph_module(http
     transport/protocol.cc
     transport/streamed_body.cc
   PUBLIC zipgraph_cluster zipgraph_net
-  PRIVATE zipgraph_loaders PkgConfig::httplib prometheus-cpp::core ZLIB::ZLIB)
+  PRIVATE zipgraph_loaders PkgConfig::httplib PkgConfig::zstd prometheus-cpp::core ZLIB::ZLIB)

@@ -1,9 +1,12 @@
 #include "http/api.h"
 
 #include <algorithm>
-#include <cctype>
 
 #include "cluster/cluster.h"
+#include "http/committing.h"
+#include "http/headers/accept.h"
+#include "http/headers/content_coding.h"
+#include "http/headers/idempotency.h"
 #include "http/pager.h"
 
 namespace zipgraph::http {
@@ -20,33 +23,37 @@ uint64_t parsed_bytes(std::string_view json) {
   return json.size() + std::min(values, JsonLimits().max_values) * 2 * sizeof(JsonMember);
 }
 
-// Media types ignore case, and a quality of zero refuses one.
-bool accepts_json_lines(std::string_view header) {
-  if (header.size() < kJsonLines.size()) return false;
-  std::string accept;
-  for (const unsigned char byte : header) {
-    if (byte != ' ') accept += static_cast<char>(std::tolower(byte));
-  }
-  const size_t at = accept.find(kJsonLines);
-  if (at == std::string::npos) return false;
-  const std::string_view entry = std::string_view(accept).substr(at, accept.find(',', at) - at);
-  const size_t quality = entry.find(";q=");
-  return quality == std::string_view::npos ||
-         entry.find_first_not_of("0.", quality + 3) != std::string_view::npos;
+Response options_reply(const Request& request, bool is_cross_site) {
+  if (request.target == "*") return {.status = 204};
+  const std::string methods = allowed_methods(request.target);
+  if (methods.empty()) refuse_route("OPTIONS", request.target);
+  Response response{.status = 204, .headers = {{"Allow", methods}}};
+  if (!is_cross_site) return response;
+  // The origin is trusted, so its pages may send whichever headers they ask for.
+  const std::string_view asked = request.access_control_request_headers;
+  response.headers.insert(
+      response.headers.end(),
+      {{"Access-Control-Allow-Methods", methods},
+       {"Access-Control-Allow-Headers",
+        std::string(asked.empty() ? "Authorization, Content-Type, Content-Encoding" : asked)},
+       {"Access-Control-Max-Age", "600"},
+       {"Vary", "Access-Control-Request-Headers"}});
+  return response;
 }
 
-Response options_reply(std::string_view target, bool is_cross_site) {
-  const std::string methods = allowed_methods(target);
-  if (methods.empty()) refuse_route("OPTIONS", target);
-  Response response{.status = 204, .headers = {{"Allow", methods}}};
-  if (is_cross_site) {
-    response.headers.insert(
-        response.headers.end(),
-        {{"Access-Control-Allow-Methods", methods},
-         {"Access-Control-Allow-Headers", "Authorization, Content-Type, Content-Encoding"},
-         {"Access-Control-Max-Age", "600"}});
+// Gives the reply its ETag and its content coding, or makes it a 304 if the client has it already.
+void choose_representation(const Request& request, bool is_unchanged, Response& response) {
+  std::string_view coding;
+  if (is_compressible(response)) {
+    coding = choose_coding(request.accept_encoding);
+    response.headers.emplace_back("Vary", "Accept-Encoding");
   }
-  return response;
+  if (response.version) response.headers.emplace_back("ETag", etag_of(*response.version, coding));
+  if (is_unchanged) {
+    response = {.status = 304, .headers = std::move(response.headers)};
+  } else if (!coding.empty()) {
+    compress(response, coding, request.scheduler);
+  }
 }
 
 }  // namespace
@@ -64,7 +71,7 @@ Response Api::handle(const Request& request) {
   try {
     is_cross_site = service_.options.access.check_site(request);
     // A browser's preflight carries no token.
-    response = request.method == "OPTIONS" ? options_reply(request.target, is_cross_site)
+    response = request.method == "OPTIONS" ? options_reply(request, is_cross_site)
                                            : answer(request, route, body);
   } catch (const std::exception&) {
     response = error_response(error_of(std::current_exception()));
@@ -74,6 +81,9 @@ Response Api::handle(const Request& request) {
   }
   if (is_cross_site) {
     response.headers.emplace_back("Access-Control-Allow-Origin", request.origin);
+    response.headers.emplace_back(
+        "Access-Control-Expose-Headers",
+        "Allow, ETag, Idempotent-Replayed, Retry-After, WWW-Authenticate");
     response.headers.emplace_back("Vary", "Origin");
   }
   record(request, route, body, response, Budget::Clock::now() - started);
@@ -93,26 +103,47 @@ Response Api::answer(const Request& request, const Route* route, std::string& bo
     body = request.body.read_all(
         route->takes == Route::Takes::json ? most : std::min(most, kInlineBodyBytes));
   }
-  return dispatch(request, *route, role, body);
+  const EtagConditions conditions(request.if_match, request.if_none_match);
+  const bool is_get = route->method == "GET";
+  // A write to a node or an edge checks its conditions as it commits. Nothing else that takes a
+  // body has a representation to compare.
+  if (!is_get && !route->names_an_element()) conditions.require({.exists = false});
+  Response response = dispatch(request, *route, role, conditions, body);
+  const TargetState target{.version = response.version};
+  const bool is_conditional = is_get && response.status == 200;
+  if (is_conditional) conditions.require_match(target);
+  choose_representation(request, is_conditional && conditions.is_excluded(target), response);
+  return response;
 }
 
 Response Api::dispatch(const Request& request, const Route& route, net::Role role,
-                       std::string& body) {
+                       const EtagConditions& conditions, std::string& body) {
   Call call;
   Write write;
-  const auto prepare = [&] {
+  const auto prepare = [&](net::Scheduler& scheduler) {
     if (!body.empty()) request.body.reserve(parsed_bytes(body));
     call = make_call(route, request.target, body.empty() ? Json() : parse_json(body), role);
-    if (const auto* handler = std::get_if<WriteHandler>(&route.handler)) write = (*handler)(call);
+    call.conditions = conditions;
+    if (route.method != "GET") call.idempotency_key = read_idempotency_key(request, body);
+    if (const auto* handler = std::get_if<WriteHandler>(&route.handler)) {
+      KeyBinder keys = binder_for_writes(service_, scheduler);
+      write = (*handler)(call, keys);
+    }
   };
   if (body.size() <= kInlineBodyBytes) {
-    prepare();
+    prepare(request.scheduler);
   } else {
     Budget budget(Budget::Clock::now() + service_.options.default_timeout);
-    request.scheduler.run(net::WorkerPool::query, budget, prepare);
+    request.scheduler.run(net::WorkerPool::query, budget, [&] {
+      net::Scheduler on_this_thread;
+      prepare(on_this_thread);
+    });
     body = body.substr(0, kLoggedBytes);
   }
-  if (write) return answer_write(service_, write, request.scheduler);
+  if (write) {
+    if (call.idempotency_key) write = once_only(std::move(write), *call.idempotency_key, service_);
+    return commit(service_, write, request.scheduler);
+  }
   if (const auto* handler = std::get_if<ServiceHandler>(&route.handler)) {
     return (*handler)(call, service_, request);
   }
@@ -121,7 +152,7 @@ Response Api::dispatch(const Request& request, const Route& route, net::Role rol
       return std::move(*response);
     }
   }
-  const bool streams = accepts_json_lines(request.accept);
+  const bool streams = weight_in(request.accept, kJsonLines).value_or(0) > 0;
   return answer_read(service_, call,
                      {latest_graph(service_, request.scheduler), request.scheduler, streams});
 }

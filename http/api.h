@@ -28,7 +28,8 @@ class Api {
 
  private:
   Response answer(const Request& request, const Route* route, std::string& body);
-  Response dispatch(const Request& request, const Route& route, net::Role role, std::string& body);
+  Response dispatch(const Request& request, const Route& route, net::Role role,
+                    const EtagConditions& conditions, std::string& body);
   void record(const Request& request, const Route* route, std::string_view body,
               const Response& response, Budget::Clock::duration elapsed);
 

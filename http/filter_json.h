@@ -1,6 +1,7 @@
 #pragma once
 
 #include "http/fields.h"
+#include "http/key_binder.h"
 #include "query/search.h"
 #include "query/selection.h"
 
@@ -8,10 +9,10 @@
 namespace zipgraph::http {
 
 // A null `json` matches everything.
-query::Condition read_condition(const Json* json, std::string_view name);
-query::Selector read_selector(const Json* json, std::string_view name);
+query::Condition read_edge_condition(const Json* json, std::string_view name, KeyBinder& keys);
+query::Selector read_selector(const Json* json, std::string_view name, KeyBinder& keys);
 
 // Reads the fields `of`, `label`, `type` and `where`.
-query::Subject read_subject(const Fields& fields);
+query::Subject read_subject(const Fields& fields, KeyBinder& keys);
 
 }  // namespace zipgraph::http

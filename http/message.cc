@@ -22,8 +22,8 @@ void refuse_large_body(uint64_t max_bytes) {
 }
 
 int status_of(ErrorCode code) {
-  static constexpr std::array<int, 12> kStatuses = {400, 401, 403, 404, 405, 409,
-                                                    413, 422, 500, 503, 504, 507};
+  static constexpr std::array<int, 13> kStatuses = {400, 401, 403, 404, 405, 409, 413,
+                                                    422, 500, 503, 504, 507, 412};
   return kStatuses.at(static_cast<size_t>(code));
 }
 
@@ -44,8 +44,10 @@ Response error_response(const Error& error) {
   JsonWriter json(response.body);
   json.begin_object().key("error").begin_object();
   json.key("code").string(name_of(error.code())).key("message").string(error.what());
+  if (!error.detail().empty()) json.key("detail").string(error.detail());
   json.end_object().end_object();
-  if (error.code() == ErrorCode::unavailable) response.headers.emplace_back("Retry-After", "1");
+  if (error.code() == ErrorCode::unavailable && error.detail() != kOutcomeUnknown)
+    response.headers.emplace_back("Retry-After", "1");
   if (error.code() == ErrorCode::unauthorized) {
     response.headers.emplace_back("WWW-Authenticate", "Bearer");
   }

@@ -55,11 +55,16 @@ struct Request {
   Body& body;
   net::Scheduler& scheduler;
 
-  // These four are headers, and are empty when absent.
+  // The rest are headers, and are empty when absent.
   std::string_view accept;
   std::string_view authorization;
   std::string_view host;
   std::string_view origin;
+  std::string_view accept_encoding;
+  std::string_view if_match;
+  std::string_view if_none_match;
+  std::string_view idempotency_key;
+  std::string_view access_control_request_headers;
 };
 
 struct Response {
@@ -70,6 +75,7 @@ struct Response {
   // If set, the response is a stream whose first part is `body`. Each call appends the next part
   // and returns whether another follows, and never throws.
   std::function<bool(std::string&)> more;
+  std::optional<uint64_t> version;  // A hash of the node or edges in the body, for the ETag.
 };
 
 using Handler = std::function<Response(const Request&)>;

@@ -32,13 +32,14 @@ class Reader {
 
  private:
   void answer(NodeRead& read, const std::optional<Node>* found) {
+    read.error.reset();
     try {
       if (bytes_ > max_bytes_) fail(ErrorCode::resource_limit, "the batch's reply is too large");
       if (found == nullptr) {
         read.response = get_node(*read.call, view_);
       } else {
         if (!*found) no_such_node(read.call->names[0]);
-        JsonWriter(read.response.body).node(**found);
+        read.response = node_reply(*read.call, **found);
       }
       bytes_ += read.response.body.size();
     } catch (const std::exception&) {

@@ -44,6 +44,14 @@ void write_plan(JsonWriter& json, const query::Plan& plan) {
   json.end_array().end_object();
 }
 
+// Writes a member of an open object, if there are any warnings.
+void write_warnings(JsonWriter& json, const OpenResult& result) {
+  if (result.warnings.empty()) return;
+  json.key("warnings").begin_array();
+  for (const std::string& warning : result.warnings) json.string(warning);
+  json.end_array();
+}
+
 // Produces the items of a streamed reply, a part at a time.
 class Stream {
  public:
@@ -66,7 +74,10 @@ class Stream {
     left_ = items.size() < wanted ? 0 : left_ - wanted;
     items.clear();
     if (left_ != 0) return true;
-    part += "{\"done\":true}\n";
+    part += object_reply([&](JsonWriter& json) {
+              write_warnings(json.key("done").boolean(true), *result_);
+            }).body +
+            '\n';
     result_->listing.reset();
     return false;
   }
@@ -108,11 +119,9 @@ class Pager {
       open();
       response = reply();
     };
-    const bool may_be_quick = call_.route->method == "GET" && !service_.store.is_remote();
-    if (may_be_quick) open();
-    may_be_quick && result_->listing->is_quick(paging_.limit)
-        ? work()
-        : setting_.scheduler.run(net::WorkerPool::query, result_->budget, work);
+    if (call_.route->method != "GET" || !try_page_here(work)) {
+      setting_.scheduler.run(net::WorkerPool::query, result_->budget, work);
+    }
     // This comes after the work, because another request may resume a paused result at once, and
     // the scheduler must be done with its budget by then.
     if (!paging_.explain && !paging_.count_only && !setting_.streams) end_page(response.body);
@@ -120,6 +129,23 @@ class Pager {
   }
 
  private:
+  // Returns whether `work` has run on this thread. A page that was abandoned halfway starts again.
+  template <typename Work>
+  bool try_page_here(const Work& work) {
+    const Clock::time_point deadline = result_->budget.deadline();
+    bool is_short = false;
+    const bool has_finished = try_quick(service_, [&] {
+      open();
+      is_short = result_->listing->is_quick(paging_.limit);
+      if (is_short) work();
+    });
+    if (is_short && !has_finished) {
+      find_place();
+      result_->budget.set_deadline(deadline);
+    }
+    return is_short && has_finished;
+  }
+
   void find_place() {
     const uint64_t memory_bytes = service_.options.query_memory_bytes;
     const std::string payload =
@@ -155,7 +181,10 @@ class Pager {
   void open() {
     if (result_->listing) return;
     const View view{*result_->graph, {service_.device, result_->budget}};
-    result_->listing = std::get<ListHandler>(call_.route->handler)(call_, view);
+    KeyBinder keys(
+        [&](const query::KeyQuery& key) { return view.graph.has_key(view.context, key); },
+        &result_->warnings);
+    result_->listing = std::get<ListHandler>(call_.route->handler)(call_, view, keys);
     if (keyed() != nullptr ? pinned_start_.has_value() : position_.has_value()) refuse_cursor();
     try {
       if (position_) keyed()->seek(*position_);
@@ -176,11 +205,15 @@ class Pager {
     Listing& listing = *result_->listing;
     if (paging_.explain) {
       const auto limit = paging_.count_only ? std::nullopt : std::optional(paging_.limit);
-      return object_reply(
-          [&](JsonWriter& json) { write_plan(json.key("plan"), listing.explain(limit)); });
+      return object_reply([&](JsonWriter& json) {
+        write_plan(json.key("plan"), listing.explain(limit));
+        write_warnings(json, *result_);
+      });
     }
     if (paging_.count_only) {
-      return object_reply([&](JsonWriter& json) { json.key("count").integer(listing.count()); });
+      return object_reply([&](JsonWriter& json) {
+        write_warnings(json.key("count").integer(listing.count()), *result_);
+      });
     }
     return setting_.streams ? stream() : page();
   }
@@ -214,7 +247,7 @@ class Pager {
     listing.describe(json.begin_object());
     json.key(listing.name()).begin_array();
     for (size_t i = 0; i < count; ++i) json.raw(items[i]);
-    json.end_array();
+    write_warnings(json.end_array(), *result_);
     return response;
   }
 

@@ -19,6 +19,7 @@ struct OpenResult {
   std::unique_ptr<Listing> listing;
   uint64_t delivered = 0;
   StringColumn ahead;  // Items that are computed but not yet delivered.
+  std::vector<std::string> warnings;
 };
 
 // Keeps the state behind cursors over computed rows. The snapshot is pinned for a while after each

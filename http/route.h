@@ -2,6 +2,7 @@
 
 #include <functional>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -11,14 +12,22 @@
 #include "base/json.h"
 #include "engine/transaction.h"
 #include "http/access.h"
+#include "http/headers/etag.h"
 #include "http/target.h"
 #include "query/graph.h"
 
 namespace zipgraph::http {
 
+class KeyBinder;
 class Listing;
 struct Route;
 struct Service;
+
+// The Idempotency-Key of a request, with a hash of what the request asks for.
+struct IdempotencyKey {
+  std::string text;
+  uint64_t request_hash = 0;
+};
 
 // A request that has been matched to a route and decoded.
 struct Call {
@@ -28,6 +37,8 @@ struct Call {
   Json body;          // Null if there is none.
   Json precondition;  // Null if there is none.
   net::Role role = net::Role::anyone;
+  EtagConditions conditions;
+  std::optional<IdempotencyKey> idempotency_key;
 };
 
 // One state of the graph, with the device and budget to read it with.
@@ -41,15 +52,16 @@ struct Write {
   using Run = std::function<Response(const gpu::Context&, Transaction&)>;
 
   Footprint footprint;
-  Run run;  // Runs on the commit thread, perhaps more than once.
+  Run run;  // Runs on the commit thread or a worker, perhaps more than once.
+  bool reads_only_footprint = true;
 
   explicit operator bool() const { return static_cast<bool>(run); }
 };
 
 // A route is one of four kinds, which decides where it runs and what it can do inside a batch.
-using ReadHandler = Response (*)(const Call&, const View&);  // Must be quick if the graph is local.
-using ListHandler = std::unique_ptr<Listing> (*)(const Call&, const View&);
-using WriteHandler = Write (*)(const Call&);
+using ReadHandler = Response (*)(const Call&, const View&);  // Is tried in a QuickScope.
+using ListHandler = std::unique_ptr<Listing> (*)(const Call&, const View&, KeyBinder&);
+using WriteHandler = Write (*)(const Call&, KeyBinder&);
 using ServiceHandler = Response (*)(Call&, Service&, const Request&);
 
 // One method and path of the API, with the role that it needs and its handler.
@@ -62,6 +74,9 @@ struct Route {
   std::variant<ReadHandler, ListHandler, WriteHandler, ServiceHandler> handler;
   Takes takes = Takes::nothing;
   std::string_view parameters;  // The names of its query parameters, separated by spaces.
+
+  // Whether the path names one node, or the edges of one source, type and target.
+  bool names_an_element() const { return pattern.starts_with("/v1/") && pattern.ends_with('}'); }
 };
 
 std::span<const Route> all_routes();

@@ -2,41 +2,30 @@
 
 namespace zipgraph::http {
 
+void run_aside(Service& service, net::Scheduler& scheduler, Budget& budget,
+               const std::function<void()>& work) {
+  budget.set_deadline(
+      std::min(budget.deadline(), Budget::Clock::now() + service.options.default_timeout));
+  scheduler.run(net::WorkerPool::query, budget, work);
+}
+
 std::shared_ptr<const query::Graph> latest_graph(Service& service, net::Scheduler& scheduler) {
+  if (!service.store.is_remote()) return service.store.latest();
   std::shared_ptr<const query::Graph> graph;
   Budget budget;
-  run_quick(service, scheduler, budget, [&] { graph = service.store.latest(); });
+  run_aside(service, scheduler, budget, [&] { graph = service.store.latest(); });
   return graph;
 }
 
-void submit_write(Service& service, const Write& write, Response& response,
-                  std::function<void(std::optional<Error>)> done) {
-  const auto apply = [&](Transaction& transaction) {
+KeyBinder binder_for_writes(Service& service, net::Scheduler& scheduler) {
+  const auto has_key = [&service, &scheduler](const query::KeyQuery& key) {
+    bool is_found = false;
     Budget budget(Budget::Clock::time_point::max(), service.options.query_memory_bytes);
-    response = write.run({service.device, budget}, transaction);
+    run_aside(service, scheduler, budget,
+              [&] { is_found = service.store.latest()->has_key({service.device, budget}, key); });
+    return is_found;
   };
-  const auto finish = [done = std::move(done)](const std::exception_ptr& failure) {
-    if (!failure) return done(std::nullopt);
-    done(error_of(failure));
-  };
-  try {
-    service.store.submit(write.footprint, apply, finish);
-  } catch (const std::exception&) {
-    finish(std::current_exception());
-  }
-}
-
-Response answer_write(Service& service, const Write& write, net::Scheduler& scheduler) {
-  Response response;
-  std::optional<Error> failure;
-  scheduler.wait([&](net::Scheduler::Wake wake) {
-    submit_write(service, write, response, [&, wake = std::move(wake)](std::optional<Error> error) {
-      failure = std::move(error);
-      wake();
-    });
-  });
-  if (failure) throw Error(*failure);
-  return response;
+  return {has_key, nullptr};
 }
 
 }  // namespace zipgraph::http

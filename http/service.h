@@ -3,7 +3,10 @@
 #include <chrono>
 #include <string>
 
+#include "base/quick_scope.h"
+#include "http/key_binder.h"
 #include "http/node_reads.h"
+#include "http/page_faults.h"
 #include "http/paused_results.h"
 #include "http/route.h"
 #include "net/metrics.h"
@@ -30,6 +33,9 @@ struct ServiceOptions {
   std::chrono::milliseconds cursor_lifetime{300'000};
   uint64_t cursor_memory_bytes = uint64_t{256} << 20;
   std::chrono::microseconds max_coalescing_wait{500};
+  // These bound the replies that are kept for requests with an Idempotency-Key.
+  std::chrono::milliseconds receipt_lifetime{600'000};
+  uint64_t receipt_memory_bytes = uint64_t{256} << 20;
 };
 
 // What handlers share.
@@ -42,6 +48,7 @@ struct Service {
   PausedResults paused{options.cursor_lifetime, options.cursor_memory_bytes};
   net::Metrics metrics;
   Coalescer coalescer{store, device, options.max_coalescing_wait, options.query_memory_bytes};
+  PageFaults page_faults;
 };
 
 // Where and how a read runs.
@@ -52,24 +59,27 @@ struct ReadSetting {
   Budget::Clock::time_point latest_deadline = Budget::Clock::time_point::max();
 };
 
-// Runs work that is quick on a local graph. It runs at once if the graph is local, and otherwise on
-// a worker, with a deadline.
+// Tries a read on this thread, which may be an event loop, and returns whether it finished. It does
+// not if it might wait for the network or the disk, or if it meets a large value.
+template <typename Work>
+bool try_quick(Service& service, const Work& work) {
+  return !service.store.is_remote() && !service.page_faults.are_recent() &&
+         QuickScope::attempt(work);
+}
+
+// Runs a point read on a worker, with a deadline.
+void run_aside(Service& service, net::Scheduler& scheduler, Budget& budget,
+               const std::function<void()>& work);
+
+// Runs a read that is usually quick: here if try_quick() can, and otherwise again on a worker.
 template <typename Work>
 void run_quick(Service& service, net::Scheduler& scheduler, Budget& budget, const Work& work) {
-  if (!service.store.is_remote()) return work();
-  budget.set_deadline(
-      std::min(budget.deadline(), Budget::Clock::now() + service.options.default_timeout));
-  scheduler.run(net::WorkerPool::query, budget, work);
+  if (!try_quick(service, work)) run_aside(service, scheduler, budget, work);
 }
 
 std::shared_ptr<const query::Graph> latest_graph(Service& service, net::Scheduler& scheduler);
-
-// Queues a write, which sets `response`. `done` is called once, on any thread, when the write is
-// durable or has failed. `write` and `response` must live until then.
-void submit_write(Service& service, const Write& write, Response& response,
-                  std::function<void(std::optional<Error>)> done);
-// Calls submit_write(), waits, and returns the response or throws the failure.
-Response answer_write(Service& service, const Write& write, net::Scheduler& scheduler);
+// Returns a binder for the preconditions of writes, which looks keys up in the latest graph.
+KeyBinder binder_for_writes(Service& service, net::Scheduler& scheduler);
 
 // Returns a reply of one object, whose members write(JsonWriter) writes.
 template <typename WriteMembers>

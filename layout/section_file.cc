@@ -6,6 +6,7 @@
 #include "base/error.h"
 #include "base/memory.h"
 #include "base/mutex.h"
+#include "base/quick_scope.h"
 
 namespace zipgraph::layout {
 namespace {
@@ -94,9 +95,9 @@ SectionFile::SectionFile(std::unique_ptr<MappedFile> mapping, std::string path)
   if (!file.starts_with(kMagic)) damaged("it does not start like a zipgraph segment");
   if (file.size() < kHeaderBytes + kFooterBytes || file.size() % 8 != 0) damaged("it is cut short");
   if (const uint64_t version = ByteReader(file.substr(kMagic.size())).fixed();
-      version != kFormatVersion) {
-    fail(ErrorCode::internal, "{} is damaged or needs a newer zipgraph: its format is {}, not {}",
-         path_, version, kFormatVersion);
+      !is_known_format(version)) {
+    fail(ErrorCode::internal, "{} is damaged or needs a newer zipgraph: its format is {}", path_,
+         version);
   }
   ByteReader footer(file.substr(file.size() - kFooterBytes));
   const uint64_t count = footer.fixed();
@@ -139,6 +140,7 @@ void SectionFile::verify() const {
 const void* SectionFile::load(uint64_t section, Encoding encoding, size_t view_bytes,
                               Mapper map) const {
   if (table_[section].encoding != encoding) damaged("a section has the wrong encoding");
+  QuickScope::leave();  // The checksum reads the whole section.
   const std::string_view content = checked_bytes(section);
   void* view = ::operator new(view_bytes);
   try {

@@ -17,7 +17,12 @@
 //   footer   the number of sections, then a checksum of the table seeded with that number
 namespace zipgraph::layout {
 
-inline constexpr uint64_t kFormatVersion = 1;
+// The version in every file that this release writes. docs/format.md says how earlier ones differ.
+inline constexpr uint64_t kFormatVersion = 2;
+
+constexpr bool is_known_format(uint64_t version) {
+  return version >= 1 && version <= kFormatVersion;
+}
 
 struct SectionEntry {
   uint64_t offset;

@@ -8,6 +8,7 @@ zipgraph_module(query
     filter.cc
     graph.cc
     match.cc
+    own_field.cc
     paths.cc
     schema.cc
     search.cc
@@ -18,6 +19,8 @@ zipgraph_module(query
     filtering/clause.cc
     filtering/column_step.cc
     filtering/conjunction.cc
+    filtering/own_field_reader.cc
+    filtering/own_field_step.cc
     filtering/predicate.cc
     filtering/search_items.cc
     filtering/step.cc
@@ -43,6 +46,7 @@ zipgraph_module(query
     path/parser.cc
     path/product_graph.cc
     path/reach.cc
+    path/record_index.cc
     path/relation.cc
     path/resident_search.cc
     path/shortest.cc

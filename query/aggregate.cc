@@ -42,8 +42,15 @@ class Dimension {
     return codes;
   }
 
-  // Numbers the values in their order instead, and returns each old code's new one.
-  std::vector<uint32_t> renumber(const gpu::TextPool& pool) {
+  // Numbers the values in their order instead, and returns each old code's new one. Values that
+  // differ only in the sign of a zero get the same code.
+  std::vector<uint32_t> renumber(Texts& texts) {
+    for (gpu::Datum& datum : values_) {
+      if (datum.is_present && (datum.kind == ValueKind::real || datum.kind == ValueKind::list)) {
+        datum = texts.datum_of(gpu::without_negative_zero(*texts.value_of(datum)));
+      }
+    }
+    const gpu::TextPool pool = texts.pool();
     std::vector<uint32_t> order(values_.size());
     std::iota(order.begin(), order.end(), 0);
     std::sort(order.begin(), order.end(), [&](uint32_t left, uint32_t right) {
@@ -52,8 +59,8 @@ class Dimension {
     std::vector<uint32_t> ranks(order.size());
     Datums sorted;
     for (const uint32_t code : order) {
-      ranks[code] = sorted.size();
-      sorted.push_back(values_[code]);
+      if (sorted.empty() || !sorted.back().is_same(values_[code])) sorted.push_back(values_[code]);
+      ranks[code] = sorted.size() - 1;
     }
     values_ = std::move(sorted);
     return ranks;
@@ -101,15 +108,20 @@ Fold fold_of(const Metric& metric) {
 // Throws rather than wrap, or turn finite floats into an infinity.
 Value sum_of(const Metric& metric, const gpu::Tally& tally) {
   const __int128 integers = static_cast<__int128>(tally.high) * (__int128{1} << 64) + tally.low;
-  const long double total = static_cast<long double>(integers) + tally.real + tally.rounding_error;
+  const long double scale = tally.is_scaled ? gpu::Tally::kScale : 1;
+  const long double total =
+      static_cast<long double>(integers) + tally.real / scale + tally.rounding_error / scale;
+  const auto real =
+      static_cast<double>(metric.function == Function::sum ? total : total / tally.count);
   const bool is_integer = metric.function == Function::sum && !tally.has_real;
   if (is_integer ? integers != static_cast<int64_t>(integers)
-                 : !gpu::Tally::is_finite(tally.real) && !tally.has_infinite) {
-    fail(ErrorCode::invalid_request, "the sum of {} overflows {}", quote(metric.attribute->key),
+                 : !gpu::Tally::is_finite(real) && !tally.has_infinite) {
+    fail(ErrorCode::invalid_request, "the sum of {} overflows {}",
+         quote(plain_name(metric.attribute->key)),
          is_integer ? "a 64-bit integer" : "a 64-bit float");
   }
   if (is_integer) return static_cast<int64_t>(integers);
-  return static_cast<double>(metric.function == Function::sum ? total : total / tally.count);
+  return real;
 }
 
 void put_datum(std::string& out, const gpu::Datum& datum, const Texts& texts) {
@@ -135,6 +147,7 @@ void put_tally(std::string& out, const gpu::Tally& tally, const Texts& texts) {
   put_datum(out, tally.extreme, texts);
   put_varint(out, tally.has_real ? 1 : 0);
   put_varint(out, tally.has_infinite ? 1 : 0);
+  put_varint(out, tally.is_scaled ? 1 : 0);
 }
 
 gpu::Tally take_tally(ByteReader& in, Texts& texts) {
@@ -144,6 +157,7 @@ gpu::Tally take_tally(ByteReader& in, Texts& texts) {
           std::bit_cast<double>(in.varint()),
           std::bit_cast<double>(in.varint()),
           take_datum(in, texts),
+          in.varint() != 0,
           in.varint() != 0,
           in.varint() != 0};
 }
@@ -251,7 +265,7 @@ struct Groups::State {
 
   void finish(bool cube) {
     for (size_t d = 0; d < dimensions.size(); ++d) {
-      const std::vector<uint32_t> ranks = dimensions[d].renumber(texts.pool());
+      const std::vector<uint32_t> ranks = dimensions[d].renumber(texts);
       for (size_t at = d; at < partial_groups.codes.size(); at += dimensions.size()) {
         partial_groups.codes[at] = ranks[partial_groups.codes[at]];
       }

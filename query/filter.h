@@ -9,6 +9,11 @@
 
 #include "base/value.h"
 
+namespace zipgraph {
+struct LoggedEdge;
+struct LoggedNode;
+}  // namespace zipgraph
+
 namespace zipgraph::query {
 
 inline constexpr size_t kMaxFilterDepth = 64;
@@ -21,7 +26,7 @@ std::string_view name_of(Operator op);
 std::optional<Operator> operator_named(std::string_view name);
 
 struct Test {
-  std::string key;
+  std::string key;  // A property's key, or an own_key() of query/own_field.h.
   Operator op = Operator::eq;
   Value operand;  // A list for `in`, a boolean for `exists`, a string for the text operators.
   bool ignore_case = false;  // For the text operators, and for eq, ne and in on strings.
@@ -57,8 +62,11 @@ class Condition {
   bool is_always_true() const;
   bool holds(const Node& node) const;
   bool holds(const Edge& edge) const;
-  // Tests an encoded record, as the LogStore holds them.
+  // Tests an encoded record. That has labels and properties, but no other own field.
   bool holds_for_record(std::string_view record) const;
+  bool holds_for_logged(const LoggedNode& node) const;
+  bool holds_for_logged(const LoggedEdge& edge) const;
+  bool tests_own_field() const { return tests_own_field_; }
 
   // Returns a condition that also requires a record to have `key`, or to lack it. The key may be
   // one that no user could name. filter() does not show this extra test.
@@ -72,6 +80,7 @@ class Condition {
   std::shared_ptr<const Clause> root_;
   std::shared_ptr<const Filter> filter_;
   Access access_;
+  bool tests_own_field_;
 };
 
 }  // namespace zipgraph::query

@@ -136,6 +136,10 @@ class LocalGraph final : public Graph {
 
   Schema schema(const Context& context) const override { return read_schema(context, *snapshot_); }
 
+  bool has_key(const Context& context, const KeyQuery& key) const override {
+    return query::has_key(context, *snapshot_, key);
+  }
+
   Summary summary(const Context& /*context*/, bool with_storage) const override {
     return {snapshot_->node_count(),
             snapshot_->edge_count(),

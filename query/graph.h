@@ -88,6 +88,7 @@ class Graph {
   virtual Plan explain(const Context& context, const Aggregate& request) const = 0;
 
   virtual Schema schema(const Context& context) const = 0;
+  virtual bool has_key(const Context& context, const KeyQuery& query) const = 0;
   virtual Summary summary(const Context& context, bool with_storage) const = 0;
 };
 

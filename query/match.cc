@@ -5,6 +5,7 @@
 
 #include "base/error.h"
 #include "base/record.h"
+#include "gpu/values/value_order.h"
 #include "query/match/join.h"
 #include "query/path/automaton.h"
 
@@ -127,7 +128,7 @@ class RowStream {
   bool is_new(const MatchRow& row) {
     std::string record;
     for (const std::optional<Value>& cell : row) {
-      cell ? put_property(record, "", *cell) : put_label(record, "");
+      cell ? put_property(record, "", gpu::without_negative_zero(*cell)) : put_label(record, "");
     }
     return seen_.emplace(record).second;
   }

@@ -88,6 +88,48 @@ void drop_zeros(Schema& schema) {
   }
 }
 
+bool has_live_value(const Table& table, const layout::GroupReader& group,
+                    const layout::Column& column) {
+  if (table.dead.count(group.rows()) < column.count) return true;
+  const layout::RowSet& slots = group.store(column).slots;
+  uint64_t dead = 0;
+  table.dead.for_each(group.rows(), [&](uint64_t row) {
+    dead += slots.find(group->slot_of(column, row - group.rows().begin)) != kNone ? 1 : 0;
+  });
+  return dead < column.count;
+}
+
+bool is_wanted(FieldKind kind, const KeyQuery& query) {
+  return query.kind ? kind == field_kind(*query.kind) : kind != FieldKind::label;
+}
+
+bool has_stored_key(const Table& table, const KeyQuery& query) {
+  for (uint64_t index = 0; index < table.properties.runs().size; ++index) {
+    const layout::GroupReader group = table.properties.group(index);
+    const Range columns = group->names.equal_range(query.key);
+    for (uint64_t i = columns.begin; i < columns.end; ++i) {
+      const layout::Column& column = group->columns[i];
+      if (is_wanted(column.kind, query) && has_live_value(table, group, column)) return true;
+    }
+  }
+  return false;
+}
+
+template <typename Logged>
+bool has_logged_key(const PatriciaTrie<Logged>& all, const KeyQuery& query) {
+  constexpr uint64_t kRun = 256;
+  bool is_found = false;
+  for (uint64_t first = 0; first < all.size() && !is_found; first += kRun) {
+    all.for_each({first, std::min(first + kRun, all.size())}, [&](const Logged& logged) {
+      for (ByteReader in(logged.record); !in.done() && !is_found;) {
+        const Field field = read_field(in);
+        is_found = field.name == query.key && is_wanted(field.kind, query);
+      }
+    });
+  }
+  return is_found;
+}
+
 template <typename Counts>
 void add_counts(Counts& counts, const Counts& more) {
   for (const auto& [name, count] : more) counts[name] += count;
@@ -126,6 +168,18 @@ Schema read_schema(const gpu::Context& context, const Snapshot& snapshot,
     drop_zeros(schema);
     return schema;
   });
+}
+
+bool has_key(const gpu::Context& context, const Snapshot& snapshot, const KeyQuery& query) {
+  for (const SegmentState& state : snapshot.segments()) {
+    context.budget.check();
+    if (has_stored_key(query.of_edges ? Table::of_edges(state) : Table::of_nodes(state), query))
+      return true;
+  }
+  const LogStore& store = snapshot.log_store();
+  if (!store.may_have_key(query.key)) return false;
+  return query.of_edges ? has_logged_key(*store.edges().order, query)
+                        : has_logged_key(store.nodes(), query);
 }
 
 }  // namespace zipgraph::query

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <map>
+#include <optional>
 #include <string>
 
 #include "engine/snapshot.h"
@@ -27,5 +28,17 @@ Schema read_schema(const gpu::Context& context, const Snapshot& snapshot);
 // Leaves out the edges for which `left_out` holds, which it visits one by one.
 Schema read_schema(const gpu::Context& context, const Snapshot& snapshot,
                    const Condition& left_out);
+
+// A property key of nodes or of edges.
+struct KeyQuery {
+  bool of_edges = false;
+  std::string key;
+  std::optional<ValueKind> kind;  // If it is set, only values of this kind count.
+
+  bool operator==(const KeyQuery&) const = default;
+};
+
+// Returns whether some live node or edge has the key.
+bool has_key(const gpu::Context& context, const Snapshot& snapshot, const KeyQuery& query);
 
 }  // namespace zipgraph::query

@@ -26,7 +26,7 @@ void add_logged_nodes(const gpu::Context& context, const PatriciaTrie<LoggedNode
     nodes.for_each({rank, std::min(rank + kRun, nodes.size())}, [&](const LoggedNode& node) {
       if (found == wanted) return;
       if (node.record.size() > kRun) context.budget.check();
-      if (!where.holds_for_record(node.record)) return;
+      if (!where.holds_for_logged(node)) return;
       numbers.push_back(node.number);
       ++found;
     });
@@ -161,7 +161,7 @@ Plan explain(const gpu::Context& context, const Snapshot& snapshot, const Search
   if (limit) plan.with("limit", static_cast<int64_t>(*limit));
   List order;
   for (const OrderKey& key : request.order_by) {
-    order.emplace_back(key.key + (key.descending ? " desc" : " asc"));
+    order.emplace_back(std::string(plain_name(key.key)) + (key.descending ? " desc" : " asc"));
   }
   if (is_sorted) plan.with("order_by", std::move(order));
   plan.inputs.push_back(

@@ -33,13 +33,13 @@ std::vector<NodeNumber> check_each(const gpu::Context& context, const Snapshot& 
     const NodePlace place = snapshot.locate(number).value();
     if (place.logged == nullptr) {
       rows[place.segment - segments.data()].push_back(place.row);
-    } else if (context.budget.check(); condition.holds_for_record(place.logged->record)) {
+    } else if (context.budget.check(); condition.holds_for_logged(*place.logged)) {
       kept.push_back(number);
     }
   }
   for (size_t i = 0; i < segments.size(); ++i) {
     sort_numbers(rows[i]);
-    filter_rows(context, segments[i]->nodes().properties(), condition, rows[i]);
+    filter_rows(context, Table::of_nodes(segments[i]), condition, rows[i]);
     for (const uint64_t row : rows[i]) kept.push_back(segments[i]->numbers().number_of(row));
   }
   sort_numbers(kept);
@@ -92,7 +92,7 @@ uint64_t estimate_nodes(const gpu::Context& context, const Snapshot& snapshot,
   const PatriciaTrie<LoggedNode>& logged = snapshot.log_store().nodes();
   const uint64_t samples = std::min<uint64_t>(logged.size(), 64);
   for (uint64_t i = 0; i < samples; ++i) {
-    if (!subject.where.holds_for_record(logged.at(i * logged.size() / samples).record)) continue;
+    if (!subject.where.holds_for_logged(logged.at(i * logged.size() / samples))) continue;
     rows += static_cast<double>(logged.size()) / samples;
   }
   return std::llround(std::ceil(rows));
@@ -116,7 +116,7 @@ std::vector<uint64_t> select_edges(const gpu::Context& context, const SegmentSta
 
 std::vector<uint64_t> filter_edges(const gpu::Context& context, const SegmentState& segment,
                                    const Condition& condition, std::vector<uint64_t> candidates) {
-  filter_rows(context, segment->edges().properties(), condition, candidates);
+  filter_rows(context, Table::of_edges(segment), condition, candidates);
   return candidates;
 }
 

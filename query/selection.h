@@ -35,7 +35,7 @@ Plan explain_nodes(const gpu::Context& context, const Snapshot& snapshot, const 
                    std::optional<uint64_t> candidates = std::nullopt);
 
 // Returns the forward numbers of one segment's edges, among `edges`, for which the condition holds.
-// For the LogStore, use Condition::holds_for_record().
+// For the LogStore, use Condition::holds_for_logged().
 std::vector<uint64_t> select_edges(const gpu::Context& context, const SegmentState& segment,
                                    const Condition& condition, Range edges);
 // Keeps the `candidates` for which the condition holds. They must be live, distinct and ascending.

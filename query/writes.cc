@@ -14,27 +14,15 @@ void apply(const PropertyPatch& patch, Properties& properties) {
   for (const auto& [key, value] : patch.set) properties.insert_or_assign(key, value);
 }
 
-std::vector<Edge> find_edges(const gpu::Context& context, const Snapshot& snapshot,
-                             const EdgeKey& key) {
-  const std::optional<NodePlace> source = snapshot.locate(key.source);
-  if (!source) return {};
-  const EdgeFilter filter{.types = {key.type},
-                          .neighbors = {key.target},
-                          .min_time = key.time.value_or(INT64_MIN),
-                          .max_time = key.time.value_or(INT64_MAX)};
-  return list_edges(context, snapshot, source->number, filter).edges;
-}
-
-// Returns the most steps that a clause's tests of text take on these properties.
-uint64_t matching_steps(const Clause& clause, const Properties& properties) {
+// Returns the most steps that a clause's tests of text take on a node or an edge.
+template <typename Element>
+uint64_t matching_steps(const Clause& clause, const Element& element) {
   uint64_t steps = 0;
-  for (const Clause& part : clause.parts) steps += matching_steps(part, properties);
-  const auto value = properties.find(clause.key);
-  if (!clause.predicate || clause.predicate->text() == nullptr || value == properties.end()) {
-    return steps;
-  }
+  for (const Clause& part : clause.parts) steps += matching_steps(part, element);
+  if (!clause.predicate || clause.predicate->text() == nullptr) return steps;
+  const std::optional<Value> value = value_at(element, clause.key);
   std::string encoded;
-  put_property(encoded, {}, value->second);
+  if (value) put_property(encoded, {}, *value);
   return steps + clause.predicate->text()->program_size() * encoded.size();
 }
 
@@ -50,6 +38,13 @@ void check_cost(uint64_t steps) {
 
 }  // namespace
 
+std::vector<Edge> find_edges(const gpu::Context& context, const Snapshot& snapshot,
+                             const EdgeKey& key) {
+  const std::optional<NodePlace> source = snapshot.locate(key.source);
+  if (!source) return {};
+  return list_edges(context, snapshot, source->number, key.filter()).edges;
+}
+
 std::string describe(const EdgeKey& key) {
   return fmt::format("{} edge from {} to {}{}", quote(key.type), quote(key.source),
                      quote(key.target), key.time ? fmt::format(" at time {}", *key.time) : "");
@@ -62,7 +57,7 @@ void require_node(const gpu::Context& context, const Snapshot& snapshot, const s
   }
   const Condition& condition = selector.condition;
   const Node node = condition.is_always_true() ? Node() : *read_node(context, snapshot, id);
-  check_cost(matching_steps(condition.root(), node.properties));
+  check_cost(matching_steps(condition.root(), node));
   if ((selector.ids && std::ranges::count(*selector.ids, id) == 0) || !condition.holds(node)) {
     fail(ErrorCode::conflict, "the precondition does not hold for the node {}", quote(id));
   }
@@ -76,7 +71,7 @@ void require_edges(const gpu::Context& context, const Snapshot& snapshot, const 
   }
   uint64_t steps = 0;
   for (const Edge& edge : edges) {
-    check_cost(steps += matching_steps(condition.root(), edge.properties));
+    check_cost(steps += matching_steps(condition.root(), edge));
   }
   if (!std::ranges::all_of(edges, [&](const Edge& edge) { return condition.holds(edge); })) {
     fail(ErrorCode::conflict, "the precondition does not hold for the {}", describe(key));

@@ -48,5 +48,8 @@ uint64_t patch_edges(const gpu::Context& context, Transaction& transaction, cons
 
 // Describes an edge for a message, as in `"knows" edge from "ada" to "bo"`.
 std::string describe(const EdgeKey& key);
+// Returns the edges that match `key`, newest first.
+std::vector<Edge> find_edges(const gpu::Context& context, const Snapshot& snapshot,
+                             const EdgeKey& key);
 
 }  // namespace zipgraph::query

@@ -5,6 +5,7 @@
 #include "base/names.h"
 #include "gpu/values/value_order.h"
 #include "query/filtering/search_items.h"
+#include "query/own_field.h"
 
 namespace zipgraph::cluster {
 namespace {
@@ -116,11 +117,12 @@ class PageMerge {
 
 // One `order_by` value of an item, which owns its bytes.
 struct SortKey {
-  SortKey(const Properties& properties, const std::string& key) {
-    const auto found = properties.find(key);
-    if (found == properties.end()) return;
+  SortKey(const SearchItem& item, const std::string& key) {
+    const std::optional<Value> value = std::visit(
+        [&](const auto& element) { return query::value_at(element, key); }, item.element);
+    if (!value) return;
     std::string record;
-    put_property(record, {}, found->second);
+    put_property(record, {}, *value);
     ByteReader in(record);
     const Field field = read_field(in);
     datum = {field.bits, value_kind(field.kind), true};
@@ -199,7 +201,7 @@ class SortedMerge final : public query::SortedResults {
     for (SearchItem& item : items) {
       Keyed& keyed = run.items.emplace_back(Keyed{std::move(item)});
       for (const query::OrderKey& order : request_.order_by) {
-        keyed.keys.emplace_back(properties_of(keyed.item), order.key);
+        keyed.keys.emplace_back(keyed.item, order.key);
       }
     }
   }

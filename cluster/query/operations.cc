@@ -1,6 +1,7 @@
 #include "cluster/query/operations.h"
 
 #include <algorithm>
+#include <map>
 #include <set>
 #include <unordered_map>
 
@@ -64,15 +65,6 @@ struct Frontier {
   std::vector<uint32_t> positions;
 };
 
-std::vector<std::string> types_of(const query::Step& step, const Snapshot& snapshot) {
-  if (!step.negated) return step.types;
-  std::vector<std::string> types;
-  for (const auto& [type, count] : snapshot.edge_counts()) {
-    if (!std::ranges::binary_search(step.types, type)) types.push_back(type);
-  }
-  return types;
-}
-
 }  // namespace
 
 std::vector<std::optional<std::string>> ReadRecords::run(const ShardView& view) const {
@@ -93,6 +85,15 @@ std::vector<std::vector<Edge>> ReadEdges::run(const ShardView& view) const {
   for (const EdgeKey& key : keys) {
     const ListEdges list{key.source, {.types = {key.type}, .neighbors = {key.target}}};
     found.push_back(list.run(view).value_or(EdgePage()).edges);
+  }
+  return found;
+}
+
+std::string ReadReceipts::run(const ShardView& view) const {
+  std::string found;
+  for (const std::string& key : keys) {
+    if (const Receipt* receipt = view.snapshot.receipts().find(key))
+      found += effects::put_receipt(*receipt);
   }
   return found;
 }
@@ -161,24 +162,31 @@ Expansion Expand::run(const ShardView& view) const {
   query::NodeList ends(&workspace);
   std::pmr::unordered_map<NodeNumber, uint32_t> end_positions(&workspace);
   Reservation memory(view.context.budget);
+  struct Found {
+    Expansion::OfType edges;
+    std::vector<EdgePlace> places;
+  };
+  std::map<std::string_view, Found> by_type;
+  const query::Adjacency adjacency(workspace, step, restriction);
+  adjacency.gather(origins.nodes, [&](const query::Hops& hops) {
+    memory.grow(hops.neighbors.size() * (weight ? 96 : 16));
+    auto& [edges, places] = by_type[hops.first.type()];
+    for (uint64_t i = 0; i < hops.neighbors.size(); ++i) {
+      const auto [known, is_new] = end_positions.try_emplace(hops.neighbors[i], ends.size());
+      if (is_new) ends.push_back(hops.neighbors[i]);
+      edges.origins.push_back(origins.positions[hops.origin]);
+      edges.ends.push_back(known->second);
+      if (weight) places.push_back(hops.edge(i).place(origins.nodes[hops.origin]));
+    }
+  });
   Expansion expansion;
-  for (const std::string& type : types_of(step, view.snapshot)) {
-    const query::Adjacency adjacency(workspace, {{type}, false, step.backward}, restriction);
-    Expansion::OfType edges{type};
-    query::Vector<EdgePlace> places(&workspace);
-    adjacency.gather(origins.nodes, [&](const query::Hops& hops) {
-      memory.grow(hops.neighbors.size() * (weight ? 64 : 16));
-      for (uint64_t i = 0; i < hops.neighbors.size(); ++i) {
-        const auto [known, is_new] = end_positions.try_emplace(hops.neighbors[i], ends.size());
-        if (is_new) ends.push_back(hops.neighbors[i]);
-        edges.origins.push_back(origins.positions[hops.origin]);
-        edges.ends.push_back(known->second);
-        if (weight) places.push_back(hops.edge(i).place(origins.nodes[hops.origin]));
-      }
-    });
-    edges.records = read_records(view, std::vector{weight.value_or("")}, places.size(),
-                                 [&](FieldReader& reader, size_t i) { reader.read(places[i], i); });
-    if (!edges.ends.empty()) expansion.edges.push_back(std::move(edges));
+  for (auto& [type, found] : by_type) {
+    const std::vector<EdgePlace>& places = found.places;
+    found.edges.type = type;
+    found.edges.records =
+        read_records(view, std::vector{weight.value_or("")}, places.size(),
+                     [&](FieldReader& reader, size_t i) { reader.read(places[i], i); });
+    expansion.edges.push_back(std::move(found.edges));
   }
   expansion.ends = ids_of(view, ends);
   return expansion;
@@ -218,6 +226,10 @@ query::Schema ReadSchema::run(const ShardView& view) const {
                                             query::Condition().and_has(kForeignKey, true));
   schema.node_keys.erase(kForeignKey);
   return schema;
+}
+
+uint64_t HasKey::run(const ShardView& view) const {
+  return query::has_key(view.context, view.snapshot, key) ? 1 : 0;
 }
 
 query::Summary Summarise::run(const ShardView& view) const {

@@ -37,6 +37,15 @@ struct ReadEdges {
   std::vector<std::vector<Edge>> run(const ShardView& view) const;
 };
 
+// Reads the receipts that have these keys, as the effects that would put them back.
+struct ReadReceipts {
+  Ids keys;
+
+  static constexpr size_t kMembers = 1;
+  bool is_quick() const { return keys.size() <= kQuickItems; }
+  std::string run(const ShardView& view) const;
+};
+
 struct CountEdges {
   std::string id;
   EdgeFilter filter;
@@ -169,6 +178,14 @@ struct ReadSchema {
   query::Schema run(const ShardView& view) const;
 };
 
+// Returns 1 if the shard has the key, and otherwise 0.
+struct HasKey {
+  query::KeyQuery key;
+
+  static constexpr size_t kMembers = 1;
+  uint64_t run(const ShardView& view) const;
+};
+
 struct Summarise {
   bool with_storage = false;
 
@@ -179,7 +196,7 @@ struct Summarise {
 // The order of the alternatives is part of the protocol.
 using Operation = std::variant<ReadRecords, ReadEdges, CountEdges, ListEdges, Find, FindSorted,
                                Count, ExplainSearch, Select, Reach, Expand, ListStubTargets, Tally,
-                               ExplainAggregate, ReadSchema, Summarise>;
+                               ExplainAggregate, ReadSchema, Summarise, ReadReceipts, HasKey>;
 
 std::string encode_operation(const Operation& operation);
 bool is_quick(const Operation& operation);

@@ -118,6 +118,10 @@ class ShardedGraph final : public query::Graph {
     return schema;
   }
 
+  bool has_key(const Context& context, const query::KeyQuery& key) const override {
+    return std::ranges::count(shards_->ask_all(context, HasKey{key}), 1) != 0;
+  }
+
   query::Summary summary(const Context& context, bool with_storage) const override {
     query::Summary all{.sequence = state_.position, .next_id = state_.next_id};
     for (const query::Summary& part : shards_->ask_all(context, Summarise{with_storage})) {

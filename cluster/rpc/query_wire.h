@@ -35,6 +35,7 @@ template <> inline constexpr size_t kMembersOf<query::Attribute> = 2;
 template <> inline constexpr size_t kMembersOf<query::Metric> = 2;
 template <> inline constexpr size_t kMembersOf<query::Aggregate> = 4;
 template <> inline constexpr size_t kMembersOf<query::Schema> = 4;
+template <> inline constexpr size_t kMembersOf<query::KeyQuery> = 3;
 template <> inline constexpr size_t kMembersOf<query::Summary> = 7;
 // clang-format on
 

@@ -8,7 +8,8 @@
 
 // A shard is an ordinary database of the nodes whose ids hash to it, and of all their edges. So an
 // edge between two shards is in both: its source's shard owns it, and its target's has a mirror.
-// An endpoint that belongs elsewhere is a stub.
+// An endpoint that belongs elsewhere is a stub. A receipt belongs to the shard that its key hashes
+// to.
 namespace zipgraph::cluster {
 
 inline constexpr uint64_t kMaxShards = 1024;

@@ -25,6 +25,7 @@ void FetchedReadSet::fetch(const Footprint& footprint) {
   has_counter_ |= footprint.reads_counter;
   fetch_nodes(footprint.nodes);
   fetch_edges(footprint.edges);
+  fetch_receipts(footprint.receipts);
 }
 
 // Runs each function on its shard, and calls take(function, result) for each shard that answers.
@@ -75,6 +76,17 @@ void FetchedReadSet::fetch_edges(std::span<const EdgeKey> keys) {
   });
 }
 
+void FetchedReadSet::fetch_receipts(std::span<const std::string> keys) {
+  std::map<uint32_t, ReadReceipts> reads;
+  for (const std::string& key : keys) {
+    if (!receipts_.insert(key).second) continue;
+    memory_.grow(kEntryBytes + key.size());
+    reads[shards_->owner_of(key)].keys.push_back(key);
+  }
+  ask(std::move(reads),
+      [&](const ReadReceipts& /*read*/, const std::string& found) { apply(found); });
+}
+
 void FetchedReadSet::require(const Footprint& footprint) const {
   if (failures_.empty()) return;
   const auto check = [&](const std::string& id) {
@@ -83,6 +95,7 @@ void FetchedReadSet::require(const Footprint& footprint) const {
   };
   for (const std::string& id : footprint.nodes) check(id);
   for (const EdgeKey& key : footprint.edges) check(key.source);
+  for (const std::string& key : footprint.receipts) check(key);
 }
 
 bool FetchedReadSet::is_changed_by(std::string_view batch) const {
@@ -94,6 +107,7 @@ bool FetchedReadSet::is_changed_by(std::string_view batch) const {
   bool is_changed = false;
   effects::for_each(batch, [&](const effects::Effect& effect) {
     if (effect.tag == Tag::set_next_id) is_changed |= has_counter_;
+    if (effect.tag == Tag::put_receipt) is_changed |= receipts_.contains(effect.id);
     if (effect.tag == Tag::put_node) is_changed |= has_fetched(effect.id);
     if (effect.tag == Tag::delete_node)
       is_changed |= has_fetched(effect.id) || endpoints_.contains(effect.id);

@@ -13,8 +13,8 @@ class FetchedReadSet {
   FetchedReadSet(std::shared_ptr<const Shards> shards, const gpu::Context& context,
                  uint64_t next_id);
 
-  // Fetches the parts of `footprint` that are not here yet, in one exchange for nodes and one for
-  // edges. A shard that fails is remembered, so that it fails only the writes that need it.
+  // Fetches the parts of `footprint` that are not here yet, in one exchange each for nodes, edges
+  // and receipts. A shard that fails is remembered, so that it fails only the writes that need it.
   void fetch(const Footprint& footprint);
   // Throws the remembered failure of any shard that `footprint` needs.
   void require(const Footprint& footprint) const;
@@ -30,6 +30,7 @@ class FetchedReadSet {
 
   void fetch_nodes(std::span<const std::string> ids);
   void fetch_edges(std::span<const EdgeKey> keys);
+  void fetch_receipts(std::span<const std::string> keys);
   template <typename Function, typename Take>
   void ask(std::map<uint32_t, Function> functions, Take take);
   void apply(const std::string& effect);
@@ -41,6 +42,7 @@ class FetchedReadSet {
   std::map<std::string, bool, std::less<>> exists_;
   std::set<Ends, std::less<>> edges_;
   std::set<std::string, std::less<>> endpoints_;
+  std::set<std::string, std::less<>> receipts_;
   bool has_counter_ = false;
   std::map<uint32_t, JobResult> failures_;
 };

@@ -62,7 +62,7 @@ void Writer::run() {
                              reads < kMostGroupReads;
            queue_.pop_front()) {
         const Footprint& footprint = group.emplace_back(std::move(queue_.front())).footprint;
-        reads += footprint.nodes.size() + footprint.edges.size();
+        reads += footprint.nodes.size() + footprint.edges.size() + footprint.receipts.size();
       }
       if (group.empty()) return;
     }
@@ -166,7 +166,9 @@ bool Writer::append(std::string_view part, bool is_first, bool is_last) {
     others = log_.append(head_, entry);
   } catch (const Error& error) {
     if (!is_last) throw;
-    fail(error.code(), "the write may or may not have been made: {}", error.what());
+    throw Error(error.code(),
+                fmt::format("the write may or may not have been made: {}", error.what()),
+                kOutcomeUnknown);
   }
   if (others && others->head.index < head_.index) follower_.fail_on_lost_entries();
   if (others && write_group_) write_group_->rebase(head_, *others);

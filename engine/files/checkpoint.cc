@@ -37,6 +37,7 @@ Snapshot restore_snapshot(const Manifest& manifest, std::vector<SegmentState> se
   snapshot.sequence_ = manifest.sequence;
   snapshot.next_id_ = manifest.next_id;
   snapshot.number_limit_ = manifest.number_limit;
+  snapshot.receipts_ = manifest.receipts;
   return snapshot;
 }
 
@@ -74,7 +75,9 @@ Checkpoint make_checkpoint(const Directory& directory, const Snapshot& snapshot,
   Manifest manifest{
       .sequence = snapshot.sequence(),
       .number_limit = kept == 0 ? segments[0]->nodes().size() : snapshot.number_limit(),
-      .next_id = snapshot.next_id()};
+      .next_id = snapshot.next_id(),
+      .receipts = snapshot.receipts()};
+  manifest.receipts.drop_expired();
   for (const SegmentState& state : segments) {
     manifest.segments.push_back({state.file_number, state->file().fingerprint()});
   }

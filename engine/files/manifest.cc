@@ -29,9 +29,8 @@ std::string_view unseal_file(std::string_view magic, std::string_view bytes,
     fail(ErrorCode::internal, "{} is damaged: it fails its checksum", path);
   }
   ByteReader in(sealed.substr(magic.size()));
-  if (const uint64_t version = in.fixed(); version != layout::kFormatVersion) {
-    fail(ErrorCode::internal, "{} needs a newer zipgraph: its format is {}, not {}", path, version,
-         layout::kFormatVersion);
+  if (const uint64_t version = in.fixed(); !layout::is_known_format(version)) {
+    fail(ErrorCode::internal, "{} needs a newer zipgraph: its format is {}", path, version);
   }
   return in.rest();
 }
@@ -46,7 +45,7 @@ std::string encode_manifest(const Manifest& manifest) {
     put_varint(bytes, entry.file_number);
     put_fixed(bytes, entry.fingerprint);
   }
-  return seal_file(kManifestMagic, bytes);
+  return seal_file(kManifestMagic, bytes + manifest.receipts.encode());
 }
 
 Manifest decode_manifest(std::string_view bytes, const std::string& path) {
@@ -55,6 +54,9 @@ Manifest decode_manifest(std::string_view bytes, const std::string& path) {
   for (uint64_t left = in.varint(); left != 0; --left) {
     manifest.segments.push_back({in.varint(), in.fixed()});
   }
+  manifest.receipts = Receipts(in.rest());
+  manifest.is_of_earlier_format =
+      ByteReader(bytes.substr(kManifestMagic.size())).fixed() != layout::kFormatVersion;
   return manifest;
 }
 

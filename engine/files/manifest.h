@@ -6,9 +6,12 @@
 #include <string_view>
 #include <vector>
 
+#include "engine/recent/receipts.h"
+
 namespace zipgraph {
 
-// Names a database's live files, and holds its counters as of the start of `first_log`.
+// Names a database's live files, and holds its counters and receipts as of the start of
+// `first_log`.
 struct Manifest {
   struct Entry {
     uint64_t file_number;
@@ -21,8 +24,12 @@ struct Manifest {
   uint64_t number_limit = 0;
   uint64_t next_id = 1;
   std::vector<Entry> segments;
+  Receipts receipts;
+  bool is_of_earlier_format = false;
 
-  bool operator==(const Manifest&) const = default;
+  bool names_same_files(const Manifest& other) const {
+    return first_log == other.first_log && segments == other.segments;
+  }
   bool names_segment(uint64_t file_number) const {
     return std::any_of(segments.begin(), segments.end(),
                        [&](const Entry& entry) { return entry.file_number == file_number; });
@@ -37,7 +44,8 @@ std::string_view unseal_file(std::string_view magic, std::string_view bytes,
                              const std::string& path);
 
 // The manifest is sealed with "ZIPGMANI". Its body is the four counters and the number of segments
-// as varints, and then for each segment a varint file number and a 64-bit fingerprint.
+// as varints, and then for each segment a varint file number and a 64-bit fingerprint. The encoded
+// receipts take the rest.
 std::string encode_manifest(const Manifest& manifest);
 // Errors name `path`.
 Manifest decode_manifest(std::string_view bytes, const std::string& path);

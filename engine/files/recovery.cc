@@ -37,7 +37,7 @@ Recovered recover(const Directory& directory) {
       return recover_from(directory, manifest);
     } catch (const Error&) {
       // A writer may have replaced the manifest and removed its files meanwhile.
-      if (attempt == kMostAttempts || directory.read_manifest() == manifest) throw;
+      if (attempt == kMostAttempts || directory.read_manifest().names_same_files(manifest)) throw;
     }
   }
 }

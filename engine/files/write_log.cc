@@ -46,7 +46,7 @@ uint64_t read_salt(std::string_view bytes, const std::string& path) {
     const uint64_t version = in.fixed();
     const uint64_t salt = in.fixed();
     if (in.fixed() == checksum(bytes.substr(0, kLogHeaderBytes - 8))) {
-      if (version == layout::kFormatVersion) return salt;
+      if (layout::is_known_format(version)) return salt;
       fail(ErrorCode::internal, "{} needs a newer zipgraph: its format is {}", path, version);
     }
   }
@@ -125,11 +125,15 @@ void LogWriter::append(uint64_t first_sequence, std::string_view payload, bool s
     file_->append(frame);
     needs_repair_ = false;
     if (sync_now) sync_file();
-  } catch (const Error&) {
+  } catch (const Error& error) {
     try {
       // Repair at once if possible, so that a restart does not bring the failed write back.
       repair();
-    } catch (const Error&) {  // NOLINT(bugprone-empty-catch)
+    } catch (const Error&) {
+      throw Error(
+          error.code(),
+          fmt::format("{}; after a restart the write may or may not be there", error.what()),
+          kOutcomeUnknown);
     }
     throw;
   }

@@ -1,6 +1,7 @@
 #include "engine/recent/log_store.h"
 
 #include "base/names.h"
+#include "base/record.h"
 
 namespace zipgraph {
 namespace {
@@ -90,7 +91,17 @@ LoggedEdges LogStore::between(NodeNumber source, NodeNumber target, std::string_
   return run_of(edges_by_ends_, Key().number(source).number(target).text(type));
 }
 
+bool LogStore::may_have_key(std::string_view key) const {
+  return key_hashes_[checksum(key) % key_hashes_.size()];
+}
+
+void LogStore::note_keys(std::string_view record) {
+  for (ByteReader in(record); !in.done();)
+    key_hashes_[checksum(read_field(in).name) % key_hashes_.size()] = true;
+}
+
 void LogStore::put(LoggedNode node) {
+  note_keys(node.record);
   const auto entry = std::make_shared<const LoggedNode>(std::move(node));
   nodes_by_id_.assign(Key().id(entry->id).take(), entry);
   nodes_by_number_.assign(Key().number(entry->number).take(), entry);
@@ -110,6 +121,7 @@ void LogStore::erase(const LoggedEdge& edge) {
 }
 
 void LogStore::add(LoggedEdge edge) {
+  note_keys(edge.record);
   edge.insertion = insertions_++;
   const auto entry = std::make_shared<const LoggedEdge>(std::move(edge));
   count_type(entry->type, 1);

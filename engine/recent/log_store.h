@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bitset>
 #include <cstdint>
 #include <string>
 #include <string_view>
@@ -67,6 +68,9 @@ class LogStore {
   LoggedEdges between(NodeNumber source, NodeNumber target) const;
   LoggedEdges between(NodeNumber source, NodeNumber target, std::string_view type) const;
 
+  // Returns false only if no node or edge here has a property with this key.
+  bool may_have_key(std::string_view key) const;
+
   void put(LoggedNode node);
   void erase(const LoggedNode& node);
   // Adds the edge, and assigns its `insertion`.
@@ -75,6 +79,7 @@ class LogStore {
 
  private:
   void count_type(const std::string& name, int change);
+  void note_keys(std::string_view record);
 
   PatriciaTrie<LoggedNode> nodes_by_id_;
   PatriciaTrie<LoggedNode> nodes_by_number_;
@@ -82,6 +87,7 @@ class LogStore {
   PatriciaTrie<LoggedEdge> edges_by_ends_;
   PatriciaTrie<LoggedType> types_;
   uint64_t insertions_ = 0;
+  std::bitset<512> key_hashes_;  // Has a bit set for each key that has been written.
 };
 
 }  // namespace zipgraph

@@ -19,12 +19,17 @@ std::string encode(Tag tag, Arguments... arguments) {
 
 Effect read_effect(ByteReader& in) {
   Effect effect{static_cast<Tag>(in.byte())};
-  if (effect.tag < Tag::put_node || effect.tag > Tag::set_next_id) ByteReader::malformed();
+  if (effect.tag < Tag::put_node || effect.tag > Tag::put_receipt) ByteReader::malformed();
   if (effect.tag == Tag::set_next_id) {
     effect.next_id = in.varint();
     return effect;
   }
   effect.id = in.string();
+  if (effect.tag == Tag::put_receipt) {
+    effect.time = in.signed_varint();
+    effect.record = in.string();
+    return effect;
+  }
   if (effect.is_on_edges()) {
     effect.type = in.string();
     effect.target = in.string();
@@ -48,6 +53,10 @@ void apply_one(const Effect& effect, SnapshotEditor& editor) {
                                  effect.max_time);
     case Tag::set_next_id:
       return editor.set_next_id(effect.next_id);
+    case Tag::put_receipt:
+      return editor.put_receipt({std::string(effect.id),
+                                 Receipt::Time(Receipt::Time::duration(effect.time)),
+                                 std::string(effect.record)});
   }
 }
 
@@ -70,6 +79,12 @@ std::string delete_edges(std::string_view source, std::string_view type, std::st
 }
 
 std::string set_next_id(uint64_t next) { return encode(Tag::set_next_id, next); }
+
+std::string put_receipt(const Receipt& receipt) {
+  return encode(Tag::put_receipt, std::string_view(receipt.key),
+                int64_t{receipt.expiry.time_since_epoch().count()},
+                std::string_view(receipt.contents));
+}
 
 void for_each(std::string_view effects, const std::function<void(const Effect&)>& visit) {
   for (ByteReader in(effects); !in.done();) {

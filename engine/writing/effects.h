@@ -13,7 +13,14 @@
 // varints.
 namespace zipgraph::effects {
 
-enum class Tag : uint8_t { put_node = 1, delete_node, add_edge, delete_edges, set_next_id };
+enum class Tag : uint8_t {
+  put_node = 1,
+  delete_node,
+  add_edge,
+  delete_edges,
+  set_next_id,
+  put_receipt
+};
 
 std::string put_node(std::string_view id, std::string_view record);
 std::string delete_node(std::string_view id);
@@ -22,17 +29,18 @@ std::string add_edge(std::string_view source, std::string_view type, std::string
 std::string delete_edges(std::string_view source, std::string_view type, std::string_view target,
                          int64_t min_time, int64_t max_time);
 std::string set_next_id(uint64_t next);
+std::string put_receipt(const Receipt& receipt);
 
 // One decoded effect. Only the members that its tag uses are set.
 struct Effect {
   Tag tag;
   std::string_view bytes;  // The whole encoded effect.
-  std::string_view id;     // The node's id, or that of an edge's source.
+  std::string_view id;     // The id of a node or of an edge's source, or a receipt's key.
   std::string_view type;
   std::string_view target;
-  int64_t time = 0;
+  int64_t time = 0;  // For a receipt, its expiry in milliseconds since 1970.
   int64_t max_time = 0;
-  std::string_view record;
+  std::string_view record;  // For a receipt, its contents.
   uint64_t next_id = 0;
 
   bool is_on_edges() const { return tag == Tag::add_edge || tag == Tag::delete_edges; }

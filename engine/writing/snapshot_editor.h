@@ -21,6 +21,7 @@ class SnapshotEditor {
   void delete_edges(std::string_view source, std::string_view type, std::string_view target,
                     int64_t min_time, int64_t max_time);
   void set_next_id(uint64_t next) { snapshot_.next_id_ = next; }
+  void put_receipt(Receipt receipt) { snapshot_.receipts_.put(std::move(receipt)); }
 
   // Advances the sequence number, and counts the batch's bytes as unflushed.
   void end_batch(uint64_t effect_bytes);

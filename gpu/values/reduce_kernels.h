@@ -18,6 +18,11 @@ struct Tally {
   Datum extreme;
   bool has_real = false;
   bool has_infinite = false;  // Whether any input was infinite or NaN.
+  // Whether `real` and `rounding_error` have been multiplied by kScale, so that they cannot
+  // overflow.
+  bool is_scaled = false;
+
+  static constexpr double kScale = 0x1p-80;
 
   ZG_PORTABLE void add(Fold fold, const Datum& value, const TextPool& texts) {
     if (fold != Fold::count_rows && !(fold == Fold::sum ? value.is_number() : value.is_present)) {
@@ -31,7 +36,7 @@ struct Tally {
     }
     has_real = true;
     has_infinite |= !is_finite(value.real());
-    add_real(value.real());
+    add_real(value.real(), /*is_value_scaled=*/false);
   }
 
   ZG_PORTABLE void add(Fold fold, const Tally& other, const TextPool& texts) {
@@ -40,8 +45,8 @@ struct Tally {
     if (fold > Fold::sum) keep_extreme(fold, other.extreme, texts);
     if (fold != Fold::sum) return;
     add_integer(other.low, other.high);
-    add_real(other.real);
-    rounding_error += other.rounding_error;
+    add_real(other.real, other.is_scaled);
+    rounding_error += other.rounding_error * (is_scaled == other.is_scaled ? 1 : kScale);
     has_real |= other.has_real;
     has_infinite |= other.has_infinite;
   }
@@ -53,8 +58,16 @@ struct Tally {
     low += other_low;
     high += other_high + (low < other_low ? 1 : 0);
   }
-  // Knuth's two-sum.
-  ZG_PORTABLE void add_real(double value) {
+  ZG_PORTABLE void add_real(double value, bool is_value_scaled) {
+    // Fewer than 2^64 values below this bound cannot overflow.
+    constexpr double kLargestUnscaled = 0x1p950;
+    if (!is_scaled && (is_value_scaled || value > kLargestUnscaled || value < -kLargestUnscaled)) {
+      is_scaled = true;
+      real *= kScale;
+      rounding_error *= kScale;
+    }
+    if (is_scaled != is_value_scaled) value *= kScale;
+    // This is Knuth's two-sum.
     const double sum = real + value;
     const double added = sum - real;
     if (is_finite(sum)) rounding_error += (real - (sum - added)) + (value - added);

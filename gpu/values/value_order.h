@@ -25,6 +25,15 @@ inline constexpr ValueOrder kSortOrder = {false, false};
 // The order of groups, min and max, in which only identical values tie.
 inline constexpr ValueOrder kGroupOrder = {true, false};
 
+// Returns the value with each -0.0 in it made 0.0. The two are one group, and one distinct row.
+inline Value without_negative_zero(Value value) {
+  if (const auto* real = value.get_if<double>(); real != nullptr && *real == 0) return 0.0;
+  if (auto* items = std::get_if<List>(&value)) {
+    for (Value& item : *items) item = without_negative_zero(std::move(item));
+  }
+  return value;
+}
+
 // A borrowed value, in the form that compare_values() reads.
 struct ValueView {
   Datum datum;                  // Its bits are read only if it is a scalar.

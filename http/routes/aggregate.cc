@@ -12,17 +12,17 @@ namespace {
 using query::Attribute;
 using query::Metric;
 
-Attribute read_attribute(std::string_view text, bool of_edges) {
+Attribute read_attribute(const std::string& text, bool of_edges, KeyBinder& keys) {
   constexpr size_t kEndBytes = std::string_view("source.").size();
   if (of_edges && text == "type") return {Attribute::Of::type};
   if (of_edges && (text.starts_with("source.") || text.starts_with("target."))) {
     return {text[0] == 's' ? Attribute::Of::source : Attribute::Of::target,
-            unquote_name(text.substr(kEndBytes))};
+            keys.key_spelt(text.substr(kEndBytes), /*of_edges=*/false)};
   }
-  return {Attribute::Of::own, unquote_name(text)};
+  return {Attribute::Of::own, keys.key_spelt(text, of_edges)};
 }
 
-Metric read_metric(const std::string& name, const Json& json, bool of_edges) {
+Metric read_metric(const std::string& name, const Json& json, bool of_edges, KeyBinder& keys) {
   if (const auto* text = json.get_if<std::string>(); text != nullptr && *text == "count") return {};
   const auto* members = json.get_if<JsonObject>();
   if (members == nullptr || members->size() != 1) {
@@ -31,25 +31,25 @@ Metric read_metric(const std::string& name, const Json& json, bool of_edges) {
   }
   const auto& [function, key] = members->front();
   return {static_cast<Metric::Function>(choose(name, function, "count sum avg min max")),
-          read_attribute(as_text(key, function), of_edges)};
+          read_attribute(as_text(key, function), of_edges, keys)};
 }
 
 class GroupListing final : public Listing {
  public:
-  GroupListing(const View& view, const Fields& fields)
+  GroupListing(const View& view, const Fields& fields, KeyBinder& keys)
       : view_(view),
-        aggregate_{.subject = read_subject(fields), .cube = fields.flag("cube")},
+        aggregate_{.subject = read_subject(fields, keys), .cube = fields.flag("cube")},
         key_names_(fields.texts("group_by").value_or(std::vector<std::string>())) {
     const bool of_edges = aggregate_.subject.of_edges;
     if (std::set(key_names_.begin(), key_names_.end()).size() != key_names_.size()) {
       fail(ErrorCode::invalid_request, R"("group_by" repeats a key)");
     }
     for (const std::string& key : key_names_) {
-      aggregate_.group_by.push_back(read_attribute(key, of_edges));
+      aggregate_.group_by.push_back(read_attribute(key, of_edges, keys));
     }
     for (const auto& [metric, json] : fields.object("metrics")) {
       metric_names_.push_back(metric);
-      aggregate_.metrics.push_back(read_metric(metric, json, of_edges));
+      aggregate_.metrics.push_back(read_metric(metric, json, of_edges, keys));
     }
     if (fields.find("metrics") == nullptr) {
       metric_names_ = {"count"};
@@ -101,9 +101,10 @@ class GroupListing final : public Listing {
 
 }  // namespace
 
-std::unique_ptr<Listing> list_aggregate(const Call& call, const View& view) {
+std::unique_ptr<Listing> list_aggregate(const Call& call, const View& view, KeyBinder& keys) {
   return std::make_unique<GroupListing>(
-      view, Fields(call.body, "body", "of label type where group_by metrics cube", kPagingFields));
+      view, Fields(call.body, "body", "of label type where group_by metrics cube", kPagingFields),
+      keys);
 }
 
 }  // namespace zipgraph::http

@@ -1,7 +1,8 @@
 #include <algorithm>
-#include <atomic>
 
+#include "http/committing.h"
 #include "http/fields.h"
+#include "http/headers/idempotency.h"
 #include "http/pager.h"
 #include "http/routes/handlers.h"
 #include "http/service.h"
@@ -54,8 +55,8 @@ Json take_member(Json& object, std::string_view name) {
   return {};
 }
 
-void prepare(Entry& entry, const Route& route, const std::string& path, Json& item,
-             net::Role role) {
+void prepare(Entry& entry, const Route& route, const std::string& path, Json& item, net::Role role,
+             KeyBinder& keys) {
   if (!route.pattern.starts_with("/v1/") || route.pattern == "/v1/batch" ||
       route.takes == Route::Takes::stream) {
     fail(ErrorCode::invalid_request, "{} cannot be part of a batch", route.pattern);
@@ -68,12 +69,12 @@ void prepare(Entry& entry, const Route& route, const std::string& path, Json& it
     entry.call.precondition = std::move(precondition);
   }
   if (const auto* handler = std::get_if<WriteHandler>(&route.handler)) {
-    entry.write = (*handler)(entry.call);
+    entry.write = (*handler)(entry.call, keys);
   }
 }
 
 // A bad envelope or a missing role throws, and so refuses the whole batch before any of it runs.
-Entry read_entry(Json& item, net::Role role) {
+Entry read_entry(Json& item, net::Role role, KeyBinder& keys) {
   const Fields fields(item, "requests", "method path body if");
   const std::string& method = as_text(fields.required("method"), "method");
   const std::string& path = as_text(fields.required("path"), "path");
@@ -81,7 +82,7 @@ Entry read_entry(Json& item, net::Role role) {
   if (route != nullptr) net::require_role(role, route->role);
   Entry entry{method + ' ' + path};
   entry.attempt([&] {
-    route != nullptr ? prepare(entry, *route, path, item, role) : refuse_route(method, path);
+    route != nullptr ? prepare(entry, *route, path, item, role, keys) : refuse_route(method, path);
   });
   return entry;
 }
@@ -99,26 +100,34 @@ class BatchRequest {
            service_.options.max_batch_requests);
     }
     is_atomic_ = fields.flag("atomic");
+    key_ = std::move(call.idempotency_key);
     Json items = take_member(call.body, "requests");
-    const auto read_all = [&] {
-      for (Json& item : std::get<JsonArray>(items)) entries_.push_back(read_entry(item, call.role));
+    const auto read_all = [&](net::Scheduler& scheduler) {
+      KeyBinder keys = binder_for_writes(service_, scheduler);
+      for (Json& item : std::get<JsonArray>(items))
+        entries_.push_back(read_entry(item, call.role, keys));
     };
+    if (count <= kInlineRequests) return read_all(request_.scheduler);
     Budget unlimited;
-    count <= kInlineRequests ? read_all()
-                             : request_.scheduler.run(net::WorkerPool::query, unlimited, read_all);
+    request_.scheduler.run(net::WorkerPool::query, unlimited, [&] {
+      net::Scheduler on_this_thread;
+      read_all(on_this_thread);
+    });
   }
 
   Response answer() {
     if (is_atomic_) check_atomic();
     const auto writes = [](const Entry& entry) { return static_cast<bool>(entry.write); };
-    if (is_atomic_ && std::ranges::any_of(entries_, writes)) {
-      run_atomically();
-    } else {
-      run_in_order();
-      for (const Entry& entry : entries_) {
-        if (is_atomic_) abandon_if_failed(entry);
-      }
+    if (is_atomic_ && std::ranges::any_of(entries_, writes)) return run_atomically();
+    run_in_order();
+    for (const Entry& entry : entries_) {
+      if (is_atomic_) abandon_if_failed(entry);
     }
+    return reply();
+  }
+
+ private:
+  Response reply() const {
     return object_reply([&](JsonWriter& json) {
       json.key("responses").begin_array();
       for (const Entry& entry : entries_) {
@@ -130,7 +139,6 @@ class BatchRequest {
     });
   }
 
- private:
   [[noreturn]] void abandon(const Entry& entry, std::string_view reason) const {
     fail(ErrorCode::conflict, "requests[{}], {}, failed, so nothing was written: {}",
          &entry - entries_.data(), quote(entry.summary), reason);
@@ -164,7 +172,7 @@ class BatchRequest {
     abandon(entry, entry.error->what());
   }
 
-  void run_atomically() {
+  Response run_atomically() {
     const auto run_all = [&](const gpu::Context& context, Transaction& transaction) {
       net::Scheduler on_this_thread;
       Clock::duration read_time = kAtomicReadTime;
@@ -179,11 +187,15 @@ class BatchRequest {
         }
         abandon_if_failed(entry);
       }
-      return Response();
+      return reply();
     };
     Write write{.run = run_all};
-    for (const Entry& entry : entries_) write.footprint.add(entry.write.footprint);
-    answer_write(service_, write, request_.scheduler);
+    for (const Entry& entry : entries_) {
+      write.footprint.add(entry.write.footprint);
+      if (!entry.write) write.reads_only_footprint = false;
+    }
+    if (key_) write = once_only(std::move(write), *key_, service_);
+    return commit(service_, write, request_.scheduler);
   }
 
   void run_in_order() {
@@ -239,15 +251,13 @@ class BatchRequest {
     const auto work = [&] {
       read_together(all, {graph, {service_.device, budget}}, kMaxReplyBytes - reply_bytes_);
     };
-    if (service_.store.is_remote()) {
-      run_quick(service_, request_.scheduler, budget, work);
-    } else if (reads.size() > kInlineRequests) {
-      request_.scheduler.run(net::WorkerPool::query, budget, work);
-    } else {
-      work();
-      if (reads.size() == kInlineRequests) {
-        request_.scheduler.wait([](const net::Scheduler::Wake& wake) { wake(); });
-      }
+    if (reads.size() > kInlineRequests || !try_quick(service_, work)) {
+      // Earlier writes of the batch have been made, so a full queue must fail only these reads.
+      const auto failure =
+          failure_of([&] { run_aside(service_, request_.scheduler, budget, work); });
+      for (NodeRead& read : reads) read.error = failure ? failure : read.error;
+    } else if (reads.size() == kInlineRequests) {
+      request_.scheduler.wait([](const net::Scheduler::Wake& wake) { wake(); });
     }
     for (NodeRead& read : reads) {
       reply_bytes_ += read.response.body.size();
@@ -257,32 +267,28 @@ class BatchRequest {
     return first;
   }
 
-  // Queues a run of writes together, so that they share a sync. Returns where the run ends.
-  size_t run_writes(size_t at) {
-    std::atomic<size_t> pending = 1;
-    request_.scheduler.wait([&](const net::Scheduler::Wake& wake) {
-      const auto finish_one = [&pending, wake] {
-        if (--pending == 0) wake();
-      };
-      for (const size_t end = std::min(at + kMaxWritesInFlight, entries_.size());
-           at < end && entries_[at].write; ++at) {
-        Entry& entry = entries_[at];
-        ++pending;
-        submit_write(service_, entry.write, entry.response,
-                     [&entry, finish_one](std::optional<Error> error) {
-                       entry.error = std::move(error);
-                       finish_one();
-                     });
-      }
-      finish_one();
-    });
-    return at;
+  // Commits a run of writes together, so that they share a sync. Returns where the run ends.
+  size_t run_writes(size_t first) {
+    std::vector<PendingWrite> writes;
+    for (size_t at = first;
+         at < entries_.size() && writes.size() < kMaxWritesInFlight && entries_[at].write; ++at) {
+      Write& write = entries_[at].write;
+      if (key_) write = once_only(std::move(write), key_of_part(*key_, at), service_);
+      writes.push_back({&write});
+    }
+    commit_in_order(service_, writes, request_.scheduler);
+    for (PendingWrite& write : writes) {
+      entries_[first].response = std::move(write.response);
+      entries_[first++].error = std::move(write.error);
+    }
+    return first;
   }
 
   Service& service_;
   const Request& request_;
   std::vector<Entry> entries_;
   bool is_atomic_ = false;
+  std::optional<IdempotencyKey> key_;
   uint64_t reply_bytes_ = 0;
 };
 

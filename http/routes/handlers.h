@@ -10,27 +10,31 @@ namespace zipgraph::http {
 
 // reads.cc
 [[noreturn]] void no_such_node(const std::string& id);
+[[noreturn]] void no_such_edge(const EdgeKey& key);
+EdgeKey read_edge_key(const Call& call);
 KeyChoice read_keys(const Parameters& parameters);
+Response node_reply(const Call& call, const Node& node);
 Response get_node(const Call& call, const View& view);
+Response get_edge(const Call& call, const View& view);
 Response get_degree(const Call& call, const View& view);
-std::unique_ptr<Listing> list_node_edges(const Call& call, const View& view);
+std::unique_ptr<Listing> list_node_edges(const Call& call, const View& view, KeyBinder& keys);
 
 // writes.cc
-Write post_node(const Call& call);
-Write put_node(const Call& call);
-Write patch_node(const Call& call);
-Write delete_node(const Call& call);
-Write post_edge(const Call& call);
-Write put_edge(const Call& call);
-Write patch_edges(const Call& call);
-Write delete_edges(const Call& call);
-Write put_next_id(const Call& call);
+Write post_node(const Call& call, KeyBinder& keys);
+Write put_node(const Call& call, KeyBinder& keys);
+Write patch_node(const Call& call, KeyBinder& keys);
+Write delete_node(const Call& call, KeyBinder& keys);
+Write post_edge(const Call& call, KeyBinder& keys);
+Write put_edge(const Call& call, KeyBinder& keys);
+Write patch_edges(const Call& call, KeyBinder& keys);
+Write delete_edges(const Call& call, KeyBinder& keys);
+Write put_next_id(const Call& call, KeyBinder& keys);
 
 // Each of these handlers has a file of its own.
-std::unique_ptr<Listing> list_search(const Call& call, const View& view);
-std::unique_ptr<Listing> list_paths(const Call& call, const View& view);
-std::unique_ptr<Listing> list_match(const Call& call, const View& view);
-std::unique_ptr<Listing> list_aggregate(const Call& call, const View& view);
+std::unique_ptr<Listing> list_search(const Call& call, const View& view, KeyBinder& keys);
+std::unique_ptr<Listing> list_paths(const Call& call, const View& view, KeyBinder& keys);
+std::unique_ptr<Listing> list_match(const Call& call, const View& view, KeyBinder& keys);
+std::unique_ptr<Listing> list_aggregate(const Call& call, const View& view, KeyBinder& keys);
 Response post_batch(Call& call, Service& service, const Request& request);
 Response post_import(Call& call, Service& service, const Request& request);
 std::string_view import_parameters();

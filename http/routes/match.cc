@@ -31,11 +31,11 @@ query::MatchColumn read_column(const std::string& text) {
   return {unquote_name(text.substr(0, dot)), unquote_name(text.substr(dot + 1))};
 }
 
-query::Conjunction read_conjunction(const Fields& fields) {
+query::Conjunction read_conjunction(const Fields& fields, KeyBinder& keys) {
   query::Conjunction conjunction{.patterns = read_patterns(fields, "patterns"),
                                  .without = read_patterns(fields, "without")};
   for (const auto& [variable, selector] : fields.object("nodes")) {
-    conjunction.nodes.emplace_back(variable, read_selector(&selector, variable));
+    conjunction.nodes.emplace_back(variable, read_selector(&selector, variable, keys));
     if (conjunction.nodes.size() > query::kMaxVariables) break;
   }
   for (const Json& item : fields.list("different")) {
@@ -85,15 +85,15 @@ class MatchListing final : public Listing {
 
 }  // namespace
 
-std::unique_ptr<Listing> list_match(const Call& call, const View& view) {
+std::unique_ptr<Listing> list_match(const Call& call, const View& view, KeyBinder& keys) {
   std::vector<query::Conjunction> alternatives;
   if (call.body.find("union") == nullptr) {
     alternatives.push_back(
-        read_conjunction({call.body, "body", kConjunctionFields, kPagingFields}));
+        read_conjunction({call.body, "body", kConjunctionFields, kPagingFields}, keys));
   } else {
     const Fields fields(call.body, "body", "union", kPagingFields);
     for (const Json& part : fields.list("union")) {
-      alternatives.push_back(read_conjunction({part, "union", kConjunctionFields}));
+      alternatives.push_back(read_conjunction({part, "union", kConjunctionFields}, keys));
       if (alternatives.size() > query::kMaxAlternatives) break;
     }
   }

@@ -56,17 +56,17 @@ class PathListing final : public Listing {
 
 }  // namespace
 
-std::unique_ptr<Listing> list_paths(const Call& call, const View& view) {
+std::unique_ptr<Listing> list_paths(const Call& call, const View& view, KeyBinder& keys) {
   const Fields fields(call.body, "body",
                       "path from to return properties through edge_where min_time max_time weight",
                       kPagingFields);
   query::PathQuery query{
       .path = query::parse_path(as_text(fields.required("path"), "path")),
-      .from = read_selector(fields.find("from"), "from"),
-      .to = read_selector(fields.find("to"), "to"),
+      .from = read_selector(fields.find("from"), "from", keys),
+      .to = read_selector(fields.find("to"), "to", keys),
       .result = static_cast<Result>(fields.choice("return", "nodes pairs paths")),
-      .through = read_selector(fields.find("through"), "through"),
-      .edge_where = read_condition(fields.find("edge_where"), "edge_where"),
+      .through = read_selector(fields.find("through"), "through", keys),
+      .edge_where = read_edge_condition(fields.find("edge_where"), "edge_where", keys),
       .min_time = fields.integer("min_time").value_or(INT64_MIN),
       .max_time = fields.integer("max_time").value_or(INT64_MAX),
       .weight = fields.text("weight")};

@@ -1,6 +1,7 @@
 #include "base/bytes.h"
 #include "http/routes/handlers.h"
 #include "http/service.h"
+#include "query/writes.h"
 
 namespace zipgraph::http {
 namespace {
@@ -95,18 +96,48 @@ void no_such_node(const std::string& id) {
   fail(ErrorCode::not_found, "there is no node {}", quote(id));
 }
 
+void no_such_edge(const EdgeKey& key) {
+  fail(ErrorCode::not_found, "there is no {}", query::describe(key));
+}
+
+EdgeKey read_edge_key(const Call& call) {
+  return {call.names[0], call.names[1], call.names[2], call.parameters.integer("time")};
+}
+
 KeyChoice read_keys(const Parameters& parameters) {
   const std::string* list = parameters.text("properties");
   return list != nullptr ? KeyChoice(split_names(*list)) : std::nullopt;
+}
+
+Response node_reply(const Call& call, const Node& node) {
+  Response response;
+  response.body.reserve(512);
+  JsonWriter(response.body).node(node);
+  if (call.parameters.text("properties") == nullptr) response.version = version_of(response.body);
+  return response;
 }
 
 Response get_node(const Call& call, const View& view) {
   const std::optional<Node> node =
       view.graph.node(view.context, call.names[0], read_keys(call.parameters));
   if (!node) no_such_node(call.names[0]);
-  Response response;
-  response.body.reserve(512);
-  JsonWriter(response.body).node(*node);
+  return node_reply(call, *node);
+}
+
+Response get_edge(const Call& call, const View& view) {
+  // Reading this many parallel edges is no longer a point read.
+  constexpr uint64_t kQuickEdges = 512;
+  const EdgeKey key = read_edge_key(call);
+  const EdgePaging paging{.limit = QuickScope::is_active() ? kQuickEdges : kNone};
+  const std::optional<EdgePage> page =
+      view.graph.edges(view.context, key.source, key.filter(), paging, {});
+  if (!page || page->edges.empty()) no_such_edge(key);
+  if (page->next) QuickScope::leave();
+  Response response = object_reply([&](JsonWriter& json) {
+    json.edge_members(page->edges[0]);
+    if (page->edges.size() > 1) json.key("parallel").integer(page->edges.size());
+  });
+  response.version = version_of(page->edges);
   return response;
 }
 
@@ -117,7 +148,7 @@ Response get_degree(const Call& call, const View& view) {
   return object_reply([&](JsonWriter& json) { json.key("count").integer(count); });
 }
 
-std::unique_ptr<Listing> list_node_edges(const Call& call, const View& view) {
+std::unique_ptr<Listing> list_node_edges(const Call& call, const View& view, KeyBinder& /*keys*/) {
   return std::make_unique<EdgeListing>(call, view);
 }
 

@@ -107,11 +107,15 @@ class SortedListing final : public SearchBase<Listing> {
 
 }  // namespace
 
-std::unique_ptr<Listing> list_search(const Call& call, const View& view) {
+std::unique_ptr<Listing> list_search(const Call& call, const View& view, KeyBinder& keys) {
   const Fields fields(call.body, "body", "of label type where properties order_by offsets",
                       kPagingFields);
-  query::Search search{read_subject(fields), fields.texts("properties"), fields.flag("offsets")};
-  for (const Json& item : fields.list("order_by")) search.order_by.push_back(read_order_key(item));
+  query::Search search{read_subject(fields, keys), fields.texts("properties"),
+                       fields.flag("offsets")};
+  for (const Json& item : fields.list("order_by")) {
+    query::OrderKey& order = search.order_by.emplace_back(read_order_key(item));
+    order.key = keys.key_named(order.key, search.subject.of_edges);
+  }
   if (search.order_by.empty()) return std::make_unique<SearchListing>(view, std::move(search));
   return std::make_unique<SortedListing>(view, std::move(search));
 }

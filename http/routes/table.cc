@@ -13,6 +13,7 @@ std::span<const Route> all_routes() {
        "type direction min_time max_time neighbor offset properties limit cursor"},
       {"GET", "/v1/nodes/{id}/degree", read, get_degree, nothing,
        "type direction min_time max_time neighbor"},
+      {"GET", kEdge, read, get_edge, nothing, "time"},
 
       {"POST", "/v1/nodes", write, post_node, json},
       {"PUT", "/v1/nodes/{id}", write, put_node, json, "if if_absent"},

@@ -53,6 +53,7 @@ class HeadScanner {
     if (head_.chunked && has_length_) malformed("both Content-Length and Transfer-Encoding");
     if (head_.chunked && head_.is_http_1_0) malformed("Transfer-Encoding in HTTP/1.0");
     if (!has_host_ && !head_.is_http_1_0) malformed("no Host header");
+    if (!target_host_.empty()) head_.host = target_host_;
     if (asks_to_close_) head_.keep_alive = false;
     return std::move(head_);
   }
@@ -69,10 +70,28 @@ class HeadScanner {
     if (std::find(kMethods.begin(), kMethods.end(), method) == kMethods.end()) {
       fail(ErrorCode::method_not_allowed, "no route takes the method {}", quote(method));
     }
-    if (!head_.target.starts_with('/')) malformed("the target does not start with /");
+    if (!head_.target.starts_with('/') && (method != "OPTIONS" || head_.target != "*"))
+      absolute_target();
     head_.is_http_1_0 = line == "HTTP/1.0";
     head_.keep_alive = !head_.is_http_1_0;
     head_.for_library.append(method).append(" / ").append(line).append("\r\n\r\n");
+  }
+
+  // Takes the host out of a target such as http://host/path, which clients send to proxies.
+  void absolute_target() {
+    std::string_view rest = head_.target;
+    const std::string_view scheme = take_until(rest, ':');
+    if ((!equals_ignoring_case(scheme, "http") && !equals_ignoring_case(scheme, "https")) ||
+        !rest.starts_with("//")) {
+      malformed("the target starts with neither / nor http://");
+    }
+    rest.remove_prefix(2);
+    target_host_ = rest.substr(0, rest.find_first_of("/?"));
+    if (target_host_.empty() || target_host_.find('@') != std::string::npos) {
+      malformed("the target has no host, or has a user's name");
+    }
+    rest.remove_prefix(target_host_.size());
+    head_.target = (rest.starts_with('/') ? "" : "/") + std::string(rest);
   }
 
   void header(std::string_view line) {
@@ -106,9 +125,30 @@ class HeadScanner {
     } else if (is("authorization")) {
       once(has_authorization_, name);
       head_.authorization = value;
+    } else if (is("idempotency-key")) {
+      once(has_idempotency_key_, name);
+      head_.idempotency_key = not_empty(name, value);
+    } else if (is("if-match")) {
+      add_to_list(head_.if_match, not_empty(name, value));
+    } else if (is("if-none-match")) {
+      add_to_list(head_.if_none_match, value);
     } else if (is("accept")) {
-      head_.accept.append(head_.accept.empty() ? "" : ", ").append(value);
+      add_to_list(head_.accept, value);
+    } else if (is("accept-encoding")) {
+      add_to_list(head_.accept_encoding, value);
+    } else if (is("access-control-request-headers")) {
+      add_to_list(head_.access_control_request_headers, value);
     }
+  }
+
+  static void add_to_list(std::string& list, std::string_view value) {
+    list.append(list.empty() ? "" : ", ").append(value);
+  }
+
+  // Taking such a header for absent would drop the protection that its sender expects.
+  static std::string_view not_empty(std::string_view name, std::string_view value) {
+    if (value.empty()) malformed(fmt::format("the {} header is empty", name));
+    return value;
   }
 
   static void once(bool& seen, std::string_view name) {
@@ -139,11 +179,13 @@ class HeadScanner {
   }
 
   RequestHead head_;
+  std::string target_host_;
   bool has_length_ = false;
   bool has_encoding_ = false;
   bool has_host_ = false;
   bool has_origin_ = false;
   bool has_authorization_ = false;
+  bool has_idempotency_key_ = false;
   bool asks_to_close_ = false;
 };
 

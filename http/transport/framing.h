@@ -14,16 +14,21 @@ inline constexpr size_t kMaxHeaders = 100;
 
 // What scan_head() has read from a request's line and headers.
 struct RequestHead {
-  std::string target;
+  std::string target;  // The path and the query, even if the request gave a whole URL.
   // This is the head that cpp-httplib is given, with only the method and the version. Some headers
   // would make the library read a body or rewrite a reply, and it would percent-decode the other
   // headers and the target.
   std::string for_library;
-  // These four headers are passed on in the Request.
+  // These headers are passed on in the Request.
   std::string accept;
   std::string authorization;
   std::string host;
   std::string origin;
+  std::string accept_encoding;
+  std::string if_match;
+  std::string if_none_match;
+  std::string idempotency_key;
+  std::string access_control_request_headers;
 
   uint64_t content_length = 0;
   bool chunked = false;

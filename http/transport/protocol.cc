@@ -5,11 +5,29 @@
 
 #include <httplib.h>
 
+#include <ctime>
+
 #include "http/transport/framing.h"
 #include "http/transport/streamed_body.h"
 
 namespace zipgraph::http {
 namespace {
+
+// Returns the time as a Date header gives it. The names are English whatever the locale.
+const std::string& date_now() {
+  thread_local std::time_t second = 0;
+  thread_local std::string text;
+  if (const std::time_t now = std::time(nullptr); std::exchange(second, now) != now) {
+    const auto name = [](std::string_view all, size_t i) { return all.substr(3 * i, 3); };
+    std::tm utc{};
+    gmtime_r(&now, &utc);
+    text = fmt::format("{}, {:02} {} {} {:02}:{:02}:{:02} GMT",
+                       name("SunMonTueWedThuFriSat", utc.tm_wday), utc.tm_mday,
+                       name("JanFebMarAprMayJunJulAugSepOctNovDec", utc.tm_mon), utc.tm_year + 1900,
+                       utc.tm_hour, utc.tm_min, utc.tm_sec);
+  }
+  return text;
+}
 
 // Carries one request through cpp-httplib, which reads the head from this stream and writes the
 // reply to it. No method says `override`, since each version of the library declares only some of
@@ -71,6 +89,7 @@ class Exchange final : public httplib::Stream {
     if (keep_alive_ && head_.is_http_1_0) reply.headers.emplace("Connection", "keep-alive");
 
     reply.status = response_.status;
+    reply.headers.emplace("Date", date_now());
     for (auto& [name, value] : response_.headers) {
       reply.headers.emplace(std::move(name), std::move(value));
     }
@@ -81,14 +100,20 @@ class Exchange final : public httplib::Stream {
 
  private:
   Response handle(const httplib::Request& request) {
-    request_.emplace(Request{.method = request.method,
-                             .target = head_.target,
-                             .body = body_,
-                             .scheduler = scheduler_,
-                             .accept = head_.accept,
-                             .authorization = head_.authorization,
-                             .host = head_.host,
-                             .origin = head_.origin});
+    request_.emplace(
+        Request{.method = request.method,
+                .target = head_.target,
+                .body = body_,
+                .scheduler = scheduler_,
+                .accept = head_.accept,
+                .authorization = head_.authorization,
+                .host = head_.host,
+                .origin = head_.origin,
+                .accept_encoding = head_.accept_encoding,
+                .if_match = head_.if_match,
+                .if_none_match = head_.if_none_match,
+                .idempotency_key = head_.idempotency_key,
+                .access_control_request_headers = head_.access_control_request_headers});
     try {
       return handler_(*request_);
     } catch (const std::exception&) {
@@ -142,6 +167,10 @@ class Protocol::Library : public httplib::Server {
     set_pre_routing_handler([](const httplib::Request& request, httplib::Response& reply) {
       current_exchange->answer(request, reply);
       return HandlerResponse::Handled;
+    });
+    // The library gives every reply a length, which RFC 9110 forbids for these two.
+    set_post_routing_handler([](const httplib::Request& /*request*/, httplib::Response& reply) {
+      if (reply.status == 204 || reply.status == 304) reply.headers.erase("Content-Length");
     });
   }
   ~Library() override { svr_sock_ = INVALID_SOCKET; }

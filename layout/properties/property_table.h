@@ -14,6 +14,8 @@ inline uint64_t run_reaching(Span<const RowRun> runs, uint64_t row) {
 // Gives access to one PropertyGroup of a table, and to its column stores.
 class GroupReader {
  public:
+  // Makes a reader of no rows and no columns.
+  GroupReader() = default;
   GroupReader(const Sections& file, const RowRun& run)
       : file_(&file), run_(&run), group_(&file.get<PropertyGroup>(run.section)) {}
 
@@ -26,9 +28,12 @@ class GroupReader {
   SampleDraft* draft_of(const Column& column) const { return file_->draft_of(section_of(column)); }
 
  private:
-  const Sections* file_;
-  const RowRun* run_;
-  const PropertyGroup* group_;
+  static inline const RowRun kNoRows{};
+  static inline const PropertyGroup kNoColumns{};
+
+  const Sections* file_ = nullptr;
+  const RowRun* run_ = &kNoRows;
+  const PropertyGroup* group_ = &kNoColumns;
 };
 
 // The labels and properties of a segment's nodes, or of its edges.

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "base/hash_table.h"
+#include "base/quick_scope.h"
 
 namespace zipgraph::layout {
 namespace {
@@ -132,6 +133,7 @@ std::string LzLayer::read(uint64_t value) const {
   for (Range rest = starts.range_at(value); !rest.empty();) {
     const uint64_t begin = rest.begin % kBlockBytes;
     const uint64_t size = std::min(rest.size(), kBlockBytes - begin);
+    QuickScope::spend(size);
     decode(rest.begin / kBlockBytes, begin + size, block.data());
     out.append(block, begin, size);
     rest.begin += size;

@@ -3,6 +3,7 @@
 #include <array>
 #include <utility>
 
+#include "base/quick_scope.h"
 #include "layout/section.h"
 #include "layout/text/grammar_builder.h"
 
@@ -15,7 +16,10 @@ std::string Text::read(uint64_t value) const {
   uint64_t length = 0;
   for_each_token(value, [&](uint64_t token) {
     length = grammar.expand(token, {buffer.data(), buffer.size()}, length);
-    if (length + kMaxRuleBytes > buffer.size()) out.append(buffer.data(), std::exchange(length, 0));
+    if (length + kMaxRuleBytes > buffer.size()) {
+      QuickScope::spend(length);
+      out.append(buffer.data(), std::exchange(length, 0));
+    }
     return true;
   });
   out.append(buffer.data(), length);

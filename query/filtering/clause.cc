@@ -21,27 +21,38 @@ Clause negation_of(Clause clause) {
 
 Clause predicate_of(std::vector<Test> tests, uint64_t& program_size) {
   std::string key = tests[0].key;
+  const std::optional<OwnField> field = own_field_of(key);
+  for (Test& test : tests) test.key = plain_name(key);
   auto predicate = std::make_shared<Predicate>(std::move(tests));
   if (predicate->text() != nullptr) program_size += predicate->text()->program_size();
   if (program_size > kMaxProgramSize) {
     fail(ErrorCode::invalid_request,
          "a filter's patterns compile to at most {} instructions in all", kMaxProgramSize);
   }
-  return {Kind::predicate, {}, std::move(key), std::move(predicate)};
+  const auto is_list = [](const Value& choice) { return choice.kind() == ValueKind::list; };
+  if (field == OwnField::label && std::ranges::any_of(predicate->choices(), is_list)) {
+    fail(ErrorCode::invalid_request,
+         "a test of \"label\" takes one label at a time; use \"in\" for any of several, or "
+         "\"$and\" for all");
+  }
+  return {Kind::predicate, {}, std::move(key), std::move(predicate), field};
 }
 
-bool is_comparison(const Filter& filter) {
+// Comparisons of one key join into an interval. Those of `label` do not, since each may hold for
+// another label.
+bool is_joinable(const Filter& filter) {
   return filter.kind == Filter::Kind::test && filter.test.op >= Operator::lt &&
-         filter.test.op <= Operator::gte;
+         filter.test.op <= Operator::gte && own_field_of(filter.test.key) != OwnField::label;
 }
 
 Clause compile_test(Test test, uint64_t& program_size) {
-  check_name(NameKind::key, test.key);
-  const Clause present{Kind::present, {}, test.key};
+  const std::string_view name = plain_name(test.key);
+  check_name(NameKind::key, name);
+  const Clause present{Kind::present, {}, test.key, nullptr, own_field_of(test.key)};
   if (test.op == Operator::exists) {
     const bool* wanted = test.operand.get_if<bool>();
     if (wanted == nullptr) {
-      fail(ErrorCode::invalid_request, "exists on {} needs true or false", quote(test.key));
+      fail(ErrorCode::invalid_request, "exists on {} needs true or false", quote(name));
     }
     return *wanted ? present : negation_of(present);
   }
@@ -75,7 +86,7 @@ Clause compile(const Filter& filter, uint64_t& program_size) {
   gather(filter, parts);
   std::map<std::string, std::vector<Test>> comparisons;
   for (const Filter* part : parts) {
-    if (joined.kind == Kind::all && is_comparison(*part)) {
+    if (joined.kind == Kind::all && is_joinable(*part)) {
       comparisons[part->test.key].push_back(part->test);
     } else if (Clause clause = compile(*part, program_size); clause.kind == joined.kind) {
       std::move(clause.parts.begin(), clause.parts.end(), std::back_inserter(joined.parts));
@@ -115,10 +126,26 @@ bool Clause::holds(std::span<const Field> fields) const {
   if (kind == Kind::all) return std::all_of(parts.begin(), parts.end(), part_holds);
   if (kind == Kind::any) return std::any_of(parts.begin(), parts.end(), part_holds);
   if (kind == Kind::negation) return !part_holds(parts[0]);
-  const auto found = std::find_if(fields.begin(), fields.end(), [&](const Field& field) {
-    return field.name == key && (field.kind == FieldKind::label) == (kind == Kind::label);
+  if (field == OwnField::label) {
+    return std::ranges::any_of(fields, [&](const Field& each) {
+      return each.kind == FieldKind::label && admits_label(each.name);
+    });
+  }
+  const auto found = std::find_if(fields.begin(), fields.end(), [&](const Field& each) {
+    return each.name == key && (each.kind == FieldKind::label) == (kind == Kind::label);
   });
   return found != fields.end() && (kind != Kind::predicate || predicate->holds(*found));
+}
+
+// The label with no name only marks a node that was created empty.
+bool Clause::admits_label(std::string_view label) const {
+  return !label.empty() &&
+         (!predicate ||
+          predicate->holds(Field{.kind = field_kind(ValueKind::string), .bytes = label}));
+}
+
+bool Clause::tests_own_field() const {
+  return field || std::ranges::any_of(parts, &Clause::tests_own_field);
 }
 
 }  // namespace zipgraph::query

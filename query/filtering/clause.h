@@ -8,6 +8,7 @@
 #include "base/record.h"
 #include "layout/properties/property_group.h"
 #include "query/filtering/text_matcher.h"
+#include "query/own_field.h"
 
 namespace zipgraph::query {
 
@@ -23,6 +24,9 @@ class Predicate {
 
   // Whether any value of this kind could pass.
   bool admits(ValueKind kind) const;
+  // Whether exactly the values that equal one of choices() pass, apart from lists that hold them.
+  bool is_equality() const;
+  const List& choices() const { return choices_; }
   // Returns the test of strings, or null if no string can pass.
   const TextMatcher* text() const { return text_.get(); }
   // Returns the stored numbers that pass in a column of scalars, as ascending intervals that
@@ -48,8 +52,13 @@ struct Clause {
   std::vector<Clause> parts;
   std::string key;
   std::shared_ptr<const Predicate> predicate;
+  std::optional<OwnField> field;  // Is set if `key` stands for one.
 
+  // Own fields other than labels must be among `fields`, under their own_key().
   bool holds(std::span<const Field> fields) const;
+  // For a clause on the field `label`, returns whether a node with this label passes.
+  bool admits_label(std::string_view label) const;
+  bool tests_own_field() const;
 };
 
 Clause compile_filter(const Filter& filter);

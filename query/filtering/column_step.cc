@@ -13,7 +13,7 @@ namespace {
 Plan column_plan(FilterStep& step, StepInput input, const Clause& clause,
                  const layout::Column& column) {
   Plan plan = estimated(clause.kind == Clause::Kind::label ? "has_label" : "test", step, input);
-  if (clause.kind == Clause::Kind::label) return plan.with("label", clause.key);
+  if (clause.kind == Clause::Kind::label) return plan;
   plan.with("key", clause.key).with("of", std::string(name_of(value_kind(column.kind))));
   return plan.with("test", clause.predicate ? clause.predicate->describe() : "exists");
 }
@@ -50,6 +50,10 @@ class NumberStep final : public FilterStep {
   }
   Plan explain(StepInput input) override {
     Plan plan = column_plan(*this, input, clause_, column_);
+    if (column_.kind == FieldKind::label) {
+      plan.with("label",
+                std::string(setting_.group->names[&column_ - setting_.group->columns.data]));
+    }
     if (test_.is_negated) plan.with("negated", true);
     const gpu::Work work =
         gpu::filter_work(test_, 1, static_cast<uint64_t>(input.rows), input.is_run);

@@ -8,6 +8,7 @@ inline constexpr double kIndexStep = 14;     // One next-pointer, among interlea
 inline constexpr double kTokenStep = 2.5;    // One token of the token layer.
 inline constexpr double kPerValue = 15;      // Starting on a value, and noting its outcome.
 inline constexpr double kDecodedValue = 40;  // Added if the value is decoded to be tested.
+inline constexpr double kDecodedId = 150;
 inline constexpr double kRegexByte = 3;
 inline constexpr double kBuildDfa = 60'000;
 inline constexpr double kCountPerRule = 4;  // Counting an unanchored literal, for each rule.

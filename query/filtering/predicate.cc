@@ -115,6 +115,10 @@ bool Predicate::is_comparison() const {
   return tests_[0].op >= Operator::lt && tests_[0].op <= Operator::gte;
 }
 
+bool Predicate::is_equality() const {
+  return (tests_[0].op == Operator::eq || tests_[0].op == Operator::in) && !tests_[0].ignore_case;
+}
+
 bool Predicate::admits(ValueKind kind) const {
   if (kind == ValueKind::list) return true;
   const auto is_like = [&](const Value& operand) {

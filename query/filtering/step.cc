@@ -111,6 +111,28 @@ std::unique_ptr<FilterStep> key_step(const StepSetting& setting, const Clause& c
   return union_step(setting, std::move(parts));
 }
 
+// Each label has a column, so a test of labels is the union of the columns whose names pass.
+std::unique_ptr<FilterStep> labels_step(const StepSetting& setting, const Clause& clause) {
+  static const Clause kHasLabel{Clause::Kind::label};
+  Steps parts;
+  for (uint64_t i = 0; i < setting.group->columns.size; ++i) {
+    const layout::Column& column = setting.group->columns[i];
+    if (column.kind == FieldKind::label && clause.admits_label(setting.group->names[i])) {
+      parts.push_back(column_step(setting, column, kHasLabel));
+    }
+  }
+  return union_step(setting, std::move(parts));
+}
+
+std::unique_ptr<FilterStep> field_step(const StepSetting& setting, const Clause& clause,
+                                       OwnField field) {
+  if (is_of_edges(field) != setting.table.has_edges) return union_step(setting, {});
+  if (field == OwnField::label) return labels_step(setting, clause);
+  if (clause.kind == Clause::Kind::present) return conjunction_step(setting, {});
+  std::unique_ptr<FilterStep> step = own_field_step(setting, field, *clause.predicate);
+  return step != nullptr ? std::move(step) : union_step(setting, {});
+}
+
 }  // namespace
 
 Plan estimated(std::string name, FilterStep& step, StepInput input) {
@@ -122,6 +144,7 @@ Plan estimated(std::string name, FilterStep& step, StepInput input) {
 
 std::unique_ptr<FilterStep> plan_step(const StepSetting& setting, const Clause& clause) {
   setting.context.budget.check();
+  if (clause.field) return field_step(setting, clause, *clause.field);
   if (clause.kind >= Clause::Kind::label) return key_step(setting, clause);
   Steps parts;
   for (const Clause& part : clause.parts) parts.push_back(plan_step(setting, part));

@@ -5,9 +5,9 @@
 #include <string>
 #include <vector>
 
+#include "engine/snapshot.h"
 #include "gpu/rows/filter.h"
 #include "gpu/rows/number_list.h"
-#include "layout/properties/property_table.h"
 #include "query/filtering/clause.h"
 #include "query/plan.h"
 
@@ -15,7 +15,24 @@
 // to its columns and statistics.
 namespace zipgraph::query {
 
-// Ascending rows, counted from the group's first row. Between steps the list stays on its device.
+// A segment's nodes or edges, for filtering.
+struct Table {
+  layout::PropertyTable properties;
+  const DeletionBitmap& dead;
+  const layout::Segment* segment;
+  bool has_edges;
+
+  static Table of_nodes(const SegmentState& state) {
+    return {state->nodes().properties(), state.dead.nodes, state.segment.get(), false};
+  }
+  static Table of_edges(const SegmentState& state) {
+    return {state->edges().properties(), state.dead.edges[layout::kForward], state.segment.get(),
+            true};
+  }
+};
+
+// Ascending rows, counted from the first of StepSetting::rows. Between steps the list stays on its
+// device.
 using RowList = gpu::NumberList;
 
 // The size and shape of a step's input, for planning.
@@ -44,6 +61,8 @@ using Steps = std::vector<std::unique_ptr<FilterStep>>;
 // What all the steps of one plan share. It must outlive them.
 struct StepSetting {
   gpu::Context context;
+  Table table;
+  Range rows;  // Those of one group, or those between two groups, which have no columns.
   layout::GroupReader group;
   Access access;
   double expected_rows;  // The number of rows that the whole filter will be asked about.
@@ -54,6 +73,9 @@ std::unique_ptr<FilterStep> plan_step(const StepSetting& setting, const Clause& 
 // Returns null if no value of the column can pass.
 std::unique_ptr<FilterStep> column_step(const StepSetting& setting, const layout::Column& column,
                                         const Clause& clause);
+// Returns null if no value of the field can pass. The field must not be `label`.
+std::unique_ptr<FilterStep> own_field_step(const StepSetting& setting, OwnField field,
+                                           const Predicate& predicate);
 std::unique_ptr<FilterStep> conjunction_step(const StepSetting& setting, Steps parts);
 
 // Runs steps, which must all have a number_test(), as one FilterKernel.

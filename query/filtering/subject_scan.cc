@@ -45,17 +45,17 @@ Members logged_members(const gpu::Context& context, const Snapshot& snapshot,
                        const Subject& subject) {
   Members members;
   uint64_t unchecked_bytes = 0;
-  const auto passes = [&](const std::string& record) {
-    unchecked_bytes += record.size() + 16;
+  const auto passes = [&](const auto& logged) {
+    unchecked_bytes += logged.record.size() + 16;
     if (unchecked_bytes > 4096) {
       context.budget.check();
       unchecked_bytes = 0;
     }
-    return subject.where.holds_for_record(record);
+    return subject.where.holds_for_logged(logged);
   };
   if (!subject.of_edges) {
     snapshot.log_store().nodes().for_each([&](const LoggedNode& node) {
-      if (passes(node.record)) members.nodes.push_back(&node);
+      if (passes(node)) members.nodes.push_back(&node);
     });
     return members;
   }
@@ -63,7 +63,7 @@ Members logged_members(const gpu::Context& context, const Snapshot& snapshot,
   snapshot.log_store().edges().for_each([&](const LoggedEdge& edge) {
     const bool has_type =
         types.empty() || std::find(types.begin(), types.end(), edge.type) != types.end();
-    if (has_type && passes(edge.record)) members.edges.push_back(&edge);
+    if (has_type && passes(edge)) members.edges.push_back(&edge);
   });
   return members;
 }

@@ -10,6 +10,24 @@ namespace {
 constexpr uint64_t kLargestWindow = uint64_t{1} << 20;
 constexpr uint64_t kWorkingBytesPerRow = 24;  // In the lists of a few steps.
 
+// Returns the setting for the rows around `row` that one plan covers, with no rows expected yet.
+StepSetting setting_at(const gpu::Context& context, const Table& table, const Condition& condition,
+                       uint64_t row) {
+  const Span<const layout::RowRun> runs = table.properties.runs();
+  const uint64_t index = layout::run_reaching(runs, row);
+  if (index != runs.size && runs[index].rows.contains(row)) {
+    return {context, table, runs[index].rows, table.properties.group(index), condition.access(), 0};
+  }
+  const Range gap = {index == 0 ? 0 : runs[index - 1].rows.end,
+                     index == runs.size ? kNone : runs[index].rows.begin};
+  return {context, table, gap, {}, condition.access(), 0};
+}
+
+// Rows outside all groups differ only in their own fields.
+bool are_all_alike(const StepSetting& setting, const Condition& condition) {
+  return setting.group.rows().empty() && !condition.tests_own_field();
+}
+
 }  // namespace
 
 TableScan::TableScan(const gpu::Context& context, const Table& table, const Condition& condition,
@@ -29,25 +47,17 @@ TableScan::TableScan(const gpu::Context& context, const Table& table, const Cond
 Range TableScan::next_range() {
   const Range range = ranges_[range_];
   if (condition_.is_always_true()) return range;
-  const Span<const layout::RowRun> runs = table_.properties.runs();
-  const uint64_t index = layout::run_reaching(runs, range.begin);
-  if (index == runs.size || range.begin < runs[index].rows.begin) {
+  if (!setting_ || !setting_->rows.contains(range.begin)) {
     step_.reset();
-    return {range.begin,
-            index == runs.size ? range.end : std::min(range.end, runs[index].rows.begin)};
-  }
-  const Range rows = runs[index].rows;
-  if (step_ == nullptr || setting_->group.rows() != rows) {
-    double expected = 0;
-    for (size_t i = range_; i < ranges_.size() && ranges_[i].begin < rows.end; ++i) {
-      expected += static_cast<double>(std::min(ranges_[i].end, rows.end) - ranges_[i].begin);
+    setting_.emplace(setting_at(context_, table_, condition_, range.begin));
+    const uint64_t end = setting_->rows.end;
+    for (size_t i = range_; i < ranges_.size() && ranges_[i].begin < end; ++i) {
+      setting_->expected_rows +=
+          static_cast<double>(std::min(ranges_[i].end, end) - ranges_[i].begin);
     }
-    step_.reset();
-    setting_.emplace(
-        StepSetting{context_, table_.properties.group(index), condition_.access(), expected});
-    step_ = plan_step(*setting_, condition_.root());
+    if (!are_all_alike(*setting_, condition_)) step_ = plan_step(*setting_, condition_.root());
   }
-  return {range.begin, std::min(range.end, rows.end)};
+  return {range.begin, std::min(range.end, setting_->rows.end)};
 }
 
 // Windows grow, so that a wrong estimate costs a constant factor.
@@ -90,7 +100,7 @@ gpu::NumberList TableScan::next(uint64_t wanted) {
   const Range window = window_for(next_range(), wanted);
   advance_to(window.end);
   if (step_ == nullptr) return empty_rows_pass_ ? without_dead(window, window) : gpu::NumberList();
-  const uint64_t first = setting_->group.rows().begin;
+  const uint64_t first = setting_->rows.begin;
   return without_dead(step_->run(RowList(window).minus(first)).plus(first), window);
 }
 
@@ -167,26 +177,32 @@ Plan TableScan::explain_first(uint64_t wanted, std::optional<uint64_t> candidate
   return plan;
 }
 
-void filter_rows(const gpu::Context& context, const layout::PropertyTable& table,
-                 const Condition& condition, std::vector<uint64_t>& rows) {
+void filter_rows(const gpu::Context& context, const Table& table, const Condition& condition,
+                 std::vector<uint64_t>& rows) {
   if (condition.is_always_true()) return;
   const bool empty_rows_pass = condition.holds_for_record("");
   auto out = rows.begin();
   for (auto at = rows.begin(); at != rows.end();) {
-    const uint64_t index = table.group_of(*at);
-    if (index == kNone) {
-      if (empty_rows_pass) *out++ = *at;
-      ++at;
+    const StepSetting around = setting_at(context, table, condition, *at);
+    const std::span<const uint64_t> some = {at, std::lower_bound(at, rows.end(), around.rows.end)};
+    at += std::ssize(some);
+    if (are_all_alike(around, condition)) {
+      for (const uint64_t row : empty_rows_pass ? some : some.first(0)) *out++ = row;
       continue;
     }
-    const Range run = table.runs()[index].rows;
-    const auto end = std::lower_bound(at, rows.end(), run.end);
-    const RowList list = RowList(context.budget, {std::exchange(at, end), end}).minus(run.begin);
+    const RowList list = RowList(context.budget, some).minus(around.rows.begin);
     const std::vector<uint64_t> kept =
         gpu::pipeline(context, "filter", [&](const gpu::Context& on) {
-          const StepSetting setting{on, table.group(index), condition.access(),
+          const StepSetting setting{on,
+                                    table,
+                                    around.rows,
+                                    around.group,
+                                    condition.access(),
                                     static_cast<double>(list.size())};
-          return plan_step(setting, condition.root())->run(list).plus(run.begin).to_vector();
+          return plan_step(setting, condition.root())
+              ->run(list)
+              .plus(around.rows.begin)
+              .to_vector();
         });
     out = std::copy(kept.begin(), kept.end(), out);
   }

@@ -4,23 +4,9 @@
 #include <optional>
 #include <vector>
 
-#include "engine/snapshot.h"
 #include "query/filtering/step.h"
 
 namespace zipgraph::query {
-
-// A segment's nodes or edges, for filtering.
-struct Table {
-  layout::PropertyTable properties;
-  const DeletionBitmap& dead;
-
-  static Table of_nodes(const SegmentState& state) {
-    return {state->nodes().properties(), state.dead.nodes};
-  }
-  static Table of_edges(const SegmentState& state) {
-    return {state->edges().properties(), state.dead.edges[layout::kForward]};
-  }
-};
 
 // Finds the live rows of some ranges of a table for which a condition holds, in order and a window
 // at a time. Each group is planned when it is reached.
@@ -37,8 +23,6 @@ class TableScan {
 
   // The next four methods cover all the remaining rows, and do not advance the scan. take() returns
   // the first `wanted` matches, or all of them.
-
-  // The first `wanted` matches, or all.
   std::vector<uint64_t> take(uint64_t wanted = kNone) const;
   uint64_t count() const;
   double estimate() const;
@@ -63,11 +47,11 @@ class TableScan {
   uint64_t least_window_ = 256;
   bool empty_rows_pass_;
   std::optional<StepSetting> setting_;
-  std::unique_ptr<FilterStep> step_;  // Null in rows that are in no group.
+  std::unique_ptr<FilterStep> step_;  // Null where all rows pass, or none does.
 };
 
 // Keeps those of `rows` for which the condition holds. They must ascend.
-void filter_rows(const gpu::Context& context, const layout::PropertyTable& table,
-                 const Condition& condition, std::vector<uint64_t>& rows);
+void filter_rows(const gpu::Context& context, const Table& table, const Condition& condition,
+                 std::vector<uint64_t>& rows);
 
 }  // namespace zipgraph::query

@@ -1,6 +1,7 @@
 #include "query/grouping/datum_reader.h"
 
 #include <algorithm>
+#include <map>
 #include <utility>
 
 #include "gpu/runtime/dispatch.h"
@@ -9,6 +10,7 @@
 #include "gpu/text/index_walk.h"
 #include "gpu/values/datum_kernels.h"
 #include "gpu/values/map_datums.h"
+#include "query/filtering/own_field_reader.h"
 
 namespace zipgraph::query {
 namespace {
@@ -91,6 +93,35 @@ void for_each_column(const layout::GroupReader& group, std::string_view key, Vis
   }
 }
 
+void add_label(const Field& field, Node& node) {
+  if (field.kind != FieldKind::label || field.name.empty()) return;
+  node.labels.emplace(std::ranges::lower_bound(node.labels, field.name), field.name);
+}
+
+// Rows of one shape have the same labels, so each shape is read once.
+Datums read_labels(const layout::PropertyTable& table, std::span<const uint64_t> rows,
+                   Texts& texts) {
+  const std::string key = own_key(OwnField::label);
+  std::map<std::pair<uint64_t, uint64_t>, gpu::Datum> by_shape;
+  Datums datums(rows.size());
+  for (size_t i = 0; i < rows.size(); ++i) {
+    const uint64_t index = table.group_of(rows[i]);
+    if (index == kNone) continue;
+    const layout::GroupReader group = table.group(index);
+    const uint64_t row = rows[i] - group.rows().begin;
+    const auto [known, is_new] = by_shape.try_emplace({index, group->shapes[row]});
+    if (is_new) {
+      Node node;
+      group->for_each_column(row, [&](uint64_t column) {
+        add_label({group->columns[column].kind, group->names[column]}, node);
+      });
+      known->second = texts.datum_of(value_at(node, key));
+    }
+    datums[i] = known->second;
+  }
+  return datums;
+}
+
 double divisor_of(const layout::Column& column) {
   if (column.decimals == layout::Column::kNotDecimal) return 0;
   double divisor = 1;
@@ -127,9 +158,20 @@ std::optional<Value> Texts::value_of(const gpu::Datum& datum) const {
       {field_kind(datum.kind), {}, datum.bits, is_scalar(datum.kind) ? "" : column_[datum.bits]});
 }
 
+gpu::Datum Texts::datum_of(const std::optional<Value>& value) {
+  std::string record;
+  if (value) put_property(record, {}, *value);
+  return datum_in(record, {}, *this);
+}
+
 gpu::Array<gpu::Datum> DatumReader::read(const Members& members, Texts& texts) {
   if (members.rows.empty()) {
     return gpu::Array<gpu::Datum>::copy_of(context_.budget, read_logged(members, texts));
+  }
+  if (field_ && attribute_.of == Attribute::Of::own) {
+    return gpu::Array<gpu::Datum>::copy_of(
+        context_.budget,
+        read_own_field(*members.segment, of_edges_, members.rows.to_vector(), texts));
   }
   return gpu::dispatch(context_, work_of(members), [&](const gpu::Context& on) {
     gpu::Array<gpu::Datum> datums(on, members.rows.size());
@@ -149,12 +191,13 @@ gpu::Array<gpu::Datum> DatumReader::read(const Members& members, Texts& texts) {
 
 Datums DatumReader::read_logged(const Members& members, Texts& texts) {
   Datums datums;
-  for (const LoggedNode* node : members.nodes) {
-    datums.push_back(datum_in(node->record, attribute_.key, texts));
-  }
+  for (const LoggedNode* node : members.nodes) datums.push_back(read_logged(*node, texts));
   const bool of_source = attribute_.of == Attribute::Of::source;
   for (const LoggedEdge* edge : members.edges) {
-    if (attribute_.of == Attribute::Of::own) {
+    if (attribute_.of == Attribute::Of::own && field_) {
+      const Edge fields{edge->ids[0], edge->type, edge->ids[1], edge->time};
+      datums.push_back(texts.datum_of(value_at(fields, attribute_.key)));
+    } else if (attribute_.of == Attribute::Of::own) {
       datums.push_back(datum_in(edge->record, attribute_.key, texts));
     } else if (attribute_.of == Attribute::Of::type) {
       datums.push_back({texts.add(edge->type), ValueKind::string, true});
@@ -163,6 +206,33 @@ Datums DatumReader::read_logged(const Members& members, Texts& texts) {
     }
   }
   if (of_source || attribute_.of == Attribute::Of::target) read_nodes(datums, texts, datums);
+  return datums;
+}
+
+gpu::Datum DatumReader::read_logged(const LoggedNode& node, Texts& texts) const {
+  if (!field_) return datum_in(node.record, attribute_.key, texts);
+  Node fields{node.id};
+  for (ByteReader in(node.record); !in.done();) add_label(read_field(in), fields);
+  return texts.datum_of(value_at(fields, attribute_.key));
+}
+
+Datums DatumReader::read_own_field(const SegmentState& state, bool of_edges,
+                                   std::span<const uint64_t> rows, Texts& texts) const {
+  if (is_of_edges(*field_) != of_edges) return Datums(rows.size());
+  if (field_ == OwnField::label) return read_labels(state->nodes().properties(), rows, texts);
+  OwnFieldReader reader(*state.segment, *field_);
+  Datums datums;
+  uint64_t last_code = kNone;
+  for (const uint64_t row : rows) {
+    const uint64_t code = reader.code_at(row);
+    if (field_ == OwnField::time) {
+      datums.push_back({code, ValueKind::integer, true});
+    } else if (std::exchange(last_code, code) == code) {
+      datums.push_back(datums.back());
+    } else {
+      datums.push_back({texts.add(reader.text_of(code)), ValueKind::string, true});
+    }
+  }
   return datums;
 }
 
@@ -267,7 +337,7 @@ void DatumReader::read_nodes(std::span<const gpu::Datum> nodes, Texts& texts,
     is_known_[node] = true;
     const NodePlace place = snapshot_.locate(node).value();
     if (place.logged != nullptr) {
-      by_node_[node] = datum_in(place.logged->record, attribute_.key, texts);
+      by_node_[node] = read_logged(*place.logged, texts);
     } else {
       unknown[place.segment - segments.data()].push_back(place.row);
     }
@@ -276,8 +346,12 @@ void DatumReader::read_nodes(std::span<const gpu::Datum> nodes, Texts& texts,
     std::vector<uint64_t>& rows = unknown[i];
     std::sort(rows.begin(), rows.end());
     Datums read(rows.size());
-    read_rows(gpu::host_of(context_), segments[i]->nodes().properties(), {context_.budget, rows},
-              texts, {read.data(), read.size()});
+    if (field_) {
+      read = read_own_field(segments[i], /*of_edges=*/false, rows, texts);
+    } else {
+      read_rows(gpu::host_of(context_), segments[i]->nodes().properties(), {context_.budget, rows},
+                texts, {read.data(), read.size()});
+    }
     for (size_t at = 0; at < read.size(); ++at) {
       by_node_[segments[i]->numbers().number_of(rows[at])] = read[at];
     }

@@ -54,6 +54,7 @@ class Texts {
             {column_.offsets.data(), column_.offsets.size()}};
   }
   std::optional<Value> value_of(const gpu::Datum& datum) const;
+  gpu::Datum datum_of(const std::optional<Value>& value);
 
  private:
   StringColumn column_;
@@ -70,6 +71,7 @@ class DatumReader {
         snapshot_(snapshot),
         of_edges_(of_edges),
         attribute_(std::move(attribute)),
+        field_(own_field_of(attribute_.key)),
         memory_(context.budget) {}
 
   // The result stays on the device that read it. For an endpoint's attribute, every call must pass
@@ -80,6 +82,9 @@ class DatumReader {
   using Out = Span<gpu::Datum>;
 
   Datums read_logged(const Members& members, Texts& texts);
+  gpu::Datum read_logged(const LoggedNode& node, Texts& texts) const;
+  Datums read_own_field(const SegmentState& state, bool of_edges, std::span<const uint64_t> rows,
+                        Texts& texts) const;
   gpu::Work work_of(const Members& members) const;
   void read_rows(const gpu::Context& on, const layout::PropertyTable& table,
                  const gpu::NumberList& rows, Texts& texts, Out out) const;
@@ -94,7 +99,8 @@ class DatumReader {
   const Snapshot& snapshot_;
   bool of_edges_;
   Attribute attribute_;
-  Datums by_node_;  // An endpoint is read once, however many edges it has.
+  std::optional<OwnField> field_;  // Is set if the attribute's key stands for one.
+  Datums by_node_;                 // An endpoint is read once, however many edges it has.
   std::vector<bool> is_known_;
   Reservation memory_;
 };

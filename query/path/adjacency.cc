@@ -4,6 +4,7 @@
 
 #include "gpu/runtime/dispatch.h"
 #include "gpu/runtime/staging.h"
+#include "query/path/record_index.h"
 #include "query/selection.h"
 
 namespace zipgraph::query {
@@ -51,6 +52,12 @@ EdgePlace EdgeHandle::place(NodeNumber origin) const {
   return {edge_set.segment, segment.edges().forward_edge(record, number - record.first_edge)};
 }
 
+std::string_view EdgeHandle::type() const {
+  if (number == kNone) return static_cast<const LoggedEdge*>(owner)->type;
+  const SegmentEdges& edge_set = *static_cast<const SegmentEdges*>(owner);
+  return (*edge_set.segment)->edges().type_names()[edge_set.type];
+}
+
 // Turns one part's records into batches of EdgeChunks that hold only edges to be followed.
 class Adjacency::ChunkBuilder {
  public:
@@ -69,13 +76,21 @@ class Adjacency::ChunkBuilder {
   void add_records(uint64_t first_origin, std::span<const Range> records) {
     chunks_.reserve(records.size());
     for (uint64_t i = 0; i < records.size(); ++i) {
-      if (records[i].empty()) continue;
-      is_whole_ ? cut(first_origin + i, records[i]) : add_live(first_origin + i, records[i]);
+      if (!records[i].empty()) add(first_origin + i, records[i]);
     }
     flush();
   }
 
+  void add_hits(std::span<const RecordIndex::Hit> hits) {
+    for (const RecordIndex::Hit& hit : hits) add(hit.origin, hit.positions);
+    flush();
+  }
+
  private:
+  void add(uint64_t origin, Range positions) {
+    is_whole_ ? cut(origin, positions) : add_live(origin, positions);
+  }
+
   void add_live(uint64_t origin, Range positions) {
     if (restriction_.min_time != INT64_MIN || restriction_.max_time != INT64_MAX) {
       const layout::EdgeFile edges = (*edge_set_.segment)->edges();
@@ -180,7 +195,41 @@ Adjacency::Adjacency(Workspace& workspace, Step step, const EdgeRestriction& res
     if (const LoggedType* type = store.types().find(name)) logged_edges_ += type->edges;
   }
   if (step_.negated) logged_edges_ = store.edges().size() - logged_edges_;
+  choose_small_sets();
   workspace.tick(segments_.size());
+}
+
+void Adjacency::choose_small_sets() {
+  constexpr uint64_t kLeastNodesPerEdge = 8;
+  for (size_t i = 0; i < segments_.size(); ++i) {
+    const uint64_t edges = (*segments_[i].segment)->edges().types()[segments_[i].type].edges.size();
+    const bool is_small = edges * kLeastNodesPerEdge <= workspace_->snapshot.number_limit();
+    (is_small ? small_sets_ : large_sets_).push_back(i);
+    small_edges_ += is_small ? edges : 0;
+  }
+}
+
+void Adjacency::index_if_it_pays(uint64_t frontier_size) const {
+  constexpr size_t kFewestSets = 8;
+  constexpr uint64_t kLookUpsPerEdge = 4;  // Indexing an edge costs about this many look-ups.
+  if (index_ || small_sets_.size() < kFewestSets) return;
+  small_look_ups_ += frontier_size * small_sets_.size();
+  const Budget& budget = workspace_->context.budget;
+  const uint64_t room =
+      budget.memory_bytes() - std::min(budget.memory_bytes(), budget.reserved_bytes());
+  if (small_look_ups_ < kLookUpsPerEdge * small_edges_ || small_edges_ > RecordIndex::kMaxRecords ||
+      small_edges_ * RecordIndex::kMostBytesPerRecord > room / 2) {
+    return;
+  }
+  auto index = std::make_shared<RecordIndex>(*workspace_, small_edges_);
+  indexed_parts_.clear();
+  for (const size_t set : small_sets_) {
+    for (const PartEntry& entry : segments_[set].parts(side_)) {
+      index->add(segments_[set].view(entry));
+      indexed_parts_.push_back({set, &entry});
+    }
+  }
+  index_ = std::move(index);
 }
 
 bool Adjacency::has_type(std::string_view name) const {
@@ -228,8 +277,32 @@ void Adjacency::append_origins(NodeList& nodes) const {
   });
 }
 
-void Adjacency::find_chunks(const SegmentEdges& edge_set, NodeSpan frontier,
-                            const std::function<void(const PartChunks&)>& visit) const {
+// The sets are visited in the same order with the index as without it.
+void Adjacency::find_chunks(NodeSpan frontier, const std::function<void(const PartChunks&)>& visit,
+                            const std::function<bool(const SegmentEdges&)>& take_over) const {
+  const auto follow = [&](const SegmentEdges& edge_set) {
+    if (!take_over || !take_over(edge_set)) look_up(edge_set, frontier, visit);
+  };
+  index_if_it_pays(frontier.size());
+  if (!index_ || frontier.size() > RecordIndex::kMaxRecords) {
+    std::ranges::for_each(segments_, follow);
+    return;
+  }
+  auto large = large_sets_.begin();
+  const Vector<RecordIndex::Hit> hits = index_->find(frontier);
+  for (auto first = hits.begin(); first != hits.end();) {
+    const auto end = std::find_if(
+        first, hits.end(), [&](const RecordIndex::Hit& hit) { return hit.part != first->part; });
+    const auto [set, entry] = indexed_parts_[first->part];
+    for (; large != large_sets_.end() && *large < set; ++large) follow(segments_[*large]);
+    ChunkBuilder(*this, segments_[set], *entry, frontier, visit).add_hits({first, end});
+    first = end;
+  }
+  for (; large != large_sets_.end(); ++large) follow(segments_[*large]);
+}
+
+void Adjacency::look_up(const SegmentEdges& edge_set, NodeSpan frontier,
+                        const std::function<void(const PartChunks&)>& visit) const {
   Vector<Range> records(workspace_);
   for (const PartEntry& entry : edge_set.parts(side_)) {
     const Range relevant = relevant_nodes(edge_set, entry, frontier);
@@ -276,16 +349,14 @@ void Adjacency::decode(const PartChunks& batch, NodeList& neighbors) const {
 
 void Adjacency::gather(NodeSpan frontier, const std::function<void(const Hops&)>& visit) const {
   NodeList neighbors(workspace_);
-  for (const SegmentEdges& edge_set : segments_) {
-    find_chunks(edge_set, frontier, [&](const PartChunks& batch) {
-      decode(batch, neighbors);
-      for (const gpu::EdgeChunk& chunk : batch.chunks) {
-        visit({chunk.origin,
-               NodeSpan(neighbors).subspan(chunk.edges_before, chunk.size),
-               {&edge_set, batch.entry.edges.begin + chunk.position}});
-      }
-    });
-  }
+  find_chunks(frontier, [&](const PartChunks& batch) {
+    decode(batch, neighbors);
+    for (const gpu::EdgeChunk& chunk : batch.chunks) {
+      visit({chunk.origin,
+             NodeSpan(neighbors).subspan(chunk.edges_before, chunk.size),
+             {&batch.edge_set, batch.entry.edges.begin + chunk.position}});
+    }
+  });
   gather_logged(frontier, visit);
 }
 
@@ -297,8 +368,7 @@ void Adjacency::gather_logged(NodeSpan frontier,
     workspace_->tick();
     if (edge.time < restriction_->min_time || edge.time > restriction_->max_time) return;
     if (origin == kNone || !has_type(edge.type)) return;
-    const Condition& where = restriction_->where;
-    if (where.is_always_true() || where.holds_for_record(edge.record)) {
+    if (restriction_->where.holds_for_logged(edge)) {
       visit({origin, {&edge.ends[1 - side_], 1}, {&edge}});
     }
   };

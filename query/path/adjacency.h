@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <memory>
 #include <optional>
 
 #include "engine/record_reader.h"
@@ -10,6 +11,8 @@
 #include "query/path/workspace.h"
 
 namespace zipgraph::query {
+
+class RecordIndex;
 
 // What every edge of a walk must satisfy.
 struct EdgeRestriction {
@@ -39,6 +42,7 @@ struct EdgeHandle {
   uint64_t number = kNone;      // The edge's number on its side; kNone for a logged edge.
 
   EdgePlace place(NodeNumber origin) const;
+  std::string_view type() const;
 };
 
 // Some of a frontier's edges, all in one part.
@@ -88,15 +92,27 @@ class Adjacency {
   std::span<const SegmentEdges> segments() const { return segments_; }
   // Whether all the live edges of `edge_set` are known to pass the restriction.
   bool takes_all(const SegmentEdges& edge_set) const;
-  void find_chunks(const SegmentEdges& edge_set, NodeSpan frontier,
-                   const std::function<void(const PartChunks&)>& visit) const;
+  // Before it looks the frontier up in a set of edges, this calls `take_over`, if given. That
+  // returns true if the caller has followed those edges in a way of its own.
+  void find_chunks(NodeSpan frontier, const std::function<void(const PartChunks&)>& visit,
+                   const std::function<bool(const SegmentEdges&)>& take_over = {}) const;
   void decode(const PartChunks& batch, NodeList& neighbors) const;
   void gather_logged(NodeSpan frontier, const std::function<void(const Hops&)>& visit) const;
 
  private:
   class ChunkBuilder;
 
+  // One part of one of segments_.
+  struct IndexedPart {
+    size_t edge_set;
+    const layout::PartEntry* entry;
+  };
+
   bool has_type(std::string_view name) const;
+  void choose_small_sets();
+  void index_if_it_pays(uint64_t frontier_size) const;
+  void look_up(const SegmentEdges& edge_set, NodeSpan frontier,
+               const std::function<void(const PartChunks&)>& visit) const;
 
   Workspace* workspace_;
   Step step_;
@@ -104,6 +120,15 @@ class Adjacency {
   const EdgeRestriction* restriction_;
   std::vector<SegmentEdges> segments_;
   uint64_t logged_edges_ = 0;
+
+  // Both hold ascending positions in segments_. A set is small if most nodes have no edge in it.
+  std::vector<size_t> small_sets_;
+  std::vector<size_t> large_sets_;
+  uint64_t small_edges_ = 0;
+  // The small sets are indexed once looking nodes up in them has cost as much as that would.
+  mutable uint64_t small_look_ups_ = 0;
+  mutable std::shared_ptr<RecordIndex> index_;
+  mutable std::vector<IndexedPart> indexed_parts_;
 };
 
 }  // namespace zipgraph::query

@@ -41,13 +41,13 @@ void Visited::add(NodeSpan nodes) {
 }
 
 void Visited::add_neighbors(const Adjacency& edges, NodeSpan frontier) {
-  for (const SegmentEdges& edge_set : edges.segments()) {
-    if (should_pull(edges, edge_set, frontier)) {
-      pull(edge_set, frontier);
-    } else {
-      edges.find_chunks(edge_set, frontier, [&](const PartChunks& batch) { push(edges, batch); });
-    }
-  }
+  const auto pull_if_cheaper = [&](const SegmentEdges& edge_set) {
+    const bool pulls = should_pull(edges, edge_set, frontier);
+    if (pulls) pull(edge_set, frontier);
+    return pulls;
+  };
+  edges.find_chunks(
+      frontier, [&](const PartChunks& batch) { push(edges, batch); }, pull_if_cheaper);
   NodeList logged(workspace_);
   edges.gather_logged(frontier, [&](const Hops& hops) { logged.push_back(hops.neighbors[0]); });
   add(logged);

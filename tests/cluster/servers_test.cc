@@ -213,9 +213,9 @@ TEST(Servers, APeerWithAnotherProtocolIsToldSo) {
     net::Scheduler scheduler;
     return api.handle({"POST", target, body, scheduler, {}, authorization}).status;
   };
-  EXPECT_EQ(ask("/peer/1/ping"), 200);
-  EXPECT_TRUE(test::fails_with(ErrorCode::not_found, "/peer/1/, but was asked for \"/peer/2/ping\"",
-                               [&] { ask("/peer/2/ping"); }));
+  EXPECT_EQ(ask("/peer/2/ping"), 200);
+  EXPECT_TRUE(test::fails_with(ErrorCode::not_found, "/peer/2/, but was asked for \"/peer/3/ping\"",
+                               [&] { ask("/peer/3/ping"); }));
 }
 
 }  // namespace

@@ -10,6 +10,7 @@ zipgraph_test(engine THREADS
     files/format_test.cc
     layers/controller_test.cc
     recent/persistent_test.cc
+    recent/receipts_test.cc
     writing/concurrency_test.cc
     writing/history_test.cc
   LIBRARIES zipgraph_test_graphs rapidcheck)

@@ -1,4 +1,5 @@
 find_package(ZLIB REQUIRED)
+pkg_check_modules(zstd REQUIRED IMPORTED_TARGET libzstd)
 
 zipgraph_test(transport THREADS
   SOURCES transport/protocol_test.cc
@@ -6,15 +7,21 @@ zipgraph_test(transport THREADS
 
 zipgraph_test(api THREADS
   SOURCES
+    headers/content_coding_test.cc
+    headers/etag_test.cc
+    headers/idempotency_test.cc
     import_test.cc
+    large_value_test.cc
     lz_column_test.cc
     node_reads_test.cc
     operations_test.cc
+    own_fields_test.cc
     queries_test.cc
     writes_test.cc
-  LIBRARIES zipgraph_test_cluster zipgraph_strict)
+  LIBRARIES zipgraph_test_cluster zipgraph_strict PkgConfig::zstd ZLIB::ZLIB)
 zipgraph_test_on_strict_device(api)
-zipgraph_test_on_cluster(api Import.*:Queries.*:Writes.*:NodeReads.ABatch*)
+zipgraph_test_on_cluster(api
+  Etags.*:Idempotency.*:Import.*:OwnFields.*:Queries.*:Writes.*:NodeReads.ABatch*)
 
 # Apart from those above, since ThreadSanitizer keeps the strict device's addresses for itself.
 zipgraph_test(device_traffic SOURCES device_traffic_test.cc

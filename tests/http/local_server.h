@@ -18,6 +18,12 @@ struct Reply {
 
   // Returns `status body`, which is easy to compare and to read in a failure.
   std::string text() const { return fmt::format("{} {}", status, body); }
+  // Returns the header's first value, or "".
+  std::string header(std::string_view name) const {
+    const auto found =
+        std::ranges::find(headers, name, &std::pair<std::string, std::string>::first);
+    return found != headers.end() ? found->second : "";
+  }
   // Returns the page's cursor, or "".
   std::string next() const {
     const Json page = parse_json(body);
@@ -48,7 +54,8 @@ class LocalServer : public ::testing::Test {
     net::Scheduler scheduler;
     http::Api& api = servers_ ? members_[turn_++ % members_.size()] : *api_;
     http::Response response =
-        api.handle({method, target, content, scheduler, accept_, authorization_, host_, origin_});
+        api.handle({method, target, content, scheduler, accept_, authorization_, host_, origin_,
+                    accept_encoding_, if_match_, if_none_match_, idempotency_key_, asked_headers_});
     while (response.more && response.more(response.body)) {
     }
     return {response.status, response.body, response.headers};
@@ -78,6 +85,11 @@ class LocalServer : public ::testing::Test {
   std::string authorization_;
   std::string host_;
   std::string origin_;
+  std::string accept_encoding_;
+  std::string if_match_;
+  std::string if_none_match_;
+  std::string idempotency_key_;
+  std::string asked_headers_;
 };
 
 // Matches the text() of an error with this status, whose message holds `part`.

@@ -165,7 +165,9 @@ TEST_F(Operations, TheOpenApiDocumentAgreesWithTheRouter) {
       for (char& letter : method) letter = static_cast<char>(std::toupper(letter));
       std::set<std::string> parameters;
       for (const Json& each : Fields(operation, name).list("parameters")) {
-        parameters.insert(as_text(*resolved(document, each)->find("name"), "name"));
+        const Json& parameter = *resolved(document, each);
+        if (as_text(*parameter.find("in"), "in") == "header") continue;
+        parameters.insert(as_text(*parameter.find("name"), "name"));
       }
       documented.insert(signature(method, path, parameters,
                                   operation.find("requestBody") != nullptr,

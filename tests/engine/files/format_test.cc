@@ -1,6 +1,7 @@
 #include <cstdlib>
 #include <filesystem>
 
+#include "engine/files/directory.h"
 #include "engine/storage_report.h"
 #include "gpu/text/search.h"
 #include "tests/engine/model_graph.h"
@@ -77,15 +78,15 @@ void write_fixture(const std::string& path) {
     database.write([&, all = history()](Transaction& transaction) {
       for (const Change& change : all[batch]) change.apply(transaction);
       transaction.set_next_id(42);
+      transaction.put_receipt({std::to_string(batch), Receipt::Time::max(), "reply"});
     });
   }
   database.set_layer_rule({LayerOwner::nodes, "text", LayerKind::tokens}, LayerRule::pinned);
 }
 
-TEST(Format, Version1OpensWholeAndTakesWrites) {
-  if (const char* path = std::getenv("ZIPGRAPH_WRITE_FIXTURE")) write_fixture(path);
+void expect_opens_whole(int version) {
   const test::TempDirectory copy;
-  std::filesystem::copy(FIXTURES "/format-1", copy.path());
+  std::filesystem::copy(fmt::format(FIXTURES "/format-{}", version), copy.path());
   Database database(copy.path(), OpenMode::read_write,
                     {.automatic_compaction = false, .layer_memory_bytes = 1 << 20});
   database.verify();
@@ -94,6 +95,9 @@ TEST(Format, Version1OpensWholeAndTakesWrites) {
   EXPECT_TRUE(test::holds(*snapshot, model));
   EXPECT_NE(snapshot->log_store().edges().size(), 0U);
   EXPECT_EQ(snapshot->next_id(), 42U);
+  for (const char* key : {"1", "2"})
+    EXPECT_EQ(snapshot->receipts().find(key) != nullptr, version >= 2);
+  EXPECT_FALSE(Directory(local_file_system(), copy.path()).read_manifest().is_of_earlier_format);
   for (const char* structure :
        {"node_index_layer", "node_lz_layer", "edge_token_layer", "tombstones", "update_pointers"}) {
     EXPECT_TRUE(report_storage(*snapshot).structures.contains(structure)) << structure;
@@ -115,6 +119,13 @@ TEST(Format, Version1OpensWholeAndTakesWrites) {
   EXPECT_EQ(database.layers().layers.at(0).rule, LayerRule::pinned);
   database.compact();
   EXPECT_TRUE(test::holds(*database.snapshot(), model));
+}
+
+TEST(Format, Version1OpensWholeAndTakesWrites) { expect_opens_whole(1); }
+
+TEST(Format, Version2OpensWholeAndTakesWrites) {
+  if (const char* path = std::getenv("ZIPGRAPH_WRITE_FIXTURE")) write_fixture(path);
+  expect_opens_whole(2);
 }
 
 }  // namespace

@@ -63,6 +63,31 @@ void expect_refusal(const std::string& request, int status, const std::string& p
   EXPECT_THAT(reply, Not(HasSubstr("</next"))) << "what followed was taken for a request";
 }
 
+TEST(Protocol, ATargetMayBeAWholeUrl) {
+  Protocol protocol({}, [](const Request& request) -> Response {
+    return {.body = fmt::format("<{} {}>", request.host, request.target)};
+  });
+  for (const auto& [target, parts] : {std::pair("http://a:1/b?c", "<a:1 /b?c>"),
+                                      {"HTTPS://a?c", "<a /?c>"},
+                                      {"http://[::1]", "<[::1] />"}}) {
+    const std::string request = post("X: y", "", target);
+    EXPECT_THAT(test::MemoryClient(request, 7).converse(protocol), HasSubstr(parts));
+  }
+  for (const char* target : {"ftp://a/b", "http:/a", "http:///a", "http://user@a/", "*", "a"}) {
+    expect_refusal(post("X: y", "", target), 400, "the target");
+  }
+}
+
+TEST(Protocol, RepliesHaveADateAndThoseWithNoContentHaveNoLength) {
+  for (const int status : {200, 204, 304}) {
+    Protocol protocol({}, [&](const Request& /*request*/) { return Response{.status = status}; });
+    const std::string reply = test::MemoryClient(kNext, 7).converse(protocol);
+    EXPECT_THAT(reply, ::testing::ContainsRegex(
+                           "Date: [A-Z][a-z]{2}, [0-9]{2} [A-Z][a-z]{2} [0-9]{4} [0-9:]{8} GMT"));
+    EXPECT_EQ(reply.find("Content-Length") != std::string::npos, status == 200);
+  }
+}
+
 TEST(Protocol, HeadersArriveAsTheyWereSent) {
   const auto show = [](const Request& request) -> Response {
     return {.body = fmt::format("<{}|{}|{}|{}>", request.accept, request.authorization,

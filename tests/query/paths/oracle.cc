@@ -8,7 +8,7 @@ namespace {
 
 using query::Path;
 
-Change random_change_among(Random& random, uint64_t nodes, bool may_delete) {
+Change random_change_among(Random& random, uint64_t nodes, uint64_t extra_types, bool may_delete) {
   // Three nested draws favour small ids, which makes hubs.
   const auto id = [&] {
     return std::to_string(random.below(1 + random.below(1 + random.below(nodes))));
@@ -16,11 +16,13 @@ Change random_change_among(Random& random, uint64_t nodes, bool may_delete) {
   const auto any_id = [&] { return std::to_string(random.below(nodes)); };
   const Node node{any_id(), {}, {{"k", static_cast<int64_t>(random.below(4))}}};
   const char type = "aabbc"[random.below(5)];
-  const Edge edge{random.one_in(2) ? id() : any_id(),
-                  {type},
-                  random.one_in(4) ? id() : any_id(),
-                  type == 'a' ? 0 : static_cast<int64_t>(random.below(5)),
-                  {{"w", random.one_in(2) ? Value(0.5 * random.below(6)) : Value(int64_t{2})}}};
+  Edge edge{random.one_in(2) ? id() : any_id(),
+            {type},
+            random.one_in(4) ? id() : any_id(),
+            type == 'a' ? 0 : static_cast<int64_t>(random.below(5)),
+            {{"w", random.one_in(2) ? Value(0.5 * random.below(6)) : Value(int64_t{2})}}};
+  if (extra_types != 0 && !random.one_in(4))
+    edge.type += std::to_string(random.below(extra_types / 3));
   const uint64_t dice = random.below(may_delete ? 21 : 20);
   return {dice < 5    ? Change::Kind::put_node
           : dice < 20 ? Change::Kind::add_edge
@@ -75,21 +77,21 @@ double weight_of(const Edge& edge) {
 
 }  // namespace
 
-RandomGraph::RandomGraph(Random& random, uint64_t most_nodes) {
+RandomGraph::RandomGraph(Random& random, uint64_t most_nodes, uint64_t extra_types) {
   const uint64_t nodes = 1 + random.below(most_nodes);
   const uint64_t changes = nodes * (1 + random.below(random.one_in(3) ? 12 : 4));
   EngineOptions options = tiny_sections();
   options.automatic_compaction = false;
   if (random.one_in(2)) options.part_edges = 1 << 20;
   for (uint64_t i = random.one_in(8) ? changes : 0; i < changes; ++i) {
-    model.apply(random_change_among(random, nodes, false));
+    model.apply(random_change_among(random, nodes, extra_types, false));
   }
   model.load(directory / "db", options);
   Database database(directory / "db", OpenMode::read_write, options);
   for (uint64_t rounds = random.below(4); rounds > 0; --rounds) {
     database.write([&](Transaction& transaction) {
       for (uint64_t i = 0; i <= changes / 4; ++i) {
-        Change change = random_change_among(random, nodes + 5, true);
+        Change change = random_change_among(random, nodes + 5, extra_types, true);
         if (!model.edges.empty() && random.one_in(5)) {
           change = {Change::Kind::delete_edges, {}, random.pick(model.edges)};
         }

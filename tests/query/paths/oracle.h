@@ -14,7 +14,7 @@ namespace zipgraph::test {
 // A random graph, as a database and as its model. Part of it is bulk loaded, and the rest is later
 // writes, some flushed and some pending. Nodes have an integer `k`, and edges a weight `w`.
 struct RandomGraph {
-  RandomGraph(Random& random, uint64_t most_nodes);
+  RandomGraph(Random& random, uint64_t most_nodes, uint64_t extra_types = 0);
 
   TempDirectory directory;
   ModelGraph model;

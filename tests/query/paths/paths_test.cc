@@ -1,6 +1,7 @@
 #include <set>
 
 #include "base/names.h"
+#include "query/own_field.h"
 #include "tests/query/paths/oracle.h"
 
 namespace zipgraph::query {
@@ -14,6 +15,11 @@ PathQuery random_query(test::Random& random, const test::ModelGraph& model) {
                   test::random_selector(random, model)};
   if (random.one_in(4)) query.through = test::random_selector(random, model);
   if (random.one_in(5)) query.edge_where = Condition(Filter::of({"w", Operator::gte, 1.0}));
+  if (random.one_in(10)) {
+    const auto field = random.one_in(2) ? OwnField::source : OwnField::target;
+    query.edge_where =
+        Condition(Filter::of({own_key(field), Operator::ne, std::to_string(random.below(3))}));
+  }
   if (random.one_in(5)) query.min_time = random.below(2);
   if (random.one_in(5)) query.max_time = random.below(4);
   return query;
@@ -107,6 +113,25 @@ TEST(Paths, NodesAndPairsEqualTheExplicitProduct) {
       const test::Distances distances = test::naive_distances(graph.model, query);
       expect_nodes(*tested, query, distances);
       expect_pairs(*tested, query, distances);
+    }
+  });
+}
+
+// With this many small types, steps switch to a RecordIndex partway through a search.
+TEST(Paths, ManyTypesGiveTheSameAnswers) {
+  test::check_property(10, [](test::Random& random) {
+    const test::RandomGraph graph(random, 120, /*extra_types=*/60);
+    const auto tested = test::graph_under_test(graph.snapshot);
+    for (const char* path : {"_+", "!a/_*", "(^_|b){2,4}"}) {
+      PathQuery query = random_query(random, graph.model);
+      query.path = parse_path(path);
+      SCOPED_TRACE(path);
+      const test::Distances distances = test::naive_distances(graph.model, query);
+      expect_nodes(*tested, query, distances);
+      expect_pairs(*tested, query, distances);
+      query.from = {Ids{"0", "1"}};
+      if (random.one_in(2)) query.weight = "w";
+      expect_walks(*tested, graph.model, query, test::naive_distances(graph.model, query));
     }
   });
 }

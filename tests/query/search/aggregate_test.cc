@@ -1,6 +1,7 @@
 #include "query/aggregate.h"
 
 #include <algorithm>
+#include <cfloat>
 
 #include "base/record.h"
 #include "tests/query/search/world.h"
@@ -20,10 +21,18 @@ Cell cell_of(const Properties& properties, const std::string& key) {
   return properties.contains(key) ? Cell(properties.at(key)) : std::nullopt;
 }
 
+Value without_signed_zeros(const Value& value) {
+  if (value == Value(-0.0)) return 0.0;
+  if (value.kind() != ValueKind::list) return value;
+  List items;
+  for (const Value& item : value.as<List>()) items.push_back(without_signed_zeros(item));
+  return items;
+}
+
 std::string text_of(uint32_t rolled_up, const std::vector<Cell>& cells) {
   std::string text = std::to_string(rolled_up);
   for (const Cell& cell : cells) {
-    put_property(text, cell ? "value" : "absent", cell.value_or(false));
+    put_property(text, cell ? "value" : "absent", without_signed_zeros(cell.value_or(false)));
   }
   return text;
 }
@@ -78,17 +87,17 @@ std::vector<Row> rows_of(const World& world, const Filter& filter, bool of_edges
   std::vector<Row> rows;
   for (const Node& node : of_edges ? std::vector<Node>() : world.nodes(filter)) {
     rows.emplace_back(
-        [&properties = world.model.nodes.at(node.id).properties](const Attribute& attribute) {
-          return cell_of(properties, attribute.key);
-        });
+        [properties = std::make_shared<Properties>(test::all_values(node))](
+            const Attribute& attribute) { return cell_of(*properties, attribute.key); });
   }
   for (const Edge& found : of_edges ? world.edges(filter, {}) : std::vector<Edge>()) {
     rows.emplace_back([&world,
                        edge = std::make_shared<Edge>(found)](const Attribute& attribute) -> Cell {
       if (attribute.of == Attribute::Of::type) return edge->type;
-      if (attribute.of == Attribute::Of::own) return cell_of(edge->properties, attribute.key);
+      if (attribute.of == Attribute::Of::own)
+        return cell_of(test::all_values(*edge), attribute.key);
       const std::string& end = attribute.of == Attribute::Of::source ? edge->source : edge->target;
-      return cell_of(world.model.nodes.at(end).properties, attribute.key);
+      return cell_of(test::all_values(world.model.nodes.at(end)), attribute.key);
     });
   }
   return rows;
@@ -106,6 +115,7 @@ TEST(Aggregate, GroupsAndCubesEqualNaiveOnes) {
     };
     for (uint64_t left = random.below(4); left != 0; --left) {
       request.group_by.push_back(attribute("nddtx?", 4));
+      request.group_by.back().key = test::random_key(random, request.group_by.back().key);
     }
     for (uint64_t left = random.below(4); left != 0; --left) {
       const auto function = static_cast<Function>(random.below(5));
@@ -142,6 +152,15 @@ TEST(Aggregate, SumsAreExactOrRefused) {
     EXPECT_TRUE(test::fails_with(ErrorCode::invalid_request, "\"v\" overflows",
                                  [&] { metric_over(Function::sum, values); }));
   }
+}
+
+TEST(Aggregate, OnlyAResultThatIsTooLargeOverflows) {
+  EXPECT_EQ(metric_over(Function::avg, {1.5e308, 1.5e308}), Value(1.5e308));
+  EXPECT_EQ(metric_over(Function::avg, List(64, -DBL_MAX)), Value(-DBL_MAX));
+  EXPECT_EQ(metric_over(Function::sum, {1.0, 1.5e308, 1.5e308, -1.5e308, 2.0, -1.5e308}),
+            Value(3.0));
+  EXPECT_EQ(metric_over(Function::sum, {1e-310, 1e-310}), Value(2 * 1e-310));
+  EXPECT_EQ(metric_over(Function::avg, {1.5e308, -HUGE_VAL}), Value(-HUGE_VAL));
 }
 
 TEST(Aggregate, IntegersAndFloatsCompareExactly) {

@@ -85,17 +85,20 @@ TEST(Search, CheckingCandidatesEqualsIntersecting) {
 template <typename Element>
 void expect_sorted(const Graph& graph, const Search& request, std::vector<Element> want,
                    Random& random) {
-  std::ranges::stable_sort(want, [&](const Element& left, const Element& right) {
+  std::vector<std::pair<Properties, Element>> keyed;
+  for (const Element& element : want) keyed.emplace_back(test::all_values(element), element);
+  const auto comes_before = [&](const Properties& left, const Properties& right) {
     for (const OrderKey& key : request.order_by) {
-      const bool has_left = left.properties.contains(key.key);
-      if (has_left != right.properties.contains(key.key)) return has_left;
+      const bool has_left = left.contains(key.key);
+      if (has_left != right.contains(key.key)) return has_left;
       if (!has_left) continue;
-      const auto order =
-          test::naive_order(left.properties.at(key.key), right.properties.at(key.key));
+      const auto order = test::naive_order(left.at(key.key), right.at(key.key));
       if (order != 0) return (order < 0) != key.descending;
     }
     return false;
-  });
+  };
+  std::ranges::stable_sort(keyed, comes_before, &std::pair<Properties, Element>::first);
+  for (size_t i = 0; i < want.size(); ++i) want[i] = keyed[i].second;
   std::vector<Element> got;
   const auto sorted = graph.sort(context(), request);
   for (uint64_t asked = 0; got.size() == asked;) {
@@ -112,12 +115,37 @@ TEST(Search, OrderByEqualsAStableSort) {
     const Filter filter = random.one_in(2) ? Filter() : test::random_filter(random, 1);
     Search request{{false, {}, Condition(filter)}};
     for (uint64_t left = 1 + random.below(2); left != 0; --left) {
-      request.order_by.push_back({random.text(1, "npdt"), random.one_in(2)});
+      std::string key = test::random_key(random, "npdt");
+      // The order of lists, which several labels make, is not specified.
+      if (own_field_of(key) == OwnField::label) key = own_key(OwnField::id);
+      request.order_by.push_back({key, random.one_in(2)});
     }
     const auto graph = test::graph_under_test(world.snapshot);
     expect_sorted(*graph, request, world.nodes(filter), random);
     request.subject.of_edges = true;
     expect_sorted(*graph, request, world.edges(filter, {}), random);
+  });
+}
+
+TEST(Search, TheSchemaAndHasKeyAgree) {
+  test::check_property(15, [](Random& random) {
+    World world(random);
+    // This leaves some columns with no live value.
+    std::vector<Change> deletions;
+    for (const Node& node : world.nodes(Filter::of({"x", Operator::exists, true}))) {
+      if (!random.one_in(500)) deletions.push_back({Change::Kind::delete_node, node});
+    }
+    world.write(deletions);
+    const auto graph = test::graph_under_test(world.snapshot);
+    const Schema schema = graph->schema(context());
+    for (int i = 0; i < 24; ++i) {
+      KeyQuery query{random.one_in(2), random.text(1, "npxxyA?")};
+      const Schema::Keys& keys = query.of_edges ? schema.edge_keys : schema.node_keys;
+      ASSERT_EQ(graph->has_key(context(), query), keys.contains(query.key));
+      query.kind = static_cast<ValueKind>(random.below(8));
+      ASSERT_EQ(graph->has_key(context(), query),
+                keys.contains(query.key) && keys.at(query.key).contains(*query.kind));
+    }
   });
 }
 

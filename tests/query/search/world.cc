@@ -50,6 +50,7 @@ bool passes(const Value& value, Operator op, const Value& operand) {
                                   : text->find(part) != std::string::npos;
 }
 
+// Own fields must be among the node's properties.
 bool holds(const Filter& filter, const Node& node) {
   const auto part_holds = [&](const Filter& part) { return holds(part, node); };
   if (filter.kind == Filter::Kind::all) return std::ranges::all_of(filter.parts, part_holds);
@@ -68,6 +69,13 @@ bool holds(const Filter& filter, const Node& node) {
 
 // Keys with one kind of value each, so that there are large columns, zones and dictionaries.
 Value typical_value(Random& random, const std::string& key) {
+  if (const std::optional<query::OwnField> field = query::own_field_of(key)) {
+    if (field == query::OwnField::time) return static_cast<int64_t>(random.below(6)) - 2;
+    if (field == query::OwnField::label) return random.text(1, "ABC");
+    if (field == query::OwnField::type) return random.text(1 + random.below(2), "ab");
+    return random.one_in(4) ? random_change(random).node.id
+                            : "n" + std::to_string(random.length(2500));
+  }
   if (key == "n") return static_cast<int64_t>(random.below(20));
   if (key == "p") return static_cast<double>(random.below(80)) / 4;
   if (key == "d") return random.text(1 + random.below(2), "abc");
@@ -101,6 +109,30 @@ std::partial_ordering naive_order(const Value& left, const Value& right) {
   return left.as<std::string>() <=> right.as<std::string>();
 }
 
+Properties all_values(const Node& node) {
+  Properties values = node.properties;
+  values[own_key(query::OwnField::id)] = node.id;
+  const std::string label = own_key(query::OwnField::label);
+  if (!node.labels.empty()) values[label] = node.labels[0];
+  if (node.labels.size() > 1) values[label] = List(node.labels.begin(), node.labels.end());
+  return values;
+}
+
+Properties all_values(const Edge& edge) {
+  using enum query::OwnField;
+  Properties values = edge.properties;
+  values.insert({{own_key(source), edge.source},
+                 {own_key(target), edge.target},
+                 {own_key(type), edge.type},
+                 {own_key(time), edge.time}});
+  return values;
+}
+
+std::string random_key(Random& random, std::string_view letters) {
+  return random.one_in(4) ? own_key(static_cast<query::OwnField>(random.below(6)))
+                          : random.text(1, letters);
+}
+
 World::World(EngineOptions options) {
   options.file_system = &files;
   options.automatic_compaction = false;
@@ -129,7 +161,7 @@ void World::write(const std::vector<Change>& changes) {
 std::vector<Node> World::nodes(const Filter& filter) const {
   std::vector<Node> found;
   for (const auto& [id, node] : model.nodes) {
-    if (holds(filter, node)) found.push_back(node);
+    if (holds(filter, {node.id, node.labels, all_values(node)})) found.push_back(node);
   }
   std::sort(found.begin(), found.end(),
             [](const Node& left, const Node& right) { return compare_ids(left.id, right.id) < 0; });
@@ -140,7 +172,7 @@ std::vector<Edge> World::edges(const Filter& filter, const std::vector<std::stri
   std::vector<Edge> found;
   for (const Edge& edge : model.edges) {
     if ((types.empty() || std::ranges::count(types, edge.type) != 0) &&
-        holds(filter, {{}, {}, edge.properties})) {
+        holds(filter, {{}, {}, all_values(edge)})) {
       found.push_back(edge);
     }
   }
@@ -161,9 +193,10 @@ Filter random_filter(Random& random, int depth) {
     return random.one_in(3) ? Filter::any(parts) : Filter::all(parts);
   }
   if (random.one_in(10)) return Filter::label(random.text(1, "ABx"));
-  query::Test test{random.text(1, "nnppdtAxy?"), static_cast<Operator>(random.below(11))};
+  query::Test test{random_key(random, "nnppdtAxy?"), static_cast<Operator>(random.below(11))};
   const auto operand = [&] {
-    return typical_value(random, random.one_in(5) ? random.text(1, "npx") : test.key);
+    const char* others = query::own_field_of(test.key) ? "npd" : "npx";
+    return typical_value(random, random.one_in(5) ? random.text(1, others) : test.key);
   };
   do {
     test.operand = operand();
@@ -171,7 +204,9 @@ Filter random_filter(Random& random, int depth) {
   if (test.op == Operator::in) test.operand = List{operand(), operand(), operand()};
   if (test.op == Operator::exists) test.operand = random.one_in(2);
   if (test.op > Operator::exists) {
-    test.operand = random.one_in(4) ? "oak" : random.text(random.below(4), "ab");
+    test.operand = random.one_in(4) ? "oak"
+                                    : random.text(random.below(4),
+                                                  query::own_field_of(test.key) ? "n1Aa" : "ab");
   }
   return Filter::of(test);
 }

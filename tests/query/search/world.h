@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "query/own_field.h"
 #include "tests/cluster/test_cluster.h"
 #include "tests/engine/model_graph.h"
 #include "tests/engine/simulated_file_system.h"
@@ -26,6 +27,12 @@ class World {
   std::shared_ptr<const Snapshot> snapshot;
 };
 
+// These return an element's properties, with its own fields under their keys.
+Properties all_values(const Node& node);
+Properties all_values(const Edge& edge);
+
+// Returns one of `letters`, or the key of an own field.
+std::string random_key(Random& random, std::string_view letters);
 query::Filter random_filter(Random& random, int depth);
 
 // Compares two values of one kind, or two numbers, naively. Any other pair is unordered.

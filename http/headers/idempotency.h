@@ -1,0 +1,20 @@
+#pragma once
+
+#include <optional>
+#include <string_view>
+
+#include "http/route.h"
+
+// A write with an Idempotency-Key leaves its reply in a Receipt. Sent again, it gets that reply and
+// changes nothing.
+namespace zipgraph::http {
+
+// Returns nothing if the request has no key. Throws invalid_request for a bad one.
+std::optional<IdempotencyKey> read_idempotency_key(const Request& request, std::string_view body);
+// Returns the key of the request at `position` of a batch.
+IdempotencyKey key_of_part(const IdempotencyKey& key, size_t position);
+
+// Returns a write that does what `write` does, unless it has been done under this key.
+Write once_only(Write write, IdempotencyKey key, const Service& service);
+
+}  // namespace zipgraph::http
