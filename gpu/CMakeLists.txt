@@ -35,7 +35,8 @@ set_source_files_properties(text/scan_lanes.cc PROPERTIES
 
 if(ZIPGRAPH_WITH_CUDA)
   find_package(CUDAToolkit REQUIRED)
-  target_sources(zipgraph_gpu PRIVATE devices/cuda_driver.cu devices/cuda_streams.cc)
+  target_sources(zipgraph_gpu PRIVATE
+    devices/cuda_driver.cu devices/cuda_errors.cc devices/cuda_streams.cc)
   # Left to itself, ptxas spills registers in order to fit more blocks on a multiprocessor.
   target_compile_options(zipgraph_gpu PRIVATE
     $<$<COMPILE_LANGUAGE:CUDA>:-Xptxas=--minnctapersm=1,--verbose>

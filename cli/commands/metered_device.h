@@ -3,7 +3,8 @@
 #include <atomic>
 #include <chrono>
 
-#include "gpu/device.h"
+#include "gpu/devices/accelerator.h"
+#include "net/metrics.h"
 
 namespace zipgraph::cli {
 
@@ -34,6 +35,25 @@ class MeteredDevice final : public gpu::Device {
   uint64_t exclusive_scan(Span<uint64_t> values) override { return inner_.exclusive_scan(values); }
   void sort(uint64_t* keys, uint64_t count, unsigned key_words) override {
     timed([&] { inner_.sort(keys, count, key_words); });
+  }
+
+  // This object must outlive `metrics`.
+  void add_to(net::Metrics& metrics) const {
+    using enum net::Metrics::Kind;
+    const gpu::Accelerator* gpu = inner_.accelerator();
+    metrics.add("device_is_gpu", gauge, "Whether kernels run on a GPU",
+                [gpu] { return gpu != nullptr && !gpu->is_lost() ? 1 : 0; });
+    metrics.add("device_is_lost", gauge, "Whether a fault has put the GPU out of use for good",
+                [gpu] { return gpu != nullptr && gpu->is_lost() ? 1 : 0; });
+    metrics.add("device_failures_total", counter, "Operators that failed on a GPU",
+                [gpu] { return gpu != nullptr ? gpu->counters().failed_operators.load() : 0; });
+    metrics.add("device_launches_total", counter,
+                "Kernel launches and sorts too large to run inline",
+                [this] { return launches.load(); });
+    metrics.add("device_seconds_total", counter, "Time spent in them",
+                [this] { return busy_nanoseconds / 1e9; });
+    metrics.add("device_copied_bytes_total", counter, "Bytes copied to and from a GPU",
+                [this] { return copied_bytes.load(); });
   }
 
   std::atomic<uint64_t> launches = 0;

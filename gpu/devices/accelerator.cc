@@ -8,7 +8,6 @@ namespace {
 
 using Clock = Budget::Clock;
 
-constexpr uint64_t kCalibrationBytes = uint64_t{32} << 20;
 constexpr size_t kMaxCredits = 65536;
 constexpr Clock::duration kFirstBackoff = std::chrono::seconds(1);
 constexpr Clock::duration kLongestBackoff = std::chrono::minutes(10);
@@ -22,9 +21,12 @@ Accelerator::Accelerator(std::unique_ptr<Driver> driver, AcceleratorOptions opti
       clock_(std::move(options.clock)),
       memory_(*driver_, options.memory_bytes != 0 ? options.memory_bytes : driver_->usable_bytes(),
               options.pools_memory) {
-  calibration_ = options.calibration
-                     ? *options.calibration
-                     : calibrate(*this, std::min(kCalibrationBytes, memory_.budget_bytes() / 2));
+  const uint64_t table_bytes = calibration_bytes(driver_->cache_bytes(), memory_.budget_bytes());
+  calibration_ = options.calibration ? *options.calibration : calibrate(*this, table_bytes);
+}
+
+std::string_view Accelerator::name() const {
+  return is_lost_ ? cpu_device().name() : driver_->name();
 }
 
 void Accelerator::upload(void* device_memory, const void* host_memory, uint64_t bytes) {
@@ -90,6 +92,7 @@ Accelerator::Sorter Accelerator::time_sorters(const uint64_t* keys, unsigned key
 }
 
 Accelerator::Decision Accelerator::decide(const Work& work) const {
+  if (is_lost_) return {};
   if (policy.takes_all_work) return {true};
   const double saving = calibration_.cpu_seconds(work) - calibration_.gpu_seconds(work);
   if (saving <= 0) return {};
@@ -121,8 +124,15 @@ bool Accelerator::accept(const Work& work) {
   return decision.accepts;
 }
 
+void Accelerator::give_up(const Work& work, const DeviceError& error) {
+  if (is_lost_.exchange(true) || !warn_) return;
+  warn_(fmt::format("{} failed on {}, so all work runs on the CPU until zipgraph restarts: {}",
+                    work.name, driver_->name(), error.what()));
+}
+
 void Accelerator::report(const Work& work, const DeviceError& error) {
   const uint64_t failures = ++counters_.failed_operators;
+  if (is_lost_ || error.cause() == DeviceError::Cause::lost) return give_up(work, error);
   const Clock::time_point now = clock_();
   {
     const MutexLock lock(mutex_);

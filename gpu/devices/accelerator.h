@@ -38,7 +38,8 @@ class Accelerator final : public Device {
 
   Accelerator(std::unique_ptr<Driver> driver, AcceleratorOptions options);
 
-  std::string_view name() const override { return driver_->name(); }
+  // Returns the CPU's name once the device is lost, since all work then runs there.
+  std::string_view name() const override;
   bool is_host() const override { return false; }
   Accelerator* accelerator() override { return this; }
 
@@ -58,8 +59,9 @@ class Accelerator final : public Device {
   // costs at worst twice as much as the best choice.
   bool accept(const Work& work);
   // Logs the failure. After a fault, work is declined for a time that doubles with each further
-  // fault.
+  // fault. Once the device is lost, work is declined for good.
   void report(const Work& work, const DeviceError& error);
+  bool is_lost() const { return is_lost_; }
 
   Driver& driver() { return *driver_; }
   DeviceMemory& memory() { return memory_; }
@@ -79,6 +81,7 @@ class Accelerator final : public Device {
   };
 
   Decision decide(const Work& work) const;
+  void give_up(const Work& work, const DeviceError& error);
   Sorter time_sorters(const uint64_t* keys, unsigned key_words);
 
   std::unique_ptr<Driver> driver_;
@@ -88,6 +91,7 @@ class Accelerator final : public Device {
   DeviceMemory memory_;
   Calibration calibration_;
   Counters counters_;
+  std::atomic<bool> is_lost_ = false;
   std::array<std::atomic<Sorter>, kMaxKeyWords> sorters_ = {};
 
   mutable Mutex mutex_;

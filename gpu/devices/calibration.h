@@ -36,8 +36,12 @@ struct Calibration {
   }
 };
 
-// Measures the device and the CPU. This takes some tens of milliseconds, and `table_bytes` of the
-// device's memory.
+// Returns the size of a table in which most scattered loads miss a cache of `cache_bytes`, or else
+// of the largest that takes half the device's budget.
+uint64_t calibration_bytes(uint64_t cache_bytes, uint64_t budget_bytes);
+
+// Measures the device and the CPU. This takes `table_bytes` of the device's memory, and at most 32
+// MiB of the host's.
 Calibration calibrate(Device& device, uint64_t table_bytes);
 
 // Follows a chain of dependent loads at scattered places in a table.
@@ -47,11 +51,13 @@ struct ProbeKernel {
   Span<const uint64_t> table;  // Its size is a power of two.
   uint64_t steps;
   Span<uint64_t> ends;
+  uint64_t first_chain = 0;
 
   ZG_PORTABLE void operator()(uint64_t i) const {
-    uint64_t at = i;
+    constexpr uint64_t kScatter = 0x9E3779B97F4A7C15;
+    uint64_t at = (first_chain + i) * kScatter;
     for (uint64_t step = 0; step < steps; ++step) {
-      at = (at + 1 + table[at >> 24 & (table.size - 1)]) * 0x9E3779B97F4A7C15;
+      at = (at + 1 + table[at >> 24 & (table.size - 1)]) * kScatter;
     }
     ends[i] = at;
   }

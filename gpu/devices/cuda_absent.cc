@@ -3,7 +3,7 @@
 namespace zipgraph::gpu {
 
 std::unique_ptr<Driver> open_cuda_driver() {
-  throw DeviceError(DeviceError::Cause::fault,
+  throw DeviceError(DeviceError::Cause::absent,
                     "no CUDA device: this zipgraph was built without CUDA");
 }
 

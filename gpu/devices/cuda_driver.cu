@@ -7,6 +7,7 @@
 #include <thrust/system_error.h>
 
 #include "gpu/devices/cuda_driver.h"
+#include "gpu/devices/cuda_errors.h"
 #include "gpu/devices/cuda_streams.h"
 #include "gpu/kernel_list.h"
 #include "gpu/sort/sort.h"
@@ -120,6 +121,7 @@ class CudaDriver final : public Driver {
     check_cuda(cudaMemGetInfo(&free, &total), "cannot measure the device's memory");
     return properties_.integrated != 0 ? total / 4 : free / 10 * 8;
   }
+  uint64_t cache_bytes() const override { return static_cast<uint64_t>(properties_.l2CacheSize); }
 
   // Only kernels touch a buffer, and managed memory adds cache maintenance to each launch.
   void* allocate(uint64_t bytes, Use use) override {
@@ -203,9 +205,9 @@ class CudaDriver final : public Driver {
 
 // Device 0 is every thread's default, so no thread has to select it.
 std::unique_ptr<Driver> open_cuda_driver() {
-  check_cuda(cudaSetDevice(0), "no CUDA device");
+  check_cuda_opened(cudaSetDevice(0));
   cudaDeviceProp properties;
-  check_cuda(cudaGetDeviceProperties(&properties, 0), "no CUDA device");
+  check_cuda_opened(cudaGetDeviceProperties(&properties, 0));
   return std::make_unique<CudaDriver>(properties);
 }
 

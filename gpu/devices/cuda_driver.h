@@ -6,7 +6,8 @@
 
 namespace zipgraph::gpu {
 
-// Opens the first CUDA device. Throws a DeviceError, with the reason, when there is none.
+// Opens the first CUDA device. Throws a DeviceError, with the reason, when there is none or it
+// cannot be used.
 std::unique_ptr<Driver> open_cuda_driver();
 
 }  // namespace zipgraph::gpu

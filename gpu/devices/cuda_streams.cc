@@ -1,8 +1,8 @@
 #include "gpu/devices/cuda_streams.h"
 
+#include <algorithm>
 #include <cstring>
-
-#include "gpu/devices/driver.h"
+#include <exception>
 
 namespace zipgraph::gpu {
 namespace {
@@ -10,14 +10,6 @@ namespace {
 constexpr uint64_t kStageBytes = uint64_t{2} << 20;
 
 }  // namespace
-
-void check_cuda(cudaError_t status, std::string_view what) {
-  if (status == cudaSuccess) return;
-  cudaGetLastError();
-  using enum DeviceError::Cause;
-  throw DeviceError(status == cudaErrorMemoryAllocation ? out_of_memory : fault,
-                    fmt::format("{}: {}", what, cudaGetErrorString(status)));
-}
 
 CudaStream::CudaStream() {
   cudaStream_t stream = nullptr;

@@ -8,14 +8,11 @@
 #include <vector>
 
 #include "base/mutex.h"
+#include "gpu/devices/cuda_errors.h"
 
 // Each call on the CUDA driver borrows a stream and waits for it. So one thread's copies overlap
 // another's kernels, and nothing is ever in flight on memory that its caller has released.
 namespace zipgraph::gpu {
-
-// If `status` is a failure, throws a DeviceError, and clears the thread's last error, which Thrust
-// would take for its own.
-void check_cuda(cudaError_t status, std::string_view what);
 
 // A stream, with two pinned buffers through which it copies: the CPU fills or empties one while the
 // copy engine works on the other.

@@ -10,7 +10,12 @@ namespace zipgraph::gpu {
 // A failure of a GPU, after which the same work can be done on the CPU.
 class DeviceError : public Error {
  public:
-  enum class Cause { out_of_memory, fault };
+  enum class Cause {
+    out_of_memory,
+    fault,   // Later calls may succeed.
+    lost,    // Every later call in this process will fail.
+    absent,  // There is no GPU to open, which is normal.
+  };
 
   DeviceError(Cause cause, const std::string& message)
       : Error(ErrorCode::unavailable, message), cause_(cause) {}
@@ -33,6 +38,8 @@ class Driver {
   virtual std::string description() const = 0;
   // Returns the memory budget to use if the user sets none.
   virtual uint64_t usable_bytes() = 0;
+  // Returns the size of the device's largest cache, which on a GPU is its L2.
+  virtual uint64_t cache_bytes() const = 0;
 
   enum class Use { buffer, section };
 

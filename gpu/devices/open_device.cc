@@ -8,18 +8,16 @@ namespace zipgraph::gpu {
 Device& open_device(DeviceChoice choice, uint64_t memory_bytes,
                     const std::function<void(std::string_view)>& warn) {
   if (choice == DeviceChoice::cpu) return cpu_device();
-  bool has_gpu = false;
   try {
     // Never destroyed: threads may still use it while the process ends.
-    static Device& device = [&]() -> Device& {
-      std::unique_ptr<Driver> driver = open_cuda_driver();
-      has_gpu = true;
-      return *new Accelerator(std::move(driver), {.memory_bytes = memory_bytes, .warn = warn});
-    }();
+    static Device& device =
+        *new Accelerator(open_cuda_driver(), {.memory_bytes = memory_bytes, .warn = warn});
     return device;
   } catch (const DeviceError& error) {
     if (choice == DeviceChoice::cuda) throw;
-    if (has_gpu && warn) warn(fmt::format("the GPU is not used: {}", error.what()));
+    if (error.cause() != DeviceError::Cause::absent && warn) {
+      warn(fmt::format("the GPU is not used: {}", error.what()));
+    }
     return cpu_device();
   }
 }

@@ -1,5 +1,6 @@
 #include "cluster/cluster.h"
 
+#include "gpu/devices/accelerator.h"
 #include "http/routes/handlers.h"
 #include "http/service.h"
 
@@ -31,6 +32,11 @@ Response get_health(Call& /*call*/, Service& service, const Request& /*request*/
           service.cluster != nullptr ? service.cluster->unhealthy_reason() : std::nullopt) {
     // The route needs no token, so the message is cut before any address.
     fail(ErrorCode::unavailable, "{}", reason->substr(0, reason->find(':')));
+  }
+  // A server that has lost its GPU still answers everything, so it stays ready.
+  if (const gpu::Accelerator* gpu = service.device.accelerator();
+      gpu != nullptr && gpu->is_lost()) {
+    return {.body = R"({"status":"ok","gpu":"lost"})"};
   }
   return {.body = R"({"status":"ok"})"};
 }

@@ -52,6 +52,7 @@ void write_gpu(JsonWriter& json, Service& service) {
   if (gpu == nullptr) return;
   const gpu::DeviceMemory::Usage usage = gpu->memory().usage();
   json.key("gpu").begin_object().key("model").string(gpu->driver().description());
+  json.key("lost").boolean(gpu->is_lost());
   json.key("budget_bytes").integer(gpu->memory().budget_bytes());
   json.key("used_bytes").integer(usage.used_bytes);
   json.key("resident_bytes").integer(usage.resident_bytes);

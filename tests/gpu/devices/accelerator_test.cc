@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <numeric>
+#include <set>
 
 #include "gpu/runtime/dispatch.h"
 #include "gpu/runtime/staging.h"
@@ -133,6 +134,28 @@ TEST(Dispatch, AFailureIsLoggedAndTheCpuAnswers) {
   EXPECT_FALSE(device->would_accept({.items = 100'000}));
 }
 
+TEST(Dispatch, AfterAStickyFaultTheCpuDoesAllWorkForGood) {
+  std::vector<std::string> warnings;
+  Budget::Clock::time_point now;
+  std::atomic<bool> is_dead = true;
+  const auto device =
+      make_strict_device({.warn = [&](std::string_view text) { warnings.emplace_back(text); },
+                          .clock = [&] { return now; },
+                          .is_dead = &is_dead});
+  Budget budget;
+  dispatch({*device, budget}, {"sort"}, [](const Context& on) { Buffer<uint64_t>(on, 8); });
+  EXPECT_TRUE(device->is_lost());
+  now += std::chrono::hours(24);
+  device->report({"a join in flight"}, DeviceError(DeviceError::Cause::fault, "a later fault"));
+  now += std::chrono::hours(24);
+  for (const bool takes_all_work : {true, false}) {
+    device->policy.takes_all_work = takes_all_work;
+    EXPECT_FALSE(device->accept({.items = 100'000}));
+  }
+  ASSERT_EQ(warnings.size(), 1U);
+  EXPECT_TRUE(warnings[0].starts_with("sort failed on strict, so all work runs on the CPU until"));
+}
+
 // Returns, for each sort, whether it launched any kernel, as only the radix sort does. A fake clock
 // makes the driver's sort take 2 seconds, and the radix sort `our_seconds`.
 std::vector<bool> sorts_that_launch(int our_seconds, const std::vector<uint64_t>& counts) {
@@ -160,6 +183,26 @@ std::vector<bool> sorts_that_launch(int our_seconds, const std::vector<uint64_t>
 TEST(Sorters, TheFirstLargeSortTimesBothAndTheFasterIsKept) {
   EXPECT_EQ(sorts_that_launch(1, {399, 400, 50, 400}), (std::vector{false, true, true, true}));
   EXPECT_EQ(sorts_that_launch(3, {399, 400, 50, 400}), (std::vector{false, true, false, false}));
+}
+
+TEST(Calibration, TheTableIsWellBeyondTheCacheIfTheBudgetAllows) {
+  constexpr uint64_t kMiB = 1 << 20;
+  EXPECT_EQ(calibration_bytes(2 * kMiB, 8000 * kMiB), 32 * kMiB);
+  EXPECT_EQ(calibration_bytes(50 * kMiB, 8000 * kMiB), 512 * kMiB);
+  EXPECT_EQ(calibration_bytes(96 * kMiB, 8000 * kMiB), 1024 * kMiB);
+  EXPECT_EQ(calibration_bytes(96 * kMiB, 300 * kMiB), 128 * kMiB);
+}
+
+TEST(Calibration, TheDeviceHoldsTheWholeTableAndNoChainIsTimedTwice) {
+  constexpr uint64_t kTableBytes = 64 << 20;
+  const auto device = make_strict_device();
+  std::set<std::pair<uint64_t, uint64_t>> runs;
+  device->on_launch = [&](const KernelCall& call) {
+    const auto& probe = *static_cast<const ProbeKernel*>(call.kernel);
+    EXPECT_EQ(probe.table.size * 8, kTableBytes);
+    EXPECT_TRUE(runs.emplace(probe.steps, probe.first_chain).second);
+  };
+  EXPECT_GT(calibrate(*device, kTableBytes).gpu_step, 0);
 }
 
 TEST(Calibration, MeasuresBothSides) {

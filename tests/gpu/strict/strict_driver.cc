@@ -144,11 +144,13 @@ class DeviceProcess {
 // rely on what the failed call left.
 class StrictDriver final : public gpu::Driver {
  public:
-  explicit StrictDriver(uint64_t failure_odds) : failure_odds_(failure_odds) {}
+  explicit StrictDriver(const StrictOptions& options)
+      : failure_odds_(options.failure_odds), is_dead_(options.is_dead) {}
 
   std::string_view name() const override { return "strict"; }
   std::string description() const override { return "the strict test device"; }
   uint64_t usable_bytes() override { return StrictOptions().memory_bytes; }
+  uint64_t cache_bytes() const override { return 0; }
 
   void* allocate(uint64_t bytes, Use) override {
     maybe_fail(gpu::DeviceError::Cause::out_of_memory);
@@ -195,6 +197,9 @@ class StrictDriver final : public gpu::Driver {
   }
 
   void maybe_fail(gpu::DeviceError::Cause cause = gpu::DeviceError::Cause::fault) {
+    if (is_dead_ != nullptr && *is_dead_) {
+      throw gpu::DeviceError(gpu::DeviceError::Cause::lost, "an injected sticky fault");
+    }
     if (failure_odds_ != 0 && draw() % failure_odds_ == 0) {
       throw gpu::DeviceError(cause, "an injected failure");
     }
@@ -202,6 +207,7 @@ class StrictDriver final : public gpu::Driver {
 
   DeviceProcess& process_ = DeviceProcess::instance();
   const uint64_t failure_odds_;
+  const std::atomic<bool>* const is_dead_;
   Mutex mutex_;
   std::mt19937_64 random_ ZG_GUARDED_BY(mutex_){1};
 };
@@ -216,7 +222,7 @@ std::unique_ptr<gpu::Accelerator> make_strict_device(const StrictOptions& option
                                              .gpu_step = 2e-10,
                                              .gpu_lone_step = 4e-7};
   auto made = std::make_unique<gpu::Accelerator>(
-      std::make_unique<StrictDriver>(options.failure_odds),
+      std::make_unique<StrictDriver>(options),
       gpu::AcceleratorOptions{options.memory_bytes, options.pools_memory, kCalibration,
                               options.warn, options.timed_sort_keys, options.clock});
   made->policy.takes_all_work = true;

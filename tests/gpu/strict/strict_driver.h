@@ -22,6 +22,8 @@ struct StrictOptions {
   std::function<void(std::string_view)> warn;
   uint64_t timed_sort_keys = gpu::AcceleratorOptions().timed_sort_keys;
   std::function<Budget::Clock::time_point()> clock = Budget::Clock::now;
+  // While this is set, every call fails as it does after one of CUDA's sticky faults.
+  const std::atomic<bool>* is_dead = nullptr;
 };
 
 // A device that is as unforgiving as a GPU, and takes all work. Its kernels run in another process:
