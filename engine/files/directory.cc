@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "base/error.h"
+#include "base/system_entries.h"
 #include "engine/files/log_header.h"
 
 namespace zipgraph {
@@ -67,7 +68,7 @@ bool Directory::is_empty_log(uint64_t number) const {
 bool Directory::is_vacant() const {
   const std::vector<std::string> names = file_system_->list(path_);
   return std::all_of(names.begin(), names.end(), [&](const std::string& name) {
-    return is_temporary(name) || name == "lost+found" ||
+    return is_temporary(name) || is_system_entry(name) ||
            (number_in(name, FileKind::log) && is_empty_log(*number_in(name, FileKind::log)));
   });
 }
