@@ -14,6 +14,7 @@ zipgraph_module(base
     json_parser.cc
     json_tree.cc
     json_writer.cc
+    mapping_faults.cc
     memory.cc
     names.cc
     record.cc

@@ -13,6 +13,7 @@
 
 #include "base/descriptor.h"
 #include "base/error.h"
+#include "base/mapping_faults.h"
 #include "base/memory.h"
 #include "base/mutex.h"
 
@@ -52,8 +53,11 @@ class LocalWritableFile final : public WritableFile {
   void overwrite(uint64_t offset, std::string_view bytes) override {
     for (size_t done = 0; done < bytes.size();) {
       done += checked("write to", path_, [&] {
-        return ::pwrite(file_.get(), bytes.data() + done, bytes.size() - done,
-                        static_cast<off_t>(offset + done));
+        const ssize_t written = ::pwrite(file_.get(), bytes.data() + done, bytes.size() - done,
+                                         static_cast<off_t>(offset + done));
+        // The fault is then with the file that is being copied, and not with this one.
+        if (written < 0 && errno == EFAULT) fail_if_mapped(bytes.data() + done);
+        return written;
       });
     }
   }

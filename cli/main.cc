@@ -1,10 +1,12 @@
 #include <csignal>
 
+#include "base/mapping_faults.h"
 #include "cli/commands/commands.h"
 
 int main(int argc, char** argv) {
   using namespace zipgraph::cli;
   std::signal(SIGXFSZ, SIG_IGN);  // A limit on file size is then an error, like a full disk.
+  zipgraph::exit_on_mapping_faults(zipgraph::FaultFormat::text);
   return run_program(argc, argv, [](Command program) {
     // Help lists the commands in this order.
     add_load(program);
