@@ -39,20 +39,33 @@ bool polls(int descriptor, short events, int milliseconds) {
 
 }  // namespace
 
-TlsIdentity::TlsIdentity(const std::string& certificate_path, const std::string& key_path)
-    : context_(SSL_CTX_new(TLS_server_method()), SSL_CTX_free) {
-  SSL_CTX* context = context_.get();
+TlsIdentity::TlsIdentity(std::string certificate_path, std::string key_path)
+    : certificate_path_(std::move(certificate_path)), key_path_(std::move(key_path)) {
+  reload();
+}
+
+std::shared_ptr<SSL_CTX> TlsIdentity::context() const {
+  const MutexLock lock(mutex_);
+  return context_;
+}
+
+// Each connection holds a reference of OpenSSL's own to the context that it began with.
+void TlsIdentity::reload() {
+  std::shared_ptr<SSL_CTX> loaded(SSL_CTX_new(TLS_server_method()), SSL_CTX_free);
+  SSL_CTX* context = loaded.get();
   if (context == nullptr) throw std::bad_alloc();
   SSL_CTX_set_min_proto_version(context, TLS1_2_VERSION);
   SSL_CTX_set_options(context, SSL_OP_NO_RENEGOTIATION);
   SSL_CTX_set_mode(context, SSL_MODE_ENABLE_PARTIAL_WRITE | SSL_MODE_RELEASE_BUFFERS);
   // An encrypted key must fail, and not wait at a prompt.
   SSL_CTX_set_default_passwd_cb(context, [](char*, int, int, void*) { return -1; });
-  check_tls(SSL_CTX_use_certificate_chain_file(context, certificate_path.c_str()), "certificate",
-            certificate_path);
-  check_tls(SSL_CTX_use_PrivateKey_file(context, key_path.c_str(), SSL_FILETYPE_PEM), "key",
-            key_path);
-  check_tls(SSL_CTX_check_private_key(context), "key", key_path);
+  check_tls(SSL_CTX_use_certificate_chain_file(context, certificate_path_.c_str()), "certificate",
+            certificate_path_);
+  check_tls(SSL_CTX_use_PrivateKey_file(context, key_path_.c_str(), SSL_FILETYPE_PEM), "key",
+            key_path_);
+  check_tls(SSL_CTX_check_private_key(context), "key", key_path_);
+  const MutexLock lock(mutex_);
+  context_.swap(loaded);
 }
 
 Channel::Channel(Descriptor socket, const TlsIdentity* identity)
@@ -60,7 +73,7 @@ Channel::Channel(Descriptor socket, const TlsIdentity* identity)
   const int on = 1;
   setsockopt(descriptor(), IPPROTO_TCP, TCP_NODELAY, &on, sizeof on);
   if (identity == nullptr) return;
-  tls_.reset(SSL_new(identity->context_.get()));
+  tls_.reset(SSL_new(identity->context().get()));
   if (!tls_ || SSL_set_fd(tls_.get(), descriptor()) != 1) throw std::bad_alloc();
   SSL_set_accept_state(tls_.get());  // The first reads do the handshake.
 }

@@ -7,6 +7,7 @@
 #include <string_view>
 
 #include "base/descriptor.h"
+#include "base/mutex.h"
 #include "net/event_loop.h"
 
 struct ssl_st;
@@ -14,14 +15,23 @@ struct ssl_ctx_st;
 
 namespace zipgraph::net {
 
-// A server's certificate chain and key, from PEM files. Offers TLS 1.2 and later.
+// A server's certificate chain and key, from PEM files. Offers TLS 1.2 and later. Thread-safe.
 class TlsIdentity {
  public:
-  TlsIdentity(const std::string& certificate_path, const std::string& key_path);
+  TlsIdentity(std::string certificate_path, std::string key_path);
+
+  // Reads the files again, for the channels that are made from now on. If it throws, nothing
+  // changes.
+  void reload();
 
  private:
   friend class Channel;
-  std::unique_ptr<ssl_ctx_st, void (*)(ssl_ctx_st*)> context_;
+  std::shared_ptr<ssl_ctx_st> context() const;
+
+  const std::string certificate_path_;
+  const std::string key_path_;
+  mutable Mutex mutex_;
+  std::shared_ptr<ssl_ctx_st> context_ ZG_GUARDED_BY(mutex_);
 };
 
 // An accepted socket, plain or under TLS. No call blocks.

@@ -54,6 +54,10 @@ class Server::State {
 
   uint16_t port() const { return port_; }
 
+  void reload_certificate() const {
+    if (context_.identity) context_.identity->reload();
+  }
+
   void start(Protocol& protocol) {
     protocol_ = &protocol;
     std::signal(SIGPIPE, SIG_IGN);  // OpenSSL writes without MSG_NOSIGNAL.
@@ -169,6 +173,8 @@ void Server::serve(Protocol& protocol, const std::function<void()>& wait) {
   wait();
   state_->drain();
 }
+
+void Server::reload_certificate() { state_->reload_certificate(); }
 
 uint16_t Server::port() const { return state_->port(); }
 

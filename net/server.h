@@ -29,6 +29,10 @@ class Server {
   // process ignores SIGPIPE from then on.
   void serve(Protocol& protocol, const std::function<void()>& wait);
 
+  // Reads the TLS files again, if there are any, for new connections. If it throws, the old
+  // certificate stays in use. Thread-safe.
+  void reload_certificate();
+
   uint16_t port() const;
   ServerLoad load() const;
 

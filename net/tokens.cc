@@ -4,8 +4,11 @@
 #include <openssl/evp.h>
 
 #include <algorithm>
+#include <array>
+#include <vector>
 
 #include "base/error.h"
+#include "base/mutex.h"
 #include "base/split.h"
 
 namespace zipgraph::net {
@@ -23,15 +26,24 @@ bool is_token(std::string_view text) {
          });
 }
 
-}  // namespace
+using TokenDigest = std::array<unsigned char, 32>;
 
-void require_role(Role held, Role needed) {
-  if (held >= needed) return;
-  fail(ErrorCode::forbidden, "this needs the {} role, and the token has the {} role",
-       kRoleNames.at(static_cast<size_t>(needed)), kRoleNames.at(static_cast<size_t>(held)));
+struct TokenEntry {
+  TokenDigest digest;
+  Role role;
+};
+
+TokenDigest digest_of(std::string_view token) {
+  static const EVP_MD* const kSha256 = EVP_MD_fetch(nullptr, "SHA256", nullptr);
+  TokenDigest digest{};
+  if (EVP_Digest(token.data(), token.size(), digest.data(), nullptr, kSha256, nullptr) != 1) {
+    fail(ErrorCode::internal, "OpenSSL cannot compute SHA-256");
+  }
+  return digest;
 }
 
-Tokens::Tokens(std::string_view text, std::string_view source) {
+std::vector<TokenEntry> parse_tokens(std::string_view text, std::string_view source) {
+  std::vector<TokenEntry> entries;
   for (size_t number = 1; !text.empty(); ++number) {
     const std::string_view line = trim_blanks(take_until(text, '\n'), " \t\r");
     if (line.empty() || line.starts_with('#')) continue;
@@ -43,27 +55,50 @@ Tokens::Tokens(std::string_view text, std::string_view source) {
     const auto* role = std::find(kRoleNames.begin() + 1, kRoleNames.end(), word);
     if (role == kRoleNames.end()) refuse("a line must start with read, write or admin");
     if (!is_token(token)) refuse("a token is 1 to 1024 letters, digits and -._~+/=");
-    if (entries_.size() == kMaxTokens) refuse(fmt::format("more than {} tokens", kMaxTokens));
-    const Digest digest = digest_of(token);
-    if (std::ranges::count(entries_, digest, &Entry::digest) != 0) refuse("the token is repeated");
-    entries_.push_back({digest, static_cast<Role>(role - kRoleNames.begin())});
+    if (entries.size() == kMaxTokens) refuse(fmt::format("more than {} tokens", kMaxTokens));
+    const TokenDigest digest = digest_of(token);
+    if (std::ranges::count(entries, digest, &TokenEntry::digest) != 0) {
+      refuse("the token is repeated");
+    }
+    entries.push_back({digest, static_cast<Role>(role - kRoleNames.begin())});
   }
-  if (entries_.empty()) fail(ErrorCode::invalid_request, "{} holds no token", source);
+  if (entries.empty()) fail(ErrorCode::invalid_request, "{} holds no token", source);
+  return entries;
 }
 
-Tokens::Digest Tokens::digest_of(std::string_view token) {
-  static const EVP_MD* const kSha256 = EVP_MD_fetch(nullptr, "SHA256", nullptr);
-  Digest digest{};
-  if (EVP_Digest(token.data(), token.size(), digest.data(), nullptr, kSha256, nullptr) != 1) {
-    fail(ErrorCode::internal, "OpenSSL cannot compute SHA-256");
+}  // namespace
+
+void require_role(Role held, Role needed) {
+  if (held >= needed) return;
+  fail(ErrorCode::forbidden, "this needs the {} role, and the token has the {} role",
+       kRoleNames.at(static_cast<size_t>(needed)), kRoleNames.at(static_cast<size_t>(held)));
+}
+
+struct Tokens::State {
+  std::shared_ptr<const std::vector<TokenEntry>> current() {
+    const MutexLock lock(mutex);
+    return entries;
   }
-  return digest;
+
+  Mutex mutex;
+  std::shared_ptr<const std::vector<TokenEntry>> entries ZG_GUARDED_BY(mutex);
+};
+
+Tokens::Tokens(std::string_view text, std::string_view source) : state_(std::make_shared<State>()) {
+  replace(text, source);
+}
+
+void Tokens::replace(std::string_view text, std::string_view source) {
+  auto entries = std::make_shared<const std::vector<TokenEntry>>(parse_tokens(text, source));
+  const MutexLock lock(state_->mutex);
+  state_->entries.swap(entries);
 }
 
 Role Tokens::role_of(std::string_view token) const {
-  const Digest digest = digest_of(token);
+  const TokenDigest digest = digest_of(token);
+  const std::shared_ptr<const std::vector<TokenEntry>> entries = state_->current();
   int role = 0;
-  for (const Entry& entry : entries_) {
+  for (const TokenEntry& entry : *entries) {
     const bool is_same = CRYPTO_memcmp(digest.data(), entry.digest.data(), digest.size()) == 0;
     role |= static_cast<int>(is_same) * static_cast<int>(entry.role);
   }

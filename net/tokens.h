@@ -1,8 +1,7 @@
 #pragma once
 
-#include <array>
+#include <memory>
 #include <string_view>
-#include <vector>
 
 namespace zipgraph::net {
 
@@ -13,26 +12,23 @@ enum class Role { anyone, read, write, admin };
 void require_role(Role held, Role needed);
 
 // The bearer tokens that a server accepts. Only their hashes are kept, and no message ever shows
-// one.
+// one. Copies share their tokens, so replace() changes them all. Thread-safe.
 class Tokens {
  public:
   // Parses lines of `read|write|admin TOKEN`; `#` starts a comment line. Errors name `source` and a
   // line.
   Tokens(std::string_view text, std::string_view source);
 
+  // Parses `text` likewise, and accepts only its tokens from now on. If it throws, nothing changes.
+  void replace(std::string_view text, std::string_view source);
+
   // Returns a token's role, in a time that does not depend on the stored tokens' bytes. Throws
   // `unauthorized` for an unknown token.
   Role role_of(std::string_view token) const;
 
  private:
-  using Digest = std::array<unsigned char, 32>;
-  struct Entry {
-    Digest digest;
-    Role role;
-  };
-  static Digest digest_of(std::string_view token);
-
-  std::vector<Entry> entries_;
+  struct State;
+  std::shared_ptr<State> state_;
 };
 
 }  // namespace zipgraph::net

@@ -12,13 +12,17 @@ namespace {
 
 using net::LogLevel;
 
-// Blocks SIGTERM and SIGINT in this thread and all that it starts, so that only wait_for_stop()
-// receives them.
-sigset_t block_stop_signals() {
+sigset_t set_of_signals(std::initializer_list<int> numbers) {
   sigset_t signals;
   sigemptyset(&signals);
-  sigaddset(&signals, SIGTERM);
-  sigaddset(&signals, SIGINT);
+  for (const int number : numbers) sigaddset(&signals, number);
+  return signals;
+}
+
+// Blocks the signals that control a server, in this thread and all that it starts, so that only
+// wait_for_stop() receives them.
+sigset_t block_control_signals() {
+  const sigset_t signals = set_of_signals({SIGTERM, SIGINT, SIGHUP});
   pthread_sigmask(SIG_BLOCK, &signals, nullptr);
   return signals;
 }
@@ -29,26 +33,9 @@ bool is_stop_pending() {
   return sigismember(&pending, SIGTERM) == 1 || sigismember(&pending, SIGINT) == 1;
 }
 
-// Waits for a stop signal. A second signal then ends the process at once, which loses no
-// acknowledged write.
-void wait_for_stop(const sigset_t& signals, http::Api& api) {
-  const timespec period{.tv_sec = 1};
-  while (sigtimedwait(&signals, nullptr, &period) < 0) api.service().paused.sweep();
-  pthread_sigmask(SIG_UNBLOCK, &signals, nullptr);
-}
-
-void add_metrics(net::Metrics& metrics, const MeteredDevice& device, const net::Log& log) {
-  constexpr auto kCounter = net::Metrics::Kind::counter;
-  metrics.add("device_is_gpu", net::Metrics::Kind::gauge, "Whether kernels run on a GPU",
-              [&] { return device.is_host() ? 0 : 1; });
-  metrics.add("device_launches_total", kCounter,
-              "Kernel launches and sorts too large to run inline",
-              [&] { return device.launches.load(); });
-  metrics.add("device_seconds_total", kCounter, "Time spent in them",
-              [&] { return device.busy_nanoseconds / 1e9; });
-  metrics.add("device_copied_bytes_total", kCounter, "Bytes copied to and from a GPU",
-              [&] { return device.copied_bytes.load(); });
-  metrics.add("dropped_log_lines_total", kCounter, "Log lines lost because standard error was slow",
+void add_metrics(net::Metrics& metrics, const net::Log& log) {
+  metrics.add("dropped_log_lines_total", net::Metrics::Kind::counter,
+              "Log lines lost because standard error was slow",
               [&] { return log.dropped_lines(); });
 }
 
@@ -99,10 +86,12 @@ class Serving {
 
  private:
   void run_alone() {
-    Database database(options_.common.database, OpenMode::create_if_missing, engine_);
+    const OpenMode mode = options_.is_read_only ? OpenMode::read_only : OpenMode::create_if_missing;
+    Database database(options_.common.database, mode, engine_);
     http::Api api(database, device_, service_, options_.request_logging(*log_));
     serve(api, {{"nodes", static_cast<int64_t>(database.snapshot()->node_count())},
-                {"edges", static_cast<int64_t>(database.snapshot()->edge_count())}});
+                {"edges", static_cast<int64_t>(database.snapshot()->edge_count())},
+                {"read_only", options_.is_read_only}});
   }
 
   // The other servers are answered until this one's own clients have gone.
@@ -121,11 +110,14 @@ class Serving {
     add_metrics(api.service().metrics, member);
     http::Protocol protocol(options_.peer_server(),
                             [&](const http::Request& request) { return peer_api.handle(request); });
-    peer_server.serve(protocol, [&] { serve(api, {{"peer_url", options.peer_url}}); });
+    peer_server.serve(protocol,
+                      [&] { serve(api, {{"peer_url", options.peer_url}}, &peer_server); });
   }
 
-  void serve(http::Api& api, std::vector<net::Log::Field> fields) {
-    add_metrics(api.service().metrics, device_, *log_);
+  void serve(http::Api& api, std::vector<net::Log::Field> fields,
+             net::Server* peer_server = nullptr) {
+    device_.add_to(api.service().metrics);
+    add_metrics(api.service().metrics, *log_);
     add_metrics(api.service().metrics, server_);
     fields.insert(fields.begin(),
                   {{"url", options_.url(server_.port())}, {"database", options_.common.database}});
@@ -135,16 +127,51 @@ class Serving {
     http::Protocol protocol(server_options_,
                             [&](const http::Request& request) { return api.handle(request); });
     server_.serve(protocol, [&] {
-      wait_for_stop(signals_, api);
+      wait_for_stop(api, peer_server);
       log_->write(LogLevel::info, "draining");
     });
   }
 
+  // A second stop signal ends the process at once, which loses no acknowledged write.
+  void wait_for_stop(http::Api& api, net::Server* peer_server) {
+    const timespec period{.tv_sec = 1};
+    for (int number = 0; number != SIGTERM && number != SIGINT;) {
+      number = sigtimedwait(&signals_, nullptr, &period);
+      if (number == SIGHUP) reload(peer_server);
+      api.service().paused.sweep();
+    }
+    const sigset_t stops = set_of_signals({SIGTERM, SIGINT});
+    pthread_sigmask(SIG_UNBLOCK, &stops, nullptr);
+  }
+
+  // Tokens and the certificate are reloaded apart, so a bad certificate cannot keep a revoked token
+  // in use.
+  void reload(net::Server* peer_server) {
+    if (std::optional<net::Tokens>& tokens = service_.access.tokens) {
+      log_reload("tokens", [&] { options_.reload_tokens(*tokens, *log_); });
+    }
+    if (server_options_.tls_certificate_path.empty()) return;
+    log_reload("certificate", [&] {
+      server_.reload_certificate();
+      if (peer_server != nullptr) peer_server->reload_certificate();
+    });
+  }
+
+  void log_reload(const std::string& what, const std::function<void()>& work) {
+    try {
+      work();
+      log_->write(LogLevel::info, "reloaded", {{"what", what}});
+    } catch (const std::exception& error) {
+      log_->write(LogLevel::error, "reload_failed",
+                  {{"what", what}, {"message", std::string(error.what())}});
+    }
+  }
+
   const ServeOptions& options_;
-  const sigset_t signals_ = block_stop_signals();
+  const sigset_t signals_ = block_control_signals();
   const std::unique_ptr<net::Log> log_ = options_.open_log();
   EngineOptions engine_ = options_.engine(*log_);
-  const http::ServiceOptions service_ = options_.service(*log_);
+  http::ServiceOptions service_ = options_.service(*log_);
   const net::ServerOptions server_options_ = options_.server(*log_);
   net::Server server_{options_.host, static_cast<uint16_t>(options_.port), server_options_};
   MeteredDevice device_{*engine_.device};
@@ -157,7 +184,7 @@ void add_serve(Command program) {
       program.add_command("serve", "Serve a database over HTTP, creating it if need be");
   auto& options = command.state<ServeOptions>();
   options.declare(command);
-  command.examples({"zipgraph serve graph.db",
+  command.examples({"zipgraph serve graph.db", "zipgraph serve /mnt/snapshot/graph.db --read-only",
                     "zipgraph serve graph.db --host 0.0.0.0 --tokens tokens.txt \\",
                     "    --tls-cert chain.pem --tls-key key.pem",
                     "zipgraph serve shards --etcd http://127.0.0.1:2379 --shards 12 --replicas 2",

@@ -4,6 +4,7 @@
 
 #include <filesystem>
 
+#include "base/mapping_faults.h"
 #include "engine/memory_plan.h"
 #include "http/fields.h"
 #include "net/listener.h"
@@ -15,6 +16,15 @@ using net::LogLevel;
 
 void warn(net::Log& log, std::string message) {
   log.write(LogLevel::warning, "warning", {{"message", std::move(message)}});
+}
+
+std::string read_token_file(const std::string& path, net::Log& log) {
+  std::string text = local_file_system().read(path, 0);
+  using std::filesystem::perms;
+  if ((std::filesystem::status(path).permissions() & perms::others_read) != perms::none) {
+    warn(log, fmt::format("every user of this machine can read {}", path));
+  }
+  return text;
 }
 
 // Returns how many connections the limit on open files leaves room for.
@@ -70,6 +80,8 @@ void ServeOptions::declare_access(Command command) {
 
 void ServeOptions::declare_storage(Command command) {
   for (Option option : {
+           command.flag("--read-only", is_read_only,
+                        "Serve the graph as it is now, take no lock, and refuse writes"),
            command
                .option("--sync", sync_,
                        "With interval, a power cut can lose the last interval's writes")
@@ -148,6 +160,9 @@ void ServeOptions::check() const {
   if (cluster.is_wanted() && sync_ != "always") {
     throw UsageError("in a cluster etcd makes every write durable, so --sync does not apply");
   }
+  if (cluster.is_wanted() && is_read_only) {
+    throw UsageError("a member of a cluster writes to its shards, so --read-only does not apply");
+  }
   if (server_.tls_certificate_path.empty() != server_.tls_key_path.empty()) {
     throw UsageError("--tls-cert and --tls-key go together");
   }
@@ -171,6 +186,7 @@ void ServeOptions::check() const {
 
 std::unique_ptr<net::Log> ServeOptions::open_log() const {
   const bool is_text = log_format_ == "auto" ? isatty(STDERR_FILENO) != 0 : log_format_ == "text";
+  exit_on_mapping_faults(is_text ? FaultFormat::text : FaultFormat::json);
   return std::make_unique<net::Log>(
       static_cast<LogLevel>(*http::position_in("debug info warning error", log_level_)),
       is_text ? net::LogFormat::text : net::LogFormat::json);
@@ -191,7 +207,9 @@ EngineOptions ServeOptions::engine(net::Log& log) const {
 http::ServiceOptions ServeOptions::service(net::Log& log) const {
   http::ServiceOptions options = service_;
   options.database_directory = common.database;
-  options.query_memory_bytes = plan_memory(common.memory_bytes, log_store_bytes_).query_bytes;
+  const MemoryPlan plan = plan_memory(common.memory_bytes, log_store_bytes_);
+  // A read-only database adds no layers, so their share goes to queries.
+  options.query_memory_bytes = plan.query_bytes + (is_read_only ? plan.layer_bytes : 0);
   options.cursor_memory_bytes =
       std::min(options.cursor_memory_bytes, options.query_memory_bytes / 4);
   Budget::limit_all(options.query_memory_bytes);
@@ -199,16 +217,16 @@ http::ServiceOptions ServeOptions::service(net::Log& log) const {
   options.access.checks_host = net::resolves_to_loopback(host);
   options.access.allowed_hosts.push_back(host);
   if (tokens_path_.empty()) return options;
-  options.access.tokens.emplace(local_file_system().read(tokens_path_, 0), tokens_path_);
-  using std::filesystem::perms;
-  if ((std::filesystem::status(tokens_path_).permissions() & perms::others_read) != perms::none) {
-    warn(log, fmt::format("every user of this machine can read {}", tokens_path_));
-  }
+  options.access.tokens.emplace(read_token_file(tokens_path_, log), tokens_path_);
   if (!options.access.checks_host && server_.tls_key_path.empty()) {
     warn(log,
          "without --tls-cert, or a proxy that ends TLS, tokens cross the network in the clear");
   }
   return options;
+}
+
+void ServeOptions::reload_tokens(net::Tokens& tokens, net::Log& log) const {
+  tokens.replace(read_token_file(tokens_path_, log), tokens_path_);
 }
 
 net::ServerOptions ServeOptions::server(net::Log& log) const {

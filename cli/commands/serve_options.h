@@ -16,11 +16,14 @@ class ServeOptions {
   // Throws UsageError for options that contradict each other, and Error for a server that anyone
   // on the network could change.
   void check() const;
+  // Also makes the report of an unreadable file take the log's format.
   std::unique_ptr<net::Log> open_log() const;
   // Each of these may write warnings to `log`.
   EngineOptions engine(net::Log& log) const;
   http::ServiceOptions service(net::Log& log) const;
   net::ServerOptions server(net::Log& log) const;
+  // Reads the token file again. If it throws, `tokens` stay as they were.
+  void reload_tokens(net::Tokens& tokens, net::Log& log) const;
   net::ServerOptions peer_server() const;
   http::RequestLogging request_logging(net::Log& log) const;
   std::string url(uint16_t bound_port) const;
@@ -29,6 +32,7 @@ class ServeOptions {
   ClusterOptions cluster;
   std::string host = "127.0.0.1";
   uint64_t port = 7420;
+  bool is_read_only = false;
 
  private:
   void declare_access(Command command);

@@ -1,13 +1,20 @@
 """Running a server: its settings, TLS, its log and how it stops."""
 
 import json
+import os
 import resource
+import shutil
+import signal
 import socket
 import ssl
 import subprocess
+import sys
 from http.client import HTTPException, HTTPSConnection
 
-from support import SystemTest
+from support import ROOT, SystemTest
+
+sys.path.append(str(ROOT / "workloads"))
+from local_cluster import wait_until  # noqa: E402
 
 TOKEN = "secret-0123456789abcdef"
 
@@ -36,6 +43,7 @@ class Serve(SystemTest):
                 (["--memory", "16M"], 1, "at least 64 MiB"),
                 (["--tls-key", "a.key"], 2, "--tls-cert"),
                 (["--config", "bad.conf"], 2, "bad.conf:2"),
+                (["--read-only", "--etcd", "http://127.0.0.1:1"], 2, "--read-only"),
             ]:
                 with self.subTest(options):
                     port = ["--port", taken.getsockname()[1]]
@@ -44,6 +52,8 @@ class Serve(SystemTest):
         mismatched = ["--tls-cert", "a.pem", "--tls-key", "b.key"]
         done = self.run_program("serve", "db", "--port", 0, *mismatched, status=1)
         self.assertIn("b.key", done.stderr)
+        done = self.run_program("serve", "db", "--port", 0, "--read-only", status=1)
+        self.assertIn("no database at db", done.stderr)
         done = self.run_program("serve", "db", "--port", 0, status=2, ZIPGRAPH_SYNC="never")
         self.assertIn("ZIPGRAPH_SYNC", done.stderr)
         self.assertFalse((self.folder / "db").exists())
@@ -118,6 +128,131 @@ class Serve(SystemTest):
         with self.assertRaises((OSError, HTTPException)):
             server.call("GET", "/health")
         self.assertTrue(call("GET")[1]["properties"] == properties)
+
+    def reload(self, server):
+        """Returns the events for the tokens and for the certificate."""
+
+        def reloads():
+            return [event for event in server.events() if event["event"].startswith("reload")]
+
+        before = len(reloads())
+        server.process.send_signal(signal.SIGHUP)
+        wait_until(lambda: len(reloads()) == before + 2, "the reload")
+        return reloads()[before:]
+
+    def test_sighup_reloads_tokens_and_the_certificate_unless_they_are_bad(self):
+        server = self.serve("--tokens", self.write("tokens", "read old"), *self.certificate("a"))
+
+        def connect():
+            trust = ssl.create_default_context(cafile=self.folder / "trusted.pem")
+            return HTTPSConnection("127.0.0.1", server.port, context=trust)
+
+        def status(token, connection=None):
+            bearer = {"Authorization": f"Bearer {token}"}
+            return server.call("GET", "/v1/stats", None, connection or connect(), **bearer)[0]
+
+        shutil.copy(self.folder / "a.pem", self.folder / "trusted.pem")
+        earlier = connect()
+        earlier.connect()
+        self.write("tokens", "read new")
+        self.certificate("a")
+        shutil.copy(self.folder / "a.pem", self.folder / "trusted.pem")
+        self.assertEqual([event["event"] for event in self.reload(server)], ["reloaded"] * 2)
+        self.assertEqual([status("old", earlier), status("old"), status("new")], [401, 401, 200])
+
+        self.write("tokens", "read third\nraed secret")
+        self.certificate("b")
+        shutil.copy(self.folder / "b.pem", self.folder / "a.pem")
+        tokens, certificate = self.reload(server)
+        self.assertEqual({tokens["event"], certificate["event"]}, {"reload_failed"})
+        self.assertIn("tokens:2", tokens["message"])
+        self.assertIn("a.key", certificate["message"])
+        self.assertEqual([status("third"), status("new")], [401, 200])
+
+        self.write("tokens", "read third")
+        self.reload(server)
+        self.assertEqual([status("third"), status("new")], [200, 401])
+        self.assertNotIn("secret", server.log_path.read_text())
+
+    def test_sighup_with_nothing_to_reload_does_not_stop_the_server(self):
+        server = self.serve()
+        server.process.send_signal(signal.SIGHUP)
+        self.assertEqual(server.call("GET", "/health")[0], 200)
+        server.process.terminate()
+        self.assertEqual(server.process.wait(), 0)
+
+    def test_a_directory_with_only_the_systems_own_entries_counts_as_empty(self):
+        names = [".snapshot", ".zfs", "lost+found", "@eaDir", "#recycle"]
+        for directory in "db", "loaded", "copy", "shards", "taken":
+            for name in names:
+                (self.folder / directory / name / "inner").mkdir(parents=True)
+        self.assertEqual(self.serve().call("PUT", "/v1/nodes/a", {"labels": ["A"]})[0], 201)
+        nodes = self.write("nodes.csv", "id,n\na,1\n")
+        self.run_program("load", "loaded", "--nodes", nodes)
+        self.run_program("load", "shards", "--nodes", nodes, "--shards", 2)
+        self.run_program("backup", "db", "copy")
+        for directory in "db", "loaded", "copy", "shards":
+            self.run_program("verify", directory)
+            self.assertLessEqual(set(names), set(os.listdir(self.folder / directory)))
+        self.write("taken/notes.txt", "")
+        done = self.run_program("serve", "taken", "--port", 0, status=1)
+        self.assertIn("neither empty", done.stderr)
+
+    def check_read_only(self, server):
+        self.assertEqual(server.call("GET", "/v1/nodes/ada")[0], 200)
+        query = {"path": "knows+", "from": ["ada"], "count_only": True}
+        self.assertEqual(server.call("POST", "/v1/paths", query), (200, {"count": 2}))
+        self.assertEqual(server.call("GET", "/v1/stats?detail=true")[0], 200)
+        for request in [
+            ("PUT", "/v1/nodes/new", {"labels": ["A"]}),
+            ("DELETE", "/v1/nodes/ada"),
+            ("POST", "/v1/admin/compact"),
+            ("PUT", "/v1/admin/layers", {"name": "name", "layer": "index", "rule": "pin"}),
+        ]:
+            status, reply = server.call(*request)
+            self.assertEqual(status, 403, request)
+            self.assertIn("reading only", reply["error"]["message"])
+
+    def test_a_read_only_server_keeps_its_graph_beside_a_writer(self):
+        self.load_people()
+        early = self.serve("--read-only")
+        writer = self.serve()
+        writer.call("PUT", "/v1/nodes/di", {"labels": ["Person"]})
+        late = self.serve("--read-only")
+        writer.call("DELETE", "/v1/nodes/ada")
+        self.assertEqual(writer.call("POST", "/v1/admin/compact")[0], 200)
+        for server, status in (early, 404), (late, 200):
+            self.check_read_only(server)
+            self.assertEqual(server.call("GET", "/v1/nodes/di")[0], status)
+
+    def test_a_read_only_server_works_on_a_read_only_mount(self):
+        self.load_people()
+        writer = self.serve()
+        writer.call("PUT", "/v1/nodes/di", {"labels": ["Person"]})
+        writer.process.kill()
+        writer.process.wait()
+        script = 'mount --bind db db && mount -o remount,bind,ro db && exec "$@"'
+        self.prefix = ["unshare", "--map-root-user", "--mount", "sh", "-c", script, "sh"]
+        if subprocess.run([*self.prefix, "true"], cwd=self.folder, capture_output=True).returncode:
+            return print("This user cannot make a mount namespace.", file=sys.stderr)
+        self.assertIn("Read-only", self.run_program("serve", "db", "--port", 0, status=1).stderr)
+        (self.folder / "backups").mkdir()
+        server = self.serve("--read-only", "--backup-dir", "backups")
+        self.check_read_only(server)
+        self.assertEqual(server.call("POST", "/v1/admin/backup", {"name": "one"})[0], 200)
+        server.process.terminate()
+        self.assertEqual(server.process.wait(), 0)
+        self.assertEqual(self.lines("get", "backups/one", "di")[0]["id"], "di")
+
+    def test_a_segment_that_is_truncated_while_served_is_named(self):
+        self.load_people()
+        server = self.serve()
+        (segment,) = (self.folder / "db").glob("*.segment")
+        os.truncate(segment, 0)
+        with self.assertRaises((OSError, HTTPException)):
+            server.call("GET", "/v1/nodes/ada")
+        self.assertEqual(server.process.wait(), 1)
+        self.assertIn(f"db/{segment.name} was", server.wait_for("unreadable_file")["message"])
 
     def test_the_log_has_slow_queries_and_no_token(self):
         tokens = self.write("tokens", f"admin {TOKEN}\n")
