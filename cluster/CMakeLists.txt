@@ -4,12 +4,15 @@ zipgraph_module(cluster
   SOURCES
     cluster.cc
     log/etcd.cc
+    log/etcd_settings.cc
     log/log_follower.cc
+    log/log_spool.cc
     log/shared_log.cc
     membership/admin_command.cc
     membership/cluster_config.cc
     membership/cluster_state.cc
     membership/membership.cc
+    membership/quota_recovery.cc
     membership/replica_manager.cc
     query/merged_search.cc
     query/operations.cc

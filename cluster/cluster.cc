@@ -63,7 +63,8 @@ struct Cluster::State {
   Peers peers{options.peer_tls, joined.config.secret};
   LocalReplicas local_replicas{follower, joined.config.shards};
   Router router{membership, local_replicas, peers};
-  ReplicaManager replica_manager{directory, follower, membership, local_replicas, peers, options};
+  ReplicaManager replica_manager{directory,      log,   follower, membership,
+                                 local_replicas, peers, options};
   Writer writer{log, follower, router, options};
 
   const Clock::time_point started = Clock::now();

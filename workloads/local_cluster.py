@@ -95,6 +95,7 @@ class LocalCluster(contextlib.ExitStack):
                 "listen-peer-urls": peer_url,
                 "initial-advertise-peer-urls": peer_url,
                 "initial-cluster": ",".join(map("=".join, peers.items())),
+                "snapshot-count": 1000,  # etcd keeps every request in memory until its snapshot.
             }
             command = ["etcd", *(f"--{key}={value}" for key, value in options.items())]
             self.etcd.append(self._run(command, port, name))

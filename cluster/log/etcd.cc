@@ -6,6 +6,7 @@
 
 #include "base/base64.h"
 #include "base/error.h"
+#include "cluster/log/etcd_settings.h"
 
 // The gateway writes protobuf's JSON: bytes in base64, 64-bit integers as strings, and no member
 // that has its default value.
@@ -18,6 +19,7 @@ using namespace std::chrono_literals;
 // raised, in case the request is just large.
 constexpr auto kFirstTimeout = 1500ms;
 constexpr auto kPause = 20ms;
+constexpr auto kMaintenanceTimeout = 120s;
 
 // gRPC's status codes.
 constexpr int64_t kInvalidArgument = 3;
@@ -76,14 +78,19 @@ Json parse_or_null(const HttpClient::Reply& reply) {
   }
 }
 
+bool is_past_quota(const HttpClient::Reply& reply) {
+  return reply.body.find("database space exceeded") != std::string::npos;
+}
+
 // Throws if retrying cannot help, and otherwise returns what went wrong.
 std::string describe_failure(const HttpClient::Reply& reply, const Json& body) {
   if (reply.status == 0) return reply.body;
   const Json& error = member(body, "message").is_null() ? member(body, "error") : body;
   const std::string_view message = text_of(member(error, "message"));
   if (message.empty()) return fmt::format("status {}, {}", reply.status, quote(reply.body));
-  if (message.find("database space exceeded") != std::string_view::npos) {
-    fail(ErrorCode::storage_full, "etcd is past its quota: {}", message);
+  if (is_past_quota(reply)) {
+    fail(ErrorCode::storage_full,
+         "etcd is past its quota; if that lasts, raise its --quota-backend-bytes: {}", message);
   }
   const int64_t code = integer_of(member(error, "code"));
   if (code == kNotFound || code == kOutOfRange) fail(ErrorCode::not_found, "{}", message);
@@ -150,6 +157,7 @@ Etcd::Etcd(std::vector<std::string> urls, TlsFiles tls)
 Etcd::Answer Etcd::call(std::string_view path, const std::string& body,
                         Clock::duration retry_time) {
   const Clock::time_point deadline = Clock::now() + retry_time;
+  std::string wrong_setting;  // This is reported even if later attempts fail for other reasons.
   for (size_t attempt = 0, times_sent = 0;; ++attempt) {
     size_t turn = preferred_;
     const std::string& url = urls_[turn % urls_.size()];
@@ -163,9 +171,14 @@ Etcd::Answer Etcd::call(std::string_view path, const std::string& body,
     if (reply.status == 200 && !json.is_null() && json.find("error") == nullptr) {
       return {std::move(json), times_sent > 1};
     }
+    if (is_past_quota(reply)) is_full_ = true;
     const std::string reason = describe_failure(reply, json);
+    if (const std::optional<std::string_view> advice = wrong_etcd_setting(url, reply)) {
+      wrong_setting = fmt::format("{}: {}: {}", *advice, url, reason);
+    }
     preferred_.compare_exchange_strong(turn, turn + 1);
     if (is_stopping_ || Clock::now() + kPause > deadline) {
+      if (!wrong_setting.empty()) throw Error(ErrorCode::unavailable, wrong_setting);
       fail(ErrorCode::unavailable, "etcd has no quorum, or cannot be reached: {}: {}", url, reason);
     }
     std::this_thread::sleep_until(started + kPause);
@@ -214,6 +227,44 @@ void Etcd::compact(int64_t revision) {
     // not_found means that another server has compacted further.
     if (error.code() != ErrorCode::not_found) throw;
   }
+}
+
+// Unlike call(), this waits long, and for one member only.
+HttpClient::Reply Etcd::maintain_member(const std::string& url, std::string body) {
+  HttpClient::Calls calls(client_);
+  const size_t number = calls.start(url, std::move(body), kMaintenanceTimeout);
+  while (calls.reply(number) == nullptr) {
+    if (is_stopping_) fail(ErrorCode::unavailable, "the server is stopping");
+    calls.wait(100ms);
+  }
+  return std::move(*calls.reply(number));
+}
+
+// The quota counts the size of a member's file, which only defragmenting reduces.
+bool Etcd::reclaim_space(const std::function<void(std::string_view)>& warn) {
+  constexpr std::string_view kAlarmPath = "/v3/maintenance/alarm";
+  const Json listed = call(kAlarmPath, R"({"action":"GET"})", kRetryTime).body;
+  std::vector<std::string_view> alarmed;
+  for (const Json& alarm : items_of(member(listed, "alarms"))) {
+    if (text_of(member(alarm, "alarm")) == "NOSPACE")
+      alarmed.push_back(text_of(member(alarm, "memberID")));
+  }
+  if (alarmed.empty()) return is_full_ = false;
+  const std::string compaction =
+      fmt::format(R"({{"revision":"{}","physical":true}})", run({}).revision);
+  for (const std::string& url : urls_) {
+    // A member that has compacted this far refuses, but only once that compaction is on its disk.
+    HttpClient::Reply reply = maintain_member(url + "/v3/kv/compaction", compaction);
+    if (reply.status != 0) reply = maintain_member(url + "/v3/maintenance/defragment", "{}");
+    if (reply.status != 200) warn(fmt::format("cannot defragment {}: {}", url, quote(reply.body)));
+  }
+  for (const std::string_view id : alarmed) {
+    call(kAlarmPath,
+         fmt::format(R"({{"action":"DEACTIVATE","alarm":"NOSPACE","memberID":"{}"}})", id),
+         kRetryTime);
+  }
+  is_full_ = false;
+  return true;
 }
 
 }  // namespace zipgraph::cluster

@@ -72,6 +72,13 @@ class Etcd {
   // Discards the history before `revision`.
   void compact(int64_t revision);
 
+  // Returns whether etcd has refused a request for its quota since the last reclaim_space().
+  bool is_full() const { return is_full_; }
+  // If etcd has raised its NOSPACE alarm, discards all history, defragments each member in turn and
+  // clears the alarm. That is safe even if it frees too little, since etcd then raises the alarm
+  // again. Returns whether there was an alarm, and tells `warn` of each member that it had to skip.
+  bool reclaim_space(const std::function<void(std::string_view)>& warn);
+
   // Makes requests give up after their present attempt.
   void stop() { is_stopping_ = true; }
   Traffic traffic() const { return client_.traffic(); }
@@ -83,10 +90,12 @@ class Etcd {
   };
 
   Answer call(std::string_view path, const std::string& body, Clock::duration retry_time);
+  HttpClient::Reply maintain_member(const std::string& url, std::string body);
 
   const std::vector<std::string> urls_;
   HttpClient client_;
   std::atomic<size_t> preferred_ = 0;
+  std::atomic<bool> is_full_ = false;
   std::atomic<bool> is_stopping_ = false;
 };
 

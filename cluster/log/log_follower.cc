@@ -20,7 +20,7 @@ LogFollower::LogFollower(const SharedLog& log) : log_(log), read_at_(Clock::now(
   const LogReading reading = log_.read(std::nullopt);
   head_ = reading.head;
   trimmed_ = reading.trimmed;
-  cursor_ = LogCursor(position_ = head_.position);
+  cursor_ = LogCursor(index_ = position_ = head_.position);
   thread_ = std::jthread([this] { run(); });
 }
 
@@ -54,6 +54,16 @@ void LogFollower::advance_head(const LogHead& head) {
   if (head.index > head_.index) head_ = head;
 }
 
+void LogFollower::observe(const LogReading& ends, Clock::time_point started) {
+  const MutexLock lock(mutex_);
+  if (ends.head.index != index_ || has_lost_entries_) {
+    wanted_round_ = started_round_ + 1;
+    return wanted_.notify_one();
+  }
+  if (ends.trimmed.index > trimmed_.index) trimmed_ = ends.trimmed;
+  read_at_ = std::max(read_at_, started);
+}
+
 void LogFollower::request_position(uint64_t position) {
   const MutexLock lock(mutex_);
   if (position <= std::max(position_, wanted_position_)) return;
@@ -81,20 +91,28 @@ LogHead LogFollower::trimmed() const {
   return trimmed_;
 }
 
+bool LogFollower::is_wanted() const {
+  return is_stopping_ || wanted_round_ > started_round_ || wanted_position_ > position_;
+}
+
+// There is no `pause` while the log is at rest.
 void LogFollower::run() {
-  for (Clock::duration pause = kPeriod;;) {
+  for (std::optional<Clock::duration> pause;;) {
     MutexLock lock(mutex_);
-    wanted_.wait_for(lock, pause, [&]() ZG_REQUIRES(mutex_) {
-      return is_stopping_ || wanted_round_ > started_round_ || wanted_position_ > position_;
-    });
+    const Clock::time_point due = pause ? Clock::now() + *pause : read_at_ + kRecent;
+    const bool is_asked =
+        wanted_.wait_until(lock, due, [&]() ZG_REQUIRES(mutex_) { return is_wanted(); });
     if (is_stopping_) return;
+    if (!is_asked && !pause && Clock::now() < read_at_ + kRecent) continue;
     const uint64_t round = ++started_round_;
+    const uint64_t index_before = index_;
     wanted_position_ = 0;
     lock.unlock();
     try {
       const bool has_read_entries = read_once(round);
       lock.lock();
       pause = position_ >= head_.position ? kPeriod : has_read_entries ? 0ms : kBackpressurePause;
+      if (index_ == index_before && index_ >= head_.index) pause.reset();
     } catch (const std::exception& error) {
       lock.lock();
       failure_ = error.what();
@@ -128,9 +146,10 @@ bool LogFollower::read_once(uint64_t round) {
   }
   const MutexLock lock(mutex_);
   if (reading.head.index > head_.index) head_ = reading.head;
-  trimmed_ = reading.trimmed;
+  if (reading.trimmed.index > trimmed_.index) trimmed_ = reading.trimmed;
+  index_ = cursor_.index();
   position_ = cursor_.position();
-  read_at_ = started;
+  read_at_ = std::max(read_at_, started);
   good_round_ = round;
   failure_.clear();
   answered_.notify_all();
@@ -146,15 +165,10 @@ void LogFollower::fail_on_lost_entries() {
 
 bool LogFollower::attach(const std::shared_ptr<Replica>& replica, const Budget& budget) {
   for (LogCursor cursor(replica->offered());;) {
-    budget.check();
-    if (const std::optional<Error> failure = replica->failure()) throw Error(*failure);
+    replica->await_room(budget);
     if (const MutexLock replicas_lock(replicas_mutex_); cursor.position() >= cursor_.position()) {
       replicas_.push_back(replica);
       return true;
-    }
-    if (replica->is_behind()) {
-      std::this_thread::sleep_for(kBackpressurePause);
-      continue;
     }
     LogReading reading = log_.read(cursor.index());
     if (cursor.is_lost(reading)) return false;

@@ -7,8 +7,9 @@
 
 namespace zipgraph::cluster {
 
-// Owns the thread that reads the shared log, ten times a second and whenever someone waits, and
-// offers its batches to this server's replicas. The thread polls ranges of keys. A watch would not
+// Owns the thread that reads the shared log, and offers its batches to this server's replicas. It
+// reads whenever someone waits, ten times a second while the log grows, and otherwise only if
+// nothing has been heard from etcd for a second. The thread polls ranges of keys. A watch would not
 // do: etcd does not promise that a watch is up to date, and cancels it when its history is
 // compacted. Thread-safe.
 class LogFollower {
@@ -24,6 +25,9 @@ class LogFollower {
   LogHead recent();
   // Records a head that this server has seen by other means, if it is newer.
   void advance_head(const LogHead& head);
+  // Takes the log's ends from another request, which began at `started`. If there is nothing new,
+  // that saves the thread a read. Otherwise the thread reads at once.
+  void observe(const LogReading& ends, Clock::time_point started);
 
   // Asks the thread to read the log as far as `position` at once. Does not wait.
   void request_position(uint64_t position);
@@ -47,6 +51,7 @@ class LogFollower {
   static constexpr std::chrono::seconds kRecent{1};
 
   void run();
+  bool is_wanted() const ZG_REQUIRES(mutex_);
   bool read_once(uint64_t round);
   std::string describe_failure() const ZG_REQUIRES(mutex_);
 
@@ -61,6 +66,7 @@ class LogFollower {
   ConditionVariable answered_;
   LogHead head_ ZG_GUARDED_BY(mutex_);
   LogHead trimmed_ ZG_GUARDED_BY(mutex_);
+  uint64_t index_ ZG_GUARDED_BY(mutex_) = 0;  // This and position_ are those of cursor_.
   uint64_t position_ ZG_GUARDED_BY(mutex_) = 0;
   Clock::time_point read_at_ ZG_GUARDED_BY(mutex_);  // When the last successful read began.
   // Reads of the log are numbered as rounds. A caller of fresh() needs a round that starts after

@@ -70,15 +70,18 @@ class ClusterJoiner {
 
   ClusterConfig wait_for_config() {
     const Clock::time_point deadline = Clock::now() + kJoinTimeout;
-    for (bool has_said = false;; std::this_thread::sleep_for(200ms)) {
+    for (std::string said;; std::this_thread::sleep_for(200ms)) {
       try {
         return read_or_create();
       } catch (const Error& error) {
         const bool is_interrupted = options_.is_interrupted && options_.is_interrupted();
         if (error.code() != ErrorCode::unavailable || Clock::now() > deadline || is_interrupted)
           throw;
-        if (options_.note && !std::exchange(has_said, true))
-          options_.note(fmt::format("waiting: {}", error.what()));
+        // What follows a message's first colon may differ at each attempt.
+        const std::string_view message = error.what();
+        const std::string cause(message.substr(0, message.find(':')));
+        if (options_.note && std::exchange(said, cause) != cause)
+          options_.note(fmt::format("waiting: {}", message));
       }
     }
   }

@@ -11,28 +11,41 @@ using namespace std::chrono_literals;
 
 constexpr auto kHeartbeatPeriod = 500ms;
 constexpr auto kCoordinationPeriod = 250ms;
+// Once etcd has not changed for kQuietTime, two coordination periods in three are skipped.
+constexpr auto kQuietTime = 2s;
+constexpr auto kQuietPause = 5 * kCoordinationPeriod / 2;
+constexpr int kRenewalsPerLease = 5;
+constexpr Clock::duration kSlowestRenewal = 10s;
 constexpr auto kTrimPeriod = 1s;
 constexpr auto kCompactionPeriod = 5s;
 // A pin is published only once it is this old, since most requests end sooner. This age, a
-// heartbeat period and a coordination period add up to well under Replica::kRecent.
+// heartbeat period and three coordination periods add up to well under Replica::kRecent.
 constexpr auto kLongLivedPinAge = 1s;
 constexpr size_t kMaxRules = 512;
 
 }  // namespace
 
-Membership::Membership(Etcd& etcd, const SharedLog& log, const LogFollower& follower,
-                       JoinResult joined, const ClusterOptions& options)
+Membership::Membership(Etcd& etcd, const SharedLog& log, LogFollower& follower, JoinResult joined,
+                       const ClusterOptions& options)
     : etcd_(etcd),
       log_(log),
       follower_(follower),
       joined_(std::move(joined)),
       lease_lifetime_(options.lease),
       url_(options.peer_url),
-      own_{url_} {
-  heartbeat();
+      own_{url_},
+      quota_recovery_(etcd, options.engine.warn) {
+  try {
+    heartbeat();
+  } catch (const Error& error) {
+    // A full etcd grants no lease, and this server may be the only one that can free its space.
+    if (error.code() != ErrorCode::storage_full) throw;
+  }
   refresh();
   heartbeat_thread_.emplace(kHeartbeatPeriod, [this] { heartbeat(); }, options.engine.warn);
-  coordination_thread_.emplace(kCoordinationPeriod, [this] { coordinate(); }, options.engine.warn);
+  coordination_thread_.emplace(kCoordinationPeriod, [this] { poll(); }, options.engine.warn);
+  recovery_thread_.emplace(
+      kHeartbeatPeriod, [this] { quota_recovery_.step(rank()); }, options.engine.warn);
 }
 
 std::shared_ptr<const ClusterState> Membership::cluster_state() const {
@@ -44,10 +57,12 @@ std::shared_ptr<const ClusterState> Membership::refresh() {
   Etcd::Transaction transaction;
   log_.get_ends(transaction);
   const std::string members = key_of("members/");
+  const Clock::time_point started = Clock::now();
   const Etcd::Result result = etcd_.run(transaction.get(Etcd::Keys::under(members))
                                             .get({key_of("placement")})
                                             .get({key_of(kRulesKey)}));
   const LogReading ends = log_.ends_in(result);
+  follower_.observe(ends, started);
   ClusterState cluster_state{joined_.config.shards, joined_.config.replicas, result.revision,
                              ends.head, ends.trimmed};
   for (const Etcd::Entry& entry : result.found.at(2)) {
@@ -102,6 +117,7 @@ bool Membership::publish(Etcd::Transaction transaction) {
   own_.pins = long_lived_pins();
   if (published_ == own_) return true;
   published_.reset();
+  if (lease_ == 0) lease_ = etcd_.grant_lease(lease_lifetime_);
   if (!etcd_
            .run(transaction.put(key_of(fmt::format("members/{:016x}", id())), encode(own_), lease_))
            .held)
@@ -138,44 +154,63 @@ bool Membership::withdraw(uint32_t shard, const ClusterState& cluster_state) {
 // Renews the lease and publishes this server's record. At shutdown the lease is left to expire, so
 // that a quick restart moves no shard.
 void Membership::heartbeat() {
-  MutexLock lock(publish_mutex_);
-  if (lease_ == 0 || !etcd_.renew_lease(lease_)) {
-    published_.reset();
-    lease_ = etcd_.grant_lease(lease_lifetime_);
+  const MutexLock lock(publish_mutex_);
+  if (const Clock::time_point now = Clock::now(); lease_ != 0 && now >= next_renewal_) {
+    if (!etcd_.renew_lease(lease_)) {
+      published_.reset();
+      lease_ = 0;
+    }
+    next_renewal_ =
+        now + std::min(Clock::duration(lease_lifetime_) / kRenewalsPerLease, kSlowestRenewal);
   }
   publish();
 }
 
-void Membership::coordinate() {
+// Returns how many members come before this server, which is last if it is not a member.
+size_t Membership::rank() const {
+  const std::shared_ptr<const ClusterState> state = cluster_state();
+  return std::distance(state->members.begin(), state->members.find(id()));
+}
+
+void Membership::poll() {
+  const Clock::time_point now = Clock::now();
+  if (now < next_poll_) return;
   const std::shared_ptr<const ClusterState> cluster_state = refresh();
-  if (const auto own = cluster_state->members.find(id());
-      own != cluster_state->members.end() && own->second.url != url_) {
+  if (std::exchange(polled_revision_, cluster_state->revision) != cluster_state->revision)
+    changed_at_ = now;
+  if (now > changed_at_ + kQuietTime) next_poll_ = now + kQuietPause;
+  const auto own = cluster_state->members.find(id());
+  if (own == cluster_state->members.end()) return;
+  if (own->second.url != url_) {
     fail(ErrorCode::conflict,
          "the server at {} has this one's id, so one directory is a copy of the other; a new "
          "server starts with an empty one",
          own->second.url);
   }
-  if (cluster_state->members.empty() || cluster_state->members.begin()->first != id()) return;
-  if (const Placement planned = cluster_state->plan(); planned != cluster_state->placement) {
+  if (own == cluster_state->members.begin()) coordinate(*cluster_state);
+}
+
+void Membership::coordinate(const ClusterState& cluster_state) {
+  if (const Placement planned = cluster_state.plan(); planned != cluster_state.placement) {
     etcd_.run(Etcd::Transaction()
-                  .if_changed_at(key_of("placement"), cluster_state->placement_revision)
+                  .if_changed_at(key_of("placement"), cluster_state.placement_revision)
                   .put(key_of("placement"), encode(planned)));
     refresh();
   }
   const Clock::time_point now = Clock::now();
   // The trim is conditional, because a server may have announced an older copy since the state was
   // read.
-  if (const uint64_t position = cluster_state->trimmable();
-      now > next_trim_ && position > cluster_state->trimmed.position) {
+  if (const uint64_t position = cluster_state.trimmable();
+      now > next_trim_ && position > cluster_state.trimmed.position) {
     log_.trim(Etcd::Transaction().if_unchanged_since(Etcd::Keys::under(key_of("members/")),
-                                                     cluster_state->revision),
-              cluster_state->trimmed, position);
+                                                     cluster_state.revision),
+              cluster_state.trimmed, position);
     if (refresh()->trimmed.position >= position) next_trim_ = now + kTrimPeriod;
   }
   // Deleted keys count against etcd's quota until its history is compacted.
   if (now < next_compaction_) return;
   next_compaction_ = now + kCompactionPeriod;
-  const int64_t revision = std::exchange(seen_revision_, cluster_state->revision);
+  const int64_t revision = std::exchange(seen_revision_, cluster_state.revision);
   if (revision > compacted_revision_) etcd_.compact(compacted_revision_ = revision);
 }
 

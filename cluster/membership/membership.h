@@ -5,6 +5,7 @@
 #include "cluster/membership/cluster_config.h"
 #include "cluster/membership/cluster_state.h"
 #include "cluster/membership/periodic.h"
+#include "cluster/membership/quota_recovery.h"
 
 namespace zipgraph::cluster {
 
@@ -17,7 +18,7 @@ class Membership {
   // While any copy of a Pin exists, every server keeps its position readable.
   using Pin = std::shared_ptr<const uint64_t>;
 
-  Membership(Etcd& etcd, const SharedLog& log, const LogFollower& follower, JoinResult joined,
+  Membership(Etcd& etcd, const SharedLog& log, LogFollower& follower, JoinResult joined,
              const ClusterOptions& options);
 
   ServerId id() const { return joined_.server_id; }
@@ -50,11 +51,13 @@ class Membership {
   std::vector<uint64_t> long_lived_pins();
   bool publish(Etcd::Transaction transaction = {}) ZG_REQUIRES(publish_mutex_);
   void heartbeat();
-  void coordinate();
+  void poll();
+  void coordinate(const ClusterState& cluster_state);
+  size_t rank() const;
 
   Etcd& etcd_;
   const SharedLog& log_;
-  const LogFollower& follower_;
+  LogFollower& follower_;
   const JoinResult joined_;
   const std::chrono::seconds lease_lifetime_;
   const std::string url_;
@@ -68,8 +71,14 @@ class Membership {
   uint64_t floor_ ZG_GUARDED_BY(publish_mutex_) = kNone;
   std::optional<Member> published_ ZG_GUARDED_BY(publish_mutex_);
   int64_t lease_ ZG_GUARDED_BY(publish_mutex_) = 0;
+  Clock::time_point next_renewal_ ZG_GUARDED_BY(publish_mutex_);
 
-  // These four are used only by coordination_thread_.
+  QuotaRecovery quota_recovery_;  // This is used only by recovery_thread_.
+
+  // These seven are used only by coordination_thread_.
+  int64_t polled_revision_ = 0;
+  Clock::time_point changed_at_;
+  Clock::time_point next_poll_;
   Clock::time_point next_trim_;
   Clock::time_point next_compaction_;
   int64_t seen_revision_ = 0;
@@ -77,6 +86,7 @@ class Membership {
 
   std::optional<Periodic> heartbeat_thread_;
   std::optional<Periodic> coordination_thread_;
+  std::optional<Periodic> recovery_thread_;
 };
 
 }  // namespace zipgraph::cluster

@@ -29,10 +29,12 @@ EngineOptions share_of(EngineOptions options, uint64_t shards) {
 
 }  // namespace
 
-ReplicaManager::ReplicaManager(const ShardDirectory& directory, LogFollower& follower,
-                               Membership& membership, LocalReplicas& local_replicas, Peers& peers,
+ReplicaManager::ReplicaManager(const ShardDirectory& directory, const SharedLog& log,
+                               LogFollower& follower, Membership& membership,
+                               LocalReplicas& local_replicas, Peers& peers,
                                const ClusterOptions& options)
     : directory_(directory),
+      log_(log),
       follower_(follower),
       membership_(membership),
       local_replicas_(local_replicas),
@@ -114,25 +116,51 @@ void ReplicaManager::maintain(uint32_t shard, const ClusterState& cluster_state,
   if (!slot.replica && slot.is_on_disk && (!slot.is_unusable || is_only_copy)) open(shard);
   if (slot.is_on_disk) retire(shard, cluster_state);
   if (!slot.replica || !syncs) return;
+  sync(slot);
+  if (!slot.replica->failure()) follow_rules(slot, cluster_state.rules);
+}
+
+void ReplicaManager::sync(Slot& slot) {
   try {
     slot.durable = slot.replica->make_durable();
   } catch (const Error& error) {
-    return slot.replica->fail(error);
+    slot.replica->fail(error);
   }
-  follow_rules(slot, cluster_state.rules);
+}
+
+// Keeps syncing and announcing the open replicas while the step thread does something long, so that
+// they do not hold up the trimming of the log. Until the result is destroyed, slots_ belongs to its
+// thread. `floor` returns the position after which the long work needs the log.
+Periodic ReplicaManager::sync_meanwhile(std::function<uint64_t()> floor) {
+  auto each_period = [this, floor = std::move(floor), has_waited = false]() mutable {
+    if (!std::exchange(has_waited, true)) return;
+    for (Slot& slot : slots_) {
+      if (slot.replica) sync(slot);
+    }
+    announce(floor());
+  };
+  return {kSyncPeriod, std::move(each_period), engine_.warn};
+}
+
+void ReplicaManager::catch_up(const std::shared_ptr<Replica>& replica, LogSpool* spool) {
+  const uint64_t start = replica->offered();
+  if (start > follower_.fresh().position) follower_.fail_on_lost_entries();
+  announce(spool != nullptr ? spool->position() : start);
+  const Periodic syncing =
+      sync_meanwhile([&] { return spool != nullptr ? spool->extend(budget_) : start; });
+  if (spool != nullptr) spool->replay(*replica, budget_);
+  if (!follower_.attach(replica, budget_))
+    fail(ErrorCode::not_found, "the log has moved on without this copy");
 }
 
 // Failures of etcd or of disk space are temporary. A copy that is damaged or too old is marked
 // unusable, to be replaced.
-void ReplicaManager::open(uint32_t shard) {
+void ReplicaManager::open(uint32_t shard, LogSpool* spool) {
   Slot& slot = slots_[shard];
   try {
-    const auto replica = std::make_shared<Replica>(
-        Shard{shard, static_cast<uint32_t>(slots_.size())}, directory_.path_of(shard), engine_);
-    if (replica->offered() > follower_.fresh().position) follower_.fail_on_lost_entries();
-    announce(replica->offered());
-    if (!follower_.attach(replica, budget_))
-      fail(ErrorCode::not_found, "the log has moved on without this copy");
+    const auto replica =
+        std::make_shared<Replica>(shard_at(shard), directory_.path_of(shard), engine_);
+    catch_up(replica, spool);
     slot.replica = replica;
     local_replicas_.add(shard, replica);
     slot.durable = replica->make_durable();
@@ -159,25 +187,35 @@ void ReplicaManager::close(Slot& slot) {
 // Copies a shard from another server. If the log has never been trimmed, this starts from an empty
 // database and replays the log instead.
 void ReplicaManager::obtain(uint32_t shard) {
-  const Clock::time_point started = Clock::now();
   const uint64_t position = follower_.position();
   const Membership::Pin pin = membership_.pin(position);
   announce(follower_.trimmed().position == 0 ? 0 : position);
   const std::shared_ptr<const ClusterState> cluster_state = membership_.refresh();
   if (!cluster_state->is_placed_on(shard, membership_.id())) return;
   directory_.remove_leftovers();
-  const std::string staging = directory_.staging_path();
-  if (cluster_state->trimmed.position == 0) {
-    NewDatabase({local_file_system(), staging}, OnExisting::refuse).commit({.next_id = 0});
-  } else {
-    const uint64_t bytes =
-        fetch_shard(peers_, *cluster_state, {shard, position}, staging, engine_, budget_);
+  if (cluster_state->trimmed.position != 0) return copy(shard, position, *cluster_state);
+  NewDatabase({local_file_system(), directory_.staging_path()}, OnExisting::refuse)
+      .commit({.next_id = 0});
+  install(shard, nullptr);
+}
+
+void ReplicaManager::copy(uint32_t shard, uint64_t position, const ClusterState& cluster_state) {
+  const Clock::time_point started = Clock::now();
+  LogSpool spool(log_, shard_at(shard), position, directory_.path());
+  {
+    const Periodic syncing = sync_meanwhile([&] { return spool.extend(budget_); });
+    const uint64_t bytes = fetch_shard(peers_, cluster_state, {shard, position},
+                                       directory_.staging_path(), engine_, budget_);
     note(fmt::format("copied shard {}: {} bytes in {:.2f} s", shard, bytes,
                      std::chrono::duration<double>(Clock::now() - started).count()));
   }
+  install(shard, &spool);
+}
+
+void ReplicaManager::install(uint32_t shard, LogSpool* spool) {
   directory_.install(shard);
   slots_[shard].is_on_disk = true;
-  open(shard);
+  open(shard, spool);
 }
 
 void ReplicaManager::retire(uint32_t shard, const ClusterState& cluster_state) {
@@ -213,7 +251,7 @@ void ReplicaManager::announce(uint64_t floor) {
   std::map<uint32_t, uint64_t> shards;
   for (uint32_t shard = 0; shard < slots_.size(); ++shard) {
     const Slot& slot = slots_[shard];
-    if (slot.replica && !slot.withdrawn) shards[shard] = slot.durable;
+    if (slot.replica && !slot.withdrawn && !slot.replica->failure()) shards[shard] = slot.durable;
   }
   membership_.announce(std::move(shards), bytes_, floor);
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "cluster/log/log_spool.h"
 #include "cluster/membership/membership.h"
 #include "cluster/rpc/peers.h"
 #include "cluster/shards/local_replicas.h"
@@ -11,8 +12,9 @@ namespace zipgraph::cluster {
 // shard has arrived wherever it is placed.
 class ReplicaManager {
  public:
-  ReplicaManager(const ShardDirectory& directory, LogFollower& follower, Membership& membership,
-                 LocalReplicas& local_replicas, Peers& peers, const ClusterOptions& options);
+  ReplicaManager(const ShardDirectory& directory, const SharedLog& log, LogFollower& follower,
+                 Membership& membership, LocalReplicas& local_replicas, Peers& peers,
+                 const ClusterOptions& options);
   ~ReplicaManager();
 
   // Returns the options for one shard's database, with its share of the memory. A shard does not
@@ -35,15 +37,22 @@ class ReplicaManager {
   void step();
   bool run_with_backoff(uint32_t shard, const std::function<void()>& work);
   void maintain(uint32_t shard, const ClusterState& cluster_state, bool syncs);
-  void open(uint32_t shard);
+  void sync(Slot& slot);
+  Periodic sync_meanwhile(std::function<uint64_t()> floor);
+  void open(uint32_t shard, LogSpool* spool = nullptr);
+  void catch_up(const std::shared_ptr<Replica>& replica, LogSpool* spool);
   void close(Slot& slot);
   void obtain(uint32_t shard);
+  void copy(uint32_t shard, uint64_t position, const ClusterState& cluster_state);
+  void install(uint32_t shard, LogSpool* spool);
   void retire(uint32_t shard, const ClusterState& cluster_state);
   void follow_rules(const Slot& slot, const LayerRules& rules) const;
   void announce(uint64_t floor = kNone);
+  Shard shard_at(uint32_t index) const { return {index, static_cast<uint32_t>(slots_.size())}; }
   void note(const std::string& message) const;
 
   const ShardDirectory& directory_;
+  const SharedLog& log_;
   LogFollower& follower_;
   Membership& membership_;
   LocalReplicas& local_replicas_;

@@ -151,6 +151,9 @@ size_t HttpClient::Calls::start(const std::string& url, std::string body,
   if (!tls.authority.empty()) {
     set(CURLOPT_CAINFO, tls.authority.c_str());
     set(CURLOPT_CAPATH, static_cast<const char*>(nullptr));  // Trust nothing else.
+#if LIBCURL_VERSION_NUM >= 0x075700
+    set(CURLOPT_CA_CACHE_TIMEOUT, 0L);  // Otherwise a renewed file would be ignored for a day.
+#endif
   }
   if (!tls.certificate.empty()) {
     set(CURLOPT_SSLCERT, tls.certificate.c_str());

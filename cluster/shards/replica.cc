@@ -71,9 +71,21 @@ uint64_t Replica::applied() const {
   return pending_.empty() ? offered_ : std::min(offered_, pending_.front() - 1);
 }
 
+bool Replica::has_room() const {
+  return pending_bytes_ <= kMostPendingBytes && pending_.size() <= kMostPendingBatches;
+}
+
 bool Replica::is_behind() const {
   const MutexLock lock(mutex_);
-  return pending_bytes_ > kMostPendingBytes || pending_.size() > kMostPendingBatches;
+  return !has_room();
+}
+
+void Replica::await_room(const Budget& budget) const {
+  MutexLock lock(mutex_);
+  const auto is_settled = [&]() ZG_REQUIRES(mutex_) { return has_room() || failure_; };
+  budget.check();
+  while (!changed_.wait_for(lock, std::chrono::milliseconds(50), is_settled)) budget.check();
+  if (failure_) throw Error(*failure_);
 }
 
 bool Replica::await(uint64_t position, Clock::duration most) const {

@@ -27,6 +27,8 @@ class Replica {
   uint64_t offered() const;
   // Returns whether so much is queued that no more should be offered for now.
   bool is_behind() const;
+  // Waits while is_behind(). Throws the replica's failure, if it has one.
+  void await_room(const Budget& budget) const;
 
   // Waits up to `most` for `position` to be applied. Returns false if it is worth waiting longer.
   bool await(uint64_t position, Clock::duration most) const;
@@ -59,6 +61,7 @@ class Replica {
 
   void submit(const std::shared_ptr<const LogBatch>& batch) ZG_REQUIRES(mutex_);
   uint64_t applied() const ZG_REQUIRES(mutex_);
+  bool has_room() const ZG_REQUIRES(mutex_);
 
   const Shard shard_;
   mutable Mutex mutex_;

@@ -1,13 +1,16 @@
 """A cluster as its operator meets it."""
 
+import contextlib
 import json
 import re
 import shutil
 import signal
+import socket
 import ssl
 import subprocess
 import sys
 import threading
+import time
 from http.client import HTTPSConnection
 from random import Random
 
@@ -303,6 +306,198 @@ class Operating(ClusterTest):
             )
             self.assertEqual(script.call("PUT", "/v1/nodes/a", {})[0], status)
             self.assertEqual(script.stop(signal.SIGTERM), 0)
+
+
+class CopyGate(Link):
+    """A link to a server's peer port, which passes a request for a shard only with a permit."""
+
+    def __init__(self, port):
+        self.permits, self.is_holding = threading.Semaphore(0), threading.Event()
+        is_whole = threading.Event()
+        is_whole.set()
+        super().__init__(port, is_whole)
+
+    def pump(self, source, sink):
+        with contextlib.suppress(OSError):
+            while data := source.recv(1 << 16):
+                if data.startswith(b"POST /peer/1/copy") and not self.permits.acquire(False):
+                    self.is_holding.set()
+                    self.permits.acquire()
+                sink.sendall(data)
+            sink.shutdown(socket.SHUT_WR)
+
+
+class WithEtcd(ClusterTest):
+    def restart_etcd(self, cluster, *options):
+        etcd = cluster.etcd[0]
+        etcd.stop()
+        etcd.command += options
+        etcd.start()
+        return etcd
+
+    def wait_for_trimming(self, server):
+        wait_until(lambda: not server.ok("GET", "/v1/cluster")["log"]["bytes"], "the trimming")
+
+    def wait_for_advice(self, server, advice):
+        wait_until(lambda: advice in server.log.read_text(), advice, 50)
+        self.assertEqual(server.stop(signal.SIGTERM), 1)
+
+    def raise_alarm(self, etcd):
+        member = etcd.ok("POST", "/v3/maintenance/status", {})["header"]["member_id"]
+        alarm = {"action": "ACTIVATE", "alarm": "NOSPACE", "memberID": member}
+        etcd.ok("POST", "/v3/maintenance/alarm", alarm)
+
+    def test_a_gateway_that_is_off_is_named(self):
+        cluster = self.start_etcd()
+        etcd = cluster.etcd[0]
+        etcd.stop()
+        lines = [word[2:].replace("=", ": ", 1) for word in etcd.command[1:]]
+        # For etcd 3.4 the last line is the default under a file, and for later ones it is not.
+        config = self.write("etcd.yml", "\n".join([*lines, "enable-grpc-gateway: false"]))
+        server = cluster.add_server("--shards", 1)
+        wait_until(lambda: "cannot be reached" in server.log.read_text(), "the first reason")
+        etcd.command = ["etcd", f"--config-file={config}"]
+        etcd.start()
+        self.wait_for_advice(server, "enable-grpc-gateway")
+
+    def start_etcd_with_tls(self, usage):
+        """Returns the cluster, etcd's URL, and options that trust etcd and that show it a name."""
+        for name, allowed in ("etcd", usage), ("client", "clientAuth"):
+            subprocess.run(
+                f"openssl req -x509 -newkey rsa:2048 -nodes -days 1 -keyout {name}.key"
+                f" -out {name}.pem -subj /CN={name} -addext subjectAltName=IP:127.0.0.1"
+                f" -addext extendedKeyUsage={allowed}".split(),
+                cwd=self.folder,
+                check=True,
+                capture_output=True,
+            )
+        own, client = self.folder / "etcd", self.folder / "client"
+        both = self.write("ca.pem", "".join(pem.read_text() for pem in self.folder.glob("*.pem")))
+        cluster = self.start_etcd()
+        etcd = cluster.etcd[0]
+        url = url_of(etcd.port).replace("http", "https")
+        etcd.command = [word.replace(url_of(etcd.port), url) for word in etcd.command]
+        files = [f"--cert-file={own}.pem", f"--key-file={own}.key", f"--trusted-ca-file={both}"]
+        self.restart_etcd(cluster, *files, "--client-cert-auth")
+        shown = ["--etcd-cert", f"{client}.pem", "--etcd-key", f"{client}.key"]
+        return cluster, url, ["--shards", 1, "--etcd-ca", both], shown
+
+    def test_a_common_name_under_etcds_authentication_is_named(self):
+        cluster, url, options, shown = self.start_etcd_with_tls("serverAuth,clientAuth")
+        server = cluster.add_server(*options, *shown, etcd=url)
+        cluster.settle()
+        server.stop()
+        context = ssl.create_default_context(cafile=self.folder / "ca.pem")
+        context.load_cert_chain(self.folder / "client.pem", self.folder / "client.key")
+        for path, body in [
+            ("user/add", {"name": "root", "password": "for-this-test"}),
+            ("role/add", {"name": "root"}),
+            ("user/grant", {"user": "root", "role": "root"}),
+            ("enable", {}),
+        ]:
+            connection = HTTPSConnection("127.0.0.1", cluster.etcd[0].port, context=context)
+            self.addCleanup(connection.close)
+            connection.request("POST", f"/v3/auth/{path}", json.dumps(body))
+            self.assertEqual(connection.getresponse().status, 200)
+        server.start()
+        self.wait_for_advice(server, "give --etcd-cert one that has none")
+
+    def test_an_etcd_certificate_without_client_auth_is_named(self):
+        cluster, url, options, shown = self.start_etcd_with_tls("serverAuth")
+        self.wait_for_advice(cluster.add_server(*options, *shown, etcd=url), "allow clientAuth")
+        self.wait_for_advice(cluster.add_server(*options, etcd=url), "check --etcd-ca")
+
+    def test_a_full_etcd_is_named_and_its_space_is_reclaimed(self):
+        cluster = self.start_etcd()
+        etcd = self.restart_etcd(cluster, "--quota-backend-bytes=4000000")
+        # The one replica that is missing keeps the log from being trimmed, until the second starts.
+        first = cluster.add_server("--shards", 2, "--replicas", 2)
+        cluster.settle()
+        for written in range(100):
+            body = {"properties": {"v": "x" * 200_000}}
+            status, reply = first.call("PUT", f"/v1/nodes/{written}", body)
+            if status != 201:
+                break
+            time.sleep(0.15)  # etcd measures itself every 0.1 s, and would overshoot its quota.
+        self.assertEqual(status, 507)
+        self.assertIn("--quota-backend-bytes", reply["error"]["message"])
+        first.ok("GET", "/v1/nodes/0")
+        wait_until(lambda: "cleared its alarm" in first.log.read_text(), "the recovery")
+        second = cluster.add_server()
+        cluster.settle()
+        self.wait_for_trimming(first)
+        wait_until(lambda: second.call("PUT", "/v1/nodes/after", body)[0] < 300, "a write")
+        second.ok("GET", f"/v1/nodes/{written - 1}")
+        wait_until(etcd.is_ready, "etcd's health")
+
+    def test_a_log_that_does_not_fit_waits_for_a_larger_quota(self):
+        cluster = self.start_etcd()
+        server = cluster.add_server("--shards", 1, "--replicas", 2)
+        cluster.settle()
+        server.ok("PUT", "/v1/nodes/large", {"properties": {"v": "x" * 2_000_000}})
+        self.restart_etcd(cluster, "--quota-backend-bytes=1000000")
+        wait_until(lambda: server.call("PUT", "/v1/nodes/a", {})[0] == 507, "a refusal")
+        wait_until(lambda: "cleared its alarm" in server.log.read_text(), "an attempt")
+        wait_until(lambda: server.call("PUT", "/v1/nodes/a", {})[0] == 507, "another refusal")
+        self.restart_etcd(cluster, "--quota-backend-bytes=100000000")
+        wait_until(lambda: server.call("PUT", "/v1/nodes/a", {})[0] in (200, 201), "a write")
+        server.ok("GET", "/v1/nodes/large")
+
+    def test_a_server_restarts_under_an_alarm(self):
+        cluster = self.start_etcd()
+        (cluster.folder / "server-0/.snapshot").mkdir(parents=True)
+        server = cluster.add_server("--shards", 2, "--replicas", 1)
+        cluster.settle()
+        server.ok("PUT", "/v1/nodes/a", {})
+        server.stop()
+        self.raise_alarm(cluster.etcd[0])
+        server.start()
+        wait_until(lambda: server.is_ready() and "cleared" in server.log.read_text(), "a start")
+        cluster.settle()
+        wait_until(lambda: server.call("DELETE", "/v1/nodes/a")[0] == 200, "a write")
+        self.wait_for_trimming(server)
+
+    def test_the_log_is_trimmed_while_a_shard_is_copied(self):
+        cluster, peer_port = self.start_etcd(), free_port()
+        gate = CopyGate(peer_port)
+        self.addCleanup(gate.close)
+        self.addCleanup(gate.permits.release, 100)
+        options = ["--shards", 4, "--replicas", 1, "--lease-seconds", 60]
+        first = cluster.add_server(*options, "--peer-port", peer_port, "--peer-url", gate.url)
+        cluster.settle()
+
+        def write_and_trim(name):
+            for number in range(20):
+                first.ok("PUT", f"/v1/edges/{name}{number}/to/hub", {})
+            self.wait_for_trimming(first)
+
+        write_and_trim("before")
+        gate.permits.release()  # The joiner then has a replica of its own during the second copy.
+        second = cluster.add_server(*options)
+        wait_until(gate.is_holding.is_set, "the second copy")
+        write_and_trim("during")
+        write_and_trim("still")
+        gate.permits.release(100)
+        cluster.settle()
+        self.assertEqual(second.log.read_text().count("copied shard"), 2)
+        stats = second.ok("GET", "/v1/stats")
+        self.assertEqual((stats["nodes"], stats["edges"]), (61, 60))
+
+    def test_an_idle_server_asks_etcd_little(self):
+        cluster = self.start_etcd()
+        server = cluster.add_server("--shards", 2)
+        cluster.settle()
+
+        def requests():
+            metrics = server.ok("GET", "/metrics")
+            return float(re.search(r"^zipgraph_etcd_requests_total (\S+)", metrics, re.M)[1])
+
+        def is_quiet():
+            before, started = requests(), time.monotonic()
+            time.sleep(2)
+            return requests() - before < 4 * (time.monotonic() - started)
+
+        wait_until(is_quiet, "under four requests a second", 30)
 
 
 @needs_data

@@ -3,6 +3,7 @@
 
 #include <future>
 
+#include "cluster/log/log_spool.h"
 #include "cluster/shards/local_replicas.h"
 #include "engine/files/new_database.h"
 #include "engine/writing/effects.h"
@@ -146,6 +147,44 @@ TEST_F(Log, AReplicaCatchesUpUnlessTheLogHasMovedOn) {
   EXPECT_EQ(replica->make_durable(), 71U);
   replica->close();
   EXPECT_EQ(replica->at(71)->node_count(), 71U);
+}
+
+TEST_F(Log, ASpoolStandsInForTheTrimmedLogUpToItsLimit) {
+  LogSpool whole(log_, Shard(), 0, directory_.path());
+  LogSpool small(log_, Shard(), 0, directory_.path(), 200);
+  for (int i = 0; i < 70; ++i) put_node(std::to_string(i));
+  EXPECT_EQ(whole.extend(Budget()), 70U);
+  const uint64_t kept = small.extend(Budget());
+  ASSERT_TRUE(kept > 0 && kept < 70) << kept;
+  put_node("later");
+  EXPECT_EQ(small.extend(Budget()), kept);
+
+  LogFollower follower(log_);
+  LogHead trimmed;
+  for (LogSpool* spool : {&small, &whole}) {
+    log_.trim({}, trimmed, spool->position());
+    trimmed = log_.read({}).trimmed;
+    ASSERT_EQ(trimmed.position, spool->position());
+    const std::shared_ptr<Replica> replica = new_replica(std::to_string(trimmed.position));
+    spool->replay(*replica, Budget());
+    EXPECT_EQ(spool->extend(Budget()), trimmed.position);
+    ASSERT_TRUE(follower.attach(replica, Budget()));
+    ASSERT_TRUE(replica->await(71, 60s));
+    EXPECT_EQ(replica->at(71)->node_count(), 71U);
+  }
+}
+
+TEST_F(Log, AFollowerNeedsNoReadWhileOthersSeeTheLogAtRest) {
+  LogFollower follower(log_);
+  // A time in the future stands for a steady stream of such reports.
+  follower.observe(log_.read({}), Clock::now() + 1h);
+  follower.fresh();
+  const uint64_t before = etcd_.traffic().requests;
+  std::this_thread::sleep_for(1200ms);
+  EXPECT_EQ(etcd_.traffic().requests, before);
+  put_node("a");
+  follower.observe(log_.read({}), Clock::now());
+  test::wait_until([&] { return follower.position() == 1; });
 }
 
 TEST_F(Log, AStalledReplicaLeavesItsJobsToAnother) {
