@@ -6,6 +6,8 @@
 
 #include <set>
 
+#include "base/system_entries.h"
+
 namespace zipgraph {
 namespace {
 
@@ -116,6 +118,7 @@ uint64_t directory_bytes(const std::string& directory) {
   uint64_t bytes = 0;
   std::error_code error;
   for (const auto& entry : std::filesystem::directory_iterator(directory, error)) {
+    if (is_system_entry(entry.path().filename().string())) continue;
     if (entry.symlink_status(error).type() == std::filesystem::file_type::directory) {
       bytes += directory_bytes(entry.path());
     } else if (const uint64_t size = entry.file_size(error); !error) {

@@ -119,9 +119,9 @@ class Pager {
       open();
       response = reply();
     };
-    if (call_.route->method != "GET" || !try_page_here(work)) {
-      setting_.scheduler.run(net::WorkerPool::query, result_->budget, work);
-    }
+    const bool is_short =
+        call_.route->method == "GET" && !service_.store.is_remote() && run_if_short(work);
+    if (!is_short) setting_.scheduler.run(net::WorkerPool::query, result_->budget, work);
     // This comes after the work, because another request may resume a paused result at once, and
     // the scheduler must be done with its budget by then.
     if (!paging_.explain && !paging_.count_only && !setting_.streams) end_page(response.body);
@@ -129,21 +129,21 @@ class Pager {
   }
 
  private:
-  // Returns whether `work` has run on this thread. A page that was abandoned halfway starts again.
+  // Runs `work` as a point read if the page is short, and returns whether it is.
   template <typename Work>
-  bool try_page_here(const Work& work) {
-    const Clock::time_point deadline = result_->budget.deadline();
+  bool run_if_short(const Work& work) {
     bool is_short = false;
-    const bool has_finished = try_quick(service_, [&] {
+    const auto read = [&] {
       open();
       is_short = result_->listing->is_quick(paging_.limit);
       if (is_short) work();
-    });
-    if (is_short && !has_finished) {
-      find_place();
-      result_->budget.set_deadline(deadline);
-    }
-    return is_short && has_finished;
+    };
+    const Clock::time_point deadline = result_->budget.deadline();
+    if (try_quick(service_, read)) return is_short;
+    find_place();  // The listing may have stopped halfway, so it starts again.
+    result_->budget.set_deadline(deadline);
+    run_aside(service_, setting_.scheduler, result_->budget, read);
+    return is_short;
   }
 
   void find_place() {

@@ -6,7 +6,8 @@ void run_aside(Service& service, net::Scheduler& scheduler, Budget& budget,
                const std::function<void()>& work) {
   budget.set_deadline(
       std::min(budget.deadline(), Budget::Clock::now() + service.options.default_timeout));
-  scheduler.run(net::WorkerPool::query, budget, work);
+  scheduler.run(service.store.is_remote() ? net::WorkerPool::query : net::WorkerPool::brief, budget,
+                work);
 }
 
 std::shared_ptr<const query::Graph> latest_graph(Service& service, net::Scheduler& scheduler) {

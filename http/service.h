@@ -23,6 +23,7 @@ struct ServiceOptions {
   std::string database_directory;
   std::string backup_directory;  // If empty, backups are refused.
   AccessRules access;
+  bool is_read_only = false;  // Refuses an import before its body is written to the directory.
 
   uint64_t max_body_bytes = uint64_t{64} << 20;
   uint64_t max_import_bytes = uint64_t{16} << 30;  // Applies both before and after decompression.

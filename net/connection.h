@@ -18,7 +18,7 @@ namespace zipgraph::net {
 // What all of a server's connections share.
 struct ServerContext {
   ServerOptions options;
-  std::array<Workers, 4> pools;  // Indexed by WorkerPool.
+  std::array<Workers, 5> pools;  // Indexed by WorkerPool.
   std::unique_ptr<TlsIdentity> identity;
   std::atomic<bool> draining = false;
 };

@@ -6,8 +6,9 @@
 
 namespace zipgraph::net {
 
-// Each kind of long work has its own threads and queue, so that none can starve another.
-enum class WorkerPool { query, import, admin, report };
+// Each kind of long work has its own threads and queue, so that none can starve another. `brief`
+// is for what is only too slow for an event loop, such as a point read that waits for the disk.
+enum class WorkerPool { query, import, admin, report, brief };
 
 // Lets a request's handler wait for long work. This class blocks the calling thread, while a
 // server's subclass suspends a fibre. Neither method may be called from a catch block, or from

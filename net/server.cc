@@ -43,7 +43,8 @@ class Server::State {
                  {{{options.query_threads, options.max_queued_queries},
                    {kImportThreads, kMaxQueuedImports},
                    {kAdminThreads, kMaxQueuedAdminCalls},
-                   {1, kMaxQueuedReports}}}},
+                   {1, kMaxQueuedReports},
+                   {options.query_threads, options.max_connections}}}},
         port_(listener.port()),
         listener_(std::move(listener)) {
     if (!options.tls_certificate_path.empty()) {

@@ -138,6 +138,10 @@ void ServeOptions::declare_limits(Command command) {
                                 "Requests in flight at SIGTERM"),
            command.milliseconds("--cursor-timeout-ms", service_.cursor_lifetime,
                                 "A cursor over computed rows, between pages"),
+           command.milliseconds("--idempotency-timeout-ms", service_.receipt_lifetime,
+                                "The reply to a write with an Idempotency-Key"),
+           command.size("--idempotency-memory", service_.receipt_memory_bytes,
+                        "All such replies together"),
        }) {
     option.group("Limits");
   }
@@ -207,6 +211,7 @@ EngineOptions ServeOptions::engine(net::Log& log) const {
 http::ServiceOptions ServeOptions::service(net::Log& log) const {
   http::ServiceOptions options = service_;
   options.database_directory = common.database;
+  options.is_read_only = is_read_only;
   const MemoryPlan plan = plan_memory(common.memory_bytes, log_store_bytes_);
   // A read-only database adds no layers, so their share goes to queries.
   options.query_memory_bytes = plan.query_bytes + (is_read_only ? plan.layer_bytes : 0);

@@ -23,15 +23,40 @@ struct TemporaryFile {
   std::unique_ptr<WritableFile> file;
 };
 
-void unpack(TemporaryFile& packed, NewDatabase& database, uint64_t position, EngineOptions options,
-            Budget& budget) {
+// What follows the segment in a copy: the receipts, the segment's size in 64 bits, and the profile
+// as a byte.
+struct Trailer {
+  Receipts receipts;
+  layout::Profile profile;
+};
+
+void append_trailer(const TemporaryFile& packed, const Trailer& trailer) {
+  std::string bytes = trailer.receipts.encode();
+  put_fixed(bytes, local_file_system().map(packed.path)->bytes().size());
+  bytes += static_cast<char>(trailer.profile);
+  local_file_system().open(packed.path)->append(bytes);
+}
+
+// Leaves only the segment in the file.
+Trailer take_trailer(const TemporaryFile& packed) {
+  constexpr size_t kEndBytes = 9;
   const std::unique_ptr<MappedFile> whole = local_file_system().map(packed.path);
   const std::string_view bytes = whole->bytes();
-  if (bytes.empty() || static_cast<layout::Profile>(bytes.back()) > layout::Profile::fastest) {
+  if (bytes.size() < kEndBytes) fail(ErrorCode::unavailable, "the copy was cut short");
+  const size_t end = bytes.size() - kEndBytes;
+  const uint64_t segment_bytes = ByteReader(bytes.substr(end)).fixed();
+  const auto profile = static_cast<layout::Profile>(bytes.back());
+  if (segment_bytes > end || profile > layout::Profile::fastest)
     fail(ErrorCode::unavailable, "the copy was cut short");
-  }
-  options.profile = static_cast<layout::Profile>(bytes.back());
-  packed.file->truncate(bytes.size() - 1);
+  Trailer trailer{Receipts(bytes.substr(segment_bytes, end - segment_bytes)), profile};
+  packed.file->truncate(segment_bytes);
+  return trailer;
+}
+
+void unpack(TemporaryFile& packed, NewDatabase& database, uint64_t position, EngineOptions options,
+            Budget& budget) {
+  const Trailer trailer = take_trailer(packed);
+  options.profile = trailer.profile;
   const Snapshot shard = open_lone_segment(local_file_system(), packed.path);
   shard.segments()[0]->file().verify();
 
@@ -40,7 +65,7 @@ void unpack(TemporaryFile& packed, NewDatabase& database, uint64_t position, Eng
       [&](WritableFile& file) {
         merge_segments(shard, 0, file, scratch_directory, options, budget);
       },
-      position);
+      position, trailer.receipts);
 }
 
 }  // namespace
@@ -51,8 +76,7 @@ Descriptor pack_shard(const Snapshot& shard, const std::string& scratch_director
   smallest.profile = layout::Profile::smallest;
   TemporaryFile packed(scratch_directory);
   merge_segments(shard, 0, *packed.file, scratch_directory, smallest, budget);
-  const auto profile = static_cast<char>(with_stored_profile(shard, options).profile);
-  local_file_system().open(packed.path)->append({&profile, 1});
+  append_trailer(packed, {shard.receipts(), with_stored_profile(shard, options).profile});
   return std::move(packed.descriptor);
 }
 

@@ -24,7 +24,8 @@ class NewDatabase {
   void commit(Manifest manifest);
   // Commits a database of one segment, which `fill` writes and syncs. Returns the segment's size in
   // bytes.
-  uint64_t commit_segment(const std::function<void(WritableFile&)>& fill, uint64_t next_id);
+  uint64_t commit_segment(const std::function<void(WritableFile&)>& fill, uint64_t next_id,
+                          Receipts receipts = {});
 
  private:
   Directory directory_;

@@ -96,7 +96,7 @@ void encode_in_place(Encoder& encoder, std::string& part, bool is_last, net::Sch
   if (part.size() <= kCompressedOnLoopBytes) return work();
   try {
     Budget unlimited;
-    scheduler.run(net::WorkerPool::query, unlimited, work);
+    scheduler.run(net::WorkerPool::brief, unlimited, work);
   } catch (const Error&) {
     if (has_started) throw;
     // The request has been carried out, so a full queue must not turn its reply into an error.

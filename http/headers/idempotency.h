@@ -3,6 +3,7 @@
 #include <optional>
 #include <string_view>
 
+#include "engine/writable.h"
 #include "http/route.h"
 
 // A write with an Idempotency-Key leaves its reply in a Receipt. Sent again, it gets that reply and
@@ -16,5 +17,11 @@ IdempotencyKey key_of_part(const IdempotencyKey& key, size_t position);
 
 // Returns a write that does what `write` does, unless it has been done under this key.
 Write once_only(Write write, IdempotencyKey key, const Service& service);
+
+// Runs `work`, which makes many writes one after another, unless it has been started under this
+// key. It blocks the thread. An error after the first write has the detail kOutcomeUnknown, key or
+// no key.
+Response write_in_steps(Service& service, const std::optional<IdempotencyKey>& key,
+                        const std::function<Response(Writable&)>& work);
 
 }  // namespace zipgraph::http

@@ -1,6 +1,9 @@
 #include <algorithm>
+#include <cerrno>
 
+#include "base/bytes.h"
 #include "base/names.h"
+#include "http/headers/idempotency.h"
 #include "http/routes/handlers.h"
 #include "http/service.h"
 #include "loaders/append.h"
@@ -62,6 +65,17 @@ Descriptor receive(Body& body, const ServiceOptions& options, const Budget& budg
   return file;
 }
 
+// Blocks have one size, so that the hash does not depend on how the body arrived.
+uint64_t hash_of_file(const Descriptor& file, uint64_t hash) {
+  std::string block(size_t{256} << 10, '\0');
+  for (off_t offset = 0;; offset += std::ssize(block)) {
+    const ssize_t size = ::pread(file.get(), block.data(), block.size(), offset);
+    if (size < 0) fail_system(errno, "read", "a temporary file");
+    if (size == 0) return hash;
+    hash = checksum(std::string_view(block).substr(0, size), hash);
+  }
+}
+
 void write_import_report(JsonWriter& json, loaders::Added added, const loaders::Report& report,
                          std::span<const loaders::Problem> rejects) {
   json.key("nodes").integer(added.nodes).key("edges").integer(added.edges);
@@ -92,6 +106,9 @@ std::string_view import_parameters() {
 }
 
 Response post_import(Call& call, Service& service, const Request& request) {
+  if (service.options.is_read_only) {
+    fail(ErrorCode::forbidden, "{} is open for reading only", service.options.database_directory);
+  }
   const loaders::LoadOptions options = read_options(call.parameters);
   loaders::Source source = read_source(call.parameters);
   const bool is_dry_run = call.parameters.flag("dry_run");
@@ -108,15 +125,23 @@ Response post_import(Call& call, Service& service, const Request& request) {
           {{}, problem.line, problem.message, problem.text.substr(0, kListedRowBytes)});
     };
   }
-  loaders::Report report;
-  loaders::Added added;
+  const auto import_into = [&](Writable& graph) {
+    loaders::Report report;
+    const loaders::Added added = is_dry_run
+                                     ? try_load(&graph, {&source, 1}, options, environment, report)
+                                     : append(graph, {&source, 1}, options, environment, report);
+    return object_reply(
+        [&](JsonWriter& json) { write_import_report(json, added, report, rejects); });
+  };
+  Response response;
   request.scheduler.run(net::WorkerPool::import, budget, [&] {
-    source.inputs.push_back(
-        std::make_unique<loaders::Input>(receive(request.body, service.options, budget), "body"));
-    added = is_dry_run ? try_load(&service.store, {&source, 1}, options, environment, report)
-                       : append(service.store, {&source, 1}, options, environment, report);
+    Descriptor file = receive(request.body, service.options, budget);
+    std::optional<IdempotencyKey> key = is_dry_run ? std::nullopt : call.idempotency_key;
+    if (key) key->request_hash = hash_of_file(file, key->request_hash);
+    source.inputs.push_back(std::make_unique<loaders::Input>(std::move(file), "body"));
+    response = write_in_steps(service, key, import_into);
   });
-  return object_reply([&](JsonWriter& json) { write_import_report(json, added, report, rejects); });
+  return response;
 }
 
 }  // namespace zipgraph::http

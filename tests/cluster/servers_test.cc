@@ -158,6 +158,12 @@ TEST(Servers, ShardsAreCopiedToJoinersAndRepairedAndCatchUp) {
     for (int i = 0; i < 20; ++i) put(servers.any(), {std::to_string(count++)});
     test::wait_until([&] { return servers.any().report().log_bytes == 0; });
   };
+  Footprint receipts;
+  for (char key = 'a'; key <= 'z'; ++key) receipts.receipts.emplace_back(1, key);
+  servers.any().write({}, [&](Transaction& transaction) {
+    for (const std::string& key : receipts.receipts)
+      transaction.put_receipt({key, Receipt::Time::max()});
+  });
   write_and_trim();
   servers.start(2);
   servers.settle();
@@ -171,6 +177,10 @@ TEST(Servers, ShardsAreCopiedToJoinersAndRepairedAndCatchUp) {
   servers.settle();
   servers.stop(1);
   EXPECT_EQ(node_count(servers[0]), count);
+  Budget unlimited;
+  const auto fetched = servers[0].snapshot_for(receipts, unlimited);
+  for (const std::string& key : receipts.receipts)
+    EXPECT_NE(fetched->receipts().find(key), nullptr);
 }
 
 TEST(Servers, ALostShardFailsWhatNeedsItAndNothingElse) {

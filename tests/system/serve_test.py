@@ -206,6 +206,7 @@ class Serve(SystemTest):
         for request in [
             ("PUT", "/v1/nodes/new", {"labels": ["A"]}),
             ("DELETE", "/v1/nodes/ada"),
+            ("POST", "/v1/import", {"id": "new"}),
             ("POST", "/v1/admin/compact"),
             ("PUT", "/v1/admin/layers", {"name": "name", "layer": "index", "rule": "pin"}),
         ]:

@@ -1,5 +1,6 @@
 #include <thread>
 
+#include "http/headers/idempotency.h"
 #include "tests/http/local_server.h"
 
 namespace zipgraph::http {
@@ -59,6 +60,33 @@ TEST_F(Idempotency, CoversBatches) {
     EXPECT_EQ(post("batch", batch), first);
   }
   EXPECT_EQ(edge_count(), R"(200 {"count":4})");
+}
+
+TEST_F(Idempotency, CoversImports) {
+  EXPECT_EQ(call("POST", "/v1/import", edge_ + "\n{").status, 400);
+  const std::string first = post("import", edge_);
+  EXPECT_THAT(first, ::testing::HasSubstr(R"("edges":1)"));
+  EXPECT_EQ(post("import", edge_), first);
+  EXPECT_THAT(post("import", edge_ + '\n'), is_error(409, "different request"));
+  EXPECT_EQ(edge_count(), R"(200 {"count":1})");
+}
+
+TEST_F(Idempotency, StepsThatBreakOffHaveAnUnknownOutcomeAndAreNotRepeated) {
+  const auto error_after = [&](int writes) {
+    try {
+      write_in_steps(api_->service(), IdempotencyKey{"k"}, [&](Writable& graph) -> Response {
+        for (int i = 0; i < writes; ++i)
+          graph.write({}, [](Transaction& transaction) { transaction.put_node({"a"}); });
+        fail(ErrorCode::unavailable, "it broke off");
+      });
+    } catch (const Error& error) {
+      return fmt::format("{} {}", name_of(error.code()), error.detail());
+    }
+    return std::string();
+  };
+  EXPECT_EQ(error_after(0), "unavailable ");
+  EXPECT_EQ(error_after(2), "unavailable outcome_unknown");
+  EXPECT_EQ(error_after(2), "conflict ");
 }
 
 TEST_F(Idempotency, KeysExpireAndTheirMemoryIsBounded) {
