@@ -11,6 +11,8 @@
 
 namespace zipgraph::loaders {
 
+struct Plan;
+
 // A row that cannot be loaded.
 struct Problem {
   std::string file;
@@ -28,7 +30,7 @@ struct Environment {
   // Bounds the rows that have to be held back; the rest spill to disk.
   uint64_t memory_bytes = uint64_t{256} << 20;
   size_t partition_bytes = size_t{4} << 20;
-  uint64_t max_text_bytes = Budget::kUnlimited;  // For one file, once decompressed.
+  uint64_t max_text_bytes = Budget::kUnlimited;  // For one file or archive, decompressed.
   // `not_last` keeps what comes from pipes, so that the sources can be loaded again.
   Pass pass = Pass::last;
 
@@ -39,6 +41,8 @@ struct Environment {
   std::function<void(std::string_view file, double share)> progress;
   // Is called with lines of text that describe how each file is being read.
   std::function<void(std::string_view)> describe;
+  // Is called once the format and the columns of each file are known, before any row is read.
+  std::function<void(const Plan&)> planned;
 };
 
 // What a load tells its caller afterwards.

@@ -12,7 +12,7 @@
 namespace zipgraph::loaders {
 
 // Opens [NAME=]FILE[,FILE...], where NAME is a type, or labels joined by colons. An argument that
-// is an existing path is not split, whatever characters it holds.
+// is an existing path is not split, whatever characters it holds. A FILE may be a directory.
 Source open_source(Role role, const std::string& argument, const std::string& scratch_directory);
 
 // Loads the sources into `sink`. Nodes are loaded before the edges that need them, whatever the

@@ -12,8 +12,9 @@ namespace {
 
 using Text = std::string_view;
 
-constexpr std::array<Text, 9> kFormats = {"auto",  "csv",     "edgelist", "gmark", "assoc",
-                                          "jsonl", "graphml", "ntriples", "mtx"};
+constexpr std::array<Text, 15> kFormats = {"auto",  "csv",     "edgelist", "gmark", "assoc",
+                                           "jsonl", "graphml", "ntriples", "mtx",   "networkx",
+                                           "json",  "turtle",  "gexf",     "gml",   "pajek"};
 
 [[noreturn]] void refuse(Text value, Text wanted) {
   fail(ErrorCode::invalid_request, "{} is not {}", quote(value), wanted);
@@ -70,6 +71,12 @@ void set_text(LoadOptions& options, Text value) {
   options.*kField = value;
 }
 
+template <auto kField>
+void set_space(LoadOptions& options, Text value) {
+  check_utf8(value);
+  options.*kField = value;
+}
+
 template <bool LoadOptions::* kField>
 void set_flag(LoadOptions& options, Text value) {
   options.*kField = flag(value);
@@ -83,7 +90,9 @@ void set_character(LoadOptions& options, Text value) {
 using O = LoadOptions;
 
 constexpr NamedOption kOptions[] = {
-    {"format", "NAME", "csv, tsv, edgelist, gmark, assoc, jsonl, graphml, ntriples or mtx",
+    {"format", "NAME",
+     "csv, tsv, edgelist, networkx, gmark, assoc, jsonl, json, graphml, gexf, gml, pajek, "
+     "ntriples, turtle or mtx",
      set_format},
     {"encoding", "NAME", "The text's encoding, such as windows-1251", set_text<&O::encoding>},
     {"delimiter", "CHAR", "Between fields; `tab`, or `space` for runs of blanks",
@@ -110,6 +119,10 @@ constexpr NamedOption kOptions[] = {
     {"target-column", "NAME", "The column of edge targets", set_text<&O::target_column>},
     {"type-column", "NAME", "The column of edge types", set_text<&O::type_column>},
     {"time-column", "NAME", "The column of edge times", set_text<&O::time_column>},
+    {"id-space", "NAME", "A prefix for the ids of node tables", set_space<&O::id_space>},
+    {"source-space", "NAME", "The id space of edge sources", set_space<&O::source_space>},
+    {"target-space", "NAME", "The id space of edge targets", set_space<&O::target_space>},
+    {"keep-id", "", "Keep a table's id column as a property too", set_flag<&O::keep_id>},
     {"lowercase-keys", "", "Lower the case of column names", set_flag<&O::lowercase_keys>},
     {"no-infer", "", "Keep undeclared columns as strings",
      [](O& o, Text v) { o.infer = !flag(v); }},
@@ -134,6 +147,12 @@ constexpr NamedOption kOptions[] = {
 }  // namespace
 
 std::string_view name_of(Format format) { return kFormats.at(static_cast<size_t>(format)); }
+
+std::string NamedOption::parameter() const {
+  std::string spelt(name);
+  std::replace(spelt.begin(), spelt.end(), '-', '_');
+  return spelt;
+}
 
 std::span<const NamedOption> named_options() { return kOptions; }
 

@@ -11,7 +11,8 @@ namespace zipgraph::loaders {
 
 inline constexpr size_t kMaxRowBytes = size_t{128} << 20;  // Also bounds a line or an XML element.
 inline constexpr size_t kMaxColumns = 100'000;
-inline constexpr size_t kMaxNesting = 64;  // For JSON and XML.
+inline constexpr size_t kMaxNesting = 64;     // For documents and directories.
+inline constexpr size_t kMaxFiles = 100'000;  // In one directory or archive.
 
 enum class Format {
   automatic,
@@ -23,6 +24,12 @@ enum class Format {
   graphml,
   ntriples,
   matrix_market,
+  networkx,
+  json,
+  turtle,
+  gexf,
+  gml,
+  pajek,
 };
 std::string_view name_of(Format format);
 
@@ -36,6 +43,15 @@ enum class MissingPolicy {
 enum class Trim { automatic, all, none };
 // Says which edges are also stored reversed.
 enum class Mirror { none, undirected, all };
+
+// A column of a table of nodes whose cells are the ids of other nodes. Each cell becomes an edge.
+struct ForeignKey {
+  std::string column;
+  std::string id_space;
+  std::string type;
+  bool reverse = false;  // The edge points at the row's own node.
+  bool keep = false;     // The column is a property too.
+};
 
 // Says how input is read. Options that are left empty are detected. docs/loading.md describes each.
 struct LoadOptions {
@@ -62,6 +78,13 @@ struct LoadOptions {
   std::string type_column;
   std::string time_column;
   bool lowercase_keys = false;
+  bool keep_id = false;
+  std::optional<std::string> id_space;
+  std::optional<std::string> source_space;
+  std::optional<std::string> target_space;
+  // Only a mapping file sets these two. Each pair is a heading, and the one to read in its place.
+  std::vector<std::pair<std::string, std::string>> headings;
+  std::vector<ForeignKey> foreign_keys;
 
   bool infer = true;
   std::vector<std::string> null_markers;
@@ -82,6 +105,9 @@ struct NamedOption {
   std::string_view help;
   // Throws invalid_request for a bad value.
   void (*set)(LoadOptions& options, std::string_view value);
+
+  // Returns the name as a URL or a mapping file spells it, with `_` for `-`.
+  std::string parameter() const;
 };
 
 std::span<const NamedOption> named_options();

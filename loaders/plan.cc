@@ -1,9 +1,11 @@
 #include "loaders/plan.h"
 
-#include <filesystem>
-
 #include "base/names.h"
+#include "loaders/formats/detect_format.h"
+#include "loaders/formats/lookalikes.h"
+#include "loaders/input/containers.h"
 #include "loaders/tables/detect_table.h"
+#include "loaders/tables/ldbc.h"
 #include "loaders/values/text.h"
 
 namespace zipgraph::loaders {
@@ -13,6 +15,15 @@ constexpr size_t kHeadBytes = size_t{64} << 10;
 constexpr size_t kMaxHeadBytes = size_t{16} << 20;
 constexpr uint64_t kHeadLines = 64;
 constexpr std::string_view kDefaultType = "edge";
+
+constexpr std::pair<std::string LoadOptions::*, ColumnRole> kNamedColumns[] = {
+    {&LoadOptions::id_column, ColumnRole::id},
+    {&LoadOptions::label_column, ColumnRole::labels},
+    {&LoadOptions::source_column, ColumnRole::source},
+    {&LoadOptions::target_column, ColumnRole::target},
+    {&LoadOptions::type_column, ColumnRole::type},
+    {&LoadOptions::time_column, ColumnRole::time},
+};
 
 struct Head {
   std::string text;
@@ -38,116 +49,139 @@ Head read_head(Session& session, Input& input) {
   return head;
 }
 
-// Returns the file's name up to its first dot.
-std::string stem_of(const Input& input) {
-  const std::string name = std::filesystem::path(input.path()).filename();
-  return name.substr(0, name.find('.'));
-}
-
-std::string_view first_statement(std::string_view text) {
-  while (true) {
-    text = trim(text);
-    const std::string_view line = text.substr(0, text.find_first_of("\r\n"));
-    if (!line.starts_with('#') && !line.starts_with("//") && !line.starts_with("```")) return line;
-    text.remove_prefix(line.size());
-  }
-}
-
-bool looks_like_assoc(std::string_view line, const Input& input) {
-  for (int i = 0; i < 4; ++i) {
-    if (!is_digits(take_word(line))) return false;
-  }
-  return !trim(line).empty() || lower(input.path()).find(".assoc") != std::string::npos;
-}
-
-Format detect_format(std::string_view head, const Input& input) {
-  const std::string_view line = first_statement(head);
-  if (same_word(line.substr(0, 14), "%%MatrixMarket")) return Format::matrix_market;
-  if (line.starts_with('{') || line.starts_with("[{") || line == "[") return Format::json_lines;
-  if (line.starts_with("<?") || line.starts_with("<!") || line.starts_with("<graphml")) {
-    return Format::graphml;
-  }
-  const bool starts_with_term = line.starts_with('<') || line.starts_with("_:");
-  if (line.starts_with("@base") || line.starts_with("@prefix") ||
-      (starts_with_term && line.find('<', 1) != std::string_view::npos &&
-       line.find('.', line.rfind('>')) != std::string_view::npos)) {
-    return Format::ntriples;
-  }
-  if (line.starts_with('<') && line.ends_with('>') && line.find(">,") == std::string_view::npos) {
-    return Format::graphml;
-  }
-  return looks_like_assoc(line, input) ? Format::assoc : Format::csv;
-}
+// A file to be planned, with what the user said about it.
+struct Item {
+  const Source* source;
+  Input* input;
+  const LoadOptions* options;
+};
 
 class Planner {
  public:
-  explicit Planner(Session& session) : session_(session), options_(session.options) {}
+  explicit Planner(Session& session) : session_(session) {}
 
   Plan plan(std::span<const Source> sources) {
-    for (const Source& source : sources) {
-      const size_t first_table = plan_.tables.size();
-      for (const auto& input : source.inputs) {
-        add(source, *input, plan_.tables.size() > first_table);
-      }
-    }
+    for (const Source& source : sources) add_source(source);
+    for (const Item& item : parts_) add_part(item);
     for (Table& table : plan_.tables) complete(table);
-    check_named(options_.id_column, ColumnRole::id);
-    check_named(options_.label_column, ColumnRole::labels);
-    check_named(options_.source_column, ColumnRole::source);
-    check_named(options_.target_column, ColumnRole::target);
-    check_named(options_.type_column, ColumnRole::type);
-    check_named(options_.time_column, ColumnRole::time);
+    check_named(session_.options, nullptr);
+    for (const Source& source : sources) {
+      if (source.options) check_named(*source.options, &session_.options);
+    }
+    note_shared_columns();
     return std::move(plan_);
   }
 
  private:
-  void add(const Source& source, Input& input, bool follows_table) {
-    Head head = read_head(session_, input);
-    if (trim(head.text).empty() && head.text.size() < kMaxHeadBytes) {
-      return session_.sink_writer.note(input.name(), 0, "the file is empty");
-    }
-    if (follows_table && !has_own_header(head.text, source.role)) {
-      return plan_.tables.back().inputs.push_back(&input);
-    }
-    const bool has_columns = !options_.columns.empty() || options_.delimiter;
-    Format format = options_.format;
-    if (format == Format::automatic) {
-      format = detect_format(head.text, input);
-      if (format == Format::assoc &&
-          (has_columns || !options_.edge_columns.empty() || source.role == Role::nodes)) {
-        format = Format::csv;
+  void add_source(const Source& source) {
+    const LoadOptions* options = source.options ? &*source.options : &session_.options;
+    const size_t first_table = plan_.tables.size();
+    const auto add_input = [&](Input& input) {
+      // Files that were only found together belong together if the user says what they all hold.
+      const bool may_follow = !input.was_found || source.role != Role::automatic;
+      add({&source, &input, options}, may_follow && plan_.tables.size() > first_table);
+    };
+    for (const std::string& name : source.skipped) note_skipped(session_, name);
+    for (const auto& input : source.inputs) {
+      auto members = extract_archive(session_, *input, source.members);
+      if (!members) {
+        session_.progress.total_bytes += input->has_known_size() ? input->size() : 0;
+        add_input(*input);
+        continue;
+      }
+      if (members->empty()) note(*input, "warning: the archive holds no file to load");
+      for (auto& member : *members) {
+        session_.progress.total_bytes += member->size();
+        add_input(*plan_.members.emplace_back(std::move(member)));
       }
     }
-    if (format == Format::csv || format == Format::edge_list || format == Format::gmark) {
-      return add_table(source, input, head);
-    }
-    if (!source.labels.empty()) {
-      fail(ErrorCode::invalid_request, "{}: only a table can be given a label, and this is {}",
-           input.name(), name_of(format));
-    }
-    if (format != Format::matrix_market) head.text.clear();
-    plan_.documents.push_back({format, &input, head.encoding,
-                               source.type.empty() ? std::string(kDefaultType) : source.type,
-                               std::move(head.text)});
   }
 
-  bool has_own_header(std::string_view head, Role role) const {
+  void note(const Input& input, std::string_view text) {
+    session_.sink_writer.note(input.name(), 0, text);
+  }
+
+  Head head_of(const Item& item) {
+    Session session = session_.switch_to(*item.options);
+    return read_head(session, *item.input);
+  }
+
+  void add(const Item& item, bool follows_table) {
+    Head head = head_of(item);
+    if (trim(head.text).empty() && head.text.size() < kMaxHeadBytes) {
+      return note(*item.input, "warning: the file is empty, so nothing is loaded from it");
+    }
+    refuse_stand_in(head.text, *item.input);
+    if (follows_table && !has_own_header(item, head.text)) {
+      return plan_.tables.back().inputs.push_back(item.input);
+    }
+    if (!item.source->options && may_be_ldbc_part(head.text, *item.input, *item.options)) {
+      return parts_.push_back(item);
+    }
+    add_file(item, std::move(head));
+  }
+
+  // The file that has the header may come after this one, so this waits for all the others.
+  void add_part(const Item& item) {
+    Head head = head_of(item);
+    Table* first = first_ldbc_part(plan_.tables, head.text, *item.input);
+    if (first == nullptr) return add_file(item, std::move(head));
+    first->inputs.push_back(item.input);
+    note(*item.input, "no header, so it is read under that of " + first->inputs[0]->name());
+  }
+
+  void add_file(const Item& item, Head head) {
+    const auto& [source, input, options] = item;
+    const Format format = detect_format(head.text, *input, source->role, *options);
+    if (format == Format::csv || format == Format::edge_list || format == Format::gmark) {
+      return add_table(item, head);
+    }
+    if (!source->labels.empty() || options->id_space || options->source_space ||
+        options->target_space || !options->headings.empty() || !options->foreign_keys.empty()) {
+      fail(ErrorCode::invalid_request,
+           "{}: only a table can be given a label, an id space, headings or foreign keys, and this "
+           "is {}",
+           input->name(), name_of(format));
+    }
+    if (format != Format::matrix_market) head.text = std::string();
+    plan_.documents.push_back({format, input, head.encoding,
+                               source->type.empty() ? std::string(kDefaultType) : source->type,
+                               options, std::move(head.text)});
+  }
+
+  static bool has_own_header(const Item& item, std::string_view head) {
     try {
-      return detect_table(head, role, options_).names_roles;
+      return detect_table(head, item.source->role, *item.options).names_roles;
     } catch (const Error&) {
       return false;
     }
   }
 
-  void add_table(const Source& source, Input& input, const Head& head) {
+  void add_table(const Item& item, const Head& head) {
+    const auto& [source, input, options] = item;
     try {
-      plan_.tables.push_back({detect_table(head.text, source.role, options_),
-                              {&input},
+      plan_.tables.push_back({detect_table(head.text, source->role, *options),
+                              {input},
                               head.encoding,
-                              source.labels,
-                              source.type});
+                              source->labels,
+                              source->type,
+                              options,
+                              source->options.has_value()});
     } catch (const Error& error) {
-      fail(error.code(), "{}:{}", input.name(), error.what());
+      fail(error.code(), "{}:{}", input->name(), error.what());
+    }
+    const TableLayout& layout = plan_.tables.back().layout;
+    if (source->role == Role::automatic && layout.has_given_columns &&
+        layout.header.role == Role::nodes) {
+      assumed_nodes_.push_back(input);
+    }
+  }
+
+  void note_shared_columns() {
+    for (size_t i = 1; i < assumed_nodes_.size(); ++i) {
+      note(*assumed_nodes_[i],
+           "--columns makes this a table of nodes too; if it holds edges, give "
+           "--edges and --edge-columns");
     }
   }
 
@@ -155,59 +189,37 @@ class Planner {
     Header& header = table.layout.header;
     if (header.role == Role::edges) {
       table.labels.clear();
-      if (table.type.empty()) table.type = type_in_name(table);
+      if (table.type.empty()) table.type = ldbc_type(table).value_or(std::string(kDefaultType));
       return;
     }
-    if (header.find(ColumnRole::id)->id_space.empty()) join_ldbc_space(table);
+    if (header.find(ColumnRole::id)->id_space.empty()) join_ldbc_space(table, plan_.tables);
     for (const Column& column : header.columns) {
       if (!column.label.empty()) table.labels.push_back(column.label);
     }
     for (const std::string& label : table.labels) check_name(NameKind::label, label);
   }
 
-  // LDBC names a file of edges for its ends and its type: person_knows_person_0_0.csv.
-  std::string type_in_name(const Table& table) {
-    const Header& header = table.layout.header;
-    const std::vector<std::string> parts = split_list(stem_of(*table.inputs[0]), '_');
-    if (parts.size() < 3 || parts[0].empty() || parts[1].empty() ||
-        header.find(ColumnRole::type) != nullptr ||
-        !same_word(parts[0], header.find(ColumnRole::source)->id_space) ||
-        !same_word(parts[2], header.find(ColumnRole::target)->id_space)) {
-      return std::string(kDefaultType);
+  // Throws if no table has a column that an option names. The column need not be in every table,
+  // but one that an input of a mapping file does not inherit must be in that input.
+  void check_named(const LoadOptions& options, const LoadOptions* inherited) const {
+    for (const auto& named : kNamedColumns) {
+      const std::string& name = options.*named.first;
+      if (name.empty() || (inherited != nullptr && name == inherited->*named.first)) continue;
+      const auto has_it = [&](const Table& table) {
+        const Column* column = table.layout.header.find(named.second);
+        return (inherited == nullptr || table.options == &options) && column != nullptr &&
+               same_word(column->name, name);
+      };
+      if (std::any_of(plan_.tables.begin(), plan_.tables.end(), has_it)) continue;
+      fail(ErrorCode::invalid_request, "no table has a column {} to take the {} from", quote(name),
+           name_of(named.second));
     }
-    return parts[1];
-  }
-
-  // LDBC's edges name the id spaces, and its node files only hint at them by their own names.
-  void join_ldbc_space(Table& table) {
-    const std::string stem = stem_of(*table.inputs[0]);
-    const std::string hint =
-        table.labels.empty() ? stem.substr(0, stem.find('_')) : table.labels[0];
-    for (const Table& edges : plan_.tables) {
-      if (!edges.layout.header.is_ldbc) continue;
-      for (const Column& end : edges.columns()) {
-        if (end.id_space.empty() || !same_word(end.id_space, hint)) continue;
-        table.layout.header.find(ColumnRole::id)->id_space = end.id_space;
-        if (table.labels.empty()) table.labels.push_back(end.id_space);
-        return;
-      }
-    }
-  }
-
-  // Throws if no table has the column that an option names. The column need not be in every table.
-  void check_named(const std::string& name, ColumnRole role) const {
-    const auto has_it = [&](const Table& table) {
-      const Column* column = table.layout.header.find(role);
-      return column != nullptr && same_word(column->name, name);
-    };
-    if (name.empty() || std::any_of(plan_.tables.begin(), plan_.tables.end(), has_it)) return;
-    fail(ErrorCode::invalid_request, "no table has a column {} to take the {} from", quote(name),
-         name_of(role));
   }
 
   Session& session_;
-  const LoadOptions& options_;
   Plan plan_;
+  std::vector<Item> parts_;                  // Files that may continue one of LDBC's tables.
+  std::vector<const Input*> assumed_nodes_;  // Tables that only --columns makes nodes.
 };
 
 }  // namespace

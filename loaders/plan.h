@@ -15,6 +15,7 @@ struct Document {
   Input* input;
   std::string encoding;
   std::string type;
+  const LoadOptions* options;
   std::string head;  // The start of the text; kept only for Matrix Market.
 };
 
@@ -22,6 +23,7 @@ struct Document {
 struct Plan {
   std::vector<Table> tables;
   std::vector<Document> documents;
+  std::vector<std::unique_ptr<Input>> members;  // What was extracted from archives.
 };
 
 Plan plan_load(Session& session, std::span<const Source> sources);

@@ -14,8 +14,14 @@ void with_file_name(const Input& input, Action action) {
 
 }  // namespace
 
+Session Session::switch_to(const LoadOptions& file_options) const {
+  sink_writer.follow(file_options);
+  return {file_options, environment, sink_writer, progress};
+}
+
 void Session::show_progress(const Input& input, uint64_t position) const {
   if (!environment.progress) return;
+  const auto [total_bytes, finished_bytes] = progress;
   const uint64_t done = finished_bytes + (input.has_known_size() ? position : 0);
   environment.progress(input.name(), total_bytes == 0 ? 0.0 : double(done) / double(total_bytes));
 }
@@ -56,7 +62,7 @@ void TextFile::show_progress() const {
 
 void TextFile::finish() {
   if (purpose_ != Purpose::loading) return;
-  if (input_.has_known_size()) session_.finished_bytes += input_.size();
+  if (input_.has_known_size()) session_.progress.finished_bytes += input_.size();
   if (stream_->guessed()) {
     session_.sink_writer.note(
         name(), 0, "not UTF-8, so read as Windows-1252; --encoding names another code page");

@@ -12,14 +12,20 @@
 
 namespace zipgraph::loaders {
 
-// What the readers of one load share.
+struct Progress {
+  uint64_t total_bytes = 0;
+  uint64_t finished_bytes = 0;
+};
+
+// What the readers of one load share, and the options for the file at hand.
 struct Session {
   const LoadOptions& options;
   const Environment& environment;
   SinkWriter& sink_writer;
-  uint64_t total_bytes = 0;
-  uint64_t finished_bytes = 0;
+  Progress& progress;
 
+  // Returns the session for a file that has these options, and makes the SinkWriter follow them.
+  Session switch_to(const LoadOptions& file_options) const;
   void show_progress(const Input& input, uint64_t position) const;
   void describe(const Input& input, std::string_view text) const;
 };

@@ -4,6 +4,7 @@
 
 #include "base/json_writer.h"
 #include "base/record.h"
+#include "loaders/values/text.h"
 
 namespace zipgraph::loaders {
 namespace {
@@ -39,11 +40,26 @@ bool is_mirrored(const ParsedRows& parsed, size_t row) {
          edges.targets[row] == edges.sources[row - 1];
 }
 
+// Returns the edges of `parsed`, except those that come from the same rows as these nodes.
+ParsedRows edges_apart_from(const ParsedRows& parsed, const std::vector<size_t>& nodes) {
+  std::set<uint64_t> positions;
+  for (const size_t node : nodes) positions.insert(parsed.node_positions[node]);
+  const EdgeBatch& edges = parsed.edges;
+  ParsedRows kept(Mirror::none);
+  for (size_t row = 0; row < edges.size(); ++row) {
+    if (positions.contains(parsed.edge_positions[row])) continue;
+    kept.add_edge(parsed.edge_positions[row],
+                  {edges.sources[row], edges.type_names[edges.types[row]], edges.targets[row],
+                   edges.times[row], record_of(edges, row)});
+  }
+  return kept;
+}
+
 }  // namespace
 
 SinkWriter::SinkWriter(const LoadOptions& options, const Environment& environment, GraphSink& sink,
                        Report& report)
-    : options_(options),
+    : options_(&options),
       environment_(environment),
       sink_(sink),
       report_(report),
@@ -87,31 +103,39 @@ void SinkWriter::deliver(ParsedRows& parsed, Locator& locator, Endpoints endpoin
   for (ParsedRows::Remark& problem : parsed.problems) {
     refusals.push_back({problem.position, std::move(problem.message)});
   }
-  if (parsed.nodes.size() != 0) deliver_nodes(parsed, refusals);
-  if (parsed.edges.size() != 0) deliver_edges(parsed, locator, endpoints, refusals);
+  item_count_ += parsed.nodes.size() + parsed.edges.size() + refusals.size();
+  const std::vector<size_t> left_out = deliver_nodes(parsed, refusals);
+  if (endpoints == Endpoints::in_node_rows) {
+    deliver_edges(edges_apart_from(parsed, left_out), locator, Endpoints::may_follow, refusals);
+  } else {
+    deliver_edges(parsed, locator, endpoints, refusals);
+  }
   refuse(refusals, locator);
   parsed.clear();
 }
 
-void SinkWriter::deliver_nodes(const ParsedRows& parsed, std::vector<Refusal>& refusals) {
-  const DuplicatePolicy policy = options_.on_duplicate;
-  const std::vector<size_t> duplicates = sink_.add_nodes(
+std::vector<size_t> SinkWriter::deliver_nodes(const ParsedRows& parsed,
+                                              std::vector<Refusal>& refusals) {
+  if (parsed.nodes.size() == 0) return {};
+  const DuplicatePolicy policy = options_->on_duplicate;
+  std::vector<size_t> duplicates = sink_.add_nodes(
       parsed.nodes, policy == DuplicatePolicy::merge ? OnDuplicate::merge : OnDuplicate::refuse);
   if (policy == DuplicatePolicy::skip) report_.skipped_duplicates += duplicates.size();
-  if (policy == DuplicatePolicy::merge) report_.merged_duplicates += duplicates.size();
-  if (policy != DuplicatePolicy::error) return;
+  if (policy == DuplicatePolicy::merge)
+    report_.merged_duplicates += std::exchange(duplicates, {}).size();
+  if (policy != DuplicatePolicy::error) return duplicates;
   for (const size_t row : duplicates) {
-    refusals.push_back({parsed.node_positions[row],
-                        fmt::format("the id {} is a duplicate; --on-duplicate can skip or merge it",
-                                    quote(parsed.nodes.ids[row])),
+    refusals.push_back({parsed.node_positions[row], advice_.for_duplicate(parsed.nodes.ids[row]),
                         node_as_json(parsed.nodes, row)});
     if (!environment_.reject) break;
   }
+  return duplicates;
 }
 
 void SinkWriter::deliver_edges(const ParsedRows& parsed, Locator& locator, Endpoints endpoints,
                                std::vector<Refusal>& refusals) {
-  MissingPolicy policy = options_.on_missing;
+  if (parsed.edges.size() == 0) return;
+  MissingPolicy policy = options_->on_missing;
   if (policy == MissingPolicy::automatic) {
     policy = has_nodes_ ? MissingPolicy::error : MissingPolicy::create;
   }
@@ -121,7 +145,9 @@ void SinkWriter::deliver_edges(const ParsedRows& parsed, Locator& locator, Endpo
   const auto missing =
       sink_.add_edges(edges, creates ? OnMissingNode::create : OnMissingNode::refuse);
   if (creates) {
-    if (endpoints == Endpoints::by_policy) report_.created_nodes += missing.size();
+    if (endpoints == Endpoints::implied) return;
+    report_.created_nodes += missing.size();
+    for (const GraphSink::MissingNode node : missing) note_cause(parsed, node, locator);
     return;
   }
   for (const auto [row, is_target] : missing) {
@@ -129,21 +155,32 @@ void SinkWriter::deliver_edges(const ParsedRows& parsed, Locator& locator, Endpo
       hold_back(parsed, row, locator);
     } else if (policy == MissingPolicy::skip) {
       ++report_.skipped_edges;
-    } else if (options_.mirror == Mirror::none || !is_mirrored(parsed, row)) {
+      note_cause(parsed, {row, is_target}, locator);
+    } else if (options_->mirror == Mirror::none || !is_mirrored(parsed, row)) {
       refusals.push_back(
           {parsed.edge_positions[row],
-           fmt::format("the {} {} is not a node; --on-missing can skip the edge or create the node",
-                       is_target ? "target" : "source",
-                       quote((is_target ? edges.targets : edges.sources)[row])),
+           advice_.for_missing((is_target ? edges.targets : edges.sources)[row], is_target),
            edge_as_json(edges, row)});
       if (!environment_.reject) break;
     }
   }
 }
 
+void SinkWriter::note_cause(const ParsedRows& parsed, GraphSink::MissingNode missing,
+                            Locator& locator) {
+  const EdgeBatch& edges = parsed.edges;
+  const std::string_view id = (missing.is_target ? edges.targets : edges.sources)[missing.row];
+  // Most ids end with a digit, which no null marker does.
+  if (is_digit(id.back()) && (advice_.node_spaces.empty() || advice_.unknown_spaces.empty()))
+    return;
+  const std::string cause = advice_.cause_of_missing(id);
+  if (!cause.empty()) note(locator.file(), locator.line(parsed.edge_positions[missing.row]), cause);
+}
+
 void SinkWriter::hold_back(const ParsedRows& parsed, size_t row, Locator& locator) {
-  if (held_files_.empty() || held_files_.back() != locator.file()) {
-    held_files_.push_back(locator.file());
+  if (held_files_.empty() || held_files_.back().name != locator.file() ||
+      held_files_.back().options != options_) {
+    held_files_.push_back({locator.file(), options_});
   }
   const EdgeBatch& edges = parsed.edges;
   std::string bytes;
@@ -159,6 +196,7 @@ void SinkWriter::hold_back(const ParsedRows& parsed, size_t row, Locator& locato
 
 void SinkWriter::imply_nodes(uint64_t count, const std::function<std::string(uint64_t)>& id) {
   constexpr uint64_t kBatchNodes = uint64_t{1} << 16;
+  item_count_ += count;
   for (uint64_t begin = 0; begin < count; begin += kBatchNodes) {
     environment_.context.budget.check();
     NodeBatch batch;
@@ -174,7 +212,8 @@ void SinkWriter::deliver_held_edges() {
   ParsedRows parsed(Mirror::none);
   uint64_t file = 0;
   const auto flush = [&] {
-    LineLocator locator(held_files_[file]);
+    LineLocator locator(held_files_[file].name);
+    follow(*held_files_[file].options);
     deliver(parsed, locator);
   };
   for (ByteReader in({held_edges_.data(), held_edges_.size()}); !in.done();) {

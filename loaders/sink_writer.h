@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "base/scratch.h"
+#include "loaders/advice.h"
 #include "loaders/environment.h"
 #include "loaders/parsed_rows.h"
 
@@ -37,6 +38,8 @@ enum class Endpoints {
   by_policy,
   may_follow,  // The edge is held until deliver_held_edges(), since the node may come later.
   implied,     // The node is created, since the format has no other way to give nodes.
+  // As may_follow, but the edge is a foreign key, and is left out if its row's node is.
+  in_node_rows,
 };
 
 // Passes parsed rows to the sink, applies the policies for duplicates, missing nodes and bad rows,
@@ -48,6 +51,9 @@ class SinkWriter {
   SinkWriter(const SinkWriter&) = delete;
   // Writes the notes into the report.
   ~SinkWriter();
+
+  // Applies these options' policies from now on. They must outlive the load.
+  void follow(const LoadOptions& options) { options_ = &options; }
 
   // Passes the rows to the sink, and empties `parsed`.
   void deliver(ParsedRows& parsed, Locator& locator, Endpoints endpoints = Endpoints::by_policy);
@@ -62,6 +68,9 @@ class SinkWriter {
   void note(const std::string& file, uint64_t line, std::string_view message, uint64_t count = 1);
 
   ScratchSpace& scratch() { return scratch_; }
+  Advice& advice() { return advice_; }
+  // Returns how many nodes, edges and bad rows have come so far.
+  uint64_t item_count() const { return item_count_; }
 
  private:
   struct Note {
@@ -77,22 +86,31 @@ class SinkWriter {
     std::string row;
   };
 
-  void deliver_nodes(const ParsedRows& parsed, std::vector<Refusal>& refusals);
+  struct HeldFile {
+    std::string name;
+    const LoadOptions* options;
+  };
+
+  // Returns the rows that were left out.
+  std::vector<size_t> deliver_nodes(const ParsedRows& parsed, std::vector<Refusal>& refusals);
   void deliver_edges(const ParsedRows& parsed, Locator& locator, Endpoints endpoints,
                      std::vector<Refusal>& refusals);
+  void note_cause(const ParsedRows& parsed, GraphSink::MissingNode missing, Locator& locator);
   void hold_back(const ParsedRows& parsed, size_t row, Locator& locator);
   void refuse(std::vector<Refusal>& refusals, Locator& locator);
 
-  const LoadOptions& options_;
+  const LoadOptions* options_;
   const Environment& environment_;
   GraphSink& sink_;
   Report& report_;
+  Advice advice_;
   bool has_nodes_ = false;
+  uint64_t item_count_ = 0;
   std::vector<Note> notes_;
   uint64_t unlisted_notes_ = 0;
   ScratchSpace scratch_;
   ScratchVector<char> held_edges_;
-  std::vector<std::string> held_files_;
+  std::vector<HeldFile> held_files_;
 };
 
 }  // namespace zipgraph::loaders

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -15,6 +16,9 @@ struct Source {
   std::vector<std::string> labels;  // For every node of a table.
   std::string type;                 // For edges that have none.
   std::vector<std::unique_ptr<Input>> inputs;
+  std::vector<std::string> skipped;    // The files of a directory that hold no data.
+  std::vector<std::string> members;    // If there are any, only these are read from an archive.
+  std::optional<LoadOptions> options;  // A mapping file's, in place of those of the load.
 };
 
 }  // namespace zipgraph::loaders

@@ -16,6 +16,7 @@
 #include "cluster/shards/sharded_load.h"
 #include "engine/bulk_load.h"
 #include "loaders/append.h"
+#include "loaders/mapping/mapping.h"
 #include "query/store.h"
 
 namespace zipgraph::cli {
@@ -42,6 +43,8 @@ struct LoadArguments {
   bool replace = false;
   bool dry_run = false;
   std::string rejects;
+  std::string mapping;
+  std::string write_mapping;
   std::string profile = "balanced";
   uint64_t shards = 0;
   std::deque<NamedValue> named;
@@ -57,14 +60,22 @@ Budget& interruptible_budget() {
   return budget;
 }
 
+loaders::GivenOptions given_options(const LoadArguments& arguments) {
+  loaders::GivenOptions given;
+  for (const auto& [option, values, is_set] : arguments.named) {
+    if (is_set) given.emplace_back(&option, "true");
+    for (const std::string& value : values) given.emplace_back(&option, value);
+  }
+  return given;
+}
+
 loaders::LoadOptions read_options(const LoadArguments& arguments) {
   loaders::LoadOptions options;
-  for (const auto& [option, values, is_set] : arguments.named) {
+  for (const auto& [option, value] : given_options(arguments)) {
     try {
-      if (is_set) option.set(options, "true");
-      for (const std::string& value : values) option.set(options, value);
+      option->set(options, value);
     } catch (const Error& error) {
-      throw UsageError(fmt::format("--{}: {}", option.name, error.what()));
+      throw UsageError(fmt::format("--{}: {}", option->name, error.what()));
     }
   }
   return options;
@@ -115,6 +126,7 @@ class LoadCommand {
       bar_.show(fmt::format("reading {}", file), share * (builds ? kReadingShare : 1));
     };
     if (!arguments.rejects.empty()) open_rejects();
+    if (!arguments.write_mapping.empty()) prepare_draft();
   }
 
   void run() {
@@ -132,6 +144,12 @@ class LoadCommand {
 
  private:
   void open_sources() {
+    if (!arguments_.mapping.empty()) {
+      loaders::Mapping mapping = loaders::read_mapping(
+          arguments_.mapping, given_options(arguments_), environment_.scratch_directory);
+      options_ = std::move(mapping.options);
+      sources_ = std::move(mapping.sources);
+    }
     const auto open = [&](Role role, const std::vector<std::string>& all) {
       for (const std::string& argument : all) {
         sources_.push_back(open_source(role, argument, environment_.scratch_directory));
@@ -143,7 +161,26 @@ class LoadCommand {
     if (sources_.empty()) throw UsageError("name a file to load, or - for standard input");
   }
 
+  // The draft is saved before any row is read, since the rows may not load without it.
+  void prepare_draft() {
+    const std::string& path = arguments_.write_mapping;
+    if (!arguments_.dry_run) throw UsageError("--write-mapping needs --dry-run");
+    if (std::error_code ignored; std::filesystem::exists(path, ignored)) {
+      throw UsageError("--write-mapping would overwrite " + path);
+    }
+    environment_.planned = [this, &path](const loaders::Plan& plan) {
+      OutputFile file(path);
+      file.write(draft_mapping(plan, given_options(arguments_), path));
+      file.commit();
+      report_.notes.push_back(path + ": a draft is written; check it, then load with --mapping");
+    };
+  }
+
   void open_rejects() {
+    if (std::error_code ignored;
+        std::filesystem::equivalent(arguments_.mapping, arguments_.rejects, ignored)) {
+      throw UsageError("--rejects would overwrite the mapping file");
+    }
     for (const loaders::Source& source : sources_) {
       for (const auto& input : source.inputs) {
         std::error_code ignored;
@@ -275,7 +312,7 @@ void add_load(Command program) {
   auto& arguments = command.state<LoadArguments>();
   arguments.common.declare(command);
   command.option("FILE", arguments.files,
-                 "Files whose role and format are detected; - is standard input");
+                 "Files, archives or directories, whose content is detected; - is standard input");
   command.option("--nodes", arguments.nodes, "A table of nodes; the first file has the header")
       .value_name("[LABEL=]FILE[,FILE...]");
   command.option("--edges", arguments.edges, "A table of edges, likewise")
@@ -295,6 +332,12 @@ void add_load(Command program) {
                "Show how the files are read, and write no database");
   command.option("--rejects", arguments.rejects, "Skip bad rows, and list them in this file")
       .value_name("FILE");
+  const Option mapping =
+      command.option("--mapping", arguments.mapping, "Load the inputs that this file describes")
+          .value_name("FILE");
+  command.option("--write-mapping", arguments.write_mapping, "With --dry-run, draft a mapping file")
+      .value_name("FILE")
+      .excludes(mapping);
   declare_reading(command, arguments);
   command.examples({"zipgraph load db --nodes Person=people.csv --edges knows=friends.csv.gz",
                     "zipgraph load db graph.graphml --dry-run",

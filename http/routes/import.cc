@@ -1,5 +1,3 @@
-#include <algorithm>
-
 #include "base/names.h"
 #include "http/routes/handlers.h"
 #include "http/service.h"
@@ -12,16 +10,10 @@ namespace {
 constexpr size_t kListedRejects = 100;
 constexpr size_t kListedRowBytes = 1024;
 
-std::string parameter_for(std::string_view option) {
-  std::string name(option);
-  std::ranges::replace(name, '-', '_');
-  return name;
-}
-
 loaders::LoadOptions read_options(const Parameters& parameters) {
   loaders::LoadOptions options;
   for (const loaders::NamedOption& option : loaders::named_options()) {
-    const std::string name = parameter_for(option.name);
+    const std::string name = option.parameter();
     if (name != "null") parameters.text(name);  // This throws if the parameter is repeated.
     try {
       for (const std::string& value : parameters.all(name)) option.set(options, value);
@@ -85,7 +77,7 @@ void write_import_report(JsonWriter& json, loaders::Added added, const loaders::
 std::string_view import_parameters() {
   static const std::string all = [] {
     std::string names = "of label type dry_run skip_bad_rows";
-    for (const auto& option : loaders::named_options()) names += ' ' + parameter_for(option.name);
+    for (const auto& option : loaders::named_options()) names += ' ' + option.parameter();
     return names;
   }();
   return all;

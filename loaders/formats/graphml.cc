@@ -1,6 +1,8 @@
 #include <map>
+#include <set>
 
 #include "base/json.h"
+#include "loaders/formats/elements.h"
 #include "loaders/formats/readers.h"
 #include "loaders/formats/xml.h"
 #include "loaders/values/text.h"
@@ -16,6 +18,7 @@ struct Key {
   bool is_json_list = false;  // Lists are JSON, as APOC writes them.
   // Is set for keys from zipgraph's export, which must not be taken for labels or a time.
   bool is_property = false;
+  bool is_drawing = false;  // It holds yEd's shapes, of which only the captions are kept.
   std::optional<std::string> fallback;
 };
 
@@ -45,14 +48,13 @@ class GraphmlReader final : public XmlHandler {
  public:
   GraphmlReader(Session& session, const Input& input, std::string_view type)
       : session_(session),
-        locator_(input.name()),
         type_(type),
         value_format_(session.options),
-        parsed_(session.options.mirror) {
+        rows_(session, input, Endpoints::may_follow) {
     value_format_.decimal_mark = '.';
   }
 
-  void deliver() { session_.sink_writer.deliver(parsed_, locator_, Endpoints::may_follow); }
+  void deliver() { rows_.deliver(); }
 
   void open(std::string_view name, const XmlAttributes& attributes, uint64_t line) override {
     line_ = line;
@@ -68,35 +70,60 @@ class GraphmlReader final : public XmlHandler {
     if (tag == Tag::graph) undirected_.pop_back();
     if (tag == Tag::fallback) key_->fallback = std::move(text_);
     if (tag == Tag::data) elements_.back().data.emplace_back(key_, std::move(text_));
+    if (tag == Tag::caption) close_caption();
+    if (tag == Tag::drawing && !text_.empty())
+      elements_.back().data.emplace_back(key_, std::move(text_));
     if (tag != Tag::element) return;
-    parsed_.attempt(elements_.back().line, [&] { finish(elements_.back()); });
+    rows_.parsed.attempt(elements_.back().line, [&] { finish(elements_.back()); });
     elements_.pop_back();
   }
 
   void text(std::string_view part) override {
     const Tag tag = tags_.back();
-    if (tag != Tag::data && tag != Tag::fallback && tag != Tag::markup) return;
+    if (tag != Tag::data && tag != Tag::fallback && tag != Tag::markup && tag != Tag::caption)
+      return;
     if (!elements_.empty()) elements_.back().bytes += part.size();
     if ((elements_.empty() ? text_.size() : elements_.back().bytes) > kMaxRowBytes) {
       fail(ErrorCode::invalid_request, "an element holds more than {} MiB", kMaxRowBytes >> 20);
     }
-    text_ += part;
+    (tag == Tag::caption ? caption_ : text_) += part;
   }
 
  private:
-  enum class Tag { root, key, fallback, graph, element, data, markup, skipped };
+  enum class Tag {
+    root,
+    key,
+    fallback,
+    graph,
+    element,
+    data,
+    markup,
+    drawing,
+    shape,
+    caption,
+    skipped
+  };
+
+  // A shape may have several captions, which become the lines of one text.
+  void close_caption() {
+    const std::string caption(trim(std::exchange(caption_, {})));
+    if (!caption.empty() && caption != text_) text_ += (text_.empty() ? "" : "\n") + caption;
+  }
 
   Tag open_inside(Tag parent, std::string_view name, const XmlAttributes& attributes) {
-    if (parent == Tag::skipped) return parent;
+    if (parent == Tag::skipped || parent == Tag::caption) return Tag::skipped;
+    if (parent == Tag::drawing || parent == Tag::shape) {
+      return name == "NodeLabel" || name == "EdgeLabel" ? Tag::caption : Tag::shape;
+    }
     if (parent == Tag::data || parent == Tag::fallback || parent == Tag::markup) {
-      parsed_.note(line_, "of markup inside a value, only the text is kept");
+      rows_.parsed.note(line_, "of markup inside a value, only the text is kept");
       return Tag::markup;
     }
     text_.clear();
     if (parent == Tag::root && name == "key") return open_key(attributes);
     if (parent == Tag::key && name == "default") return Tag::fallback;
     if ((parent == Tag::root || parent == Tag::element) && name == "graph") {
-      if (parent == Tag::element) parsed_.note(line_, "a nested graph joins the outer one");
+      if (parent == Tag::element) rows_.parsed.note(line_, "a nested graph joins the outer one");
       undirected_.push_back(attributes["edgedefault"] == "undirected");
       return Tag::graph;
     }
@@ -105,11 +132,12 @@ class GraphmlReader final : public XmlHandler {
     }
     if (parent == Tag::element && name == "data") return open_data(attributes);
     if (name == "hyperedge" || name == "node" || name == "edge") {
-      parsed_.problems.push_back({line_, fmt::format("a <{}> cannot be loaded here", name)});
+      rows_.parsed.problems.push_back({line_, fmt::format("a <{}> cannot be loaded here", name)});
     } else {
-      parsed_.note(line_, fmt::format("the element {} has no place in a node or an edge, and is "
-                                      "not loaded",
-                                      quote(name)));
+      rows_.parsed.note(line_,
+                        fmt::format("the element {} has no place in a node or an edge, and is "
+                                    "not loaded",
+                                    quote(name)));
     }
     return Tag::skipped;
   }
@@ -132,15 +160,31 @@ class GraphmlReader final : public XmlHandler {
     const std::optional<ColumnType> known = type_named(type);
     if (known) key_->type = *known;
     if (!known || known->is_foreign) {
-      parsed_.note(line_, fmt::format("values of the type {} are kept as text", quote(type)));
+      rows_.parsed.note(line_, fmt::format("values of the type {} are kept as text", quote(type)));
     }
+    key_->is_drawing =
+        is_one_of(attributes["yfiles.type"].value_or(""), {"nodegraphics", "edgegraphics"});
     if (attributes["zipgraph.role"] == "labels") own_labels_ = key_;
     declared_.push_back(key_);
     return Tag::key;
   }
 
+  // Captions get the key `label`, unless the file has its own use for that.
+  void name_captions() {
+    std::set<std::string> taken;
+    for (const Key* key : declared_) {
+      if (key->name == "label") taken.insert(key->domain);
+    }
+    for (auto& [id, key] : keys_) {
+      if (!key.is_drawing) continue;
+      key.name = taken.contains(key.domain) || taken.contains("all") ? "_label" : "label";
+      key.is_property = true;
+    }
+  }
+
   Tag open_element(bool is_edge, const XmlAttributes& attributes) {
     if (!std::exchange(has_elements_, true)) {
+      name_captions();
       std::erase_if(declared_, [](const Key* key) { return !key->fallback; });
     }
     Element& element = elements_.emplace_back(line_, is_edge);
@@ -172,11 +216,13 @@ class GraphmlReader final : public XmlHandler {
     }
     if (key_ == nullptr) {
       key_ = &new_key(id);
-      parsed_.note(line_, fmt::format("the key {} is not declared, so it holds text", quote(id)));
+      rows_.parsed.note(line_,
+                        fmt::format("the key {} is not declared, so it holds text", quote(id)));
     }
     elements_.back().bytes += sizeof(Value);
     text("");
-    return Tag::data;
+    if (key_->is_drawing) rows_.parsed.note(line_, "of yEd's drawing, only the captions are kept");
+    return key_->is_drawing ? Tag::drawing : Tag::data;
   }
 
   void finish(Element& element) {
@@ -194,10 +240,10 @@ class GraphmlReader final : public XmlHandler {
         fail(error.code(), "the key {}: {}", quote(key->name), error.what());
       }
     }
-    if (!element.is_edge) return parsed_.add(element.line, element.node);
+    if (!element.is_edge) return rows_.parsed.add(element.line, element.node);
     if (element.edge.type.empty()) element.edge.type = type_;
-    if (element.edge_id) keep_edge_id(element.edge, *element.edge_id, element.line, parsed_);
-    parsed_.add(element.line, element.edge, element.undirected);
+    if (element.edge_id) keep_edge_id(element.edge, *element.edge_id, element.line, rows_.parsed);
+    rows_.parsed.add(element.line, element.edge, element.undirected);
   }
 
   bool take_role(Element& element, const Key& key, const std::string& text) const {
@@ -235,10 +281,9 @@ class GraphmlReader final : public XmlHandler {
   }
 
   Session& session_;
-  LineLocator locator_;
   std::string type_;
   ValueFormat value_format_;
-  ParsedRows parsed_;
+  SerialRows rows_;
 
   std::multimap<std::string, Key, std::less<>> keys_;
   std::vector<const Key*> declared_;  // Once elements begin, only those with a default.
@@ -249,6 +294,7 @@ class GraphmlReader final : public XmlHandler {
   std::vector<Element> elements_;
   Key* key_ = nullptr;  // The key of the open <key> or <data> element.
   std::string text_;
+  std::string caption_;
   uint64_t line_ = 0;
 };
 

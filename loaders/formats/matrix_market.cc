@@ -1,7 +1,7 @@
 #include <atomic>
-#include <charconv>
 
 #include "base/record.h"
+#include "loaders/formats/elements.h"
 #include "loaders/formats/readers.h"
 #include "loaders/input/records.h"
 #include "loaders/values/text.h"
@@ -9,20 +9,6 @@
 
 namespace zipgraph::loaders {
 namespace {
-
-// These limit the nodes without entries, since a short file could otherwise ask for billions.
-constexpr uint64_t kFreeNodes = uint64_t{1} << 16;
-constexpr uint64_t kNodesPerEntry = 64;
-
-uint64_t take_count(std::string_view& text, std::string_view what) {
-  const std::string_view word = take_word(text);
-  uint64_t count = 0;
-  const auto [end, error] = std::from_chars(word.begin(), word.end(), count);
-  if (error != std::errc() || end != word.end()) {
-    fail(ErrorCode::invalid_request, "{} is not {}", quote(word), what);
-  }
-  return count;
-}
 
 // Reads a Matrix Market file. Rows and columns are the same nodes in a square matrix, and two sets
 // of nodes in any other.
@@ -138,7 +124,7 @@ class MatrixReader {
 
   // Adds the rows and columns that have no entry as nodes too.
   void add_nodes() {
-    if (std::max(rows_, columns_) > kFreeNodes + entries_ * kNodesPerEntry) {
+    if (!may_imply_nodes(std::max(rows_, columns_), entries_)) {
       return session_.sink_writer.note(
           input_.name(), line_,
           "the matrix is nearly empty, so only rows and columns that have "

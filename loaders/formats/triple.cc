@@ -15,13 +15,6 @@ namespace {
 
 bool is_blank(char byte) { return byte == ' ' || byte == '\t'; }
 
-void append_utf8(std::string& out, uint32_t code) {
-  const int tail = code < 0x80 ? 0 : code < 0x800 ? 1 : code < 0x10000 ? 2 : 3;
-  const uint32_t lead = tail == 0 ? 0 : 0xFF80U >> tail;
-  out += static_cast<char>(lead | code >> (6 * tail));
-  for (int i = tail - 1; i >= 0; --i) out += static_cast<char>(0x80 | (code >> (6 * i) & 0x3F));
-}
-
 uint32_t take_hex(std::string_view& text, size_t count) {
   const std::string_view digits = text.substr(0, count);
   uint32_t code = 0;
@@ -108,7 +101,7 @@ std::optional<Triple> parse_triple(std::string_view line) {
   line = trim(line);
   if (line.empty() || line.starts_with('#')) return std::nullopt;
   Triple triple;
-  triple.subject = take_node(line, "a subject (this reads N-Triples, not Turtle)");
+  triple.subject = take_node(line, "a subject (for Turtle, give --format turtle)");
   triple.predicate = take_iri(line, "a predicate");
   take_object(line, triple);
   take_while(line, is_blank);

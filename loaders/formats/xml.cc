@@ -131,6 +131,11 @@ std::optional<std::string_view> XmlAttributes::operator[](std::string_view name)
   return std::nullopt;
 }
 
+void XmlAttributes::for_each(
+    const std::function<void(std::string_view, std::string_view)>& visit) const {
+  for (const char** pair = pairs_; *pair != nullptr; pair += 2) visit(pair[0], pair[1]);
+}
+
 void parse_xml(TextFile& file, XmlHandler& handler, const std::function<void()>& pause) {
   Parser(file, handler).parse(pause);
 }

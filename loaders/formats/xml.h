@@ -14,6 +14,8 @@ class XmlAttributes {
  public:
   explicit XmlAttributes(const char** pairs) : pairs_(pairs) {}
   std::optional<std::string_view> operator[](std::string_view name) const;
+  void for_each(
+      const std::function<void(std::string_view name, std::string_view value)>& visit) const;
 
  private:
   const char** pairs_;

@@ -6,6 +6,7 @@
 #include <span>
 
 #include "base/error.h"
+#include "loaders/input/archive_reader.h"
 
 namespace zipgraph::loaders {
 namespace {
@@ -118,18 +119,39 @@ class Zstd final : public Compressed {
   std::unique_ptr<ZSTD_DCtx, size_t (*)(ZSTD_DCtx*)> context_{ZSTD_createDCtx(), ZSTD_freeDCtx};
 };
 
+// Reads bzip2 or xz.
+class Filtered final : public ByteStream {
+ public:
+  Filtered(std::unique_ptr<ByteStream> source, ArchiveReader::Kind kind)
+      : source_(std::move(source)),
+        reader_(*source_, kind),
+        has_text_(reader_.next().has_value()) {}
+
+  size_t read(char* bytes, size_t size) override {
+    const size_t done = has_text_ ? reader_.read(bytes, size) : 0;
+    if (done < size && std::exchange(has_text_, false)) reader_.check_end();
+    return done;
+  }
+
+ private:
+  std::unique_ptr<ByteStream> source_;
+  ArchiveReader reader_;
+  bool has_text_;
+};
+
 void refuse_binary(std::string_view head) {
   const auto refuse = [](std::string_view what, std::string_view remedy) {
     fail(ErrorCode::invalid_request, "this is {}; {}", what, remedy);
   };
-  if (head.starts_with("PK\3\4")) {
-    refuse("a zip archive or a workbook", "unzip it or save it as CSV");
+  if (head.starts_with("\xD0\xCF\x11\xE0")) refuse("an Excel workbook", "save each sheet as CSV");
+  if (head.starts_with("PAR1\x15")) {
+    refuse("a Parquet file",
+           "convert it to CSV, as with DuckDB's COPY (FROM 'a.parquet') TO 'a.csv'");
   }
-  if (head.starts_with("\xD0\xCF\x11\xE0")) refuse("an Excel workbook", "save it as CSV");
-  if (head.starts_with("PAR1\x15")) refuse("a Parquet file", "convert it to CSV");
-  if (head.starts_with("\xFD\x37zXZ\0"sv)) refuse("xz data", "pipe it in through `xz -dc`");
-  if (head.starts_with("BZh") && head.ends_with("1AY&SY")) {
-    refuse("bzip2 data", "pipe it in through `bzip2 -dc`");
+  if (head.starts_with("ARROW1\0"sv)) refuse("an Arrow or Feather file", "convert it to CSV");
+  if (head.starts_with("SQLite for")) refuse("an SQLite database", "export its tables as CSV");
+  if (head.starts_with("7z\xBC\xAF") || head.starts_with("Rar!\x1A")) {
+    refuse("a 7z or RAR archive", "unpack it, and load the directory");
   }
 }
 
@@ -144,7 +166,15 @@ std::unique_ptr<ByteStream> decompress(std::unique_ptr<ByteStream> source) {
     return std::make_unique<Zstd>(std::move(source), head);
   }
   refuse_binary(head);
-  return std::make_unique<Plain>(std::move(source), head);
+  auto whole = std::make_unique<Plain>(std::move(source), head);
+  if (head.starts_with("\xFD\x37zXZ\0"sv)) {
+    return std::make_unique<Filtered>(std::move(whole), ArchiveReader::Kind::xz);
+  }
+  // The second mark is that of a stream with no text.
+  if (head.starts_with("BZh") && (head.ends_with("1AY&SY") || head.ends_with("\x17rE8P\x90"))) {
+    return std::make_unique<Filtered>(std::move(whole), ArchiveReader::Kind::bzip2);
+  }
+  return whole;
 }
 
 }  // namespace zipgraph::loaders

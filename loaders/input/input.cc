@@ -57,7 +57,8 @@ class Input::Stream final : public ByteStream {
     input.position_ = 0;
     // The file is opened anew for each pass, so that a load of thousands of files holds few
     // descriptors.
-    if (!input.is_pipe_ && input.file_.get() < 0) own_ = open_to_read(input.path_, input.name_);
+    if (!input.is_pipe_ && input.file_.get() < 0 && !input.extracted_)
+      own_ = open_to_read(input.path_, input.name_);
   }
 
   size_t read(char* bytes, size_t size) override {
@@ -75,6 +76,11 @@ class Input::Stream final : public ByteStream {
 
  private:
   ssize_t read_some(char* bytes, size_t size) {
+    if (input_.extracted_) {
+      return ::pread(input_.extracted_->get(), bytes,
+                     std::min<uint64_t>(size, input_.size_ - input_.position_),
+                     static_cast<off_t>(input_.offset_ + input_.position_));
+    }
     if (!input_.is_pipe_ || input_.position_ < input_.size_) {
       const Descriptor& file = own_.get() >= 0 ? own_ : input_.file_;
       return ::pread(file.get(), bytes, size, static_cast<off_t>(input_.position_));
@@ -113,7 +119,23 @@ Input::Input(const std::string& path, std::string scratch_directory)
 Input::Input(Descriptor file, std::string name)
     : name_(std::move(name)), file_(std::move(file)), size_(status_of(file_, name_).st_size) {}
 
+Input::Input(const Input& archive, const std::string& member,
+             std::shared_ptr<const Descriptor> file, uint64_t offset, uint64_t size)
+    : was_found(true),
+      path_(archive.path_),
+      member_(member),
+      name_(archive.name_ + "/" + printable(member)),
+      extracted_(std::move(file)),
+      offset_(offset),
+      size_(size) {}
+
+std::string Input::stem() const {
+  const std::string file = own_path().substr(own_path().rfind('/') + 1);
+  return file.substr(0, file.find('.'));
+}
+
 std::unique_ptr<ByteStream> Input::open(Pass pass) {
+  if (extracted_) return std::make_unique<Stream>(*this, pass);
   return decompress(std::make_unique<Stream>(*this, pass));
 }
 

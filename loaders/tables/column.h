@@ -7,7 +7,18 @@
 
 namespace zipgraph::loaders {
 
-enum class ColumnRole { property, id, labels, source, target, type, time, direction, ignored };
+enum class ColumnRole {
+  property,
+  id,
+  labels,
+  source,
+  target,
+  type,
+  time,
+  direction,
+  ignored,
+  foreign_key
+};
 
 // One column of a table, as its heading and the options describe it.
 struct Column {
@@ -19,9 +30,9 @@ struct Column {
   std::string label;  // A label that every node of the table gets.
   std::optional<int> offset_minutes;
   bool is_unnamed = false;
-  bool is_key_part = false;  // One of several id columns, and so a property too.
+  bool is_kept_id = false;  // An id column that is a property too.
 
-  bool is_stored() const { return role == ColumnRole::property || is_key_part; }
+  bool is_stored() const { return role == ColumnRole::property || is_kept_id; }
 };
 
 }  // namespace zipgraph::loaders

@@ -4,6 +4,8 @@
 
 #include "base/error.h"
 #include "loaders/tables/edge_list.h"
+#include "loaders/tables/first_row.h"
+#include "loaders/tables/given_columns.h"
 #include "loaders/tables/sample.h"
 #include "loaders/values/numbers.h"
 #include "loaders/values/text.h"
@@ -53,7 +55,9 @@ Candidate find_header(Sample sample, Role role, const LoadOptions& options) {
   std::optional<size_t> found;
   for (size_t row = 0; row < std::min(sample.rows.size(), searched); ++row) {
     const SampleRow& here = sample.rows[row];
-    if (!has_only_titles_above(sample, row) || !names_roles(here.cells, role, options)) continue;
+    if (!has_only_titles_above(sample, row)) continue;
+    const std::optional<Header> header = find_roles(here.cells, role, options);
+    if (!header || (!options.skip_lines && is_numbered_data(sample, row, *header))) continue;
     if (!found || here.width >= sample.usual_width) found = row;
     if (here.width >= sample.usual_width) break;
   }
@@ -73,10 +77,12 @@ class Detector {
         role_ == Role::nodes && !options_.node_columns.empty()   ? options_.node_columns
         : role_ == Role::edges && !options_.edge_columns.empty() ? options_.edge_columns
                                                                  : options_.columns;
-    if (given.empty()) {
-      detect_columns();
-    } else {
-      use_columns(given);
+    const std::vector<Sample> all = samples();
+    if (given.empty() || !use_given_columns(given, all, head_, role_, options_, layout_)) {
+      if (!given.empty())
+        layout_.notes.emplace_back(
+            "the file's own header is used, as the given columns do not fit it");
+      detect_columns(all);
     }
     if (options_.comment) layout_.dialect.comments = *options_.comment;
     return std::move(layout_);
@@ -88,19 +94,12 @@ class Detector {
  private:
   size_t offset_of(std::string_view part) const { return part.data() - head_.data(); }
 
-  std::string_view take_line() {
-    const std::string_view line = body_.substr(0, body_.find_first_of("\r\n"));
-    body_.remove_prefix(line.size());
-    take(body_, "\r");
-    take(body_, "\n");
-    return line;
-  }
-
   void skip_preamble() {
-    for (uint64_t i = 0; i < options_.skip_lines.value_or(0) && !body_.empty(); ++i) take_line();
+    for (uint64_t i = 0; i < options_.skip_lines.value_or(0) && !body_.empty(); ++i)
+      take_line(body_);
     // Excel names the delimiter in a first line such as "sep=;".
     if (body_.size() > 5 && body_.starts_with("sep=") && (body_[5] == '\r' || body_[5] == '\n')) {
-      const char named = take_line().back();
+      const char named = take_line(body_).back();
       if (!delimiter_) delimiter_ = named;
     }
     at_ = layout_.data_offset = offset_of(body_);
@@ -123,25 +122,6 @@ class Detector {
     return all;
   }
 
-  void use_columns(const std::string& list) {
-    const std::string line = list + "\n";
-    const Sample names(line, {',', '"'});
-    if (names.rows.empty()) fail(ErrorCode::invalid_request, "--columns names no column");
-    layout_.header = read_header(names.rows[0].cells, role_, options_);
-    const std::vector<Sample> all = samples();
-    const auto rank = [&](const Sample& sample) {
-      return std::tuple(sample.usual_width == layout_.header.columns.size(),
-                        sample.dialect.delimiter != ' ', sample.usual_width);
-    };
-    const Sample& best =
-        *std::max_element(all.begin(), all.end(),
-                          [&](const Sample& a, const Sample& b) { return rank(a) < rank(b); });
-    layout_.dialect = best.dialect;
-    if (!best.rows.empty() && best.rows[0].is_comment() && layout_.header.role == Role::edges) {
-      layout_.dialect.comments = best.rows[0].text[0];
-    }
-  }
-
   Candidate best_candidate(const std::vector<Sample>& all) const {
     std::optional<Candidate> best;
     for (const Sample& sample : all) {
@@ -157,8 +137,7 @@ class Detector {
     return std::move(*best);
   }
 
-  void detect_columns() {
-    const std::vector<Sample> all = samples();
+  void detect_columns(const std::vector<Sample>& all) {
     const Candidate best = best_candidate(all);
     if (!best.names_roles && role_ != Role::nodes && options_.format != Format::csv) {
       if (detect_edge_list(all, options_, layout_)) return;
@@ -173,7 +152,9 @@ class Detector {
   void use_header(const Candidate& best) {
     const SampleRow& row = best.header_row();
     at_ = offset_of(row.text);
-    if (!best.names_roles && !options_.skip_lines && read_number(row.cells[0], '.')) {
+    // A row that has roles, and yet was not taken for the header, is an edge such as n1,n2.
+    if (!best.names_roles && !options_.skip_lines &&
+        (read_number(row.cells[0], '.') || find_roles(row.cells, role_, options_))) {
       fail(ErrorCode::invalid_request,
            "the first row, {}, looks like data; name the columns with --columns, or give "
            "--skip-lines 0 if it is the header",
@@ -202,6 +183,28 @@ class Detector {
           line(), quote(best.sample.rows[0].text)));
     }
     find_direction(best);
+    find_captions(best);
+  }
+
+  // In Gephi's node tables, Label is the text that is drawn beside a node.
+  void find_captions(const Candidate& best) {
+    Header& header = layout_.header;
+    Column* label = header.find(ColumnRole::labels);
+    if (label == nullptr || !same_word(label->heading, "label") ||
+        same_word(label->name, options_.label_column) ||
+        !holds_captions(best.sample, best.header, label - header.columns.data())) {
+      return;
+    }
+    const std::string key = options_.lowercase_keys ? lower(label->name) : label->name;
+    const auto has_key = [&](const Column& other) {
+      return other.is_stored() && other.name == key;
+    };
+    if (key.empty() || std::any_of(header.columns.begin(), header.columns.end(), has_key)) return;
+    *label = {.heading = label->heading, .name = key, .type = {Scalar::string}};
+    layout_.notes.push_back(
+        fmt::format("{0} differs on nearly every row, so it is kept as a property; --label-column "
+                    "{0} makes it labels",
+                    label->heading));
   }
 
   // In Gephi's edge tables, Type says whether an edge is directed, and Kind is its type.

@@ -3,6 +3,7 @@
 #include <set>
 
 #include "base/error.h"
+#include "loaders/tables/first_row.h"
 #include "loaders/values/numbers.h"
 #include "loaders/values/text.h"
 
@@ -66,9 +67,24 @@ bool looks_like_time(std::string_view cell) {
 
 bool is_number(std::string_view cell) { return read_number(cell, '.').has_value(); }
 
+// Returns how many cells of a column are also among the sources.
+size_t cells_among_sources(const Rows& rows, size_t column) {
+  std::set<std::string_view> sources;
+  for (const SampleRow* row : rows) sources.insert(row->cells[0]);
+  return std::count_if(rows.begin(), rows.end(),
+                       [&](const SampleRow* row) { return sources.contains(row->cells[column]); });
+}
+
+// Returns whether the second of three columns holds the targets, rather than the third.
+bool has_targets_second(const Rows& rows) {
+  return cells_among_sources(rows, 1) > cells_among_sources(rows, 2) ||
+         distinct_cells(rows, 2) * 4 <= distinct_cells(rows, 1) ||
+         (all_cells(rows, 0, is_digits) && all_cells(rows, 1, is_digits));
+}
+
 // In gMark's "source label target", the middle has few values and the ends have many.
 bool looks_like_gmark(const Rows& rows) {
-  if (!all_cells(rows, 2, is_number)) return true;
+  if (!all_cells(rows, 2, is_number)) return !has_targets_second(rows);
   if (!all_cells(rows, 2, is_digits)) return false;
   if (all_cells(rows, 0, is_digits) && !all_cells(rows, 1, is_digits)) return true;
   const auto is_small = [](std::string_view cell) { return cell.size() <= 3; };
@@ -94,6 +110,21 @@ std::string guess_columns(const Sample& sample, const Rows& rows, const LoadOpti
        width, quote(rows[0]->text));
 }
 
+// Blanks never separate a table of nodes that has no id column, so this header must be an edge
+// list's.
+void refuse_unknown_header(const Sample& sample, const Rows& rows) {
+  if (rows.empty() || sample.usual_width < 2 || sample.dialect.delimiter != ' ' ||
+      sample.regularity < 0.9 || rows[0]->text.find('\t') != std::string_view::npos ||
+      !has_names_above_numbers(sample, rows[0] - sample.rows.data())) {
+    return;
+  }
+  fail(ErrorCode::invalid_request,
+       "{} looks like a header, but names no source and target; for edges, give --edges with "
+       "--source-column and --target-column; for nodes, give --id-column; if it is data, give "
+       "--columns and --skip-lines 0",
+       quote(rows[0]->text));
+}
+
 // SNAP's last comment names the columns.
 std::vector<std::string> columns_in_comments(const Sample& sample, const LoadOptions& options) {
   for (const SampleRow& row : sample.rows) {
@@ -101,7 +132,7 @@ std::vector<std::string> columns_in_comments(const Sample& sample, const LoadOpt
     const std::string line = std::string(row.text.substr(1)) + "\n";
     const Sample names(line, sample.dialect);
     if (!names.rows.empty() && names.rows[0].cells.size() == sample.usual_width &&
-        names_roles(names.rows[0].cells, Role::edges, options)) {
+        find_roles(names.rows[0].cells, Role::edges, options)) {
       return names.rows[0].cells;
     }
   }
@@ -115,6 +146,7 @@ bool detect_edge_list(std::span<const Sample> samples, const LoadOptions& option
   const Sample& sample = choose_dialect(samples);
   const Rows rows = data_rows(sample);
   std::vector<std::string> headings = columns_in_comments(sample, options);
+  if (headings.empty() && options.format != Format::gmark) refuse_unknown_header(sample, rows);
   if (headings.empty() && !is_edge_list(sample, rows, options)) return false;
   if (headings.empty()) {
     const std::string guess = guess_columns(sample, rows, options);

@@ -5,6 +5,7 @@
 
 #include "base/error.h"
 #include "base/names.h"
+#include "loaders/tables/end_pairs.h"
 #include "loaders/tables/heading.h"
 #include "loaders/values/text.h"
 
@@ -62,32 +63,94 @@ bool assign_id(Header& header, const LoadOptions& options) {
   return assign(header, ColumnRole::id, options.id_column, {"id"});
 }
 
+bool has_column(const Header& header, std::string_view name) {
+  return !name.empty() &&
+         std::any_of(header.columns.begin(), header.columns.end(),
+                     [&](const Column& column) { return same_word(column.name, name); });
+}
+
 // Finds the source and target columns. Changes nothing unless both are found.
-bool assign_endpoints(Header& header, const LoadOptions& options) {
+bool assign_endpoints(Header& header, Role role, const LoadOptions& options) {
+  const bool is_chosen =
+      has_column(header, options.source_column) || has_column(header, options.target_column);
   Header trial = header;
   if (assign(trial, ColumnRole::source, options.source_column,
              {"source", "src", "from", "fromnodeid"}) &&
       assign(trial, ColumnRole::target, options.target_column,
              {"target", "dst", "to", "tonodeid"})) {
     header = std::move(trial);
+    if (is_chosen) header.ends = Ends::chosen;
     return true;
   }
-  return assign_ldbc_endpoints(header);
+  if (assign_ldbc_endpoints(header)) return true;
+  if (is_chosen || (role != Role::edges && has_column(header, options.id_column))) return false;
+  return assign_end_pair(header, role);
 }
 
 bool assign_keys(Header& header, Role role, const LoadOptions& options) {
   const bool has_tagged_id =
       header.find(ColumnRole::id) != nullptr && header.find(ColumnRole::source) == nullptr;
   const bool is_edges = role != Role::nodes && (role == Role::edges || !has_tagged_id) &&
-                        assign_endpoints(header, options);
+                        assign_endpoints(header, role, options);
   header.role = is_edges || role == Role::edges ? Role::edges : Role::nodes;
   return header.role == Role::edges ? is_edges : assign_id(header, options);
 }
 
-Header read_headings(std::span<const std::string> headings) {
+Header read_headings(std::span<const std::string> headings, const LoadOptions& options) {
   Header header;
-  for (const std::string& heading : headings) header.columns.push_back(read_heading(heading));
+  for (std::string_view heading : headings) {
+    const auto renamed =
+        std::find_if(options.headings.begin(), options.headings.end(),
+                     [&](const auto& pair) { return same_word(pair.first, trim(heading)); });
+    if (renamed != options.headings.end()) heading = renamed->second;
+    header.columns.push_back(read_heading(heading));
+  }
   return header;
+}
+
+void give_space(Header& header, ColumnRole role, const std::optional<std::string>& space) {
+  for (Column& column : header.columns) {
+    if (column.role == role && column.id_space.empty()) column.id_space = space.value_or("");
+  }
+}
+
+// Decides which id columns are properties too. One whose name another column has is not.
+void keep_ids(Header& header, size_t key_parts, const LoadOptions& options) {
+  for (Column& column : header.columns) {
+    if (column.role != ColumnRole::id) continue;
+    if (key_parts > 1) {
+      column.is_kept_id = !column.name.empty();
+      if (column.type.scalar == Scalar::undeclared) column.type = {Scalar::string};
+      continue;
+    }
+    if (options.keep_id && column.name.empty()) column.name = "id";
+    const auto has_its_key = [&](const Column& other) {
+      return other.role == ColumnRole::property &&
+             (options.lowercase_keys ? same_word(other.name, column.name)
+                                     : other.name == column.name);
+    };
+    column.is_kept_id = (column.is_kept_id || options.keep_id) &&
+                        std::none_of(header.columns.begin(), header.columns.end(), has_its_key);
+  }
+}
+
+size_t column_headed(std::span<const std::string> headings, const std::string& name) {
+  for (size_t column = 0; column < headings.size(); ++column) {
+    if (same_word(trim(headings[column]), name)) return column;
+  }
+  fail(ErrorCode::invalid_request, "the mapping names the column {}, which the header lacks",
+       quote(name));
+}
+
+void add_foreign_keys(Header& header, std::span<const std::string> headings,
+                      const LoadOptions& options) {
+  for (const ForeignKey& key : options.foreign_keys) {
+    const size_t column = column_headed(headings, key.column);
+    ColumnRole& role = header.columns[column].role;
+    if (role == ColumnRole::ignored || (role == ColumnRole::property && !key.keep))
+      role = ColumnRole::foreign_key;
+    header.foreign_keys.emplace_back(column, key);
+  }
 }
 
 void finish_edge_header(Header& header, const LoadOptions& options) {
@@ -96,8 +159,15 @@ void finish_edge_header(Header& header, const LoadOptions& options) {
     if (column.role == ColumnRole::property && lower(column.name) == "id") column.name = "id";
     if (column.role != ColumnRole::id) continue;
     column.role = ColumnRole::property;
+    column.is_kept_id = false;
     column.name = "id";
     column.type = {Scalar::string};
+  }
+  give_space(header, ColumnRole::source, options.source_space);
+  give_space(header, ColumnRole::target, options.target_space);
+  if (header.ends == Ends::familiar) {
+    assign(header, ColumnRole::type, options.type_column,
+           {"predicate", "relation", "relationship", "type"});
   }
   assign(header, ColumnRole::type, options.type_column, {"type"});
   assign(header, ColumnRole::time, options.time_column, {"time", "timestamp"});
@@ -119,10 +189,8 @@ void finish_node_header(Header& header, const LoadOptions& options) {
     header.columns[0].role = ColumnRole::id;
     header.took_first_as_id = true;
   }
-  for (Column& column : header.columns) {
-    column.is_key_part = key_parts > 1 && column.role == ColumnRole::id && !column.name.empty();
-    if (column.is_key_part) column.type = {Scalar::string};
-  }
+  keep_ids(header, key_parts, options);
+  give_space(header, ColumnRole::id, options.id_space);
   assign(header, ColumnRole::labels, options.label_column, {"label", "labels"});
 }
 
@@ -156,8 +224,9 @@ void check_single(const Header& header, ColumnRole role) {
 }  // namespace
 
 std::string_view name_of(ColumnRole role) {
-  static constexpr std::array<std::string_view, 9> kNames = {
-      "property", "id", "labels", "source", "target", "type", "time", "direction", "ignored"};
+  static constexpr std::array<std::string_view, 10> kNames = {
+      "property", "id",   "labels",    "source",  "target",
+      "type",     "time", "direction", "ignored", "foreign key"};
   return kNames.at(static_cast<size_t>(role));
 }
 
@@ -171,9 +240,11 @@ Column* Header::find(ColumnRole wanted) {
   return const_cast<Column*>(std::as_const(*this).find(wanted));
 }
 
-bool names_roles(std::span<const std::string> cells, Role role, const LoadOptions& options) {
-  Header header = read_headings(cells);
-  return assign_keys(header, role, options);
+std::optional<Header> find_roles(std::span<const std::string> cells, Role role,
+                                 const LoadOptions& options) {
+  Header header = read_headings(cells, options);
+  if (!assign_keys(header, role, options)) return std::nullopt;
+  return header;
 }
 
 Header read_header(std::span<const std::string> headings, Role role, const LoadOptions& options) {
@@ -181,7 +252,8 @@ Header read_header(std::span<const std::string> headings, Role role, const LoadO
     fail(ErrorCode::invalid_request, "a table has from 1 to {} columns", kMaxColumns);
   }
   for (const std::string& heading : headings) check_utf8(heading);
-  Header header = read_headings(headings);
+  for (const auto& [heading, renamed] : options.headings) column_headed(headings, heading);
+  Header header = read_headings(headings, options);
   for (const Column& column : header.columns) check_heading(column);
   if (!assign_keys(header, role, options) && header.role == Role::edges) {
     fail(ErrorCode::invalid_request,
@@ -193,10 +265,12 @@ Header read_header(std::span<const std::string> headings, Role role, const LoadO
     finish_edge_header(header, options);
   } else {
     finish_node_header(header, options);
+    add_foreign_keys(header, headings, options);
   }
   check_single(header, ColumnRole::type);
   check_single(header, ColumnRole::time);
   name_properties(header, options);
+  for (size_t i = 0; i < headings.size(); ++i) header.columns[i].heading = trim(headings[i]);
   return header;
 }
 

@@ -16,20 +16,32 @@ enum class Role { automatic, nodes, edges };
 
 std::string_view name_of(ColumnRole role);
 
+// How the source and the target of a table of edges were found.
+enum class Ends {
+  standard,  // By the names or tags that docs/loading.md lists under "Headers".
+  familiar,  // By a pair such as `follower` and `followee`.
+  numbered,  // By a pair such as `protein1` and `protein2`.
+  chosen,    // By options.
+};
+
 // The columns of a table, and whether its rows are nodes or edges.
 struct Header {
   Role role = Role::nodes;
   std::vector<Column> columns;
   bool took_first_as_id = false;
   bool is_ldbc = false;
+  Ends ends = Ends::standard;
+  std::vector<std::pair<size_t, ForeignKey>> foreign_keys;  // Each with its column.
 
   // These return the first column with that role, or null.
   const Column* find(ColumnRole role) const;
   Column* find(ColumnRole role);
 };
 
-// Returns whether these cells name an id, or a source and a target, as `role` needs.
-bool names_roles(std::span<const std::string> cells, Role role, const LoadOptions& options);
+// Returns the header with only its id, or its source and target, as `role` needs. Returns nothing
+// if these cells do not name them.
+std::optional<Header> find_roles(std::span<const std::string> cells, Role role,
+                                 const LoadOptions& options);
 
 // Assigns each column its role and type. Throws invalid_request for an unusable header.
 Header read_header(std::span<const std::string> headings, Role role, const LoadOptions& options);

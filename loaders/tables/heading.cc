@@ -96,7 +96,11 @@ Column read_heading(std::string_view heading) {
     column.name = plain_name(heading);
     return column;
   }
-  if (column.role == ColumnRole::id) column.label = option_in_braces(heading, "label");
+  if (column.role == ColumnRole::id) {
+    column.label = option_in_braces(heading, "label");
+    column.type = type_named(option_in_braces(heading, "id-type")).value_or(ColumnType{});
+    column.is_kept_id = !column.name.empty();
+  }
   const std::string zone = option_in_braces(heading, "timezone");
   column.offset_minutes = same_word(zone, "utc") ? 0 : parse_utc_offset(zone);
   return column;

@@ -16,6 +16,8 @@ struct Table {
   std::string encoding;
   std::vector<std::string> labels;
   std::string type;
+  const LoadOptions* options = nullptr;
+  bool is_mapped = false;  // A mapping file describes it.
 
   // These have an entry for each column, once infer_types() has run.
   std::vector<ValueFormat> value_formats;
@@ -26,6 +28,10 @@ struct Table {
 
 // Gives each undeclared column a type. If there is such a column, this makes a pass over the files.
 void infer_types(Session& session, Table& table);
+
+// Warns if a table's sources and targets seem to be different things, and yet share an id. For a
+// table in a mapping file, that is an error.
+void check_overlap(Session& session, const Table& table);
 
 void load_table(Session& session, Table& table);
 

@@ -15,6 +15,7 @@ struct TableLayout {
   size_t data_offset = 0;    // Where the rows start in the decoded text.
   bool names_roles = false;  // The file has a header that names its ids.
   bool is_padded = false;    // Spaces around cells are padding, and are removed even from text.
+  bool has_given_columns = false;
   bool is_undirected = false;
   std::vector<std::string> notes;
 };

@@ -35,7 +35,7 @@ class RowReader {
     } catch (const Error& error) {
       fail(error.code(), "{}: {}", column_title(table_, column), error.what());
     }
-    if (table_.layout.header.role == Role::nodes) return add_node();
+    if (table_.layout.header.role == Role::nodes) return add_node(row);
     edge_.source = ends_[0];
     edge_.target = ends_[1];
     edge_.record = record_;
@@ -43,21 +43,45 @@ class RowReader {
   }
 
  private:
-  void add_node() {
+  void add_node(size_t row) {
     if (lower(ends_[0][0]) == 't' && is_one_of(ends_[0], {"total", "totals"})) {
       parsed_.note(position_, "this looks like a row of totals, and is loaded as a node");
     }
+    const auto& keys = table_.layout.header.foreign_keys;
+    referenced_.resize(keys.size());
+    for (size_t i = 0; i < keys.size(); ++i)
+      referenced_[i] = referenced_id(row, keys[i].first, keys[i].second);
     parsed_.add_node(position_, ends_[0], record_);
+    for (size_t i = 0; i < keys.size(); ++i) {
+      if (referenced_[i].empty()) continue;
+      EdgeRow edge = {ends_[0], keys[i].second.type, referenced_[i]};
+      if (keys[i].second.reverse) std::swap(edge.source, edge.target);
+      parsed_.add_edge(position_, edge);
+    }
+  }
+
+  // Returns "" if the cell refers to nothing.
+  std::string referenced_id(size_t row, size_t column, const ForeignKey& key) {
+    const Cell& cell = block_.cell(row, column);
+    std::string_view text = block_.is_absent(cell) ? "" : block_.text(cell, buffer_);
+    if (!cell.quoted && options_.trim != Trim::none) text = trim(text);
+    if (text.empty()) return {};
+    std::string id = fmt::format("{}{}{}", key.id_space, key.id_space.empty() ? "" : ":", text);
+    check_name(NameKind::id, id);
+    return id;
   }
 
   void read_cell(size_t column, const Cell& cell) {
     const ColumnRole role = columns_[column].role;
     if (role == ColumnRole::id || role == ColumnRole::source || role == ColumnRole::target) {
       read_id(column, cell, role == ColumnRole::target ? 1 : 0);
-      if (columns_[column].is_key_part) read_property(column, cell);
+      const bool is_text = columns_[column].type.scalar == Scalar::string;
+      if (columns_[column].is_kept_id && (is_text || !block_.is_absent(cell)))
+        read_property(column, cell);
       return;
     }
-    if (role == ColumnRole::ignored || block_.is_absent(cell)) return;
+    if (role == ColumnRole::ignored || role == ColumnRole::foreign_key || block_.is_absent(cell))
+      return;
     if (role == ColumnRole::property) return read_property(column, cell);
     if (cell.size == 0) return;
     if (role == ColumnRole::time) return read_time_of_edge(column, cell);
@@ -168,6 +192,7 @@ class RowReader {
   std::string_view ends_[2];  // A node's id, or a source and a target.
   EdgeRow edge_;
   std::string id_buffers_[2];
+  std::vector<std::string> referenced_;  // An id for each foreign key.
   std::string type_buffer_;
   std::string buffer_;
 };
@@ -201,6 +226,11 @@ std::string describe(const Table& table) {
     const Column& column = table.columns()[i];
     text += fmt::format("\n  {:>3}  {:<28} {}", i + 1, quote(column.heading), name_of(column.role));
     if (!column.id_space.empty()) text += " in the space " + quote(column.id_space);
+    for (const auto& [number, key] : table.layout.header.foreign_keys) {
+      if (number != i) continue;
+      text += fmt::format(", an edge {} {} the space {}", quote(key.type),
+                          key.reverse ? "from" : "to", quote(key.id_space));
+    }
     if (!column.is_stored()) continue;
     text += fmt::format(", {}{}{}", name_of(column.type.scalar), column.type.is_list ? "[]" : "",
                         table.inferred[i] ? " (inferred)" : "");
@@ -216,7 +246,15 @@ void write_notes(Session& session, const Table& table) {
   if (table.layout.header.took_first_as_id) {
     note(column_title(table, 0) +
          " is taken as the id; --id-column names another, and --columns serves if the first row is "
-         "no header");
+         "no header; if the rows are edges, give --edges with --source-column and --target-column");
+  }
+  if (const Header& header = table.layout.header;
+      header.ends == Ends::familiar || header.ends == Ends::numbered) {
+    note(
+        fmt::format("the rows are read as edges from {} to {}; --source-column and "
+                    "--target-column name other ends, and --nodes reads the rows as nodes",
+                    quote(header.find(ColumnRole::source)->heading),
+                    quote(header.find(ColumnRole::target)->heading)));
   }
   for (size_t column = 0; column < table.columns().size(); ++column) {
     if (table.columns()[column].type.is_foreign) {
@@ -229,14 +267,17 @@ void write_notes(Session& session, const Table& table) {
 
 void load_table(Session& session, Table& table) {
   write_notes(session, table);
+  check_overlap(session, table);
   infer_types(session, table);
   if (session.environment.describe) session.describe(*table.inputs[0], describe(table));
   std::vector<ColumnRequest> requests;
   for (const Column& column : table.columns()) {
     requests.push_back(request_for(column, table, session.options));
   }
+  const Endpoints endpoints =
+      table.layout.header.foreign_keys.empty() ? Endpoints::by_policy : Endpoints::in_node_rows;
   scan_table(session, table, TextFile::Purpose::loading, requests, [&](const RowBlock& block) {
-    block.stream().convert(block.size(), Endpoints::by_policy, [&](Range rows, ParsedRows& parsed) {
+    block.stream().convert(block.size(), endpoints, [&](Range rows, ParsedRows& parsed) {
       RowReader reader(table, session.options, block, parsed);
       for (size_t row = rows.begin; row < rows.end; ++row) {
         parsed.attempt(block.position(row), [&] { reader.read(row); });

@@ -19,6 +19,8 @@ void observe(const RowBlock& block, size_t column, TypeInference& inference) {
 }
 
 void apply(Session& session, Table& table, size_t column, const InferredType& inferred_type) {
+  // The cells of an id column are text already, so it is no loss to leave them so.
+  if (table.columns()[column].is_kept_id && inferred_type.scalar == Scalar::string) return;
   const auto& [file, line, remark] = inferred_type.remark;
   const std::string message = fmt::format("{}: {}", column_title(table, column), remark);
   if (inferred_type.is_ambiguous)

@@ -46,6 +46,14 @@ std::string_view take_word(std::string_view& text) {
   return take_while(text, [](char byte) { return byte != ' ' && byte != '\t'; });
 }
 
+std::string_view take_line(std::string_view& text) {
+  const std::string_view line = text.substr(0, text.find_first_of("\r\n"));
+  text.remove_prefix(line.size());
+  take(text, "\r");
+  take(text, "\n");
+  return line;
+}
+
 std::vector<std::string> split_list(std::string_view text, char delimiter) {
   std::vector<std::string> items(1);
   for (size_t at = 0; at < text.size(); ++at) {
@@ -93,6 +101,13 @@ std::string printable(std::string_view path) {
     rest.remove_prefix(letter.size());
   }
   return std::string(path);
+}
+
+void append_utf8(std::string& out, uint32_t code) {
+  const int tail = code < 0x80 ? 0 : code < 0x800 ? 1 : code < 0x10000 ? 2 : 3;
+  const uint32_t lead = tail == 0 ? 0 : 0xFF80U >> tail;
+  out += static_cast<char>(lead | code >> (6 * tail));
+  for (int i = tail - 1; i >= 0; --i) out += static_cast<char>(0x80 | (code >> (6 * i) & 0x3F));
 }
 
 void check_utf8(std::string_view text) {

@@ -32,6 +32,8 @@ bool take(std::string_view& text, std::string_view prefix);
 std::string_view take_while(std::string_view& text, bool (*belongs)(char));
 // Removes any blanks and then a word, and returns the word: a run of anything but spaces and tabs.
 std::string_view take_word(std::string_view& text);
+// Removes a line and its end, and returns the line.
+std::string_view take_line(std::string_view& text);
 
 // Splits at `delimiter`. A backslash protects a delimiter or a backslash, and is otherwise text.
 std::vector<std::string> split_list(std::string_view text, char delimiter);
@@ -42,6 +44,9 @@ uint64_t count_line_ends(std::string_view text, bool follows_cr = false);
 
 // Returns a path that is safe to print. It is quoted only if it could harm a terminal.
 std::string printable(std::string_view path);
+
+// `code` must be at most 0x10FFFF.
+void append_utf8(std::string& out, uint32_t code);
 
 // Throws invalid_request unless `text` is UTF-8. The message shows the bytes around the fault, and
 // names the encoding option.

@@ -19,7 +19,7 @@ Load load_for(size_t size) {
       {"decimal", "comma"},   {"trim", "none"},    {"date-format", "%d/%m/%y"},
       {"spreadsheet", "true"}};
   const auto& [name, value] = kOptions[size % std::size(kOptions)];
-  Load load = {.skips_bad_rows = true};
+  Load load = {.skips_bad_rows = true, .max_text_bytes = 1 << 22};
   return load.with("format", kFormat).with(name, value);
 }
 
@@ -27,7 +27,7 @@ std::optional<std::string> attempt(Load& load, const std::string& text) {
   try {
     return load.run({{text}});
   } catch (const Error& error) {
-    ZG_CHECK(error.code() == ErrorCode::invalid_request);
+    ZG_CHECK(error.code() == ErrorCode::invalid_request || error.code() == ErrorCode::too_large);
     return std::nullopt;
   }
 }

@@ -103,7 +103,9 @@ std::string Load::run(std::span<const loaders::Source> sources) {
   Budget budget;
   loaders::Environment environment = {.context = {device(), budget},
                                       .scratch_directory = std::filesystem::temp_directory_path(),
-                                      .partition_bytes = partition_bytes};
+                                      .partition_bytes = partition_bytes,
+                                      .max_text_bytes = max_text_bytes,
+                                      .planned = planned};
   environment.describe = [&](std::string_view text) { description += text; };
   if (skips_bad_rows) environment.reject = [&](const auto& problem) { rejects.push_back(problem); };
   loaders::load(sources, options, environment, graph, report);

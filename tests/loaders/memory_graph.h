@@ -48,6 +48,8 @@ struct Load {
   loaders::LoadOptions options;
   size_t partition_bytes = 1 << 16;
   bool skips_bad_rows = false;
+  uint64_t max_text_bytes = Budget::kUnlimited;
+  std::function<void(const loaders::Plan&)> planned;
 
   MemoryGraph graph;
   loaders::Report report;

@@ -28,7 +28,7 @@ TEST(JsonLines, ApocKeepsMapsAndItsOwnIds) {
 
 TEST(JsonLines, BadLinesAreNamed) {
   EXPECT_TRUE(refused({{"{\"id\":1}\n{\"id\":2,}"}}, "input:2: invalid JSON"));
-  EXPECT_TRUE(refused({{"[{\"id\":1}]"}}, "jq -c"));
+  EXPECT_TRUE(refused({{"{\n\"id\":1}"}}, "jq -c"));
   EXPECT_TRUE(refused({{R"({"source":1,"target":1,"time":1.5})"}}, "must be an integer"));
   EXPECT_TRUE(refused({{"{\"id\":" + std::string(1000, '[') + "}"}}, "nests more than 64"));
 }

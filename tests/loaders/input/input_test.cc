@@ -38,7 +38,6 @@ TEST(Input, CompressedFramesAreJoinedAndChecked) {
         refused({{whole.substr(0, whole.size() - 2)}}, "input: the compressed data is cut"));
     EXPECT_TRUE(refused({{whole + "trailing"}}, "input: the "));
   }
-  EXPECT_TRUE(refused({{"PK\3\4...."}}, "save it as CSV"));
 }
 
 TEST(Input, EncodingsAreDetectedOrNamed) {

@@ -72,7 +72,7 @@ TEST(Table, Neo4jHeaders) {
                         {":ID(Item),at:datetime{timezone:+02:00},dc:title,p:point{crs:WGS-84}\n"
                          "1,2024-01-01T02:00,t,{x:1}"}}),
             R"(Item:1{"at":{"$datetime":"2024-01-01T00:00:00Z"},"dc:title":"t","p":"{x:1}"} )"
-            R"(Shop:1:Open:Shop{"v":["1.10","07","a;b"]} Shop:1-sells->Item:1)");
+            R"(Shop:1:Open:Shop{"id":1,"v":["1.10","07","a;b"]} Shop:1-sells->Item:1)");
   EXPECT_EQ(Load().run({{"a:ID,b:ID\nx,1"}, {":START_ID,:START_ID,:END_ID\nx,1,x1"}}),
             R"(x1{"a":"x","b":"1"} x1-edge->x1)");
 }

@@ -4,8 +4,10 @@
 #include "base/names.h"
 #include "base/record.h"
 #include "gpu/sort/chunked_sort.h"
+#include "loaders/formats/elements.h"
 #include "loaders/formats/readers.h"
 #include "loaders/formats/triple.h"
+#include "loaders/formats/turtle.h"
 #include "loaders/input/records.h"
 #include "loaders/values/numbers.h"
 #include "loaders/values/text.h"
@@ -37,14 +39,14 @@ std::optional<Value> typed_literal(const Triple& triple, const ValueFormat& valu
   }
 }
 
-// Reads N-Triples files. A triple whose object is a node is an edge. The literals are set aside,
-// then sorted by a hash of their subject, so that each subject becomes one node however far apart
-// its lines are.
+// Reads N-Triples and Turtle. A triple whose object is a node is an edge. The literals are set
+// aside, then sorted by a hash of their subject, so that each subject becomes one node however far
+// apart its lines are.
 class TripleReader {
  public:
-  TripleReader(Session& session, std::span<Input* const> inputs)
+  TripleReader(Session& session, std::span<const RdfFile> files)
       : session_(session),
-        inputs_(inputs),
+        files_(files),
         value_format_(session.options),
         literals_(session.sink_writer.scratch()),
         order_(session.sink_writer.scratch()) {
@@ -52,7 +54,11 @@ class TripleReader {
   }
 
   void read() {
-    for (file_ = 0; file_ < inputs_.size(); ++file_) read_file();
+    for (file_ = 0; file_ < files_.size(); ++file_) {
+      const RdfFile& file = files_[file_];
+      Session session = session_.switch_to(*file.options);
+      file.is_turtle ? read_turtle(session, *file.input) : read_ntriples(session, *file.input);
+    }
     ScratchSpace& scratch = session_.sink_writer.scratch();
     gpu::sort_in_chunks(session_.environment.context, order_, 2, scratch, scratch.memory_bytes());
     for (size_t begin = 0, end = 0; begin < order_.size(); begin = end) {
@@ -74,8 +80,25 @@ class TripleReader {
     std::string field;
   };
 
-  void read_file() {
-    RecordStream stream(session_, *inputs_[file_], TextFile::Purpose::loading, {});
+  void read_turtle(Session& session, Input& input) {
+    TextCursor cursor(session, input, TextFile::Purpose::loading);
+    SerialRows rows(session, input, Endpoints::implied);
+    parse_turtle(cursor, [&](const Triple& triple) {
+      std::vector<Literal> found;
+      rows.parsed.attempt(cursor.line_of_last(), [&] {
+        for (const std::string* term :
+             {&triple.subject, &triple.predicate, &triple.object, &triple.language})
+          check_utf8(*term);
+        add_triple(cursor.line_of_last(), triple, rows.parsed, found);
+      });
+      for (const Literal& literal : found) set_aside(literal, literal.position);
+      rows.deliver_if_full();
+    });
+    rows.deliver();
+  }
+
+  void read_ntriples(Session& session, Input& input) {
+    RecordStream stream(session, input, TextFile::Purpose::loading, {});
     for (bool is_first = true; stream.next(); is_first = false) {
       Mutex mutex;  // Guards `parts` during convert(). A local variable cannot be annotated.
       std::map<uint64_t, std::vector<Literal>> parts;
@@ -126,22 +149,26 @@ class TripleReader {
       if (base == base_) return;
       fail(ErrorCode::invalid_request, "only one @base is allowed, on the first line");
     }
-    const std::optional<Triple> triple = parse_triple(line);
-    if (!triple) return;
-    Literal literal = {position, name_for(triple->subject)};
-    std::string key = name_for(triple->predicate);
-    if (!triple->is_literal) {
-      return parsed.add_edge(position, {literal.subject, key, name_for(triple->object)});
+    if (const std::optional<Triple> triple = parse_triple(line))
+      add_triple(position, *triple, parsed, literals);
+  }
+
+  void add_triple(uint64_t position, const Triple& triple, ParsedRows& parsed,
+                  std::vector<Literal>& literals) const {
+    Literal literal = {position, name_for(triple.subject)};
+    std::string key = name_for(triple.predicate);
+    if (!triple.is_literal) {
+      return parsed.add_edge(position, {literal.subject, key, name_for(triple.object)});
     }
-    if (!triple->language.empty()) key += "@" + lower(triple->language);
+    if (!triple.language.empty()) key += "@" + lower(triple.language);
     check_name(NameKind::id, literal.subject);
     check_name(NameKind::key, key);
-    const std::optional<Value> value = typed_literal(*triple, value_format_);
-    if (!value && !triple->datatype.empty()) {
+    const std::optional<Value> value = typed_literal(triple, value_format_);
+    if (!value && !triple.datatype.empty()) {
       parsed.note(position,
-                  fmt::format("a literal of type {} is kept as text", quote(triple->datatype)));
+                  fmt::format("a literal of type {} is kept as text", quote(triple.datatype)));
     }
-    put_property(literal.field, key, value ? *value : Value(triple->object));
+    put_property(literal.field, key, value ? *value : Value(triple.object));
     literals.push_back(std::move(literal));
   }
 
@@ -181,7 +208,8 @@ class TripleReader {
 
   void deliver_nodes() {
     for (auto& [file, parsed] : nodes_) {
-      LineLocator locator(inputs_[file]->name());
+      LineLocator locator(files_[file].input->name());
+      session_.sink_writer.follow(*files_[file].options);
       session_.sink_writer.deliver(parsed, locator);
     }
     nodes_.clear();
@@ -189,7 +217,7 @@ class TripleReader {
   }
 
   Session& session_;
-  std::span<Input* const> inputs_;
+  std::span<const RdfFile> files_;
   ValueFormat value_format_;
   size_t file_ = 0;
   std::optional<std::string> base_;
@@ -201,8 +229,8 @@ class TripleReader {
 
 }  // namespace
 
-void read_ntriples(Session& session, std::span<Input* const> inputs) {
-  TripleReader(session, inputs).read();
+void read_rdf(Session& session, std::span<const RdfFile> files) {
+  TripleReader(session, files).read();
 }
 
 }  // namespace zipgraph::loaders

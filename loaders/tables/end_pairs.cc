@@ -1,0 +1,142 @@
+#include "loaders/tables/end_pairs.h"
+
+#include <unordered_map>
+
+#include "loaders/values/text.h"
+
+namespace zipgraph::loaders {
+namespace {
+
+enum class Certainty {
+  always,
+  with_affix,      // `start_id` is the end of an edge, but `start` may well be a date.
+  with_predicate,  // The table must have a column of edge types too, or else no id.
+  without_id,
+};
+
+struct EndWords {
+  std::string_view source;
+  std::string_view target;
+  Certainty certainty;
+};
+
+constexpr EndWords kEndWords[] = {
+    {"source", "target", Certainty::always},
+    {"src", "dst", Certainty::always},
+    {"from", "to", Certainty::always},
+    {"start", "end", Certainty::with_affix},
+    {"subject", "object", Certainty::with_predicate},
+    {"head", "tail", Certainty::with_predicate},
+    {"source", "destination", Certainty::without_id},
+    {"source", "dest", Certainty::without_id},
+    {"src", "dest", Certainty::without_id},
+    {"src", "tgt", Certainty::without_id},
+    {"origin", "destination", Certainty::without_id},
+    {"origin", "dest", Certainty::without_id},
+    {"follower", "followee", Certainty::without_id},
+    {"follower", "followed", Certainty::without_id},
+    {"follower", "following", Certainty::without_id},
+    {"sender", "receiver", Certainty::without_id},
+    {"sender", "recipient", Certainty::without_id},
+    {"citing", "cited", Certainty::without_id},
+    {"caller", "callee", Certainty::without_id},
+    {"parent", "child", Certainty::without_id},
+    {"x", "y", Certainty::without_id},
+    {"u", "v", Certainty::without_id},
+};
+
+// What may stand before and after both words. An index comes before an id, since tables that have
+// both take their ids from several vocabularies.
+constexpr std::pair<std::string_view, std::string_view> kAffixes[] = {
+    {"", ""},       {"", "index"}, {"", "id"},   {"", "node"},  {"", "nodeid"},
+    {"", "vertex"}, {"id", ""},    {"node", ""}, {"nodeid", ""}};
+
+class PairFinder {
+ public:
+  PairFinder(Header& header, Role role) : header_(header), is_edges_(role == Role::edges) {
+    for (size_t i = 0; i < header.columns.size(); ++i) {
+      const Column& column = header.columns[i];
+      if (column.role == ColumnRole::property) columns_.emplace(folded(column.name), i);
+    }
+  }
+
+  bool find_familiar() {
+    for (const EndWords& words : kEndWords) {
+      for (const auto& [before, after] : kAffixes) {
+        const auto source = column_named(before, words.source, after);
+        const auto target = source ? column_named(before, words.target, after) : std::nullopt;
+        if (target && fits(words, *source, *target, !before.empty() || !after.empty())) {
+          return assign_ends(*source, *target, Ends::familiar);
+        }
+      }
+    }
+    return false;
+  }
+
+  // A table of nodes often has `address1` and `address2`, but not as its first column.
+  bool find_numbered() {
+    for (size_t source = 0; source < header_.columns.size(); ++source) {
+      std::string stem = folded(header_.columns[source].name);
+      if (header_.columns[source].role != ColumnRole::property || !stem.ends_with('1')) continue;
+      stem.pop_back();
+      if (stem.empty() || is_digit(stem.back()) || !is_letter(stem[0])) continue;
+      const std::optional<size_t> target = column_named("", stem, "2");
+      if (target && (is_edges_ || stem == "node" || (source == 0 && !has("id")))) {
+        return assign_ends(source, *target, Ends::numbered);
+      }
+    }
+    return false;
+  }
+
+ private:
+  bool has(const std::string& name) const { return columns_.contains(name); }
+
+  std::optional<size_t> column_named(std::string_view before, std::string_view word,
+                                     std::string_view after) const {
+    const auto found = columns_.find(std::string(before).append(word).append(after));
+    return found == columns_.end() ? std::nullopt : std::optional(found->second);
+  }
+
+  bool fits(const EndWords& words, size_t source, size_t target, bool has_affix) const {
+    const bool is_measure = words.certainty == Certainty::with_affix || words.source == "x";
+    if (is_measure && !has_affix) return false;
+    if (is_edges_) return true;
+    // With an id and more, `source_id` and `target_id` may be the foreign keys of a table of nodes.
+    if (words.certainty <= Certainty::with_affix)
+      return std::min(source, target) <= 1 || !has("id");
+    const bool has_predicate = has("predicate") || has("relation") || has("relationship");
+    if (words.certainty == Certainty::with_predicate && has_predicate) return true;
+    return !has("id") && (source == 0 || target == 0 || has_predicate);
+  }
+
+  bool assign_ends(size_t source, size_t target, Ends ends) {
+    header_.columns[source].role = ColumnRole::source;
+    header_.columns[target].role = ColumnRole::target;
+    header_.ends = ends;
+    return true;
+  }
+
+  Header& header_;
+  bool is_edges_;
+  std::unordered_map<std::string, size_t> columns_;
+};
+
+}  // namespace
+
+std::string folded(std::string_view heading) {
+  std::string text = lower(heading);
+  std::erase_if(text, [](char c) { return c == ' ' || c == '-' || c == '_'; });
+  return text;
+}
+
+bool assign_end_pair(Header& header, Role role) {
+  PairFinder finder(header, role);
+  return finder.find_familiar() || finder.find_numbered();
+}
+
+bool is_end_pair(const Column& source, const Column& target) {
+  Header header = {.columns = {{.name = source.name}, {.name = target.name}}};
+  return assign_end_pair(header, Role::edges);
+}
+
+}  // namespace zipgraph::loaders
