@@ -27,8 +27,9 @@ std::string list_spaces(const std::set<std::string>& spaces) {
 std::string Advice::for_duplicate(std::string_view id) const {
   if (id_is_guessed) {
     return fmt::format(
-        "the id {} is a duplicate, so the first column may not hold ids; if the rows are edges, "
-        "give --edges with --source-column and --target-column, and otherwise give --id-column",
+        "the id {} is a duplicate; if the rows are edges, give --edges with --source-column and "
+        "--target-column; if another column holds the ids, give --id-column; if another table has "
+        "the same ids, give each its own id space in a --mapping file",
         quote(id));
   }
   return fmt::format(

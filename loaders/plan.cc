@@ -79,7 +79,8 @@ class Planner {
     const auto add_input = [&](Input& input) {
       // Files that were only found together belong together if the user says what they all hold.
       const bool may_follow = !input.was_found || source.role != Role::automatic;
-      add({&source, &input, options}, may_follow && plan_.tables.size() > first_table);
+      const bool is_alone = !may_follow || (source.inputs.size() == 1 && !input.was_found);
+      add({&source, &input, options}, may_follow && plan_.tables.size() > first_table, is_alone);
     };
     for (const std::string& name : source.skipped) note_skipped(session_, name);
     for (const auto& input : source.inputs) {
@@ -106,7 +107,7 @@ class Planner {
     return read_head(session, *item.input);
   }
 
-  void add(const Item& item, bool follows_table) {
+  void add(const Item& item, bool follows_table, bool is_alone) {
     Head head = head_of(item);
     if (trim(head.text).empty() && head.text.size() < kMaxHeadBytes) {
       return note(*item.input, "warning: the file is empty, so nothing is loaded from it");
@@ -115,7 +116,7 @@ class Planner {
     if (follows_table && !has_own_header(item, head.text)) {
       return plan_.tables.back().inputs.push_back(item.input);
     }
-    if (!item.source->options && may_be_ldbc_part(head.text, *item.input, *item.options)) {
+    if (is_alone && may_be_ldbc_part(head.text, *item.input, *item.options)) {
       return parts_.push_back(item);
     }
     add_file(item, std::move(head));

@@ -7,6 +7,11 @@
 namespace zipgraph::loaders {
 namespace {
 
+Json parse_item(std::string_view text) {
+  check_utf8(text);
+  return parse_json_object(text);
+}
+
 // Returns the key for one end of a link: NetworkX's and D3's, or else vis.js's.
 std::string_view end_key(const Json& link, bool is_target) {
   if (link.find("source") != nullptr || link.find("from") == nullptr)
@@ -60,7 +65,7 @@ class NodeLinkReader {
   void survey_link(const std::string& text) {
     ParsedRows ignored(Mirror::none);  // A bad link is reported when the links are loaded.
     ignored.attempt(0, [&] {
-      const Json link = parse_json_object(text);
+      const Json link = parse_item(text);
       if (const Json* source = link.find(end_key(link, false)))
         links_are_numbers_ = source->get_if<int64_t>() != nullptr;
     });
@@ -75,7 +80,7 @@ class NodeLinkReader {
       json.for_each_item([&](uint64_t line, const std::string& text) {
         if (of_nodes != (key == "nodes")) return;
         if (of_nodes) id_starts_.push_back(ids_.size());
-        rows_.parsed.attempt(line, [&] { add(line, parse_json_object(text)); });
+        rows_.parsed.attempt(line, [&] { add(line, parse_item(text)); });
         rows_.deliver_if_full();
       });
     });
@@ -158,7 +163,7 @@ void read_json_array(Session& session, Input& input, std::string_view type) {
   SerialRows rows(session, input, Endpoints::may_follow);
   json.for_each_item([&](uint64_t line, const std::string& text) {
     rows.parsed.attempt(line, [&] {
-      if (add_json_element(parse_json_object(text), type, line, rows.parsed))
+      if (add_json_element(parse_item(text), type, line, rows.parsed))
         session.sink_writer.expect_nodes();
     });
     rows.deliver_if_full();

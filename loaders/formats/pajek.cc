@@ -22,7 +22,15 @@ bool starts_with_number(std::string_view text) {
   return read_number(take_word(text), '.').has_value();
 }
 
-// Reads what ends a line: perhaps a shape, then pairs of a key and a value, then perhaps a period.
+// The edges of one line are held in memory together.
+void check_word_count(std::string_view line) {
+  for (size_t words = 0; !trim(line).empty(); take_phrase(line)) {
+    if (++words <= kMaxColumns) continue;
+    fail(ErrorCode::invalid_request, "the line has more than {} words; split it", kMaxColumns);
+  }
+}
+
+// Reads what ends a line: perhaps a shape, then pairs of a key and a value, and perhaps a period.
 void add_pajek_parameters(std::string_view rest, Properties& properties) {
   rest = trim(rest);
   if (const size_t open = rest.rfind('['); rest.ends_with(']') && open != std::string_view::npos) {
@@ -31,9 +39,9 @@ void add_pajek_parameters(std::string_view rest, Properties& properties) {
   }
   std::vector<std::string> words;
   while (!trim(rest).empty()) {
-    if (words.size() == kMaxColumns)
-      fail(ErrorCode::invalid_request, "the line has more than {} words", kMaxColumns);
-    words.emplace_back(take_phrase(rest));
+    const bool is_period = trim(rest).starts_with('[');
+    const std::string word(take_phrase(rest));
+    is_period ? put_once(properties, "period", word) : words.push_back(word);
   }
   if (words.size() % 2 != 0) words.insert(words.begin(), "shape");
   for (size_t i = 0; i < words.size(); i += 2) {
@@ -55,8 +63,8 @@ class PajekReader {
   void read() {
     while (cursor_.skip_space() != TextCursor::kEnd) {
       line_ = cursor_.line();
-      const std::string text = cursor_.take_line();
-      if (text.starts_with('%')) continue;
+      const std::string text(trim(cursor_.take_line()));
+      if (text.empty() || text.starts_with('%')) continue;
       ++entries_;
       if (text.starts_with('*')) {
         begin_section(text);
@@ -136,6 +144,7 @@ class PajekReader {
 
   void read_line(std::string_view line) {
     check_utf8(line);
+    check_word_count(line);
     switch (section_) {
       case Section::vertices:
         return read_vertex(line);
@@ -168,6 +177,7 @@ class PajekReader {
       edge.properties["weight"] = plain_number(take_word(line), line_, rows_.parsed);
     }
     add_pajek_parameters(line, edge.properties);
+    take_edge_fields(edge);
     rows_.parsed.add(line_, edge, is_undirected_);
   }
 

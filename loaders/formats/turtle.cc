@@ -157,6 +157,9 @@ class TurtleParser {
 
   void add(Triple& triple, SerdStatementFlags flags) {
     statement_bytes_ = 0;
+    // Without a base, the document's own IRI is empty, which no id may be.
+    if (triple.subject.empty()) triple.subject = "<>";
+    if (triple.object.empty() && !triple.is_literal) triple.object = "<>";
     // serd 0.30 gives no type to an integer that a full stop follows at once.
     if (triple.is_literal && triple.datatype.empty() && is_digit(recent_[1]) && recent_[2] == '.') {
       triple.datatype = "http://www.w3.org/2001/XMLSchema#integer";

@@ -12,6 +12,7 @@ enum class Certainty {
   with_affix,      // `start_id` is the end of an edge, but `start` may well be a date.
   with_predicate,  // The table must have a column of edge types too, or else no id.
   without_id,
+  leading,  // The table must also start with the pair, since a flight has an origin too.
 };
 
 struct EndWords {
@@ -27,22 +28,22 @@ constexpr EndWords kEndWords[] = {
     {"start", "end", Certainty::with_affix},
     {"subject", "object", Certainty::with_predicate},
     {"head", "tail", Certainty::with_predicate},
-    {"source", "destination", Certainty::without_id},
-    {"source", "dest", Certainty::without_id},
-    {"src", "dest", Certainty::without_id},
-    {"src", "tgt", Certainty::without_id},
-    {"origin", "destination", Certainty::without_id},
-    {"origin", "dest", Certainty::without_id},
+    {"source", "destination", Certainty::leading},
+    {"source", "dest", Certainty::leading},
+    {"src", "dest", Certainty::leading},
+    {"src", "tgt", Certainty::leading},
+    {"origin", "destination", Certainty::leading},
+    {"origin", "dest", Certainty::leading},
     {"follower", "followee", Certainty::without_id},
     {"follower", "followed", Certainty::without_id},
     {"follower", "following", Certainty::without_id},
-    {"sender", "receiver", Certainty::without_id},
-    {"sender", "recipient", Certainty::without_id},
+    {"sender", "receiver", Certainty::leading},
+    {"sender", "recipient", Certainty::leading},
     {"citing", "cited", Certainty::without_id},
     {"caller", "callee", Certainty::without_id},
-    {"parent", "child", Certainty::without_id},
-    {"x", "y", Certainty::without_id},
-    {"u", "v", Certainty::without_id},
+    {"parent", "child", Certainty::leading},
+    {"x", "y", Certainty::leading},
+    {"u", "v", Certainty::leading},
 };
 
 // What may stand before and after both words. An index comes before an id, since tables that have
@@ -106,7 +107,8 @@ class PairFinder {
       return std::min(source, target) <= 1 || !has("id");
     const bool has_predicate = has("predicate") || has("relation") || has("relationship");
     if (words.certainty == Certainty::with_predicate && has_predicate) return true;
-    return !has("id") && (source == 0 || target == 0 || has_predicate);
+    return !has("id") && (words.certainty == Certainty::without_id || source == 0 || target == 0 ||
+                          has_predicate);
   }
 
   bool assign_ends(size_t source, size_t target, Ends ends) {

@@ -19,6 +19,7 @@ TEST(Json, AnArrayHoldsNodesAndEdges) {
             R"(1{"t":"]\""} 1-edge->1)");
   EXPECT_TRUE(refused({{"[{\"id\":1},\n7]"}}, "input:2: \"7\" is not a JSON object"));
   EXPECT_TRUE(refused({{"[{\"id\":1}"}}, "the end of the file"));
+  EXPECT_TRUE(refused({{"[{\"id\":\"\xC1\xE5\xF0\xB8\"}]"}}, "--encoding"));
   EXPECT_TRUE(refused({{"[{\"id\":1}][]"}}, "text follows"));
   EXPECT_TRUE(
       refused({{"[{\"id\":" + repeated("[", 99) + repeated("]", 99) + "}]"}}, "nests more"));
@@ -84,9 +85,11 @@ TEST(Pajek, EverySectionOfEdges) {
                    "3\n*Edgeslist\n2 1 2"),
             R"(1{"ic":"Red","label":"a b","shape":"box","x":0.5,"y":0.25} 2 3 )"
             R"(1-likes->2{"weight":3} 2-edge->1 2-edge->2)");
+  EXPECT_EQ(loaded("*Vertices 1\n*Arcs\n1 1 [2-3] type t"), R"(1 1-t->1{"period":"[2-3]"})");
   EXPECT_EQ(loaded("*Vertices 3 1\n*Matrix\n0 2"), R"(1 2 3 1-edge->3{"weight":2})");
   EXPECT_EQ(loaded("*Vertices 9999999999\n*Arcs\n1 1"), "1 1-edge->1");
   EXPECT_TRUE(refused({{"*Vertices 2\n*Arcs\n1 3"}}, "input:3: the vertex 3"));
+  EXPECT_TRUE(refused({{"*Vertices 2\n*Arcslist\n" + repeated("1 ", 100'001)}}, "100000 words"));
   EXPECT_TRUE(refused({{"*Vertices 2\n*Matrix\n0 1"}}, "too few"));
   EXPECT_TRUE(refused({{"*Vertices 2\n*Partition p\n1"}}, "cannot be loaded"));
 }
@@ -96,6 +99,7 @@ TEST(Turtle, AbbreviationsAreExpanded) {
       loaded("@prefix : <x:> .\n:a :p :b, [ :n 1.5 ] ; :t \"\"\"u\nv\"\"\"@en ; :n 7.\n_:b1 :s "
              "\"7\"."),
       R"(_:anon:1{"x:n":1.5} _:b1{"x:s":"7"} x:a{"x:n":7,"x:t@en":"u\nv"} x:b x:a-x:p->_:anon:1 x:a-x:p->x:b)");
+  EXPECT_EQ(loaded("@prefix : <> .\n<> :p <> ."), "<> <>-p-><>");
   EXPECT_EQ(loaded("BASE <http://e/d/>\n<a> <p> <../b> ."),
             "http://e/b http://e/d/a http://e/d/a-http://e/d/p->http://e/b");
 }

@@ -72,6 +72,14 @@ TEST(Containers, ArchivesAreBoundedAndChecked) {
                          [&] { Load{.max_text_bytes = 10'000}.run({{bomb}}); }));
 }
 
+TEST(Containers, NumberedFilesOfOneListShareTheirColumns) {
+  const TempDirectory directory;
+  write_file(directory / "e_1", "1 2 0.5");
+  write_file(directory / "e_2", "2 1 1000000000");
+  const loaders::Source source = open_source(loaders::Role::edges, directory.path(), "");
+  EXPECT_EQ(Load().run({&source, 1}).find('@'), std::string::npos);
+}
+
 TEST(Containers, ADirectoryMayHoldLdbcParts) {
   const TempDirectory directory;
   std::filesystem::create_directories(directory / "d/db");

@@ -9,6 +9,7 @@ TEST(Detection, FamiliarHeadingsAreEnds) {
     const char* row = header.find(';') != std::string::npos ? "\na;b" : "\na,b";
     EXPECT_EQ(loaded(header + row), "a b a-edge->b") << header;
   }
+  EXPECT_EQ(loaded("n,followee,follower\n1,b,a"), R"(a b a-edge->b{"n":1})");
   EXPECT_EQ(loaded("head,relation,tail\na,r,b"), "a b a-r->b");
   EXPECT_EQ(loaded("id\tsubject\tpredicate\tobject\ne\ta\tr\tb"), R"(a b a-r->b{"id":"e"})");
   EXPECT_EQ(loaded("protein1 protein2 score\np1 p2 490"), R"(p1 p2 p1-edge->p2{"score":490})");
