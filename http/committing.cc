@@ -1,5 +1,6 @@
 #include "http/committing.h"
 
+#include <algorithm>
 #include <atomic>
 
 namespace zipgraph::http {
@@ -118,12 +119,17 @@ class QueuedWrites {
 }  // namespace
 
 void commit_in_order(Service& service, std::span<PendingWrite> writes, net::Scheduler& scheduler) {
-  while (!writes.empty()) {
-    writes = writes.subspan(QueuedWrites(service, writes).commit(scheduler));
-    if (writes.empty()) return;
+  // After a slow write, few are queued at first, so that a run of slow ones is not queued many
+  // times.
+  for (size_t most = writes.size(); !writes.empty(); most *= 2) {
+    const size_t queued = std::min(most, writes.size());
+    const size_t finished = QueuedWrites(service, writes.first(queued)).commit(scheduler);
+    writes = writes.subspan(finished);
+    if (finished == queued) continue;
     writes[0].error.reset();
     commit_slow_write(service, writes[0], scheduler);
     writes = writes.subspan(1);
+    most = 1;
   }
 }
 

@@ -42,6 +42,13 @@ std::string KeyBinder::key_spelt(const std::string& text, bool of_edges) {
   return text.starts_with('`') ? unquote_name(text) : key_named(text, of_edges);
 }
 
+void KeyBinder::note_written(const std::string& key, bool of_edges) {
+  if (!query::own_field_named(key, of_edges)) return;
+  const query::KeyQuery query{of_edges, key};
+  std::erase_if(known_, [&](const auto& known) { return known.first == query; });
+  known_.emplace_back(query, true);
+}
+
 query::Test KeyBinder::bind(query::Test test, bool of_edges) {
   if (test.op >= Operator::exists) return test;
   const std::optional<OwnField> field = query::own_field_of(test.key);

@@ -25,6 +25,9 @@ class KeyBinder {
   // Does the same for a name that may be in backquotes, which always make it a property's.
   std::string key_spelt(const std::string& text, bool of_edges);
 
+  // Makes a name mean the property from now on, because an earlier request of a batch writes it.
+  void note_written(const std::string& key, bool of_edges);
+
   // Returns the test with the integers that stand for ids made strings.
   query::Test bind(query::Test test, bool of_edges);
 

@@ -109,12 +109,13 @@ Json parse_reply(std::string_view text) {
 }
 
 void print_reply(const Json& reply) {
+  print_warnings(reply);
   if (const Json* plan = reply.find("plan")) return print_plan(*plan, 0);
   if (const Json* count = reply.find("count")) {
     return print(fmt::format("{}\n", *count->get_if<int64_t>()));
   }
   for (const auto& [kind, items] : *reply.get_if<JsonObject>()) {
-    if (kind == "columns" || kind == "next") continue;
+    if (kind == "columns" || kind == "next" || kind == "warnings") continue;
     Table table;
     for (const Json& item : *items.get_if<JsonArray>()) {
       add_item(table, kind, item, reply.find("columns"));

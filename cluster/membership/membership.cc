@@ -169,7 +169,11 @@ void Membership::heartbeat() {
 // Returns how many members come before this server, which is last if it is not a member.
 size_t Membership::rank() const {
   const std::shared_ptr<const ClusterState> state = cluster_state();
-  return std::distance(state->members.begin(), state->members.find(id()));
+  const auto own = state->members.find(id());
+  // Servers that are waiting to join do not know each other, so their ids spread them out.
+  constexpr size_t kPlacesForJoining = 4;
+  if (own == state->members.end()) return state->members.size() + id() % kPlacesForJoining;
+  return std::distance(state->members.begin(), own);
 }
 
 void Membership::poll() {

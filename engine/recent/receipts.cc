@@ -40,10 +40,11 @@ const Receipt* Receipts::find(std::string_view key) const {
 
 Range Receipts::expired() const { return {0, by_expiry_.rank(expiry_key(Receipt::now(), {}))}; }
 
-uint64_t Receipts::live_bytes() const {
-  uint64_t live = bytes_;
-  by_expiry_.for_each(expired(), [&](const Receipt& receipt) { live -= memory_of(receipt); });
-  return live;
+uint64_t Receipts::expired_bytes(uint64_t enough) const {
+  const uint64_t count = expired().size();
+  uint64_t bytes = 0;
+  for (uint64_t i = 0; i < count && bytes < enough; ++i) bytes += memory_of(by_expiry_.at(i));
+  return bytes;
 }
 
 void Receipts::put(Receipt receipt) {

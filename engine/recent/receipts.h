@@ -30,10 +30,10 @@ class Receipts {
 
   // Returns null if there is no such receipt, or it has expired.
   const Receipt* find(std::string_view key) const;
-  // These estimate the memory of all receipts, and of those that have not expired. The second takes
-  // time in proportion to the expired ones.
+  // These estimate the memory of all receipts, and of the expired ones. The second stops counting
+  // once it has reached `enough`.
   uint64_t bytes() const { return bytes_; }
-  uint64_t live_bytes() const;
+  uint64_t expired_bytes(uint64_t enough) const;
 
   // Adds or replaces a receipt, and drops a few expired ones.
   void put(Receipt receipt);

@@ -47,7 +47,8 @@ async function loadPage(result) {
   $("#table").replaceChildren(resultTable(kind, items, known, openNode));
   showGraph(nodes, edgesOf(kind, items, body));
   const summarise = (total) => {
-    $("#summary").textContent = `${formatCount(items.length)}${total} ${kind} · ${milliseconds} ms`;
+    const count = `${formatCount(items.length)}${total} ${kind}`;
+    $("#summary").textContent = [count, `${milliseconds} ms`, ...(page.warnings ?? [])].join(" · ");
   };
   summarise("");
   $("#more").hidden = page.next === null;

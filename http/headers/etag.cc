@@ -67,21 +67,21 @@ std::optional<EtagConditions::Tags> EtagConditions::read_tags(std::string_view h
   }
 }
 
-bool EtagConditions::Tags::name(const TargetState& target) const {
+bool EtagConditions::Tags::matches(const TargetState& target) const {
   if (is_any) return target.exists;
   return target.version && std::ranges::count(versions, *target.version) != 0;
 }
 
 void EtagConditions::require_match(const TargetState& target) const {
-  if (!if_match_ || if_match_->name(target)) return;
+  if (!if_match_ || if_match_->matches(target)) return;
   fail(ErrorCode::precondition_failed, "If-Match does not hold: {}",
        !target.exists   ? "there is no node or edge at this path"
-       : target.version ? "the ETag is another now"
+       : target.version ? "the ETag has changed"
                         : "only a whole node, and an edge at its own path, has an ETag");
 }
 
 bool EtagConditions::is_excluded(const TargetState& target) const {
-  return if_none_match_ && if_none_match_->name(target);
+  return if_none_match_ && if_none_match_->matches(target);
 }
 
 void EtagConditions::require(const TargetState& target) const {

@@ -46,7 +46,7 @@ class EtagConditions {
     bool is_any = false;
     std::vector<uint64_t> versions;
 
-    bool name(const TargetState& target) const;
+    bool matches(const TargetState& target) const;
   };
 
   static std::optional<Tags> read_tags(std::string_view header, std::string_view list,

@@ -11,8 +11,9 @@ namespace {
 
 constexpr size_t kMaxKeyBytes = 255;
 constexpr size_t kMaxKeptReplyBytes = size_t{1} << 20;
-constexpr int kUnfinished =
-    0;  // Stands for the status of a request that has made only some writes.
+// Stands for the status of a request of many writes. For a batch, the body is then the position of
+// the last write that was made.
+constexpr int kInSteps = 0;
 
 // A receipt's contents are the request's hash, the status as a varint, and the body.
 Receipt receipt_for(const IdempotencyKey& key, const Response& response,
@@ -29,25 +30,45 @@ Receipt receipt_for(const IdempotencyKey& key, const Response& response,
   return receipt;
 }
 
-Response replay(const Receipt& receipt, const IdempotencyKey& key) {
-  ByteReader in(receipt.contents);
+// Returns what is kept under a key, or nothing if the key is new.
+std::optional<Response> kept_under(const IdempotencyKey& key, const Snapshot& snapshot) {
+  const Receipt* receipt = snapshot.receipts().find(key.text);
+  if (receipt == nullptr) return std::nullopt;
+  ByteReader in(receipt->contents);
   if (in.fixed() != key.request_hash) {
     fail(ErrorCode::conflict, "this Idempotency-Key has been used for a different request");
   }
   const auto status = static_cast<int>(in.varint());
-  return {.status = status,
-          .body = std::string(in.rest()),
-          .headers = {{"Idempotent-Replayed", "true"}}};
+  return Response{.status = status,
+                  .body = std::string(in.rest()),
+                  .headers = {{"Idempotent-Replayed", "true"}}};
 }
 
 bool has_room_for_receipts(const Service& service) {
-  const std::vector<std::shared_ptr<const Database>> databases = service.store.databases();
-  const auto fit = [&](uint64_t (Receipts::*bytes)() const) {
-    uint64_t total = 0;
-    for (const auto& database : databases) total += (database->snapshot()->receipts().*bytes)();
-    return total < service.options.receipt_memory_bytes;
-  };
-  return fit(&Receipts::bytes) || fit(&Receipts::live_bytes);
+  std::vector<std::shared_ptr<const Snapshot>> snapshots;
+  uint64_t bytes = 0;
+  for (const auto& database : service.store.databases()) {
+    bytes += snapshots.emplace_back(database->snapshot())->receipts().bytes();
+  }
+  const uint64_t limit = service.options.receipt_memory_bytes;
+  for (const auto& snapshot : snapshots) {
+    if (bytes >= limit) bytes -= snapshot->receipts().expired_bytes(bytes - limit + 1);
+  }
+  return bytes < limit;
+}
+
+// Runs a write, and returns as its response an error that depends on the graph and changed nothing.
+Response run_or_refuse(const Write::Run& run, const gpu::Context& context,
+                       Transaction& transaction) {
+  const size_t effects_before = transaction.effects().size();
+  try {
+    return run(context, transaction);
+  } catch (const Error& error) {
+    const bool is_refusal =
+        error.code() == ErrorCode::not_found || error.code() == ErrorCode::conflict;
+    if (!is_refusal || transaction.effects().size() != effects_before) throw;
+    return error_response(error);
+  }
 }
 
 [[noreturn]] void refuse_new_key() {
@@ -77,8 +98,7 @@ class Steps final : public Writable {
         fail(ErrorCode::conflict, "another request with this Idempotency-Key has started first");
       }
       write(transaction);
-      if (key_)
-        transaction.put_receipt(receipt_for(*key_, {.status = kUnfinished}, service_.options));
+      if (key_) transaction.put_receipt(receipt_for(*key_, {.status = kInSteps}, service_.options));
     };
     service_.store.submit(all, step,
                           [this, done = std::move(done)](const std::exception_ptr& failure) {
@@ -115,21 +135,42 @@ std::optional<IdempotencyKey> read_idempotency_key(const Request& request, std::
   return IdempotencyKey{std::string(text), hash};
 }
 
-// No client's key holds a line break.
-IdempotencyKey key_of_part(const IdempotencyKey& key, size_t position) {
-  return {fmt::format("{}\n{}", key.text, position), key.request_hash};
-}
-
 Write once_only(Write write, IdempotencyKey key, const Service& service) {
   write.footprint.receipts.push_back(key.text);
   write.run = [run = std::move(write.run), key = std::move(key),
                has_room = has_room_for_receipts(service),
                &options = service.options](const gpu::Context& context, Transaction& transaction) {
-    if (const Receipt* receipt = transaction.snapshot().receipts().find(key.text))
-      return replay(*receipt, key);
+    if (std::optional<Response> kept = kept_under(key, transaction.snapshot())) return *kept;
     if (!has_room) refuse_new_key();
     Response response = run(context, transaction);
     transaction.put_receipt(receipt_for(key, response, options));
+    return response;
+  };
+  return write;
+}
+
+KeyedBatch::KeyedBatch(IdempotencyKey key, const Service& service)
+    : key_(std::move(key)), options_(service.options), has_room_(has_room_for_receipts(service)) {}
+
+Write KeyedBatch::once_only(Write write, size_t position) const {
+  // No client's key holds a line break.
+  IdempotencyKey part{fmt::format("{}\n{}", key_.text, position), key_.request_hash};
+  write.footprint.receipts.insert(write.footprint.receipts.end(), {key_.text, part.text});
+  write.run = [this, run = std::move(write.run), part = std::move(part), position](
+                  const gpu::Context& context, Transaction& transaction) {
+    const std::optional<Response> progress = kept_under(key_, transaction.snapshot());
+    if (std::optional<Response> kept = kept_under(part, transaction.snapshot())) return *kept;
+    if (progress && ByteReader(progress->body).varint() >= position) {
+      fail(ErrorCode::conflict,
+           "when this batch was sent before, this write was not made and a later one was, so it "
+           "would now be out of order");
+    }
+    if (!has_room_) refuse_new_key();
+    Response response = run_or_refuse(run, context, transaction);
+    Response reached{.status = kInSteps};
+    put_varint(reached.body, position);
+    transaction.put_receipt(receipt_for(key_, reached, options_));
+    transaction.put_receipt(receipt_for(part, response, options_));
     return response;
   };
   return write;
@@ -140,7 +181,12 @@ Response write_in_steps(Service& service, const std::optional<IdempotencyKey>& k
   if (key) {
     Budget budget(Budget::Clock::now() + service.options.default_timeout);
     const auto now = service.store.snapshot_for({.receipts = {key->text}}, budget);
-    if (const Receipt* receipt = now->receipts().find(key->text)) return replay(*receipt, *key);
+    if (std::optional<Response> kept = kept_under(*key, *now)) {
+      if (kept->status != kInSteps) return *kept;
+      fail(ErrorCode::conflict,
+           "the request with this Idempotency-Key is still running, or broke off after writing a "
+           "part; check what it wrote, and send the rest under a new key");
+    }
     if (!has_room_for_receipts(service)) refuse_new_key();
   }
   Steps steps(service, key);

@@ -10,13 +10,28 @@
 // changes nothing.
 namespace zipgraph::http {
 
+struct ServiceOptions;
+
 // Returns nothing if the request has no key. Throws invalid_request for a bad one.
 std::optional<IdempotencyKey> read_idempotency_key(const Request& request, std::string_view body);
-// Returns the key of the request at `position` of a batch.
-IdempotencyKey key_of_part(const IdempotencyKey& key, size_t position);
 
 // Returns a write that does what `write` does, unless it has been done under this key.
 Write once_only(Write write, IdempotencyKey key, const Service& service);
+
+// The key of a plain batch, which covers each of its writes separately.
+class KeyedBatch {
+ public:
+  KeyedBatch(IdempotencyKey key, const Service& service);
+
+  // Returns a write that does what `write` does, unless this or a later position of the batch has
+  // been run under the key. It refers to this object.
+  Write once_only(Write write, size_t position) const;
+
+ private:
+  IdempotencyKey key_;
+  const ServiceOptions& options_;
+  bool has_room_;
+};
 
 // Runs `work`, which makes many writes one after another, unless it has been started under this
 // key. It blocks the thread. An error after the first write has the detail kOutcomeUnknown, key or

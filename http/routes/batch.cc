@@ -70,6 +70,11 @@ void prepare(Entry& entry, const Route& route, const std::string& path, Json& it
   }
   if (const auto* handler = std::get_if<WriteHandler>(&route.handler)) {
     entry.write = (*handler)(entry.call, keys);
+    const Json* properties = entry.call.body.find("properties");
+    if (properties == nullptr || properties->is_null()) return;
+    for (const auto& [key, value] : *properties->get_if<JsonObject>()) {
+      if (!value.is_null()) keys.note_written(key, route.pattern.starts_with("/v1/edges"));
+    }
   }
 }
 
@@ -199,6 +204,7 @@ class BatchRequest {
   }
 
   void run_in_order() {
+    if (key_) keyed_.emplace(*key_, service_);
     const Clock::time_point deadline = Clock::now() + service_.options.max_timeout;
     std::shared_ptr<const query::Graph> graph;
     // The failure is remembered, so that later reads do not each wait for it again.
@@ -273,7 +279,7 @@ class BatchRequest {
     for (size_t at = first;
          at < entries_.size() && writes.size() < kMaxWritesInFlight && entries_[at].write; ++at) {
       Write& write = entries_[at].write;
-      if (key_) write = once_only(std::move(write), key_of_part(*key_, at), service_);
+      if (keyed_) write = keyed_->once_only(std::move(write), at);
       writes.push_back({&write});
     }
     commit_in_order(service_, writes, request_.scheduler);
@@ -289,6 +295,7 @@ class BatchRequest {
   std::vector<Entry> entries_;
   bool is_atomic_ = false;
   std::optional<IdempotencyKey> key_;
+  std::optional<KeyedBatch> keyed_;
   uint64_t reply_bytes_ = 0;
 };
 

@@ -78,6 +78,13 @@ TEST_F(OwnFields, ServeInPreconditions) {
   EXPECT_EQ(patch_if(1), 409);
 }
 
+TEST_F(OwnFields, AreHiddenByAPropertyThatAnEarlierRequestOfTheBatchWrote) {
+  EXPECT_THAT(post("batch", R"({"atomic": true, "requests": [
+      {"method": "PUT", "path": "/v1/nodes/q", "body": {"properties": {"id": "other"}}},
+      {"method": "DELETE", "path": "/v1/nodes/q", "if": {"where": {"id": "other"}}}]})"),
+              ::testing::StartsWith("200"));
+}
+
 TEST_F(OwnFields, ABoundOfTheWrongTypeMatchesNothingAndIsWarnedOf) {
   for (const char* bound : {R"({"$date": "2024-01-01"})", R"("2024-01-01")"}) {
     const std::string where = fmt::format(R"("where": {{"at": {{"gte": {}}}}})", bound);

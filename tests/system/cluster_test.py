@@ -222,7 +222,7 @@ class Operating(ClusterTest):
         peers = Process(
             [], int(server.ok("GET", "/v1/cluster")["servers"][0]["peer_url"].split(":")[2]), None
         )
-        self.assertEqual(peers.call("POST", "/peer/1/ping")[0], 401)
+        self.assertEqual(peers.call("POST", "/peer/2/ping")[0], 401)
         shutil.copytree(member, cluster.folder / "server-1")
         twin = cluster.add_server()
         wait_until(
@@ -320,7 +320,7 @@ class CopyGate(Link):
     def pump(self, source, sink):
         with contextlib.suppress(OSError):
             while data := source.recv(1 << 16):
-                if data.startswith(b"POST /peer/1/copy") and not self.permits.acquire(False):
+                if data.startswith(b"POST /peer/2/copy") and not self.permits.acquire(False):
                     self.is_holding.set()
                     self.permits.acquire()
                 sink.sendall(data)

@@ -235,7 +235,7 @@ class Serve(SystemTest):
         script = 'mount --bind db db && mount -o remount,bind,ro db && exec "$@"'
         self.prefix = ["unshare", "--map-root-user", "--mount", "sh", "-c", script, "sh"]
         if subprocess.run([*self.prefix, "true"], cwd=self.folder, capture_output=True).returncode:
-            return print("This user cannot make a mount namespace.", file=sys.stderr)
+            self.skipTest("This user cannot make a mount namespace.")
         self.assertIn("Read-only", self.run_program("serve", "db", "--port", 0, status=1).stderr)
         (self.folder / "backups").mkdir()
         server = self.serve("--read-only", "--backup-dir", "backups")

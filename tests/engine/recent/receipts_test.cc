@@ -48,7 +48,7 @@ TEST(Receipts, ExpiredOnesTakeNoMemory) {
   receipts.put({"old", Receipt::now() - 1h, "x"});
   EXPECT_EQ(receipts.bytes(), 0U);
   receipts.put({"new", Receipt::now() + 1h, std::string(1000, 'x')});
-  EXPECT_GT(receipts.live_bytes(), 1000U);
+  EXPECT_GT(receipts.bytes() - receipts.expired_bytes(UINT64_MAX), 1000U);
 }
 
 }  // namespace

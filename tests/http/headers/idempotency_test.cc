@@ -1,5 +1,6 @@
 #include <thread>
 
+#include "http/committing.h"
 #include "http/headers/idempotency.h"
 #include "tests/http/local_server.h"
 
@@ -60,6 +61,28 @@ TEST_F(Idempotency, CoversBatches) {
     EXPECT_EQ(post("batch", batch), first);
   }
   EXPECT_EQ(edge_count(), R"(200 {"count":4})");
+}
+
+TEST_F(Idempotency, ARepeatOfABatchDoesNotRunAWriteThatFailedBeforeALaterOne) {
+  const std::string batch = R"({"requests": [{"method": "DELETE", "path": "/v1/nodes/a"},
+                                             {"method": "PUT", "path": "/v1/nodes/a"}]})";
+  const std::string first = post("batch", batch);
+  EXPECT_THAT(first, ::testing::HasSubstr(R"("status":404)"));
+  EXPECT_EQ(post("batch", batch), first);
+  EXPECT_EQ(call("GET", "/v1/nodes/a").status, 200);
+  EXPECT_THAT(post("edges", edge_), is_error(409, "different request"));
+}
+
+TEST_F(Idempotency, AWriteThatWasLostIsNotMadeAfterALaterOneOfItsBatch) {
+  const KeyedBatch batch({"k"}, api_->service());
+  const auto run = [&](size_t position) {
+    const Write write{.run = [](const gpu::Context&, Transaction&) { return Response(); }};
+    net::Scheduler scheduler;
+    return commit(api_->service(), batch.once_only(write, position), scheduler).status;
+  };
+  EXPECT_EQ(run(1), 200);
+  EXPECT_THAT([&] { run(0); }, ::testing::ThrowsMessage<Error>(::testing::HasSubstr("order")));
+  EXPECT_EQ(run(2), 200);
 }
 
 TEST_F(Idempotency, CoversImports) {
