@@ -37,7 +37,8 @@ class LargeValue : public test::LocalServer {
     return fmt::format("{} {}", response.status, response.body);
   }
   Properties properties() {
-    return read_node(test::context(), *database_.snapshot(), "large")->properties;
+    Budget budget;
+    return read_node({gpu::cpu_device(), budget}, *database_.snapshot(), "large")->properties;
   }
 
   const std::string text_ = test::Random(1, 100).text(200'000, "abcdefgh ");
@@ -101,7 +102,8 @@ TEST(QuickScopes, TheFirstUseOfASectionIsNotQuick) {
     database.flush();
   }
   const Database database(directory / "db", OpenMode::read_only);
-  const auto read = [&] { read_node(test::context(), *database.snapshot(), "a"); };
+  Budget budget;
+  const auto read = [&] { read_node({gpu::cpu_device(), budget}, *database.snapshot(), "a"); };
   EXPECT_FALSE(QuickScope::attempt(read));
   read();
   EXPECT_TRUE(QuickScope::attempt(read));

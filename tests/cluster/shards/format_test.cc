@@ -12,9 +12,8 @@ namespace {
 
 using namespace std::string_literals;
 
-// The fixture was made by `zipgraph load format-1 - --shards 2` from this graph.
-TEST(ClusterFormat, ASetOfShardsOpensWhole) {
-  const std::string path = FIXTURES "/format-1";
+// Each fixture was made by `zipgraph load format-N - --shards 2` from this graph.
+void expect_shards_open_whole(const std::string& path) {
   const ShardSet set = ShardDirectory(path).read_set().value();
   EXPECT_EQ(std::tuple(set.shards, set.position, set.next_id), std::tuple(2, 1, 42));
   const StoredShards shards(path, {});
@@ -35,6 +34,9 @@ TEST(ClusterFormat, ASetOfShardsOpensWhole) {
     EXPECT_EQ(read_node(test::context(), *owner.snapshot(), id), node);
   }
 }
+
+TEST(ClusterFormat, ShardsOfVersion1OpenWhole) { expect_shards_open_whole(FIXTURES "/format-1"); }
+TEST(ClusterFormat, ShardsOfVersion2OpenWhole) { expect_shards_open_whole(FIXTURES "/format-2"); }
 
 TEST(ClusterFormat, IdsKeepTheirShards) {
   EXPECT_EQ(std::tuple(shard_of("ada", 1024), shard_of("7", 1000), shard_of("Person:933", 7)),
