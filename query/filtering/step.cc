@@ -99,6 +99,7 @@ std::unique_ptr<FilterStep> union_step(const StepSetting& setting, Steps parts) 
 
 // A key has a column for each kind of value that it holds.
 std::unique_ptr<FilterStep> key_step(const StepSetting& setting, const Clause& clause) {
+  if (setting.group.rows().empty()) return union_step(setting, {});
   Steps parts;
   const Range columns = setting.group->names.equal_range(clause.key);
   for (uint64_t i = columns.begin; i < columns.end; ++i) {

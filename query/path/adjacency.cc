@@ -211,13 +211,13 @@ void Adjacency::choose_small_sets() {
 
 void Adjacency::index_if_it_pays(uint64_t frontier_size) const {
   constexpr size_t kFewestSets = 8;
-  constexpr uint64_t kLookUpsPerEdge = 4;  // Indexing an edge costs about this many look-ups.
+  constexpr uint64_t kEdgesPerLookUp = 4;  // A look-up costs about as much as indexing this many.
   if (index_ || small_sets_.size() < kFewestSets) return;
   small_look_ups_ += frontier_size * small_sets_.size();
   const Budget& budget = workspace_->context.budget;
   const uint64_t room =
       budget.memory_bytes() - std::min(budget.memory_bytes(), budget.reserved_bytes());
-  if (small_look_ups_ < kLookUpsPerEdge * small_edges_ || small_edges_ > RecordIndex::kMaxRecords ||
+  if (small_look_ups_ * kEdgesPerLookUp < small_edges_ || small_edges_ > RecordIndex::kMaxRecords ||
       small_edges_ * RecordIndex::kMostBytesPerRecord > room / 2) {
     return;
   }

@@ -46,6 +46,7 @@ class LargeValue : public test::LocalServer {
 };
 
 TEST_F(LargeValue, IsReadOnAWorker) {
+  if (!api_->service().device.is_host()) GTEST_SKIP() << "the coalescer's thread reads nodes";
   for (const bool is_flushed : {false, true}) {
     if (is_flushed) database_.flush();
     for (const char* target :
