@@ -20,8 +20,9 @@ bool exists(const std::string& path) {
 void find_id_spaces(const Plan& plan, Advice& advice) {
   for (const Table& table : plan.tables) {
     const Header& header = table.layout.header;
-    for (const auto& [column, key] : header.foreign_keys)
+    for (const auto& [column, key] : header.foreign_keys) {
       advice.unknown_spaces.insert(key.id_space);
+    }
     if (header.role == Role::nodes) {
       advice.node_spaces.insert(header.find(ColumnRole::id)->id_space);
       continue;

@@ -5,6 +5,7 @@
 #include "loaders/formats/lookalikes.h"
 #include "loaders/input/containers.h"
 #include "loaders/tables/detect_table.h"
+#include "loaders/tables/first_row.h"
 #include "loaders/tables/ldbc.h"
 #include "loaders/values/text.h"
 
@@ -113,13 +114,33 @@ class Planner {
       return note(*item.input, "warning: the file is empty, so nothing is loaded from it");
     }
     refuse_stand_in(head.text, *item.input);
-    if (follows_table && !has_own_header(item, head.text)) {
-      return plan_.tables.back().inputs.push_back(item.input);
-    }
+    if (follows_table && !has_own_header(item, head.text)) return continue_table(item, head.text);
     if (is_alone && may_be_ldbc_part(head.text, *item.input, *item.options)) {
       return parts_.push_back(item);
     }
     add_file(item, std::move(head));
+  }
+
+  // Adds a file to the last table. A header that cannot be told from data is an error in a file
+  // that was only found there, and a warning in one that the user listed.
+  void continue_table(const Item& item, std::string_view head) {
+    Table& table = plan_.tables.back();
+    table.inputs.push_back(item.input);
+    if (!skipped_lines_.empty() && head.starts_with(skipped_lines_)) {
+      table.with_same_preamble.insert(item.input);
+      return;
+    }
+    if (item.options->skip_lines == uint64_t{0}) return;
+    const std::optional<std::string> row = other_header(head, table.layout);
+    if (!row) return;
+    const std::string doubt = fmt::format(
+        "the first row, {}, looks like a header, but this file follows {} and has its columns; if "
+        "it is a header, give the file by itself; if it is data, give --skip-lines 0",
+        quote(*row), table.inputs[0]->name());
+    if (item.input->was_found) {
+      fail(ErrorCode::invalid_request, "{}: {}", item.input->name(), doubt);
+    }
+    note(*item.input, "warning: " + doubt);
   }
 
   // The file that has the header may come after this one, so this waits for all the others.
@@ -152,7 +173,11 @@ class Planner {
 
   static bool has_own_header(const Item& item, std::string_view head) {
     try {
-      return detect_table(head, item.source->role, *item.options).names_roles;
+      const TableLayout layout = detect_table(head, item.source->role, *item.options);
+      // A lone row such as user1,user2 is an edge, since a header would be of no use here.
+      const bool is_lone_edge =
+          layout.header.ends == Ends::numbered && trim(head.substr(layout.data_offset)).empty();
+      return layout.names_roles && !is_lone_edge;
     } catch (const Error&) {
       return false;
     }
@@ -172,6 +197,8 @@ class Planner {
       fail(error.code(), "{}:{}", input->name(), error.what());
     }
     const TableLayout& layout = plan_.tables.back().layout;
+    const bool has_skipped = layout.has_given_columns && options->skip_lines;
+    skipped_lines_ = head.text.substr(0, has_skipped ? layout.data_offset : 0);
     if (source->role == Role::automatic && layout.has_given_columns &&
         layout.header.role == Role::nodes) {
       assumed_nodes_.push_back(input);
@@ -219,7 +246,8 @@ class Planner {
 
   Session& session_;
   Plan plan_;
-  std::vector<Item> parts_;                  // Files that may continue one of LDBC's tables.
+  std::string skipped_lines_;  // What --skip-lines drops above the last table's given columns.
+  std::vector<Item> parts_;    // Files that may continue one of LDBC's tables.
   std::vector<const Input*> assumed_nodes_;  // Tables that only --columns makes nodes.
 };
 

@@ -86,7 +86,8 @@ void SinkWriter::note(const std::string& file, uint64_t line, std::string_view m
     note.count += count;
     return;
   }
-  if (notes_.size() < kMaxListedNotes) {
+  // Warnings have room of their own, so that notes on many skipped files cannot hide them.
+  if (notes_.size() < (message.starts_with("warning:") ? 2 : 1) * kMaxListedNotes) {
     notes_.push_back({file, line, std::string(message), count});
   } else {
     unlisted_notes_ += count;
@@ -121,8 +122,9 @@ std::vector<size_t> SinkWriter::deliver_nodes(const ParsedRows& parsed,
   std::vector<size_t> duplicates = sink_.add_nodes(
       parsed.nodes, policy == DuplicatePolicy::merge ? OnDuplicate::merge : OnDuplicate::refuse);
   if (policy == DuplicatePolicy::skip) report_.skipped_duplicates += duplicates.size();
-  if (policy == DuplicatePolicy::merge)
+  if (policy == DuplicatePolicy::merge) {
     report_.merged_duplicates += std::exchange(duplicates, {}).size();
+  }
   if (policy != DuplicatePolicy::error) return duplicates;
   for (const size_t row : duplicates) {
     refusals.push_back({parsed.node_positions[row], advice_.for_duplicate(parsed.nodes.ids[row]),
@@ -171,10 +173,12 @@ void SinkWriter::note_cause(const ParsedRows& parsed, GraphSink::MissingNode mis
   const EdgeBatch& edges = parsed.edges;
   const std::string_view id = (missing.is_target ? edges.targets : edges.sources)[missing.row];
   // Most ids end with a digit, which no null marker does.
-  if (is_digit(id.back()) && (advice_.node_spaces.empty() || advice_.unknown_spaces.empty()))
+  if (is_digit(id.back()) && (advice_.node_spaces.empty() || advice_.unknown_spaces.empty())) {
     return;
+  }
   const std::string cause = advice_.cause_of_missing(id);
-  if (!cause.empty()) note(locator.file(), locator.line(parsed.edge_positions[missing.row]), cause);
+  if (cause.empty()) return;
+  note(locator.file(), locator.line(parsed.edge_positions[missing.row]), "warning: " + cause);
 }
 
 void SinkWriter::hold_back(const ParsedRows& parsed, size_t row, Locator& locator) {

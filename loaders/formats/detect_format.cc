@@ -33,10 +33,12 @@ bool looks_like_assoc(std::string_view line, const Input& input) {
 }
 
 // A node-link document has a list of nodes or links. An object of JSON Lines might too, but it then
-// has an id or a source, and fits on a line.
+// has an id or a source, and fits on a line. A lone object with two such lists of objects is a
+// document, whatever else it has.
 bool looks_like_node_link(std::string_view text) {
   bool has_list = false;
   bool has_id = false;
+  int lists_of_objects = 0;
   size_t at = 1;
   for (int depth = 1; at < text.size() && depth > 0; ++at) {
     if (text[at] == '{' || text[at] == '[') ++depth;
@@ -48,9 +50,13 @@ bool looks_like_node_link(std::string_view text) {
     const std::string_view key = text.substr(begin, at - begin);
     std::string_view rest = trim(text.substr(at + 1));
     if (!take(rest, ":")) continue;
-    has_list |= (key == "nodes" || key == "links" || key == "edges") && trim(rest).starts_with('[');
     has_id |= key == "id" || key == "source";
+    rest = trim(rest);
+    if ((key != "nodes" && key != "links" && key != "edges") || !take(rest, "[")) continue;
+    has_list = true;
+    if (trim(rest).starts_with('{')) ++lists_of_objects;
   }
+  if (lists_of_objects > 1 && at >= text.size()) return true;
   return has_list && (!has_id || text.find_first_of("\r\n") < at);
 }
 
@@ -61,20 +67,26 @@ bool is_turtle_directive(std::string_view line) {
           line.find('>') != std::string_view::npos);
 }
 
-// Text that is N-Triples throughout is read as that, since each bad line can then be set aside.
-Format rdf_format(std::string_view text, const Input& input) {
+bool is_ntriples_line(std::string_view line) {
+  try {
+    if (!parse_base(line)) parse_triple(line);
+    return true;
+  } catch (const Error&) {
+    return false;
+  }
+}
+
+// Text that starts as N-Triples is read as that, whatever the file's name, since that reader is
+// parallel and can set a bad line aside. The last line of `head` may be cut off, and is ignored.
+Format rdf_format(std::string_view head, const Input& input) {
   const bool is_named_turtle = has_extension(input, "ttl");
-  if (is_named_turtle && !text.starts_with("@base")) return Format::turtle;
-  for (std::string_view line = take_line(text); !text.empty() || !line.empty();
-       line = take_line(text)) {
-    line = trim(line);
-    if (is_turtle_directive(line)) return Format::turtle;
-    if (!is_named_turtle && !line.ends_with(';') && !line.ends_with(',') && !line.ends_with('['))
-      continue;
-    try {
-      if (!parse_base(line)) parse_triple(line);
-    } catch (const Error&) {
-      if (!text.empty() || is_named_turtle) return Format::turtle;
+  std::string_view text = head.substr(0, head.find_last_of("\r\n"));
+  for (text = after_comments(text, {"#", "//", "```"}); !text.empty();) {
+    const std::string_view line = trim(take_line(text));
+    const bool is_continued = line.ends_with(';') || line.ends_with(',') || line.ends_with('[');
+    if (is_turtle_directive(line) ||
+        ((is_named_turtle || is_continued) && !is_ntriples_line(line))) {
+      return Format::turtle;
     }
   }
   return Format::ntriples;
@@ -103,19 +115,23 @@ bool looks_like_pajek(std::string_view text) {
   return is_one_of(take_word(line), {"*vertices", "*network"});
 }
 
-std::optional<Format> document_format(std::string_view text, std::string_view line,
-                                      const Input& input) {
+// Returns the format, unless the file is in rows. `text` is `head` without its leading comments,
+// and `line` is the first line of that.
+std::optional<Format> document_format(std::string_view head, std::string_view text,
+                                      std::string_view line, const Input& input) {
   if (same_word(line.substr(0, 14), "%%MatrixMarket")) return Format::matrix_market;
   if (line.starts_with('{')) return looks_like_node_link(text) ? Format::json : Format::json_lines;
   if (line.starts_with("<?") || line.starts_with("<!") || line.starts_with("<graphml") ||
       line.starts_with("<gexf")) {
     return xml_format(text);
   }
-  if (looks_like_rdf(line, input)) return rdf_format(text, input);
-  if (line.starts_with('[') && (line == "[" || trim(line.substr(1)).find_first_of("{[]") == 0))
+  if (looks_like_rdf(line, input)) return rdf_format(head, input);
+  if (line.starts_with('[') && (line == "[" || trim(line.substr(1)).find_first_of("{[]") == 0)) {
     return Format::json;
-  if (line.starts_with('<') && line.ends_with('>') && line.find(">,") == std::string_view::npos)
+  }
+  if (line.starts_with('<') && line.ends_with('>') && line.find(">,") == std::string_view::npos) {
     return xml_format(text);
+  }
   if (looks_like_gml(text)) return Format::gml;
   if (looks_like_pajek(text)) return Format::pajek;
   return std::nullopt;
@@ -128,7 +144,7 @@ Format detect_format(std::string_view head, const Input& input, Role role,
   if (options.format != Format::automatic) return options.format;
   const std::string_view text = after_comments(head, {"#", "//", "```"});
   const std::string_view line = trim(text.substr(0, text.find_first_of("\r\n")));
-  if (const std::optional<Format> format = document_format(text, line, input)) return *format;
+  if (const std::optional<Format> format = document_format(head, text, line, input)) return *format;
   const bool has_columns = !options.columns.empty() || !options.edge_columns.empty();
   if (has_columns || role == Role::nodes) return Format::csv;
   refuse_lookalike(head, input);

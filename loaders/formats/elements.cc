@@ -45,8 +45,9 @@ void put_once(Properties& properties, const std::string& key, const Value& value
 Value plain_number(std::string_view text, uint64_t position, ParsedRows& parsed) {
   if (const std::optional<double> special = read_non_finite(text)) return *special;
   const std::optional<Number> number = read_number(text, '.');
-  if (!number || number->grouped)
+  if (!number || number->grouped) {
     fail(ErrorCode::invalid_request, "{} is not a number", quote(text));
+  }
   if (number->looks_whole()) {
     if (const std::optional<int64_t> integer = to_integer(*number)) return *integer;
     parsed.note(position, "an integer beyond 64 bits is kept as text");

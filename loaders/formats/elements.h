@@ -38,8 +38,9 @@ class SerialRows {
         endpoints_(endpoints) {}
 
   void deliver() { session_.sink_writer.deliver(parsed, locator_, endpoints_); }
+  bool is_full() const { return parsed.bytes() > session_.environment.partition_bytes; }
   void deliver_if_full() {
-    if (parsed.bytes() > session_.environment.partition_bytes) deliver();
+    if (is_full()) deliver();
   }
 
   ParsedRows parsed;

@@ -36,6 +36,7 @@ class GexfReader final : public XmlHandler {
   }
 
   void deliver() { rows_.deliver(); }
+  bool needs_pause() const override { return rows_.is_full(); }
 
   void open(std::string_view name, const XmlAttributes& attributes, uint64_t line) override {
     line_ = line;
@@ -64,8 +65,9 @@ class GexfReader final : public XmlHandler {
 
   static void count_bytes(size_t& total, size_t more) {
     total += more;
-    if (total > kMaxRowBytes)
+    if (total > kMaxRowBytes) {
       fail(ErrorCode::invalid_request, "an element holds more than {} MiB", kMaxRowBytes >> 20);
+    }
   }
 
   Tag open_inside(Tag parent, std::string_view name, const XmlAttributes& attributes) {
@@ -84,10 +86,12 @@ class GexfReader final : public XmlHandler {
       attribute_->fallback = "";
       return Tag::fallback;
     }
-    if ((parent == Tag::graph || parent == Tag::element) && (name == "nodes" || name == "edges"))
+    if ((parent == Tag::graph || parent == Tag::element) && (name == "nodes" || name == "edges")) {
       return Tag::list;
-    if (parent == Tag::list && (name == "node" || name == "edge"))
+    }
+    if (parent == Tag::list && (name == "node" || name == "edge")) {
       return open_element(name == "edge", attributes);
+    }
     if (parent == Tag::element && name == "attvalues") return Tag::values;
     if (parent == Tag::values && name == "attvalue") return open_value(attributes);
     if (name == "node" || name == "edge") {
@@ -129,8 +133,9 @@ class GexfReader final : public XmlHandler {
     attributes.for_each([&](std::string_view name, std::string_view value) {
       element.fields.emplace(name, value);
     });
-    if (!is_edge && !elements_.empty())
+    if (!is_edge && !elements_.empty()) {
       element.fields.emplace("pid", elements_.back().fields["id"]);
+    }
     elements_.push_back(std::move(element));
     return Tag::element;
   }
@@ -140,9 +145,10 @@ class GexfReader final : public XmlHandler {
     const std::string_view id = attributes["for"].value_or(attributes["id"].value_or(""));
     const auto found = attributes_[element.is_edge].find(id);
     const bool is_declared = found != attributes_[element.is_edge].end();
-    if (!is_declared)
+    if (!is_declared) {
       rows_.parsed.note(
           line_, fmt::format("the attribute {} is not declared, so it holds text", quote(id)));
+    }
     if (attributes["start"] || attributes["end"] || attributes["timestamp"]) {
       rows_.parsed.note(line_, "the period in which a value holds is not loaded");
     }

@@ -65,21 +65,24 @@ class GmlReader {
 
   std::string take_bare(std::string_view what) {
     std::string text;
-    if (skip_comments() == TextCursor::kEnd)
+    if (skip_comments() == TextCursor::kEnd) {
       cursor_.refuse(fmt::format("the file ends before {}", what));
+    }
     for (int next = cursor_.peek(); next > ' ' && next != '[' && next != ']' && next != '"';
          next = cursor_.peek()) {
       cursor_.take_into(text, "a word");
     }
-    if (text.empty())
+    if (text.empty()) {
       cursor_.refuse(fmt::format("expected {} but found {}", what, quote(cursor_.take_line())));
+    }
     return text;
   }
 
   std::string take_key() {
     std::string key = take_bare("a key or a ]");
-    if (!is_letter(key[0]) && key[0] != '_')
+    if (!is_letter(key[0]) && key[0] != '_') {
       cursor_.refuse(fmt::format("{} is not a key", quote(key)));
+    }
     return key;
   }
 
@@ -93,13 +96,16 @@ class GmlReader {
 
   void take_value(const std::string& key, size_t depth, std::vector<GmlField>& fields) {
     bytes_ += key.size() + sizeof(GmlField);
-    if (bytes_ > kMaxRowBytes)
+    if (bytes_ > kMaxRowBytes) {
       cursor_.refuse(fmt::format("a list holds more than {} MiB", kMaxRowBytes >> 20));
+    }
     if (take_mark('[')) {
-      if (depth >= kMaxNesting)
+      if (depth >= kMaxNesting) {
         cursor_.refuse(fmt::format("lists nest more than {} deep", kMaxNesting));
-      while (!take_mark(']'))
+      }
+      while (!take_mark(']')) {
         take_value(key + (key.empty() ? "" : ".") + take_key(), depth + 1, fields);
+      }
       return;
     }
     GmlField field = {.key = key, .is_quoted = take_mark('"')};
@@ -154,8 +160,9 @@ class GmlReader {
       const size_t end = text.substr(0, kLongestEntity).find(';');
       const auto code =
           end == std::string_view::npos ? std::nullopt : entity_code(text.substr(0, end));
-      if (!code && end != std::string_view::npos)
+      if (!code && end != std::string_view::npos) {
         rows_.parsed.note(line, "an unknown entity is kept as written");
+      }
       append_utf8(out, code.value_or('&'));
       if (code) text.remove_prefix(end + 1);
     }
@@ -182,8 +189,9 @@ class GmlReader {
     Properties properties;
     for (auto& [key, list] : lists) {
       const bool is_single = list.size() == 1;
-      if (!is_single && list[0] == Value(std::string("_networkx_list_start")))
+      if (!is_single && list[0] == Value(std::string("_networkx_list_start"))) {
         list.erase(list.begin());
+      }
       properties.emplace(key, is_single ? list[0] : Value(list));
     }
     return properties;

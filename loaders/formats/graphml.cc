@@ -55,6 +55,7 @@ class GraphmlReader final : public XmlHandler {
   }
 
   void deliver() { rows_.deliver(); }
+  bool needs_pause() const override { return rows_.is_full(); }
 
   void open(std::string_view name, const XmlAttributes& attributes, uint64_t line) override {
     line_ = line;
@@ -71,8 +72,9 @@ class GraphmlReader final : public XmlHandler {
     if (tag == Tag::fallback) key_->fallback = std::move(text_);
     if (tag == Tag::data) elements_.back().data.emplace_back(key_, std::move(text_));
     if (tag == Tag::caption) close_caption();
-    if (tag == Tag::drawing && !text_.empty())
+    if (tag == Tag::drawing && !text_.empty()) {
       elements_.back().data.emplace_back(key_, std::move(text_));
+    }
     if (tag != Tag::element) return;
     rows_.parsed.attempt(elements_.back().line, [&] { finish(elements_.back()); });
     elements_.pop_back();
@@ -80,8 +82,9 @@ class GraphmlReader final : public XmlHandler {
 
   void text(std::string_view part) override {
     const Tag tag = tags_.back();
-    if (tag != Tag::data && tag != Tag::fallback && tag != Tag::markup && tag != Tag::caption)
+    if (tag != Tag::data && tag != Tag::fallback && tag != Tag::markup && tag != Tag::caption) {
       return;
+    }
     if (!elements_.empty()) elements_.back().bytes += part.size();
     if ((elements_.empty() ? text_.size() : elements_.back().bytes) > kMaxRowBytes) {
       fail(ErrorCode::invalid_request, "an element holds more than {} MiB", kMaxRowBytes >> 20);

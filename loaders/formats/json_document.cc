@@ -14,8 +14,9 @@ Json parse_item(std::string_view text) {
 
 // Returns the key for one end of a link: NetworkX's and D3's, or else vis.js's.
 std::string_view end_key(const Json& link, bool is_target) {
-  if (link.find("source") != nullptr || link.find("from") == nullptr)
+  if (link.find("source") != nullptr || link.find("from") == nullptr) {
     return is_target ? "target" : "source";
+  }
   return is_target ? "to" : "from";
 }
 
@@ -40,13 +41,20 @@ class NodeLinkReader {
  private:
   static bool holds_links(std::string_view key) { return key == "links" || key == "edges"; }
 
+  // Returns whether a value is a list of objects or of lists, as NetworkX's "adjacency" is.
+  static bool may_hold_links(std::string_view value) {
+    return take(value, "[") && trim(value).find_first_of("{[") == 0;
+  }
+
   void survey() {
     TextCursor cursor(session_, input_, TextFile::Purpose::examining);
     JsonStream json(cursor);
-    bool has_lists = false;
+    bool has_nodes = false;
+    bool has_links = false;
+    std::optional<std::string> other_list;
     json.for_each_member([&](const std::string& key) {
       if (key == "nodes" || holds_links(key)) {
-        has_lists = true;
+        (key == "nodes" ? has_nodes : has_links) = true;
         return json.for_each_item([&](uint64_t, const std::string& text) {
           if (key != "nodes" && !links_are_numbers_) survey_link(text);
         });
@@ -55,19 +63,27 @@ class NodeLinkReader {
       if (key == "directed" && (value == "true" || value == "false")) {
         is_undirected_ = value == "false";
       } else if (key != "multigraph" && value != "{}") {
+        if (key != "graph" && may_hold_links(value)) other_list = key;
         rows_.parsed.note(cursor.line(), fmt::format("the member {} is not loaded", quote(key)));
       }
     });
     json.finish();
-    if (!has_lists) cursor.refuse("the JSON object has no \"nodes\", \"links\" or \"edges\"");
+    if (has_links) return;
+    if (!has_nodes) cursor.refuse(R"(the JSON object has no "nodes", "links" or "edges")");
+    if (!other_list) return;
+    cursor.refuse(fmt::format(
+        R"(there are no "links" or "edges", and {} would be left out; if it lists the edges, )"
+        R"(rename it, or have NetworkX write node_link_data(); if not, add "links": [])",
+        quote(*other_list)));
   }
 
   void survey_link(const std::string& text) {
     ParsedRows ignored(Mirror::none);  // A bad link is reported when the links are loaded.
     ignored.attempt(0, [&] {
       const Json link = parse_item(text);
-      if (const Json* source = link.find(end_key(link, false)))
+      if (const Json* source = link.find(end_key(link, false))) {
         links_are_numbers_ = source->get_if<int64_t>() != nullptr;
+      }
     });
   }
 
@@ -110,8 +126,9 @@ class NodeLinkReader {
     const auto* list = labels != nullptr ? labels->get_if<JsonArray>() : nullptr;
     const auto is_text = [](const Json& item) { return item.get_if<std::string>() != nullptr; };
     const bool has_labels = list != nullptr && std::all_of(list->begin(), list->end(), is_text);
-    for (size_t i = 0; has_labels && i < list->size(); ++i)
+    for (size_t i = 0; has_labels && i < list->size(); ++i) {
       node.labels.push_back(*(*list)[i].get_if<std::string>());
+    }
     node.properties =
         json_properties(object, {"id", has_labels ? "labels" : "id"}, line, rows_.parsed);
     rows_.parsed.add(line, node);
@@ -124,8 +141,9 @@ class NodeLinkReader {
     // A simulation in D3 replaces each end by the node itself.
     if (const Json* id = end->find("id")) return id_from_json(*id, quote(key));
     const auto* number = end->get_if<int64_t>();
-    if (number == nullptr || has_numeric_ids_ || id_starts_.empty())
+    if (number == nullptr || has_numeric_ids_ || id_starts_.empty()) {
       return id_from_json(*end, quote(key));
+    }
     const auto position = static_cast<uint64_t>(*number);
     if (position >= id_starts_.size()) {
       fail(ErrorCode::invalid_request,
@@ -163,8 +181,9 @@ void read_json_array(Session& session, Input& input, std::string_view type) {
   SerialRows rows(session, input, Endpoints::may_follow);
   json.for_each_item([&](uint64_t line, const std::string& text) {
     rows.parsed.attempt(line, [&] {
-      if (add_json_element(parse_item(text), type, line, rows.parsed))
+      if (add_json_element(parse_item(text), type, line, rows.parsed)) {
         session.sink_writer.expect_nodes();
+      }
     });
     rows.deliver_if_full();
   });

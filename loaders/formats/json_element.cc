@@ -132,8 +132,9 @@ class ObjectReader {
 
 Json parse_json_object(std::string_view text) {
   constexpr JsonLimits kLimits = {.max_depth = kMaxNesting, .max_values = kMaxRowBytes / 8};
-  if (!trim(text).starts_with('{'))
+  if (!trim(text).starts_with('{')) {
     fail(ErrorCode::invalid_request, "{} is not a JSON object", quote(text));
+  }
   const bool may_have_words = text.find("NaN") != text.npos || text.find("Infinity") != text.npos;
   return may_have_words ? parse_json(with_tagged_floats(text), kLimits) : parse_json(text, kLimits);
 }

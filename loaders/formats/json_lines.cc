@@ -16,8 +16,9 @@ void read_json_lines(Session& session, Input& input, std::string_view type) {
            "and --format json reads an array or a node-link document",
            quote(line));
     }
-    if (add_json_element(parse_json_object(line), type, position, parsed) && !has_nodes)
+    if (add_json_element(parse_json_object(line), type, position, parsed) && !has_nodes) {
       has_nodes = true;
+    }
   };
   read_lines(session, input, Endpoints::may_follow, read);
   if (has_nodes) session.sink_writer.expect_nodes();

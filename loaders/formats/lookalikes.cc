@@ -80,8 +80,9 @@ bool is_labelled_matrix(std::span<const SampleRow> rows, bool is_whole) {
   for (size_t i = 1; i < rows.size(); ++i) {
     const std::vector<std::string>& cells = rows[i].cells;
     if (cells[0] != headings[corner + i - 1] ||
-        !std::all_of(cells.begin() + 1, cells.end(), is_weight))
+        !std::all_of(cells.begin() + 1, cells.end(), is_weight)) {
       return false;
+    }
   }
   return true;
 }
@@ -113,8 +114,9 @@ bool looks_like_matrix(std::string_view head) {
     Sample sample(head, {delimiter, '"'});
     std::erase_if(sample.rows, std::mem_fn(&SampleRow::is_comment));
     if (sample.rows.size() < 3) continue;
-    if (is_labelled_matrix(sample.rows, is_whole) || is_bare_matrix(sample.rows, is_whole))
+    if (is_labelled_matrix(sample.rows, is_whole) || is_bare_matrix(sample.rows, is_whole)) {
       return true;
+    }
   }
   return false;
 }

@@ -147,8 +147,9 @@ void read_networkx(Session& session, Input& input, std::string_view type) {
     line = trim(line);
     if (line.empty() || line.starts_with('#')) return;
     const std::optional<NetworkxLine> parts = split_networkx_line(line);
-    if (!parts)
+    if (!parts) {
       fail(ErrorCode::invalid_request, "{} is not a source, a target and a dict", quote(line));
+    }
     Edge edge = {std::string(parts->source), std::string(type), std::string(parts->target)};
     if (!parts->dict.empty()) {
       edge.properties = json_properties(parse_json_object(PythonLiteral(parts->dict).to_json()), {},

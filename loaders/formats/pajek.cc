@@ -119,8 +119,9 @@ class PajekReader {
   void begin_vertices(std::string_view rest) {
     section_ = Section::vertices;
     vertices_ = take_count(rest, "a number of vertices");
-    if (!trim(rest).empty())
+    if (!trim(rest).empty()) {
       first_mode_ = take_count(rest, "a number of vertices of the first kind");
+    }
     if (first_mode_ != 0 && first_mode_ >= *vertices_) {
       fail(ErrorCode::invalid_request, "the first kind of vertex leaves none for the second");
     }
@@ -163,8 +164,9 @@ class PajekReader {
     Node node = {.id = take_vertex(line)};
     if (!trim(line).empty()) node.properties["label"] = std::string(take_phrase(line));
     for (const char* axis : {"x", "y", "z"}) {
-      if (starts_with_number(line))
+      if (starts_with_number(line)) {
         node.properties[axis] = plain_number(take_word(line), line_, rows_.parsed);
+      }
     }
     add_pajek_parameters(line, node.properties);
     rows_.parsed.add(line_, node);
@@ -193,8 +195,9 @@ class PajekReader {
   // A row of the matrix may run over several lines, so a bad value must still take its place.
   void read_matrix_line(std::string_view line) {
     for (std::string_view word = take_word(line); !word.empty(); word = take_word(line)) {
-      if (row_ == matrix_rows())
+      if (row_ == matrix_rows()) {
         fail(ErrorCode::invalid_request, "the *Matrix has too many values");
+      }
       rows_.parsed.attempt(line_, [&] {
         const Value weight = plain_number(word, line_, rows_.parsed);
         if (const auto number = read_number(word, '.'); number && number->digits.empty()) return;

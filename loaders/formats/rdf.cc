@@ -87,8 +87,9 @@ class TripleReader {
       std::vector<Literal> found;
       rows.parsed.attempt(cursor.line_of_last(), [&] {
         for (const std::string* term :
-             {&triple.subject, &triple.predicate, &triple.object, &triple.language})
+             {&triple.subject, &triple.predicate, &triple.object, &triple.language}) {
           check_utf8(*term);
+        }
         add_triple(cursor.line_of_last(), triple, rows.parsed, found);
       });
       for (const Literal& literal : found) set_aside(literal, literal.position);
@@ -149,8 +150,13 @@ class TripleReader {
       if (base == base_) return;
       fail(ErrorCode::invalid_request, "only one @base is allowed, on the first line");
     }
-    if (const std::optional<Triple> triple = parse_triple(line))
-      add_triple(position, *triple, parsed, literals);
+    std::optional<Triple> triple;
+    try {
+      triple = parse_triple(line);
+    } catch (const Error& error) {
+      fail(error.code(), "{}; if the file is Turtle, give --format turtle", error.what());
+    }
+    if (triple) add_triple(position, *triple, parsed, literals);
   }
 
   void add_triple(uint64_t position, const Triple& triple, ParsedRows& parsed,

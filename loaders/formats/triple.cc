@@ -101,7 +101,7 @@ std::optional<Triple> parse_triple(std::string_view line) {
   line = trim(line);
   if (line.empty() || line.starts_with('#')) return std::nullopt;
   Triple triple;
-  triple.subject = take_node(line, "a subject (for Turtle, give --format turtle)");
+  triple.subject = take_node(line, "a subject");
   triple.predicate = take_iri(line, "a predicate");
   take_object(line, triple);
   take_while(line, is_blank);

@@ -12,6 +12,10 @@
 namespace zipgraph::loaders {
 namespace {
 
+// A subject or a predicate is copied for each of its objects, so its length must be bounded even
+// though the triples would be refused afterwards.
+constexpr size_t kMaxRepeatedTermBytes = size_t{16} << 10;
+
 std::string_view text_of(const SerdNode& node) {
   return {reinterpret_cast<const char*>(node.buf), node.n_bytes};
 }
@@ -67,8 +71,9 @@ class TurtleParser {
   static SerdStatus on_base(void* self, const SerdNode* iri) {
     return guarded(self, [&](TurtleParser& parser) {
       parser.declared(*iri);
-      if (serd_env_set_base_uri(parser.environment_.get(), iri) != SERD_SUCCESS)
+      if (serd_env_set_base_uri(parser.environment_.get(), iri) != SERD_SUCCESS) {
         parser.cursor_.refuse("the base is not an IRI");
+      }
       parser.has_base_ = true;
     });
   }
@@ -88,6 +93,10 @@ class TurtleParser {
                                  const SerdNode* object, const SerdNode* datatype,
                                  const SerdNode* language) {
     return guarded(self, [&](TurtleParser& parser) {
+      if (std::max(subject->n_bytes, predicate->n_bytes) > kMaxRepeatedTermBytes) {
+        parser.cursor_.refuse(
+            fmt::format("a subject or a predicate is longer than {} bytes", kMaxNameBytes));
+      }
       Triple triple = {parser.term(subject),         parser.term(predicate), parser.term(object),
                        object->type == SERD_LITERAL, parser.term(datatype),  parser.term(language)};
       parser.add(triple, flags);
@@ -124,8 +133,9 @@ class TurtleParser {
   std::string declared(const SerdNode& iri) {
     statement_bytes_ = 0;
     std::string text = term(&iri);
-    if (text.size() > kMaxNameBytes)
+    if (text.size() > kMaxNameBytes) {
       cursor_.refuse(fmt::format("a prefix or a base is longer than {} bytes", kMaxNameBytes));
+    }
     return text;
   }
 
@@ -137,20 +147,23 @@ class TurtleParser {
       const size_t colon = text.find(':');
       const auto prefix =
           colon == std::string_view::npos ? prefixes_.end() : prefixes_.find(text.substr(0, colon));
-      if (prefix == prefixes_.end())
+      if (prefix == prefixes_.end()) {
         cursor_.refuse(fmt::format("{} has no declared prefix", quote(text)));
+      }
       return std::string(prefix->second).append(text.substr(colon + 1));
     }
-    if (node->type != SERD_URI || !has_base_ || serd_uri_string_has_scheme(node->buf))
+    if (node->type != SERD_URI || !has_base_ || serd_uri_string_has_scheme(node->buf)) {
       return std::string(text);
+    }
     SerdNode resolved = serd_env_expand_node(environment_.get(), node);
     const std::unique_ptr<SerdNode, void (*)(SerdNode*)> owner(&resolved, serd_node_free);
     return std::string(text_of(resolved));
   }
 
   std::string blank_name(std::string_view name) const {
-    if (name.size() < 2 || lower(name[0]) != 'b' || !is_digit(name[1]))
+    if (name.size() < 2 || lower(name[0]) != 'b' || !is_digit(name[1])) {
       return fmt::format("_:{}", name);
+    }
     if (name[0] == 'b') return fmt::format("_:anon:{}", name.substr(1));
     return fmt::format("_:{}{}", blank_letter_, name.substr(1));
   }
@@ -166,8 +179,9 @@ class TurtleParser {
     }
     if ((flags & (SERD_ANON_O_BEGIN | SERD_LIST_O_BEGIN)) != 0) {
       is_list_.push_back((flags & SERD_LIST_O_BEGIN) != 0);
-      if (is_list_.size() > kMaxNesting)
+      if (is_list_.size() > kMaxNesting) {
         cursor_.refuse(fmt::format("brackets nest more than {} deep", kMaxNesting));
+      }
     } else if (!is_list_.empty() && is_list_.back() && triple.predicate.ends_with("#rest") &&
                triple.object.ends_with("#nil")) {
       is_list_.pop_back();

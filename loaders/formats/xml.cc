@@ -23,7 +23,8 @@ constexpr auto kCurrentColumn = XML_GetCurrentColumnNumber;
 
 class Parser {
  public:
-  Parser(TextFile& file, XmlHandler& handler) : file_(file), handler_(handler) {
+  Parser(TextFile& file, XmlHandler& handler, const std::function<void()>& pause)
+      : file_(file), handler_(handler), pause_(pause) {
     if (!expat_) throw std::bad_alloc();
     XML_SetUserData(expat(), this);
     XML_SetElementHandler(
@@ -31,7 +32,12 @@ class Parser {
         [](void* self, const char* name, const char** attributes) {
           guarded(self, [&](Parser& parser) { parser.open(name, attributes); });
         },
-        [](void* self, const char*) { guarded(self, [](Parser& parser) { parser.close(); }); });
+        [](void* self, const char*) {
+          guarded(self, [](Parser& parser) { parser.close(); });
+          save_failure(self, [](Parser& parser) {
+            if (parser.handler_.needs_pause()) parser.pause_();
+          });
+        });
     XML_SetCharacterDataHandler(expat(), [](void* self, const char* text, int size) {
       guarded(self, [&](Parser& parser) { parser.handler_.text({text, text + size}); });
     });
@@ -47,7 +53,7 @@ class Parser {
     });
   }
 
-  void parse(const std::function<void()>& pause) {
+  void parse() {
     std::string block;
     uint64_t fed = 0;
     for (bool is_last = false; !is_last;) {
@@ -64,7 +70,7 @@ class Parser {
         fail_at(file_.name(), line(),
                 fmt::format("a tag is longer than {} MiB", kMaxTagBytes >> 20));
       }
-      pause();
+      pause_();
     }
     file_.finish();
   }
@@ -75,19 +81,27 @@ class Parser {
 
   // Runs a callback and saves its exception, which must not unwind through Expat's C code.
   template <typename Action>
-  static void guarded(void* self, Action action) {
+  static void save_failure(void* self, Action action) {
     Parser& parser = *static_cast<Parser*>(self);
     if (parser.failure_) return;
     try {
+      action(parser);
+    } catch (...) {
+      parser.failure_ = std::current_exception();
+      XML_StopParser(parser.expat(), XML_FALSE);
+    }
+  }
+
+  // Does the same, and also adds the file and the line to an error.
+  template <typename Action>
+  static void guarded(void* self, Action action) {
+    save_failure(self, [&](Parser& parser) {
       try {
         action(parser);
       } catch (const Error& error) {
         fail_at(parser.file_.name(), parser.line(), error.what());
       }
-    } catch (...) {
-      parser.failure_ = std::current_exception();
-      XML_StopParser(parser.expat(), XML_FALSE);
-    }
+    });
   }
 
   void open(std::string_view name, const char** attributes) {
@@ -114,6 +128,7 @@ class Parser {
 
   TextFile& file_;
   XmlHandler& handler_;
+  const std::function<void()>& pause_;
   // The text has been decoded, whatever its declaration says.
   std::unique_ptr<XML_ParserStruct, void (*)(XML_Parser)> expat_{XML_ParserCreate("UTF-8"),
                                                                  XML_ParserFree};
@@ -137,7 +152,7 @@ void XmlAttributes::for_each(
 }
 
 void parse_xml(TextFile& file, XmlHandler& handler, const std::function<void()>& pause) {
-  Parser(file, handler).parse(pause);
+  Parser(file, handler, pause).parse();
 }
 
 }  // namespace zipgraph::loaders

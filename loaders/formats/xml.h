@@ -29,10 +29,13 @@ class XmlHandler {
   virtual void open(std::string_view name, const XmlAttributes& attributes, uint64_t line) = 0;
   virtual void close() = 0;
   virtual void text(std::string_view part) = 0;
+  // Is asked after each closing tag. Default values can make a short block yield any amount.
+  virtual bool needs_pause() const { return false; }
 };
 
 // Streams a document through Expat. No entity is ever declared, fetched or expanded, and depth and
-// the size of a tag are bounded. `pause` is called after each block of input.
+// the size of a tag are bounded. `pause` is called after each block of input, and whenever the
+// handler needs it.
 void parse_xml(TextFile& file, XmlHandler& handler, const std::function<void()>& pause);
 
 }  // namespace zipgraph::loaders

@@ -36,13 +36,15 @@ bool holds_no_data(const fs::path& path) {
   const std::string name = path.filename();
   const std::string extension = path.extension();
   const std::string stem = name.substr(0, name.find('.'));
+  // In lower case, source.txt and citation.txt may well be data.
   const bool is_prose =
       is_one_of(extension, {"", ".txt"}) &&
-      (is_one_of(stem, {"license", "licence", "copying", "changelog", "citation", "_success"}) ||
-       stem == "SOURCE" || stem == "NOTICE");
+      (is_one_of(stem, {"license", "licence", "copying", "changelog", "_success"}) ||
+       stem == "SOURCE" || stem == "NOTICE" || stem == "CITATION");
   return is_prose || same_word(stem, "readme") || same_word(name, "thumbs.db") ||
-         is_one_of(extension, {".md", ".rst", ".pdf", ".html", ".png", ".jpg", ".svg", ".crc",
-                               ".md5", ".sha256", ".py", ".sh"});
+         is_one_of(extension, {".md",  ".rst",   ".pdf", ".html", ".bib", ".cff",  ".png",
+                               ".jpg", ".jpeg",  ".gif", ".svg",  ".crc", ".md5",  ".sha256",
+                               ".py",  ".ipynb", ".r",   ".sh",   ".yml", ".yaml", ".properties"});
 }
 
 void sort_by_name(std::span<std::unique_ptr<Input>> inputs) {

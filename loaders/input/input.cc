@@ -57,8 +57,9 @@ class Input::Stream final : public ByteStream {
     input.position_ = 0;
     // The file is opened anew for each pass, so that a load of thousands of files holds few
     // descriptors.
-    if (!input.is_pipe_ && input.file_.get() < 0 && !input.extracted_)
+    if (!input.is_pipe_ && input.file_.get() < 0 && !input.extracted_) {
       own_ = open_to_read(input.path_, input.name_);
+    }
   }
 
   size_t read(char* bytes, size_t size) override {

@@ -30,8 +30,9 @@ class DraftFields {
   }
   void add_all(std::string_view name, std::vector<std::string> texts) {
     for (std::string& text : texts) text = json_string(text);
-    if (!texts.empty())
+    if (!texts.empty()) {
       add_json(name, texts.size() == 1 ? texts[0] : "[" + joined(texts, ", ") + "]");
+    }
   }
   void add_objects(std::string_view name, const std::vector<std::string>& objects,
                    const std::string& indent) {

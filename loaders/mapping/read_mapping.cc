@@ -25,8 +25,9 @@ void within(std::string_view place, const std::function<void()>& read) {
 template <typename T>
 const T& as(const Json& json, std::string_view wanted) {
   const T* value = json.get_if<T>();
-  if (value == nullptr)
+  if (value == nullptr) {
     fail(ErrorCode::invalid_request, "expected {}, not {}", wanted, json.describe());
+  }
   return *value;
 }
 
@@ -131,8 +132,9 @@ Source read_input(const Json& input, const LoadOptions& shared,
         options.headings.emplace_back(heading, as_text(renamed));
       });
     } else if (name == "foreign_keys") {
-      for (const Json& key : one_or_many(value))
+      for (const Json& key : one_or_many(value)) {
         options.foreign_keys.push_back(read_foreign_key(key));
+      }
     } else if (name != "of") {
       set_option(options, name, value);
     }

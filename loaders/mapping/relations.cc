@@ -14,11 +14,13 @@ std::string capitalised(std::string name) {
 }
 
 std::string singular(std::string name) {
-  if (name.ends_with("ies") && !name.ends_with("ovies"))
+  if (name.ends_with("ies") && !name.ends_with("ovies")) {
     return name.replace(name.size() - 3, 3, "y");
+  }
   if (name.ends_with("sses")) return name.erase(name.size() - 2);
-  if (name.size() > 1 && name.ends_with('s') && !name.ends_with("ss") && !name.ends_with("us"))
+  if (name.size() > 1 && name.ends_with('s') && !name.ends_with("ss") && !name.ends_with("us")) {
     name.pop_back();
+  }
   return name;
 }
 
@@ -55,8 +57,9 @@ class RelationFinder {
       if (relation.id.column != nullptr && starts_with_two_keys(relation)) join_or_own(relation);
     }
     // Ids stay as they are if any edges use them without saying of what.
-    if (!has_documents_ && std::all_of(relations_.begin(), relations_.end(), has_named_ends))
+    if (!has_documents_ && std::all_of(relations_.begin(), relations_.end(), has_named_ends)) {
       give_spaces();
+    }
     for (Relation& relation : relations_) {
       if (relation.id.column != nullptr) find_foreign_keys(relation);
     }
@@ -95,8 +98,9 @@ class RelationFinder {
 
   void give_spaces() {
     for (Relation& relation : relations_) {
-      if (relation.id.column != nullptr && relation.id.id_space.empty())
+      if (relation.id.column != nullptr && relation.id.id_space.empty()) {
         relation.id.id_space = relation.name;
+      }
     }
     for (Relation& relation : relations_) {
       for (KeyColumn* end : {&relation.source, &relation.target}) {
@@ -113,8 +117,9 @@ class RelationFinder {
     for (const Column& column : relation.table->columns()) {
       const auto owner = owners_.find(thing_named_by(column));
       if (owner == owners_.end() || owner->second == &relation) continue;
-      if (column.role == ColumnRole::id && owner->second->id.id_space == relation.id.id_space)
+      if (column.role == ColumnRole::id && owner->second->id.id_space == relation.id.id_space) {
         continue;
+      }
       relation.foreign_keys.push_back({&column, owner->second->id.id_space});
     }
   }

@@ -57,7 +57,7 @@ Candidate find_header(Sample sample, Role role, const LoadOptions& options) {
     const SampleRow& here = sample.rows[row];
     if (!has_only_titles_above(sample, row)) continue;
     const std::optional<Header> header = find_roles(here.cells, role, options);
-    if (!header || (!options.skip_lines && is_numbered_data(sample, row, *header))) continue;
+    if (!header || (!options.skip_lines && is_rather_an_edge(sample, row, *header))) continue;
     if (!found || here.width >= sample.usual_width) found = row;
     if (here.width >= sample.usual_width) break;
   }
@@ -79,9 +79,10 @@ class Detector {
                                                                  : options_.columns;
     const std::vector<Sample> all = samples();
     if (given.empty() || !use_given_columns(given, all, head_, role_, options_, layout_)) {
-      if (!given.empty())
+      if (!given.empty()) {
         layout_.notes.emplace_back(
             "the file's own header is used, as the given columns do not fit it");
+      }
       detect_columns(all);
     }
     if (options_.comment) layout_.dialect.comments = *options_.comment;
@@ -95,8 +96,9 @@ class Detector {
   size_t offset_of(std::string_view part) const { return part.data() - head_.data(); }
 
   void skip_preamble() {
-    for (uint64_t i = 0; i < options_.skip_lines.value_or(0) && !body_.empty(); ++i)
+    for (uint64_t i = 0; i < options_.skip_lines.value_or(0) && !body_.empty(); ++i) {
       take_line(body_);
+    }
     // Excel names the delimiter in a first line such as "sep=;".
     if (body_.size() > 5 && body_.starts_with("sep=") && (body_[5] == '\r' || body_[5] == '\n')) {
       const char named = take_line(body_).back();

@@ -7,43 +7,48 @@
 namespace zipgraph::loaders {
 namespace {
 
-enum class Certainty {
-  always,
-  with_affix,      // `start_id` is the end of an edge, but `start` may well be a date.
-  with_predicate,  // The table must have a column of edge types too, or else no id.
-  without_id,
-  leading,  // The table must also start with the pair, since a flight has an origin too.
+// What else a table must show before a pair of headings makes it one of edges.
+enum class Evidence {
+  // It has no id, or one of the pair is among its first two columns.
+  early_or_no_id,
+  no_id,
+  // It has no id, and either starts with one of the pair or has a column of edge types. A table of
+  // flights has an origin too, but further on.
+  leading,
+  // It has a column of edge types, or else meets the rule for `leading`.
+  predicate,
 };
 
 struct EndWords {
   std::string_view source;
   std::string_view target;
-  Certainty certainty;
+  Evidence evidence;
+  bool needs_affix = false;  // `start_id` is the end of an edge, but `start` may well be a date.
 };
 
 constexpr EndWords kEndWords[] = {
-    {"source", "target", Certainty::always},
-    {"src", "dst", Certainty::always},
-    {"from", "to", Certainty::always},
-    {"start", "end", Certainty::with_affix},
-    {"subject", "object", Certainty::with_predicate},
-    {"head", "tail", Certainty::with_predicate},
-    {"source", "destination", Certainty::leading},
-    {"source", "dest", Certainty::leading},
-    {"src", "dest", Certainty::leading},
-    {"src", "tgt", Certainty::leading},
-    {"origin", "destination", Certainty::leading},
-    {"origin", "dest", Certainty::leading},
-    {"follower", "followee", Certainty::without_id},
-    {"follower", "followed", Certainty::without_id},
-    {"follower", "following", Certainty::without_id},
-    {"sender", "receiver", Certainty::leading},
-    {"sender", "recipient", Certainty::leading},
-    {"citing", "cited", Certainty::without_id},
-    {"caller", "callee", Certainty::without_id},
-    {"parent", "child", Certainty::leading},
-    {"x", "y", Certainty::leading},
-    {"u", "v", Certainty::leading},
+    {"source", "target", Evidence::early_or_no_id},
+    {"src", "dst", Evidence::early_or_no_id},
+    {"from", "to", Evidence::early_or_no_id},
+    {"start", "end", Evidence::early_or_no_id, true},
+    {"subject", "object", Evidence::predicate},
+    {"head", "tail", Evidence::predicate},
+    {"source", "destination", Evidence::leading},
+    {"source", "dest", Evidence::leading},
+    {"src", "dest", Evidence::leading},
+    {"src", "tgt", Evidence::leading},
+    {"origin", "destination", Evidence::leading},
+    {"origin", "dest", Evidence::leading},
+    {"follower", "followee", Evidence::no_id},
+    {"follower", "followed", Evidence::no_id},
+    {"follower", "following", Evidence::no_id},
+    {"sender", "receiver", Evidence::leading},
+    {"sender", "recipient", Evidence::leading},
+    {"citing", "cited", Evidence::no_id},
+    {"caller", "callee", Evidence::no_id},
+    {"parent", "child", Evidence::leading},
+    {"x", "y", Evidence::leading, true},
+    {"u", "v", Evidence::leading},
 };
 
 // What may stand before and after both words. An index comes before an id, since tables that have
@@ -74,17 +79,20 @@ class PairFinder {
     return false;
   }
 
-  // A table of nodes often has `address1` and `address2`, but not as its first column.
+  // A table of nodes often has `address1` and `address2`, but not as its first column. With an
+  // `address3`, they are a series rather than a pair.
   bool find_numbered() {
     for (size_t source = 0; source < header_.columns.size(); ++source) {
       std::string stem = folded(header_.columns[source].name);
+      const std::string_view after = stem.ends_with("1id") ? "id" : "";
+      stem.resize(stem.size() - after.size());
       if (header_.columns[source].role != ColumnRole::property || !stem.ends_with('1')) continue;
       stem.pop_back();
       if (stem.empty() || is_digit(stem.back()) || !is_letter(stem[0])) continue;
-      const std::optional<size_t> target = column_named("", stem, "2");
-      if (target && (is_edges_ || stem == "node" || (source == 0 && !has("id")))) {
-        return assign_ends(source, *target, Ends::numbered);
-      }
+      const std::optional<size_t> target = column_named(stem, "2", after);
+      const bool is_likely =
+          !column_named(stem, "3", after) && (stem == "node" || (source == 0 && !has("id")));
+      if (target && (is_edges_ || is_likely)) return assign_ends(source, *target, Ends::numbered);
     }
     return false;
   }
@@ -99,16 +107,16 @@ class PairFinder {
   }
 
   bool fits(const EndWords& words, size_t source, size_t target, bool has_affix) const {
-    const bool is_measure = words.certainty == Certainty::with_affix || words.source == "x";
-    if (is_measure && !has_affix) return false;
+    if (words.needs_affix && !has_affix) return false;
     if (is_edges_) return true;
     // With an id and more, `source_id` and `target_id` may be the foreign keys of a table of nodes.
-    if (words.certainty <= Certainty::with_affix)
+    if (words.evidence == Evidence::early_or_no_id) {
       return std::min(source, target) <= 1 || !has("id");
+    }
     const bool has_predicate = has("predicate") || has("relation") || has("relationship");
-    if (words.certainty == Certainty::with_predicate && has_predicate) return true;
-    return !has("id") && (words.certainty == Certainty::without_id || source == 0 || target == 0 ||
-                          has_predicate);
+    if (words.evidence == Evidence::predicate && has_predicate) return true;
+    return !has("id") &&
+           (words.evidence == Evidence::no_id || source == 0 || target == 0 || has_predicate);
   }
 
   bool assign_ends(size_t source, size_t target, Ends ends) {

@@ -1,6 +1,7 @@
 #include "loaders/tables/first_row.h"
 
 #include <set>
+#include <span>
 
 #include "loaders/values/numbers.h"
 #include "loaders/values/text.h"
@@ -29,21 +30,44 @@ bool names_a_key(std::string_view cell) {
          (cell.size() > 2 && cell.ends_with("Id"));
 }
 
+// Returns whether one of the two headings comes again below as an id, other than in a repeated
+// header.
+bool has_ends_among_ids(const Sample& sample, size_t row, const Header& header) {
+  const std::vector<std::string>& headings = sample.rows[row].cells;
+  const size_t source = header.find(ColumnRole::source) - header.columns.data();
+  const size_t target = header.find(ColumnRole::target) - header.columns.data();
+  const auto is_heading = [&](const std::string& cell) {
+    return cell == headings[source] || cell == headings[target];
+  };
+  return std::ranges::any_of(std::span(sample.rows).subspan(row + 1), [&](const SampleRow& below) {
+    return below.cells != headings && std::max(source, target) < below.cells.size() &&
+           (is_heading(below.cells[source]) || is_heading(below.cells[target]));
+  });
+}
+
 }  // namespace
+
+size_t first_uncommented(const Sample& sample) {
+  return std::ranges::find_if_not(sample.rows, &SampleRow::is_comment) - sample.rows.begin();
+}
 
 bool has_names_above_numbers(const Sample& sample, size_t row) {
   const std::vector<std::string>& names = sample.rows[row].cells;
   if (std::any_of(names.begin(), names.end(), is_numeric)) return false;
   for (size_t column = 0; column < names.size(); ++column) {
-    if (names[column].empty() || is_one_of(names[column], {"NA", "N/A", "null", "\\N", "-"}))
+    if (names[column].empty() || is_one_of(names[column], {"NA", "N/A", "null", "\\N", "-"})) {
       continue;
+    }
     const std::vector<std::string_view> cells = cells_below(sample, row, column);
     if (!cells.empty() && std::all_of(cells.begin(), cells.end(), is_numeric)) return true;
   }
   return false;
 }
 
-bool is_numbered_data(const Sample& sample, size_t row, const Header& header) {
+bool is_rather_an_edge(const Sample& sample, size_t row, const Header& header) {
+  if (header.ends == Ends::familiar && header.find(ColumnRole::source)->name.size() == 1) {
+    return has_ends_among_ids(sample, row, header);
+  }
   if (header.ends != Ends::numbered) return false;
   if (has_names_above_numbers(sample, row)) return false;
   const std::vector<std::string>& cells = sample.rows[row].cells;
@@ -64,10 +88,25 @@ bool may_be_header(const Sample& sample, size_t row, const Header& given) {
   if (std::any_of(cells.begin(), cells.end(), is_numeric)) return false;
   for (size_t column = 0; column < std::min(cells.size(), given.columns.size()); ++column) {
     const std::string& name = given.columns[column].name;
-    if (names_a_key(cells[column]) || (name.size() > 1 && same_word(cells[column], name)))
+    if (names_a_key(cells[column]) || (name.size() > 1 && same_word(cells[column], name))) {
       return true;
+    }
   }
   return has_names_above_numbers(sample, row);
+}
+
+std::optional<std::string> other_header(std::string_view head, const TableLayout& layout) {
+  const Sample sample(head, layout.dialect);
+  const size_t row = first_uncommented(sample);
+  if (row == sample.rows.size() || !may_be_header(sample, row, layout.header)) return std::nullopt;
+  std::vector<std::string> cells = sample.rows[row].cells;
+  const std::vector<Column>& columns = layout.header.columns;
+  cells.resize(columns.size());
+  // The scan skips a repeated header, unless the table has only one column.
+  if (columns.size() > 1 && std::ranges::equal(cells, columns, {}, {}, &Column::heading)) {
+    return std::nullopt;
+  }
+  return std::string(sample.rows[row].text);
 }
 
 bool holds_captions(const Sample& sample, size_t row, size_t column) {

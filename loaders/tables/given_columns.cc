@@ -18,21 +18,17 @@ const Sample& best_fit(std::span<const Sample> samples, size_t width) {
                            [&](const Sample& a, const Sample& b) { return rank(a) < rank(b); });
 }
 
-size_t first_uncommented(const Sample& sample) {
-  return std::find_if_not(sample.rows.begin(), sample.rows.end(),
-                          std::mem_fn(&SampleRow::is_comment)) -
-         sample.rows.begin();
-}
-
 // Returns the header that the file has of its own, if its first row names an id or two ends.
 std::optional<Header> own_header(const Sample& sample, Role role, const LoadOptions& options) {
   const size_t row = first_uncommented(sample);
-  if (row == sample.rows.size() || sample.rows[row].width != sample.usual_width)
+  if (row == sample.rows.size() || sample.rows[row].width != sample.usual_width) {
     return std::nullopt;
+  }
   std::optional<Header> header = find_roles(sample.rows[row].cells, role, options);
-  if (header && header->ends == Ends::numbered && !has_names_above_numbers(sample, row))
-    header.reset();
-  return header;
+  if (!header) return header;
+  const bool may_be_data = header->ends == Ends::numbered ? !has_names_above_numbers(sample, row)
+                                                          : is_rather_an_edge(sample, row, *header);
+  return may_be_data ? std::nullopt : header;
 }
 
 // Any file fits one column, under a delimiter that it lacks.
@@ -84,8 +80,9 @@ bool use_given_columns(const std::string& list, std::span<const Sample> samples,
   for (const Sample& sample : options.skip_lines ? samples.first(0) : samples) {
     if (sample.dialect.delimiter == ' ' && &sample != &best) continue;
     const std::optional<Header> own = own_header(sample, role, options);
-    if (own && (own->role != given.role || own->columns.size() > given.columns.size()))
+    if (own && (own->role != given.role || own->columns.size() > given.columns.size())) {
       return false;
+    }
   }
   if (given.columns.size() == 1 && samples.size() > 1) check_is_one_column(samples);
   layout.header = std::move(given);

@@ -147,8 +147,9 @@ void add_foreign_keys(Header& header, std::span<const std::string> headings,
   for (const ForeignKey& key : options.foreign_keys) {
     const size_t column = column_headed(headings, key.column);
     ColumnRole& role = header.columns[column].role;
-    if (role == ColumnRole::ignored || (role == ColumnRole::property && !key.keep))
+    if (role == ColumnRole::ignored || (role == ColumnRole::property && !key.keep)) {
       role = ColumnRole::foreign_key;
+    }
     header.foreign_keys.emplace_back(column, key);
   }
 }

@@ -59,8 +59,9 @@ bool suits_decimal_commas(int delimiter) { return delimiter == ';' || delimiter 
 
 TypeInference::TypeInference(const LoadOptions& options)
     : value_format_(options), has_zone_(options.utc_offset_minutes), allowed_(~uint32_t{0}) {
-  if (value_format_.decimal_mark)
+  if (value_format_.decimal_mark) {
     allowed_ &= *value_format_.decimal_mark == '.' ? ~kComma : ~kPoint;
+  }
   if (value_format_.date_order) {
     allowed_ &= *value_format_.date_order == DateOrder::day_first ? ~kMonthFirst : ~kDayFirst;
   }
@@ -122,8 +123,9 @@ uint32_t TypeInference::number_readings(std::string_view text, char mark) {
 
 uint32_t TypeInference::date_readings(std::string_view text) {
   std::optional<ParsedDateTime> by_day;
-  if (!value_format_.date_pattern.empty())
+  if (!value_format_.date_pattern.empty()) {
     by_day = read_date_time(text, value_format_.date_pattern);
+  }
   const std::optional<ParsedDateTime> by_month =
       by_day ? by_day : read_date_time(text, DateOrder::month_first);
   if (!by_day) by_day = read_date_time(text, DateOrder::day_first);
@@ -184,8 +186,9 @@ InferredType TypeInference::decide_number(std::optional<char> agreed_mark, int d
     const uint32_t integer = mark == '.' ? kPointInteger : kCommaInteger;
     InferredType inferred_type = {(possible_ & integer) != 0 ? Scalar::integer : Scalar::real,
                                   mark};
-    if (value_format_.decimal_mark || !has(mark == '.' ? kHasComma : kDoubtful))
+    if (value_format_.decimal_mark || !has(mark == '.' ? kHasComma : kDoubtful)) {
       return inferred_type;
+    }
     return about(
         ambiguous_cell_,
         fmt::format("numbers are read with {} for thousands and {} for decimals; "

@@ -32,12 +32,14 @@ std::optional<std::string> shared_id(Session& session, const Table& table,
 
 void check_overlap(Session& session, const Table& table) {
   const Header& header = table.layout.header;
-  if (header.ends != Ends::chosen || session.options.source_space || session.options.target_space)
+  if (header.ends != Ends::chosen || session.options.source_space || session.options.target_space) {
     return;
+  }
   const Column* source = header.find(ColumnRole::source);
   const Column* target = header.find(ColumnRole::target);
-  if (!source->id_space.empty() || !target->id_space.empty() || is_end_pair(*source, *target))
+  if (!source->id_space.empty() || !target->id_space.empty() || is_end_pair(*source, *target)) {
     return;
+  }
   const auto number = [&](const Column* column) -> size_t {
     return column - header.columns.data();
   };

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -9,7 +10,7 @@
 
 namespace zipgraph::loaders {
 
-// Delimited files that share a layout. Only the first has anything above its rows.
+// Delimited files that share a layout. Only the first need have a header.
 struct Table {
   TableLayout layout;
   std::vector<Input*> inputs;
@@ -18,6 +19,8 @@ struct Table {
   std::string type;
   const LoadOptions* options = nullptr;
   bool is_mapped = false;  // A mapping file describes it.
+  // The later inputs that start with the same lines as were skipped in the first.
+  std::set<const Input*> with_same_preamble;
 
   // These have an entry for each column, once infer_types() has run.
   std::vector<ValueFormat> value_formats;

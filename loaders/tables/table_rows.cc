@@ -49,8 +49,9 @@ class RowReader {
     }
     const auto& keys = table_.layout.header.foreign_keys;
     referenced_.resize(keys.size());
-    for (size_t i = 0; i < keys.size(); ++i)
+    for (size_t i = 0; i < keys.size(); ++i) {
       referenced_[i] = referenced_id(row, keys[i].first, keys[i].second);
+    }
     parsed_.add_node(position_, ends_[0], record_);
     for (size_t i = 0; i < keys.size(); ++i) {
       if (referenced_[i].empty()) continue;
@@ -76,12 +77,14 @@ class RowReader {
     if (role == ColumnRole::id || role == ColumnRole::source || role == ColumnRole::target) {
       read_id(column, cell, role == ColumnRole::target ? 1 : 0);
       const bool is_text = columns_[column].type.scalar == Scalar::string;
-      if (columns_[column].is_kept_id && (is_text || !block_.is_absent(cell)))
+      if (columns_[column].is_kept_id && (is_text || !block_.is_absent(cell))) {
         read_property(column, cell);
+      }
       return;
     }
-    if (role == ColumnRole::ignored || role == ColumnRole::foreign_key || block_.is_absent(cell))
+    if (role == ColumnRole::ignored || role == ColumnRole::foreign_key || block_.is_absent(cell)) {
       return;
+    }
     if (role == ColumnRole::property) return read_property(column, cell);
     if (cell.size == 0) return;
     if (role == ColumnRole::time) return read_time_of_edge(column, cell);

@@ -149,7 +149,8 @@ void scan_table(Session& session, const Table& table, TextFile::Purpose purpose,
                 const std::function<void(const RowBlock&)>& visit) {
   Scanner scanner(session, table, purpose, requests, visit);
   for (Input* input : table.inputs) {
-    scanner.scan(*input, input == table.inputs[0] ? table.layout.data_offset : 0);
+    const bool has_preamble = input == table.inputs[0] || table.with_same_preamble.contains(input);
+    scanner.scan(*input, has_preamble ? table.layout.data_offset : 0);
   }
 }
 

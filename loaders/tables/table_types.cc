@@ -23,8 +23,9 @@ void apply(Session& session, Table& table, size_t column, const InferredType& in
   if (table.columns()[column].is_kept_id && inferred_type.scalar == Scalar::string) return;
   const auto& [file, line, remark] = inferred_type.remark;
   const std::string message = fmt::format("{}: {}", column_title(table, column), remark);
-  if (inferred_type.is_ambiguous)
+  if (inferred_type.is_ambiguous) {
     fail_at(file, line, message + ", or keep the text with --no-infer");
+  }
   if (!remark.empty()) session.sink_writer.note(file, line, message);
   table.layout.header.columns[column].type.scalar = inferred_type.scalar;
   table.value_formats[column].decimal_mark = inferred_type.decimal_mark;

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "base/base64.h"
+#include "base/calendar.h"
 #include "base/error.h"
 #include "base/json.h"
 #include "base/json_writer.h"
@@ -49,10 +50,19 @@ std::optional<ParsedDateTime> resolve_date_time(std::string_view text,
   return by_day ? by_day : by_month;
 }
 
+// Throws if the text is no date, saying that it is not `what`. For ISO 8601, it also says why.
+ParsedDateTime date_time_in(std::string_view text, const ValueFormat& value_format,
+                            std::string_view what) {
+  if (const auto date_time = resolve_date_time(text, value_format)) return *date_time;
+  const bool is_iso = text.size() >= 10 && is_digits(text.substr(0, 4)) && text[4] == '-' &&
+                      is_digits(text.substr(5, 2)) && text[7] == '-';
+  if (!is_iso) refuse(text, fmt::format("is not {}; --date-format takes other spellings", what));
+  refuse(text, fmt::format("is not {}: {}", what, datetime_fault(text, 0)));
+}
+
 Value read_date(std::string_view text, Scalar scalar, const ValueFormat& value_format) {
   const ParsedDateTime date_time =
-      or_refuse(resolve_date_time(text, value_format), text,
-                "is not a date, or a time to the microsecond; --date-format takes other spellings");
+      date_time_in(text, value_format, scalar == Scalar::date ? "a date" : "a datetime");
   if (scalar == Scalar::date && !date_time.has_time) return *date_of(date_time.civil);
   return or_refuse(date_time.instant(value_format.offset_minutes), text,
                    "is outside the years 0 to 9999");
@@ -157,7 +167,7 @@ int64_t read_time(std::string_view text, const ValueFormat& value_format, std::o
       !value_format.date_pattern.empty() && read_date_time(text, value_format.date_pattern);
   was_date = !seconds || patterned;
   if (was_date) {
-    or_refuse(resolve_date_time(text, value_format), text, "is not a time: an integer, or a date");
+    date_time_in(text, value_format, "a time (an integer or a date)");
     const Value instant = read_date(text, Scalar::datetime, value_format);
     seconds = read_number(std::to_string(instant.as<DateTime>().microseconds) + "e-6", '.');
   }

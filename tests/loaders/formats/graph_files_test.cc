@@ -41,6 +41,14 @@ TEST(Json, LinksGiveIdsNamesOrPositions) {
       refused({{R"({"nodes":[{"id":"a"}],"links":[{"source":0,"target":-1}]})"}}, "neither"));
 }
 
+TEST(Json, ADocumentNeverLosesItsEdges) {
+  EXPECT_EQ(loaded(R"({"id":"g","nodes":[{"id":"a"}],"links":[{"source":"a","target":"a"}]})"),
+            "a a-edge->a");
+  EXPECT_TRUE(refused({{R"({"nodes":[{"id":0}],"adjacency":[[{"id":0}]]})"}},
+                      "\"adjacency\" would be left out"));
+  EXPECT_EQ(loaded(R"({"nodes":[{"id":0}],"groups":[{}],"links":[]})"), "0");
+}
+
 TEST(Networkx, DictsBecomeProperties) {
   EXPECT_EQ(loaded("a b {}\nb a {'w': np.float64(0.5), 't': \"it's\\xe9\", 'p': (1,), 'n': None, "
                    "'k': True}"),
@@ -69,6 +77,18 @@ TEST(Gexf, AttributesAndDirections) {
             R"(a{"l":["x","y"],"label":"A","n":1} b{"n":7,"pid":"a"} )"
             R"(a-edge->b{"id":"e","weight":2.0} a-k->b b-k->a)");
   EXPECT_TRUE(refused({{"<gexf>" + repeated("<a>", 99)}}, "nest more than 64"));
+}
+
+// The second node is a duplicate. It is met before the bad XML only if the first is not held back.
+TEST(Xml, DefaultValuesDoNotPileUp) {
+  const std::string fallback = "<default>" + repeated("x", 100'000) + "</default>";
+  const std::string rest = R"(<node id="a"/><node id="a"/><<)";
+  for (const std::string& start :
+       {R"(<graphml><key id="k" for="node">)" + fallback + "</key><graph>",
+        R"(<gexf><graph><attributes class="node"><attribute id="k">)" + fallback +
+            "</attribute></attributes><nodes>"}) {
+    EXPECT_TRUE(refused({{start + rest}}, "is a duplicate"));
+  }
 }
 
 TEST(Gml, ListsAndEntities) {
@@ -104,14 +124,27 @@ TEST(Turtle, AbbreviationsAreExpanded) {
             "http://e/b http://e/d/a http://e/d/a-http://e/d/p->http://e/b");
 }
 
+TEST(Turtle, NtriplesStayThatUnderAnyName) {
+  // The start of the file, which shows its format, ends inside a line.
+  Load load;
+  load.run({{"@base <http://e/> .\n" + repeated("<a> <p> <bc> .\n", 9000), "g.ttl"}});
+  EXPECT_EQ(load.graph.edges.at(0).source, "a");
+  EXPECT_EQ(Load().run({{"<x:a|b> <x:p> <x:c> .", "g.ttl"}}), "x:a|b x:c x:a|b-x:p->x:c");
+  EXPECT_EQ(Load().run({{"<x:a> <x:n> 1 .", "g.ttl"}}), R"(x:a{"x:n":1})");
+  EXPECT_TRUE(refused({{"<x:a> <x:n> 1 ."}}, "--format turtle"));
+}
+
 TEST(Turtle, ErrorsAndDepthStopTheLoad) {
   const std::string start = "@prefix : <x:> .\n";
   EXPECT_TRUE(refused({{start + ":a :p y:b ."}}, "input:2: \"y:b\" has no declared prefix"));
   EXPECT_TRUE(refused({{start + ":a :p :b"}}, "bad Turtle"));
   EXPECT_TRUE(refused({{start + ":a :p [ :q ] .\n:a :p :b ."}}, "bad Turtle"));
   EXPECT_TRUE(refused({{start + "_:B1 :p _:b1 ."}}, "rename one kind"));
+  EXPECT_TRUE(refused({{start + ":" + repeated("a", 20'000) + " :p 1, 2 ."}}, "longer than",
+                      {.skips_bad_rows = true}));
   for (const char* open : {"[ :p ", "( ", "( [ :p "}) {
     EXPECT_TRUE(refused({{start + ":a :p " + repeated(open, 100'000)}}, "nest more than 64"));
+    EXPECT_TRUE(refused({{start + repeated(open, 100'000)}}, "nest more than 64"));
   }
   EXPECT_NO_THROW(loaded(start + repeated(":a :p ( [ :p ( 1 ) ] () [] ), [ :p [] ] .\n", 99)));
 }

@@ -80,6 +80,35 @@ TEST(Containers, NumberedFilesOfOneListShareTheirColumns) {
   EXPECT_EQ(Load().run({&source, 1}).find('@'), std::string::npos);
 }
 
+TEST(Containers, ALaterFilesHeaderIsNeverQuietlyARow) {
+  const TempDirectory directory;
+  const auto run = [&](Load& load, const std::string& argument) {
+    const loaders::Source source = open_source(loaders::Role::nodes, argument, "");
+    return load.run({&source, 1});
+  };
+  write_file(directory / "a.csv", "film,year\nf,1\n");
+  write_file(directory / "b.csv", "film,year\ng,2\n");
+  write_file(directory / "c.csv", "h,3\n");
+  EXPECT_EQ(run(Load().with("columns", "id,y").with("skip-lines", "1"), directory.path()),
+            R"(f{"y":1} g{"y":2} h{"y":3})");
+
+  write_file(directory / "d.csv", "user,age\nu,4\n");
+  Load found;
+  EXPECT_TRUE(fails_with(ErrorCode::invalid_request, "d.csv: the first row",
+                         [&] { run(found, directory.path()); }));
+  Load listed;
+  run(listed, fmt::format("{},{}", directory / "a.csv", directory / "d.csv"));
+  EXPECT_TRUE(listed.noted("looks like a header"));
+}
+
+TEST(Containers, ShortFilesOfEdgesAreKept) {
+  const TempDirectory directory;
+  write_file(directory / "a.csv", "source,target\n");
+  write_file(directory / "citation.txt", "paper1,paper2\n");
+  const loaders::Source source = open_source(loaders::Role::edges, directory.path(), "");
+  EXPECT_EQ(Load().run({&source, 1}), "paper1 paper2 paper1-edge->paper2");
+}
+
 TEST(Containers, ADirectoryMayHoldLdbcParts) {
   const TempDirectory directory;
   std::filesystem::create_directories(directory / "d/db");

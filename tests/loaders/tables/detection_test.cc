@@ -4,8 +4,9 @@ namespace zipgraph::test {
 namespace {
 
 TEST(Detection, FamiliarHeadingsAreEnds) {
-  for (const std::string header : {"follower,followee", "node_id_start,node_id_end", "x_id,y_id",
-                                   "Source ID;Target ID", "gene1,gene2", "id_1,id_2"}) {
+  for (const std::string header :
+       {"follower,followee", "node_id_start,node_id_end", "x_id,y_id", "Source ID;Target ID",
+        "gene1,gene2", "id_1,id_2", "user1_id,user2_id", "u,v"}) {
     const char* row = header.find(';') != std::string::npos ? "\na;b" : "\na,b";
     EXPECT_EQ(loaded(header + row), "a b a-edge->b") << header;
   }
@@ -19,6 +20,7 @@ TEST(Detection, NodesWithSuchHeadingsStayNodes) {
   EXPECT_EQ(loaded("id,sender,recipient\nm,a,b"), R"(m{"recipient":"b","sender":"a"})");
   EXPECT_EQ(loaded("name,phone1,phone2\nm,a,b"), R"(m{"phone1":"a","phone2":"b"})");
   EXPECT_EQ(loaded("name,start,end,x,y\nm,1,2,3,4"), R"(m{"end":2,"start":1,"x":3,"y":4})");
+  EXPECT_EQ(loaded("q1,q2,q3\nm,1,2"), R"(m{"q2":1,"q3":2})");
   EXPECT_EQ(Load().run({nodes("parent,child\na,b")}), R"(a{"child":"b"})");
 }
 
@@ -26,6 +28,12 @@ TEST(Detection, NumberedIdsAreNoHeader) {
   EXPECT_EQ(loaded("node1 node2\nnode2 node3"),
             "node1 node2 node3 node1-edge->node2 node2-edge->node3");
   EXPECT_TRUE(refused({{"n1,n2\nn2,n3"}}, "looks like data"));
+}
+
+TEST(Detection, NodesNamedUAndVAreNoHeader) {
+  EXPECT_EQ(loaded("u v\nv w"), "u v w u-edge->v v-edge->w");
+  EXPECT_EQ(Load().with("columns", "source,target").run({{"u,v\nv,w"}}),
+            "u v w u-edge->v v-edge->w");
 }
 
 TEST(Detection, ThreeColumnsAreNotAlwaysGmark) {
@@ -83,6 +91,17 @@ TEST(Detection, NothingLoadedIsAWarning) {
     EXPECT_EQ(load.run({{text}}), "");
     EXPECT_TRUE(load.noted("warning")) << text;
   }
+}
+
+TEST(Detection, WarningsOutlastOtherNotes) {
+  std::vector<File> files;
+  for (int i = 0; i < 250; ++i) files.push_back({"1 2", fmt::format("edges{}", i)});
+  files.push_back({"id\n", "last"});
+  files.push_back({"", "empty"});
+  Load load;
+  load.with("on-missing", "create").run(files);
+  EXPECT_TRUE(load.noted("last: warning"));
+  EXPECT_TRUE(load.noted("empty: warning"));
 }
 
 TEST(Advice, NamesTheCause) {

@@ -104,6 +104,8 @@ TEST(EdgeTimes, AreExactInTheirUnit) {
   EXPECT_EQ(Load().with("time-unit", "ms").run({with_time("2")}), "a a-edge@2000->a");
   EXPECT_TRUE(refused({with_time("1289241911.72836")}, "--time-unit"));
   EXPECT_TRUE(refused({with_time("soon")}, "\"soon\" is not a time"));
+  EXPECT_TRUE(refused({with_time("2024-02-30")}, "the calendar has no such day"));
+  EXPECT_TRUE(refused({{"id,at:datetime\n1,2016-12-31T23:59:60Z"}}, "a leap second"));
 }
 
 }  // namespace
