@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "loaders/input/containers.h"
+#include "loaders/tables/first_row.h"
 #include "loaders/tables/sample.h"
 #include "loaders/values/numbers.h"
 #include "loaders/values/text.h"
@@ -108,13 +109,21 @@ bool is_bare_matrix(std::span<const SampleRow> rows, bool is_whole) {
   return is_binary || has_no_loops || is_symmetric;
 }
 
+// Only the columns have names, as when a data frame is saved without its index.
+bool is_headed_matrix(std::span<const SampleRow> rows, bool is_whole) {
+  return rows[0].width == rows[1].width && !has_number(rows[0]) &&
+         is_bare_matrix(rows.subspan(1), is_whole) &&
+         !find_roles(rows[0].cells, Role::automatic, {});
+}
+
 bool looks_like_matrix(std::string_view head) {
   const bool is_whole = head.size() < kWholeHeadBytes;
   for (const char delimiter : std::string_view(",\t; ")) {
     Sample sample(head, {delimiter, '"'});
     std::erase_if(sample.rows, std::mem_fn(&SampleRow::is_comment));
     if (sample.rows.size() < 3) continue;
-    if (is_labelled_matrix(sample.rows, is_whole) || is_bare_matrix(sample.rows, is_whole)) {
+    if (is_labelled_matrix(sample.rows, is_whole) || is_bare_matrix(sample.rows, is_whole) ||
+        is_headed_matrix(sample.rows, is_whole)) {
       return true;
     }
   }

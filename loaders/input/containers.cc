@@ -42,9 +42,10 @@ bool holds_no_data(const fs::path& path) {
       (is_one_of(stem, {"license", "licence", "copying", "changelog", "_success"}) ||
        stem == "SOURCE" || stem == "NOTICE" || stem == "CITATION");
   return is_prose || same_word(stem, "readme") || same_word(name, "thumbs.db") ||
-         is_one_of(extension, {".md",  ".rst",   ".pdf", ".html", ".bib", ".cff",  ".png",
-                               ".jpg", ".jpeg",  ".gif", ".svg",  ".crc", ".md5",  ".sha256",
-                               ".py",  ".ipynb", ".r",   ".sh",   ".yml", ".yaml", ".properties"});
+         is_one_of(extension,
+                   {".md",   ".rst", ".pdf", ".html",   ".bib", ".cff",    ".png",       ".jpg",
+                    ".jpeg", ".gif", ".svg", ".crc",    ".md5", ".sha256", ".py",        ".ipynb",
+                    ".r",    ".sh",  ".sql", ".cypher", ".yml", ".yaml",   ".properties"});
 }
 
 void sort_by_name(std::span<std::unique_ptr<Input>> inputs) {

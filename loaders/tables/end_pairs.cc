@@ -59,10 +59,11 @@ constexpr std::pair<std::string_view, std::string_view> kAffixes[] = {
 
 class PairFinder {
  public:
-  PairFinder(Header& header, Role role) : header_(header), is_edges_(role == Role::edges) {
-    for (size_t i = 0; i < header.columns.size(); ++i) {
-      const Column& column = header.columns[i];
-      if (column.role == ColumnRole::property) columns_.emplace(folded(column.name), i);
+  PairFinder(std::span<Column> columns, bool rows_are_edges)
+      : columns_(columns), is_edges_(rows_are_edges) {
+    for (size_t i = 0; i < columns.size(); ++i) {
+      const Column& column = columns[i];
+      if (column.role == ColumnRole::property) numbers_.emplace(folded(column.name), i);
     }
   }
 
@@ -72,7 +73,7 @@ class PairFinder {
         const auto source = column_named(before, words.source, after);
         const auto target = source ? column_named(before, words.target, after) : std::nullopt;
         if (target && fits(words, *source, *target, !before.empty() || !after.empty())) {
-          return assign_ends(*source, *target, Ends::familiar);
+          return assign_ends(*source, *target);
         }
       }
     }
@@ -82,28 +83,28 @@ class PairFinder {
   // A table of nodes often has `address1` and `address2`, but not as its first column. With an
   // `address3`, they are a series rather than a pair.
   bool find_numbered() {
-    for (size_t source = 0; source < header_.columns.size(); ++source) {
-      std::string stem = folded(header_.columns[source].name);
+    for (size_t source = 0; source < columns_.size(); ++source) {
+      std::string stem = folded(columns_[source].name);
       const std::string_view after = stem.ends_with("1id") ? "id" : "";
       stem.resize(stem.size() - after.size());
-      if (header_.columns[source].role != ColumnRole::property || !stem.ends_with('1')) continue;
+      if (columns_[source].role != ColumnRole::property || !stem.ends_with('1')) continue;
       stem.pop_back();
       if (stem.empty() || is_digit(stem.back()) || !is_letter(stem[0])) continue;
       const std::optional<size_t> target = column_named(stem, "2", after);
       const bool is_likely =
           !column_named(stem, "3", after) && (stem == "node" || (source == 0 && !has("id")));
-      if (target && (is_edges_ || is_likely)) return assign_ends(source, *target, Ends::numbered);
+      if (target && (is_edges_ || is_likely)) return assign_ends(source, *target);
     }
     return false;
   }
 
  private:
-  bool has(const std::string& name) const { return columns_.contains(name); }
+  bool has(const std::string& name) const { return numbers_.contains(name); }
 
   std::optional<size_t> column_named(std::string_view before, std::string_view word,
                                      std::string_view after) const {
-    const auto found = columns_.find(std::string(before).append(word).append(after));
-    return found == columns_.end() ? std::nullopt : std::optional(found->second);
+    const auto found = numbers_.find(std::string(before).append(word).append(after));
+    return found == numbers_.end() ? std::nullopt : std::optional(found->second);
   }
 
   bool fits(const EndWords& words, size_t source, size_t target, bool has_affix) const {
@@ -119,16 +120,15 @@ class PairFinder {
            (words.evidence == Evidence::no_id || source == 0 || target == 0 || has_predicate);
   }
 
-  bool assign_ends(size_t source, size_t target, Ends ends) {
-    header_.columns[source].role = ColumnRole::source;
-    header_.columns[target].role = ColumnRole::target;
-    header_.ends = ends;
+  bool assign_ends(size_t source, size_t target) {
+    columns_[source].role = ColumnRole::source;
+    columns_[target].role = ColumnRole::target;
     return true;
   }
 
-  Header& header_;
+  std::span<Column> columns_;
   bool is_edges_;
-  std::unordered_map<std::string, size_t> columns_;
+  std::unordered_map<std::string, size_t> numbers_;  // Of the columns, by their folded names.
 };
 
 }  // namespace
@@ -139,14 +139,16 @@ std::string folded(std::string_view heading) {
   return text;
 }
 
-bool assign_end_pair(Header& header, Role role) {
-  PairFinder finder(header, role);
-  return finder.find_familiar() || finder.find_numbered();
+std::optional<Ends> assign_end_pair(std::span<Column> columns, bool rows_are_edges) {
+  PairFinder finder(columns, rows_are_edges);
+  if (finder.find_familiar()) return Ends::familiar;
+  if (finder.find_numbered()) return Ends::numbered;
+  return std::nullopt;
 }
 
 bool is_end_pair(const Column& source, const Column& target) {
-  Header header = {.columns = {{.name = source.name}, {.name = target.name}}};
-  return assign_end_pair(header, Role::edges);
+  Column pair[] = {{.name = source.name}, {.name = target.name}};
+  return assign_end_pair(pair, true).has_value();
 }
 
 }  // namespace zipgraph::loaders

@@ -51,9 +51,11 @@ size_t first_uncommented(const Sample& sample) {
   return std::ranges::find_if_not(sample.rows, &SampleRow::is_comment) - sample.rows.begin();
 }
 
+bool has_number(const SampleRow& row) { return std::ranges::any_of(row.cells, is_numeric); }
+
 bool has_names_above_numbers(const Sample& sample, size_t row) {
   const std::vector<std::string>& names = sample.rows[row].cells;
-  if (std::any_of(names.begin(), names.end(), is_numeric)) return false;
+  if (has_number(sample.rows[row])) return false;
   for (size_t column = 0; column < names.size(); ++column) {
     if (names[column].empty() || is_one_of(names[column], {"NA", "N/A", "null", "\\N", "-"})) {
       continue;
@@ -70,8 +72,7 @@ bool is_rather_an_edge(const Sample& sample, size_t row, const Header& header) {
   }
   if (header.ends != Ends::numbered) return false;
   if (has_names_above_numbers(sample, row)) return false;
-  const std::vector<std::string>& cells = sample.rows[row].cells;
-  if (std::any_of(cells.begin(), cells.end(), is_numeric)) return true;
+  if (has_number(sample.rows[row])) return true;
   if (row + 1 == sample.rows.size()) return sample.dialect.delimiter == ' ';
   std::string_view stem = header.find(ColumnRole::source)->name;
   stem.remove_suffix(1);
@@ -85,7 +86,7 @@ bool is_rather_an_edge(const Sample& sample, size_t row, const Header& header) {
 
 bool may_be_header(const Sample& sample, size_t row, const Header& given) {
   const std::vector<std::string>& cells = sample.rows[row].cells;
-  if (std::any_of(cells.begin(), cells.end(), is_numeric)) return false;
+  if (has_number(sample.rows[row])) return false;
   for (size_t column = 0; column < std::min(cells.size(), given.columns.size()); ++column) {
     const std::string& name = given.columns[column].name;
     if (names_a_key(cells[column]) || (name.size() > 1 && same_word(cells[column], name))) {

@@ -14,6 +14,8 @@ namespace zipgraph::loaders {
 // Returns the first row that is not a comment, or the number of rows if there is none.
 size_t first_uncommented(const Sample& sample);
 
+bool has_number(const SampleRow& row);
+
 // Returns whether this row has no number, and stands above a column of nothing but numbers.
 bool has_names_above_numbers(const Sample& sample, size_t row);
 

@@ -53,6 +53,7 @@ void skip_own_header(const Sample& sample, std::string_view head, Role role,
   if (row == sample.rows.size()) return;
   const SampleRow& first = sample.rows[row];
   if (first.cells == given && given.size() > 1) return;  // The scan skips it as a repeated header.
+  const uint64_t through_first = count_line_ends({head.data(), first.text.data()}) + 1;
   if (own_header(sample, role, options) ||
       std::equal(given.begin(), given.end(), first.cells.begin(), first.cells.end(), same_word)) {
     layout.data_offset = first.text.data() + first.text.size() - head.data();
@@ -63,7 +64,11 @@ void skip_own_header(const Sample& sample, std::string_view head, Role role,
     fail(ErrorCode::invalid_request,
          "the first row, {}, looks like a header; give --skip-lines {} to replace it with the "
          "given columns, or --skip-lines 0 if it is data",
-         quote(first.text), count_line_ends({head.data(), first.text.data()}) + 1);
+         quote(first.text), through_first);
+  } else if (!has_number(first)) {
+    layout.notes.push_back(
+        fmt::format("the first row, {}, is read as data; give --skip-lines {} if it is a header",
+                    quote(first.text), through_first));
   }
 }
 

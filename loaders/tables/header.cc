@@ -84,7 +84,9 @@ bool assign_endpoints(Header& header, Role role, const LoadOptions& options) {
   }
   if (assign_ldbc_endpoints(header)) return true;
   if (is_chosen || (role != Role::edges && has_column(header, options.id_column))) return false;
-  return assign_end_pair(header, role);
+  const std::optional<Ends> ends = assign_end_pair(header.columns, role == Role::edges);
+  if (ends) header.ends = *ends;
+  return ends.has_value();
 }
 
 bool assign_keys(Header& header, Role role, const LoadOptions& options) {

@@ -7,6 +7,7 @@
 
 #include "loaders/options.h"
 #include "loaders/tables/column.h"
+#include "loaders/tables/end_pairs.h"
 
 // Interprets a table's headings: plain names, neo4j-admin's and Neptune's tags, and LDBC's
 // `Person.id`.
@@ -15,14 +16,6 @@ namespace zipgraph::loaders {
 enum class Role { automatic, nodes, edges };
 
 std::string_view name_of(ColumnRole role);
-
-// How the source and the target of a table of edges were found.
-enum class Ends {
-  standard,  // By the names or tags that docs/loading.md lists under "Headers".
-  familiar,  // By a pair such as `follower` and `followee`.
-  numbered,  // By a pair such as `protein1` and `protein2`.
-  chosen,    // By options.
-};
 
 // The columns of a table, and whether its rows are nodes or edges.
 struct Header {

@@ -32,8 +32,8 @@ struct Table {
 // Gives each undeclared column a type. If there is such a column, this makes a pass over the files.
 void infer_types(Session& session, Table& table);
 
-// Warns if a table's sources and targets seem to be different things, and yet share an id. For a
-// table in a mapping file, that is an error.
+// Warns if ends of a table's edges seem to be different things, and yet share an id. That is an
+// error if a mapping file names the two columns, since it could have given them id spaces.
 void check_overlap(Session& session, const Table& table);
 
 void load_table(Session& session, Table& table);

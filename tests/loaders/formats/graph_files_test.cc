@@ -1,4 +1,5 @@
 #include "tests/loaders/expect.h"
+#include "tests/support/files.h"
 
 namespace zipgraph::test {
 namespace {
@@ -125,12 +126,17 @@ TEST(Turtle, AbbreviationsAreExpanded) {
 }
 
 TEST(Turtle, NtriplesStayThatUnderAnyName) {
-  // The start of the file, which shows its format, ends inside a line.
-  Load load;
-  load.run({{"@base <http://e/> .\n" + repeated("<a> <p> <bc> .\n", 9000), "g.ttl"}});
-  EXPECT_EQ(load.graph.edges.at(0).source, "a");
-  EXPECT_EQ(Load().run({{"<x:a|b> <x:p> <x:c> .", "g.ttl"}}), "x:a|b x:c x:a|b-x:p->x:c");
-  EXPECT_EQ(Load().run({{"<x:a> <x:n> 1 .", "g.ttl"}}), R"(x:a{"x:n":1})");
+  const TempDirectory directory;
+  const auto load_ttl = [&](const std::string& text) {
+    write_file(directory / "g.ttl", text);
+    const loaders::Source source = open_source(loaders::Role::automatic, directory / "g.ttl", "");
+    return Load().run({&source, 1});
+  };
+  // The start of this file, which shows its format, ends inside a line.
+  EXPECT_TRUE(load_ttl("@base <http://e/> .\n" + repeated("<a> <p> <bc> .\n", 9000))
+                  .starts_with("a bc a-p->bc"));
+  EXPECT_EQ(load_ttl("<x:a|b> <x:p> <x:c> ."), "x:a|b x:c x:a|b-x:p->x:c");
+  EXPECT_EQ(load_ttl("<x:a> <x:n> 1 ."), R"(x:a{"x:n":1})");
   EXPECT_TRUE(refused({{"<x:a> <x:n> 1 ."}}, "--format turtle"));
 }
 

@@ -69,12 +69,16 @@ TEST(Detection, GivenColumnsNeverLoadAHeaderOrHideEdges) {
   EXPECT_EQ(given("id").run({{"1\n2"}, {"source,target\n1,2"}}), "1 2 1-edge->2");
   EXPECT_EQ(given("id").run({{"Ann Lee\nBo Ek"}}), "Ann Lee Bo Ek");
   EXPECT_TRUE(refused({{"1\n2"}, {"1 2\n2 1", "pairs"}}, "pairs:1: one column", given("id")));
+  Load unsure = given("id,town");
+  unsure.run({{"who,city\nann,oslo"}});
+  EXPECT_TRUE(unsure.noted("is read as data; give --skip-lines 1"));
 }
 
 TEST(Detection, LookalikesAreNamed) {
   const std::pair<const char*, const char*> cases[] = {
       {"version https://git-lfs.github.com/spec/v1\noid sha256:0\nsize 1", "Git LFS"},
       {",a,b\na,0,1\nb,1,0", "adjacency matrix"},
+      {"a,b,c\n0,1,0\n1,0,1\n0,1,0", "adjacency matrix"},
       {"0 1 0\n1 0 1\n0 1 0", "adjacency matrix"},
       {"0 1 0 0 0\n0 0 1 0 0\n0 0 0 1 0\n0 0 0 0 1\n1 0 0 0 0", "adjacency matrix"},
       {"# a\nb 1.5\nc 2\n# b\nc 1", "LGL"},
@@ -82,6 +86,7 @@ TEST(Detection, LookalikesAreNamed) {
       {"PAR1\x15\4", "Parquet"},
   };
   for (const auto& [text, name] : cases) EXPECT_TRUE(refused({{text}}, name));
+  EXPECT_NO_THROW(loaded("source,target,n\n0,1,0\n1,0,1\n0,1,0"));
   EXPECT_EQ(loaded("0 1\n1 0"), "0 1 0-edge->1 1-edge->0");
 }
 
@@ -111,6 +116,24 @@ TEST(Advice, NamesTheCause) {
   EXPECT_TRUE(refused({shops, {":START_ID(Shp),:END_ID(Shop)\n1,1"}}, "the id space \"Shp\""));
   EXPECT_TRUE(refused({shops, {"source,target\n1,1"}}, "name no id space"));
   EXPECT_TRUE(refused({{"id\n1"}, {"source,target\n1,\\N"}}, "marks a missing value"));
+}
+
+TEST(Advice, AnIdOfTwoTypesIsAWarning) {
+  const std::string start = "x_type,x_id,y_type,y_id,relation\ngene,1,drug,2,r\n";
+  Load consistent;
+  consistent.run({{start + "drug,2,gene,1,r"}});
+  EXPECT_FALSE(consistent.noted("warning"));
+  Load joined;
+  joined.run({{start + "drug,1,drug,2,r"}});
+  EXPECT_TRUE(joined.noted("give the id \"1\" two types"));
+  Load apart;
+  apart.options.headings = {{"relation", ":TYPE"},
+                            {"x_type", ":START_ID"},
+                            {"x_id", ":START_ID"},
+                            {"y_type", ":END_ID"},
+                            {"y_id", ":END_ID"}};
+  EXPECT_EQ(apart.run({{start + "drug,1,drug,2,r"}}),
+            "drug1 drug2 gene1 drug1-r->drug2 gene1-r->drug2");
 }
 
 TEST(Advice, OverlappingIdsAreNeverSilent) {
