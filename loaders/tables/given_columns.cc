@@ -18,21 +18,17 @@ const Sample& best_fit(std::span<const Sample> samples, size_t width) {
                            [&](const Sample& a, const Sample& b) { return rank(a) < rank(b); });
 }
 
-size_t first_uncommented(const Sample& sample) {
-  return std::find_if_not(sample.rows.begin(), sample.rows.end(),
-                          std::mem_fn(&SampleRow::is_comment)) -
-         sample.rows.begin();
-}
-
 // Returns the header that the file has of its own, if its first row names an id or two ends.
 std::optional<Header> own_header(const Sample& sample, Role role, const LoadOptions& options) {
   const size_t row = first_uncommented(sample);
-  if (row == sample.rows.size() || sample.rows[row].width != sample.usual_width)
+  if (row == sample.rows.size() || sample.rows[row].width != sample.usual_width) {
     return std::nullopt;
+  }
   std::optional<Header> header = find_roles(sample.rows[row].cells, role, options);
-  if (header && header->ends == Ends::numbered && !has_names_above_numbers(sample, row))
-    header.reset();
-  return header;
+  if (!header) return header;
+  const bool may_be_data = header->ends == Ends::numbered ? !has_names_above_numbers(sample, row)
+                                                          : is_rather_an_edge(sample, row, *header);
+  return may_be_data ? std::nullopt : header;
 }
 
 // Any file fits one column, under a delimiter that it lacks.
@@ -57,6 +53,7 @@ void skip_own_header(const Sample& sample, std::string_view head, Role role,
   if (row == sample.rows.size()) return;
   const SampleRow& first = sample.rows[row];
   if (first.cells == given && given.size() > 1) return;  // The scan skips it as a repeated header.
+  const uint64_t through_first = count_line_ends({head.data(), first.text.data()}) + 1;
   if (own_header(sample, role, options) ||
       std::equal(given.begin(), given.end(), first.cells.begin(), first.cells.end(), same_word)) {
     layout.data_offset = first.text.data() + first.text.size() - head.data();
@@ -67,7 +64,11 @@ void skip_own_header(const Sample& sample, std::string_view head, Role role,
     fail(ErrorCode::invalid_request,
          "the first row, {}, looks like a header; give --skip-lines {} to replace it with the "
          "given columns, or --skip-lines 0 if it is data",
-         quote(first.text), count_line_ends({head.data(), first.text.data()}) + 1);
+         quote(first.text), through_first);
+  } else if (!has_number(first)) {
+    layout.notes.push_back(
+        fmt::format("the first row, {}, is read as data; give --skip-lines {} if it is a header",
+                    quote(first.text), through_first));
   }
 }
 
@@ -84,8 +85,9 @@ bool use_given_columns(const std::string& list, std::span<const Sample> samples,
   for (const Sample& sample : options.skip_lines ? samples.first(0) : samples) {
     if (sample.dialect.delimiter == ' ' && &sample != &best) continue;
     const std::optional<Header> own = own_header(sample, role, options);
-    if (own && (own->role != given.role || own->columns.size() > given.columns.size()))
+    if (own && (own->role != given.role || own->columns.size() > given.columns.size())) {
       return false;
+    }
   }
   if (given.columns.size() == 1 && samples.size() > 1) check_is_one_column(samples);
   layout.header = std::move(given);

@@ -84,7 +84,9 @@ bool assign_endpoints(Header& header, Role role, const LoadOptions& options) {
   }
   if (assign_ldbc_endpoints(header)) return true;
   if (is_chosen || (role != Role::edges && has_column(header, options.id_column))) return false;
-  return assign_end_pair(header, role);
+  const std::optional<Ends> ends = assign_end_pair(header.columns, role == Role::edges);
+  if (ends) header.ends = *ends;
+  return ends.has_value();
 }
 
 bool assign_keys(Header& header, Role role, const LoadOptions& options) {
@@ -147,8 +149,9 @@ void add_foreign_keys(Header& header, std::span<const std::string> headings,
   for (const ForeignKey& key : options.foreign_keys) {
     const size_t column = column_headed(headings, key.column);
     ColumnRole& role = header.columns[column].role;
-    if (role == ColumnRole::ignored || (role == ColumnRole::property && !key.keep))
+    if (role == ColumnRole::ignored || (role == ColumnRole::property && !key.keep)) {
       role = ColumnRole::foreign_key;
+    }
     header.foreign_keys.emplace_back(column, key);
   }
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -9,7 +10,7 @@
 
 namespace zipgraph::loaders {
 
-// Delimited files that share a layout. Only the first has anything above its rows.
+// Delimited files that share a layout. Only the first need have a header.
 struct Table {
   TableLayout layout;
   std::vector<Input*> inputs;
@@ -18,6 +19,8 @@ struct Table {
   std::string type;
   const LoadOptions* options = nullptr;
   bool is_mapped = false;  // A mapping file describes it.
+  // The later inputs that start with the same lines as were skipped in the first.
+  std::set<const Input*> with_same_preamble;
 
   // These have an entry for each column, once infer_types() has run.
   std::vector<ValueFormat> value_formats;
@@ -29,8 +32,8 @@ struct Table {
 // Gives each undeclared column a type. If there is such a column, this makes a pass over the files.
 void infer_types(Session& session, Table& table);
 
-// Warns if a table's sources and targets seem to be different things, and yet share an id. For a
-// table in a mapping file, that is an error.
+// Warns if ends of a table's edges seem to be different things, and yet share an id. That is an
+// error if a mapping file names the two columns, since it could have given them id spaces.
 void check_overlap(Session& session, const Table& table);
 
 void load_table(Session& session, Table& table);

@@ -4,8 +4,9 @@ namespace zipgraph::test {
 namespace {
 
 TEST(Detection, FamiliarHeadingsAreEnds) {
-  for (const std::string header : {"follower,followee", "node_id_start,node_id_end", "x_id,y_id",
-                                   "Source ID;Target ID", "gene1,gene2", "id_1,id_2"}) {
+  for (const std::string header :
+       {"follower,followee", "node_id_start,node_id_end", "x_id,y_id", "Source ID;Target ID",
+        "gene1,gene2", "id_1,id_2", "user1_id,user2_id", "u,v"}) {
     const char* row = header.find(';') != std::string::npos ? "\na;b" : "\na,b";
     EXPECT_EQ(loaded(header + row), "a b a-edge->b") << header;
   }
@@ -19,6 +20,7 @@ TEST(Detection, NodesWithSuchHeadingsStayNodes) {
   EXPECT_EQ(loaded("id,sender,recipient\nm,a,b"), R"(m{"recipient":"b","sender":"a"})");
   EXPECT_EQ(loaded("name,phone1,phone2\nm,a,b"), R"(m{"phone1":"a","phone2":"b"})");
   EXPECT_EQ(loaded("name,start,end,x,y\nm,1,2,3,4"), R"(m{"end":2,"start":1,"x":3,"y":4})");
+  EXPECT_EQ(loaded("q1,q2,q3\nm,1,2"), R"(m{"q2":1,"q3":2})");
   EXPECT_EQ(Load().run({nodes("parent,child\na,b")}), R"(a{"child":"b"})");
 }
 
@@ -26,6 +28,12 @@ TEST(Detection, NumberedIdsAreNoHeader) {
   EXPECT_EQ(loaded("node1 node2\nnode2 node3"),
             "node1 node2 node3 node1-edge->node2 node2-edge->node3");
   EXPECT_TRUE(refused({{"n1,n2\nn2,n3"}}, "looks like data"));
+}
+
+TEST(Detection, NodesNamedUAndVAreNoHeader) {
+  EXPECT_EQ(loaded("u v\nv w"), "u v w u-edge->v v-edge->w");
+  EXPECT_EQ(Load().with("columns", "source,target").run({{"u,v\nv,w"}}),
+            "u v w u-edge->v v-edge->w");
 }
 
 TEST(Detection, ThreeColumnsAreNotAlwaysGmark) {
@@ -61,12 +69,16 @@ TEST(Detection, GivenColumnsNeverLoadAHeaderOrHideEdges) {
   EXPECT_EQ(given("id").run({{"1\n2"}, {"source,target\n1,2"}}), "1 2 1-edge->2");
   EXPECT_EQ(given("id").run({{"Ann Lee\nBo Ek"}}), "Ann Lee Bo Ek");
   EXPECT_TRUE(refused({{"1\n2"}, {"1 2\n2 1", "pairs"}}, "pairs:1: one column", given("id")));
+  Load unsure = given("id,town");
+  unsure.run({{"who,city\nann,oslo"}});
+  EXPECT_TRUE(unsure.noted("is read as data; give --skip-lines 1"));
 }
 
 TEST(Detection, LookalikesAreNamed) {
   const std::pair<const char*, const char*> cases[] = {
       {"version https://git-lfs.github.com/spec/v1\noid sha256:0\nsize 1", "Git LFS"},
       {",a,b\na,0,1\nb,1,0", "adjacency matrix"},
+      {"a,b,c\n0,1,0\n1,0,1\n0,1,0", "adjacency matrix"},
       {"0 1 0\n1 0 1\n0 1 0", "adjacency matrix"},
       {"0 1 0 0 0\n0 0 1 0 0\n0 0 0 1 0\n0 0 0 0 1\n1 0 0 0 0", "adjacency matrix"},
       {"# a\nb 1.5\nc 2\n# b\nc 1", "LGL"},
@@ -74,6 +86,7 @@ TEST(Detection, LookalikesAreNamed) {
       {"PAR1\x15\4", "Parquet"},
   };
   for (const auto& [text, name] : cases) EXPECT_TRUE(refused({{text}}, name));
+  EXPECT_NO_THROW(loaded("source,target,n\n0,1,0\n1,0,1\n0,1,0"));
   EXPECT_EQ(loaded("0 1\n1 0"), "0 1 0-edge->1 1-edge->0");
 }
 
@@ -85,6 +98,17 @@ TEST(Detection, NothingLoadedIsAWarning) {
   }
 }
 
+TEST(Detection, WarningsOutlastOtherNotes) {
+  std::vector<File> files;
+  for (int i = 0; i < 250; ++i) files.push_back({"1 2", fmt::format("edges{}", i)});
+  files.push_back({"id\n", "last"});
+  files.push_back({"", "empty"});
+  Load load;
+  load.with("on-missing", "create").run(files);
+  EXPECT_TRUE(load.noted("last: warning"));
+  EXPECT_TRUE(load.noted("empty: warning"));
+}
+
 TEST(Advice, NamesTheCause) {
   EXPECT_TRUE(refused({{"fan,idol\na,b\na,c"}}, "--edges with --source-column"));
   EXPECT_TRUE(refused({{"id\n1"}, {"id\n1"}}, "its own id space"));
@@ -92,6 +116,24 @@ TEST(Advice, NamesTheCause) {
   EXPECT_TRUE(refused({shops, {":START_ID(Shp),:END_ID(Shop)\n1,1"}}, "the id space \"Shp\""));
   EXPECT_TRUE(refused({shops, {"source,target\n1,1"}}, "name no id space"));
   EXPECT_TRUE(refused({{"id\n1"}, {"source,target\n1,\\N"}}, "marks a missing value"));
+}
+
+TEST(Advice, AnIdOfTwoTypesIsAWarning) {
+  const std::string start = "x_type,x_id,y_type,y_id,relation\ngene,1,drug,2,r\n";
+  Load consistent;
+  consistent.run({{start + "drug,2,gene,1,r"}});
+  EXPECT_FALSE(consistent.noted("warning"));
+  Load joined;
+  joined.run({{start + "drug,1,drug,2,r"}});
+  EXPECT_TRUE(joined.noted("give the id \"1\" two types"));
+  Load apart;
+  apart.options.headings = {{"relation", ":TYPE"},
+                            {"x_type", ":START_ID"},
+                            {"x_id", ":START_ID"},
+                            {"y_type", ":END_ID"},
+                            {"y_id", ":END_ID"}};
+  EXPECT_EQ(apart.run({{start + "drug,1,drug,2,r"}}),
+            "drug1 drug2 gene1 drug1-r->drug2 gene1-r->drug2");
 }
 
 TEST(Advice, OverlappingIdsAreNeverSilent) {
