@@ -1,6 +1,8 @@
 // The program allocates with mimalloc, whose own operator new aborts when memory runs out. These
 // throw instead, so that only the request that asked for too much fails.
 
+#include "cli/allocator.h"
+
 #include <mimalloc.h>
 
 #include <new>
@@ -13,6 +15,15 @@ void* checked(void* memory) {
 }
 
 }  // namespace
+
+void zipgraph::cli::return_freed_memory_at_once() {
+#if MI_MALLOC_VERSION >= 212
+  mi_option_set(mi_option_purge_delay, 0);
+#else
+  mi_option_set(mi_option_decommit_delay, 0);
+  mi_option_set(mi_option_segment_decommit_delay, 0);
+#endif
+}
 
 void* operator new(size_t size) { return checked(mi_malloc(size)); }
 void* operator new[](size_t size) { return checked(mi_malloc(size)); }

@@ -5,6 +5,7 @@
 #include <filesystem>
 
 #include "base/mapping_faults.h"
+#include "cli/allocator.h"
 #include "engine/memory_plan.h"
 #include "http/fields.h"
 #include "net/listener.h"
@@ -201,6 +202,8 @@ EngineOptions ServeOptions::engine(net::Log& log) const {
       common.start_engine([&log](std::string_view message) { warn(log, std::string(message)); });
   options.sync = sync_ == "always" ? SyncMode::always : SyncMode::interval;
   options.sync_interval = engine_.sync_interval;
+  constexpr uint64_t kLeastRoomyBudget = uint64_t{1} << 30;
+  if (common.memory_bytes < kLeastRoomyBudget) return_freed_memory_at_once();
   const MemoryPlan plan = plan_memory(common.memory_bytes, log_store_bytes_);
   options.log_store_bytes = plan.log_store_bytes;
   options.build_memory_bytes = plan.build_bytes;
