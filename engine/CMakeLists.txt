@@ -1,13 +1,19 @@
 zipgraph_module(engine
   SOURCES
     bulk_load.cc
+    constraint.cc
     database.cc
     edge_list.cc
     edge_run.cc
+    footprint.cc
     graph_scan.cc
+    identity.cc
     layers.cc
     memory_plan.cc
+    open_transaction.cc
+    parallel_edges.cc
     record_reader.cc
+    seek.cc
     snapshot.cc
     storage_report.cc
     transaction.cc
@@ -28,10 +34,21 @@ zipgraph_module(engine
     layers/controller.cc
     layers/manager.cc
     layers/section_layers.cc
+    layers/value_choices.cc
     recent/deletion_bitmap.cc
     recent/log_store.cc
     recent/patricia_trie.cc
     recent/receipts.cc
+    seeking/candidates.cc
+    seeking/fresh_values.cc
+    seeking/segment_values.cc
+    seeking/value_hash.cc
+    seeking/value_index.cc
+    transactions/commit_history.cc
+    transactions/constraint_check.cc
+    transactions/read_set.cc
+    transactions/transaction_table.cc
+    transactions/transaction_work.cc
     writing/committer.cc
     writing/effects.cc
     writing/maintenance.cc

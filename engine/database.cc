@@ -1,7 +1,5 @@
 #include "engine/database.h"
 
-#include <future>
-
 #include "base/error.h"
 #include "base/memory.h"
 #include "engine/files/new_database.h"
@@ -37,17 +35,19 @@ void append_mapped(WritableFile& file, std::string_view bytes) {
 // The parts that only a writable database has.
 struct Writer {
   Writer(const Directory& directory, const EngineOptions& options, const Recovered& recovered,
-         LatestSnapshot& latest)
-      : maintenance(directory, options, recovered.manifest, latest),
+         LatestSnapshot& latest, TransactionTable& transactions)
+      : upgrade(directory, recovered.manifest),
+        maintenance(directory, options, recovered.manifest, latest),
         committer(
-            directory, options, recovered.last_log, latest,
+            directory, options, recovered.last_log, latest, transactions, upgrade,
             {[this](const auto& before_waiting) { maintenance.wait_for_room(before_waiting); },
              [this] { maintenance.wake(); }}) {
-    if (options.layer_memory_bytes != 0) layers.emplace(directory, options, latest);
+    if (options.layer_memory_bytes != 0) layers.emplace(directory, options, latest, upgrade);
     maintenance.start(committer);
   }
   ~Writer() { maintenance.stop(); }
 
+  FormatUpgrade upgrade;
   Maintenance maintenance;
   Committer committer;
   std::optional<LayerManager> layers;
@@ -60,9 +60,13 @@ class Database::State {
   State(const std::string& path, OpenMode mode, EngineOptions chosen)
       : options(std::move(chosen)),
         directory(*options.file_system, path),
-        lock(claim_directory(directory, mode)) {
+        lock(claim_directory(directory, mode)),
+        latest(options) {
     Recovered recovered = recover(directory);
     latest.set(std::move(recovered.snapshot));
+    transactions_.emplace(options, latest, [this](Write write, Done done) {
+      writer().committer.submit(std::move(write), std::move(done));
+    });
     const bool is_garbled = recovered.tail == LogReader::Tail::garbled;
     // A read-only opening may see a frame that a writer is still appending, so it does not warn of
     // one that is cut short.
@@ -71,11 +75,12 @@ class Database::State {
                                recovered.last_log.path(), recovered.last_log.offset()));
     }
     if (!lock) return;
-    // An earlier release must refuse the database by its version, before it meets a newer effect.
-    if (recovered.manifest.is_of_earlier_format) directory.write_manifest(recovered.manifest);
+
     directory.discard_leftovers(recovered.manifest, recovered.last_log.number());
-    writer_.emplace(directory, options, recovered, latest);
+    writer_.emplace(directory, options, recovered, latest, *transactions_);
   }
+
+  TransactionTable& transactions() { return *transactions_; }
 
   Writer& writer() {
     if (!writer_) fail(ErrorCode::forbidden, "{} is open for reading only", directory.path());
@@ -88,6 +93,7 @@ class Database::State {
   LatestSnapshot latest;
 
  private:
+  std::optional<TransactionTable> transactions_;
   std::optional<Writer> writer_;
 };
 
@@ -102,15 +108,23 @@ void Database::submit(Write write, Done done) {
   state_->writer().committer.submit(std::move(write), std::move(done));
 }
 
-void wait_until_done(const std::function<void(Database::Done)>& start) {
-  const auto outcome = std::make_shared<std::promise<std::exception_ptr>>();
-  std::future<std::exception_ptr> finished = outcome->get_future();
-  start([outcome](std::exception_ptr error) { outcome->set_value(std::move(error)); });
-  if (const std::exception_ptr error = finished.get()) std::rethrow_exception(error);
-}
-
 void Database::write(Write write) {
   wait_until_done([&](Done done) { submit(std::move(write), std::move(done)); });
+}
+
+OpenTransaction Database::begin() { return OpenTransaction(state_->transactions()); }
+
+void Database::transact(const Write& write) {
+  for (int tries = 0; tries < kTriesBeforeWaiting; ++tries) {
+    OpenTransaction transaction = begin();
+    transaction.run(write);
+    try {
+      return transaction.commit();
+    } catch (const Error& error) {
+      if (error.detail() != kTransactionConflict) throw;
+    }
+  }
+  this->write(write);
 }
 
 void Database::sync() { state_->writer().committer.sync(); }
@@ -125,7 +139,7 @@ void Database::backup(const std::string& destination) const {
   const std::shared_ptr<const Snapshot> now = snapshot();
   NewDatabase copy({*state_->options.file_system, destination}, OnExisting::refuse);
   const Directory& directory = copy.directory();
-  Manifest manifest{now->sequence(), 0, now->number_limit(), now->next_id(), {}, now->receipts()};
+  Manifest manifest = manifest_without_files(*now);
   for (const SegmentState& state : now->segments()) {
     state->file().verify();
     const uint64_t number = copy.add_segment();
@@ -162,6 +176,7 @@ void Database::verify() const {
 void Database::set_layer_rule(const LayerName& layer, LayerRule rule) {
   std::optional<LayerManager>& manager = state_->writer().layers;
   if (!manager) fail(ErrorCode::conflict, "this database was opened without adaptive layers");
+  state_->writer().upgrade.run();
   manager->set_rule(layer, rule);
 }
 

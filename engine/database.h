@@ -8,9 +8,9 @@
 
 #include "engine/counters.h"
 #include "engine/layers.h"
+#include "engine/open_transaction.h"
 #include "engine/options.h"
 #include "engine/snapshot.h"
-#include "engine/transaction.h"
 
 namespace zipgraph {
 
@@ -40,6 +40,13 @@ class Database {
   // Calls submit(), waits for the outcome, and rethrows the write's exception.
   void write(Write write);
 
+  // Opens a transaction on the latest snapshot. Unlike a write, it runs on the caller's threads, so
+  // it may be slow. Throws `unavailable` when too many are open.
+  OpenTransaction begin();
+  // Runs `write` as the one statement of a transaction, again after each conflict. If it keeps
+  // losing, it runs as a write, where it cannot.
+  void transact(const Write& write);
+
   // Puts every acknowledged write on disk, whatever the SyncMode.
   void sync();
 
@@ -65,8 +72,5 @@ class Database {
   class State;
   std::unique_ptr<State> state_;
 };
-
-// Returns once the callback that `start` is given has been called, and rethrows its exception.
-void wait_until_done(const std::function<void(Database::Done)>& start);
 
 }  // namespace zipgraph

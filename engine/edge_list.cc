@@ -5,6 +5,7 @@
 
 #include "base/sort_unique.h"
 #include "engine/edge_run.h"
+#include "engine/parallel_edges.h"
 
 namespace zipgraph {
 namespace {
@@ -59,7 +60,14 @@ Range equal_range(const EdgeRun& run, const EdgeCursor& keys) {
           partition_point({begin, run.size()}, [&](uint64_t i) { return order_at(i) == 0; })};
 }
 
-// Merges runs into list order.
+// Returns the parallel edges of the node `id` that have the cursor's keys.
+std::vector<ParallelEdge> edges_at(const Snapshot& snapshot, const std::string& id,
+                                   const EdgeCursor& keys) {
+  return find_tied_edges(snapshot, {keys.incoming ? keys.neighbor : id, keys.type,
+                                    keys.incoming ? id : keys.neighbor, keys.time});
+}
+
+// Merges the runs of the node `id` into list order.
 class EdgeMerge {
  public:
   struct Head {
@@ -70,10 +78,19 @@ class EdgeMerge {
     std::string neighbor;
   };
 
-  // Incoming edges from `hidden_neighbor` are left out.
-  EdgeMerge(const EdgeRuns& runs, const EdgePaging& paging, std::string_view hidden_neighbor)
-      : hidden_neighbor_(hidden_neighbor), left_to_skip_(paging.offset) {
-    uint64_t copies = paging.after ? paging.after->copies : 0;
+  EdgeMerge(const Snapshot& snapshot, const std::string& id, const EdgeRuns& runs,
+            Direction direction, const EdgePaging& paging)
+      : snapshot_(snapshot),
+        id_(id),
+        runs_(runs),
+        hidden_neighbor_(direction == Direction::both ? id : std::string_view()),
+        left_to_skip_(paging.offset) {
+    uint64_t copies = 0;
+    if (paging.after && paging.after->copies != 0) {
+      for (const ParallelEdge& edge : edges_at(snapshot, id, *paging.after)) {
+        copies += edge.ordinal < paging.after->copies ? 1 : 0;
+      }
+    }
     heads_.reserve(runs.size());
     for (const auto& run : runs) {
       uint64_t index = 0;
@@ -82,7 +99,7 @@ class EdgeMerge {
         index = std::min(run->next_live(equal.begin, copies), equal.end);
         copies -= std::min(copies, run->count_live(equal));
       }
-      if (runs.size() == 1 && hidden_neighbor.empty()) {
+      if (runs.size() == 1 && hidden_neighbor_.empty()) {
         index = run->next_live(index, std::exchange(left_to_skip_, 0));
       }
       Head head{run.get(), heads_.size(), index};
@@ -108,17 +125,20 @@ class EdgeMerge {
     std::push_heap(heads_.begin(), heads_.end(), comes_later);
   }
 
-  // Returns the cursor that resumes at top().
-  EdgeCursor cursor(const EdgeRuns& runs) const {
+  // Returns the cursor that resumes at top(), if there is one.
+  std::optional<EdgeCursor> cursor() const {
+    if (done()) return std::nullopt;
     const Head& next = top();
     EdgeCursor keys{next.time, std::string(next.run->type), next.neighbor,
                     next.run->side == kReverse};
-    for (const auto& run : runs) {
+    uint64_t passed = 0;
+    for (const auto& run : runs_) {
       if (run->type != keys.type || run->side != next.run->side) continue;
       const Range equal = equal_range(*run, keys);
-      keys.copies += run->count_live({equal.begin, run.get() == next.run ? next.index : equal.end});
+      passed += run->count_live({equal.begin, run.get() == next.run ? next.index : equal.end});
       if (run.get() == next.run) break;
     }
+    if (passed != 0) keys.copies = edges_at(snapshot_, id_, keys).at(passed).ordinal;
     return keys;
   }
 
@@ -141,7 +161,10 @@ class EdgeMerge {
     return false;
   }
 
-  std::string_view hidden_neighbor_;
+  const Snapshot& snapshot_;
+  const std::string& id_;
+  const EdgeRuns& runs_;
+  std::string_view hidden_neighbor_;  // Incoming edges from it are left out.
   uint64_t left_to_skip_;
   std::vector<Head> heads_;
 };
@@ -161,7 +184,7 @@ EdgePage list_edges(const gpu::Context& context, const Snapshot& snapshot, NodeN
   const EdgeRuns runs = runs_of(snapshot, node, filter);
   if (runs.empty()) return {};
   const std::string id = snapshot.id_of(node);
-  EdgeMerge merge(runs, paging, filter.direction == Direction::both ? id : std::string_view());
+  EdgeMerge merge(snapshot, id, runs, filter.direction, paging);
   merge.skip_offset(context.budget);
 
   EdgePage page;
@@ -175,10 +198,27 @@ EdgePage list_edges(const gpu::Context& context, const Snapshot& snapshot, NodeN
     const bool outgoing = head.run->side == kForward;
     page.edges.push_back({outgoing ? id : head.neighbor, std::string(head.run->type),
                           outgoing ? head.neighbor : id, head.time});
-    places.push_back(head.run->place(head.index));
+    places.push_back(head.run->place_of_properties(head.index));
   }
-  if (!merge.done()) page.next = merge.cursor(runs);
+  page.next = merge.cursor();
   read_edge_properties(context, places, keys, page.edges);
+  return page;
+}
+
+EdgePlacePage list_edge_places(const gpu::Context& context, const Snapshot& snapshot,
+                               NodeNumber node, const EdgeFilter& filter,
+                               const EdgePaging& paging) {
+  const EdgeRuns runs = runs_of(snapshot, node, filter);
+  const std::string id = snapshot.id_of(node);
+  EdgeMerge merge(snapshot, id, runs, filter.direction, paging);
+  merge.skip_offset(context.budget);
+  EdgePlacePage page;
+  const Reservation memory(context.budget,
+                           std::min(paging.limit, count_live(runs)) * sizeof(EdgePlace));
+  for (; !merge.done() && page.places.size() < paging.limit; merge.advance()) {
+    page.places.push_back(merge.top().run->place(merge.top().index));
+  }
+  page.next = merge.cursor();
   return page;
 }
 

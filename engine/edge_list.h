@@ -14,14 +14,13 @@
 namespace zipgraph {
 
 // A position in an edge list, given by keys that stay valid across writes and compaction. Lists are
-// ordered by time descending, type, neighbour's id, outgoing before incoming, and insertion.
+// ordered by time descending, type, neighbour's id, outgoing before incoming, and ordinal.
 struct EdgeCursor {
   int64_t time = 0;
   std::string type;
   std::string neighbor;
   bool incoming = false;
-  // How many parallel edges with these keys have been passed. Writes add to the end of such a
-  // run, or remove all of it.
+  // Of the parallel edges with these keys, those with a lower ordinal than this have been passed.
   uint64_t copies = 0;
 };
 
@@ -37,10 +36,19 @@ struct EdgePage {
   std::optional<EdgeCursor> next;  // Empty on the last page.
 };
 
-// In both functions, `node` must be live.
+// A page for a caller that reads the edges itself, as with read_identified_edges().
+struct EdgePlacePage {
+  std::vector<EdgePlace> places;
+  std::optional<EdgeCursor> next;
+};
+
+// In these functions, `node` must be live.
 uint64_t count_edges(const Snapshot& snapshot, NodeNumber node, const EdgeFilter& filter);
 EdgePage list_edges(const gpu::Context& context, const Snapshot& snapshot, NodeNumber node,
                     const EdgeFilter& filter, const EdgePaging& paging = {},
                     const KeyChoice& keys = {});
+EdgePlacePage list_edge_places(const gpu::Context& context, const Snapshot& snapshot,
+                               NodeNumber node, const EdgeFilter& filter,
+                               const EdgePaging& paging = {});
 
 }  // namespace zipgraph

@@ -34,9 +34,10 @@ class RecordRun final : public EdgeRun {
     return state_->nodes().id_of(record_.part->neighbors[window_.begin + index]);
   }
   EdgePlace place(uint64_t index) const override {
-    // A place is only used to find properties, so skip the search for it if no edge has any.
-    if (state_->edges().properties().runs().size == 0) return {&state_, kNone};
     return {&state_, state_->edges().forward_edge(record_, window_.begin + index)};
+  }
+  EdgePlace place_of_properties(uint64_t index) const override {
+    return state_->edges().properties().runs().size == 0 ? EdgePlace{&state_, kNone} : place(index);
   }
 
  private:

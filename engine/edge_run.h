@@ -11,7 +11,7 @@
 namespace zipgraph {
 
 // The edges of one node, type and side in one segment or the LogStore, within a filter's time
-// window, by (time descending, neighbour's id, insertion). Some may be dead.
+// window, by (time descending, neighbour's id, ordinal). Some may be dead.
 class EdgeRun {
  public:
   EdgeRun(std::string_view type_name, layout::Side node_side) : type(type_name), side(node_side) {}
@@ -22,6 +22,8 @@ class EdgeRun {
   virtual int64_t time(uint64_t index) const = 0;
   virtual std::string neighbor(uint64_t index) const = 0;
   virtual EdgePlace place(uint64_t index) const = 0;
+  // Returns a place that serves only to read the edge's properties, and may be quicker to find.
+  virtual EdgePlace place_of_properties(uint64_t index) const { return place(index); }
 
   // Returns the first live index at or after `from` once `skipped` live ones are passed, or size()
   // if there is none.

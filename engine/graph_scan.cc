@@ -69,17 +69,23 @@ void scan_node_places(const Snapshot& snapshot, size_t first_segment,
   out.flush();
 }
 
+void scan_segment_edges(const SegmentState& state,
+                        const std::function<void(std::span<const ScannedEdge>)>& visit) {
+  Batcher<ScannedEdge> out(visit);
+  for (uint64_t type = 0; type < state->edges().types().size; ++type) {
+    for (const layout::PartEntry& entry : state->edges().parts(type, kForward)) {
+      scan_part(state, type, entry, out);
+    }
+  }
+  out.flush();
+}
+
 void scan_edge_places(const Snapshot& snapshot, size_t first_segment,
                       const std::function<void(std::span<const ScannedEdge>)>& visit) {
-  Batcher<ScannedEdge> out(visit);
   for (const SegmentState& state : snapshot.segments().subspan(first_segment)) {
-    for (uint64_t type = 0; type < state->edges().types().size; ++type) {
-      for (const layout::PartEntry& entry : state->edges().parts(type, kForward)) {
-        scan_part(state, type, entry, out);
-      }
-    }
-    out.flush();
+    scan_segment_edges(state, visit);
   }
+  Batcher<ScannedEdge> out(visit);
   snapshot.log_store().edges().for_each(
       [&](const LoggedEdge& edge) { out.add({{.logged = &edge}, {}, edge.type, edge.time}); });
   out.flush();

@@ -6,7 +6,7 @@
 #include "engine/record_reader.h"
 
 // These functions scan a whole graph in bounded batches: each segment from the oldest, in its own
-// order, and then the LogStore. Parallel edges come in the order of their insertion.
+// order, and then the LogStore. Parallel edges of one time come in the order of their ordinals.
 namespace zipgraph {
 
 // Both scans of places skip the segments before `first_segment`.
@@ -22,6 +22,9 @@ struct ScannedEdge {
 };
 void scan_edge_places(const Snapshot& snapshot, size_t first_segment,
                       const std::function<void(std::span<const ScannedEdge>)>& visit);
+
+void scan_segment_edges(const SegmentState& state,
+                        const std::function<void(std::span<const ScannedEdge>)>& visit);
 
 void scan_nodes(const gpu::Context& context, const Snapshot& snapshot,
                 const std::function<void(std::span<const Node>)>& visit);

@@ -10,7 +10,7 @@ std::string_view name_of(LayerOwner owner) {
 
 std::string_view name_of(LayerKind kind) {
   return std::array{"tokens",    "index",     "samples_32", "samples_16",
-                    "samples_8", "samples_4", "directory"}
+                    "samples_8", "samples_4", "directory",  "values"}
       .at(static_cast<size_t>(kind));
 }
 

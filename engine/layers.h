@@ -19,7 +19,8 @@ enum class LayerKind : uint8_t {
   samples_16,
   samples_8,
   samples_4,
-  directory
+  directory,
+  values
 };
 enum class LayerRule : uint8_t { automatic, pinned, forbidden };
 

@@ -31,7 +31,8 @@ struct EngineOptions {
   // Applies to a new database. A database that has a segment keeps that segment's profile.
   layout::Profile profile = layout::Profile::balanced;
 
-  // Bounds the memory of the layers that are added at run time. With 0, none are added.
+  // Bounds the memory of the layers that are added at run time. With 0, only seeks add any,
+  // within build_memory_bytes.
   uint64_t layer_memory_bytes = 0;
   // Sets how often the layer controller acts. The controller counts one period as a second, so
   // tests can speed it up.
@@ -50,7 +51,15 @@ struct EngineOptions {
   // These are the sizes at which a segment is cut into sections. Tests lower them.
   uint64_t group_rows = uint64_t{1} << 20;
   uint64_t part_edges = uint64_t{1} << 20;
-  uint64_t min_indexed_bytes = uint64_t{16} << 10;  // Less text is quicker to scan than to index.
+  // Less text than this, and fewer numbers, are quicker to scan than to index.
+  uint64_t min_indexed_bytes = uint64_t{16} << 10;
+
+  // These bound open transactions. The memory is for the reads and writes of all of them together.
+  size_t max_open_transactions = 1024;
+  std::chrono::milliseconds max_transaction_age{600'000};
+  uint64_t transaction_memory_bytes = uint64_t{1} << 30;
+  // A transaction that writes gets a conflict if others have written more than this since it began.
+  uint64_t commit_history_bytes = uint64_t{64} << 20;
 };
 
 }  // namespace zipgraph

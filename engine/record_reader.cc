@@ -163,7 +163,7 @@ void read_edge_properties(const gpu::Context& context, std::span<const EdgePlace
                           const KeyChoice& keys, std::span<Edge> edges) {
   if (keys && keys->empty()) return;
   FieldReader reader(context, keys, [&](size_t i, const Field& field) {
-    edges[i].properties.emplace(field.name, value_of(field));
+    if (field.name != kOrdinalKey) edges[i].properties.emplace(field.name, value_of(field));
   });
   for (size_t i = 0; i < places.size(); ++i) reader.read(places[i], i);
   reader.finish();

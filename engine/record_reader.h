@@ -21,7 +21,12 @@ struct EdgePlace {
   const SegmentState* segment = nullptr;
   uint64_t edge = 0;
   const LoggedEdge* logged = nullptr;
+
+  std::strong_ordering operator<=>(const EdgePlace&) const = default;
 };
+
+// The key under which an edge's record holds its ordinal. It is not UTF-8, so no property has it.
+inline constexpr std::string_view kOrdinalKey = "\xFD";
 
 // Gathers the fields of many records, so that their texts are decoded together. By the end of
 // finish(), visit(tag, field) has been called for every label and chosen property, in no particular

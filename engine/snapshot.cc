@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "base/error.h"
+#include "engine/identity.h"
 #include "gpu/rows/lookup.h"
 
 namespace zipgraph {
@@ -52,6 +53,19 @@ std::map<std::string, uint64_t> Snapshot::edge_counts() const {
     }
   }
   return counts;
+}
+
+uint64_t Snapshot::next_generated() const {
+  uint64_t next = next_generated_;
+  for (const SegmentState& state : segments_) {
+    const uint64_t end =
+        state->nodes().equal_range({kGeneratedPrefix, kCountedGeneratedLimit}).begin;
+    if (end == 0) continue;
+    const std::string last = state->nodes().id_of(end - 1);
+    const IdParts parts = split_id(last);
+    if (parts.prefix == kGeneratedPrefix) next = std::max(next, parts.integer + 1);
+  }
+  return next;
 }
 
 NodeNumber Snapshot::stored_number(std::string_view id) const {

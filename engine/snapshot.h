@@ -9,6 +9,7 @@
 #include <string_view>
 #include <vector>
 
+#include "engine/constraint.h"
 #include "engine/recent/deletion_bitmap.h"
 #include "engine/recent/log_store.h"
 #include "engine/recent/receipts.h"
@@ -23,6 +24,8 @@ struct Deletions {
   DeletionBitmap edges[2];  // Edge numbers, by layout::Side.
 };
 
+class SegmentValues;
+
 // A segment as one snapshot sees it. Deleting a node deletes its edges one by one, so an edge that
 // is not dead joins two live nodes.
 struct SegmentState {
@@ -30,6 +33,7 @@ struct SegmentState {
   uint64_t file_number = 0;
   Deletions dead;       // What is deleted or replaced, and the rows that are only endpoints.
   Deletions unflushed;  // The part of `dead` that no segment records yet.
+  std::shared_ptr<SegmentValues> values;  // Is set in every snapshot of a Database.
 
   const layout::Segment* operator->() const { return segment.get(); }
 };
@@ -56,7 +60,13 @@ class Snapshot {
   uint64_t unflushed_bytes() const { return unflushed_bytes_; }
   // Returns the counter from which new nodes take their ids.
   uint64_t next_id() const { return next_id_; }
+  // Returns a number above that of every generated id that the graph has or has had.
+  uint64_t next_generated() const;
   const Receipts& receipts() const { return receipts_; }
+  // Returns the constraints in the order of their creation.
+  std::span<const Constraint> constraints() const {
+    return constraints_ != nullptr ? *constraints_ : std::span<const Constraint>();
+  }
 
   NodeNumber number_limit() const { return number_limit_; }
   // Numbers below this are in id order.
@@ -90,9 +100,11 @@ class Snapshot {
   std::vector<SegmentState> segments_;
   LogStore log_store_;
   Receipts receipts_;
+  std::shared_ptr<const std::vector<Constraint>> constraints_;
   uint64_t sequence_ = 0;
   uint64_t unflushed_bytes_ = 0;
   uint64_t next_id_ = 1;
+  uint64_t next_generated_ = 0;  // Covers the ids that have been written or deleted, not loaded.
   NodeNumber number_limit_ = 0;
 };
 

@@ -7,6 +7,7 @@
 #include <set>
 
 #include "base/system_entries.h"
+#include "engine/record_reader.h"
 
 namespace zipgraph {
 namespace {
@@ -34,7 +35,7 @@ void add_table(const layout::PropertyTable& table, bool of_edges, Structures& st
       const layout::Column& column = group->columns[number];
       const layout::ColumnStore& store = group.store(column);
       if (column.index_in_store == 0) add_store(store, owner, structures);
-      if (group->names[number].empty()) continue;
+      if (group->names[number].empty() || group->names[number] == kOrdinalKey) continue;
       const std::string key(column.kind == FieldKind::label ? "" : group->names[number]);
       ColumnSize& size =
           columns.try_emplace({of_edges, key}, ColumnSize{of_edges, key}).first->second;

@@ -6,62 +6,11 @@
 #include "base/record.h"
 #include "base/sort_unique.h"
 #include "engine/edge_list.h"
-#include "engine/edge_run.h"
+#include "engine/transactions/constraint_check.h"
+#include "engine/transactions/read_set.h"
 #include "engine/writing/effects.h"
 
 namespace zipgraph {
-namespace {
-
-// A segment and a row, or an entry of the LogStore. Neither changes while a snapshot holds it.
-using Address = std::pair<const void*, uint64_t>;
-
-Address address_of_node(const Snapshot& snapshot, const std::string& id) {
-  const std::optional<NodePlace> place = snapshot.locate(id);
-  if (!place) return {};
-  if (place->logged != nullptr) return {place->logged, 0};
-  return {place->segment->segment.get(), place->row};
-}
-
-std::vector<Address> addresses_of_edges(const Snapshot& snapshot, const EdgeKey& key) {
-  std::vector<Address> addresses;
-  const std::optional<NodePlace> source = snapshot.locate(key.source);
-  const std::optional<NodePlace> target = snapshot.locate(key.target);
-  if (!source || !target) return addresses;
-  EdgeRuns runs;
-  find_edge_runs(snapshot, source->number, layout::kForward, target->number, {.types = {key.type}},
-                 runs);
-  for (const auto& run : runs) {
-    for (uint64_t i = run->next_live(0); i < run->size(); i = run->next_live(i + 1)) {
-      const EdgePlace place = run->place(i);
-      addresses.push_back(place.logged != nullptr
-                              ? Address(place.logged, 0)
-                              : Address(place.segment->segment.get(), place.edge));
-    }
-  }
-  return addresses;
-}
-
-}  // namespace
-
-void Footprint::add(const Footprint& other) {
-  nodes.insert(nodes.end(), other.nodes.begin(), other.nodes.end());
-  edges.insert(edges.end(), other.edges.begin(), other.edges.end());
-  reads_counter |= other.reads_counter;
-  receipts.insert(receipts.end(), other.receipts.begin(), other.receipts.end());
-}
-
-bool Footprint::is_same_in(const Snapshot& earlier, const Snapshot& later) const {
-  // The ids that the counter passes over are not listed, so any write may have changed them.
-  if (reads_counter) return earlier.sequence() == later.sequence();
-  const auto all_same = [&](const auto& keys, const auto& find) {
-    return std::ranges::all_of(
-        keys, [&](const auto& key) { return find(earlier, key) == find(later, key); });
-  };
-  return all_same(nodes, address_of_node) && all_same(edges, addresses_of_edges) &&
-         all_same(receipts, [](const Snapshot& in, const std::string& key) {
-           return in.receipts().find(key);
-         });
-}
 
 bool is_free(const Snapshot& snapshot, std::string_view id) {
   const std::optional<NodePlace> place = snapshot.locate(id);
@@ -76,7 +25,75 @@ bool is_free(const Snapshot& snapshot, std::string_view id) {
   return is_empty;
 }
 
+template <typename Add>
+void Transaction::note(Add add) const {
+  if (reads_ == nullptr) return;
+  add(*reads_);
+  check_limits_();
+}
+
+const Snapshot& Transaction::snapshot() const {
+  if (!keeps_to_footprint_) note([](ReadSet& reads) { reads.add_everything(); });
+  return state_;
+}
+
+const Snapshot& Transaction::snapshot_for(const Footprint& footprint) const {
+  note([&](ReadSet& reads) { reads.add(footprint); });
+  return state_;
+}
+
+const Snapshot& Transaction::snapshot_for_edges(std::string_view node,
+                                                const EdgeFilter& filter) const {
+  note([&](ReadSet& reads) { reads.add_edges_of(node, filter); });
+  return state_;
+}
+
+const Snapshot& Transaction::snapshot_for_scan(const Scan& scan) const {
+  note([&](ReadSet& reads) { reads.add_scan(scan); });
+  return state_;
+}
+
+const Snapshot& Transaction::snapshot_for_seek(bool of_edges, const Seek& seek) const {
+  note([&](ReadSet& reads) { reads.add_seek(of_edges, seek); });
+  return state_;
+}
+
+std::optional<Node> Transaction::node(const gpu::Context& context, const std::string& id) const {
+  note([&](ReadSet& reads) { reads.add_node(id); });
+  return read_node(context, state_, id);
+}
+
+std::optional<IdentifiedEdge> Transaction::edge(const gpu::Context& context,
+                                                const EdgeId& id) const {
+  note([&](ReadSet& reads) { reads.add_parallel_edges(id.source, id.type, id.target); });
+  const std::optional<EdgePlace> place = locate_edge(state_, id);
+  if (!place) return std::nullopt;
+  return IdentifiedEdge{std::move(read_edges(context, {&*place, 1})[0]), id.ordinal};
+}
+
+std::vector<IdentifiedEdge> Transaction::edges_of(const gpu::Context& context,
+                                                  const std::string& node, const EdgeFilter& filter,
+                                                  uint64_t limit) const {
+  const std::optional<NodePlace> place = snapshot_for_edges(node, filter).locate(node);
+  if (!place) return {};
+  const EdgePlacePage page =
+      list_edge_places(context, state_, place->number, filter, {.limit = limit});
+  return read_identified_edges(context, state_, page.places);
+}
+
+std::vector<Node> Transaction::seek_nodes(const gpu::Context& context, const Seek& seek) const {
+  const Snapshot& now = snapshot_for_seek(/*of_edges=*/false, seek);
+  return read_nodes(context, now, zipgraph::seek_nodes(context, now, seek));
+}
+
+std::vector<IdentifiedEdge> Transaction::seek_edges(const gpu::Context& context,
+                                                    const Seek& seek) const {
+  const Snapshot& now = snapshot_for_seek(/*of_edges=*/true, seek);
+  return read_identified_edges(context, now, zipgraph::seek_edges(context, now, seek));
+}
+
 void Transaction::record(std::string_view effect) {
+  if (check_limits_) check_limits_();
   if (effects_.size() + effect.size() > kMaxBatchBytes) {
     fail(ErrorCode::too_large, "one batch writes at most {} bytes", kMaxBatchBytes);
   }
@@ -89,6 +106,7 @@ bool Transaction::put_node(const Node& node) {
   std::vector<std::string> labels = node.labels;
   sort_unique(labels);
   const std::string fields = encode_record(labels, node.properties);
+  note([&](ReadSet& reads) { reads.add_node(node.id); });
   const bool is_new = !state_.locate(node.id);
   record(effects::put_node(node.id, fields.empty() ? kBlankNodeRecord : fields));
   return is_new;
@@ -96,11 +114,14 @@ bool Transaction::put_node(const Node& node) {
 
 std::string Transaction::create_node(Node node) {
   uint64_t number = state_.next_id();
-  while (number != UINT64_MAX && !is_free(state_, std::to_string(number))) ++number;
+  for (; number != UINT64_MAX; ++number) {
+    node.id = std::to_string(number);
+    note([&](ReadSet& reads) { reads.add({.nodes = {node.id}, .reads_counter = true}); });
+    if (is_free(state_, node.id)) break;
+  }
   if (number == UINT64_MAX) {
     fail(ErrorCode::conflict, "the id counter has reached its end; set it to a lower value");
   }
-  node.id = std::to_string(number);
   put_node(node);
   set_next_id(number + 1);
   return node.id;
@@ -108,30 +129,124 @@ std::string Transaction::create_node(Node node) {
 
 void Transaction::set_next_id(uint64_t next) { record(effects::set_next_id(next)); }
 
-void Transaction::put_receipt(const Receipt& receipt) { record(effects::put_receipt(receipt)); }
+std::string Transaction::generate_node(Node node) {
+  std::atomic<uint64_t> own_counter = 0;
+  std::atomic<uint64_t>& counter = next_generated_ != nullptr ? *next_generated_ : own_counter;
+  const uint64_t least = state_.next_generated();
+  for (uint64_t seen = counter; seen < least && !counter.compare_exchange_weak(seen, least);) {
+  }
+  do {
+    node.id = generated_id(counter++);
+  } while (state_.locate(node.id));
+  put_node(node);
+  return node.id;
+}
 
 bool Transaction::delete_node(std::string_view id) {
+  note([&](ReadSet& reads) { reads.add_node(id); });
   if (!state_.locate(id)) return false;
   record(effects::delete_node(id));
   return true;
 }
 
+std::vector<ParallelEdge> Transaction::read_parallel(const std::string& source,
+                                                     const std::string& type,
+                                                     const std::string& target) const {
+  note([&](ReadSet& reads) { reads.add_parallel_edges(source, type, target); });
+  return find_parallel_edges(state_, source, type, target);
+}
+
+void Transaction::note_endpoints(const Edge& edge) const {
+  note([&](ReadSet& reads) {
+    for (const std::string* id : {&edge.source, &edge.target}) {
+      reads.add_endpoint(*id, /*exists=*/state_.locate(*id).has_value());
+    }
+  });
+}
+
+void Transaction::retire(EdgeId id) {
+  const uint64_t ordinal = std::exchange(id.ordinal, 0);
+  uint64_t& unused = unused_ordinals_[std::move(id)];
+  unused = std::max(unused, ordinal + 1);
+}
+
+// The effect holds no ordinal, so it reads nothing: it takes the next one wherever it is applied.
 void Transaction::add_edge(const Edge& edge) {
+  if (!unused_ordinals_.empty() &&
+      unused_ordinals_.contains({edge.source, edge.type, edge.target})) {
+    create_edge(edge);
+    return;
+  }
   check_edge(edge);
+  note_endpoints(edge);
   record(effects::add_edge(edge.source, edge.type, edge.target, edge.time,
                            encode_record({}, edge.properties)));
 }
 
-uint64_t Transaction::delete_edges(const EdgeKey& key) {
-  const std::optional<NodePlace> source = state_.locate(key.source);
-  if (!source) return 0;
-  const EdgeFilter filter = key.filter();
-  const uint64_t count = count_edges(state_, source->number, filter);
-  if (count != 0) {
-    record(
-        effects::delete_edges(key.source, key.type, key.target, filter.min_time, filter.max_time));
-  }
-  return count;
+EdgeId Transaction::create_edge(const Edge& edge) {
+  EdgeId id{edge.source, edge.type, edge.target};
+  note([&](ReadSet& reads) { reads.add_parallel_edges(id.source, id.type, id.target); });
+  const auto unused = unused_ordinals_.find(id);
+  id.ordinal = std::max(next_ordinal(state_, id.source, id.type, id.target),
+                        unused != unused_ordinals_.end() ? unused->second : 0);
+  put_edge({edge, id.ordinal});
+  return id;
 }
+
+void Transaction::put_edge(const IdentifiedEdge& edge) {
+  check_edge(edge);
+  if (edge.ordinal > kMaxOrdinal) {
+    fail(ErrorCode::invalid_request, "an edge's ordinal is at most {}", kMaxOrdinal);
+  }
+  note([&](ReadSet& reads) { reads.add_parallel_edges(edge.source, edge.type, edge.target); });
+  note_endpoints(edge);
+  record(effects::put_edge(edge.id(), edge.time, encode_record({}, edge.properties)));
+}
+
+bool Transaction::delete_edge(const EdgeId& id) {
+  const std::vector<ParallelEdge> parallel = read_parallel(id.source, id.type, id.target);
+  if (!std::ranges::binary_search(parallel, id.ordinal, {}, &ParallelEdge::ordinal)) return false;
+  record(effects::delete_edge(id));
+  retire(id);
+  return true;
+}
+
+uint64_t Transaction::delete_edges(const EdgeKey& key) {
+  std::vector<ParallelEdge> chosen = read_parallel(key.source, key.type, key.target);
+  std::erase_if(chosen,
+                [&](const ParallelEdge& edge) { return key.time && edge.time != *key.time; });
+  if (chosen.empty()) return 0;
+  record(effects::delete_edges(key.source, key.type, key.target, key.time.value_or(INT64_MIN),
+                               key.time.value_or(INT64_MAX)));
+  retire({key.source, key.type, key.target, chosen.back().ordinal});
+  return chosen.size();
+}
+
+// What others write meanwhile is not noted as read, or a busy graph could never gain a constraint.
+// TransactionWork checks those writes against it instead.
+void Transaction::create_constraint(const gpu::Context& context, const Constraint& constraint) {
+  note([](ReadSet& reads) { reads.add_constraints(); });
+  check_new_constraint(constraint, state_.constraints());
+  try {
+    check_whole_graph(context, state_, constraint);
+  } catch (const Error&) {
+    snapshot_for_scan({constraint.of_edges, constraint.label, constraint.keys});
+    throw;
+  }
+  std::vector<Constraint> all(state_.constraints().begin(), state_.constraints().end());
+  all.push_back(constraint);
+  record(effects::set_constraints(all));
+}
+
+bool Transaction::drop_constraint(std::string_view name) {
+  note([](ReadSet& reads) { reads.add_constraints(); });
+  std::vector<Constraint> all(state_.constraints().begin(), state_.constraints().end());
+  if (std::erase_if(all, [&](const Constraint& each) { return each.name == name; }) == 0)
+    return false;
+  record(effects::set_constraints(all));
+  return true;
+}
+
+void Transaction::put_receipt(const Receipt& receipt) { record(effects::put_receipt(receipt)); }
 
 }  // namespace zipgraph

@@ -6,12 +6,12 @@
 namespace zipgraph::http {
 namespace {
 
-// Throws what Store::submit() and `apply` do.
-void submit_and_wait(Service& service, const Footprint& footprint, const WriteFunction& apply,
-                     net::Scheduler& scheduler) {
+// Pauses the fibre until the callback that `start` is given has been called, and rethrows its
+// exception.
+void pause_until_done(net::Scheduler& scheduler, const std::function<void(WriteCallback)>& start) {
   std::exception_ptr failure;
   scheduler.wait([&](net::Scheduler::Wake wake) {
-    service.store.submit(footprint, apply, [&, wake = std::move(wake)](std::exception_ptr error) {
+    start([&, wake = std::move(wake)](std::exception_ptr error) {
       failure = std::move(error);
       wake();
     });
@@ -24,35 +24,30 @@ void run_write(Service& service, PendingWrite& pending, Transaction& transaction
   pending.response = pending.write->run({service.device, budget}, transaction);
 }
 
-// Returns false if another write has changed what this one read, in which case it was not made.
-bool commit_from_worker(Service& service, PendingWrite& pending, net::Scheduler& scheduler) {
-  const Footprint& footprint = pending.write->footprint;
-  std::shared_ptr<const Snapshot> read;
-  std::optional<Transaction> draft;
+// Returns false if the transaction has met a conflict or a limit, and so has written nothing.
+bool commit_from_worker(Service& service, const Footprint& footprint, const WriteFunction& write,
+                        net::Scheduler& scheduler) try {
+  std::optional<OpenTransaction> transaction;
   Budget budget;
-  run_aside(service, scheduler, budget, [&] {
-    read = service.store.snapshot_for(footprint, budget);
-    run_write(service, pending, draft.emplace(*read));
-  });
-  bool is_current = false;
-  const auto record = [&](Transaction& transaction) {
-    is_current = footprint.is_same_in(*read, transaction.snapshot());
-    if (is_current) transaction.record(draft->effects());
-  };
-  submit_and_wait(service, footprint, record, scheduler);
-  return is_current;
+  run_aside(service, scheduler, budget,
+            [&] { transaction.emplace(service.store.begin()).run(footprint, write); });
+  pause_until_done(scheduler, [&](WriteCallback done) { transaction->submit(std::move(done)); });
+  return true;
+} catch (const Error& error) {
+  if (error.detail() != kTransactionConflict && error.detail() != kTransactionLimit) throw;
+  return false;
 }
 
 void commit_slow_write(Service& service, PendingWrite& pending, net::Scheduler& scheduler) {
-  constexpr int kTriesOnWorker = 3;
+  const Footprint& footprint = pending.write->footprint;
+  const auto write = [&](Transaction& transaction) { run_write(service, pending, transaction); };
   try {
-    for (int tries = 0; tries < kTriesOnWorker; ++tries) {
-      if (commit_from_worker(service, pending, scheduler)) return;
+    for (int tries = 0; tries < kTriesBeforeWaiting; ++tries) {
+      if (commit_from_worker(service, footprint, write, scheduler)) return;
     }
-    // Others keep changing what it reads, so it can finish only by making them wait.
-    submit_and_wait(
-        service, pending.write->footprint,
-        [&](Transaction& transaction) { run_write(service, pending, transaction); }, scheduler);
+    pause_until_done(scheduler, [&](WriteCallback done) {
+      service.store.submit(footprint, write, std::move(done));
+    });
   } catch (const std::exception&) {
     pending.error = error_of(std::current_exception());
   }

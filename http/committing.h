@@ -6,8 +6,7 @@
 #include "http/service.h"
 
 // Hands writes to the store. On one server, every write waits for the commit thread, so a write
-// that turns out to be slow there is taken back, and run on a worker against a snapshot. The commit
-// thread then only checks that what it read has not changed, and records its effects.
+// that turns out to be slow there is taken back, and run on a worker as an OpenTransaction.
 namespace zipgraph::http {
 
 // A write, and its outcome.

@@ -14,11 +14,13 @@ zipgraph_module(query
     search.cc
     selection.cc
     sorted_search.cc
+    statistics.cc
     store.cc
     writes.cc
     filtering/clause.cc
     filtering/column_step.cc
     filtering/conjunction.cc
+    filtering/equality_seek.cc
     filtering/own_field_reader.cc
     filtering/own_field_step.cc
     filtering/predicate.cc

@@ -13,7 +13,7 @@ constexpr uint64_t kMinusOne = ~uint64_t{0};
 
 void add(Schema& schema, Schema::Keys& keys, FieldKind kind, std::string_view name,
          uint64_t count) {
-  if (count == 0 || name.empty()) return;
+  if (count == 0 || name.empty() || name == kOrdinalKey) return;
   if (kind == FieldKind::label) {
     schema.labels[std::string(name)] += count;
   } else {

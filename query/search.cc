@@ -4,7 +4,8 @@
 #include <numeric>
 #include <tuple>
 
-#include "engine/edge_run.h"
+#include "engine/parallel_edges.h"
+#include "query/filtering/equality_seek.h"
 #include "query/filtering/search_items.h"
 #include "query/filtering/subject_scan.h"
 
@@ -15,10 +16,20 @@ namespace {
 
 uint64_t one_more_than(uint64_t limit) { return limit == kNone ? limit : limit + 1; }
 
-void add_logged_nodes(const gpu::Context& context, const PatriciaTrie<LoggedNode>& nodes,
-                      const Condition& where, std::string_view first_id, uint64_t wanted,
+void add_logged_nodes(const gpu::Context& context, const LogStore& store, const Condition& where,
+                      std::string_view first_id, uint64_t wanted,
                       std::vector<NodeNumber>& numbers) {
   constexpr uint64_t kRun = 256;
+  if (const auto candidates = seek_logged_nodes(context.budget, store, where)) {
+    for (const LoggedNode* node : *candidates) {
+      context.budget.check();
+      if (compare_ids(node->id, first_id) < 0 || !where.holds_for_logged(*node)) continue;
+      numbers.push_back(node->number);
+      if (--wanted == 0) break;
+    }
+    return;
+  }
+  const PatriciaTrie<LoggedNode>& nodes = store.nodes();
   uint64_t rank = partition_point(
       {0, nodes.size()}, [&](uint64_t i) { return compare_ids(nodes.at(i).id, first_id) < 0; });
   for (uint64_t found = 0; rank < nodes.size() && found < wanted; rank += kRun) {
@@ -44,7 +55,7 @@ SearchPage search_nodes(const gpu::Context& context, const Snapshot& snapshot,
       numbers.push_back(state->numbers().number_of(row));
     }
   }
-  add_logged_nodes(context, snapshot.log_store().nodes(), request.subject.where, first_id,
+  add_logged_nodes(context, snapshot.log_store(), request.subject.where, first_id,
                    one_more_than(limit), numbers);
   snapshot.sort_by_id(numbers);
   SearchPage page;
@@ -74,29 +85,17 @@ uint64_t first_edge_from(const SegmentState& state, const Edge& keys) {
   });
 }
 
-using PlaceKey = std::tuple<const SegmentState*, uint64_t, const LoggedEdge*>;
-PlaceKey key_of(const EdgePlace& place) { return {place.segment, place.edge, place.logged}; }
-
-// Returns every live edge with these keys, in order of insertion. A cursor counts them all, not
-// just those that pass the filter, since a write can change which do.
-std::vector<PlaceKey> parallel_edges(const Snapshot& snapshot, const Edge& keys) {
-  const std::optional<NodePlace> source = snapshot.locate(keys.source);
-  const std::optional<NodePlace> target = snapshot.locate(keys.target);
-  if (!source || !target) return {};
-  EdgeRuns runs;
-  find_edge_runs(snapshot, source->number, layout::kForward, target->number,
-                 {.types = {keys.type}, .min_time = keys.time, .max_time = keys.time}, runs);
-  std::vector<PlaceKey> places;
-  for (const auto& run : runs) {
-    for (uint64_t i = 0; i < run->size(); ++i) places.push_back(key_of(run->place(i)));
-  }
-  return places;
-}
-
 SearchPage search_edges(const gpu::Context& context, const Snapshot& snapshot,
                         const Search& request, const SearchCursor& from, uint64_t limit) {
   const Edge start{from.id, from.type, from.target, from.time};
-  const uint64_t wanted = one_more_than(std::min(limit, kNone - from.copies) + from.copies);
+  std::vector<EdgePlace> passed;
+  if (from.copies != 0) {
+    for (const ParallelEdge& edge : find_tied_edges(snapshot, start)) {
+      if (edge.ordinal < from.copies) passed.push_back(edge.place);
+    }
+    std::ranges::sort(passed);
+  }
+  const uint64_t wanted = one_more_than(std::min(limit, kNone - passed.size()) + passed.size());
   std::vector<EdgePlace> places;
   for (const SegmentState& state : snapshot.segments()) {
     for (const uint64_t edge :
@@ -116,24 +115,17 @@ SearchPage search_edges(const gpu::Context& context, const Snapshot& snapshot,
     return is_listed_before(keys[left], keys[right]);
   });
 
-  std::vector<PlaceKey> passed =
-      from.copies == 0 ? std::vector<PlaceKey>() : parallel_edges(snapshot, start);
-  passed.resize(std::min<uint64_t>(passed.size(), from.copies));
-  std::sort(passed.begin(), passed.end());
   size_t at = 0;
-  while (at < order.size() &&
-         std::binary_search(passed.begin(), passed.end(), key_of(places[order[at]]))) {
-    ++at;
-  }
+  while (at < order.size() && std::ranges::binary_search(passed, places[order[at]])) ++at;
   std::vector<EdgePlace> listed;
   for (; at < order.size() && listed.size() < limit; ++at) listed.push_back(places[order[at]]);
   SearchPage page{read_items(context, request, listed)};
   if (at == order.size()) return page;
   const Edge& next = keys[order[at]];
   page.next = SearchCursor{next.source, next.type, next.target, next.time};
-  const std::vector<PlaceKey> parallel = parallel_edges(snapshot, next);
-  page.next->copies =
-      std::find(parallel.begin(), parallel.end(), key_of(places[order[at]])) - parallel.begin();
+  const std::vector<ParallelEdge> tied = find_tied_edges(snapshot, next);
+  const auto own = std::ranges::find(tied, places[order[at]], &ParallelEdge::place);
+  if (own != tied.begin()) page.next->copies = own->ordinal;
   return page;
 }
 

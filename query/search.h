@@ -41,13 +41,13 @@ struct SearchItem {
 };
 
 // The position at which a search resumes. Nodes come in id order, and edges by type, source's id,
-// time descending, target's id and insertion. So these keys outlast writes and compaction.
+// time descending, target's id and ordinal. So these keys outlast writes and compaction.
 struct SearchCursor {
   std::string id;  // The next node, or the next edge's source.
   std::string type;
   std::string target;
   int64_t time = 0;
-  uint64_t copies = 0;  // The parallel edges with these keys that come before it.
+  uint64_t copies = 0;  // Parallel edges with these keys and a lower ordinal come before it.
 };
 
 struct SearchPage {

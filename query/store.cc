@@ -1,8 +1,13 @@
 #include "query/store.h"
+#include "base/error.h"
 
 #include <algorithm>
 
 namespace zipgraph::query {
+
+OpenTransaction Store::begin() {
+  fail(ErrorCode::invalid_request, "a cluster cannot hold a transaction open");
+}
 
 LayerReport Store::layers() const {
   LayerReport all;

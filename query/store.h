@@ -11,6 +11,8 @@ class Store : public Writable {
   // Whether even a point read may wait for the network.
   virtual bool is_remote() const = 0;
 
+  // Opens a transaction, as Database::begin() does. The store must not be remote.
+  virtual OpenTransaction begin();
   // Returns a graph that holds every acknowledged write.
   virtual std::shared_ptr<const Graph> latest() = 0;
   // Returns the graph with the transaction's effects so far. Call it only from inside that write.
@@ -40,6 +42,7 @@ class LocalStore final : public Store {
   void submit(const Footprint& footprint, Database::Write write, Database::Done done) override;
 
   bool is_remote() const override { return false; }
+  OpenTransaction begin() override { return database_.begin(); }
   std::shared_ptr<const Graph> latest() override { return graph_of(database_.snapshot()); }
   std::shared_ptr<const Graph> within(const Transaction& transaction) override;
   std::shared_ptr<const Graph> graph_at(uint64_t /*position*/) override { return nullptr; }

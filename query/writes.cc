@@ -5,6 +5,7 @@
 #include "base/error.h"
 #include "engine/edge_list.h"
 #include "query/filtering/clause.h"
+#include "query/filtering/equality_seek.h"
 
 namespace zipgraph::query {
 namespace {
@@ -12,6 +13,11 @@ namespace {
 void apply(const PropertyPatch& patch, Properties& properties) {
   for (const std::string& key : patch.removed) properties.erase(key);
   for (const auto& [key, value] : patch.set) properties.insert_or_assign(key, value);
+}
+
+void append_keys(const Clause& clause, std::vector<std::string>& keys) {
+  if (clause.kind > Clause::Kind::label) keys.push_back(clause.key);
+  for (const Clause& part : clause.parts) append_keys(part, keys);
 }
 
 // Returns the most steps that a clause's tests of text take on a node or an edge.
@@ -80,7 +86,7 @@ void require_edges(const gpu::Context& context, const Snapshot& snapshot, const 
 
 bool patch_node(const gpu::Context& context, Transaction& transaction, const std::string& id,
                 const NodePatch& patch) {
-  std::optional<Node> node = read_node(context, transaction.snapshot(), id);
+  std::optional<Node> node = transaction.node(context, id);
   if (!node) return false;
   if (patch.labels) node->labels = *patch.labels;
   apply(patch.properties, node->properties);
@@ -89,32 +95,59 @@ bool patch_node(const gpu::Context& context, Transaction& transaction, const std
 }
 
 bool clear_node(Transaction& transaction, const std::string& id) {
-  if (!transaction.snapshot().locate(id)) return false;
+  if (!transaction.snapshot_for({.nodes = {id}}).locate(id)) return false;
   transaction.put_node({id});
   return true;
 }
 
 uint64_t put_edge(Transaction& transaction, const Edge& edge) {
-  const uint64_t replaced = transaction.delete_edges({edge.source, edge.type, edge.target});
-  transaction.add_edge(edge);
-  return replaced;
+  const EdgeKey key{edge.source, edge.type, edge.target};
+  const std::vector<ParallelEdge> replaced = find_parallel_edges(
+      transaction.snapshot_for({.edges = {key}}), edge.source, edge.type, edge.target);
+  if (replaced.size() > 1) transaction.delete_edges(key);
+  replaced.empty() ? transaction.add_edge(edge) : transaction.put_edge({edge, replaced[0].ordinal});
+  return replaced.size();
 }
 
 uint64_t patch_edges(const gpu::Context& context, Transaction& transaction, const EdgeKey& key,
                      const EdgePatch& patch) {
-  std::vector<Edge> edges = find_edges(context, transaction.snapshot(), key);
-  // Edges that keep their time keep their places among parallel ones, which cursors rely on.
-  std::stable_partition(edges.begin(), edges.end(), [&](const Edge& edge) {
-    return edge.time == patch.time.value_or(edge.time);
-  });
-  transaction.delete_edges(key);
-  for (Edge& edge : edges) {
+  std::vector<IdentifiedEdge> edges = transaction.edges_of(context, key.source, key.filter());
+  const bool changes_type = patch.type && *patch.type != key.type;
+  // Edges are written in the order of their ordinals, so that none has to look for its place.
+  std::ranges::sort(edges, {}, &IdentifiedEdge::ordinal);
+  if (edges.size() > 1 || changes_type) transaction.delete_edges(key);
+  for (IdentifiedEdge& edge : edges) {
     edge.type = patch.type.value_or(edge.type);
     edge.time = patch.time.value_or(edge.time);
     apply(patch.properties, edge.properties);
-    transaction.add_edge(edge);
+    changes_type ? transaction.add_edge(edge) : transaction.put_edge(edge);
   }
   return edges.size();
+}
+
+const Snapshot& snapshot_for_search(const Transaction& transaction, const Search& search) {
+  const Subject& subject = search.subject;
+  std::vector<std::string> labels = subject.types;
+  Seek seek;
+  for (const Clause& part : conjuncts_of(subject.where.root())) {
+    if (part.kind == Clause::Kind::label && !subject.of_edges) labels = {part.key};
+    if (is_seekable(part) && part.predicate->choices().size() == 1) {
+      seek.properties.emplace(part.key, part.predicate->choices()[0]);
+    }
+  }
+  KeyChoice keys = search.properties;
+  if (keys) {
+    append_keys(subject.where.root(), *keys);
+    for (const OrderKey& key : search.order_by) keys->push_back(key.key);
+  }
+  const auto read = [&](const std::string& label) -> const Snapshot& {
+    seek.label = label;
+    return seek.properties.empty() ? transaction.snapshot_for_scan({subject.of_edges, label, keys})
+                                   : transaction.snapshot_for_seek(subject.of_edges, seek);
+  };
+  if (labels.empty()) return read("");
+  for (const std::string& label : std::span(labels).subspan(1)) read(label);
+  return read(labels[0]);
 }
 
 }  // namespace zipgraph::query

@@ -5,10 +5,11 @@
 #include <vector>
 
 #include "engine/transaction.h"
+#include "query/search.h"
 #include "query/selection.h"
 
-// Writes that first read: patches and preconditions. They run inside a Database::Write, where
-// nothing can change in between, and an exception undoes them.
+// Writes that first read: patches and preconditions. They run inside a Database::Write or an
+// OpenTransaction, so nothing can change in between, and an exception undoes them.
 namespace zipgraph::query {
 
 struct PropertyPatch {
@@ -40,11 +41,15 @@ bool patch_node(const gpu::Context& context, Transaction& transaction, const std
 // Removes a node's labels and properties, and keeps its edges. Returns whether it exists.
 bool clear_node(Transaction& transaction, const std::string& id);
 
-// Leaves `edge` as the only one of its source, type and target. Returns how many it replaced.
+// Leaves `edge` as the only one of its source, type and target, under the id of the first that it
+// replaces. Returns how many it replaced.
 uint64_t put_edge(Transaction& transaction, const Edge& edge);
-// Returns how many edges it changed.
+// Returns how many edges it changed. They keep their ids, unless their type changes.
 uint64_t patch_edges(const gpu::Context& context, Transaction& transaction, const EdgeKey& key,
                      const EdgePatch& patch);
+
+// Returns the transaction's snapshot, on which the caller may run this search or count its subject.
+const Snapshot& snapshot_for_search(const Transaction& transaction, const Search& search);
 
 // Describes an edge for a message, as in `"knows" edge from "ada" to "bo"`.
 std::string describe(const EdgeKey& key);

@@ -80,11 +80,17 @@ std::vector<std::optional<std::string>> ReadRecords::run(const ShardView& view) 
   return found;
 }
 
-std::vector<std::vector<Edge>> ReadEdges::run(const ShardView& view) const {
-  std::vector<std::vector<Edge>> found;
+std::vector<std::string> ReadEdges::run(const ShardView& view) const {
+  std::vector<std::string> found;
   for (const EdgeKey& key : keys) {
-    const ListEdges list{key.source, {.types = {key.type}, .neighbors = {key.target}}};
-    found.push_back(list.run(view).value_or(EdgePage()).edges);
+    const auto parallel = find_parallel_edges(view.snapshot, key.source, key.type, key.target);
+    std::vector<EdgePlace> places;
+    for (const ParallelEdge& edge : parallel) places.push_back(edge.place);
+    const std::vector<Edge> edges = read_edges(view.context, places);
+    for (size_t i = 0; i < edges.size(); ++i) {
+      found.push_back(effects::put_edge({key.source, key.type, key.target, parallel[i].ordinal},
+                                        edges[i].time, encode_record({}, edges[i].properties)));
+    }
   }
   return found;
 }

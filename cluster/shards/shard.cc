@@ -51,7 +51,7 @@ void change_edges(const Shard& shard, const Effect& effect, Transaction& transac
   const bool is_mirror = !shard.owns(effect.id);
   const std::string_view far_end = is_mirror ? effect.id : effect.target;
   if (shard.owns(far_end)) return transaction.record(effect.bytes);
-  if (effect.tag == Tag::delete_edges) {
+  if (!effect.writes_edge()) {
     transaction.record(effect.bytes);
     return drop_if_unused(far_end, transaction);
   }
@@ -59,8 +59,11 @@ void change_edges(const Shard& shard, const Effect& effect, Transaction& transac
     transaction.record(effects::put_node(far_end, foreign_record()));
   }
   if (!is_mirror) return transaction.record(effect.bytes);
-  transaction.record(effects::add_edge(effect.id, effect.type, effect.target, effect.time,
-                                       std::string(effect.record) + foreign_record()));
+  const std::string record = std::string(effect.record) + foreign_record();
+  transaction.record(
+      effect.tag == Tag::put_edge
+          ? effects::put_edge(effect.edge_id(), effect.time, record)
+          : effects::add_edge(effect.id, effect.type, effect.target, effect.time, record));
 }
 
 }  // namespace

@@ -22,7 +22,7 @@ void FetchedReadSet::apply(const std::string& effect) {
 }
 
 void FetchedReadSet::fetch(const Footprint& footprint) {
-  has_counter_ |= footprint.reads_counter;
+  reads_.add({.reads_counter = footprint.reads_counter});
   fetch_nodes(footprint.nodes);
   fetch_edges(footprint.edges);
   fetch_receipts(footprint.receipts);
@@ -45,15 +45,13 @@ void FetchedReadSet::ask(std::map<uint32_t, Function> functions, Take take) {
 void FetchedReadSet::fetch_nodes(std::span<const std::string> ids) {
   std::map<uint32_t, ReadRecords> reads;
   for (const std::string& id : ids) {
-    if (!exists_.emplace(id, false).second) continue;
+    if (!reads_.add_node(id)) continue;
     memory_.grow(kEntryBytes + id.size());
     reads[shards_->owner_of(id)].ids.push_back(id);
   }
   ask(std::move(reads), [&](const ReadRecords& read, const auto& records) {
     for (size_t i = 0; i < read.ids.size(); ++i) {
-      if (!records.at(i)) continue;
-      exists_[read.ids[i]] = true;
-      apply(effects::put_node(read.ids[i], *records[i]));
+      if (records.at(i)) apply(effects::put_node(read.ids[i], *records[i]));
     }
   });
 }
@@ -61,25 +59,20 @@ void FetchedReadSet::fetch_nodes(std::span<const std::string> ids) {
 void FetchedReadSet::fetch_edges(std::span<const EdgeKey> keys) {
   std::map<uint32_t, ReadEdges> reads;
   for (const EdgeKey& key : keys) {
-    if (!edges_.emplace(key.source, key.type, key.target).second) continue;
+    if (!reads_.add_parallel_edges(key.source, key.type, key.target)) continue;
     memory_.grow(3 * kEntryBytes + 2 * (key.source.size() + key.type.size() + key.target.size()));
-    endpoints_.insert({key.source, key.target});
+
     reads[shards_->owner_of(key.source)].keys.push_back(key);
   }
-  ask(std::move(reads), [&](const ReadEdges& /*read*/, const auto& lists) {
-    for (const std::vector<Edge>& parallel : lists) {
-      for (const Edge& edge : parallel) {
-        apply(effects::add_edge(edge.source, edge.type, edge.target, edge.time,
-                                encode_record({}, edge.properties)));
-      }
-    }
+  ask(std::move(reads), [&](const ReadEdges& /*read*/, const auto& found) {
+    for (const std::string& effect : found) apply(effect);
   });
 }
 
 void FetchedReadSet::fetch_receipts(std::span<const std::string> keys) {
   std::map<uint32_t, ReadReceipts> reads;
   for (const std::string& key : keys) {
-    if (!receipts_.insert(key).second) continue;
+    if (!reads_.add_receipt(key)) continue;
     memory_.grow(kEntryBytes + key.size());
     reads[shards_->owner_of(key)].keys.push_back(key);
   }
@@ -96,27 +89,6 @@ void FetchedReadSet::require(const Footprint& footprint) const {
   for (const std::string& id : footprint.nodes) check(id);
   for (const EdgeKey& key : footprint.edges) check(key.source);
   for (const std::string& key : footprint.receipts) check(key);
-}
-
-bool FetchedReadSet::is_changed_by(std::string_view batch) const {
-  using effects::Tag;
-  const auto was_absent = [&](std::string_view id) {
-    const auto found = exists_.find(id);
-    return found != exists_.end() && !found->second;
-  };
-  bool is_changed = false;
-  effects::for_each(batch, [&](const effects::Effect& effect) {
-    if (effect.tag == Tag::set_next_id) is_changed |= has_counter_;
-    if (effect.tag == Tag::put_receipt) is_changed |= receipts_.contains(effect.id);
-    if (effect.tag == Tag::put_node) is_changed |= has_fetched(effect.id);
-    if (effect.tag == Tag::delete_node)
-      is_changed |= has_fetched(effect.id) || endpoints_.contains(effect.id);
-    if (effect.tag == Tag::add_edge)
-      is_changed |= was_absent(effect.id) || was_absent(effect.target);
-    if (effect.is_on_edges())
-      is_changed |= edges_.contains(std::tuple(effect.id, effect.type, effect.target));
-  });
-  return is_changed;
 }
 
 }  // namespace zipgraph::cluster

@@ -1,8 +1,7 @@
 #pragma once
 
-#include <set>
-
 #include "cluster/query/shards.h"
+#include "engine/transactions/read_set.h"
 
 namespace zipgraph::cluster {
 
@@ -21,13 +20,13 @@ class FetchedReadSet {
 
   const Snapshot& snapshot() const { return snapshot_; }
   // A node that was never fetched looks absent in snapshot(), and this tells the two cases apart.
-  bool has_fetched(std::string_view id) const { return exists_.contains(id); }
+  bool has_fetched(std::string_view id) const { return reads_.has_node(id); }
   // Returns whether a later batch of the log changes anything that was fetched.
-  bool is_changed_by(std::string_view effects) const;
+  bool is_changed_by(std::string_view effects) const {
+    return reads_.is_changed_by(effects, snapshot_);
+  }
 
  private:
-  using Ends = std::tuple<std::string, std::string, std::string>;  // Source, type and target.
-
   void fetch_nodes(std::span<const std::string> ids);
   void fetch_edges(std::span<const EdgeKey> keys);
   void fetch_receipts(std::span<const std::string> keys);
@@ -39,11 +38,7 @@ class FetchedReadSet {
   gpu::Context context_;
   Reservation memory_;
   Snapshot snapshot_;
-  std::map<std::string, bool, std::less<>> exists_;
-  std::set<Ends, std::less<>> edges_;
-  std::set<std::string, std::less<>> endpoints_;
-  std::set<std::string, std::less<>> receipts_;
-  bool has_counter_ = false;
+  ReadSet reads_;
   std::map<uint32_t, JobResult> failures_;
 };
 

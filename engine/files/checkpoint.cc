@@ -38,7 +38,20 @@ Snapshot restore_snapshot(const Manifest& manifest, std::vector<SegmentState> se
   snapshot.next_id_ = manifest.next_id;
   snapshot.number_limit_ = manifest.number_limit;
   snapshot.receipts_ = manifest.receipts;
+  snapshot.next_generated_ = manifest.next_generated;
+  snapshot.constraints_ = std::make_shared<const std::vector<Constraint>>(manifest.constraints);
   return snapshot;
+}
+
+Manifest manifest_without_files(const Snapshot& snapshot) {
+  Manifest manifest{.sequence = snapshot.sequence(),
+                    .number_limit = snapshot.number_limit(),
+                    .next_id = snapshot.next_id(),
+                    .receipts = snapshot.receipts(),
+                    .next_generated = snapshot.next_generated(),
+                    .constraints = {snapshot.constraints().begin(), snapshot.constraints().end()}};
+  manifest.receipts.drop_expired();
+  return manifest;
 }
 
 Checkpoint open_checkpoint(const Directory& directory, const Manifest& manifest) {
@@ -72,12 +85,8 @@ Checkpoint make_checkpoint(const Directory& directory, const Snapshot& snapshot,
   // other requests.
   report_storage(restore_snapshot({}, {segments.back()}));
   load_tombstones(segments, kept);
-  Manifest manifest{
-      .sequence = snapshot.sequence(),
-      .number_limit = kept == 0 ? segments[0]->nodes().size() : snapshot.number_limit(),
-      .next_id = snapshot.next_id(),
-      .receipts = snapshot.receipts()};
-  manifest.receipts.drop_expired();
+  Manifest manifest = manifest_without_files(snapshot);
+  if (kept == 0) manifest.number_limit = segments[0]->nodes().size();
   for (const SegmentState& state : segments) {
     manifest.segments.push_back({state.file_number, state->file().fingerprint()});
   }

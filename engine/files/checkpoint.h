@@ -21,6 +21,9 @@ Checkpoint open_checkpoint(const Directory& directory, const Manifest& manifest)
 // Opens a segment file that depends on no older segment, as a graph of its own.
 Snapshot open_lone_segment(FileSystem& file_system, const std::string& path);
 
+// Returns a manifest with the snapshot's counters, receipts and constraints.
+Manifest manifest_without_files(const Snapshot& snapshot);
+
 // Merges `snapshot` (see merge_segments) into the segment file `file_number` of `directory`. The
 // manifest is returned, not written, and the caller sets its first log.
 Checkpoint make_checkpoint(const Directory& directory, const Snapshot& snapshot, size_t kept,

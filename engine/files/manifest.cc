@@ -45,6 +45,8 @@ std::string encode_manifest(const Manifest& manifest) {
     put_varint(bytes, entry.file_number);
     put_fixed(bytes, entry.fingerprint);
   }
+  put_varint(bytes, manifest.next_generated);
+  put_string(bytes, encode_constraints(manifest.constraints));
   return seal_file(kManifestMagic, bytes + manifest.receipts.encode());
 }
 
@@ -54,9 +56,12 @@ Manifest decode_manifest(std::string_view bytes, const std::string& path) {
   for (uint64_t left = in.varint(); left != 0; --left) {
     manifest.segments.push_back({in.varint(), in.fixed()});
   }
+  const uint64_t version = ByteReader(bytes.substr(kManifestMagic.size())).fixed();
+  manifest.is_of_earlier_format = version != layout::kFormatVersion;
+  if (version == 1) return manifest;
+  manifest.next_generated = in.varint();
+  manifest.constraints = decode_constraints(in.string());
   manifest.receipts = Receipts(in.rest());
-  manifest.is_of_earlier_format =
-      ByteReader(bytes.substr(kManifestMagic.size())).fixed() != layout::kFormatVersion;
   return manifest;
 }
 

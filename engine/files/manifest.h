@@ -6,12 +6,13 @@
 #include <string_view>
 #include <vector>
 
+#include "engine/constraint.h"
 #include "engine/recent/receipts.h"
 
 namespace zipgraph {
 
-// Names a database's live files, and holds its counters and receipts as of the start of
-// `first_log`.
+// Names a database's live files, and holds its counters, receipts and constraints as of the start
+// of `first_log`.
 struct Manifest {
   struct Entry {
     uint64_t file_number;
@@ -25,6 +26,8 @@ struct Manifest {
   uint64_t next_id = 1;
   std::vector<Entry> segments;
   Receipts receipts;
+  uint64_t next_generated = 0;
+  std::vector<Constraint> constraints;
   bool is_of_earlier_format = false;
 
   bool names_same_files(const Manifest& other) const {
@@ -44,8 +47,9 @@ std::string_view unseal_file(std::string_view magic, std::string_view bytes,
                              const std::string& path);
 
 // The manifest is sealed with "ZIPGMANI". Its body is the four counters and the number of segments
-// as varints, and then for each segment a varint file number and a 64-bit fingerprint. The encoded
-// receipts take the rest.
+// as varints, and then for each segment a varint file number and a 64-bit fingerprint. Format 1
+// ends there. Format 2 adds `next_generated` as a varint, the constraints as a string, and the
+// receipts.
 std::string encode_manifest(const Manifest& manifest);
 // Errors name `path`.
 Manifest decode_manifest(std::string_view bytes, const std::string& path);

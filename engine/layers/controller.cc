@@ -48,6 +48,13 @@ LayerRule LayerController::rule_of(const LayerName& layer) const {
   return found == histories_.end() ? LayerRule::automatic : found->second.rule;
 }
 
+void LayerController::adopt(const LayerName& layer, const Candidate& candidate) {
+  constexpr double kAdoptedWorth = 10 * kUpperWorth;
+  LayerHistory& history = histories_[layer];
+  history.held_share = 1;
+  history.saving = std::max(history.saving, kAdoptedWorth * static_cast<double>(candidate.bytes()));
+}
+
 void LayerController::observe(double seconds, const Candidates& candidates) {
   const bool is_idle = std::all_of(candidates.begin(), candidates.end(), [](const auto& candidate) {
     return candidate.second.saved_nanoseconds == 0;
@@ -147,7 +154,7 @@ LayerController::LayerHistories decode_layer_histories(std::string_view bytes,
     const auto owner = static_cast<LayerOwner>(in.byte());
     const auto kind = static_cast<LayerKind>(in.byte());
     const auto rule = static_cast<LayerRule>(in.byte());
-    if (owner > LayerOwner::type || kind > LayerKind::directory || rule > LayerRule::forbidden) {
+    if (owner > LayerOwner::type || kind > LayerKind::values || rule > LayerRule::forbidden) {
       fail(ErrorCode::internal, "{} needs a newer zipgraph: it names an unknown layer", path);
     }
     LayerHistory& history = histories[{owner, std::string(in.string()), kind}] = {rule};

@@ -53,6 +53,9 @@ class LayerController {
 
   // Takes in the load of the last `seconds`, and decides what to hold.
   Outcome step(double seconds, const Candidates& candidates, uint64_t budget_bytes);
+  // Counts as held a layer that a query has built, and as worth its memory for a while.
+  void adopt(const LayerName& layer, const Candidate& candidate);
+
   void set_rule(const LayerName& layer, LayerRule rule) { histories_[layer].rule = rule; }
   LayerRule rule_of(const LayerName& layer) const;
   const LayerHistories& histories() const { return histories_; }

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "base/error.h"
+#include "engine/layers/value_choices.h"
 
 namespace zipgraph {
 namespace {
@@ -47,12 +48,15 @@ void copy_layer_histories(const Directory& from, const Directory& to,
 }
 
 LayerManager::LayerManager(Directory directory, const EngineOptions& options,
-                           LatestSnapshot& latest)
+                           LatestSnapshot& latest, const FormatUpgrade& upgrade)
     : directory_(std::move(directory)),
       options_(options),
       latest_(latest),
+      upgrade_(upgrade),
+      used_bytes_(latest.value_pool().used_bytes()),
       controller_(histories_or_none(directory_, options)),
       report_{options.layer_memory_bytes} {
+  share_rules();
   thread_ = std::thread([this] { run(); });
 }
 
@@ -75,7 +79,18 @@ void LayerManager::warn(std::string_view message) const {
   if (options_.warn) options_.warn(message);
 }
 
-void LayerManager::save() const { write_layer_histories(directory_, controller_.histories()); }
+// A database of an earlier format stays as it is until its first write.
+void LayerManager::save() const {
+  if (!upgrade_.is_pending()) write_layer_histories(directory_, controller_.histories());
+}
+
+void LayerManager::share_rules() const {
+  std::set<LayerName> forbidden;
+  for (const auto& [layer, history] : controller_.histories()) {
+    if (history.rule == LayerRule::forbidden) forbidden.insert(layer);
+  }
+  latest_.value_pool().set_forbidden(std::move(forbidden));
+}
 
 // After a failure the loop waits longer, so that a lasting failure does not fill the log.
 void LayerManager::run() {
@@ -108,13 +123,18 @@ void LayerManager::step(double seconds) {
       candidates[layer].saved_nanoseconds += choice.option.saved_nanoseconds;
     }
   }
+  ValueChoices values(latest_.get(), controller_);
+  values.add_candidates(controller_, candidates);
   // The controller counts one period as a second.
   const double scale = 1 / std::chrono::duration<double>(options_.layer_period).count();
   for (auto& [layer, candidate] : candidates) candidate.saved_nanoseconds *= scale;
   LayerController::Outcome outcome =
       controller_.step(seconds, candidates, options_.layer_memory_bytes);
   drop_from_sections(by_layer, outcome);
+  values.drop(outcome);
+  values.build(outcome, budget_);
   for (const auto& [layer, count] : outcome.section_counts) {
+    if (layer.kind == LayerKind::values) continue;
     for (size_t i = 0; i < count; ++i) add_to_section(layer, by_layer.at(layer)[i]);
   }
   const bool has_changed = !outcome.decisions.empty();
@@ -172,6 +192,7 @@ void LayerManager::drop_from_sections(const OptionsByLayer& by_layer,
                                       const LayerController::Outcome& outcome) {
   std::set<std::pair<const SectionLayers*, LayerKind>> kept;
   for (const auto& [layer, count] : outcome.section_counts) {
+    if (layer.kind == LayerKind::values) continue;
     for (size_t i = 0; i < count; ++i) kept.emplace(by_layer.at(layer)[i].section, layer.kind);
   }
   for (auto& [file, tracked] : segments_) {
@@ -237,7 +258,11 @@ void LayerManager::publish() {
 void LayerManager::record(const OptionsByLayer& by_layer, std::vector<LayerDecision> decisions) {
   std::vector<LayerStatus> layers;
   for (const auto& [layer, history] : controller_.histories()) {
-    LayerStatus status{layer, history.rule, 0, 0, history.saving / 1e9};
+    LayerStatus status = layer.kind == LayerKind::values
+                             ? ValueChoices::status_of(*latest_.get(), layer)
+                             : LayerStatus{layer};
+    status.rule = history.rule;
+    status.benefit = history.saving / 1e9;
     if (const auto found = by_layer.find(layer); found != by_layer.end()) {
       for (const SectionOption& choice : found->second) {
         const SectionLayers::LayerFile& layer_file = choice.section->layer_file(layer.kind);
@@ -263,6 +288,14 @@ void LayerManager::record(const OptionsByLayer& by_layer, std::vector<LayerDecis
 
 void LayerManager::check_pin(const LayerName& layer) {
   uint64_t pinned_bytes = 0;
+  const auto add_if_of_values = [&](const LayerName& pinned) {
+    if (pinned.kind != LayerKind::values) return;
+    pinned_bytes += ValueChoices::status_of(*latest_.get(), pinned).full_bytes;
+  };
+  add_if_of_values(layer);
+  for (const auto& [other, history] : controller_.histories()) {
+    if (history.rule == LayerRule::pinned && other != layer) add_if_of_values(other);
+  }
   for (auto& [file, tracked] : segments_) {
     for (SectionLayers& section : tracked.sections) {
       if (!is_of_interest(section) && section.layer(layer.kind) != layer) continue;
@@ -288,12 +321,15 @@ void LayerManager::check_pin(const LayerName& layer) {
 void LayerManager::set_rule(const LayerName& layer, LayerRule rule) {
   const MutexLock stepping(step_mutex_);
   track_segments();
-  const bool is_known = std::any_of(segments_.begin(), segments_.end(), [&](const auto& entry) {
-    return std::any_of(entry.second.sections.begin(), entry.second.sections.end(),
-                       [&](const SectionLayers& section) {
-                         return section.layer(layer.kind) == layer && section.takes(layer.kind);
-                       });
-  });
+  // Any key can come to have values, so their layer can be pinned before it has any.
+  const bool is_known =
+      (layer.kind == LayerKind::values && layer.owner != LayerOwner::type) ||
+      std::any_of(segments_.begin(), segments_.end(), [&](const auto& entry) {
+        return std::any_of(entry.second.sections.begin(), entry.second.sections.end(),
+                           [&](const SectionLayers& section) {
+                             return section.layer(layer.kind) == layer && section.takes(layer.kind);
+                           });
+      });
   const LayerRule before = controller_.rule_of(layer);
   if (!is_known && before == LayerRule::automatic) {
     fail(ErrorCode::not_found,
@@ -310,6 +346,7 @@ void LayerManager::set_rule(const LayerName& layer, LayerRule rule) {
     throw;
   }
   is_stale_ = true;
+  share_rules();
   step(0);
 }
 

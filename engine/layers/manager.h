@@ -5,6 +5,7 @@
 
 #include "base/mutex.h"
 #include "engine/files/directory.h"
+#include "engine/files/format_upgrade.h"
 #include "engine/layers/controller.h"
 #include "engine/layers/section_layers.h"
 #include "engine/writing/latest_snapshot.h"
@@ -19,7 +20,8 @@ namespace zipgraph {
 // controller has learnt is saved, and they are built again from that.
 class LayerManager {
  public:
-  LayerManager(Directory directory, const EngineOptions& options, LatestSnapshot& latest);
+  LayerManager(Directory directory, const EngineOptions& options, LatestSnapshot& latest,
+               const FormatUpgrade& upgrade);
   ~LayerManager();
 
   // Returns once the rule is saved and carried out. Throws not_found for a layer that nothing could
@@ -51,15 +53,16 @@ class LayerManager {
   void record(const OptionsByLayer& by_layer, std::vector<LayerDecision> decisions)
       ZG_REQUIRES(step_mutex_);
   void check_pin(const LayerName& layer) ZG_REQUIRES(step_mutex_);
+  void share_rules() const ZG_REQUIRES(step_mutex_);
   void save() const ZG_REQUIRES(step_mutex_);
   void warn(std::string_view message) const;
 
   const Directory directory_;
   const EngineOptions& options_;
   LatestSnapshot& latest_;
+  const FormatUpgrade& upgrade_;
   Budget budget_;
-  const std::shared_ptr<std::atomic<uint64_t>> used_bytes_ =
-      std::make_shared<std::atomic<uint64_t>>(0);
+  const std::shared_ptr<std::atomic<uint64_t>> used_bytes_;
 
   Mutex step_mutex_;
   LayerController controller_ ZG_GUARDED_BY(step_mutex_);

@@ -2,6 +2,8 @@
 
 #include "base/names.h"
 #include "base/record.h"
+#include "engine/seeking/fresh_values.h"
+#include "engine/seeking/value_hash.h"
 
 namespace zipgraph {
 namespace {
@@ -45,7 +47,7 @@ std::string key_on(Side side, const LoggedEdge& edge) {
       .text(edge.type)
       .number(layout::age_of(edge.time))
       .id(edge.ids[1 - side])
-      .number(edge.insertion)
+      .number(edge.ordinal)
       .take();
 }
 
@@ -55,12 +57,43 @@ std::string key_by_ends(const LoggedEdge& edge) {
       .number(edge.ends[kReverse])
       .text(edge.type)
       .number(layout::age_of(edge.time))
-      .number(edge.insertion)
+      .number(edge.ordinal)
       .take();
 }
 
 LoggedEdges run_of(const PatriciaTrie<LoggedEdge>& order, Key&& prefix) {
   return {&order, order.starting_with(std::move(prefix).take())};
+}
+
+void append_logged_hashes(const LoggedNode& node, std::string_view key,
+                          std::vector<uint64_t>& hashes) {
+  if (key == kIntegerIdKey) hashes.push_back(hash_value(integer_id(node.id)));
+  append_hashes(node.record, key, hashes);
+}
+
+void append_logged_hashes(const LoggedEdge& edge, std::string_view key,
+                          std::vector<uint64_t>& hashes) {
+  if (key == kIntegerIdKey) {
+    hashes.push_back(hash_edge_id(integer_id(EdgeId{edge.ids[0], edge.type, edge.ids[1]})));
+  }
+  if (key == kImpliedEdgeKey && edge.time != 0) hashes.push_back(hash_value(edge.time));
+  append_hashes(edge.record, key, hashes);
+}
+
+// is_held(element) returns whether an element is in the LogStore that is searched.
+template <typename Logged, typename IsHeld>
+bool seek_in(FreshValues& values, const Budget& budget, std::string_view key, uint64_t hash,
+             uint64_t most, std::vector<const Logged*>& found, IsHeld is_held) {
+  const auto append = [&](const void* element, std::vector<uint64_t>& hashes) {
+    append_logged_hashes(*static_cast<const Logged*>(element), key, hashes);
+  };
+  const auto keep = [&](const void* element) {
+    const auto* logged = static_cast<const Logged*>(element);
+    if (!is_held(*logged)) return true;
+    found.push_back(logged);
+    return most-- != 0;
+  };
+  return values.find(budget, key, hash, std::ref(append), std::ref(keep));
 }
 
 }  // namespace
@@ -95,6 +128,37 @@ bool LogStore::may_have_key(std::string_view key) const {
   return key_hashes_[checksum(key) % key_hashes_.size()];
 }
 
+bool LogStore::seek(const Budget& budget, std::string_view key, uint64_t hash, uint64_t most,
+                    std::vector<const LoggedNode*>& nodes) const {
+  if (nodes_by_id_.empty() || (key != kIntegerIdKey && !may_have_key(key))) return true;
+  return seek_in(*node_values_, budget, key, hash, most, nodes,
+                 [&](const LoggedNode& node) { return find(node.number) == &node; });
+}
+
+bool LogStore::seek(const Budget& budget, std::string_view key, uint64_t hash, uint64_t most,
+                    std::vector<const LoggedEdge*>& edges) const {
+  const bool is_implied = key == kIntegerIdKey || key == kImpliedEdgeKey;
+  if (edges_by_ends_.empty() || (!is_implied && !may_have_key(key))) return true;
+  return seek_in(*edge_values_, budget, key, hash, most, edges, [&](const LoggedEdge& edge) {
+    return edges_by_ends_.find(key_by_ends(edge)) == &edge;
+  });
+}
+
+uint64_t LogStore::next_ordinal(NodeNumber source, std::string_view type, NodeNumber target) const {
+  if (next_ordinals_.empty()) return 0;
+  const uint64_t* known =
+      next_ordinals_.find(Key().number(source).number(target).text(type).take());
+  return known != nullptr ? *known : 0;
+}
+
+void LogStore::set_next_ordinal(NodeNumber source, std::string_view type, NodeNumber target,
+                                uint64_t ordinal) {
+  if (ordinal == next_ordinal(source, type, target)) return;
+  std::string key = Key().number(source).number(target).text(type).take();
+  if (ordinal == 0) return next_ordinals_.erase(key);
+  next_ordinals_.assign(std::move(key), std::make_shared<const uint64_t>(ordinal));
+}
+
 void LogStore::note_keys(std::string_view record) {
   for (ByteReader in(record); !in.done();)
     key_hashes_[checksum(read_field(in).name) % key_hashes_.size()] = true;
@@ -103,6 +167,8 @@ void LogStore::note_keys(std::string_view record) {
 void LogStore::put(LoggedNode node) {
   note_keys(node.record);
   const auto entry = std::make_shared<const LoggedNode>(std::move(node));
+  if (node_values_ == nullptr) node_values_ = std::make_shared<FreshValues>();
+  node_values_->add(entry);
   nodes_by_id_.assign(Key().id(entry->id).take(), entry);
   nodes_by_number_.assign(Key().number(entry->number).take(), entry);
 }
@@ -122,8 +188,9 @@ void LogStore::erase(const LoggedEdge& edge) {
 
 void LogStore::add(LoggedEdge edge) {
   note_keys(edge.record);
-  edge.insertion = insertions_++;
   const auto entry = std::make_shared<const LoggedEdge>(std::move(edge));
+  if (edge_values_ == nullptr) edge_values_ = std::make_shared<FreshValues>();
+  edge_values_->add(entry);
   count_type(entry->type, 1);
   for (const Side side : {kForward, kReverse}) edges_[side].assign(key_on(side, *entry), entry);
   edges_by_ends_.assign(key_by_ends(*entry), entry);

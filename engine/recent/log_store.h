@@ -6,6 +6,7 @@
 #include <string_view>
 #include <vector>
 
+#include "base/budget.h"
 #include "engine/recent/patricia_trie.h"
 #include "layout/graph/edge_file.h"
 
@@ -28,7 +29,7 @@ struct LoggedEdge {
   std::string type;
   int64_t time = 0;
   std::string record;
-  uint64_t insertion = 0;
+  uint64_t ordinal = 0;  // Unless it is 0, the record holds it too.
 };
 
 struct LoggedType {
@@ -49,6 +50,8 @@ struct LoggedEdges {
   }
 };
 
+class FreshValues;
+
 // The nodes and edges written since the last flush, uncompressed. A copy is a frozen snapshot.
 class LogStore {
  public:
@@ -60,22 +63,36 @@ class LogStore {
   // Returns the types in name order.
   const PatriciaTrie<LoggedType>& types() const { return types_; }
   // These return edges ordered by the number of the node on `side`, type, time descending,
-  // neighbour's id and insertion.
+  // neighbour's id and ordinal.
   LoggedEdges edges(layout::Side side = layout::kForward) const;
   LoggedEdges edges(layout::Side side, NodeNumber node) const;
   LoggedEdges edges(layout::Side side, NodeNumber node, std::string_view type) const;
-  // These return edges ordered by type, time descending and insertion.
+  // These return edges ordered by type, time descending and ordinal.
   LoggedEdges between(NodeNumber source, NodeNumber target) const;
   LoggedEdges between(NodeNumber source, NodeNumber target, std::string_view type) const;
 
   // Returns false only if no node or edge here has a property with this key.
   bool may_have_key(std::string_view key) const;
 
+  // These append, in no order, the nodes or the edges whose property `key` may have this hash of
+  // engine/seeking/value_hash.h. They return false if there are more than `most`.
+  bool seek(const Budget& budget, std::string_view key, uint64_t hash, uint64_t most,
+            std::vector<const LoggedNode*>& nodes) const;
+  bool seek(const Budget& budget, std::string_view key, uint64_t hash, uint64_t most,
+            std::vector<const LoggedEdge*>& edges) const;
+
   void put(LoggedNode node);
   void erase(const LoggedNode& node);
-  // Adds the edge, and assigns its `insertion`.
+  // No parallel edge may have the same ordinal.
   void add(LoggedEdge edge);
   void erase(const LoggedEdge& edge);
+
+  // A cache of the ordinal that the next of some parallel edges will take, which spares a run of
+  // additions from reading all the earlier ones. An ordinal of 0 means that it is not known.
+  uint64_t next_ordinal(NodeNumber source, std::string_view type, NodeNumber target) const;
+  void set_next_ordinal(NodeNumber source, std::string_view type, NodeNumber target,
+                        uint64_t ordinal);
+  void forget_next_ordinals() { next_ordinals_ = {}; }
 
  private:
   void count_type(const std::string& name, int change);
@@ -86,7 +103,9 @@ class LogStore {
   PatriciaTrie<LoggedEdge> edges_[2];
   PatriciaTrie<LoggedEdge> edges_by_ends_;
   PatriciaTrie<LoggedType> types_;
-  uint64_t insertions_ = 0;
+  PatriciaTrie<uint64_t> next_ordinals_;
+  std::shared_ptr<FreshValues> node_values_;  // Both are null until the first such write.
+  std::shared_ptr<FreshValues> edge_values_;
   std::bitset<512> key_hashes_;  // Has a bit set for each key that has been written.
 };
 

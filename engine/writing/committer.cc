@@ -3,6 +3,7 @@
 #include "base/bytes.h"
 #include "base/error.h"
 #include "base/time_slice.h"
+#include "engine/transactions/constraint_check.h"
 #include "engine/writing/snapshot_editor.h"
 
 namespace zipgraph {
@@ -14,10 +15,13 @@ constexpr uint64_t kMostUnsyncedBytes = uint64_t{16} << 20;
 }  // namespace
 
 Committer::Committer(Directory directory, const EngineOptions& options, const LogReader& last_log,
-                     LatestSnapshot& latest, Hooks hooks)
+                     LatestSnapshot& latest, TransactionTable& transactions, FormatUpgrade& upgrade,
+                     Hooks hooks)
     : directory_(std::move(directory)),
       options_(options),
       latest_(latest),
+      transactions_(transactions),
+      upgrade_(upgrade),
       hooks_(std::move(hooks)),
       log_(last_log),
       thread_([this] { run(); }) {}
@@ -70,6 +74,7 @@ void Committer::run() {
         finished = commit(rest);
         hooks_.committed();
       } catch (...) {
+        transactions_.history().drop_after(latest_.get()->sequence());
         // Even a batch with an error of its own gets this one, since its error may stem from the
         // others' lost effects.
         for (Request& request : rest) request.error = std::current_exception();
@@ -79,6 +84,7 @@ void Committer::run() {
       if (!rest.empty()) sync_if_older(options_.sync_interval / 2);
     }
     sync_if_older(options_.sync_interval / 2);
+    transactions_.tidy();
     const MutexLock lock(queue_mutex_);
     if (stopping_ && queue_.empty()) return;
   }
@@ -94,8 +100,10 @@ size_t Committer::commit(std::span<Request> group) {
   do {
     Request& request = group[count++];
     Transaction transaction(state);
+    transaction.next_generated_ = &transactions_.counters().next_generated;
     try {
       request.write(transaction);
+      check_written(transaction.state_, transaction.effects_);
     } catch (...) {
       request.error = std::current_exception();
     }
@@ -103,9 +111,11 @@ size_t Committer::commit(std::span<Request> group) {
     state = std::move(transaction.state_);
     SnapshotEditor(state).end_batch(transaction.effects_.size());
     put_string(payload, transaction.effects_);
+    transactions_.history().add(std::move(transaction.effects_));
   } while (count < group.size() &&
            state.unflushed_bytes() - before->unflushed_bytes() < options_.log_store_bytes);
   if (payload.empty()) return count;
+  upgrade_.run();
 
   if (options_.sync == SyncMode::always || log_.unsynced_bytes() > kMostUnsyncedBytes) {
     count_sync([&]() ZG_REQUIRES(commit_mutex_) {
@@ -145,6 +155,7 @@ void Committer::count_sync(const std::function<void()>& sync) {
 
 std::pair<uint64_t, std::shared_ptr<const Snapshot>> Committer::freeze() {
   const MutexLock lock(commit_mutex_);
+  upgrade_.run();
   log_.sync();
   if (log_.empty()) return {log_.number(), latest_.get()};
   create_log(directory_, log_.number() + 1);

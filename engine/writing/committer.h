@@ -5,9 +5,11 @@
 
 #include "base/mutex.h"
 #include "engine/counters.h"
+#include "engine/files/format_upgrade.h"
 #include "engine/files/recovery.h"
 #include "engine/options.h"
 #include "engine/transaction.h"
+#include "engine/transactions/transaction_table.h"
 #include "engine/writing/latest_snapshot.h"
 
 namespace zipgraph {
@@ -30,7 +32,8 @@ class Committer {
   };
 
   Committer(Directory directory, const EngineOptions& options, const LogReader& last_log,
-            LatestSnapshot& latest, Hooks hooks);
+            LatestSnapshot& latest, TransactionTable& transactions, FormatUpgrade& upgrade,
+            Hooks hooks);
   // Commits what is queued, and seals the log.
   ~Committer();
 
@@ -64,6 +67,8 @@ class Committer {
   const Directory directory_;
   const EngineOptions& options_;
   LatestSnapshot& latest_;
+  TransactionTable& transactions_;
+  FormatUpgrade& upgrade_;
   const Hooks hooks_;
 
   mutable Mutex commit_mutex_;  // Is also held around every call of latest_.set().

@@ -11,7 +11,7 @@ void put(std::string& out, int64_t integer) { put_signed(out, integer); }
 void put(std::string& out, uint64_t integer) { put_varint(out, integer); }
 
 template <typename... Arguments>
-std::string encode(Tag tag, Arguments... arguments) {
+std::string encode(Tag tag, const Arguments&... arguments) {
   std::string out(1, static_cast<char>(tag));
   (put(out, arguments), ...);
   return out;
@@ -19,9 +19,13 @@ std::string encode(Tag tag, Arguments... arguments) {
 
 Effect read_effect(ByteReader& in) {
   Effect effect{static_cast<Tag>(in.byte())};
-  if (effect.tag < Tag::put_node || effect.tag > Tag::put_receipt) ByteReader::malformed();
+  if (effect.tag < Tag::put_node || effect.tag > Tag::set_constraints) ByteReader::malformed();
   if (effect.tag == Tag::set_next_id) {
     effect.next_id = in.varint();
+    return effect;
+  }
+  if (effect.tag == Tag::set_constraints) {
+    effect.record = in.string();
     return effect;
   }
   effect.id = in.string();
@@ -33,24 +37,34 @@ Effect read_effect(ByteReader& in) {
   if (effect.is_on_edges()) {
     effect.type = in.string();
     effect.target = in.string();
-    effect.time = in.signed_varint();
+    if (effect.tag != Tag::delete_edge) effect.time = in.signed_varint();
   }
   if (effect.tag == Tag::delete_edges) effect.max_time = in.signed_varint();
-  if (effect.tag == Tag::put_node || effect.tag == Tag::add_edge) effect.record = in.string();
+  if (effect.tag == Tag::put_node || effect.writes_edge()) effect.record = in.string();
+  if (effect.tag == Tag::put_edge || effect.tag == Tag::delete_edge) effect.ordinal = in.varint();
   return effect;
 }
 
 void apply_one(const Effect& effect, SnapshotEditor& editor) {
+  const SnapshotEditor::Ends ends{effect.id, effect.type, effect.target};
   switch (effect.tag) {
     case Tag::put_node:
       return editor.put_node(effect.id, effect.record);
     case Tag::delete_node:
       return editor.delete_node(effect.id);
     case Tag::add_edge:
-      return editor.add_edge(effect.id, effect.type, effect.target, effect.time, effect.record);
+      return editor.put_edge(ends, std::nullopt, effect.time, effect.record);
+    case Tag::put_edge:
+      return editor.put_edge(ends, effect.ordinal, effect.time, effect.record);
     case Tag::delete_edges:
-      return editor.delete_edges(effect.id, effect.type, effect.target, effect.time,
-                                 effect.max_time);
+      return editor.delete_edges(ends, [&](const ParallelEdge& edge) {
+        return effect.time <= edge.time && edge.time <= effect.max_time;
+      });
+    case Tag::delete_edge:
+      return editor.delete_edges(
+          ends, [&](const ParallelEdge& edge) { return edge.ordinal == effect.ordinal; });
+    case Tag::set_constraints:
+      return editor.set_constraints(decode_constraints(effect.record));
     case Tag::set_next_id:
       return editor.set_next_id(effect.next_id);
     case Tag::put_receipt:
@@ -84,6 +98,18 @@ std::string put_receipt(const Receipt& receipt) {
   return encode(Tag::put_receipt, std::string_view(receipt.key),
                 int64_t{receipt.expiry.time_since_epoch().count()},
                 std::string_view(receipt.contents));
+}
+
+std::string put_edge(const EdgeId& id, int64_t time, std::string_view record) {
+  return encode(Tag::put_edge, id.source, id.type, id.target, time, record, id.ordinal);
+}
+
+std::string delete_edge(const EdgeId& id) {
+  return encode(Tag::delete_edge, id.source, id.type, id.target, id.ordinal);
+}
+
+std::string set_constraints(std::span<const Constraint> constraints) {
+  return encode(Tag::set_constraints, encode_constraints(constraints));
 }
 
 void for_each(std::string_view effects, const std::function<void(const Effect&)>& visit) {

@@ -5,6 +5,7 @@
 #include <string>
 #include <string_view>
 
+#include "engine/identity.h"
 #include "engine/snapshot.h"
 
 // Effects are what a batch does, once its conditions are checked and its ids allocated. They name
@@ -19,7 +20,10 @@ enum class Tag : uint8_t {
   add_edge,
   delete_edges,
   set_next_id,
-  put_receipt
+  put_receipt,
+  put_edge,
+  delete_edge,
+  set_constraints
 };
 
 std::string put_node(std::string_view id, std::string_view record);
@@ -30,6 +34,10 @@ std::string delete_edges(std::string_view source, std::string_view type, std::st
                          int64_t min_time, int64_t max_time);
 std::string set_next_id(uint64_t next);
 std::string put_receipt(const Receipt& receipt);
+// Creates or replaces the edge with this id. The ordinal is stored last, as in delete_edge().
+std::string put_edge(const EdgeId& id, int64_t time, std::string_view record);
+std::string delete_edge(const EdgeId& id);
+std::string set_constraints(std::span<const Constraint> constraints);
 
 // One decoded effect. Only the members that its tag uses are set.
 struct Effect {
@@ -40,10 +48,17 @@ struct Effect {
   std::string_view target;
   int64_t time = 0;  // For a receipt, its expiry in milliseconds since 1970.
   int64_t max_time = 0;
-  std::string_view record;  // For a receipt, its contents.
+  std::string_view record;  // Or else a receipt's contents, or the encoded constraints.
   uint64_t next_id = 0;
+  uint64_t ordinal = 0;
 
-  bool is_on_edges() const { return tag == Tag::add_edge || tag == Tag::delete_edges; }
+  bool writes_edge() const { return tag == Tag::add_edge || tag == Tag::put_edge; }
+  bool is_on_edges() const {
+    return writes_edge() || tag == Tag::delete_edges || tag == Tag::delete_edge;
+  }
+  EdgeId edge_id() const {
+    return {std::string(id), std::string(type), std::string(target), ordinal};
+  }
 };
 
 // Both take a concatenation of encoded effects.

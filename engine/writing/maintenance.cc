@@ -77,8 +77,11 @@ class Maintenance::Job {
       number = claim_->segments.emplace_back(owner_.next_segment_++);
       claim_->first_log = first_log;
     }
-    state_ =
+    Checkpoint made =
         make_checkpoint(owner_.directory_, snapshot, kept, number, owner_.options_, owner_.budget_);
+    owner_.latest_.attach_values(made.snapshot);
+    carry_value_layers(snapshot, made.snapshot, owner_.budget_);
+    state_ = std::move(made);
     state_.manifest.first_log = first_log;
     log_ = LogReader(owner_.directory_, first_log);
   }

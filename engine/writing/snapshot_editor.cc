@@ -1,6 +1,6 @@
 #include "engine/writing/snapshot_editor.h"
 
-#include "engine/edge_run.h"
+#include <set>
 
 namespace zipgraph {
 namespace {
@@ -21,12 +21,19 @@ SnapshotEditor::Lookup SnapshotEditor::look_up(std::string_view id) const {
   return {snapshot_.stored_number(id), std::nullopt};
 }
 
+void SnapshotEditor::count_generated(std::string_view id) {
+  const std::optional<uint64_t> number = generated_number(id);
+  if (!number || *number >= kCountedGeneratedLimit) return;
+  snapshot_.next_generated_ = std::max(snapshot_.next_generated_, *number + 1);
+}
+
 NodeNumber SnapshotEditor::write_node(std::string_view id, const Lookup& known,
                                       std::string_view record) {
   const NodeNumber number = known.number != kNone ? known.number : snapshot_.number_limit_++;
   if (known.place && known.place->logged == nullptr) remove_node(*known.place);
   snapshot_.log_store_.put({std::string(id), number, std::string(record)});
   snapshot_.unflushed_bytes_ += kNodeOverheadBytes;
+  count_generated(id);
   return number;
 }
 
@@ -42,19 +49,29 @@ void SnapshotEditor::put_node(std::string_view id, std::string_view record) {
   write_node(id, look_up(id), record);
 }
 
-void SnapshotEditor::add_edge(std::string_view source, std::string_view type,
-                              std::string_view target, int64_t time, std::string_view record) {
-  const Lookup from = look_up(source);
-  const Lookup to = look_up(target);
-  const NodeNumber first = from.place ? from.number : write_node(source, from, "");
+void SnapshotEditor::put_edge(const Ends& ends, std::optional<uint64_t> ordinal, int64_t time,
+                              std::string_view record) {
+  const Lookup from = look_up(ends.source);
+  const Lookup to = look_up(ends.target);
+  const bool may_have_parallel = from.place && to.place;
+  uint64_t next =
+      may_have_parallel ? snapshot_.log_store_.next_ordinal(from.number, ends.type, to.number) : 0;
+  std::vector<ParallelEdge> parallel;
+  if (may_have_parallel && (next == 0 || ordinal.value_or(next) < next)) {
+    parallel = find_parallel_edges(snapshot_, from.number, ends.type, to.number);
+    next = parallel.empty() ? 0 : parallel.back().ordinal + 1;
+  }
+  const uint64_t own = ordinal.value_or(next);
+  EdgeChange change;
+  change.added.push_back({.time = time, .record = std::string(record), .ordinal = own});
+  plan_removal(parallel, [&](const ParallelEdge& edge) { return edge.ordinal == own; }, change);
+
+  const NodeNumber first = from.place ? from.number : write_node(ends.source, from, "");
   NodeNumber second = first;
-  if (source != target) second = to.place ? to.number : write_node(target, to, "");
-  snapshot_.log_store_.add({{first, second},
-                            {std::string(source), std::string(target)},
-                            std::string(type),
-                            time,
-                            std::string(record)});
-  snapshot_.unflushed_bytes_ += kEdgeOverheadBytes;
+  if (ends.source != ends.target) second = to.place ? to.number : write_node(ends.target, to, "");
+  make_change(ends, first, second, std::move(change));
+  next = std::max(next, own + 1);
+  if (next > 1) snapshot_.log_store_.set_next_ordinal(first, ends.type, second, next);
 }
 
 void SnapshotEditor::collect_edges(size_t segment, const layout::EdgeRecord& record,
@@ -90,32 +107,85 @@ void SnapshotEditor::delete_node(std::string_view id) {
   }
   remove_edges(to_remove);
   remove_node(*place);
+  snapshot_.log_store_.forget_next_ordinals();
+  count_generated(id);
 }
 
-void SnapshotEditor::delete_edges(std::string_view source, std::string_view type,
-                                  std::string_view target, int64_t min_time, int64_t max_time) {
-  const std::optional<NodePlace> from = snapshot_.locate(source);
-  const std::optional<NodePlace> to = snapshot_.locate(target);
+void SnapshotEditor::delete_edges(const Ends& ends,
+                                  const std::function<bool(const ParallelEdge&)>& is_chosen) {
+  const std::optional<NodePlace> from = snapshot_.locate(ends.source);
+  const std::optional<NodePlace> to = snapshot_.locate(ends.target);
   if (!from || !to) return;
-  EdgeRuns runs;
-  find_edge_runs(snapshot_, from->number, kForward, to->number,
-                 {.types = {std::string(type)}, .min_time = min_time, .max_time = max_time}, runs);
-  EdgesToRemove to_remove;
-  for (const auto& run : runs) {
-    for (uint64_t i = 0; i < run->size(); ++i) {
-      const EdgePlace place = run->place(i);
-      if (place.logged != nullptr) {
-        to_remove.logged.push_back(place.logged);
-        continue;
-      }
-      const layout::EdgeFile file = (*place.segment)->edges();
-      const layout::EdgeRecord record = file.record_holding(place.edge);
-      to_remove.stored.push_back(
-          {static_cast<size_t>(place.segment - snapshot_.segments_.data()),
-           {place.edge, file.reverse_edge(record, place.edge - record.first_edge)}});
+  EdgeChange change;
+  plan_removal(find_parallel_edges(snapshot_, from->number, ends.type, to->number), is_chosen,
+               change);
+  make_change(ends, from->number, to->number, std::move(change));
+  snapshot_.log_store_.set_next_ordinal(from->number, ends.type, to->number, 0);
+}
+
+// Besides removing the chosen edges, this keeps the invariants of engine/parallel_edges.h by moving
+// edges from segments into the LogStore: the unnumbered ones whose rank would change, and those
+// that would be stored before an edge of the same time with a lower ordinal.
+void SnapshotEditor::plan_removal(std::span<const ParallelEdge> parallel,
+                                  const std::function<bool(const ParallelEdge&)>& is_chosen,
+                                  EdgeChange& change) const {
+  const LoggedEdge* written = change.added.empty() ? nullptr : change.added.data();
+  bool has_gap = false;
+  std::set<int64_t> times_logged;
+  std::vector<ParallelEdge> moved;
+  for (const ParallelEdge& edge : parallel) {
+    if (is_chosen(edge)) {
+      has_gap = has_gap || !edge.is_numbered;
+    } else {
+      const bool follows_written =
+          written != nullptr && written->time == edge.time && written->ordinal < edge.ordinal;
+      const bool must_move =
+          (has_gap && !edge.is_numbered) || follows_written || times_logged.contains(edge.time);
+      if (edge.place.logged != nullptr || !must_move) continue;
+      times_logged.insert(edge.time);
+      moved.push_back(edge);
     }
+    collect_edge(edge.place, change.removed);
   }
-  remove_edges(to_remove);
+  if (moved.empty()) return;
+
+  const size_t first = change.added.size();
+  Budget unlimited;
+  const KeyChoice all_keys;
+  FieldReader reader({gpu::cpu_device(), unlimited}, all_keys, [&](size_t i, const Field& field) {
+    if (field.name != kOrdinalKey) put_field(change.added[first + i].record, field);
+  });
+  reader.count_no_load();
+  for (size_t i = 0; i < moved.size(); ++i) {
+    change.added.push_back({.time = moved[i].time, .ordinal = moved[i].ordinal});
+    reader.read(moved[i].place, i);
+  }
+  reader.finish();
+}
+
+void SnapshotEditor::make_change(const Ends& ends, NodeNumber source, NodeNumber target,
+                                 EdgeChange change) {
+  remove_edges(change.removed);
+  for (LoggedEdge& edge : change.added) {
+    if (edge.ordinal != 0)
+      put_property(edge.record, kOrdinalKey, static_cast<int64_t>(edge.ordinal));
+    snapshot_.log_store_.add({{source, target},
+                              {std::string(ends.source), std::string(ends.target)},
+                              std::string(ends.type),
+                              edge.time,
+                              std::move(edge.record),
+                              edge.ordinal});
+    snapshot_.unflushed_bytes_ += kEdgeOverheadBytes;
+  }
+}
+
+void SnapshotEditor::collect_edge(const EdgePlace& place, EdgesToRemove& to_remove) const {
+  if (place.logged != nullptr) return to_remove.logged.push_back(place.logged);
+  const layout::EdgeFile file = (*place.segment)->edges();
+  const layout::EdgeRecord record = file.record_holding(place.edge);
+  to_remove.stored.push_back(
+      {static_cast<size_t>(place.segment - snapshot_.segments_.data()),
+       {place.edge, file.reverse_edge(record, place.edge - record.first_edge)}});
 }
 
 void SnapshotEditor::remove_edges(const EdgesToRemove& to_remove) {
@@ -129,6 +199,10 @@ void SnapshotEditor::remove_edges(const EdgesToRemove& to_remove) {
   for (const LoggedEdge* edge : to_remove.logged) snapshot_.log_store_.erase(*edge);
   snapshot_.unflushed_bytes_ +=
       (to_remove.stored.size() + to_remove.logged.size()) * kDeletionBytes;
+}
+
+void SnapshotEditor::set_constraints(std::vector<Constraint> constraints) {
+  snapshot_.constraints_ = std::make_shared<const std::vector<Constraint>>(std::move(constraints));
 }
 
 void SnapshotEditor::end_batch(uint64_t effect_bytes) {

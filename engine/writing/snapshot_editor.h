@@ -1,8 +1,10 @@
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <string_view>
 
+#include "engine/parallel_edges.h"
 #include "engine/snapshot.h"
 
 namespace zipgraph {
@@ -12,14 +14,22 @@ namespace zipgraph {
 // and leaves the snapshot as it was.
 class SnapshotEditor {
  public:
+  // What parallel edges have in common.
+  struct Ends {
+    std::string_view source;
+    std::string_view type;
+    std::string_view target;
+  };
+
   explicit SnapshotEditor(Snapshot& snapshot) : snapshot_(snapshot) {}
 
   void put_node(std::string_view id, std::string_view record);
   void delete_node(std::string_view id);
-  void add_edge(std::string_view source, std::string_view type, std::string_view target,
-                int64_t time, std::string_view record);
-  void delete_edges(std::string_view source, std::string_view type, std::string_view target,
-                    int64_t min_time, int64_t max_time);
+  // Creates or replaces the edge with this ordinal. Without one, it adds an edge under the next.
+  void put_edge(const Ends& ends, std::optional<uint64_t> ordinal, int64_t time,
+                std::string_view record);
+  void delete_edges(const Ends& ends, const std::function<bool(const ParallelEdge&)>& is_chosen);
+  void set_constraints(std::vector<Constraint> constraints);
   void set_next_id(uint64_t next) { snapshot_.next_id_ = next; }
   void put_receipt(Receipt receipt) { snapshot_.receipts_.put(std::move(receipt)); }
 
@@ -41,12 +51,24 @@ class SnapshotEditor {
     std::vector<const LoggedEdge*> logged;
   };
 
+  // A change to some parallel edges, which has been read in full before any of it is made.
+  struct EdgeChange {
+    EdgesToRemove removed;
+    std::vector<LoggedEdge> added;  // They lack their ends, and their records lack their ordinals.
+  };
+
   Lookup look_up(std::string_view id) const;
+  void count_generated(std::string_view id);
   NodeNumber write_node(std::string_view id, const Lookup& known, std::string_view record);
   void remove_node(const NodePlace& place);
   void collect_edges(size_t segment, const layout::EdgeRecord& record,
                      EdgesToRemove& to_remove) const;
+  void collect_edge(const EdgePlace& place, EdgesToRemove& to_remove) const;
   void remove_edges(const EdgesToRemove& to_remove);
+  void plan_removal(std::span<const ParallelEdge> parallel,
+                    const std::function<bool(const ParallelEdge&)>& is_chosen,
+                    EdgeChange& change) const;
+  void make_change(const Ends& ends, NodeNumber source, NodeNumber target, EdgeChange change);
 
   Snapshot& snapshot_;
 };

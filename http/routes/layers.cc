@@ -45,7 +45,7 @@ Response put_layer(Call& call, Service& service, const Request& request) {
   const LayerName layer{
       static_cast<LayerOwner>(body.choice("of", "nodes edges type")), *body.text("name"),
       static_cast<LayerKind>(body.choice(
-          "layer", "tokens index samples_32 samples_16 samples_8 samples_4 directory"))};
+          "layer", "tokens index samples_32 samples_16 samples_8 samples_4 directory values"))};
   const auto rule = static_cast<LayerRule>(body.choice("rule", "auto pin forbid"));
   Budget unlimited;
   request.scheduler.run(net::WorkerPool::admin, unlimited,

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/sort_unique.h"
+#include "query/filtering/equality_seek.h"
 
 namespace zipgraph::query {
 namespace {
@@ -21,14 +22,11 @@ size_t batch_rows(const Budget& budget, const layout::PropertyTable& table, uint
   return std::clamp<uint64_t>(budget.memory_bytes() / 16 / widest, 1, kMostRows);
 }
 
-}  // namespace
-
-TableScan scan_of(const gpu::Context& context, const SegmentState& state, const Subject& subject,
-                  uint64_t first) {
-  if (!subject.of_edges) {
-    return {context, Table::of_nodes(state), subject.where, {{first, state->nodes().size()}}};
-  }
+// Returns the ranges of a segment's rows that have the subject's types.
+std::vector<Range> ranges_of(const SegmentState& state, const Subject& subject) {
   const layout::EdgeFile file = state->edges();
+  if (!subject.of_edges) return {{0, state->nodes().size()}};
+  if (subject.types.empty()) return {{0, file.size()}};
   std::vector<uint64_t> types;
   for (const std::string& name : subject.types) types.push_back(file.find_type(name));
   sort_unique(types);
@@ -36,9 +34,30 @@ TableScan scan_of(const gpu::Context& context, const SegmentState& state, const 
   for (const uint64_t type : types) {
     if (type != kNone) ranges.push_back(file.types()[type].edges);
   }
-  if (subject.types.empty()) ranges = {{0, file.size()}};
+  return ranges;
+}
+
+TableScan scan_among(const gpu::Context& context, const SegmentState& state, const Subject& subject,
+                     const std::optional<std::vector<uint64_t>>& candidates, uint64_t first = 0) {
+  std::vector<Range> ranges = ranges_of(state, subject);
+  if (candidates) {
+    for (const Range range : std::exchange(ranges, {})) {
+      for (auto row = std::ranges::lower_bound(*candidates, range.begin);
+           row != candidates->end() && *row < range.end; ++row) {
+        ranges.push_back({*row, *row + 1});
+      }
+    }
+  }
   for (Range& range : ranges) range.begin = std::max(range.begin, first);
-  return {context, Table::of_edges(state), subject.where, ranges};
+  return {context, subject.of_edges ? Table::of_edges(state) : Table::of_nodes(state),
+          subject.where, ranges};
+}
+
+}  // namespace
+
+TableScan scan_of(const gpu::Context& context, const SegmentState& state, const Subject& subject,
+                  uint64_t first) {
+  return scan_among(context, state, subject, seek_rows(context.budget, state, subject), first);
 }
 
 Members logged_members(const gpu::Context& context, const Snapshot& snapshot,
@@ -53,18 +72,25 @@ Members logged_members(const gpu::Context& context, const Snapshot& snapshot,
     }
     return subject.where.holds_for_logged(logged);
   };
+  const LogStore& store = snapshot.log_store();
+  const auto for_each_of = [](const auto& candidates, const auto& all, const auto& visit) {
+    if (!candidates) return all.for_each(visit);
+    for (const auto* candidate : *candidates) visit(*candidate);
+  };
   if (!subject.of_edges) {
-    snapshot.log_store().nodes().for_each([&](const LoggedNode& node) {
-      if (passes(node)) members.nodes.push_back(&node);
-    });
+    for_each_of(seek_logged_nodes(context.budget, store, subject.where), store.nodes(),
+                [&](const LoggedNode& node) {
+                  if (passes(node)) members.nodes.push_back(&node);
+                });
     return members;
   }
   const std::vector<std::string>& types = subject.types;
-  snapshot.log_store().edges().for_each([&](const LoggedEdge& edge) {
-    const bool has_type =
-        types.empty() || std::find(types.begin(), types.end(), edge.type) != types.end();
-    if (has_type && passes(edge)) members.edges.push_back(&edge);
-  });
+  for_each_of(seek_logged_edges(context.budget, store, subject.where), store.edges(),
+              [&](const LoggedEdge& edge) {
+                const bool has_type = types.empty() || std::find(types.begin(), types.end(),
+                                                                 edge.type) != types.end();
+                if (has_type && passes(edge)) members.edges.push_back(&edge);
+              });
   return members;
 }
 
@@ -94,7 +120,9 @@ Plan explain_subject(const gpu::Context& context, const Snapshot& snapshot, cons
   plan.with("device", std::string(context.device.name()));
   if (!subject.types.empty()) plan.with("types", List(subject.types.begin(), subject.types.end()));
   for (const SegmentState& state : snapshot.segments()) {
-    plan.inputs.push_back(scan_of(context, state, subject).explain(wanted, candidates));
+    const auto sought = candidates ? std::nullopt : seek_rows(context.budget, state, subject);
+    plan.inputs.push_back(scan_among(context, state, subject, sought).explain(wanted, candidates));
+    if (sought) plan.inputs.back().with("layer", std::string("values"));
   }
   const LogStore& store = snapshot.log_store();
   const uint64_t logged = subject.of_edges ? store.edges().size() : store.nodes().size();

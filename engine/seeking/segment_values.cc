@@ -1,0 +1,153 @@
+#include "engine/seeking/segment_values.h"
+
+#include "base/error.h"
+#include "base/quick_scope.h"
+#include "base/sort_unique.h"
+
+namespace zipgraph {
+
+ValueLayerPool::ValueLayerPool(const EngineOptions& options)
+    : is_adaptive_(options.layer_memory_bytes != 0),
+      most_bytes_(is_adaptive_ ? options.layer_memory_bytes : options.build_memory_bytes),
+      fewest_values_(options.min_indexed_bytes) {}
+
+bool ValueLayerPool::is_forbidden(const LayerName& layer) const {
+  const MutexLock lock(mutex_);
+  return forbidden_.contains(layer);
+}
+
+void ValueLayerPool::set_forbidden(std::set<LayerName> layers) {
+  const MutexLock lock(mutex_);
+  forbidden_ = std::move(layers);
+}
+
+uint64_t ValueLayer::bytes() const {
+  const uint64_t known = known_bytes_;
+  return known != 0 ? known : size_.values * ValueIndex::kBytesPerValue;
+}
+
+std::shared_ptr<const ValueIndex> ValueLayer::index() const {
+  const MutexLock lock(mutex_);
+  return index_;
+}
+
+bool ValueLayer::seek(const SegmentState& state, Budget& budget, uint64_t hash, uint64_t most,
+                      std::vector<uint64_t>& rows) {
+  seeks_.fetch_add(1, std::memory_order_relaxed);
+  std::shared_ptr<const ValueIndex> built = index();
+  if (built == nullptr) built = build_for_query(state, budget);
+  if (built != nullptr) return built->find(hash, most, rows);
+  std::vector<uint64_t> found;
+  key_in(state).for_each_hash(budget, [&](uint64_t each, uint64_t row) {
+    if (each == hash) found.push_back(row);
+  });
+  sort_unique(found);
+  if (found.size() > most) return false;
+  rows.insert(rows.end(), found.begin(), found.end());
+  return true;
+}
+
+bool ValueLayer::seek_if_it_pays(const SegmentState& state, Budget& budget, uint64_t hash,
+                                 uint64_t most, std::vector<uint64_t>& rows) {
+  if (size_.values < pool_->fewest_values()) return false;
+  std::shared_ptr<const ValueIndex> built = index();
+  if (built == nullptr && is_worth_building(budget)) built = build_for_query(state, budget);
+  if (built != nullptr) finds_too_many_ = !built->find(hash, most, rows);
+  if (finds_too_many_) return false;
+  seeks_.fetch_add(1, std::memory_order_relaxed);
+  return built != nullptr;
+}
+
+// A filter builds the layer once scans have cost a fair share of that, so a single search never
+// does. A build that would take much of the query's time is left to the LayerManager.
+bool ValueLayer::is_worth_building(const Budget& budget) {
+  constexpr uint64_t kShare = 4;
+  if (!pool_->is_adaptive() || finds_too_many_) return false;
+  const uint64_t nanoseconds = 40 * size_.values + 4 * size_.text_bytes;
+  if (scans_++ * size_.scan_nanoseconds * kShare < nanoseconds) return false;
+  scans_ = 0;
+  return Budget::Clock::now() + std::chrono::nanoseconds(kShare * nanoseconds) < budget.deadline();
+}
+
+std::shared_ptr<const ValueIndex> ValueLayer::build_for_query(const SegmentState& state,
+                                                              Budget& budget) {
+  QuickScope::leave();
+  std::shared_ptr<const ValueIndex> built = build(state, budget);
+  if (built != nullptr) was_needed_ = true;
+  return built;
+}
+
+std::shared_ptr<const ValueIndex> ValueLayer::build(const SegmentState& state, Budget& budget) {
+  const MutexLock building(build_mutex_);
+  if (std::shared_ptr<const ValueIndex> built = index()) return built;
+  const uint64_t room = pool_->free_bytes();
+  if (bytes() > room || pool_->is_forbidden(name_)) return nullptr;
+  std::unique_ptr<ValueIndex> made;
+  try {
+    made = std::make_unique<ValueIndex>(key_in(state), budget, room);
+  } catch (const Error& error) {
+    if (error.code() != ErrorCode::resource_limit) throw;
+    return nullptr;
+  }
+  known_bytes_ = made->bytes();
+  if (made->bytes() > pool_->free_bytes()) return nullptr;
+  *pool_->used_bytes() += made->bytes();
+  const auto release = [used = pool_->used_bytes()](const ValueIndex* freed) {
+    *used -= freed->bytes();
+    delete freed;
+  };
+  const MutexLock lock(mutex_);
+  return index_ = {made.release(), release};
+}
+
+void ValueLayer::drop() {
+  std::shared_ptr<const ValueIndex> dropped;  // It is freed after the lock is released.
+  const MutexLock lock(mutex_);
+  dropped.swap(index_);
+}
+
+ValueLayer::Use ValueLayer::take_use() {
+  return {static_cast<double>(seeks_.exchange(0)) * static_cast<double>(size_.scan_nanoseconds),
+          was_needed_.exchange(false)};
+}
+
+ValueLayer* SegmentValues::layer(const SegmentState& state, bool of_edges, std::string_view key) {
+  MutexLock lock(mutex_);
+  auto& layers = layers_[of_edges ? 1 : 0];
+  if (const auto known = layers.find(key); known != layers.end()) return &known->second;
+  lock.unlock();
+  const SegmentKey::Size size = SegmentKey(state, of_edges, key).size();
+  lock.lock();
+  if (size.values == 0) return nullptr;
+  const LayerName name{of_edges ? LayerOwner::edges : LayerOwner::nodes, std::string(key),
+                       LayerKind::values};
+  return &layers.try_emplace(name.name, pool_, name, size).first->second;
+}
+
+std::vector<ValueLayer*> SegmentValues::layers() {
+  const MutexLock lock(mutex_);
+  std::vector<ValueLayer*> all;
+  for (auto& layers : layers_) {
+    for (auto& [key, layer] : layers) all.push_back(&layer);
+  }
+  return all;
+}
+
+void carry_value_layers(const Snapshot& replaced, const Snapshot& made, Budget& budget) {
+  const SegmentState& newest = made.segments().back();
+  const auto build = [&](bool of_edges, std::string_view key) {
+    if (ValueLayer* layer = newest.values->layer(newest, of_edges, key))
+      layer->build(newest, budget);
+  };
+  for (const Constraint& constraint : made.constraints()) {
+    if (constraint.kind != Constraint::Kind::unique) continue;
+    for (const std::string& key : constraint.keys) build(constraint.of_edges, key);
+  }
+  for (const SegmentState& state : replaced.segments()) {
+    for (const ValueLayer* layer : state.values->layers()) {
+      if (layer->is_built()) build(layer->name().owner == LayerOwner::edges, layer->name().name);
+    }
+  }
+}
+
+}  // namespace zipgraph

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <map>
+#include <string>
+
+#include "engine/edge_filter.h"
+#include "engine/snapshot.h"
+
+namespace zipgraph::query {
+
+// Estimates for a planner. Each comes from stored counts and a sample of bounded size, so its cost
+// does not grow with the graph, and each is computed once. One thread at a time may use this
+// object, and its snapshot and budget must outlive it.
+class Statistics {
+ public:
+  // The edges of one type, as seen from their sources or from their targets.
+  struct Degrees {
+    double nodes = 0;  // Those that have such an edge.
+    double mean = 0;   // Among those nodes.
+    // The mean at the end of a random edge, which is what a traversal meets. Hubs raise it.
+    double mean_by_edge = 0;
+  };
+  // The values of one property key. A list is one value.
+  struct Values {
+    double count = 0;
+    double distinct = 0;
+  };
+
+  Statistics(const gpu::Context& context, const Snapshot& snapshot)
+      : context_(context), snapshot_(snapshot) {}
+
+  double nodes(const std::string& label);
+  // This count is exact.
+  uint64_t edges(const std::string& type) const { return snapshot_.edge_count(type); }
+  // `direction` must not be `both`.
+  Degrees degrees(const std::string& type, Direction direction);
+  Values values(bool of_edges, const std::string& key);
+
+ private:
+  gpu::Context context_;
+  const Snapshot& snapshot_;
+  std::map<std::string, double> nodes_;
+  std::map<std::pair<std::string, Direction>, Degrees> degrees_;
+  std::map<std::pair<bool, std::string>, Values> values_;
+};
+
+}  // namespace zipgraph::query
