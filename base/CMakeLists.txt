@@ -1,5 +1,6 @@
 find_package(fmt REQUIRED)
 find_package(nlohmann_json REQUIRED)
+pkg_check_modules(icu_i18n REQUIRED IMPORTED_TARGET icu-i18n icu-uc)
 pkg_check_modules(xxhash REQUIRED IMPORTED_TARGET libxxhash)
 
 zipgraph_module(base
@@ -22,6 +23,11 @@ zipgraph_module(base
     time_slice.cc
     utf8.cc
     value.cc
+    composite/duration_text.cc
+    composite/iso_text.cc
+    composite/payload.cc
+    composite/point_json.cc
+    composite/time_zone.cc
   PUBLIC fmt::fmt Threads::Threads
-  PRIVATE PkgConfig::xxhash $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
+  PRIVATE PkgConfig::icu_i18n PkgConfig::xxhash $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 zipgraph_precompile(zipgraph_base)

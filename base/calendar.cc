@@ -9,18 +9,7 @@ namespace {
 
 constexpr int64_t kFirstDay = -719'528;  // 0000-01-01
 constexpr int64_t kLastDay = 2'932'896;  // 9999-12-31
-constexpr int64_t kDaysPerCycle = 146'097;
 constexpr int64_t kYearsPerCycle = 400;
-
-struct Quotient {
-  int64_t whole;
-  int64_t rest;  // Never negative.
-};
-
-Quotient divide_down(int64_t dividend, int64_t divisor) {
-  const int64_t rest = dividend % divisor;
-  return {dividend / divisor - (rest < 0 ? 1 : 0), rest < 0 ? rest + divisor : rest};
-}
 
 // Each of these removes what it recognises from the front of `text`.
 
@@ -68,13 +57,26 @@ bool within(int64_t value, int64_t least, int64_t most) { return least <= value 
 
 }  // namespace
 
-std::optional<Date> date_of(const CivilTime& time) {
-  if (!within(time.year, 0, 9999) || !within(time.month, 1, 12) || !within(time.day, 1, 31)) {
-    return std::nullopt;
-  }
-  const auto date = std::chrono::year(time.year) / time.month / time.day;
+// This and the next function set whole cycles aside, which keeps any day in std::chrono's range.
+CivilDate civil_date_of(Date date) {
+  const auto [cycles, days] = divide_down(date.days, kDaysPerCycle);
+  const std::chrono::year_month_day civil{std::chrono::sys_days(std::chrono::days(days))};
+  return {static_cast<int>(civil.year()) + cycles * kYearsPerCycle,
+          static_cast<int>(static_cast<unsigned>(civil.month())),
+          static_cast<int>(static_cast<unsigned>(civil.day()))};
+}
+
+std::optional<Date> date_of(const CivilDate& civil) {
+  if (!within(civil.month, 1, 12) || !within(civil.day, 1, 31)) return std::nullopt;
+  const auto [cycles, year] = divide_down(civil.year, kYearsPerCycle);
+  const auto date = std::chrono::year(static_cast<int>(year)) / civil.month / civil.day;
   if (!date.ok()) return std::nullopt;
-  return Date{std::chrono::sys_days(date).time_since_epoch().count()};
+  return Date{std::chrono::sys_days(date).time_since_epoch().count() + cycles * kDaysPerCycle};
+}
+
+std::optional<Date> date_of(const CivilTime& time) {
+  if (!within(time.year, 0, 9999)) return std::nullopt;
+  return date_of(CivilDate{time.year, time.month, time.day});
 }
 
 std::optional<DateTime> instant_of(const CivilTime& time) {
@@ -93,13 +95,10 @@ std::optional<DateTime> instant_of(const CivilTime& time) {
 }
 
 std::string format_date(Date date) {
-  // The calendar repeats every 400 years, which keeps any day within std::chrono's range.
-  const auto [cycles, days] = divide_down(date.days, kDaysPerCycle);
-  const std::chrono::year_month_day civil{std::chrono::sys_days(std::chrono::days(days))};
-  const int64_t year = static_cast<int>(civil.year()) + cycles * kYearsPerCycle;
+  const auto [year, month, day] = civil_date_of(date);
   return fmt::format(
-      fmt::runtime(within(year, 0, 9999) ? "{:04}-{:02}-{:02}" : "{:+07}-{:02}-{:02}"), year,
-      static_cast<unsigned>(civil.month()), static_cast<unsigned>(civil.day()));
+      fmt::runtime(within(year, 0, 9999) ? "{:04}-{:02}-{:02}" : "{:+07}-{:02}-{:02}"), year, month,
+      day);
 }
 
 std::string format_datetime(DateTime instant) {

@@ -12,6 +12,29 @@ namespace zipgraph {
 
 inline constexpr int64_t kMicrosecondsPerSecond = 1'000'000;
 inline constexpr int64_t kMicrosecondsPerDay = 86'400 * kMicrosecondsPerSecond;
+// The calendar repeats every 400 years, which have this many days.
+inline constexpr int64_t kDaysPerCycle = 146'097;
+
+struct Quotient {
+  int64_t whole;
+  int64_t rest;  // Never negative.
+};
+
+constexpr Quotient divide_down(int64_t dividend, int64_t divisor) {
+  const int64_t rest = dividend % divisor;
+  return {dividend / divisor - (rest < 0 ? 1 : 0), rest < 0 ? rest + divisor : rest};
+}
+
+// A day of any year, not only of those from 0000 to 9999.
+struct CivilDate {
+  int64_t year = 1970;
+  int month = 1;
+  int day = 1;
+};
+
+CivilDate civil_date_of(Date date);
+// Returns nothing for a day that does not exist. The year must have at most 15 digits.
+std::optional<Date> date_of(const CivilDate& civil);
 
 // A local date and time of day, with its offset from UTC.
 struct CivilTime {

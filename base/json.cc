@@ -7,6 +7,8 @@
 
 #include "base/base64.h"
 #include "base/calendar.h"
+#include "base/composite/iso_text.h"
+#include "base/composite/point_json.h"
 #include "base/error.h"
 #include "base/json_writer.h"
 #include "base/names.h"
@@ -40,6 +42,47 @@ std::string fault_of(std::string_view tag, std::string_view text) {
   return tag == "$bytes" ? "it is not base64" : "it is not NaN, Infinity or -Infinity";
 }
 
+// Reads a $datetime whose year has a sign.
+Value far_instant(std::string_view text) {
+  const ZonedDateTime given = *parse_temporal(kZonedDateTimeKind, text).to<ZonedDateTime>();
+  Value instant = Value::of(ZonedDateTime{given.seconds, given.nanoseconds});
+  if (instant.kind() == ValueKind::datetime && given.zone.empty()) return instant;
+  fail(ErrorCode::invalid_request, "only a $zoneddatetime can hold it");
+}
+
+// Returns nothing if `tag` is not that of a composite value.
+std::optional<ValueKind> composite_tagged(std::string_view tag) {
+  for (const ValueKind kind : {kLocalTimeKind, kZonedTimeKind, kLocalDateTimeKind,
+                               kZonedDateTimeKind, kDurationKind, kPointKind}) {
+    if (tag.starts_with('$') && tag.substr(1) == name_of(kind)) return kind;
+  }
+  return std::nullopt;
+}
+
+bool is_tag(std::string_view key) {
+  static constexpr std::array<std::string_view, 4> kTags = {"$bytes", "$date", "$datetime",
+                                                            "$float"};
+  return std::ranges::count(kTags, key) != 0 || composite_tagged(key);
+}
+
+// Throws invalid_request with the cause alone.
+Value read_tagged(std::string_view tag, const Json& content) {
+  const std::optional<ValueKind> composite = composite_tagged(tag);
+  if (composite == kPointKind) {
+    if (const auto* members = content.get_if<JsonObject>()) return point_from_json(*members);
+    fail(ErrorCode::invalid_request, R"(it is not an object such as {{"x": 1, "y": 2}})");
+  }
+  const auto* text = content.get_if<std::string>();
+  if (text == nullptr) fail(ErrorCode::invalid_request, "it is not a string");
+  if (composite) return parse_temporal(*composite, *text);
+  if (auto value = tagged_value(tag, *text)) return std::move(*value);
+  if (text->starts_with('+') || text->starts_with('-')) {
+    if (tag == "$date") return parse_temporal(ValueKind::date, *text);
+    if (tag == "$datetime") return far_instant(*text);
+  }
+  throw Error(ErrorCode::invalid_request, fault_of(tag, *text));
+}
+
 class Converter {
  public:
   Converter(std::string_view key, uint64_t* kept_as_text) : key_(key), kept_(kept_as_text) {}
@@ -71,19 +114,18 @@ class Converter {
   }
 
   Value object(const Json& json) const {
-    static constexpr std::array<std::string_view, 4> kTags = {"$bytes", "$date", "$datetime",
-                                                              "$float"};
     const auto& members = *json.get_if<JsonObject>();
-    if (members.size() != 1 || std::count(kTags.begin(), kTags.end(), members[0].key) == 0) {
+    if (members.size() != 1 || !is_tag(members[0].key)) {
       return unsupported(json, "is a map; flatten it or send it as a string");
     }
-    const std::string& tag = members[0].key;
-    const auto* text = members[0].value.get_if<std::string>();
-    if (text == nullptr)
-      return unsupported(json, fmt::format("is not a valid {}: it is not a string", tag));
-    if (auto value = tagged_value(tag, *text)) return std::move(*value);
-    return unsupported(json, fmt::format("is not a valid {}: {} (given {})", tag,
-                                         fault_of(tag, *text), quote(*text)));
+    const auto& [tag, content] = members[0];
+    try {
+      return read_tagged(tag, content);
+    } catch (const Error& error) {
+      const auto* text = content.get_if<std::string>();
+      const std::string given = text != nullptr ? fmt::format(" (given {})", quote(*text)) : "";
+      return unsupported(json, fmt::format("is not a valid {}: {}{}", tag, error.what(), given));
+    }
   }
 
   Value unsupported(const Json& json, std::string_view reason) const {

@@ -6,6 +6,8 @@
 
 #include "base/base64.h"
 #include "base/calendar.h"
+#include "base/composite/iso_text.h"
+#include "base/composite/point_json.h"
 #include "base/json_tree.h"
 #include "base/names.h"
 
@@ -90,6 +92,14 @@ JsonWriter& JsonWriter::tagged(std::string_view tag, std::string_view text) {
   return begin_object().key(tag).string(text).end_object();
 }
 
+JsonWriter& JsonWriter::composite(const Value& value) {
+  if (const std::optional<SpatialPoint> point = value.to<SpatialPoint>()) {
+    write_point(*point, begin_object().key("$point"));
+    return end_object();
+  }
+  return tagged('$' + std::string(name_of(value.stored_kind())), format_temporal(value));
+}
+
 JsonWriter& JsonWriter::value(const Value& value) {
   switch (value.kind()) {
     case ValueKind::boolean:
@@ -105,6 +115,7 @@ JsonWriter& JsonWriter::value(const Value& value) {
     case ValueKind::string:
       return string(value.as<std::string>());
     case ValueKind::bytes:
+      if (value.stored_kind() != ValueKind::bytes) return composite(value);
       raw(R"({"$bytes":")");
       append_base64(out_, value.as<Bytes>().data);
       return close('"').end_object();

@@ -67,6 +67,7 @@ class JsonWriter {
     return *this;
   }
   JsonWriter& tagged(std::string_view tag, std::string_view text);
+  JsonWriter& composite(const Value& value);
 
   std::string& out_;
   bool needs_comma_ = false;

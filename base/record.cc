@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "base/composite/payload.h"
 #include "base/error.h"
 #include "base/sort_unique.h"
 
@@ -20,14 +21,13 @@ void put_payload(std::string& out, const Value& value) {
   if (const auto* bytes = value.get_if<Bytes>()) return put_string(out, bytes->data);
   std::string items;
   for (const Value& item : value.as<List>()) {
-    items += static_cast<char>(item.kind());
+    items += static_cast<char>(item.stored_kind());
     put_payload(items, item);
   }
   put_string(out, items);
 }
 
 void read_payload(ByteReader& in, Field& field) {
-  if (field.kind >= FieldKind::label) ByteReader::malformed();
   const ValueKind kind = value_kind(field.kind);
   if (kind == ValueKind::boolean) {
     field.bits = in.signed_varint();
@@ -37,6 +37,9 @@ void read_payload(ByteReader& in, Field& field) {
     field.bits = ordered_bits(in.signed_varint());
   } else {
     field.bytes = in.string();
+    if (kind > ValueKind::list && !is_payload_size(kind, field.bytes.size())) {
+      ByteReader::malformed();
+    }
   }
 }
 
@@ -44,7 +47,7 @@ Value decode_value(const Field& field, size_t depth) {
   const ValueKind kind = value_kind(field.kind);
   if (is_scalar(kind)) return scalar_from_bits(kind, field.bits);
   if (kind == ValueKind::string) return std::string(field.bytes);
-  if (kind == ValueKind::bytes) return Bytes{std::string(field.bytes)};
+  if (kind != ValueKind::list) return Bytes{std::string(field.bytes), kind};
   if (depth == kMaxListDepth) ByteReader::malformed();
   List list;
   for (ByteReader in(field.bytes); !in.done();) {
@@ -67,7 +70,7 @@ void put_label(std::string& record, std::string_view label) {
 }
 
 void put_property(std::string& record, std::string_view key, const Value& value) {
-  put_head(record, field_kind(value.kind()), key);
+  put_head(record, field_kind(value.stored_kind()), key);
   put_payload(record, value);
 }
 

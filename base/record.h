@@ -15,6 +15,7 @@
 //   tag     = a ValueKind, or 8 for a label, which has no payload
 //   payload = fixed 64 bits for a float, a signed varint for other scalars, else a string
 //   a list's string holds (tag payload) for each item
+//   a composite value's string is as base/composite/payload.h describes
 //
 // When a name repeats, the last field wins. So appending one record to another merges them.
 namespace zipgraph {
@@ -32,7 +33,7 @@ struct Field {
   FieldKind kind = FieldKind::label;
   std::string_view name;
   uint64_t bits = 0;       // A scalar's scalar_bits().
-  std::string_view bytes;  // The payload of a string, bytes or list.
+  std::string_view bytes;  // The payload of any other value.
 };
 
 // These append to a record, and trust that the caller has checked names and values.

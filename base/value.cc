@@ -5,6 +5,7 @@
 #include <cmath>
 #include <limits>
 
+#include "base/composite/payload.h"
 #include "base/error.h"
 #include "base/names.h"
 
@@ -23,6 +24,12 @@ void check_value(std::string_view key, const Value& value, size_t depth) {
   if (const auto* text = value.get_if<std::string>(); text != nullptr && !is_utf8(*text)) {
     fail(ErrorCode::invalid_request, "the value of {} is not valid UTF-8", quote(key));
   }
+  if (const auto* bytes = value.get_if<Bytes>();
+      bytes != nullptr && bytes->kind != ValueKind::bytes && !is_valid_composite(*bytes)) {
+    fail(ErrorCode::invalid_request,
+         "the value of {} is a malformed time, duration or point; make one with Value::of()",
+         quote(key));
+  }
   if (const auto* list = value.get_if<List>()) {
     if (depth == kMaxListDepth) {
       fail(ErrorCode::invalid_request, "the value of {} nests lists more than {} deep", quote(key),
@@ -35,8 +42,10 @@ void check_value(std::string_view key, const Value& value, size_t depth) {
 }  // namespace
 
 std::string_view name_of(ValueKind kind) {
-  static constexpr std::array<std::string_view, 8> kNames = {
-      "boolean", "integer", "float", "date", "datetime", "string", "bytes", "list"};
+  static constexpr std::array<std::string_view, 15> kNames = {
+      "boolean", "integer",       "float",         "date",     "datetime",
+      "string",  "bytes",         "list",          "label",    "localtime",
+      "time",    "localdatetime", "zoneddatetime", "duration", "point"};
   return kNames.at(static_cast<size_t>(kind));
 }
 

@@ -22,6 +22,7 @@ void add_store(const layout::ColumnStore& store, const std::string& owner, Struc
   out[owner + "token_layer"] += array_bytes(store.text.tokens);
   out[owner + "index_layer"] += array_bytes(store.text.index);
   out[owner + "lz_layer"] += array_bytes(store.text.lz);
+  out[owner + "numbers"] += array_bytes(store.text.parts);
 }
 
 void add_table(const layout::PropertyTable& table, bool of_edges, Structures& structures,
@@ -40,8 +41,9 @@ void add_table(const layout::PropertyTable& table, bool of_edges, Structures& st
           columns.try_emplace({of_edges, key}, ColumnSize{of_edges, key}).first->second;
       size.values += column.count;
       size.raw_bytes += group->raw_bytes[number];
-      size.stored_bytes +=
-          (array_bytes(store) + array_bytes(store.text.lz)) * column.count / store.slots.size;
+      const uint64_t store_bytes =
+          array_bytes(store) + array_bytes(store.text.lz) + array_bytes(store.text.parts);
+      size.stored_bytes += store_bytes * column.count / store.slots.size;
       size.is_indexed |= store.text.has_index();
     }
   }

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "base/calendar.h"
 #include "base/error.h"
 #include "http/target.h"
 #include "query/own_field.h"
@@ -19,11 +18,31 @@ std::span<Value> operands_of(query::Test& test) {
                                                        : std::span(&test.operand, 1);
 }
 
+// The temporal composite kinds, each with an example.
+constexpr std::pair<ValueKind, std::string_view> kTemporalExamples[] = {
+    {kLocalTimeKind, "10:00"},
+    {kZonedTimeKind, "10:00+01:00"},
+    {kLocalDateTimeKind, "2024-02-29T10:00"},
+    {kZonedDateTimeKind, "2024-02-29T10:00+01:00"},
+    {kDurationKind, "PT1H30M"}};
+
+bool is_instant(ValueKind kind) {
+  return kind == ValueKind::datetime || kind == kZonedDateTimeKind;
+}
+
+// Whether the text starts like a date, a time of day or a duration.
+bool starts_like_temporal(std::string_view text) {
+  std::string shape(text.substr(0, 10));
+  std::ranges::replace_if(shape, [](char c) { return c >= '0' && c <= '9'; }, '0');
+  return shape == "0000-00-00" || shape.starts_with("00:00") || shape.starts_with("PT0") ||
+         (shape.starts_with("P0") && std::string_view("YMWDHS").find(text.back()) != text.npos);
+}
+
 bool looks_temporal(const Value& operand) {
-  const auto* text = operand.get_if<std::string>();
-  if (text == nullptr)
-    return operand.kind() == ValueKind::date || operand.kind() == ValueKind::datetime;
-  return parse_date(*text) || parse_datetime(*text, /*default_offset_minutes=*/0);
+  if (const auto* text = operand.get_if<std::string>()) return starts_like_temporal(*text);
+  const ValueKind kind = operand.stored_kind();
+  return kind == ValueKind::date || kind == ValueKind::datetime ||
+         (is_composite(kind) && kind != kPointKind);
 }
 
 }  // namespace
@@ -66,7 +85,7 @@ query::Test KeyBinder::bind(query::Test test, bool of_edges) {
 }
 
 void KeyBinder::check_operand(const query::Test& test, const Value& operand, bool of_edges) {
-  const ValueKind given = operand.kind();
+  const ValueKind given = operand.stored_kind();
   const auto mismatch = [&](std::string_view held, std::string_view advice) {
     warn(
         fmt::format("{} holds {}, and a value of the type {} is never equal to, less than or "
@@ -82,11 +101,17 @@ void KeyBinder::check_operand(const query::Test& test, const Value& operand, boo
   }
   constexpr size_t kMostLookUps = 64;  // Each may pass over the LogStore, or ask every shard.
   if (!looks_temporal(operand) || known_.size() >= kMostLookUps) return;
-  if (given != ValueKind::datetime && has_key({of_edges, test.key, ValueKind::datetime})) {
+  if (!is_instant(given) && has_key({of_edges, test.key, ValueKind::datetime})) {
     mismatch("datetimes", R"(; write one like {"$datetime": "2024-02-29T00:00:00Z"})");
   }
   if (given != ValueKind::date && has_key({of_edges, test.key, ValueKind::date})) {
     mismatch("dates", R"(; write one like {"$date": "2024-02-29"})");
+  }
+  if (has_key({of_edges, test.key, given})) return;
+  for (const auto& [kind, example] : kTemporalExamples) {
+    if ((is_instant(kind) && is_instant(given)) || !has_key({of_edges, test.key, kind})) continue;
+    mismatch(fmt::format("{}s", name_of(kind)),
+             fmt::format(R"(; write one like {{"${}": "{}"}})", name_of(kind), example));
   }
 }
 

@@ -17,6 +17,7 @@ zipgraph_module(layout
     text/grammar.cc
     text/grammar_builder.cc
     text/lz_layer.cc
+    text/part_layer.cc
     text/rule_matcher.cc
     text/text.cc
     text/text_index.cc

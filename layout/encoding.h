@@ -15,8 +15,9 @@ enum class Encoding : uint64_t {
   edge_part = 6,
   tombstones = 7,
   lz_column_store = 8,
+  part_column_store = 9,
 };
 
-inline constexpr Encoding kNewestEncoding = Encoding::lz_column_store;
+inline constexpr Encoding kNewestEncoding = Encoding::part_column_store;
 
 }  // namespace zipgraph::layout

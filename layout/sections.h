@@ -39,9 +39,10 @@ class Sections {
   }
 
   const ColumnStore& store(uint64_t section) const {
-    return file().encoding_of(section) == LzColumnStore::kEncoding
-               ? file().get<LzColumnStore>(section)
-               : get<ColumnStore>(section);
+    const Encoding encoding = file().encoding_of(section);
+    if (encoding == LzColumnStore::kEncoding) return file().get<LzColumnStore>(section);
+    if (encoding == PartColumnStore::kEncoding) return file().get<PartColumnStore>(section);
+    return get<ColumnStore>(section);
   }
 
  private:

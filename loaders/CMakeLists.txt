@@ -62,6 +62,7 @@ zipgraph_module(loaders
     tables/table_types.cc
     values/dates.cc
     values/numbers.cc
+    values/points.cc
     values/text.cc
     values/types.cc
   PUBLIC zipgraph_engine

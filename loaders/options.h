@@ -87,6 +87,7 @@ struct LoadOptions {
   std::vector<ForeignKey> foreign_keys;
 
   bool infer = true;
+  bool neo4j_types = false;
   std::vector<std::string> null_markers;
   std::optional<char> decimal_mark;
   std::string date_format;

@@ -21,6 +21,7 @@ zipgraph_module(query
     filtering/conjunction.cc
     filtering/own_field_reader.cc
     filtering/own_field_step.cc
+    filtering/part_ranges.cc
     filtering/predicate.cc
     filtering/search_items.cc
     filtering/step.cc

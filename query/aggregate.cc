@@ -4,6 +4,7 @@
 #include <bit>
 #include <numeric>
 
+#include "base/composite/payload.h"
 #include "base/error.h"
 #include "gpu/runtime/dispatch.h"
 #include "gpu/values/map_datums.h"
@@ -133,9 +134,12 @@ void put_datum(std::string& out, const gpu::Datum& datum, const Texts& texts) {
 gpu::Datum take_datum(ByteReader& in, Texts& texts) {
   const uint64_t tag = in.varint();
   if (tag == 0) return {};
-  if (tag - 1 > static_cast<uint64_t>(ValueKind::list)) ByteReader::malformed();
+  if (tag - 1 > static_cast<uint64_t>(kPointKind)) ByteReader::malformed();
   const auto kind = static_cast<ValueKind>(tag - 1);
-  return {is_scalar(kind) ? in.fixed() : texts.add(in.string()), kind, true};
+  if (is_scalar(kind)) return {in.fixed(), kind, true};
+  const std::string_view payload = in.string();
+  if (kind > ValueKind::list && !is_payload_size(kind, payload.size())) ByteReader::malformed();
+  return {texts.add(payload), kind, true};
 }
 
 void put_tally(std::string& out, const gpu::Tally& tally, const Texts& texts) {

@@ -87,7 +87,8 @@ void Table::set(std::string_view heading, std::string_view text, bool is_number)
 
 void Table::set(std::string_view heading, const Json& value) {
   if (const auto* text = value.get_if<std::string>()) return set(heading, *text, false);
-  for (const char* tag : {"$date", "$datetime", "$float"}) {
+  for (const char* tag : {"$date", "$datetime", "$float", "$localtime", "$time", "$localdatetime",
+                          "$zoneddatetime", "$duration", "$point"}) {
     if (const Json* text = value.find(tag)) return set(heading, *text);
   }
   std::string text;

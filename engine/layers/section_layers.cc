@@ -43,7 +43,8 @@ std::vector<SectionLayers> SectionLayers::all_in(const layout::Segment& segment,
       const layout::GroupReader group = table.group(index);
       for (uint64_t i = 0; i < group->columns.size; ++i) {
         const layout::Column& column = group->columns[i];
-        const bool is_text = column.kind != FieldKind::label && !is_scalar(value_kind(column.kind));
+        const ValueKind kind = value_kind(column.kind);
+        const bool is_text = kind >= ValueKind::string && kind <= ValueKind::list;
         if (!is_text || column.index_in_store != 0 ||
             group->raw_bytes[i] < options.min_indexed_bytes) {
           continue;

@@ -96,6 +96,17 @@ StringColumn extract_lz(const Context& context, const layout::LzLayer& lz,
   return out;
 }
 
+StringColumn extract_parts(const Context& context, const layout::Text& text,
+                           std::span<const uint64_t> values) {
+  const Reservation memory(context.budget, values.size() * (text.raw_bytes / text.size));
+  StringColumn out;
+  for (const uint64_t value : values) {
+    text.parts.append_payload(value, out.bytes);
+    out.end_string();
+  }
+  return out;
+}
+
 // Pieces pay off only in a small batch, since a large one fills a GPU with one thread for each
 // value.
 bool is_decoded_in_pieces(const Context& on, const layout::Text& text, uint64_t values) {
@@ -119,6 +130,7 @@ Work text_work(std::string_view name, const layout::Text& text, uint64_t values)
 StringColumn extract(const Context& context, const layout::Text& text,
                      std::span<const uint64_t> values) {
   if (values.empty()) return {};
+  if (text.has_parts()) return extract_parts(context, text, values);
   Work work = text_work("extract", text, values.size());
   work.copied_bytes = values.size() * (48 + text.raw_bytes / text.size);
   work.round_trips = 9;

@@ -2,13 +2,15 @@
 
 #include <cstring>
 
+#include "base/composite/payload.h"
 #include "gpu/values/datum.h"
 
 // The one comparator of values, for filters, sorts, groups, min and max, on the host and a device.
 //
-// Kinds come in the order booleans, numbers, dates, instants, strings, bytes and lists, and absent
-// values come last. Integers and floats compare exactly as numbers, with NaN as the greatest.
-// Strings and bytes compare by their bytes.
+// Kinds come in the order booleans, numbers, dates, instants, strings, bytes, lists, local times,
+// times, local datetimes, durations and points, and absent values come last. Integers and floats
+// compare exactly as numbers, with NaN as the greatest. Instants, with a zone or without, compare
+// by time, then offset, then zone name. Strings, bytes and composite values compare by their bytes.
 
 namespace zipgraph::gpu {
 
@@ -25,6 +27,12 @@ inline constexpr ValueOrder kSortOrder = {false, false};
 // The order of groups, min and max, in which only identical values tie.
 inline constexpr ValueOrder kGroupOrder = {true, false};
 
+// Returns the kind that stands for all those whose values can be compared with this one's.
+ZG_PORTABLE constexpr ValueKind family_of(ValueKind kind) {
+  if (kind == ValueKind::real) return ValueKind::integer;
+  return kind == kZonedDateTimeKind ? ValueKind::datetime : kind;
+}
+
 // Returns the value with each -0.0 in it made 0.0. The two are one group, and one distinct row.
 inline Value without_negative_zero(Value value) {
   if (const auto* real = value.get_if<double>(); real != nullptr && *real == 0) return 0.0;
@@ -37,13 +45,13 @@ inline Value without_negative_zero(Value value) {
 // A borrowed value, in the form that compare_values() reads.
 struct ValueView {
   Datum datum;                  // Its bits are read only if it is a scalar.
-  Span<const char> payload;     // The bytes of a string or of bytes, or a list's encoding.
+  Span<const char> payload;     // The payload of any other value, as in a record.
   const List* items = nullptr;  // Replaces a list's payload in an order that compares items.
 };
 
 // The view of a list has its items and no encoding, so it suits kFilterOrder alone.
 inline ValueView view_of(const Value& value) {
-  const ValueKind kind = value.kind();
+  const ValueKind kind = value.stored_kind();
   if (is_scalar(kind)) return {{scalar_bits(value), kind, true}};
   if (kind == ValueKind::list) return {{0, kind, true}, {}, &value.as<List>()};
   const std::string& text =
@@ -51,7 +59,7 @@ inline ValueView view_of(const Value& value) {
   return {{0, kind, true}, {text.data(), text.size()}};
 }
 
-// The payloads of strings, bytes and lists, which datums name by position.
+// The payloads of values that are not scalars, which datums name by position.
 struct TextPool {
   Span<const char> bytes;
   Span<const uint64_t> offsets;
@@ -92,24 +100,42 @@ ZG_PORTABLE inline int compare_bytes(Span<const char> left, Span<const char> rig
   return order != 0 ? order : three_way(left.size, right.size);
 }
 
+// Compares a DateTime with the payload of a zoned datetime. They never tie: one in UTC at the same
+// instant has a zone name, or it would be a DateTime too.
+ZG_PORTABLE inline int compare_instants(const Datum& instant, Span<const char> zoned) {
+  constexpr int64_t kMillion = 1'000'000;
+  const auto word = [&](size_t i) { return Datum{word_at(zoned.data, i)}.integer(); };
+  const int64_t rest = instant.integer() % kMillion;
+  const int64_t seconds = instant.integer() / kMillion - (rest < 0 ? 1 : 0);
+  const int64_t nanoseconds = (rest < 0 ? rest + kMillion : rest) * 1000;
+  if (seconds != word(0)) return three_way(seconds, word(0));
+  if (nanoseconds != word(1)) return three_way(nanoseconds, word(1));
+  return word(2) < 0 ? 1 : -1;
+}
+
 // Compares values of different kinds, of which either may be absent.
-template <ValueOrder kOrder>
-ZG_PORTABLE int compare_kinds(const Datum& left, const Datum& right, bool descending) {
+template <ValueOrder kOrder, typename PayloadOf>
+ZG_PORTABLE int compare_kinds(const Datum& left, const Datum& right, bool descending,
+                              PayloadOf payload_of) {
   if (!left.is_present || !right.is_present) return three_way(right.is_present, left.is_present);
-  const bool are_numbers = left.is_number() && right.is_number();
-  int order = are_numbers ? compare_numbers(left, right) : 0;
-  if (!are_numbers || (order == 0 && kOrder.separates_equal_numbers)) {
-    order = three_way(left.kind, right.kind);
+  int order = three_way(family_of(left.kind), family_of(right.kind));
+  if (order == 0 && left.is_number()) {
+    order = compare_numbers(left, right);
+    if (order == 0 && kOrder.separates_equal_numbers) order = three_way(left.kind, right.kind);
+  } else if (order == 0) {
+    order = left.kind == ValueKind::datetime ? compare_instants(left, payload_of(right))
+                                             : -compare_instants(right, payload_of(left));
   }
   return descending ? -order : order;
 }
 
-// Decides all that needs no payload, and calls compare_payloads() for the rest.
-template <ValueOrder kOrder, typename ComparePayloads>
+// Calls compare_payloads() for two values of one kind that are not scalars. payload_of(datum)
+// is called only for values of different kinds.
+template <ValueOrder kOrder, typename PayloadOf, typename ComparePayloads>
 ZG_PORTABLE ZG_ALWAYS_INLINE int compare(const Datum& left, const Datum& right, bool descending,
-                                         ComparePayloads compare_payloads) {
+                                         PayloadOf payload_of, ComparePayloads compare_payloads) {
   if (left.kind != right.kind || !left.is_present || !right.is_present) {
-    return compare_kinds<kOrder>(left, right, descending);
+    return compare_kinds<kOrder>(left, right, descending, payload_of);
   }
   int order = 0;
   if (left.kind >= ValueKind::string) {
@@ -130,7 +156,8 @@ template <ValueOrder kOrder>
 ZG_PORTABLE ZG_ALWAYS_INLINE int compare_values(const Datum& left, const Datum& right,
                                                 const TextPool& pool, bool descending = false) {
   static_assert(!kOrder.compares_list_items, "a pool holds only the encoding of a list");
-  return detail::compare<kOrder>(left, right, descending, [&] {
+  const auto payload_of = [&](const Datum& datum) { return pool[datum.bits]; };
+  return detail::compare<kOrder>(left, right, descending, payload_of, [&] {
     return left.bits == right.bits ? 0 : detail::compare_bytes(pool[left.bits], pool[right.bits]);
   });
 }
@@ -138,7 +165,10 @@ ZG_PORTABLE ZG_ALWAYS_INLINE int compare_values(const Datum& left, const Datum& 
 // Does the same for values that are in no pool.
 template <ValueOrder kOrder>
 int compare_values(const ValueView& left, const ValueView& right, bool descending = false) {
-  return detail::compare<kOrder>(left.datum, right.datum, descending, [&] {
+  const auto payload_of = [&](const Datum& datum) {
+    return datum.kind == left.datum.kind ? left.payload : right.payload;
+  };
+  return detail::compare<kOrder>(left.datum, right.datum, descending, payload_of, [&] {
     if (!kOrder.compares_list_items || left.datum.kind != ValueKind::list) {
       return detail::compare_bytes(left.payload, right.payload);
     }

@@ -29,10 +29,22 @@ export function formatBytes(bytes) {
   return `${(bytes / 1000 ** power).toFixed(power === 0 ? 0 : 1)} ${unit}`;
 }
 
+// The types whose values are ISO 8601 text under a tag, such as {"$date": "2024-02-29"}.
+export const TEMPORAL_TYPES = [
+  "date",
+  "datetime",
+  "localtime",
+  "time",
+  "localdatetime",
+  "zoneddatetime",
+  "duration",
+];
+
 export function formatValue(value) {
   if (value === undefined) return "";
   if (typeof value === "string") return value;
-  return value.$date ?? value.$datetime ?? value.$float ?? JSON.stringify(value);
+  const type = [...TEMPORAL_TYPES, "float"].find((name) => value[`$${name}`] !== undefined);
+  return type ? value[`$${type}`] : JSON.stringify(value.$point ?? value);
 }
 
 export function shorten(text, most) {

@@ -1,7 +1,7 @@
 // The search and path forms: from fields to request bodies, and examples from this graph.
 
 import { call, nodePath, parseJson } from "./api.js";
-import { $, caption, element, shorten } from "./dom.js";
+import { $, caption, element, shorten, TEMPORAL_TYPES } from "./dom.js";
 
 const TEXT_TESTS = ["contains", "prefix", "suffix", "regex"];
 const PAGE_SIZE = 50;
@@ -15,8 +15,9 @@ let keyTypes = new Map();
 // What was typed, as the commonest type of the key's values.
 function operand(key, text) {
   const [type] = Object.entries(keyTypes.get(key)).sort((a, b) => b[1] - a[1])[0];
-  if (["date", "datetime", "bytes"].includes(type)) return { [`$${type}`]: text };
+  if ([...TEMPORAL_TYPES, "bytes"].includes(type)) return { [`$${type}`]: text };
   try {
+    if (type === "point") return { $point: parseJson(text) };
     return type === "string" ? text : parseJson(text);
   } catch {
     return text;

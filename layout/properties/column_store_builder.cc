@@ -48,9 +48,31 @@ std::vector<Range> zones_of(std::span<const uint64_t> numbers) {
   return zones;
 }
 
+// Splits composite values into parts, with a dictionary if that is smaller.
+Section build_part_store(StoreContents contents) {
+  Arena arena;
+  const ValueKind kind = *contents.composite_kind;
+  PartColumnStore plain{{.slots = build_row_set(contents.slots, arena),
+                         .text = build_part_text(kind, contents.texts, arena)}};
+  std::vector<uint64_t> leading;
+  plain.text.parts.numbers.for_each({0, plain.text.size},
+                                    [&](uint64_t number) { leading.push_back(number); });
+  plain.zones = arena.keep(zones_of(leading));
+  use_dictionary_if_repetitive(contents);
+  if (contents.numbers.empty()) return save_section(plain);
+  const PartColumnStore coded{{.slots = plain.slots,
+                               .numbers = build_int_sequence(contents.numbers, arena),
+                               .zones = arena.keep(zones_of(contents.numbers)),
+                               .text = build_part_text(kind, contents.texts, arena)}};
+  return save_section(array_bytes(coded) < array_bytes(plain) ? coded : plain);
+}
+
 }  // namespace
 
 Section build_column_store(StoreContents contents, const TextPolicy& policy) {
+  if (contents.composite_kind && !contents.texts.empty()) {
+    return build_part_store(std::move(contents));
+  }
   Arena arena;
   ColumnStore store{.slots = build_row_set(contents.slots, arena)};
   if (!contents.texts.empty()) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string_view>
 #include <vector>
 
@@ -13,7 +14,8 @@ struct StoreContents {
   std::vector<uint64_t> slots;
   std::vector<uint64_t> numbers;
   std::vector<std::string_view> texts;
-  bool is_searchable = false;  // True for strings, and false for bytes and lists.
+  bool is_searchable = false;               // True for strings, and false for bytes and lists.
+  std::optional<ValueKind> composite_kind;  // Is set if the texts are payloads of this kind.
 };
 
 // Decides which layers a store's text gets.

@@ -40,7 +40,7 @@ struct ColumnStore {
   RowSet slots;
   IntSequence numbers;      // Scalars; or, for text with few distinct values, positions in `text`.
   Span<const Range> zones;  // The least and the greatest of each kZoneValues numbers.
-  Text text;                // Strings, bytes or encoded lists. A dictionary is in byte order.
+  Text text;                // The payloads of other values. A dictionary is in byte order.
 
   template <typename Visit>
   void fields(Visit visit) {
@@ -68,6 +68,22 @@ struct LzColumnStore : ColumnStore {
     visit("size", text.size);
     visit("raw_bytes", text.raw_bytes);
     visit("lz", text.lz);
+  }
+};
+
+// A ColumnStore of composite values. If it has no dictionary, its zones are those of the leading
+// part's numbers.
+struct PartColumnStore : ColumnStore {
+  static constexpr Encoding kEncoding = Encoding::part_column_store;
+
+  template <typename Visit>
+  void fields(Visit visit) {
+    visit("slots", slots);
+    visit("numbers", numbers);
+    visit("zones", zones);
+    visit("size", text.size);
+    visit("raw_bytes", text.raw_bytes);
+    visit("parts", text.parts);
   }
 };
 

@@ -119,6 +119,7 @@ class GroupBuilder {
     StoreContents& cells = draft.cells;
     const FieldKind kind = draft.name.second;
     cells.is_searchable = kind == field_kind(ValueKind::string);
+    if (is_composite(value_kind(kind))) cells.composite_kind = value_kind(kind);
     Column column{.store = static_cast<uint32_t>(stores.size()),
                   .count = static_cast<uint32_t>(cells.slots.size()),
                   .kind = kind,
@@ -167,7 +168,7 @@ class GroupBuilder {
   std::vector<Field> fields_;
   Shape last_row_;  // The columns of the last row, in the order of its fields.
   uint64_t last_shape_ = 0;
-  std::array<Shared, static_cast<size_t>(FieldKind::label) + 1> shared_;
+  std::array<Shared, static_cast<size_t>(kPointKind) + 1> shared_;
 };
 
 }  // namespace

@@ -39,7 +39,7 @@ void find_positions(std::span<const StoredText> texts, std::span<Walk> walks) {
     Walk& walk = walks[i];
     walk.text = &text;
     walk.position = texts[i].store->text_position(texts[i].value);
-    walk.count = text.has_lz() ? kNone : 0;
+    walk.count = text.has_grammar() ? 0 : kNone;
     if (text.has_tokens()) {
       text.tokens.starts.prefetch_header(walk.position);
     } else if (text.has_index()) {
@@ -127,7 +127,7 @@ void read_scattered(std::span<const StoredText> texts,
       const Text& text = *walk.text;
       if (walk.count > kMostTokens) {
         visit(first + i, text.read(walk.position),
-              text.has_lz() ? 0 : text.token_count() / text.size);
+              text.has_grammar() ? text.token_count() / text.size : 0);
         continue;
       }
       uint64_t length = 0;

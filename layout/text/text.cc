@@ -12,6 +12,10 @@ namespace zipgraph::layout {
 std::string Text::read(uint64_t value) const {
   if (has_lz()) return lz.read(value);
   std::string out;
+  if (has_parts()) {
+    parts.append_payload(value, out);
+    return out;
+  }
   std::array<char, 512> buffer;
   uint64_t length = 0;
   for_each_token(value, [&](uint64_t token) {
@@ -66,6 +70,12 @@ TokenLayer build_token_layer(const ParsedText& parsed, Arena& arena) {
 Text build_lz_text(std::span<const std::string_view> values, Arena& arena) {
   const LzLayer lz = build_lz_layer(values, arena);
   return {.size = values.size(), .raw_bytes = lz.starts[values.size()], .lz = lz};
+}
+
+Text build_part_text(ValueKind kind, std::span<const std::string_view> payloads, Arena& arena) {
+  Text text{.size = payloads.size(), .parts = build_part_layer(kind, payloads, arena)};
+  for (const std::string_view payload : payloads) text.raw_bytes += payload.size();
+  return text;
 }
 
 }  // namespace zipgraph::layout

@@ -8,6 +8,7 @@
 #include "layout/profile.h"
 #include "layout/text/grammar.h"
 #include "layout/text/lz_layer.h"
+#include "layout/text/part_layer.h"
 #include "layout/text/text_index.h"
 
 namespace zipgraph::layout {
@@ -27,7 +28,8 @@ struct TokenLayer {
 
 // A list of compressed byte strings. They are usually parsed by a grammar, and kept in the token
 // layer, the index layer or both; either layer alone holds all of them. Otherwise they are kept
-// only in `lz`, which has a section encoding and kernels of its own.
+// only in `lz`, which has kernels of its own, or only in `parts`. Each of those two has a section
+// encoding of its own.
 struct Text {
   uint64_t size = 0;
   uint64_t raw_bytes = 0;
@@ -35,6 +37,7 @@ struct Text {
   TokenLayer tokens;
   TextIndex index;
   LzLayer lz;
+  PartLayer parts;
 
   template <typename Visit>
   void fields(Visit visit) {
@@ -48,12 +51,13 @@ struct Text {
   ZG_PORTABLE bool has_tokens() const { return tokens.starts.size != 0; }
   ZG_PORTABLE bool has_index() const { return index.rows != 0; }
   ZG_PORTABLE bool has_lz() const { return lz.starts.size != 0; }
+  ZG_PORTABLE bool has_parts() const { return parts.parts.size != 0; }
+  bool has_grammar() const { return !has_lz() && !has_parts(); }
   uint64_t token_count() const {
     return has_tokens() ? tokens.tokens.size : index.rows - index.values;
   }
 
-  // Calls visit(token) for a value's tokens, until it returns false. The text must not be in the LZ
-  // layer.
+  // Calls visit(token) for a value's tokens, until it returns false. The text must have a grammar.
   template <typename Visit>
   ZG_PORTABLE void for_each_token(uint64_t value, Visit&& visit) const {
     if (has_tokens()) {
@@ -85,5 +89,7 @@ ParsedText parse_of(const Text& text);
 TokenLayer build_token_layer(const ParsedText& parsed, Arena& arena);
 
 Text build_lz_text(std::span<const std::string_view> values, Arena& arena);
+// `payloads` are those of at least one composite value of this kind.
+Text build_part_text(ValueKind kind, std::span<const std::string_view> payloads, Arena& arena);
 
 }  // namespace zipgraph::layout

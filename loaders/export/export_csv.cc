@@ -19,7 +19,7 @@ class CsvWriter {
   // JSON.
   void collect_keys(const Properties& properties) {
     for (const auto& [key, value] : properties) {
-      const Scalar scalar = scalar_for(value.kind());
+      const Scalar scalar = scalar_for(value);
       Scalar& column = columns_.try_emplace(key, scalar).first->second;
       if (column != scalar) column = Scalar::json;
     }

@@ -32,7 +32,7 @@ void check_fits(std::string_view what, std::string_view name) {
 
 Scalar scalar_in_xml(const Value& value) {
   const auto* text = value.get_if<std::string>();
-  return text != nullptr && !fits_xml(*text) ? Scalar::json : scalar_for(value.kind());
+  return text != nullptr && !fits_xml(*text) ? Scalar::json : scalar_for(value);
 }
 
 std::string escaped(std::string_view text) {

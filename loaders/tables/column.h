@@ -29,6 +29,8 @@ struct Column {
   std::string id_space;
   std::string label;  // A label that every node of the table gets.
   std::optional<int> offset_minutes;
+  std::string zone_name;  // A zone that the heading gives by name rather than as an offset.
+  std::string crs;
   bool is_unnamed = false;
   bool is_kept_id = false;  // An id column that is a property too.
 

@@ -257,7 +257,6 @@ Header read_header(std::span<const std::string> headings, Role role, const LoadO
   for (const std::string& heading : headings) check_utf8(heading);
   for (const auto& [heading, renamed] : options.headings) column_headed(headings, heading);
   Header header = read_headings(headings, options);
-  for (const Column& column : header.columns) check_heading(column);
   if (!assign_keys(header, role, options) && header.role == Role::edges) {
     fail(ErrorCode::invalid_request,
          "no source and target among the columns, which start with {}; name them with "
@@ -273,6 +272,13 @@ Header read_header(std::span<const std::string> headings, Role role, const LoadO
   check_single(header, ColumnRole::type);
   check_single(header, ColumnRole::time);
   name_properties(header, options);
+  for (Column& column : header.columns) {
+    if (options.neo4j_types && column.role == ColumnRole::property && column.type.composite_kind) {
+      column.type.scalar = Scalar::composite;
+      column.type.is_foreign = false;
+    }
+    check_heading(column);
+  }
   for (size_t i = 0; i < headings.size(); ++i) header.columns[i].heading = trim(headings[i]);
   return header;
 }

@@ -103,15 +103,18 @@ Column read_heading(std::string_view heading) {
   }
   const std::string zone = option_in_braces(heading, "timezone");
   column.offset_minutes = same_word(zone, "utc") ? 0 : parse_utc_offset(zone);
+  if (!column.offset_minutes) column.zone_name = zone;
+  column.crs = option_in_braces(heading, "crs");
   return column;
 }
 
 void check_heading(const Column& column) {
-  const std::string zone = option_in_braces(column.heading, "timezone");
-  if (column.type.scalar == Scalar::datetime && !zone.empty() && !column.offset_minutes) {
-    fail(ErrorCode::invalid_request, "the column {} needs its zone as an offset such as +02:00",
-         quote(column.heading));
-  }
+  const ColumnType& type = column.type;
+  const bool is_time = type.scalar == Scalar::composite && type.composite_kind == kZonedTimeKind;
+  if (column.zone_name.empty() || (type.scalar != Scalar::datetime && !is_time)) return;
+  const bool has_remedy = !is_time && column.role == ColumnRole::property;
+  fail(ErrorCode::invalid_request, "the column {} needs its zone as an offset such as +02:00{}",
+       quote(column.heading), has_remedy ? ", or --neo4j-types" : "");
 }
 
 }  // namespace zipgraph::loaders

@@ -160,7 +160,8 @@ class RowReader {
   }
 
   void read_property(size_t column, const Cell& cell) {
-    const auto& [scalar, is_list, is_foreign] = columns_[column].type;
+    const Scalar scalar = columns_[column].type.scalar;
+    const bool is_list = columns_[column].type.is_list;
     const std::string& key = columns_[column].name;
     const std::string_view text = block_.text(cell, buffer_);
     const ValueFormat& value_format = table_.value_formats[column];
@@ -260,9 +261,13 @@ void write_notes(Session& session, const Table& table) {
                     quote(header.find(ColumnRole::target)->heading)));
   }
   for (size_t column = 0; column < table.columns().size(); ++column) {
-    if (table.columns()[column].type.is_foreign) {
-      note(column_title(table, column) + " has a type that zipgraph lacks, and is kept as text");
-    }
+    const ColumnType& type = table.columns()[column].type;
+    if (!type.is_foreign) continue;
+    note(column_title(table, column) +
+         (type.composite_kind
+              ? fmt::format(" is kept as text; --neo4j-types reads it as values of the type {}",
+                            name_of(*type.composite_kind))
+              : " has a type that zipgraph lacks, and is kept as text"));
   }
 }
 

@@ -45,6 +45,8 @@ void infer_types(Session& session, Table& table) {
     ValueFormat& value_format = table.value_formats.emplace_back(session.options);
     value_format.prefers_point = delimiter != ';';
     value_format.offset_minutes = column.offset_minutes.value_or(value_format.offset_minutes);
+    value_format.zone_name = column.zone_name;
+    value_format.crs = column.crs;
     const bool is_undeclared = column.is_stored() && column.type.scalar == Scalar::undeclared;
     if (is_undeclared) column.type.scalar = Scalar::string;
     table.inferred.push_back(is_undeclared && session.options.infer);

@@ -5,10 +5,12 @@
 
 #include "base/base64.h"
 #include "base/calendar.h"
+#include "base/composite/iso_text.h"
 #include "base/error.h"
 #include "base/json.h"
 #include "base/json_writer.h"
 #include "loaders/values/numbers.h"
+#include "loaders/values/points.h"
 #include "loaders/values/text.h"
 
 namespace zipgraph::loaders {
@@ -68,9 +70,19 @@ Value read_date(std::string_view text, Scalar scalar, const ValueFormat& value_f
                    "is outside the years 0 to 9999");
 }
 
-Value read_scalar(std::string_view whole, Scalar scalar, const ValueFormat& value_format) {
+Value read_composite(std::string_view text, ValueKind kind, const ValueFormat& value_format) {
+  try {
+    if (kind == kPointKind) return read_point(text, value_format.crs);
+    return parse_temporal(kind, text,
+                          DefaultZone{value_format.offset_minutes * 60, value_format.zone_name});
+  } catch (const Error& error) {
+    refuse(text, fmt::format("is not a {}: {}", name_of(kind), error.what()));
+  }
+}
+
+Value read_scalar(std::string_view whole, ColumnType type, const ValueFormat& value_format) {
   const std::string_view text = trim(whole);
-  switch (scalar) {
+  switch (type.scalar) {
     case Scalar::boolean:
       if (is_one_of(text, {"1", "0", "yes", "no"})) return is_one_of(text, {"1", "yes"});
       return or_refuse(read_boolean(text), text, "is not true or false");
@@ -85,7 +97,9 @@ Value read_scalar(std::string_view whole, Scalar scalar, const ValueFormat& valu
           "is beyond the range of a float");
     case Scalar::date:
     case Scalar::datetime:
-      return read_date(text, scalar, value_format);
+      return read_date(text, type.scalar, value_format);
+    case Scalar::composite:
+      return read_composite(text, type.composite_kind.value(), value_format);
     case Scalar::bytes:
       return Bytes{or_refuse(decode_base64(text), text, "is not base64")};
     case Scalar::json: {
@@ -98,6 +112,18 @@ Value read_scalar(std::string_view whole, Scalar scalar, const ValueFormat& valu
   }
 }
 
+// Whether the value is a date or an instant outside the years that a column of those can hold.
+bool has_far_year(const Value& value) {
+  std::optional<Date> date;
+  if (const auto* day = value.get_if<Date>()) date = *day;
+  if (const auto* instant = value.get_if<DateTime>()) {
+    date = Date{divide_down(instant->microseconds, kMicrosecondsPerDay).whole};
+  }
+  if (!date) return false;
+  const int64_t year = civil_date_of(*date).year;
+  return year < 0 || year > 9999;
+}
+
 }  // namespace
 
 std::optional<ColumnType> type_named(std::string_view name) {
@@ -108,27 +134,33 @@ std::optional<ColumnType> type_named(std::string_view name) {
   if (is({"int", "integer", "long", "short", "byte", "int64"})) return {{Scalar::integer}};
   if (is({"float", "double", "float64"})) return {{Scalar::real}};
   if (is({"date"})) return {{Scalar::date}};
-  if (is({"datetime"})) return {{Scalar::datetime}};
+  if (is({"datetime"})) return {{.scalar = Scalar::datetime, .composite_kind = kZonedDateTimeKind}};
   if (is({"string", "char"})) return {{Scalar::string}};
   if (is({"bytes", "base64binary"})) return {{Scalar::bytes}};
   if (is({"json"})) return {{Scalar::json}};
-  if (is({"point", "time", "localtime", "localdatetime", "duration", "vector"})) {
-    return {{.scalar = Scalar::string, .is_foreign = true}};
+  if (is({"vector"})) return {{.scalar = Scalar::string, .is_foreign = true}};
+  for (const ValueKind kind :
+       {kLocalTimeKind, kZonedTimeKind, kLocalDateTimeKind, kDurationKind, kPointKind}) {
+    if (is({name_of(kind)})) {
+      return {{.scalar = Scalar::string, .is_foreign = true, .composite_kind = kind}};
+    }
   }
   return std::nullopt;
 }
 
 std::string_view name_of(Scalar scalar) {
-  static constexpr std::array<std::string_view, 9> kNames = {
-      "undeclared", "boolean", "long", "double", "date", "datetime", "string", "bytes", "json"};
+  static constexpr std::array<std::string_view, 10> kNames = {
+      "undeclared", "boolean", "long",  "double", "date",
+      "datetime",   "string",  "bytes", "json",   "composite"};
   return kNames.at(static_cast<size_t>(scalar));
 }
 
-Scalar scalar_for(ValueKind kind) {
+Scalar scalar_for(const Value& value) {
   static constexpr std::array kScalars = {Scalar::boolean, Scalar::integer,  Scalar::real,
                                           Scalar::date,    Scalar::datetime, Scalar::string,
                                           Scalar::bytes,   Scalar::json};
-  return kScalars.at(static_cast<size_t>(kind));
+  if (is_composite(value.stored_kind()) || has_far_year(value)) return Scalar::json;
+  return kScalars.at(static_cast<size_t>(value.kind()));
 }
 
 ValueFormat::ValueFormat(const LoadOptions& options)
@@ -150,10 +182,10 @@ std::optional<bool> read_boolean(std::string_view text) {
 }
 
 Value read_value(std::string_view text, ColumnType type, const ValueFormat& value_format) {
-  if (!type.is_list) return read_scalar(text, type.scalar, value_format);
+  if (!type.is_list) return read_scalar(text, type, value_format);
   List list;
   for (const std::string& item : split_list(text, value_format.list_delimiter)) {
-    list.push_back(read_scalar(item, type.scalar, value_format));
+    list.push_back(read_scalar(item, type, value_format));
   }
   return list;
 }

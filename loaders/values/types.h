@@ -11,20 +11,34 @@
 // Defines the types that a column or key can declare, and reads text as one of them.
 namespace zipgraph::loaders {
 
-enum class Scalar { undeclared, boolean, integer, real, date, datetime, string, bytes, json };
+enum class Scalar {
+  undeclared,
+  boolean,
+  integer,
+  real,
+  date,
+  datetime,
+  string,
+  bytes,
+  json,
+  composite
+};
 
 struct ColumnType {
   Scalar scalar = Scalar::undeclared;
   bool is_list = false;
-  bool is_foreign = false;  // Another system's type that the data model lacks, kept as a string.
+  bool is_foreign = false;  // Another system's type, which is kept as a string.
+  // The kind that Scalar::composite reads. LoadOptions::neo4j_types gives a column that has one
+  // that scalar.
+  std::optional<ValueKind> composite_kind;
 };
 
 // Looks up a type by the names that neo4j-admin, Neptune, GraphML and XML Schema use, in any letter
 // case.
 std::optional<ColumnType> type_named(std::string_view name);
 std::string_view name_of(Scalar scalar);
-// Returns the type under which any value of this kind can be written and read back.
-Scalar scalar_for(ValueKind kind);
+// Returns the type under which the value can be written, and read back with no option.
+Scalar scalar_for(const Value& value);
 
 // How a column writes its numbers and dates. Whatever is not set is decided cell by cell, and a
 // cell that could be read in two ways is refused.
@@ -37,6 +51,8 @@ struct ValueFormat {
   std::optional<DateOrder> date_order;
   std::string date_pattern;
   int offset_minutes;
+  std::string zone_name;  // Replaces the offset for composite values, unless it is empty.
+  std::string crs;        // The coordinate system of points that name none.
   char list_delimiter;
 };
 

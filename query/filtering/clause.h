@@ -26,6 +26,9 @@ class Predicate {
   bool admits(ValueKind kind) const;
   // Whether exactly the values that equal one of choices() pass, apart from lists that hold them.
   bool is_equality() const;
+  // Whether the tests are lt, lte, gt or gte.
+  bool is_comparison() const;
+  const std::vector<Test>& tests() const { return tests_; }
   const List& choices() const { return choices_; }
   // Returns the test of strings, or null if no string can pass.
   const TextMatcher* text() const { return text_.get(); }
@@ -36,7 +39,6 @@ class Predicate {
   std::string describe() const;
 
  private:
-  bool is_comparison() const;
   bool passes(const Test& test, const Value& value) const;
 
   std::vector<Test> tests_;

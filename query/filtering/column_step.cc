@@ -4,6 +4,7 @@
 #include "gpu/runtime/dispatch.h"
 #include "gpu/runtime/staging.h"
 #include "query/filtering/costs.h"
+#include "query/filtering/part_ranges.h"
 #include "query/filtering/step.h"
 #include "query/filtering/text_probe.h"
 
@@ -18,8 +19,13 @@ Plan column_plan(FilterStep& step, StepInput input, const Clause& clause,
   return plan.with("test", clause.predicate ? clause.predicate->describe() : "exists");
 }
 
-// A step that needs no text. It tests presence, scalars, or the codes of a dictionary whose entries
-// have already been tested.
+// Whether the store has composite values in parts, one for each slot.
+bool is_split(const layout::ColumnStore& store) {
+  return store.text.has_parts() && !store.has_dictionary();
+}
+
+// A step that needs no text. It tests presence, scalars, the leading part of composite values, or
+// the codes of a dictionary whose entries have already been tested.
 class NumberStep final : public FilterStep {
  public:
   NumberStep(const StepSetting& setting, const layout::Column& column, const Clause& clause,
@@ -33,7 +39,7 @@ class NumberStep final : public FilterStep {
     test_ = {.slots = store.slots, .first_slot = setting.group->slot_of(column, 0)};
     share_ = static_cast<double>(column.count) / setting.group->rows;
     if (clause.kind != Clause::Kind::predicate) return;
-    test_.numbers = store.numbers;
+    test_.numbers = is_split(store) ? store.text.parts.numbers : store.numbers;
     test_.zones = store.zones;
     test_.intervals = {intervals_.data(), intervals_.size()};
     test_.bitmap = {bitmap_.data(), bitmap_.size()};
@@ -90,7 +96,7 @@ class NumberStep final : public FilterStep {
   double decoded_share_ = 0;
 };
 
-// Tests a column of strings, bytes or lists through a TextProbe.
+// Tests a column of values that are not scalars through a TextProbe.
 class TextStep final : public FilterStep {
  public:
   TextStep(const StepSetting& setting, const layout::Column& column, const Clause& clause,
@@ -149,6 +155,27 @@ std::unique_ptr<FilterStep> code_step(const StepSetting& setting, const layout::
                                       std::move(bitmap));
 }
 
+// Returns a step that decides composite values by their leading part, and decodes only those that
+// tie with an operand there.
+std::unique_ptr<FilterStep> part_step(const StepSetting& setting, const layout::Column& column,
+                                      const Clause& clause, std::unique_ptr<TextProbe> probe) {
+  PartRanges ranges = part_ranges(*clause.predicate, value_kind(column.kind),
+                                  setting.group.store(column).text.parts);
+  const auto within = [&](std::vector<Range> intervals) {
+    return std::make_unique<NumberStep>(setting, column, clause, std::move(intervals),
+                                        std::vector<uint64_t>());
+  };
+  Steps either;
+  if (!ranges.passing.empty()) either.push_back(within(std::move(ranges.passing)));
+  if (!ranges.undecided.empty()) {
+    Steps both;
+    both.push_back(within(std::move(ranges.undecided)));
+    both.push_back(std::make_unique<TextStep>(setting, column, clause, std::move(probe)));
+    either.push_back(conjunction_step(setting, std::move(both)));
+  }
+  return either.empty() ? nullptr : union_step(setting, std::move(either));
+}
+
 }  // namespace
 
 std::unique_ptr<FilterStep> column_step(const StepSetting& setting, const layout::Column& column,
@@ -168,6 +195,9 @@ std::unique_ptr<FilterStep> column_step(const StepSetting& setting, const layout
   auto probe =
       std::make_unique<TextProbe>(setting.context, store.text, column.kind, *clause.predicate,
                                   setting.access, std::min(asked, distinct));
+  if (is_split(store) && setting.access != Access::random) {
+    return part_step(setting, column, clause, std::move(probe));
+  }
   probe->count_load(setting.group.load_of(column), setting.group.draft_of(column));
   if (store.has_dictionary() && setting.access != Access::random &&
       probe->cost(distinct, /*is_run=*/true) <=

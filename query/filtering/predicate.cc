@@ -8,8 +8,7 @@
 namespace zipgraph::query {
 namespace {
 
-// Integers and floats are one family.
-ValueKind family_of(ValueKind kind) { return kind == ValueKind::real ? ValueKind::integer : kind; }
+using gpu::family_of;
 
 bool is_nan(const Value& value) { return gpu::view_of(value).datum.is_nan(); }
 
@@ -26,14 +25,14 @@ void check_operand(const Test& test) {
   check_properties({{test.key, test.operand}});
   const auto refuse = [&](std::string_view need) {
     fail(ErrorCode::invalid_request, "{} on {} needs {}, not a value of the type {}",
-         name_of(test.op), quote(test.key), need, name_of(test.operand.kind()));
+         name_of(test.op), quote(test.key), need, name_of(test.operand.stored_kind()));
   };
-  const ValueKind kind = test.operand.kind();
+  const ValueKind kind = test.operand.stored_kind();
   if (test.op >= Operator::prefix && kind != ValueKind::string) refuse("a string");
   if (test.op == Operator::in && kind != ValueKind::list) refuse("a list");
-  if (test.op >= Operator::lt && test.op <= Operator::gte && kind == ValueKind::list) {
-    refuse("a single value");
-  }
+  if (test.op < Operator::lt || test.op > Operator::gte) return;
+  if (kind == ValueKind::list) refuse("a single value");
+  if (kind == kPointKind) refuse("a value that can be less or greater than another");
 }
 
 regex::StringInterval interval_of(const std::vector<Test>& tests) {
@@ -60,15 +59,15 @@ class NumberLine {
 
   // Returns the first number whose value is not below `operand`, or with `past` is above it.
   Position boundary(const Value& operand, bool past) const {
-    const gpu::Datum wanted = gpu::view_of(operand).datum;
+    const gpu::ValueView wanted = gpu::view_of(operand);
     const bool is_raw_float =
         kind() == ValueKind::real && column_.decimals == layout::Column::kNotDecimal;
-    if (kind() == wanted.kind && kind() != ValueKind::real) {
-      return Position{wanted.bits} + (past ? 1 : 0);
+    if (kind() == wanted.datum.kind && kind() != ValueKind::real) {
+      return Position{wanted.datum.bits} + (past ? 1 : 0);
     }
     const auto is_before = [&](uint64_t number) {
       const gpu::Datum stored = {layout::scalar_bits_of(column_, number), kind(), true};
-      const int order = gpu::compare_values<gpu::kFilterOrder>({stored}, {wanted});
+      const int order = gpu::compare_values<gpu::kFilterOrder>({stored}, wanted);
       return order < 0 || (past && order == 0);
     };
     const uint64_t lowest =
@@ -122,7 +121,7 @@ bool Predicate::is_equality() const {
 bool Predicate::admits(ValueKind kind) const {
   if (kind == ValueKind::list) return true;
   const auto is_like = [&](const Value& operand) {
-    return family_of(operand.kind()) == family_of(kind);
+    return family_of(operand.stored_kind()) == family_of(kind);
   };
   if (!is_comparison()) return std::any_of(choices_.begin(), choices_.end(), is_like);
   return std::all_of(tests_.begin(), tests_.end(), [&](const Test& test) {
@@ -139,7 +138,7 @@ bool Predicate::passes(const Test& test, const Value& value) const {
     if (const auto* text = value.get_if<std::string>()) return text_ && text_->matches(*text);
     return std::binary_search(choices_.begin(), choices_.end(), value, comes_before);
   }
-  if (family_of(value.kind()) != family_of(test.operand.kind()) || is_nan(value) ||
+  if (family_of(value.stored_kind()) != family_of(test.operand.stored_kind()) || is_nan(value) ||
       is_nan(test.operand)) {
     return false;
   }
@@ -167,7 +166,7 @@ std::vector<Range> Predicate::intervals(const layout::Column& column) const {
     }
   };
   for (const Value& choice : choices_) {
-    if (family_of(choice.kind()) != family_of(value_kind(column.kind))) continue;
+    if (family_of(choice.stored_kind()) != family_of(value_kind(column.kind))) continue;
     add(line.boundary(choice, false), line.boundary(choice, true));
   }
   if (!is_comparison()) return intervals;

@@ -92,11 +92,6 @@ class UnionStep final : public FilterStep {
   double missing_ = 1;
 };
 
-std::unique_ptr<FilterStep> union_step(const StepSetting& setting, Steps parts) {
-  if (parts.size() == 1) return std::move(parts[0]);
-  return std::make_unique<UnionStep>(setting, std::move(parts));
-}
-
 // A key has a column for each kind of value that it holds.
 std::unique_ptr<FilterStep> key_step(const StepSetting& setting, const Clause& clause) {
   if (setting.group.rows().empty()) return union_step(setting, {});
@@ -135,6 +130,11 @@ std::unique_ptr<FilterStep> field_step(const StepSetting& setting, const Clause&
 }
 
 }  // namespace
+
+std::unique_ptr<FilterStep> union_step(const StepSetting& setting, Steps parts) {
+  if (parts.size() == 1) return std::move(parts[0]);
+  return std::make_unique<UnionStep>(setting, std::move(parts));
+}
 
 Plan estimated(std::string name, FilterStep& step, StepInput input) {
   return Plan{std::move(name)}

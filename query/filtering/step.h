@@ -77,6 +77,7 @@ std::unique_ptr<FilterStep> column_step(const StepSetting& setting, const layout
 std::unique_ptr<FilterStep> own_field_step(const StepSetting& setting, OwnField field,
                                            const Predicate& predicate);
 std::unique_ptr<FilterStep> conjunction_step(const StepSetting& setting, Steps parts);
+std::unique_ptr<FilterStep> union_step(const StepSetting& setting, Steps parts);
 
 // Runs steps, which must all have a number_test(), as one FilterKernel.
 RowList run_fused(const gpu::Context& context, std::span<FilterStep* const> steps,

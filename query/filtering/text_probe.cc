@@ -153,12 +153,14 @@ void TextProbe::describe(Plan& plan, double count, bool is_run) const {
   static constexpr std::array kNames = {"", "index", "scan", "random"};
   const Access access = choose(count, is_run);
   plan.with("access", std::string(kNames.at(static_cast<size_t>(access))));
-  plan.with("layer", std::string(text_.has_lz()                                  ? "lz"
+  plan.with("layer", std::string(text_.has_parts()                               ? "parts"
+                                 : text_.has_lz()                                ? "lz"
                                  : access != Access::index && text_.has_tokens() ? "tokens"
                                                                                  : "index"));
   const auto values = static_cast<uint64_t>(count);
-  plan.with("device", gpu::planned_device(context_, access == Access::index
-                                                        ? gpu::locate_work(text_, lookup_->count)
+  plan.with("device",
+            gpu::planned_device(text_.has_parts() ? gpu::host_of(context_) : context_,
+                                access == Access::index ? gpu::locate_work(text_, lookup_->count)
                                                         : gpu::text_work("scan", text_, values)));
   if (!lookup_) return;
   plan.with("index_hits", static_cast<int64_t>(lookup_->count));
@@ -221,7 +223,7 @@ gpu::NumberList TextProbe::test(gpu::NumberList values, const layout::IntSequenc
 // Reports what each layer saved or would have saved. An index is assumed to cost its counting, plus
 // a walk for each value in the whole text that passes.
 void TextProbe::note_load(double asked, double passed, bool by_index) {
-  if (load_ == nullptr || asked == 0 || text_.has_lz()) return;
+  if (load_ == nullptr || asked == 0 || !text_.has_grammar()) return;
   const double tested = !by_index ? asked : lookup_->is_sufficient ? 0 : passed;
   load_->add(layout::SectionLoad::kTokensSave,
              static_cast<uint64_t>(tested * tokens_tested() * layout::kTokenSavesInBatch));

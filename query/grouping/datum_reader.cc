@@ -311,7 +311,7 @@ void DatumReader::intern_texts(const layout::GroupReader& group, const layout::C
     datum.bits = index;
   }
   const StringColumn decoded = gpu::extract(context_, store.text, positions);
-  if (!positions.empty() && !store.text.has_lz()) {
+  if (!positions.empty() && store.text.has_grammar()) {
     const uint64_t tokens = positions.size() * store.text.token_count() / store.text.size;
     group.load_of(column).add(layout::SectionLoad::kTokensSave,
                               tokens * layout::kTokenSavesInBatch);

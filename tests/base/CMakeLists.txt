@@ -1,6 +1,7 @@
 zipgraph_test(base
   SOURCES
     calendar_test.cc
+    composite_test.cc
     hash_table_test.cc
     json_test.cc
     mapping_faults_test.cc

@@ -10,6 +10,7 @@ zipgraph_test(api THREADS
     headers/content_coding_test.cc
     headers/etag_test.cc
     headers/idempotency_test.cc
+    composite_values_test.cc
     import_test.cc
     large_value_test.cc
     lz_column_test.cc
@@ -21,7 +22,7 @@ zipgraph_test(api THREADS
   LIBRARIES zipgraph_test_cluster zipgraph_strict PkgConfig::zstd ZLIB::ZLIB)
 zipgraph_test_on_strict_device(api)
 zipgraph_test_on_cluster(api
-  Etags.*:Idempotency.*:Import.*:OwnFields.*:Queries.*:Writes.*:NodeReads.ABatch*)
+  CompositeValues.*:Etags.*:Idempotency.*:Import.*:OwnFields.*:Queries.*:Writes.*:NodeReads.ABatch*)
 
 # Apart from those above, since ThreadSanitizer keeps the strict device's addresses for itself.
 zipgraph_test(device_traffic SOURCES device_traffic_test.cc

@@ -16,6 +16,7 @@ zipgraph_test(loaders
     mapping/mapping_test.cc
     tables/detection_test.cc
     tables/table_test.cc
+    values/neo4j_types_test.cc
     values/values_test.cc
   LIBRARIES zipgraph_memory_graph PkgConfig::archive PkgConfig::zstd ZLIB::ZLIB)
 zipgraph_test_on_strict_device(loaders)

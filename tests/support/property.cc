@@ -8,6 +8,8 @@
 #include <cstdlib>
 #include <limits>
 
+#include "tests/support/composites.h"
+
 namespace zipgraph::test {
 namespace {
 
@@ -45,7 +47,7 @@ Value Random::value() {
   static const std::array<std::string, 7> kWords = {
       "", "oak", "elm ", "Берёза", "山🌲", "\"\n", std::string(1, '\0')};
   const auto small = [&] { return static_cast<int64_t>(below(2000)) - 1000; };
-  switch (below(10)) {
+  switch (below(11)) {
     case 0:
       return one_in(2);
     case 1:
@@ -62,6 +64,8 @@ Value Random::value() {
       for (Value& item : list) item = value();
       return list;
     }
+    case 7:
+      return CompositeGenerator(*this, pick(kCompositeKinds)).next();
     default:
       return pick(kWords) + pick(kWords) + text(below(3), "ab");
   }

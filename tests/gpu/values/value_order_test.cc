@@ -4,7 +4,7 @@
 #include <limits>
 
 #include "base/record.h"
-#include "tests/support/property.h"
+#include "tests/support/composites.h"
 
 namespace zipgraph::gpu {
 namespace {
@@ -52,7 +52,11 @@ TEST(ValueOrder, EveryOrderAgreesOnDistinctValues) {
                           std::nan(""),
                           Date{-1},
                           Date{0},
+                          Value::of(ZonedDateTime{-1, 999'999'000, -60}),
                           DateTime{-1},
+                          Value::of(ZonedDateTime{-1, 999'999'000, 0, "UTC"}),
+                          Value::of(ZonedDateTime{-1, 999'999'001}),
+                          DateTime{0},
                           std::string(),
                           std::string("a"),
                           std::string("a\0", 2),
@@ -60,7 +64,15 @@ TEST(ValueOrder, EveryOrderAgreesOnDistinctValues) {
                           Bytes{""},
                           Bytes{"\xFF"},
                           List{},
-                          List{true}};
+                          List{true},
+                          Value::of(LocalTime{}),
+                          Value::of(ZonedTime{0, 60}),
+                          Value::of(ZonedTime{}),
+                          Value::of(LocalDateTime{}),
+                          Value::of(IsoDuration{.days = 30}),
+                          Value::of(IsoDuration{.months = 1}),
+                          Value::of(IsoDuration{.days = 31}),
+                          Value::of(SpatialPoint{})};
   for (size_t i = 0; i < ascending.size(); ++i) {
     for (size_t j = 0; j < ascending.size(); ++j) {
       SCOPED_TRACE(fmt::format("values {} and {}", i, j));
@@ -98,13 +110,17 @@ TEST(ValueOrder, AbsentValuesComeLastInBothDirections) {
 }
 
 // A long double holds every int64 and every double exactly, on x86-64 and on 64-bit ARM.
-std::tuple<ValueKind, bool, long double, std::string> naive_sort_key(const Value& value) {
-  if (const auto* integer = value.get_if<int64_t>()) return {value.kind(), false, *integer, ""};
+std::tuple<ValueKind, bool, long double, test::NaiveKey> naive_sort_key(const Value& value) {
+  if (value.to<ZonedDateTime>()) return {ValueKind::datetime, false, 0, test::naive_key(value)};
+  if (is_composite(value.stored_kind())) {
+    return {value.stored_kind(), false, 0, test::naive_key(value)};
+  }
+  if (const auto* integer = value.get_if<int64_t>()) return {value.kind(), false, *integer, {}};
   if (const auto* real = value.get_if<double>()) {
-    return {ValueKind::integer, std::isnan(*real), std::isnan(*real) ? 0 : *real, ""};
+    return {ValueKind::integer, std::isnan(*real), std::isnan(*real) ? 0 : *real, {}};
   }
   const EncodedValue encoded(value);
-  return {value.kind(), false, encoded.field().bits, std::string(encoded.field().bytes)};
+  return {value.kind(), false, encoded.field().bits, {{}, std::string(encoded.field().bytes)}};
 }
 
 TEST(ValueOrder, PooledTextsCompareByTheirBytes) {

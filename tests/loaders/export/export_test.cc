@@ -64,6 +64,14 @@ TEST(Export, EveryFormatLoadsBackToTheSameGraph) {
   });
 }
 
+TEST(Export, YearsBeyondFourDigitsLoadBack) {
+  MemoryGraph graph;
+  graph.nodes["a"] = {"a", {}, {{"d", Date{-800'000}}, {"t", DateTime{INT64_MAX}}}};
+  EXPECT_EQ(loaded(written([&](Output& out) { export_csv(graph, Role::nodes, false, out); })),
+            graph.text());
+  EXPECT_EQ(loaded(written([&](Output& out) { export_graphml(graph, out); })), graph.text());
+}
+
 TEST(Export, ASpreadsheetSeesNoFormula) {
   MemoryGraph graph;
   graph.nodes["-a"] = {"-a", {"@A"}, {{"=k", " =1+1"}, {"n", int64_t{-1}}, {"t", "+x"}}};

@@ -142,7 +142,7 @@ TEST(Search, TheSchemaAndHasKeyAgree) {
       KeyQuery query{random.one_in(2), random.text(1, "npxxyA?")};
       const Schema::Keys& keys = query.of_edges ? schema.edge_keys : schema.node_keys;
       ASSERT_EQ(graph->has_key(context(), query), keys.contains(query.key));
-      query.kind = static_cast<ValueKind>(random.below(8));
+      query.kind = random.value().stored_kind();
       ASSERT_EQ(graph->has_key(context(), query),
                 keys.contains(query.key) && keys.at(query.key).contains(*query.kind));
     }
@@ -155,11 +155,11 @@ TEST(Search, TheSchemaCountsWhatIsLive) {
     Schema want;
     for (const auto& [id, node] : world.model.nodes) {
       for (const std::string& label : node.labels) ++want.labels[label];
-      for (const auto& [key, value] : node.properties) ++want.node_keys[key][value.kind()];
+      for (const auto& [key, value] : node.properties) ++want.node_keys[key][value.stored_kind()];
     }
     for (const Edge& edge : world.model.edges) {
       ++want.types[edge.type];
-      for (const auto& [key, value] : edge.properties) ++want.edge_keys[key][value.kind()];
+      for (const auto& [key, value] : edge.properties) ++want.edge_keys[key][value.stored_kind()];
     }
     const Schema got = test::graph_under_test(world.snapshot)->schema(context());
     ASSERT_EQ(std::tie(got.labels, got.types, got.node_keys, got.edge_keys),

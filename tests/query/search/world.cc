@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "tests/support/composites.h"
+
 namespace zipgraph::test {
 namespace {
 
@@ -101,7 +103,8 @@ Change wider_change(Random& random, uint64_t nodes) {
 
 std::partial_ordering naive_order(const Value& left, const Value& right) {
   if (is_number(left) && is_number(right)) return number_of(left) <=> number_of(right);
-  if (left.kind() != right.kind() || left.kind() == ValueKind::list) {
+  if (have_naive_keys(left, right)) return naive_key(left) <=> naive_key(right);
+  if (left.stored_kind() != right.stored_kind() || left.kind() == ValueKind::list) {
     return std::partial_ordering::unordered;
   }
   if (is_scalar(left.kind())) return scalar_bits(left) <=> scalar_bits(right);
@@ -200,7 +203,8 @@ Filter random_filter(Random& random, int depth) {
   };
   do {
     test.operand = operand();
-  } while (test.operand.kind() == ValueKind::list && test.op > Operator::ne);
+  } while ((test.operand.kind() == ValueKind::list || test.operand.stored_kind() == kPointKind) &&
+           test.op > Operator::ne);
   if (test.op == Operator::in) test.operand = List{operand(), operand(), operand()};
   if (test.op == Operator::exists) test.operand = random.one_in(2);
   if (test.op > Operator::exists) {
