@@ -45,7 +45,9 @@ zipgraph_module(engine
     seeking/value_hash.cc
     seeking/value_index.cc
     transactions/commit_history.cc
+    transactions/constrained_element.cc
     transactions/constraint_check.cc
+    transactions/constraint_trial.cc
     transactions/read_set.cc
     transactions/transaction_table.cc
     transactions/transaction_work.cc

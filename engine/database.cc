@@ -75,7 +75,6 @@ class Database::State {
                                recovered.last_log.path(), recovered.last_log.offset()));
     }
     if (!lock) return;
-
     directory.discard_leftovers(recovered.manifest, recovered.last_log.number());
     writer_.emplace(directory, options, recovered, latest, *transactions_);
   }

@@ -15,6 +15,7 @@ template <typename Find>
 auto fewest_candidates(const Seek& seek, Find find) {
   constexpr uint64_t kGrowth = 8;
   if (seek.properties.empty()) fail(ErrorCode::invalid_request, "a seek needs a property");
+  if (seek.properties.begin()->first.empty()) fail(ErrorCode::invalid_request, "a key is empty");
   for (uint64_t most = seek.properties.size() == 1 ? kNone : kGrowth;; most *= kGrowth) {
     for (const auto& [key, value] : seek.properties) {
       if (auto found = find(key, value, most)) return std::move(*found);

@@ -7,6 +7,7 @@
 #include "base/record.h"
 #include "engine/building/string_table.h"
 #include "engine/record_reader.h"
+#include "engine/transactions/constraint_trial.h"
 
 namespace zipgraph::loaders {
 namespace {
@@ -14,6 +15,18 @@ namespace {
 // Transactions are kept small, since other writers wait for a whole one.
 constexpr size_t kTransactionRows = 2048;
 constexpr size_t kTransactionBytes = size_t{4} << 20;
+
+Node node_of(std::string_view id, std::string_view record) {
+  Node node = decode_record(record);
+  node.id = id;
+  return node;
+}
+
+Edge edge_at(const EdgeBatch& batch, size_t row) {
+  return {std::string(batch.sources[row]), batch.type_names[batch.types[row]],
+          std::string(batch.targets[row]), batch.times[row],
+          batch.records.empty() ? Properties() : decode_record(batch.records[row]).properties};
+}
 
 // Applies the policies against a graph's state and the ids of this load, and leaves what is
 // accepted to a subclass.
@@ -63,7 +76,8 @@ class MergingSink : public GraphSink {
   const Added& added() const { return added_; }
 
  protected:
-  Budget& budget() const { return context_.budget; }
+  const gpu::Context& context() const { return context_; }
+  ScratchSpace& scratch() { return scratch_; }
 
  private:
   // What one transaction has found. It is kept separate until the transaction can no longer be
@@ -78,8 +92,8 @@ class MergingSink : public GraphSink {
   // put_edge() take effect atomically.
   virtual void transact(const Footprint& footprint,
                         const std::function<void(const Snapshot&)>& step) = 0;
-  virtual void put_node(std::string_view /*id*/, std::string_view /*record*/) {}
-  virtual void put_edge(const EdgeBatch& /*batch*/, size_t /*row*/) {}
+  virtual void put_node(std::string_view id, std::string_view record) = 0;
+  virtual void put_edge(const EdgeBatch& batch, size_t row) = 0;
 
   // Visits the rows in transactions of bounded size, and returns what `visit` has added to
   // Step::noted.
@@ -139,15 +153,26 @@ class MergingSink : public GraphSink {
 class TrialSink final : public MergingSink {
  public:
   TrialSink(Writable* graph, const Environment& environment)
-      : MergingSink(environment), graph_(graph) {}
+      : MergingSink(environment), graph_(graph), constraints_(context(), scratch()) {}
 
  private:
   void transact(const Footprint& footprint,
                 const std::function<void(const Snapshot&)>& step) override {
-    step(graph_ != nullptr ? *graph_->snapshot_for(footprint, budget()) : Snapshot());
+    if (graph_ != nullptr) snapshot_ = graph_->snapshot_for(footprint, context().budget);
+    step(*snapshot_);
+  }
+
+  void put_node(std::string_view id, std::string_view record) override {
+    if (!snapshot_->constraints().empty()) constraints_.add(*snapshot_, node_of(id, record));
+  }
+
+  void put_edge(const EdgeBatch& batch, size_t row) override {
+    if (!snapshot_->constraints().empty()) constraints_.add(*snapshot_, edge_at(batch, row));
   }
 
   Writable* graph_;
+  std::shared_ptr<const Snapshot> snapshot_ = std::make_shared<const Snapshot>();
+  ConstraintTrial constraints_;
 };
 
 class LiveSink final : public MergingSink {
@@ -168,17 +193,12 @@ class LiveSink final : public MergingSink {
   }
 
   void put_node(std::string_view id, std::string_view record) override {
-    Node node = decode_record(record);
-    node.id = id;
-    transaction_->put_node(node);
+    transaction_->put_node(node_of(id, record));
     advance_next_id(id);
   }
 
   void put_edge(const EdgeBatch& batch, size_t row) override {
-    transaction_->add_edge(
-        {std::string(batch.sources[row]), batch.type_names[batch.types[row]],
-         std::string(batch.targets[row]), batch.times[row],
-         batch.records.empty() ? Properties() : decode_record(batch.records[row]).properties});
+    transaction_->add_edge(edge_at(batch, row));
     advance_next_id(batch.sources[row]);
     advance_next_id(batch.targets[row]);
   }
@@ -215,8 +235,10 @@ Added append(Writable& graph, std::span<const Source> sources, const LoadOptions
   try {
     load(sources, options, environment, sink, report);
   } catch (const Error& error) {
-    fail(error.code(), "{} ({} new nodes and {} edges had been written, and stay)", error.what(),
-         sink.added().nodes, sink.added().edges);
+    throw Error(error.code(),
+                fmt::format("{} ({} new nodes and {} edges had been written, and stay)",
+                            error.what(), sink.added().nodes, sink.added().edges),
+                error.detail());
   }
   return sink.added();
 }

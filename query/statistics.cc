@@ -4,7 +4,6 @@
 #include <random>
 
 #include "base/error.h"
-
 #include "engine/edge_list.h"
 #include "engine/seeking/value_hash.h"
 #include "query/selection.h"

@@ -1,7 +1,8 @@
 #include "query/store.h"
-#include "base/error.h"
 
 #include <algorithm>
+
+#include "base/error.h"
 
 namespace zipgraph::query {
 

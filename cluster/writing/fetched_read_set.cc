@@ -61,7 +61,6 @@ void FetchedReadSet::fetch_edges(std::span<const EdgeKey> keys) {
   for (const EdgeKey& key : keys) {
     if (!reads_.add_parallel_edges(key.source, key.type, key.target)) continue;
     memory_.grow(3 * kEntryBytes + 2 * (key.source.size() + key.type.size() + key.target.size()));
-
     reads[shards_->owner_of(key.source)].keys.push_back(key);
   }
   ask(std::move(reads), [&](const ReadEdges& /*read*/, const auto& found) {

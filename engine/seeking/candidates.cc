@@ -11,10 +11,12 @@ bool visit_stored(Budget& budget, const Snapshot& snapshot, bool of_edges, std::
                   uint64_t hash, uint64_t most, Visit visit) {
   std::vector<uint64_t> rows;
   for (const SegmentState& state : snapshot.segments()) {
-    ValueLayer* layer = state.values->layer(state, of_edges, key);
-    if (layer == nullptr) continue;
     rows.clear();
-    if (!layer->seek(state, budget, hash, most, rows)) return false;
+    if (state.values == nullptr) {
+      if (!SegmentKey(state, of_edges, key).find(budget, hash, most, rows)) return false;
+    } else if (ValueLayer* layer = state.values->layer(state, of_edges, key)) {
+      if (!layer->seek(state, budget, hash, most, rows)) return false;
+    }
     const DeletionBitmap& dead = of_edges ? state.dead.edges[layout::kForward] : state.dead.nodes;
     for (const uint64_t row : rows) {
       if (!dead.contains(row)) visit(state, row);

@@ -2,7 +2,6 @@
 
 #include "base/error.h"
 #include "base/quick_scope.h"
-#include "base/sort_unique.h"
 
 namespace zipgraph {
 
@@ -36,15 +35,8 @@ bool ValueLayer::seek(const SegmentState& state, Budget& budget, uint64_t hash, 
   seeks_.fetch_add(1, std::memory_order_relaxed);
   std::shared_ptr<const ValueIndex> built = index();
   if (built == nullptr) built = build_for_query(state, budget);
-  if (built != nullptr) return built->find(hash, most, rows);
-  std::vector<uint64_t> found;
-  key_in(state).for_each_hash(budget, [&](uint64_t each, uint64_t row) {
-    if (each == hash) found.push_back(row);
-  });
-  sort_unique(found);
-  if (found.size() > most) return false;
-  rows.insert(rows.end(), found.begin(), found.end());
-  return true;
+  return built != nullptr ? built->find(hash, most, rows)
+                          : key_in(state).find(budget, hash, most, rows);
 }
 
 bool ValueLayer::seek_if_it_pays(const SegmentState& state, Budget& budget, uint64_t hash,

@@ -9,8 +9,9 @@
 // Hashes are never stored in files.
 namespace zipgraph {
 
-// Stands for an element's integer_id() where the key of a property is expected. It is not UTF-8.
-inline constexpr std::string_view kIntegerIdKey = "\xFC";
+// Stands for an element's integer_id() where the key of a property, which is never empty, is
+// expected.
+inline constexpr std::string_view kIntegerIdKey = "";
 
 // Returns whether a filter's `eq` holds between the whole values, so that 1 equals 1.0.
 bool are_equal(const Value& left, const Value& right);

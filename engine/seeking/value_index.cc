@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "base/error.h"
+#include "base/sort_unique.h"
 #include "engine/graph_scan.h"
 #include "engine/seeking/value_hash.h"
 #include "gpu/text/extract.h"
@@ -44,13 +45,10 @@ void visit_column(Budget& budget, const layout::GroupReader& group, const layout
       visit(hash_scalar(value_kind(column.kind), layout::scalar_bits_of(column, number)), *row++);
     });
   } else if (store.has_dictionary()) {
-    // Columns of other kinds may share the dictionary, so only this column's codes are decoded.
     std::vector<std::vector<uint64_t>> by_code(store.text.size);
+    hash_texts(budget, store, column.kind, {0, store.text.size},
+               [&](uint64_t code, const std::vector<uint64_t>& hashes) { by_code[code] = hashes; });
     store.numbers.for_each(values, [&](uint64_t code) {
-      if (by_code[code].empty()) {
-        hash_texts(budget, store, column.kind, {code, code + 1},
-                   [&](uint64_t, const std::vector<uint64_t>& hashes) { by_code[code] = hashes; });
-      }
       for (const uint64_t hash : by_code[code]) visit(hash, *row);
       ++row;
     });
@@ -109,6 +107,18 @@ void SegmentKey::for_each_hash(Budget& budget, const Visit& visit) const {
   if (of_edges_ && (key_ == kIntegerIdKey || key_ == kImpliedEdgeKey)) {
     visit_edge_fields(budget, visit);
   }
+}
+
+bool SegmentKey::find(Budget& budget, uint64_t hash, uint64_t most,
+                      std::vector<uint64_t>& rows) const {
+  std::vector<uint64_t> found;
+  for_each_hash(budget, [&](uint64_t each, uint64_t row) {
+    if (each == hash) found.push_back(row);
+  });
+  sort_unique(found);
+  if (found.size() > most) return false;
+  rows.insert(rows.end(), found.begin(), found.end());
+  return true;
 }
 
 void SegmentKey::visit_node_ids(const Budget& budget, const Visit& visit) const {

@@ -27,6 +27,8 @@ class SegmentKey {
   Size size() const;
   // Visits every hash of every row, in no order.
   void for_each_hash(Budget& budget, const Visit& visit) const;
+  // Does what ValueIndex::find() does, by a scan.
+  bool find(Budget& budget, uint64_t hash, uint64_t most, std::vector<uint64_t>& rows) const;
 
  private:
   template <typename VisitColumn>

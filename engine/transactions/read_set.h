@@ -40,8 +40,8 @@ class ReadSet {
 
   // What was read of the nodes, or of the edges, by their labels and values.
   struct Predicates {
-    std::map<std::string, KeyChoice, std::less<>>
-        scans;  // By label or type, which is empty for any.
+    // By label or type, which is empty for any.
+    std::map<std::string, KeyChoice, std::less<>> scans;
     // For each list of keys, a hash of the label or type and the values of each seek.
     std::map<std::vector<std::string>, std::set<uint64_t>> seeks;
 

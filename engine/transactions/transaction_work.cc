@@ -32,17 +32,20 @@ TransactionWork::TransactionWork(std::shared_ptr<const Snapshot> snapshot,
 TransactionWork::~TransactionWork() { counters_.memory_bytes -= charged_bytes_; }
 
 // The writes are in memory twice: as effects, and in the transaction's own LogStore.
-void TransactionWork::check_limits() {
-  if (Budget::Clock::now() > deadline_) fail_as_expired(options_);
+uint64_t TransactionWork::charge_memory() {
   const uint64_t bytes = transaction_.state_.unflushed_bytes() - snapshot_->unflushed_bytes() +
                          2 * transaction_.effects_.size() + reads_.bytes();
-  const uint64_t before = std::exchange(charged_bytes_, bytes);
-  const uint64_t total = counters_.memory_bytes += bytes - before;
-  if (total <= options_.transaction_memory_bytes || bytes <= before) return;
-  const bool is_too_large = bytes > options_.transaction_memory_bytes;
+  return counters_.memory_bytes += bytes - std::exchange(charged_bytes_, bytes);
+}
+
+void TransactionWork::check_limits() {
+  if (Budget::Clock::now() > deadline_) fail_as_expired(options_);
+  const uint64_t before = charged_bytes_;
+  if (charge_memory() <= options_.transaction_memory_bytes || charged_bytes_ <= before) return;
+  const bool is_too_large = charged_bytes_ > options_.transaction_memory_bytes;
   throw Error(is_too_large ? ErrorCode::resource_limit : ErrorCode::unavailable,
               fmt::format("open transactions may take {} bytes together, and this one needs {}",
-                          options_.transaction_memory_bytes, bytes),
+                          options_.transaction_memory_bytes, charged_bytes_),
               kTransactionLimit);
 }
 
@@ -54,20 +57,13 @@ void TransactionWork::run(const WriteFunction& statement, const Footprint* footp
   try {
     if (footprint != nullptr) reads_.add(*footprint);
     statement(transaction_);
+    check_unique(transaction_.state_,
+                 std::string_view(transaction_.effects_).substr(effects_before), reads_);
     check_limits();
-    const std::string_view written = std::string_view(transaction_.effects_).substr(effects_before);
-    try {
-      check_written(transaction_.state_, written, Constraint::Kind::unique);
-    } catch (const Error&) {
-      reads_.add_constraints();
-      for (const Constraint& constraint : transaction_.state_.constraints()) {
-        reads_.add_scan({constraint.of_edges, constraint.label, constraint.keys});
-      }
-      throw;
-    }
   } catch (...) {
     transaction_.state_ = std::move(state_before);
     transaction_.effects_.resize(effects_before);
+    charge_memory();
     throw;
   }
 }

@@ -37,6 +37,8 @@ class TransactionWork {
   void commit_into(Transaction& committing) const;
 
  private:
+  // Returns the memory of all open transactions.
+  uint64_t charge_memory();
   void check_limits();
 
   const std::shared_ptr<const Snapshot> snapshot_;
