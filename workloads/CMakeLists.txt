@@ -25,6 +25,7 @@ set_target_properties(make_graph PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_B
 zipgraph_benchmark(layers SOURCES benchmarks/layers_benchmark.cc LIBRARIES zipgraph_query)
 zipgraph_benchmark(lz SOURCES benchmarks/lz_benchmark.cc LIBRARIES zipgraph_gpu)
 zipgraph_benchmark(planner SOURCES benchmarks/planner_benchmark.cc LIBRARIES zipgraph_query)
+zipgraph_benchmark(seek SOURCES benchmarks/seek_benchmark.cc LIBRARIES zipgraph_engine)
 zipgraph_benchmark(write SOURCES benchmarks/write_benchmark.cc LIBRARIES zipgraph_engine)
 
 pkg_check_modules(httplib REQUIRED IMPORTED_TARGET cpp-httplib)

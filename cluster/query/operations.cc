@@ -80,16 +80,18 @@ std::vector<std::optional<std::string>> ReadRecords::run(const ShardView& view) 
   return found;
 }
 
-std::vector<std::string> ReadEdges::run(const ShardView& view) const {
-  std::vector<std::string> found;
+std::vector<ReadEdges::Parallel> ReadEdges::run(const ShardView& view) const {
+  std::vector<Parallel> found;
   for (const EdgeKey& key : keys) {
-    const auto parallel = find_parallel_edges(view.snapshot, key.source, key.type, key.target);
-    std::vector<EdgePlace> places;
-    for (const ParallelEdge& edge : parallel) places.push_back(edge.place);
-    const std::vector<Edge> edges = read_edges(view.context, places);
-    for (size_t i = 0; i < edges.size(); ++i) {
-      found.push_back(effects::put_edge({key.source, key.type, key.target, parallel[i].ordinal},
-                                        edges[i].time, encode_record({}, edges[i].properties)));
+    auto& [edges, ordinals] = found.emplace_back();
+    const std::optional<NodePlace> source = view.snapshot.locate(key.source);
+    if (!source) continue;
+    const EdgePlacePage page = list_edge_places(view.context, view.snapshot, source->number,
+                                                {.types = {key.type}, .neighbors = {key.target}});
+    for (IdentifiedEdge& edge : read_identified_edges(view.context, view.snapshot, page.places)) {
+      edge.properties.erase(kForeignKey);
+      ordinals.push_back(edge.ordinal);
+      edges.push_back(std::move(edge));
     }
   }
   return found;

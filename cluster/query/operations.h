@@ -28,14 +28,15 @@ struct ReadRecords {
   std::vector<std::optional<std::string>> run(const ShardView& view) const;
 };
 
-// Reads the edges of each key, as the effects that would put them back. It runs on the shard of
-// their source.
+// Reads the edges of each key, newest first. It runs on the shard of their source.
 struct ReadEdges {
+  using Parallel = std::pair<std::vector<Edge>, std::vector<uint64_t>>;  // With their ordinals.
+
   std::vector<EdgeKey> keys;
 
   static constexpr size_t kMembers = 1;
   bool is_quick() const { return keys.size() <= kQuickItems; }
-  std::vector<std::string> run(const ShardView& view) const;
+  std::vector<Parallel> run(const ShardView& view) const;
 };
 
 // Reads the receipts that have these keys, as the effects that would put them back.

@@ -1,5 +1,6 @@
 #include "cluster/writing/fetched_read_set.h"
 
+#include "base/record.h"
 #include "engine/writing/effects.h"
 
 namespace zipgraph::cluster {
@@ -64,7 +65,14 @@ void FetchedReadSet::fetch_edges(std::span<const EdgeKey> keys) {
     reads[shards_->owner_of(key.source)].keys.push_back(key);
   }
   ask(std::move(reads), [&](const ReadEdges& /*read*/, const auto& found) {
-    for (const std::string& effect : found) apply(effect);
+    for (const auto& [edges, ordinals] : found) {
+      std::map<uint64_t, const Edge*> by_ordinal;
+      for (size_t i = 0; i < edges.size(); ++i) by_ordinal[ordinals.at(i)] = &edges[i];
+      for (const auto& [ordinal, edge] : by_ordinal) {
+        apply(effects::put_edge({edge->source, edge->type, edge->target, ordinal}, edge->time,
+                                encode_record({}, edge->properties)));
+      }
+    }
   });
 }
 

@@ -11,6 +11,7 @@ zipgraph_test(api THREADS
     headers/etag_test.cc
     headers/idempotency_test.cc
     composite_values_test.cc
+    constraints_test.cc
     import_test.cc
     large_value_test.cc
     lz_column_test.cc

@@ -1,7 +1,7 @@
 #include "cluster/query/sharded_graph.h"
 #include "cluster/shards/sharded_load.h"
 #include "engine/graph_scan.h"
-#include "tests/engine/model_graph.h"
+#include "tests/engine/serial_model.h"
 #include "tests/support/files.h"
 
 namespace zipgraph::cluster {
@@ -106,6 +106,33 @@ TEST(Shard, HoldsItsNodesTheirEdgesAndNoIdleStub) {
         ASSERT_TRUE(
             test::holds(shards->snapshots[shard], share_of(model, {shard, shards->count()})));
       }
+    }
+  });
+}
+
+TEST(Shard, KeepsTheIdsOfEdgesAtBothEnds) {
+  using Kind = test::Step::Kind;
+  test::check_property(30, [](test::Random& random) {
+    HeldShards shards(1 + random.below(3));
+    Snapshot whole;
+    for (int batch = 0; batch < 8; ++batch) {
+      Transaction transaction(whole);
+      for (int i = 0; i < 10; ++i) {
+        test::random_step(random, Kind::put_node, Kind::delete_edges, 3).run(transaction);
+      }
+      whole = transaction.snapshot();
+      shards.pending = transaction.effects();
+      shards.apply_pending();
+    }
+    for (uint32_t index = 0; index < shards.count(); ++index) {
+      const Shard shard{index, shards.count()};
+      auto want = test::contents_of(whole).edges;
+      std::erase_if(want, [&](const auto& entry) {
+        return !shard.owns(entry.first.source) && !shard.owns(entry.first.target);
+      });
+      auto got = test::contents_of(shards.snapshots[index]).edges;
+      for (auto& [id, edge] : got) edge.properties.erase(kForeignKey);
+      ASSERT_EQ(got, want);
     }
   });
 }

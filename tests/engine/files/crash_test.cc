@@ -1,13 +1,14 @@
 #include <cerrno>
 
 #include "engine/bulk_load.h"
-#include "tests/engine/model_graph.h"
+#include "tests/engine/serial_model.h"
 #include "tests/engine/simulated_file_system.h"
 
 namespace zipgraph {
 namespace {
 
-using test::Change;
+using test::Contents;
+using test::contents_of;
 using test::ModelGraph;
 using test::Random;
 using test::SimulatedFileSystem;
@@ -38,7 +39,7 @@ class CrashScenario {
         if (step == 'c') database->compact();
       });
       if (database && !needs_settling_) {
-        ASSERT_TRUE(test::holds(*database->snapshot(), model_)) << "reads go on";
+        ASSERT_EQ(contents_of(*database->snapshot()), model_) << "reads go on";
       }
       if (step == 'r' && !database) needs_settling_ = true;
       if (files_.has_failed()) expect_recovers(random);
@@ -60,22 +61,35 @@ class CrashScenario {
   // After a restart, a write that failed but could not be taken back may be there.
   void settle_on(const Snapshot& snapshot) {
     needs_settling_ = false;
-    if (test::holds(snapshot, model_)) return;
+    if (contents_of(snapshot) == model_) return;
     ASSERT_FALSE(doubtful_.empty());
     model_ = doubtful_.back();
     allowed_.push_back(model_);
   }
 
+  // Each batch also takes a generated id, and replaces the constraint of the one before.
+  void change(Transaction& transaction, Random& random) {
+    using Kind = test::Step::Kind;
+    if (!model_.constraints.empty()) transaction.drop_constraint(model_.constraints[0].name);
+    transaction.create_constraint(
+        test::context(), {.name = std::to_string(++serial_), .label = "Serial", .keys = {"n"}});
+    const std::string id = transaction.generate_node({"", {"Serial"}, {{"n", serial_}}});
+    if (random.one_in(2)) transaction.delete_node(id);
+    for (int i = 0; i < 3; ++i) {
+      test::random_change(random).apply(transaction);
+      test::random_step(random, Kind::add_edge, Kind::delete_edge, 2).run(transaction);
+    }
+  }
+
   void write(Database& database, Random& random) {
     if (needs_settling_) settle_on(*database.snapshot());
-    std::vector<Change> changes = {{Change::Kind::put_node, {"serial", {}, {{"n", serial_++}}}}};
-    for (int i = 0; i < 4; ++i) changes.push_back(test::random_change(random));
-    ModelGraph next = model_;
-    for (const Change& change : changes) next.apply(change);
+    Contents next = model_;
+    const WriteFunction batch = [&](Transaction& transaction) {
+      change(transaction, random);
+      next = contents_of(transaction.snapshot());
+    };
     try {
-      database.write([&](Transaction& transaction) {
-        for (const Change& change : changes) change.apply(transaction);
-      });
+      random.one_in(2) ? database.write(batch) : database.transact(batch);
     } catch (const Error&) {
       doubtful_.push_back(next);
       throw;
@@ -91,15 +105,13 @@ class CrashScenario {
   void expect_recovers(Random& random) const {
     const auto first = files_.after_power_cut(random);
     const Database once("db", OpenMode::create_if_missing, options_for(*first));
-    std::vector<ModelGraph> states = allowed_;
-    states.insert(states.end(), doubtful_.begin(), doubtful_.end());
-    const auto found = std::find_if(states.begin(), states.end(), [&](const ModelGraph& state) {
-      return static_cast<bool>(test::holds(*once.snapshot(), state));
-    });
-    ASSERT_NE(found, states.end()) << test::holds(*once.snapshot(), model_).message();
+    const Contents found = contents_of(*once.snapshot());
+    if (std::ranges::count(allowed_, found) + std::ranges::count(doubtful_, found) == 0) {
+      ASSERT_EQ(found, model_);
+    }
     const auto second = first->after_power_cut(random);
     Database twice("db", OpenMode::read_write, options_for(*second));
-    ASSERT_TRUE(test::holds(*twice.snapshot(), *found));
+    ASSERT_EQ(contents_of(*twice.snapshot()), found);
     twice.write([](Transaction& transaction) { transaction.put_node({"afterwards"}); });
     twice.verify();
   }
@@ -107,10 +119,10 @@ class CrashScenario {
   SimulatedFileSystem& files_;
   SyncMode sync_;
   int64_t serial_ = 0;
-  ModelGraph model_;  // All acknowledged batches.
+  Contents model_;  // All acknowledged batches.
   // The model, and with interval syncs its earlier states.
-  std::vector<ModelGraph> allowed_ = {{}};
-  std::vector<ModelGraph> doubtful_;  // States that include a batch that failed.
+  std::vector<Contents> allowed_ = {{}};
+  std::vector<Contents> doubtful_;  // States that include a batch that failed.
   bool needs_settling_ = false;
 };
 

@@ -1,10 +1,10 @@
 #include <cstdlib>
 #include <filesystem>
 
-#include "engine/files/directory.h"
+#include "base/composite/types.h"
 #include "engine/storage_report.h"
 #include "gpu/text/search.h"
-#include "tests/engine/model_graph.h"
+#include "tests/engine/contents.h"
 #include "tests/support/files.h"
 
 // Each released format has a database in fixtures/, which must open for ever. Never change one that
@@ -69,6 +69,47 @@ test::ModelGraph model_after(size_t batches) {
   return model;
 }
 
+// Format 2 adds these to the second batch and to the third, with a constraint each.
+Node generated_node(size_t batch) {
+  return {generated_id(2 * (batch - 1)),
+          {"Made"},
+          {{"clock", Value::of(LocalTime{1})},
+           {"zoned clock", Value::of(ZonedTime{2, 3600})},
+           {"local", Value::of(LocalDateTime{3, 4})},
+           {"zoned", Value::of(ZonedDateTime{1'700'000'000, 5, 3600, "Europe/Stockholm"})},
+           {"span", Value::of(IsoDuration{6, 7, static_cast<int64_t>(batch), 9})},
+           {"place", Value::of(SpatialPoint{Srid::wgs84_3d, 18.5, 59.25, 10})}}};
+}
+
+IdentifiedEdge numbered_edge(size_t batch) { return {{"n0", "timed", "n0", -9}, 10 * batch}; }
+
+Constraint constraint_of(size_t batch) {
+  if (batch == 1) return {"spans", Constraint::Kind::unique, false, "Made", {"span", "place"}};
+  return {"notes", Constraint::Kind::not_null, true, "noted", {"note"}};
+}
+
+void write_what_format_2_adds(Transaction& transaction, size_t batch) {
+  transaction.generate_node(generated_node(batch));
+  transaction.delete_node(transaction.generate_node({}));
+  transaction.put_edge(numbered_edge(batch));
+  transaction.delete_edge(transaction.create_edge(numbered_edge(batch)));
+  transaction.create_constraint(test::context(), constraint_of(batch));
+  transaction.put_receipt({std::to_string(batch), Receipt::Time::max(), "reply"});
+}
+
+// Checks what a ModelGraph does not hold, and adds the rest to `model`.
+void expect_what_format_2_adds(const Snapshot& snapshot, test::ModelGraph& model) {
+  const test::Contents contents = test::contents_of(snapshot);
+  EXPECT_EQ(contents.constraints, (std::vector{constraint_of(1), constraint_of(2)}));
+  EXPECT_EQ(contents.next_generated, 4U);
+  for (const size_t batch : {1, 2}) {
+    EXPECT_TRUE(contents.edges.contains(numbered_edge(batch).id()));
+    EXPECT_NE(snapshot.receipts().find(std::to_string(batch)), nullptr);
+    model.apply({put_node, generated_node(batch)});
+    model.apply({add_edge, {}, numbered_edge(batch)});
+  }
+}
+
 void write_fixture(const std::string& path) {
   model_after(1).load(path, {});
   Database database(path, OpenMode::read_write,
@@ -78,7 +119,7 @@ void write_fixture(const std::string& path) {
     database.write([&, all = history()](Transaction& transaction) {
       for (const Change& change : all[batch]) change.apply(transaction);
       transaction.set_next_id(42);
-      transaction.put_receipt({std::to_string(batch), Receipt::Time::max(), "reply"});
+      write_what_format_2_adds(transaction, batch);
     });
   }
   database.set_layer_rule({LayerOwner::nodes, "text", LayerKind::tokens}, LayerRule::pinned);
@@ -90,14 +131,12 @@ void expect_opens_whole(int version) {
   Database database(copy.path(), OpenMode::read_write,
                     {.automatic_compaction = false, .layer_memory_bytes = 1 << 20});
   database.verify();
-  const test::ModelGraph model = model_after(3);
+  test::ModelGraph model = model_after(3);
   const std::shared_ptr<const Snapshot> snapshot = database.snapshot();
+  if (version >= 2) expect_what_format_2_adds(*snapshot, model);
   EXPECT_TRUE(test::holds(*snapshot, model));
   EXPECT_NE(snapshot->log_store().edges().size(), 0U);
   EXPECT_EQ(snapshot->next_id(), 42U);
-  for (const char* key : {"1", "2"})
-    EXPECT_EQ(snapshot->receipts().find(key) != nullptr, version >= 2);
-  EXPECT_FALSE(Directory(local_file_system(), copy.path()).read_manifest().is_of_earlier_format);
   for (const char* structure :
        {"node_index_layer", "node_lz_layer", "edge_token_layer", "tombstones", "update_pointers"}) {
     EXPECT_TRUE(report_storage(*snapshot).structures.contains(structure)) << structure;

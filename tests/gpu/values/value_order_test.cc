@@ -115,12 +115,17 @@ std::tuple<ValueKind, bool, long double, test::NaiveKey> naive_sort_key(const Va
   if (is_composite(value.stored_kind())) {
     return {value.stored_kind(), false, 0, test::naive_key(value)};
   }
-  if (const auto* integer = value.get_if<int64_t>()) return {value.kind(), false, *integer, {}};
+  if (const auto* integer = value.get_if<int64_t>()) {
+    return {value.kind(), false, static_cast<long double>(*integer), {}};
+  }
   if (const auto* real = value.get_if<double>()) {
     return {ValueKind::integer, std::isnan(*real), std::isnan(*real) ? 0 : *real, {}};
   }
   const EncodedValue encoded(value);
-  return {value.kind(), false, encoded.field().bits, {{}, std::string(encoded.field().bytes)}};
+  return {value.kind(),
+          false,
+          static_cast<long double>(encoded.field().bits),
+          {{}, std::string(encoded.field().bytes)}};
 }
 
 TEST(ValueOrder, PooledTextsCompareByTheirBytes) {

@@ -6,6 +6,8 @@ zipgraph_test(search THREADS
     layers_test.cc
     pattern_test.cc
     search_test.cc
+    statistics_test.cc
+    transaction_test.cc
     world.cc
   LIBRARIES zipgraph_test_cluster zipgraph_test_graphs PkgConfig::re2)
 zipgraph_test_on_strict_device(search EVICTS)

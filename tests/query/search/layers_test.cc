@@ -42,7 +42,7 @@ void fill(World& world, Random& random) {
 }
 
 void set_random_rule(Database& database, Random& random) {
-  const auto kind = static_cast<LayerKind>(random.below(7));
+  const auto kind = static_cast<LayerKind>(random.below(8));
   const LayerName layer =
       kind == LayerKind::directory
           ? LayerName{LayerOwner::type, "a", kind}
@@ -138,6 +138,29 @@ TEST(Layers, LoadAddsALayerThatOutlastsCompactionAndRestart) {
   options.file_system = &world.files;
   world.database.emplace("db", OpenMode::read_write, options);
   EXPECT_TRUE(becomes_true(has_tokens));
+}
+
+TEST(Layers, RepeatedSearchesForRareValuesBuildTheirLayer) {
+  World world(adaptive());
+  std::vector<test::Change> changes;
+  for (int64_t i = 0; i < 2000; ++i) {
+    changes.push_back(
+        {test::Change::Kind::put_node, {std::to_string(i), {}, {{"k", List{i, -i}}}}});
+  }
+  world.write(changes);
+  world.database->compact();
+  const auto snapshot = world.database->snapshot();
+  const auto subject = [](int64_t k) {
+    return Subject{false, {}, Condition(Filter::of({"k", Operator::in, List{k, -k, 0.5}}))};
+  };
+  const auto uses_layer = [&] {
+    const Plan plan = explain(context(), *snapshot, {subject(1)}, 10);
+    return std::ranges::count(plan.inputs.at(0).details,
+                              std::pair<std::string, Value>("layer", std::string("values"))) != 0;
+  };
+  EXPECT_FALSE(uses_layer());
+  for (int64_t k = 0; k < 50; ++k) ASSERT_EQ(count(context(), *snapshot, subject(k)), 1U);
+  EXPECT_TRUE(uses_layer());
 }
 
 TEST(Layers, QueriesFillADraftOfSamples) {
