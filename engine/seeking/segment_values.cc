@@ -128,16 +128,19 @@ std::vector<ValueLayer*> SegmentValues::layers() {
 void carry_value_layers(const Snapshot& replaced, const Snapshot& made, Budget& budget) {
   const SegmentState& newest = made.segments().back();
   const auto build = [&](bool of_edges, std::string_view key) {
-    if (ValueLayer* layer = newest.values->layer(newest, of_edges, key))
-      layer->build(newest, budget);
+    ValueLayer* layer = newest.values->layer(newest, of_edges, key);
+    if (layer != nullptr) layer->build(newest, budget);
+    return layer;
   };
   for (const Constraint& constraint : made.constraints()) {
     if (constraint.kind != Constraint::Kind::unique) continue;
     for (const std::string& key : constraint.keys) build(constraint.of_edges, key);
   }
   for (const SegmentState& state : replaced.segments()) {
-    for (const ValueLayer* layer : state.values->layers()) {
-      if (layer->is_built()) build(layer->name().owner == LayerOwner::edges, layer->name().name);
+    for (const ValueLayer* old : state.values->layers()) {
+      if (!old->is_built()) continue;
+      ValueLayer* layer = build(old->name().owner == LayerOwner::edges, old->name().name);
+      if (layer != nullptr) layer->inherit_need(*old);
     }
   }
 }

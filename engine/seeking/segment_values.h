@@ -72,6 +72,10 @@ class ValueLayer {
   std::shared_ptr<const ValueIndex> build(const SegmentState& state, Budget& budget);
   void drop();
   Use take_use();
+  // Keeps a need that the controller has not yet seen from being lost with a merged segment.
+  void inherit_need(const ValueLayer& old) {
+    if (old.was_needed_) was_needed_ = true;
+  }
 
  private:
   SegmentKey key_in(const SegmentState& state) const {

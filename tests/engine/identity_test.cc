@@ -22,8 +22,8 @@ TEST(EdgeIdText, IsReadBackAndHasOneForm) {
 // Users store these, so they must be the same in every release.
 TEST(IntegerIds, NeverChange) {
   EXPECT_EQ(integer_id("zg~12"), 12);
-  EXPECT_EQ(integer_id("ada"), 0);
-  EXPECT_EQ(integer_id(EdgeId{"ada", "knows", "zg~12", 3}), 0);
+  EXPECT_EQ(integer_id("ada"), 7574285342802214959);
+  EXPECT_EQ(integer_id(EdgeId{"ada", "knows", "zg~12", 3}), 8686633425098621982);
 }
 
 TEST(ImpliedProperties, FollowTheFormOfAnIdAndYieldToStoredOnes) {

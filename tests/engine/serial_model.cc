@@ -102,7 +102,7 @@ Value random_value(Random& random) {
   return random.pick(kValues);
 }
 
-Properties random_properties(Random& random) {
+Properties few_properties(Random& random) {
   Properties properties;
   if (!random.one_in(6)) properties["k"] = random_value(random);
   if (random.one_in(2)) properties["m"] = random_value(random);
@@ -121,8 +121,8 @@ Step random_step(Random& random, Kind first, Kind last, uint64_t ids) {
   const auto time = [&] { return static_cast<int64_t>(random.below(3)); };
   const uint64_t kinds = static_cast<uint64_t>(last) - static_cast<uint64_t>(first) + 1;
   Step step{static_cast<Kind>(static_cast<uint64_t>(first) + random.below(kinds)),
-            {id(), random.pick(kLabels), random_properties(random)},
-            {{id(), label(), id(), time(), random_properties(random)}, random.length(4)}};
+            {id(), random.pick(kLabels), few_properties(random)},
+            {{id(), label(), id(), time(), few_properties(random)}, random.length(4)}};
   if (step.kind == Kind::delete_node && !random.one_in(4)) step.kind = Kind::put_node;
   if (step.kind == Kind::delete_edges && !random.one_in(3)) step.kind = Kind::add_edge;
   if (random.one_in(2)) step.time = time();

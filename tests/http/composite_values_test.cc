@@ -6,6 +6,7 @@ namespace zipgraph::http {
 namespace {
 
 using test::is_error;
+using test::Reply;
 using ::testing::HasSubstr;
 
 class CompositeValues : public test::LocalServer {
@@ -75,7 +76,7 @@ TEST_F(CompositeValues, ComeBackFromFreshAndStoredData) {
   for (const char* step : {"admin/flush", "admin/compact", "admin/flush"}) {
     EXPECT_THAT(get("/v1/nodes/n"), HasSubstr(properties));
     EXPECT_THAT(get("/v1/nodes/n/edges"), HasSubstr(properties));
-    EXPECT_THAT(get("/v1/schema"), HasSubstr(R"("d":{"zoneddatetime":1})"));
+    EXPECT_THAT(get("/v1/schema"), HasSubstr(R"("d","types":{"zoneddatetime":1})"));
     EXPECT_EQ(ids(R"("where": {"e": {"gt": {"$duration": "P11M"}}})"), "n");
     EXPECT_THAT(post("match",
                      R"({"patterns": [{"from": "a", "path": "x", "to": "b"}], "return": ["a.b"]})"),

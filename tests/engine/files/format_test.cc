@@ -155,7 +155,7 @@ void expect_opens_whole(int version) {
             (std::vector<uint64_t>{7, 7}));
 
   database.set_layer_rule({LayerOwner::nodes, "text", LayerKind::samples_4}, LayerRule::forbidden);
-  EXPECT_EQ(database.layers().layers.at(0).rule, LayerRule::pinned);
+  EXPECT_EQ(std::ranges::count(database.layers().layers, LayerRule::pinned, &LayerStatus::rule), 1);
   database.compact();
   EXPECT_TRUE(test::holds(*database.snapshot(), model));
 }

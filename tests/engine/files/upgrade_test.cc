@@ -36,7 +36,7 @@ struct Copy {
   SimulatedFileSystem files;
 };
 
-EngineOptions options_for(FileSystem& files) {
+EngineOptions adaptive_options(FileSystem& files) {
   return {.file_system = &files,
           .automatic_compaction = false,
           .layer_memory_bytes = 1 << 24,
@@ -55,7 +55,7 @@ void write_in_format_2(Transaction& transaction) {
 TEST(Upgrade, ReadingChangesNothing) {
   Copy copy(FIXTURES "/format-1");
   for (const OpenMode mode : {OpenMode::read_only, OpenMode::read_write}) {
-    Database database("db", mode, options_for(copy.files));
+    Database database("db", mode, adaptive_options(copy.files));
     database.verify();
     database.transact([](Transaction& transaction) {
       EXPECT_EQ(transaction.seek_nodes(test::context(), {"A", {{"price", 0.25 * 40}}}).size(), 1U);
@@ -66,9 +66,9 @@ TEST(Upgrade, ReadingChangesNothing) {
 
 // The earlier release reads any database whose manifest has its version, so all that it reads must
 // be as it was until that version has changed.
-void fail_each_operation(const std::function<void(Database&)>& first_change) {
+void crash_at_each_step(const std::function<void(Database&)>& first_change) {
   Copy plain(FIXTURES "/format-1");
-  Database unharmed("db", OpenMode::read_write, options_for(plain.files));
+  Database unharmed("db", OpenMode::read_write, adaptive_options(plain.files));
   const test::Contents before = contents_of(*unharmed.snapshot());
   first_change(unharmed);
   const test::Contents after = contents_of(*unharmed.snapshot());
@@ -78,7 +78,7 @@ void fail_each_operation(const std::function<void(Database&)>& first_change) {
     SCOPED_TRACE(first);
     test::Random random(test::seed() * 1000 + first, 100);
     Copy copy(FIXTURES "/format-1");
-    Database database("db", OpenMode::read_write, options_for(copy.files));
+    Database database("db", OpenMode::read_write, adaptive_options(copy.files));
     copy.files.fail_operations(first, kNone, EIO);
     const bool has_failed =
         test::fails_with(ErrorCode::internal, "", [&] { first_change(database); });
@@ -87,7 +87,7 @@ void fail_each_operation(const std::function<void(Database&)>& first_change) {
       for (const auto& [name, bytes] : copy.original)
         ASSERT_TRUE(survivor->read("db/" + name, 0) == bytes) << name;
     }
-    Database reopened("db", OpenMode::read_write, options_for(*survivor));
+    Database reopened("db", OpenMode::read_write, adaptive_options(*survivor));
     const test::Contents found = contents_of(*reopened.snapshot());
     ASSERT_TRUE(found == after || (has_failed && found == before));
     reopened.write([](Transaction& transaction) { transaction.put_node({"afterwards"}); });
@@ -97,15 +97,15 @@ void fail_each_operation(const std::function<void(Database&)>& first_change) {
 }
 
 TEST(Upgrade, AtAWriteSurvivesACrashAtEachStep) {
-  fail_each_operation([](Database& database) { database.transact(write_in_format_2); });
+  crash_at_each_step([](Database& database) { database.transact(write_in_format_2); });
 }
 
 TEST(Upgrade, AtAFlushSurvivesACrashAtEachStep) {
-  fail_each_operation([](Database& database) { database.flush(); });
+  crash_at_each_step([](Database& database) { database.flush(); });
 }
 
 TEST(Upgrade, AtAPinSurvivesACrashAtEachStep) {
-  fail_each_operation([](Database& database) {
+  crash_at_each_step([](Database& database) {
     database.set_layer_rule({LayerOwner::nodes, "kind", LayerKind::values}, LayerRule::pinned);
   });
 }
@@ -113,7 +113,7 @@ TEST(Upgrade, AtAPinSurvivesACrashAtEachStep) {
 TEST(Upgrade, ARealDatabaseKeepsItsEdgesIds) {
   if (test::data_directory().empty()) GTEST_SKIP() << "ZIPGRAPH_DATA is not set";
   Copy copy(test::data_directory() + "/format-1/db");
-  Database database("db", OpenMode::read_write, options_for(copy.files));
+  Database database("db", OpenMode::read_write, adaptive_options(copy.files));
   const test::Contents before = contents_of(*database.snapshot());
   EXPECT_TRUE(
       std::ranges::any_of(before.edges, [](const auto& edge) { return edge.first.ordinal != 0; }));

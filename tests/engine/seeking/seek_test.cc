@@ -108,7 +108,8 @@ TEST_F(Seeks, SeeNothingOfManyTransactionsThatWereRolledBack) {
   write(put({"kept", {}, {{"k", true}}}));
   for (int i = 0; i < 10'000; ++i) {
     const OpenTransaction open = begin(put({std::to_string(i), {}, {{"k", true}}}));
-    if (i % 1000 == 0) ASSERT_EQ(seek({{"k", true}}), std::vector<std::string>{"kept"});
+    if (i % 1000 != 0) continue;
+    ASSERT_EQ(seek({{"k", true}}), std::vector<std::string>{"kept"});
   }
 }
 

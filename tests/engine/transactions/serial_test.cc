@@ -93,7 +93,7 @@ class History {
     std::vector<Contents> states = {first_};
     for (const Record& record : records_) {
       ++outcomes[record.outcome];
-      if (record.outcome == kTransactionConflict) ASSERT_TRUE(record.has_written);
+      ASSERT_TRUE(record.has_written || record.outcome.empty());
       if (!record.has_written || record.outcome == kTransactionConflict) continue;
       SerialTransaction model(states.back());
       const std::vector<std::string> results = replay(record, model);

@@ -122,10 +122,8 @@ std::tuple<ValueKind, bool, long double, test::NaiveKey> naive_sort_key(const Va
     return {ValueKind::integer, std::isnan(*real), std::isnan(*real) ? 0 : *real, {}};
   }
   const EncodedValue encoded(value);
-  return {value.kind(),
-          false,
-          static_cast<long double>(encoded.field().bits),
-          {{}, std::string(encoded.field().bytes)}};
+  return {value.kind(), false, static_cast<long double>(encoded.field().bits),
+          test::NaiveKey(std::vector<long double>(), encoded.field().bytes)};
 }
 
 TEST(ValueOrder, PooledTextsCompareByTheirBytes) {

@@ -155,7 +155,7 @@ TEST(Layers, RepeatedSearchesForRareValuesBuildTheirLayer) {
   };
   const auto uses_layer = [&] {
     const Plan plan = explain(context(), *snapshot, {subject(1)}, 10);
-    return std::ranges::count(plan.inputs.at(0).details,
+    return std::ranges::count(plan.inputs.at(0).inputs.at(0).details,
                               std::pair<std::string, Value>("layer", std::string("values"))) != 0;
   };
   EXPECT_FALSE(uses_layer());
