@@ -62,6 +62,8 @@ class Snapshot {
   uint64_t next_id() const { return next_id_; }
   // Returns a number above that of every generated id that the graph has or has had.
   uint64_t next_generated() const;
+  // Does the same without reading the segments, so it misses the ids that were loaded.
+  uint64_t next_generated_by_writes() const { return next_generated_; }
   const Receipts& receipts() const { return receipts_; }
   // Returns the constraints in the order of their creation.
   std::span<const Constraint> constraints() const {
@@ -104,7 +106,7 @@ class Snapshot {
   uint64_t sequence_ = 0;
   uint64_t unflushed_bytes_ = 0;
   uint64_t next_id_ = 1;
-  uint64_t next_generated_ = 0;  // Covers the ids that have been written or deleted, not loaded.
+  uint64_t next_generated_ = 0;
   NodeNumber number_limit_ = 0;
 };
 

@@ -132,12 +132,14 @@ void Transaction::set_next_id(uint64_t next) { record(effects::set_next_id(next)
 std::string Transaction::generate_node(Node node) {
   std::atomic<uint64_t> own_counter = 0;
   std::atomic<uint64_t>& counter = next_generated_ != nullptr ? *next_generated_ : own_counter;
-  const uint64_t least = state_.next_generated();
+  // Once the counter has started, it is past the ids that were loaded.
+  const uint64_t least = counter == 0 ? state_.next_generated() : state_.next_generated_by_writes();
   for (uint64_t seen = counter; seen < least && !counter.compare_exchange_weak(seen, least);) {
   }
-  do {
-    node.id = generated_id(counter++);
-  } while (state_.locate(node.id));
+  uint64_t number = counter++;
+  while (number >= kCountedGeneratedLimit && state_.locate(generated_id(number)))
+    number = counter++;
+  node.id = generated_id(number);
   put_node(node);
   return node.id;
 }

@@ -53,6 +53,8 @@ struct IdChunk {
     if (distance < run.size() && integers[at] == id.integer && digits[at] == id.digits) {
       return {at, at + 1};
     }
+    // New ids usually follow all the old ones.
+    if (distance >= run.size() && integers[run.end - 1] < id.integer) return {run.end, run.end};
     for (at = search(integers, run, id.integer); at < run.end && integers[at] == id.integer; ++at) {
       const uint64_t found = digits[at];
       if (found >= id.digits) return {at, found == id.digits ? at + 1 : at};

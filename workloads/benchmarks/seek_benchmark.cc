@@ -26,42 +26,63 @@ Node user_at(uint64_t number) {
            {"account", static_cast<int64_t>(scrambled)}}};
 }
 
-// Returns the microseconds for each of many calls of `read` with a random user.
-double microseconds_per_read(uint64_t users, const std::function<void(const Node&)>& read) {
-  constexpr int kReads = 50'000;
-  std::mt19937_64 random(1);
-  std::vector<Node> wanted(kReads);
-  for (Node& node : wanted) node = user_at(random() % users);
-  return 1e6 / kReads * median_seconds(5, [&] { std::ranges::for_each(wanted, read); });
-}
-
-// A seek includes reading the node that it finds.
-void measure_seeks(const Snapshot& snapshot, std::string_view state) {
-  const uint64_t users = snapshot.node_count();
-  const double by_id = microseconds_per_read(
-      users, [&](const Node& node) { ZG_CHECK(read_node(kCpu, snapshot, node.id).has_value()); });
-  fmt::print("{} {} nodes: by id {:.2f} us", users, state, by_id);
-  for (const std::string key : {"account", "mail"}) {
-    Seek seek{"User"};
-    const auto find = [&](const Node& node) {
-      seek.properties[key] = node.properties.at(key);
-      ZG_CHECK(read_nodes(kCpu, snapshot, seek_nodes(kCpu, snapshot, seek)).size() == 1);
-    };
-    const double first = median_seconds(1, [&] { find(user_at(0)); });
-    const double later = microseconds_per_read(users, find);
-    fmt::print("; by {} {:.2f} us, {:.1f} times that (the first {:.0f} ms)", key, later,
-               later / by_id, first * 1e3);
-  }
-  fmt::print("\n");
-}
-
-void measure_seeks(const std::string& path, uint64_t users, bool is_stored) {
+std::shared_ptr<const Snapshot> make_users(const std::string& path, uint64_t users,
+                                           bool is_stored) {
   Database database(path, OpenMode::create_if_missing, {.automatic_compaction = false});
   database.write([&](Transaction& transaction) {
     for (uint64_t number = 0; number < users; ++number) transaction.put_node(user_at(number));
   });
   if (is_stored) database.compact();
-  measure_seeks(*database.snapshot(), is_stored ? "stored" : "fresh");
+  return database.snapshot();
+}
+
+// Returns the microseconds that it takes to find a random user by `key`, or without one to read a
+// user by id. A seek reads the value and the label of what it finds, to check them.
+double microseconds_per_user(const Snapshot& snapshot, const std::string& key, uint64_t seed) {
+  constexpr int kUsers = 20'000;
+  std::mt19937_64 random(seed);
+  std::vector<Value> wanted(kUsers);
+  for (Value& value : wanted) {
+    const Node user = user_at(random() % snapshot.node_count());
+    value = key.empty() ? Value(user.id) : user.properties.at(key);
+  }
+  Seek seek{"User"};
+  const auto find = [&](const Value& value) {
+    if (key.empty()) return read_node(kCpu, snapshot, value.as<std::string>()).has_value();
+    seek.properties[key] = value;
+    return seek_nodes(kCpu, snapshot, seek).size() == 1;
+  };
+  return 1e6 / kUsers * median_seconds(1, [&] { ZG_CHECK(std::ranges::all_of(wanted, find)); });
+}
+
+// The cases take turns, so that a slow spell of the machine affects them alike.
+void measure_seeks(const std::string& directory, uint64_t users, bool is_stored) {
+  constexpr size_t kTurns = 15;
+  const std::string state = is_stored ? "stored" : "fresh";
+  const std::shared_ptr<const Snapshot> snapshots[] = {
+      make_users(fmt::format("{}/few-{}", directory, state), users, is_stored),
+      make_users(fmt::format("{}/many-{}", directory, state), 10 * users, is_stored)};
+  for (const std::string key : {"account", "mail"}) {
+    const Seek first{"User", {{key, user_at(0).properties.at(key)}}};
+    fmt::print("The first seek of {} among {} {} nodes: {:.0f} ms\n", key, 10 * users, state,
+               1e3 * median_seconds(1, [&] { seek_nodes(kCpu, *snapshots[1], first); }));
+  }
+  std::map<std::string, std::array<std::vector<double>, 2>> times;
+  for (size_t turn = 0; turn < kTurns; ++turn) {
+    for (const size_t size : {0, 1}) {
+      for (const std::string key : {"", "account", "mail"}) {
+        times[key][size].push_back(
+            microseconds_per_user(*snapshots[size], key, turn * 100 + key.size()));
+      }
+    }
+  }
+  for (auto& [key, by_size] : times) {
+    for (std::vector<double>& each : by_size) std::ranges::sort(each);
+    const double few = by_size[0][kTurns / 2];
+    const double many = by_size[1][kTurns / 2];
+    fmt::print("  {}: {:.2f} us among {}, and {:.2f} us among ten times as many: ratio {:.2f}\n",
+               key.empty() ? "read by id" : "seek by " + key, few, users, many, many / few);
+  }
 }
 
 // Every tenth upsert finds its node.
@@ -138,12 +159,8 @@ void measure_conflicts(const std::string& path) {
 
 void run(const std::string& directory) {
   local_file_system().create_directory(directory);
-  for (const bool is_stored : {false, true}) {
-    for (const uint64_t size : {10'000, 100'000}) {
-      const uint64_t users = is_stored ? 10 * size : size;
-      measure_seeks(fmt::format("{}/{}-{}", directory, is_stored, users), users, is_stored);
-    }
-  }
+  measure_seeks(directory, 10'000, /*is_stored=*/false);
+  measure_seeks(directory, 100'000, /*is_stored=*/true);
   measure_upserts(directory + "/upserts");
   measure_conflicts(directory + "/conflicts");
 }
