@@ -1,4 +1,4 @@
-"""The packages and the library, used from outside the checkout as docs/library.md shows."""
+"""The packages and the library, used from outside the checkout as the docs show."""
 
 import os
 import re
@@ -25,19 +25,20 @@ class Packages(SystemTest):
         self.assertEqual(self.serve().call("POST", "/v1/paths", query), (200, {"count": 2}))
 
     def try_the_examples(self, project, *options):
-        self.write(
-            "CMakeLists.txt",
-            project + "add_executable(components components.cc)\n"
-            "target_link_libraries(components PRIVATE zipgraph::zipgraph)\n",
-        )
-        for name, source in zip(
-            ["friends", "components"], code_blocks("docs/library.md", "cpp"), strict=True
-        ):
+        def blocks(kind):
+            return code_blocks("docs/library.md", kind) + code_blocks("docs/transactions.md", kind)
+
+        names = ["friends", "components", "visits"]
+        for name in names[1:]:
+            project += f"add_executable({name} {name}.cc)\n"
+            project += f"target_link_libraries({name} PRIVATE zipgraph::zipgraph)\n"
+        self.write("CMakeLists.txt", project)
+        for name, source in zip(names, blocks("cpp"), strict=True):
             self.write(f"{name}.cc", source)
         self.run_tool("cmake", "-G", "Ninja", "-B", "out", *options)
         self.run_tool("cmake", "--build", "out", "-j", str(os.cpu_count()))
-        printed = [self.run_tool("out/friends"), self.run_tool("out/components", "friends.db")]
-        self.assertEqual(printed, code_blocks("docs/library.md", "text"))
+        commands = [["out/friends"], ["out/components", "friends.db"], ["out/visits"]]
+        self.assertEqual([self.run_tool(*command) for command in commands], blocks("text"))
 
     def test_the_debs_install_and_work(self):
         """Into a root of its own, against a copy of this machine's list of packages."""
