@@ -88,7 +88,7 @@ std::vector<IdentifiedEdge> read_identified_edges(const gpu::Context& context,
   std::map<EdgePlace, uint64_t> ranks;  // Parallel edges are ranked once for all of them.
   for (size_t i = 0; i < edges.size(); ++i) {
     uint64_t ordinal = stored_ordinal(places[i]);
-    if (ordinal == 0 && places[i].logged == nullptr) {
+    if (ordinal == 0) {
       if (!ranks.contains(places[i])) {
         context.budget.check();
         for (const ParallelEdge& edge :

@@ -59,11 +59,7 @@ void change_edges(const Shard& shard, const Effect& effect, Transaction& transac
     transaction.record(effects::put_node(far_end, foreign_record()));
   }
   if (!is_mirror) return transaction.record(effect.bytes);
-  const std::string record = std::string(effect.record) + foreign_record();
-  transaction.record(
-      effect.tag == Tag::put_edge
-          ? effects::put_edge(effect.edge_id(), effect.time, record)
-          : effects::add_edge(effect.id, effect.type, effect.target, effect.time, record));
+  transaction.record(effects::with_record(effect, std::string(effect.record) + foreign_record()));
 }
 
 }  // namespace

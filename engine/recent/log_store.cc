@@ -48,6 +48,7 @@ std::string key_on(Side side, const LoggedEdge& edge) {
       .number(layout::age_of(edge.time))
       .id(edge.ids[1 - side])
       .number(edge.ordinal)
+      .number(edge.insertion)
       .take();
 }
 
@@ -58,6 +59,7 @@ std::string key_by_ends(const LoggedEdge& edge) {
       .text(edge.type)
       .number(layout::age_of(edge.time))
       .number(edge.ordinal)
+      .number(edge.insertion)
       .take();
 }
 
@@ -187,6 +189,7 @@ void LogStore::erase(const LoggedEdge& edge) {
 }
 
 void LogStore::add(LoggedEdge edge) {
+  edge.insertion = insertions_++;
   note_keys(edge.record);
   const auto entry = std::make_shared<const LoggedEdge>(std::move(edge));
   if (edge_values_ == nullptr) edge_values_ = std::make_shared<FreshValues>();

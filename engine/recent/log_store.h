@@ -29,7 +29,8 @@ struct LoggedEdge {
   std::string type;
   int64_t time = 0;
   std::string record;
-  uint64_t ordinal = 0;  // Unless it is 0, the record holds it too.
+  uint64_t ordinal = 0;  // It is 0 for an unnumbered edge. The record holds any other too.
+  uint64_t insertion = 0;
 };
 
 struct LoggedType {
@@ -63,11 +64,11 @@ class LogStore {
   // Returns the types in name order.
   const PatriciaTrie<LoggedType>& types() const { return types_; }
   // These return edges ordered by the number of the node on `side`, type, time descending,
-  // neighbour's id and ordinal.
+  // neighbour's id, ordinal and insertion.
   LoggedEdges edges(layout::Side side = layout::kForward) const;
   LoggedEdges edges(layout::Side side, NodeNumber node) const;
   LoggedEdges edges(layout::Side side, NodeNumber node, std::string_view type) const;
-  // These return edges ordered by type, time descending and ordinal.
+  // These return edges ordered by type, time descending, ordinal and insertion.
   LoggedEdges between(NodeNumber source, NodeNumber target) const;
   LoggedEdges between(NodeNumber source, NodeNumber target, std::string_view type) const;
 
@@ -83,7 +84,7 @@ class LogStore {
 
   void put(LoggedNode node);
   void erase(const LoggedNode& node);
-  // No parallel edge may have the same ordinal.
+  // Adds the edge, and assigns its `insertion`.
   void add(LoggedEdge edge);
   void erase(const LoggedEdge& edge);
 
@@ -103,6 +104,7 @@ class LogStore {
   PatriciaTrie<LoggedEdge> edges_[2];
   PatriciaTrie<LoggedEdge> edges_by_ends_;
   PatriciaTrie<LoggedType> types_;
+  uint64_t insertions_ = 0;
   PatriciaTrie<uint64_t> next_ordinals_;
   std::shared_ptr<FreshValues> node_values_;  // Both are null until the first such write.
   std::shared_ptr<FreshValues> edge_values_;

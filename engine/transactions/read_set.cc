@@ -124,7 +124,7 @@ class ReadSet::Check {
                                          decode_record(effect.record).properties})) {
       return true;
     }
-    return effect.tag != Tag::add_edge &&
+    return !effect.adds_edge() &&
            in_edges_of(effect.id, {.types = {ends.type}, .neighbors = {ends.target}});
   }
 

@@ -19,7 +19,7 @@ std::string encode(Tag tag, const Arguments&... arguments) {
 
 Effect read_effect(ByteReader& in) {
   Effect effect{static_cast<Tag>(in.byte())};
-  if (effect.tag < Tag::put_node || effect.tag > Tag::set_constraints) ByteReader::malformed();
+  if (effect.tag < Tag::put_node || effect.tag > Tag::delete_edges) ByteReader::malformed();
   if (effect.tag == Tag::set_next_id) {
     effect.next_id = in.varint();
     return effect;
@@ -39,7 +39,7 @@ Effect read_effect(ByteReader& in) {
     effect.target = in.string();
     if (effect.tag != Tag::delete_edge) effect.time = in.signed_varint();
   }
-  if (effect.tag == Tag::delete_edges) effect.max_time = in.signed_varint();
+  if (effect.deletes_by_time()) effect.max_time = in.signed_varint();
   if (effect.tag == Tag::put_node || effect.writes_edge()) effect.record = in.string();
   if (effect.tag == Tag::put_edge || effect.tag == Tag::delete_edge) effect.ordinal = in.varint();
   return effect;
@@ -47,6 +47,9 @@ Effect read_effect(ByteReader& in) {
 
 void apply_one(const Effect& effect, SnapshotEditor& editor) {
   const SnapshotEditor::Ends ends{effect.id, effect.type, effect.target};
+  const auto is_in_time_range = [&](const ParallelEdge& edge) {
+    return effect.time <= edge.time && edge.time <= effect.max_time;
+  };
   switch (effect.tag) {
     case Tag::put_node:
       return editor.put_node(effect.id, effect.record);
@@ -56,10 +59,12 @@ void apply_one(const Effect& effect, SnapshotEditor& editor) {
       return editor.put_edge(ends, std::nullopt, effect.time, effect.record);
     case Tag::put_edge:
       return editor.put_edge(ends, effect.ordinal, effect.time, effect.record);
+    case Tag::add_edge_v1:
+      return editor.add_unnumbered_edge(ends, effect.time, effect.record);
+    case Tag::delete_edges_v1:
+      return editor.delete_unnumbered_edges(ends, is_in_time_range);
     case Tag::delete_edges:
-      return editor.delete_edges(ends, [&](const ParallelEdge& edge) {
-        return effect.time <= edge.time && edge.time <= effect.max_time;
-      });
+      return editor.delete_edges(ends, is_in_time_range);
     case Tag::delete_edge:
       return editor.delete_edges(
           ends, [&](const ParallelEdge& edge) { return edge.ordinal == effect.ordinal; });
@@ -110,6 +115,11 @@ std::string delete_edge(const EdgeId& id) {
 
 std::string set_constraints(std::span<const Constraint> constraints) {
   return encode(Tag::set_constraints, encode_constraints(constraints));
+}
+
+std::string with_record(const Effect& effect, std::string_view record) {
+  if (effect.tag == Tag::put_edge) return put_edge(effect.edge_id(), effect.time, record);
+  return encode(effect.tag, effect.id, effect.type, effect.target, effect.time, record);
 }
 
 void for_each(std::string_view effects, const std::function<void(const Effect&)>& visit) {

@@ -14,16 +14,20 @@
 // varints.
 namespace zipgraph::effects {
 
+// The two tags of format 1 are only replayed. They number no edge, so that parallel edges get the
+// same ordinals whether format 1 left them in its log or in a segment.
 enum class Tag : uint8_t {
   put_node = 1,
   delete_node,
-  add_edge,
-  delete_edges,
+  add_edge_v1,
+  delete_edges_v1,
   set_next_id,
   put_receipt,
   put_edge,
   delete_edge,
-  set_constraints
+  set_constraints,
+  add_edge,
+  delete_edges
 };
 
 std::string put_node(std::string_view id, std::string_view record);
@@ -52,14 +56,17 @@ struct Effect {
   uint64_t next_id = 0;
   uint64_t ordinal = 0;
 
-  bool writes_edge() const { return tag == Tag::add_edge || tag == Tag::put_edge; }
-  bool is_on_edges() const {
-    return writes_edge() || tag == Tag::delete_edges || tag == Tag::delete_edge;
-  }
+  bool adds_edge() const { return tag == Tag::add_edge || tag == Tag::add_edge_v1; }
+  bool writes_edge() const { return adds_edge() || tag == Tag::put_edge; }
+  bool deletes_by_time() const { return tag == Tag::delete_edges || tag == Tag::delete_edges_v1; }
+  bool is_on_edges() const { return writes_edge() || deletes_by_time() || tag == Tag::delete_edge; }
   EdgeId edge_id() const {
     return {std::string(id), std::string(type), std::string(target), ordinal};
   }
 };
+
+// Encodes an effect that writes an edge again, with another record.
+std::string with_record(const Effect& effect, std::string_view record);
 
 // Both take a concatenation of encoded effects.
 void for_each(std::string_view effects, const std::function<void(const Effect&)>& visit);

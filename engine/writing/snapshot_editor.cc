@@ -37,6 +37,13 @@ NodeNumber SnapshotEditor::write_node(std::string_view id, const Lookup& known,
   return number;
 }
 
+std::pair<NodeNumber, NodeNumber> SnapshotEditor::write_ends(const Ends& ends, const Lookup& source,
+                                                             const Lookup& target) {
+  const NodeNumber first = source.place ? source.number : write_node(ends.source, source, "");
+  if (ends.source == ends.target) return {first, first};
+  return {first, target.place ? target.number : write_node(ends.target, target, "")};
+}
+
 void SnapshotEditor::remove_node(const NodePlace& place) {
   snapshot_.unflushed_bytes_ += kDeletionBytes;
   if (place.logged != nullptr) return snapshot_.log_store_.erase(*place.logged);
@@ -66,12 +73,16 @@ void SnapshotEditor::put_edge(const Ends& ends, std::optional<uint64_t> ordinal,
   change.added.push_back({.time = time, .record = std::string(record), .ordinal = own});
   plan_removal(parallel, [&](const ParallelEdge& edge) { return edge.ordinal == own; }, change);
 
-  const NodeNumber first = from.place ? from.number : write_node(ends.source, from, "");
-  NodeNumber second = first;
-  if (ends.source != ends.target) second = to.place ? to.number : write_node(ends.target, to, "");
-  make_change(ends, first, second, std::move(change));
+  const auto [source, target] = write_ends(ends, from, to);
+  make_change(ends, source, target, std::move(change));
   next = std::max(next, own + 1);
-  if (next > 1) snapshot_.log_store_.set_next_ordinal(first, ends.type, second, next);
+  if (next > 1) snapshot_.log_store_.set_next_ordinal(source, ends.type, target, next);
+}
+
+void SnapshotEditor::add_unnumbered_edge(const Ends& ends, int64_t time, std::string_view record) {
+  const auto [source, target] = write_ends(ends, look_up(ends.source), look_up(ends.target));
+  make_change(ends, source, target, {.added = {{.time = time, .record = std::string(record)}}});
+  snapshot_.log_store_.forget_next_ordinals();
 }
 
 void SnapshotEditor::collect_edges(size_t segment, const layout::EdgeRecord& record,
@@ -111,8 +122,7 @@ void SnapshotEditor::delete_node(std::string_view id) {
   count_generated(id);
 }
 
-void SnapshotEditor::delete_edges(const Ends& ends,
-                                  const std::function<bool(const ParallelEdge&)>& is_chosen) {
+void SnapshotEditor::delete_edges(const Ends& ends, const EdgeChoice& is_chosen) {
   const std::optional<NodePlace> from = snapshot_.locate(ends.source);
   const std::optional<NodePlace> to = snapshot_.locate(ends.target);
   if (!from || !to) return;
@@ -123,12 +133,21 @@ void SnapshotEditor::delete_edges(const Ends& ends,
   snapshot_.log_store_.set_next_ordinal(from->number, ends.type, to->number, 0);
 }
 
-// Besides removing the chosen edges, this keeps the invariants of engine/parallel_edges.h by moving
-// edges from segments into the LogStore: the unnumbered ones whose rank would change, and those
-// that would be stored before an edge of the same time with a lower ordinal.
+void SnapshotEditor::delete_unnumbered_edges(const Ends& ends, const EdgeChoice& is_chosen) {
+  EdgesToRemove to_remove;
+  for (const ParallelEdge& edge :
+       find_parallel_edges(snapshot_, ends.source, ends.type, ends.target)) {
+    if (is_chosen(edge)) collect_edge(edge.place, to_remove);
+  }
+  remove_edges(to_remove);
+  snapshot_.log_store_.forget_next_ordinals();
+}
+
+// Besides removing the chosen edges, this keeps the invariants of engine/parallel_edges.h by
+// writing some others again, with their ordinals: the unnumbered ones whose rank would change, and
+// those in segments that would come before an edge of the same time with a lower ordinal.
 void SnapshotEditor::plan_removal(std::span<const ParallelEdge> parallel,
-                                  const std::function<bool(const ParallelEdge&)>& is_chosen,
-                                  EdgeChange& change) const {
+                                  const EdgeChoice& is_chosen, EdgeChange& change) const {
   const LoggedEdge* written = change.added.empty() ? nullptr : change.added.data();
   bool has_gap = false;
   std::set<int64_t> times_logged;
@@ -139,9 +158,10 @@ void SnapshotEditor::plan_removal(std::span<const ParallelEdge> parallel,
     } else {
       const bool follows_written =
           written != nullptr && written->time == edge.time && written->ordinal < edge.ordinal;
-      const bool must_move =
-          (has_gap && !edge.is_numbered) || follows_written || times_logged.contains(edge.time);
-      if (edge.place.logged != nullptr || !must_move) continue;
+      const bool loses_rank = has_gap && !edge.is_numbered;
+      const bool loses_order =
+          edge.place.logged == nullptr && (follows_written || times_logged.contains(edge.time));
+      if (!loses_rank && !loses_order) continue;
       times_logged.insert(edge.time);
       moved.push_back(edge);
     }

@@ -82,7 +82,7 @@ std::optional<std::vector<const LoggedEdge*>> seek_logged_edges(const Budget& bu
   if (!edges) return edges;
   std::ranges::sort(*edges, {}, [](const LoggedEdge* edge) {
     return std::tuple(edge->ends[0], std::string_view(edge->type), layout::age_of(edge->time),
-                      split_id(edge->ids[1]), edge->ordinal);
+                      split_id(edge->ids[1]), edge->ordinal, edge->insertion);
   });
   return edges;
 }

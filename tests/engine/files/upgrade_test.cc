@@ -1,6 +1,8 @@
 #include <cerrno>
 
+#include "base/record.h"
 #include "engine/files/directory.h"
+#include "engine/writing/effects.h"
 #include "tests/engine/contents.h"
 #include "tests/engine/simulated_file_system.h"
 #include "tests/support/files.h"
@@ -107,6 +109,49 @@ TEST(Upgrade, AtAFlushSurvivesACrashAtEachStep) {
 TEST(Upgrade, AtAPinSurvivesACrashAtEachStep) {
   crash_at_each_step([](Database& database) {
     database.set_layer_rule({LayerOwner::nodes, "kind", LayerKind::values}, LayerRule::pinned);
+  });
+}
+
+std::string random_effect_of_format_1(test::Random& random, int64_t serial) {
+  const auto time = static_cast<int64_t>(random.below(4));
+  const bool adds = random.below(5) != 0;
+  std::string effect =
+      adds ? effects::add_edge("a", "t", "b", time, encode_record({}, {{"serial", serial}}))
+           : effects::delete_edges("a", "t", "b", time, time);
+  effect[0] = static_cast<char>(adds ? effects::Tag::add_edge_v1 : effects::Tag::delete_edges_v1);
+  return effect;
+}
+
+// The replicas of a shard flush at different times, and must agree all the same.
+TEST(Upgrade, EdgesGetTheSameIdsFromAnOldLogAsFromOldSegments) {
+  test::check_property(40, [](test::Random& random) {
+    SimulatedFileSystem files;
+    const EngineOptions options{.file_system = &files, .automatic_compaction = false};
+    Database logged("logged", OpenMode::create_if_missing, options);
+    Database flushed("flushed", OpenMode::create_if_missing, options);
+    const auto write_both = [&](const WriteFunction& write) {
+      logged.write(write);
+      flushed.write(write);
+      if (random.below(4) == 0) random.below(3) == 0 ? flushed.compact() : flushed.flush();
+    };
+    for (int64_t serial = 0; serial < 12; ++serial) {
+      const std::string effect = random_effect_of_format_1(random, serial);
+      write_both([&](Transaction& transaction) { transaction.record(effect); });
+    }
+    std::map<EdgeId, Edge> expected = contents_of(*flushed.snapshot()).edges;
+    for (int step = 0; step < 6; ++step) {
+      ASSERT_EQ(contents_of(*logged.snapshot()).edges, expected);
+      ASSERT_EQ(contents_of(*flushed.snapshot()).edges, expected);
+      const IdentifiedEdge edge{{"a", "t", "b", static_cast<int64_t>(random.below(4))},
+                                random.below(8)};
+      if (random.below(2) == 0) {
+        write_both([&](Transaction& transaction) { transaction.put_edge(edge); });
+        expected[edge.id()] = edge;
+      } else {
+        write_both([&](Transaction& transaction) { transaction.delete_edge(edge.id()); });
+        expected.erase(edge.id());
+      }
+    }
   });
 }
 
