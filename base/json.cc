@@ -124,14 +124,19 @@ class Converter {
     } catch (const Error& error) {
       const auto* text = content.get_if<std::string>();
       const std::string given = text != nullptr ? fmt::format(" (given {})", quote(*text)) : "";
-      return unsupported(json, fmt::format("is not a valid {}: {}{}", tag, error.what(), given));
+      const std::string reason = fmt::format("is not a valid {}: {}{}", tag, error.what(), given);
+      // An export can meet this after the zone's rules change, and must not load back as text.
+      if (error.detail() == kWrongOffset) refuse(reason);
+      return unsupported(json, reason);
     }
   }
 
+  [[noreturn]] void refuse(std::string_view reason) const {
+    fail(ErrorCode::invalid_request, "the value of {} {}", quote(key_), reason);
+  }
+
   Value unsupported(const Json& json, std::string_view reason) const {
-    if (kept_ == nullptr) {
-      fail(ErrorCode::invalid_request, "the value of {} {}", quote(key_), reason);
-    }
+    if (kept_ == nullptr) refuse(reason);
     ++*kept_;
     std::string text;
     JsonWriter(text).json(json);

@@ -39,7 +39,7 @@ struct Bytes {
   std::strong_ordering operator<=>(const Bytes&) const = default;
 
   // With the specialisations of std::tuple_size and std::tuple_element below, these let
-  // `auto [data] = bytes` bind one name.
+  // `auto [data] = bytes` bind one name, as programs written for earlier releases may.
   template <size_t>
   std::string& get() {
     return data;

@@ -25,6 +25,9 @@ zipgraph_module(engine
     building/segment_merge.cc
     building/staged_graph.cc
     building/string_table.cc
+    constraints/constrained_element.cc
+    constraints/constraint_check.cc
+    constraints/constraint_trial.cc
     files/checkpoint.cc
     files/directory.cc
     files/manifest.cc
@@ -41,13 +44,12 @@ zipgraph_module(engine
     recent/receipts.cc
     seeking/candidates.cc
     seeking/fresh_values.cc
+    seeking/layer_upkeep.cc
+    seeking/segment_key.cc
     seeking/segment_values.cc
     seeking/value_hash.cc
     seeking/value_index.cc
     transactions/commit_history.cc
-    transactions/constrained_element.cc
-    transactions/constraint_check.cc
-    transactions/constraint_trial.cc
     transactions/read_set.cc
     transactions/transaction_table.cc
     transactions/transaction_work.cc

@@ -175,7 +175,6 @@ void Database::verify() const {
 void Database::set_layer_rule(const LayerName& layer, LayerRule rule) {
   std::optional<LayerManager>& manager = state_->writer().layers;
   if (!manager) fail(ErrorCode::conflict, "this database was opened without adaptive layers");
-  state_->writer().upgrade.run();
   manager->set_rule(layer, rule);
 }
 

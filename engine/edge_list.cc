@@ -85,12 +85,9 @@ class EdgeMerge {
         runs_(runs),
         hidden_neighbor_(direction == Direction::both ? id : std::string_view()),
         left_to_skip_(paging.offset) {
-    uint64_t copies = 0;
-    if (paging.after && paging.after->copies != 0) {
-      for (const ParallelEdge& edge : edges_at(snapshot, id, *paging.after)) {
-        copies += edge.ordinal < paging.after->copies ? 1 : 0;
-      }
-    }
+    uint64_t copies = paging.after ? paging.after->copies : 0;
+    if (paging.after && paging.after->ordinal != 0)
+      copies = count_before(edges_at(snapshot, id, *paging.after), paging.after->ordinal);
     heads_.reserve(runs.size());
     for (const auto& run : runs) {
       uint64_t index = 0;
@@ -131,14 +128,13 @@ class EdgeMerge {
     const Head& next = top();
     EdgeCursor keys{next.time, std::string(next.run->type), next.neighbor,
                     next.run->side == kReverse};
-    uint64_t passed = 0;
     for (const auto& run : runs_) {
       if (run->type != keys.type || run->side != next.run->side) continue;
       const Range equal = equal_range(*run, keys);
-      passed += run->count_live({equal.begin, run.get() == next.run ? next.index : equal.end});
+      keys.copies += run->count_live({equal.begin, run.get() == next.run ? next.index : equal.end});
       if (run.get() == next.run) break;
     }
-    if (passed != 0) keys.copies = edges_at(snapshot_, id_, keys).at(passed).ordinal;
+    if (keys.copies != 0) keys.ordinal = edges_at(snapshot_, id_, keys).at(keys.copies).ordinal;
     return keys;
   }
 

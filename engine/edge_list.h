@@ -20,8 +20,10 @@ struct EdgeCursor {
   std::string type;
   std::string neighbor;
   bool incoming = false;
-  // Of the parallel edges with these keys, those with a lower ordinal than this have been passed.
-  uint64_t copies = 0;
+  uint64_t copies = 0;  // How many parallel edges with these keys have been passed.
+  // Unless it is 0, this is the next edge's ordinal, which stays right when earlier ones are
+  // deleted.
+  uint64_t ordinal = 0;
 };
 
 // Selects one page of an edge list.

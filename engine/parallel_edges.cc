@@ -60,6 +60,10 @@ std::vector<ParallelEdge> find_tied_edges(const Snapshot& snapshot, const Edge& 
   return edges;
 }
 
+uint64_t count_before(std::span<const ParallelEdge> edges, uint64_t ordinal) {
+  return std::ranges::lower_bound(edges, ordinal, {}, &ParallelEdge::ordinal) - edges.begin();
+}
+
 uint64_t next_ordinal(const Snapshot& snapshot, std::string_view source, std::string_view type,
                       std::string_view target) {
   const std::optional<NodePlace> from = snapshot.locate(source);

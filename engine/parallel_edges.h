@@ -33,6 +33,9 @@ std::vector<ParallelEdge> find_parallel_edges(const Snapshot& snapshot, std::str
 // Returns those that also have the time of `edge`, among which lists go by ordinal.
 std::vector<ParallelEdge> find_tied_edges(const Snapshot& snapshot, const Edge& edge);
 
+// Returns how many of `edges`, as these functions return them, have a lower ordinal.
+uint64_t count_before(std::span<const ParallelEdge> edges, uint64_t ordinal);
+
 // Returns the ordinal after the highest of these parallel edges, or 0 if there are none.
 uint64_t next_ordinal(const Snapshot& snapshot, std::string_view source, std::string_view type,
                       std::string_view target);

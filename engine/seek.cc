@@ -75,7 +75,8 @@ std::vector<NodeNumber> keep_matching(const gpu::Context& context, const Snapsho
 std::vector<NodeNumber> seek_nodes(const gpu::Context& context, const Snapshot& snapshot,
                                    const Seek& seek) {
   const auto find = [&](const std::string& key, const Value& value, uint64_t most) {
-    auto found = find_node_candidates(context.budget, snapshot, key, hash_value(value), most);
+    auto found =
+        find_node_candidates(context.budget, snapshot, {key, hash_value(value), seek.label}, most);
     const std::optional<std::string> id =
         key == kImpliedNodeKey ? id_implying(value) : std::nullopt;
     const std::optional<NodePlace> place = id ? snapshot.locate(*id) : std::nullopt;
@@ -89,7 +90,8 @@ std::vector<EdgePlace> seek_edges(const gpu::Context& context, const Snapshot& s
                                   const Seek& seek) {
   const std::vector<EdgePlace> candidates =
       fewest_candidates(seek, [&](const std::string& key, const Value& value, uint64_t most) {
-        return find_edge_candidates(context.budget, snapshot, key, hash_value(value), most);
+        return find_edge_candidates(context.budget, snapshot, {key, hash_value(value), seek.label},
+                                    most);
       });
   const Reservation memory(context.budget, candidates.size() * sizeof(Edge));
   const std::vector<Edge> edges = read_edges(context, candidates, keys_sought(seek));
@@ -109,7 +111,8 @@ std::optional<NodeNumber> seek_node_by_integer_id(const gpu::Context& context,
     const std::optional<NodePlace> place = snapshot.locate(generated_id(id));
     return place ? std::optional(place->number) : std::nullopt;
   }
-  const auto found = find_node_candidates(context.budget, snapshot, kIntegerIdKey, hash_value(id));
+  const auto found =
+      find_node_candidates(context.budget, snapshot, {kIntegerIdKey, hash_value(id)});
   for (const NodePlace& place : found.value()) {
     if (integer_id(snapshot.id_of(place.number)) == id) return place.number;
   }
@@ -119,7 +122,7 @@ std::optional<NodeNumber> seek_node_by_integer_id(const gpu::Context& context,
 std::optional<EdgeId> seek_edge_by_integer_id(const gpu::Context& context, const Snapshot& snapshot,
                                               int64_t id) {
   const auto found =
-      find_edge_candidates(context.budget, snapshot, kIntegerIdKey, hash_edge_id(id));
+      find_edge_candidates(context.budget, snapshot, {kIntegerIdKey, hash_edge_id(id)});
   for (const IdentifiedEdge& edge :
        read_identified_edges(context, snapshot, found.value(), std::vector<std::string>())) {
     if (integer_id(edge.id()) == id) return edge.id();

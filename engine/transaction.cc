@@ -5,8 +5,9 @@
 #include "base/error.h"
 #include "base/record.h"
 #include "base/sort_unique.h"
+#include "engine/constraints/constraint_check.h"
 #include "engine/edge_list.h"
-#include "engine/transactions/constraint_check.h"
+#include "engine/seeking/layer_upkeep.h"
 #include "engine/transactions/read_set.h"
 #include "engine/writing/effects.h"
 
@@ -55,7 +56,24 @@ const Snapshot& Transaction::snapshot_for_scan(const Scan& scan) const {
 
 const Snapshot& Transaction::snapshot_for_seek(bool of_edges, const Seek& seek) const {
   note([&](ReadSet& reads) { reads.add_seek(of_edges, seek); });
+  if (of_edges) note_added_edges();
   return state_;
+}
+
+const Snapshot& Transaction::snapshot_for_integer_id(bool of_edges, int64_t id) const {
+  note([&](ReadSet& reads) { reads.add_integer_id(of_edges, id); });
+  return state_;
+}
+
+// A seek shows the ordinals of the edges that add_edge() has made, and those depend on parallel
+// edges that the seek does not cover.
+void Transaction::note_added_edges() const {
+  if (std::exchange(fixes_ordinals_, true)) return;
+  note([&](ReadSet& reads) {
+    effects::for_each(effects_, [&](const effects::Effect& effect) {
+      if (effect.adds_edge()) reads.add_parallel_edges(effect.id, effect.type, effect.target);
+    });
+  });
 }
 
 std::optional<Node> Transaction::node(const gpu::Context& context, const std::string& id) const {
@@ -147,6 +165,7 @@ std::string Transaction::generate_node(Node node) {
 bool Transaction::delete_node(std::string_view id) {
   note([&](ReadSet& reads) { reads.add_node(id); });
   if (!state_.locate(id)) return false;
+  if (!before_deleting_) before_deleting_ = state_;
   record(effects::delete_node(id));
   return true;
 }
@@ -181,6 +200,8 @@ void Transaction::add_edge(const Edge& edge) {
   }
   check_edge(edge);
   note_endpoints(edge);
+  if (fixes_ordinals_)
+    note([&](ReadSet& reads) { reads.add_parallel_edges(edge.source, edge.type, edge.target); });
   record(effects::add_edge(edge.source, edge.type, edge.target, edge.time,
                            encode_record({}, edge.properties)));
 }
@@ -191,13 +212,17 @@ EdgeId Transaction::create_edge(const Edge& edge) {
   const auto unused = unused_ordinals_.find(id);
   id.ordinal = std::max(next_ordinal(state_, id.source, id.type, id.target),
                         unused != unused_ordinals_.end() ? unused->second : 0);
+  if (before_deleting_)
+    id.ordinal =
+        std::max(id.ordinal, next_ordinal(*before_deleting_, id.source, id.type, id.target));
   put_edge({edge, id.ordinal});
+  if (before_deleting_) retire(id);
   return id;
 }
 
 void Transaction::put_edge(const IdentifiedEdge& edge) {
   check_edge(edge);
-  if (edge.ordinal > kMaxOrdinal) {
+  if (edge.ordinal > kMaxOrdinal && !locate_edge(state_, edge.id())) {
     fail(ErrorCode::invalid_request, "an edge's ordinal is at most {}", kMaxOrdinal);
   }
   note([&](ReadSet& reads) { reads.add_parallel_edges(edge.source, edge.type, edge.target); });
@@ -226,8 +251,9 @@ uint64_t Transaction::delete_edges(const EdgeKey& key) {
 
 // What others write meanwhile is not noted as read, or a busy graph could never gain a constraint.
 // TransactionWork checks those writes against it instead.
-void Transaction::create_constraint(const gpu::Context& context, const Constraint& constraint) {
+bool Transaction::create_constraint(const gpu::Context& context, const Constraint& constraint) {
   note([](ReadSet& reads) { reads.add_constraints(); });
+  if (std::ranges::count(state_.constraints(), constraint) != 0) return false;
   check_new_constraint(constraint, state_.constraints());
   try {
     check_whole_graph(context, state_, constraint);
@@ -238,6 +264,8 @@ void Transaction::create_constraint(const gpu::Context& context, const Constrain
   std::vector<Constraint> all(state_.constraints().begin(), state_.constraints().end());
   all.push_back(constraint);
   record(effects::set_constraints(all));
+  build_constraint_layers(state_, context.budget);
+  return true;
 }
 
 bool Transaction::drop_constraint(std::string_view name) {

@@ -42,6 +42,8 @@ class Transaction {
   // This covers a list that has the value among its items too.
   const Snapshot& snapshot_for_seek(bool of_edges, const Seek& seek) const;
 
+  const Snapshot& snapshot_for_integer_id(bool of_edges, int64_t id) const;
+
   // These two return nothing if there is no such element.
   std::optional<Node> node(const gpu::Context& context, const std::string& id) const;
   std::optional<IdentifiedEdge> edge(const gpu::Context& context, const EdgeId& id) const;
@@ -62,19 +64,21 @@ class Transaction {
   // Removes a node and its edges, at a cost in proportion to them. Returns whether it existed.
   bool delete_node(std::string_view id);
 
-  // Both add an edge, even beside a parallel one, and create missing endpoints. It does not take
-  // the id of an edge that delete_edge() or delete_edges() has removed in this batch.
+  // Adds an edge, even beside a parallel one, and creates missing endpoints. It leaves the choice
+  // of the ordinal to the commit, so it does not conflict with the addition of a parallel edge.
   void add_edge(const Edge& edge);
+  // Does the same, but chooses the id now. That is never one which this batch has deleted.
   EdgeId create_edge(const Edge& edge);
-  // Creates or replaces the edge with this id, and creates missing endpoints.
+  // Creates or replaces the one edge with this id, and creates missing endpoints.
   void put_edge(const IdentifiedEdge& edge);
   // Returns whether the edge existed.
   bool delete_edge(const EdgeId& id);
   // Removes the edges that match `key`, and returns how many there were.
   uint64_t delete_edges(const EdgeKey& key);
 
-  // Reads all that the constraint covers, and throws `conflict` if any of that breaks it.
-  void create_constraint(const gpu::Context& context, const Constraint& constraint);
+  // Reads all that the constraint covers, and throws `conflict` if any of that breaks it. Returns
+  // false, and does nothing, if the very same constraint exists.
+  bool create_constraint(const gpu::Context& context, const Constraint& constraint);
   // Returns whether there was one of that name.
   bool drop_constraint(std::string_view name);
 
@@ -96,6 +100,7 @@ class Transaction {
   std::vector<ParallelEdge> read_parallel(const std::string& source, const std::string& type,
                                           const std::string& target) const;
   void note_endpoints(const Edge& edge) const;
+  void note_added_edges() const;
   void retire(EdgeId id);
 
   Snapshot state_;
@@ -103,6 +108,10 @@ class Transaction {
   // For the parallel edges of each key, whose ordinal is 0, the lowest ordinal that is still
   // unused.
   std::map<EdgeId, uint64_t> unused_ordinals_;
+  // The state before the first delete_node(), whose edges' ids are not used again either.
+  std::optional<Snapshot> before_deleting_;
+  // Is set once the ordinals of added edges may have been read, so that they must not change.
+  mutable bool fixes_ordinals_ = false;
   // If it is set, all transactions of the database take generated numbers from here.
   std::atomic<uint64_t>* next_generated_ = nullptr;
 

@@ -6,8 +6,8 @@
 #include "base/names.h"
 #include "base/record.h"
 #include "engine/building/string_table.h"
+#include "engine/constraints/constraint_trial.h"
 #include "engine/record_reader.h"
-#include "engine/transactions/constraint_trial.h"
 
 namespace zipgraph::loaders {
 namespace {

@@ -12,6 +12,7 @@ namespace zipgraph::query {
 
 // What the graph holds now, with exact counts.
 struct Schema {
+  // The kinds are those of Value::stored_kind(), so they include the composite ones.
   using Keys = std::map<std::string, std::map<ValueKind, uint64_t>>;
 
   std::map<std::string, uint64_t> labels;

@@ -90,9 +90,9 @@ SearchPage search_edges(const gpu::Context& context, const Snapshot& snapshot,
   const Edge start{from.id, from.type, from.target, from.time};
   std::vector<EdgePlace> passed;
   if (from.copies != 0) {
-    for (const ParallelEdge& edge : find_tied_edges(snapshot, start)) {
-      if (edge.ordinal < from.copies) passed.push_back(edge.place);
-    }
+    const std::vector<ParallelEdge> tied = find_tied_edges(snapshot, start);
+    const uint64_t count = from.ordinal != 0 ? count_before(tied, from.ordinal) : from.copies;
+    for (size_t i = 0; i < count && i < tied.size(); ++i) passed.push_back(tied[i].place);
     std::ranges::sort(passed);
   }
   const uint64_t wanted = one_more_than(std::min(limit, kNone - passed.size()) + passed.size());
@@ -125,7 +125,8 @@ SearchPage search_edges(const gpu::Context& context, const Snapshot& snapshot,
   page.next = SearchCursor{next.source, next.type, next.target, next.time};
   const std::vector<ParallelEdge> tied = find_tied_edges(snapshot, next);
   const auto own = std::ranges::find(tied, places[order[at]], &ParallelEdge::place);
-  if (own != tied.begin()) page.next->copies = own->ordinal;
+  page.next->copies = own - tied.begin();
+  if (own != tied.begin()) page.next->ordinal = own->ordinal;
   return page;
 }
 

@@ -47,7 +47,9 @@ struct SearchCursor {
   std::string type;
   std::string target;
   int64_t time = 0;
-  uint64_t copies = 0;  // Parallel edges with these keys and a lower ordinal come before it.
+  // These two are as in EdgeCursor.
+  uint64_t copies = 0;
+  uint64_t ordinal = 0;
 };
 
 struct SearchPage {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/hash_table.h"
 #include "base/sort_unique.h"
 #include "gpu/runtime/dispatch.h"
 #include "query/filtering/subject_scan.h"
@@ -92,7 +93,9 @@ uint64_t estimate_nodes(const gpu::Context& context, const Snapshot& snapshot,
   const PatriciaTrie<LoggedNode>& logged = snapshot.log_store().nodes();
   const uint64_t samples = std::min<uint64_t>(logged.size(), 64);
   for (uint64_t i = 0; i < samples; ++i) {
-    if (!subject.where.holds_for_logged(logged.at(i * logged.size() / samples))) continue;
+    // A fixed stride would meet only one kind of node where kinds alternate.
+    const uint64_t jitter = (hash_word(i) >> 32) % (logged.size() / samples);
+    if (!subject.where.holds_for_logged(logged.at(i * logged.size() / samples + jitter))) continue;
     rows += static_cast<double>(logged.size()) / samples;
   }
   return std::llround(std::ceil(rows));

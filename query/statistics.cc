@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <random>
 
-#include "base/error.h"
 #include "engine/edge_list.h"
+#include "engine/seeking/segment_key.h"
 #include "engine/seeking/value_hash.h"
-#include "query/selection.h"
+#include "query/filter.h"
 
 namespace zipgraph::query {
 namespace {
@@ -25,20 +25,62 @@ double rate_for(uint64_t wanted, uint64_t size) {
   return size <= wanted ? 1 : static_cast<double>(wanted) / static_cast<double>(size);
 }
 
+// Visits a sample of the live rows of a column.
+template <typename Visit>
+void sample_rows(const SegmentState& state, bool of_edges, const layout::GroupReader& group,
+                 const layout::Column& column, double rate, Visit visit) {
+  const DeletionBitmap& dead = of_edges ? state.dead.edges[layout::kForward] : state.dead.nodes;
+  sample_positions(column.count, rate, [&](uint64_t at) {
+    const uint64_t row = row_of_value(group, column, at);
+    if (!dead.contains(row)) visit(row);
+  });
+}
+
+// Segments count their labels, so only deletions and the LogStore are sampled.
+double sample_label(const Snapshot& snapshot, const std::string& label) {
+  constexpr uint64_t kSampledNodes = 1024;
+  double count = 0;
+  for (const SegmentState& state : snapshot.segments()) {
+    const auto add = [&](const layout::GroupReader& group, uint64_t number) {
+      const layout::Column& column = group->columns[number];
+      if (state.dead.nodes.count(group.rows()) == 0) {
+        count += static_cast<double>(column.count);
+        return;
+      }
+      const double rate = rate_for(kSampledNodes, column.count);
+      sample_rows(state, /*of_edges=*/false, group, column, rate,
+                  [&](uint64_t) { count += 1 / rate; });
+    };
+    for_each_column(state, /*of_edges=*/false, label, /*is_label=*/true, add);
+  }
+  const PatriciaTrie<LoggedNode>& logged = snapshot.log_store().nodes();
+  if (!snapshot.log_store().may_have_key(label)) return count;
+  const Condition has_label(Filter::label(label));
+  const double rate = rate_for(kSampledNodes, logged.size());
+  sample_positions(logged.size(), rate, [&](uint64_t at) {
+    if (has_label.holds_for_logged(logged.at(at))) count += 1 / rate;
+  });
+  return count;
+}
+
 // A node with d edges is met d times among the edges, so the sum of 1/d over them counts the nodes.
 Statistics::Degrees sample_degrees(const Snapshot& snapshot, const std::string& type,
                                    Direction direction) {
   constexpr uint64_t kSampledEdges = 512;
-  const layout::Side side = direction == Direction::out ? layout::kForward : layout::kReverse;
+  constexpr uint64_t kMostLoggedEdges = 16384;
   const EdgeFilter filter{direction, {type}};
   double weights = 0;
   double degrees = 0;
   double inverses = 0;
-  const auto add = [&](NodeNumber node, double rate) {
+  const auto add_end = [&](NodeNumber node, double rate) {
     const auto degree = static_cast<double>(count_edges(snapshot, node, filter));
     weights += 1 / rate;
     degrees += degree / rate;
     inverses += 1 / degree / rate;
+  };
+  const auto add = [&](NodeNumber source, NodeNumber target, double rate) {
+    if (direction != Direction::in) add_end(source, rate);
+    if (direction != Direction::out) add_end(target, rate);
   };
   for (const SegmentState& state : snapshot.segments()) {
     const layout::EdgeFile file = state->edges();
@@ -50,36 +92,22 @@ Statistics::Degrees sample_degrees(const Snapshot& snapshot, const std::string& 
       if (state.dead.edges[layout::kForward].contains(edges.begin + at)) return;
       const layout::EdgeRecord record = file.record_holding(edges.begin + at);
       const uint64_t target = record.part->neighbors[edges.begin + at - record.first_edge];
-      add(state->numbers().number_of(side == layout::kForward ? record.node : target), rate);
+      add(state->numbers().number_of(record.node), state->numbers().number_of(target), rate);
     });
   }
   const LoggedEdges logged = snapshot.log_store().edges();
-  const double rate = rate_for(kSampledEdges, logged.size());
-  sample_positions(logged.size(), rate, [&](uint64_t at) {
-    if (logged[at].type == type) add(logged[at].ends[side], rate);
-  });
-
-  const auto edges = static_cast<double>(snapshot.edge_count(type));
+  if (const LoggedType* own = snapshot.log_store().types().find(type)) {
+    const double rate =
+        std::min(rate_for(kSampledEdges, own->edges), rate_for(kMostLoggedEdges, logged.size()));
+    sample_positions(logged.size(), rate, [&](uint64_t at) {
+      if (logged[at].type == type) add(logged[at].ends[0], logged[at].ends[1], rate);
+    });
+  }
+  const auto edges =
+      static_cast<double>(snapshot.edge_count(type) * (direction == Direction::both ? 2 : 1));
   if (edges == 0) return {};
   if (weights == 0) return {edges, 1, 1};
   return {edges * inverses / weights, weights / inverses, degrees / weights};
-}
-
-// Calls visit(segment, group, column) for each stored column of a key's values.
-template <typename Visit>
-void for_each_column_of(const Snapshot& snapshot, bool of_edges, const std::string& key,
-                        Visit visit) {
-  for (const SegmentState& state : snapshot.segments()) {
-    const layout::PropertyTable table =
-        of_edges ? state->edges().properties() : state->nodes().properties();
-    for (uint64_t index = 0; index < table.runs().size; ++index) {
-      const layout::GroupReader group = table.group(index);
-      const Range columns = group->names.equal_range(key);
-      for (uint64_t i = columns.begin; i < columns.end; ++i) {
-        if (group->columns[i].kind != FieldKind::label) visit(state, group, group->columns[i]);
-      }
-    }
-  }
 }
 
 // This is Haas and Stokes's estimator Duj1, which takes the values that were sampled just once as
@@ -104,8 +132,12 @@ Statistics::Values sample_values(const gpu::Context& context, const Snapshot& sn
                           : of_edges               ? store.edges().size()
                                                    : store.nodes().size();
   uint64_t size = logged;
-  for_each_column_of(snapshot, of_edges, key,
-                     [&](auto&, auto&, const layout::Column& column) { size += column.count; });
+  for (const SegmentState& state : snapshot.segments()) {
+    for_each_column(state, of_edges, key, /*is_label=*/false,
+                    [&](const layout::GroupReader& group, uint64_t number) {
+                      size += group->columns[number].count;
+                    });
+  }
   const double rate = rate_for(kSampledValues, size);
 
   std::vector<uint64_t> hashes;
@@ -114,20 +146,15 @@ Statistics::Values sample_values(const gpu::Context& context, const Snapshot& sn
     if (field.kind != FieldKind::label) hashes.push_back(hash_value(value_of(field)));
   });
   reader.count_no_load();
-  for_each_column_of(snapshot, of_edges, key,
-                     [&](const SegmentState& state, const layout::GroupReader& group,
-                         const layout::Column& column) {
-                       const DeletionBitmap& dead =
-                           of_edges ? state.dead.edges[layout::kForward] : state.dead.nodes;
-                       sample_positions(column.count, rate, [&](uint64_t at) {
-                         const uint64_t slot =
-                             group.store(column).slots.select(column.first_value + at);
-                         const uint64_t row = group.rows().begin + slot - group->slot_of(column, 0);
-                         if (dead.contains(row)) return;
-                         of_edges ? reader.read(EdgePlace{&state, row}, 0)
-                                  : reader.read(NodePlace{0, &state, row}, 0);
-                       });
-                     });
+  for (const SegmentState& state : snapshot.segments()) {
+    const auto read = [&](uint64_t row) {
+      of_edges ? reader.read(EdgePlace{&state, row}, 0) : reader.read(NodePlace{0, &state, row}, 0);
+    };
+    for_each_column(state, of_edges, key, /*is_label=*/false,
+                    [&](const layout::GroupReader& group, uint64_t number) {
+                      sample_rows(state, of_edges, group, group->columns[number], rate, read);
+                    });
+  }
   sample_positions(logged, rate, [&](uint64_t at) {
     of_edges ? reader.read(EdgePlace{.logged = &store.edges()[at]}, 0)
              : reader.read(NodePlace{.logged = &store.nodes().at(at)}, 0);
@@ -146,14 +173,10 @@ auto remembered(Map& known, const typename Map::key_type& key, Compute compute) 
 }  // namespace
 
 double Statistics::nodes(const std::string& label) {
-  return remembered(nodes_, label, [&] {
-    const Selector selector{.condition = Condition(Filter::label(label))};
-    return static_cast<double>(estimate_nodes(context_, snapshot_, selector));
-  });
+  return remembered(nodes_, label, [&] { return sample_label(snapshot_, label); });
 }
 
 Statistics::Degrees Statistics::degrees(const std::string& type, Direction direction) {
-  ZG_CHECK(direction != Direction::both);
   return remembered(degrees_, {type, direction},
                     [&] { return sample_degrees(snapshot_, type, direction); });
 }

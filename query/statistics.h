@@ -13,14 +13,14 @@ namespace zipgraph::query {
 // object, and its snapshot and budget must outlive it.
 class Statistics {
  public:
-  // The edges of one type, as seen from their sources or from their targets.
+  // The edges of one type, as seen from their sources, their targets or both.
   struct Degrees {
     double nodes = 0;  // Those that have such an edge.
     double mean = 0;   // Among those nodes.
     // The mean at the end of a random edge, which is what a traversal meets. Hubs raise it.
     double mean_by_edge = 0;
   };
-  // The values of one property key. A list is one value.
+  // The stored values of one property key, without the implied ones. A list is one value.
   struct Values {
     double count = 0;
     double distinct = 0;
@@ -32,7 +32,7 @@ class Statistics {
   double nodes(const std::string& label);
   // This count is exact.
   uint64_t edges(const std::string& type) const { return snapshot_.edge_count(type); }
-  // `direction` must not be `both`.
+
   Degrees degrees(const std::string& type, Direction direction);
   Values values(bool of_edges, const std::string& key);
 

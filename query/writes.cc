@@ -127,7 +127,8 @@ uint64_t patch_edges(const gpu::Context& context, Transaction& transaction, cons
 
 const Snapshot& snapshot_for_search(const Transaction& transaction, const Search& search) {
   const Subject& subject = search.subject;
-  std::vector<std::string> labels = subject.types;
+  std::vector<std::string> labels;
+  if (subject.of_edges) labels = subject.types;
   Seek seek;
   for (const Clause& part : conjuncts_of(subject.where.root())) {
     if (part.kind == Clause::Kind::label && !subject.of_edges) labels = {part.key};

@@ -35,13 +35,14 @@ int64_t take_week_date(IsoScanner& in, int64_t year, bool is_extended) {
   return monday + day - 1;
 }
 
-// Takes a calendar, week or ordinal date, and returns its days since 1970. A year that has other
+// Takes a calendar, week or ordinal date, and returns its days since 1970. A year that has more
 // than four digits needs a sign.
 int64_t take_days(IsoScanner& in) {
   const int sign = in.take_sign();
   if (sign != 0 && in.digits_ahead() > 9) {
     refuse_text("it is outside the years -999999999 to 999999999");
   }
+  in.expect(in.digits_ahead() >= 4);
   const int64_t year = sign == 0 ? in.take_number(4) : sign * in.take_number(in.digits_ahead());
   const bool is_extended = in.take("-");
   in.expect(is_extended || sign == 0);

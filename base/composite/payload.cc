@@ -149,8 +149,10 @@ Value Value::of(const T& composite) {
     if (composite.zone.empty()) return value;
     const int32_t offset = zone_offset_at(composite.zone, composite.seconds);
     if (offset != composite.offset_seconds) {
-      fail(ErrorCode::invalid_request, "the offset of {} at that instant is {}, not {}",
-           composite.zone, format_offset(offset), format_offset(composite.offset_seconds));
+      throw Error(ErrorCode::invalid_request,
+                  fmt::format("the offset of {} at that instant is {}, not {}", composite.zone,
+                              format_offset(offset), format_offset(composite.offset_seconds)),
+                  kWrongOffset);
     }
   }
   return value;

@@ -8,6 +8,8 @@
 #include "base/portable.h"
 #include "base/value.h"
 
+// payload.cc also defines Value::of() and Value::to(), which check and convert the values.
+//
 // A composite value's payload is a few big-endian 64-bit words, each the scalar_bits() of an
 // integer or a float. So payloads of one kind compare by their bytes, and each value has only one.
 //

@@ -22,13 +22,21 @@ struct ZoneCache {
   std::map<std::string, std::unique_ptr<icu::TimeZone>> zones ZG_GUARDED_BY(mutex);
 };
 
+// ICU also knows some old ids that the IANA database lacks. They mislead: its BST is Bangladesh.
+bool is_legacy_id(std::string_view name) {
+  constexpr std::string_view kShortIanaNames =
+      "CET EET EST GMT HST MET MST PRC ROC ROK UCT UTC WET";
+  return name.starts_with("SystemV/") ||
+         (name.size() == 3 && kShortIanaNames.find(name) == std::string_view::npos);
+}
+
 std::unique_ptr<icu::TimeZone> load_zone(const std::string& name) {
   const icu::UnicodeString id = icu::UnicodeString::fromUTF8(is_zone_name(name) ? name : "");
   icu::UnicodeString canonical;
   UBool is_in_database = 0;
   UErrorCode status = U_ZERO_ERROR;
   icu::TimeZone::getCanonicalID(id, canonical, is_in_database, status);
-  if (status > U_ZERO_ERROR || is_in_database == 0) {
+  if (status > U_ZERO_ERROR || is_in_database == 0 || is_legacy_id(name)) {
     fail(ErrorCode::invalid_request, "{} is not a known time zone, such as Europe/Stockholm",
          quote(name));
   }

@@ -20,6 +20,9 @@ inline constexpr int64_t kMaxYear = 999'999'999;        // The least year is its
 inline constexpr int32_t kMaxOffsetSeconds = 18 * 3600;
 inline constexpr size_t kMaxZoneNameBytes = 64;
 
+// The detail of the error for a ZonedDateTime whose offset is not that of its zone.
+inline constexpr std::string_view kWrongOffset = "wrong_offset";
+
 // A time of day with no zone.
 struct LocalTime {
   int64_t nanoseconds = 0;  // Since midnight.

@@ -48,6 +48,7 @@ class ClusterJoiner {
     }
     if (!identity_) identity_ = {config.id, random_id()};
     directory_.write_identity(*identity_);
+    raise_version(config);
     return {config, identity_->server_id, prefix_of(config)};
   }
 
@@ -89,8 +90,15 @@ class ClusterJoiner {
   ClusterConfig read_or_create() {
     Etcd::Result result = etcd_.run(Etcd::Transaction().get({key_}), 1s);
     if (result.found.at(0).empty()) result = create_cluster();
-    return decode<ClusterConfig>(
-        unseal_file(kMagic, result.found.at(0).at(0).value, key_ + " in etcd"));
+    sealed_config_ = result.found.at(0).at(0).value;
+    return decode<ClusterConfig>(unseal_file(kMagic, sealed_config_, key_ + " in etcd"));
+  }
+
+  // This release's entries in the log would be malformed to an earlier one, which must not join.
+  void raise_version(const ClusterConfig& config) {
+    const std::string sealed = seal_file(kMagic, encode(config));
+    if (sealed != sealed_config_)
+      etcd_.run(Etcd::Transaction().if_value(key_, sealed_config_).put(key_, sealed));
   }
 
   // Creates the cluster in etcd, unless another server does so first. Shards that a load or a
@@ -129,6 +137,7 @@ class ClusterJoiner {
   const std::string key_;
   std::optional<Identity> identity_;
   const std::optional<ShardSet> set_;
+  std::string sealed_config_;
 };
 
 }  // namespace

@@ -48,7 +48,7 @@ void copy_layer_histories(const Directory& from, const Directory& to,
 }
 
 LayerManager::LayerManager(Directory directory, const EngineOptions& options,
-                           LatestSnapshot& latest, const FormatUpgrade& upgrade)
+                           LatestSnapshot& latest, FormatUpgrade& upgrade)
     : directory_(std::move(directory)),
       options_(options),
       latest_(latest),
@@ -338,6 +338,7 @@ void LayerManager::set_rule(const LayerName& layer, LayerRule rule) {
          name_of(layer.kind));
   }
   if (rule == LayerRule::pinned) check_pin(layer);
+  upgrade_.run();
   controller_.set_rule(layer, rule);
   try {
     save();

@@ -21,7 +21,7 @@ namespace zipgraph {
 class LayerManager {
  public:
   LayerManager(Directory directory, const EngineOptions& options, LatestSnapshot& latest,
-               const FormatUpgrade& upgrade);
+               FormatUpgrade& upgrade);
   ~LayerManager();
 
   // Returns once the rule is saved and carried out. Throws not_found for a layer that nothing could
@@ -60,7 +60,7 @@ class LayerManager {
   const Directory directory_;
   const EngineOptions& options_;
   LatestSnapshot& latest_;
-  const FormatUpgrade& upgrade_;
+  FormatUpgrade& upgrade_;
   Budget budget_;
   const std::shared_ptr<std::atomic<uint64_t>> used_bytes_;
 

@@ -78,16 +78,29 @@ void append_logged_hashes(const LoggedEdge& edge, std::string_view key,
   if (key == kIntegerIdKey) {
     hashes.push_back(hash_edge_id(integer_id(EdgeId{edge.ids[0], edge.type, edge.ids[1]})));
   }
-  if (key == kImpliedEdgeKey && edge.time != 0) hashes.push_back(hash_value(edge.time));
   append_hashes(edge.record, key, hashes);
+  if (key == kImpliedEdgeKey && edge.time != 0 && hashes.empty())
+    hashes.push_back(hash_value(edge.time));
 }
+
+bool has_label(const LoggedNode& node, std::string_view label) {
+  for (ByteReader in(node.record); !in.done();) {
+    const Field field = read_field(in);
+    if (field.kind == FieldKind::label && field.name == label) return true;
+  }
+  return false;
+}
+
+bool has_label(const LoggedEdge& edge, std::string_view type) { return edge.type == type; }
 
 // is_held(element) returns whether an element is in the LogStore that is searched.
 template <typename Logged, typename IsHeld>
-bool seek_in(FreshValues& values, const Budget& budget, std::string_view key, uint64_t hash,
-             uint64_t most, std::vector<const Logged*>& found, IsHeld is_held) {
+bool seek_in(FreshValues& values, const Budget& budget, const ValueProbe& probe, uint64_t most,
+             std::vector<const Logged*>& found, IsHeld is_held) {
   const auto append = [&](const void* element, std::vector<uint64_t>& hashes) {
-    append_logged_hashes(*static_cast<const Logged*>(element), key, hashes);
+    const auto& logged = *static_cast<const Logged*>(element);
+    if (probe.label.empty() || has_label(logged, probe.label))
+      append_logged_hashes(logged, probe.key, hashes);
   };
   const auto keep = [&](const void* element) {
     const auto* logged = static_cast<const Logged*>(element);
@@ -95,7 +108,7 @@ bool seek_in(FreshValues& values, const Budget& budget, std::string_view key, ui
     found.push_back(logged);
     return most-- != 0;
   };
-  return values.find(budget, key, hash, std::ref(append), std::ref(keep));
+  return values.find(budget, probe, std::ref(append), std::ref(keep));
 }
 
 }  // namespace
@@ -130,18 +143,18 @@ bool LogStore::may_have_key(std::string_view key) const {
   return key_hashes_[checksum(key) % key_hashes_.size()];
 }
 
-bool LogStore::seek(const Budget& budget, std::string_view key, uint64_t hash, uint64_t most,
+bool LogStore::seek(const Budget& budget, const ValueProbe& probe, uint64_t most,
                     std::vector<const LoggedNode*>& nodes) const {
-  if (nodes_by_id_.empty() || (key != kIntegerIdKey && !may_have_key(key))) return true;
-  return seek_in(*node_values_, budget, key, hash, most, nodes,
+  if (nodes_by_id_.empty() || (probe.key != kIntegerIdKey && !may_have_key(probe.key))) return true;
+  return seek_in(*node_values_, budget, probe, most, nodes,
                  [&](const LoggedNode& node) { return find(node.number) == &node; });
 }
 
-bool LogStore::seek(const Budget& budget, std::string_view key, uint64_t hash, uint64_t most,
+bool LogStore::seek(const Budget& budget, const ValueProbe& probe, uint64_t most,
                     std::vector<const LoggedEdge*>& edges) const {
-  const bool is_implied = key == kIntegerIdKey || key == kImpliedEdgeKey;
-  if (edges_by_ends_.empty() || (!is_implied && !may_have_key(key))) return true;
-  return seek_in(*edge_values_, budget, key, hash, most, edges, [&](const LoggedEdge& edge) {
+  const bool is_implied = probe.key == kIntegerIdKey || probe.key == kImpliedEdgeKey;
+  if (edges_by_ends_.empty() || (!is_implied && !may_have_key(probe.key))) return true;
+  return seek_in(*edge_values_, budget, probe, most, edges, [&](const LoggedEdge& edge) {
     return edges_by_ends_.find(key_by_ends(edge)) == &edge;
   });
 }

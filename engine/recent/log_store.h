@@ -52,6 +52,7 @@ struct LoggedEdges {
 };
 
 class FreshValues;
+struct ValueProbe;
 
 // The nodes and edges written since the last flush, uncompressed. A copy is a frozen snapshot.
 class LogStore {
@@ -75,11 +76,11 @@ class LogStore {
   // Returns false only if no node or edge here has a property with this key.
   bool may_have_key(std::string_view key) const;
 
-  // These append, in no order, the nodes or the edges whose property `key` may have this hash of
-  // engine/seeking/value_hash.h. They return false if there are more than `most`.
-  bool seek(const Budget& budget, std::string_view key, uint64_t hash, uint64_t most,
+  // These append, in no order, the nodes or the edges that a probe may find. They return false if
+  // there are more than `most`.
+  bool seek(const Budget& budget, const ValueProbe& probe, uint64_t most,
             std::vector<const LoggedNode*>& nodes) const;
-  bool seek(const Budget& budget, std::string_view key, uint64_t hash, uint64_t most,
+  bool seek(const Budget& budget, const ValueProbe& probe, uint64_t most,
             std::vector<const LoggedEdge*>& edges) const;
 
   void put(LoggedNode node);
@@ -93,7 +94,6 @@ class LogStore {
   uint64_t next_ordinal(NodeNumber source, std::string_view type, NodeNumber target) const;
   void set_next_ordinal(NodeNumber source, std::string_view type, NodeNumber target,
                         uint64_t ordinal);
-  void forget_next_ordinals() { next_ordinals_ = {}; }
 
  private:
   void count_type(const std::string& name, int change);

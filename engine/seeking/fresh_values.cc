@@ -20,6 +20,22 @@ void FreshValues::Index::insert(uint64_t hash, const Element& element) {
   chains.set(place, {hash, links.size() - 1, true});
 }
 
+// Elements that are gone are unlinked, so a node that is often rewritten leaves no long chain.
+bool FreshValues::Index::visit_chain(uint64_t hash, const std::function<bool(const void*)>& visit) {
+  const uint64_t place = place_of(hash);
+  for (size_t at = chains[place].first, before = kEnd; at != kEnd; at = links[at].next) {
+    if (const Element element = links[at].element.lock()) {
+      if (!visit(element.get())) return false;
+      before = at;
+    } else if (before == kEnd) {
+      chains.set(place, {hash, links[at].next, true});
+    } else {
+      links[before].next = links[at].next;
+    }
+  }
+  return true;
+}
+
 // Writes that are rolled back fill the journal and bring no flush nearer, so it is pruned whenever
 // most of it is gone.
 void FreshValues::add(const Element& element) {
@@ -47,6 +63,7 @@ void FreshValues::catch_up(const Budget& budget, Index& index, const AppendHashe
     if (const Element element = entry.lock()) {
       hashes.clear();
       append_hashes(element.get(), hashes);
+      if (hashes.size() > 1 + kMostItems) hashes = {hashes[0], kLongListHash};
       sort_unique(hashes);
       for (const uint64_t hash : hashes) index.insert(hash, element);
     }
@@ -54,36 +71,35 @@ void FreshValues::catch_up(const Budget& budget, Index& index, const AppendHashe
   }
 }
 
-bool FreshValues::find(const Budget& budget, std::string_view key, uint64_t hash,
+// The index that is furthest behind is the one that has gone unused for longest.
+void FreshValues::drop_stale_indexes(const Index& kept) {
+  constexpr size_t kMostIndexes = 256;
+  constexpr size_t kSpareLinks = size_t{1} << 16;
+  const size_t most_links = kSpareLinks + (1 + kMostItems) * kept.position;
+  size_t links = 0;
+  for (const auto& [name, index] : indexes_) links += index.links.size();
+  while (indexes_.size() > 1 && (indexes_.size() > kMostIndexes || links > most_links)) {
+    const auto stalest = std::ranges::min_element(indexes_, {}, [&](const auto& entry) {
+      return &entry.second == &kept ? kEnd : entry.second.position;
+    });
+    links -= stalest->second.links.size();
+    indexes_.erase(stalest);
+  }
+}
+
+bool FreshValues::find(const Budget& budget, const ValueProbe& probe,
                        const AppendHashes& append_hashes,
                        const std::function<bool(const void*)>& visit) {
-  constexpr size_t kMostKeys = 256;
   const MutexLock lock(index_mutex_);
-  auto known = indexes_.find(key);
-  if (known == indexes_.end()) {
-    // The index that is furthest behind is the one that has gone unused for longest.
-    const auto position = [](const auto& entry) { return entry.second.position; };
-    if (indexes_.size() == kMostKeys)
-      indexes_.erase(std::ranges::min_element(indexes_, {}, position));
-    known = indexes_.emplace(key, Index()).first;
-  }
+  auto known = indexes_.find(std::tuple(probe.key, probe.label));
+  if (known == indexes_.end())
+    known = indexes_.try_emplace({std::string(probe.key), std::string(probe.label)}).first;
   Index& index = known->second;
+  const size_t position = index.position;
   catch_up(budget, index, append_hashes);
-
-  // Elements that are gone are unlinked, so a node that is often rewritten leaves no long chain.
-  const uint64_t place = index.place_of(hash);
-  for (size_t at = index.chains[place].first, before = kEnd; at != kEnd;
-       at = index.links[at].next) {
-    if (const Element element = index.links[at].element.lock()) {
-      if (!visit(element.get())) return false;
-      before = at;
-    } else if (before == kEnd) {
-      index.chains.set(place, {hash, index.links[at].next, true});
-    } else {
-      index.links[before].next = index.links[at].next;
-    }
-  }
-  return true;
+  if (index.position != position) drop_stale_indexes(index);
+  return index.visit_chain(probe.hash, visit) &&
+         (!probe.finds_items || index.visit_chain(kLongListHash, visit));
 }
 
 }  // namespace zipgraph

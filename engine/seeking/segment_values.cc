@@ -44,10 +44,10 @@ bool ValueLayer::seek_if_it_pays(const SegmentState& state, Budget& budget, uint
   if (size_.values < pool_->fewest_values()) return false;
   std::shared_ptr<const ValueIndex> built = index();
   if (built == nullptr && is_worth_building(budget)) built = build_for_query(state, budget);
-  if (built != nullptr) finds_too_many_ = !built->find(hash, most, rows);
-  if (finds_too_many_) return false;
-  seeks_.fetch_add(1, std::memory_order_relaxed);
-  return built != nullptr;
+  const bool has_found = built != nullptr && built->find(hash, most, rows);
+  if (built != nullptr) finds_too_many_ = !has_found;
+  if (!finds_too_many_) seeks_.fetch_add(1, std::memory_order_relaxed);
+  return has_found;
 }
 
 // A filter builds the layer once scans have cost a fair share of that, so a single search never
@@ -73,12 +73,13 @@ std::shared_ptr<const ValueIndex> ValueLayer::build(const SegmentState& state, B
   const MutexLock building(build_mutex_);
   if (std::shared_ptr<const ValueIndex> built = index()) return built;
   const uint64_t room = pool_->free_bytes();
-  if (bytes() > room || pool_->is_forbidden(name_)) return nullptr;
+  if (bytes() > (is_retired_ ? room / 2 : room) || pool_->is_forbidden(name_)) return nullptr;
   std::unique_ptr<ValueIndex> made;
   try {
     made = std::make_unique<ValueIndex>(key_in(state), budget, room);
   } catch (const Error& error) {
     if (error.code() != ErrorCode::resource_limit) throw;
+    known_bytes_ = room + 1;  // It is not tried again until there is more room.
     return nullptr;
   }
   known_bytes_ = made->bytes();
@@ -96,6 +97,11 @@ void ValueLayer::drop() {
   std::shared_ptr<const ValueIndex> dropped;  // It is freed after the lock is released.
   const MutexLock lock(mutex_);
   dropped.swap(index_);
+}
+
+void ValueLayer::retire() {
+  is_retired_ = true;
+  if (bytes() > pool_->free_bytes()) drop();
 }
 
 ValueLayer::Use ValueLayer::take_use() {
@@ -123,26 +129,6 @@ std::vector<ValueLayer*> SegmentValues::layers() {
     for (auto& [key, layer] : layers) all.push_back(&layer);
   }
   return all;
-}
-
-void carry_value_layers(const Snapshot& replaced, const Snapshot& made, Budget& budget) {
-  const SegmentState& newest = made.segments().back();
-  const auto build = [&](bool of_edges, std::string_view key) {
-    ValueLayer* layer = newest.values->layer(newest, of_edges, key);
-    if (layer != nullptr) layer->build(newest, budget);
-    return layer;
-  };
-  for (const Constraint& constraint : made.constraints()) {
-    if (constraint.kind != Constraint::Kind::unique) continue;
-    for (const std::string& key : constraint.keys) build(constraint.of_edges, key);
-  }
-  for (const SegmentState& state : replaced.segments()) {
-    for (const ValueLayer* old : state.values->layers()) {
-      if (!old->is_built()) continue;
-      ValueLayer* layer = build(old->name().owner == LayerOwner::edges, old->name().name);
-      if (layer != nullptr) layer->inherit_need(*old);
-    }
-  }
 }
 
 }  // namespace zipgraph

@@ -71,6 +71,9 @@ class ValueLayer {
   // Returns the index, which it builds if need be, or null if that is forbidden or does not fit.
   std::shared_ptr<const ValueIndex> build(const SegmentState& state, Budget& budget);
   void drop();
+  // Is called once only old snapshots hold the segment. The layer then gives way to newer ones: it
+  // is kept, or built again, only while that leaves room for another of its size.
+  void retire();
   Use take_use();
   // Keeps a need that the controller has not yet seen from being lost with a merged segment.
   void inherit_need(const ValueLayer& old) {
@@ -96,7 +99,9 @@ class ValueLayer {
   std::atomic<uint64_t> seeks_ = 0;  // Those that the layer has served, or would have.
   std::atomic<uint64_t> scans_ = 0;  // Those that filters have made for want of it.
   std::atomic<bool> was_needed_ = false;
-  std::atomic<bool> finds_too_many_ = false;  // The last filter's value was too common to seek.
+  std::atomic<bool> is_retired_ = false;
+  // A hint that the last filter's value, on whichever thread, was too common to seek.
+  std::atomic<bool> finds_too_many_ = false;
 };
 
 // The `values` layers of one segment. Thread-safe.
@@ -115,9 +120,5 @@ class SegmentValues {
   // The second is for edges.
   std::map<std::string, ValueLayer, std::less<>> layers_[2] ZG_GUARDED_BY(mutex_);
 };
-
-// Builds in the newest segment of `made` the layers that the constraints need, and those that
-// `replaced` has built, so that no writer waits for them.
-void carry_value_layers(const Snapshot& replaced, const Snapshot& made, Budget& budget);
 
 }  // namespace zipgraph

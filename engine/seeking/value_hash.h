@@ -13,6 +13,14 @@ namespace zipgraph {
 // expected.
 inline constexpr std::string_view kIntegerIdKey = "";
 
+// What an index is asked for: the elements whose property `key` may have a value with this hash.
+struct ValueProbe {
+  std::string_view key;
+  uint64_t hash = 0;
+  std::string_view label;  // For edges, the type. An index may leave out the elements that lack it.
+  bool finds_items = false;  // Whether a list that holds the value must be found too.
+};
+
 // Returns whether a filter's `eq` holds between the whole values, so that 1 equals 1.0.
 bool are_equal(const Value& left, const Value& right);
 

@@ -52,21 +52,22 @@ class ReadSet::Check {
       case Tag::set_constraints:
         return reads_.has_constraints_;
       case Tag::put_node:
-        return reads_.created_nodes_.contains(effect.id) || in_node(effect.id, effect.record);
+        return reads_.created_nodes_.contains(effect.id) || changes_node(effect.id, effect.record);
       case Tag::delete_node:
-        return reads_.needed_nodes_.contains(effect.id) || in_node(effect.id, std::nullopt) ||
-               in_edges_of(effect.id);
+        return reads_.needed_nodes_.contains(effect.id) || changes_node(effect.id, std::nullopt) ||
+               changes_edges_of(effect.id);
       default:
-        return in_edges(effect) ||
-               (effect.writes_edge() && (in_endpoint(effect.id) || in_endpoint(effect.target)));
+        return changes_edges(effect) || (effect.writes_edge() && (creates_endpoint(effect.id) ||
+                                                                  creates_endpoint(effect.target)));
     }
   }
 
  private:
   // `record` is the node's new record, or nothing if it is deleted.
-  bool in_node(std::string_view id, std::optional<std::string_view> record) const {
+  bool changes_node(std::string_view id, std::optional<std::string_view> record) const {
     if (reads_.nodes_.contains(id)) return true;
     if (reads_.of_nodes_.empty()) return false;
+    if (reads_.of_nodes_.integer_ids.contains(integer_id(id))) return true;
     const std::optional<Node> before = read_node(context_, read_, id);
     std::optional<Node> after;
     if (record) after.emplace(decode_record(*record)).id = id;
@@ -93,9 +94,9 @@ class ReadSet::Check {
     return is_read_under("") || std::ranges::any_of(node.labels, is_read_under);
   }
 
-  bool in_endpoint(std::string_view id) const {
+  bool creates_endpoint(std::string_view id) const {
     return (reads_.nodes_.contains(id) || !reads_.of_nodes_.empty()) && !read_.locate(id) &&
-           in_node(id, "");
+           changes_node(id, "");
   }
 
   bool is_listed(std::string_view source, std::string_view type, std::string_view target) const {
@@ -104,6 +105,10 @@ class ReadSet::Check {
              reads_.edge_lists_.contains(std::tuple(source, layout::kForward, name)) ||
              reads_.edge_lists_.contains(std::tuple(target, layout::kReverse, name));
     };
+    const std::set<uint64_t>& ids = reads_.of_edges_.integer_ids;
+    if (!ids.empty() && ids.contains(hash_edge_id(
+                            integer_id_of_edge(integer_id(source), type, integer_id(target), 0))))
+      return true;
     return reads_.parallel_edges_.contains(std::tuple(source, type, target)) ||
            is_listed_under(type) || is_listed_under("");
   }
@@ -116,7 +121,7 @@ class ReadSet::Check {
            });
   }
 
-  bool in_edges(const Effect& effect) const {
+  bool changes_edges(const Effect& effect) const {
     if (is_listed(effect.id, effect.type, effect.target)) return true;
     if (reads_.of_edges_.seeks.empty()) return false;
     const EdgeId ends = effect.edge_id();
@@ -125,12 +130,12 @@ class ReadSet::Check {
       return true;
     }
     return !effect.adds_edge() &&
-           in_edges_of(effect.id, {.types = {ends.type}, .neighbors = {ends.target}});
+           changes_edges_of(effect.id, {.types = {ends.type}, .neighbors = {ends.target}});
   }
 
   // Takes the node's edges in the snapshot as deleted. Any that it has gained since were checked
   // when they were written.
-  bool in_edges_of(std::string_view id, const EdgeFilter& filter = {Direction::both}) const {
+  bool changes_edges_of(std::string_view id, const EdgeFilter& filter = {Direction::both}) const {
     constexpr uint64_t kPageEdges = 4096;
     if (reads_.edge_lists_.empty() && reads_.of_edges_.empty()) return false;
     const std::optional<NodePlace> place = read_.locate(id);
@@ -152,7 +157,7 @@ class ReadSet::Check {
   const gpu::Context context_{gpu::cpu_device(), unlimited_};
 };
 
-bool ReadSet::count(bool is_new, uint64_t text_bytes) {
+bool ReadSet::charge(bool is_new, uint64_t text_bytes) {
   constexpr uint64_t kEntryBytes = 128;
   if (is_new) bytes_ += kEntryBytes + text_bytes;
   return is_new;
@@ -165,28 +170,28 @@ void ReadSet::add(const Footprint& footprint) {
   has_counter_ |= footprint.reads_counter;
 }
 
-bool ReadSet::add_node(std::string_view id) { return count(nodes_.emplace(id).second, id.size()); }
+bool ReadSet::add_node(std::string_view id) { return charge(nodes_.emplace(id).second, id.size()); }
 
 bool ReadSet::add_parallel_edges(std::string_view source, std::string_view type,
                                  std::string_view target) {
   add_endpoint(source, /*exists=*/true);
   add_endpoint(target, /*exists=*/true);
-  return count(parallel_edges_.emplace(source, type, target).second,
-               source.size() + type.size() + target.size());
+  return charge(parallel_edges_.emplace(source, type, target).second,
+                source.size() + type.size() + target.size());
 }
 
 bool ReadSet::add_receipt(std::string_view key) {
-  return count(receipts_.emplace(key).second, key.size());
+  return charge(receipts_.emplace(key).second, key.size());
 }
 
 void ReadSet::add_endpoint(std::string_view id, bool exists) {
-  count((exists ? needed_nodes_ : created_nodes_).emplace(id).second, id.size());
+  charge((exists ? needed_nodes_ : created_nodes_).emplace(id).second, id.size());
 }
 
 void ReadSet::add_edges_of(std::string_view node, const EdgeFilter& filter) {
   const auto add_side = [&](layout::Side side, std::string_view type) {
     if (filter.neighbors.empty() || type.empty()) {
-      count(edge_lists_.emplace(node, side, type).second, node.size() + type.size());
+      charge(edge_lists_.emplace(node, side, type).second, node.size() + type.size());
       return;
     }
     for (const std::string_view other : filter.neighbors) {
@@ -205,11 +210,11 @@ void ReadSet::add_edges_of(std::string_view node, const EdgeFilter& filter) {
 void ReadSet::add_scan(const Scan& scan) {
   auto& scans = (scan.of_edges ? of_edges_ : of_nodes_).scans;
   const auto [entry, is_new] = scans.try_emplace(scan.label, std::in_place);
-  count(is_new, scan.label.size());
+  charge(is_new, scan.label.size());
   KeyChoice& keys = entry->second;
   if (!scan.keys || !keys) return keys.reset();
   for (const std::string& key : *scan.keys) {
-    if (count(std::ranges::count(*keys, key) == 0, key.size())) keys->push_back(key);
+    if (charge(std::ranges::count(*keys, key) == 0, key.size())) keys->push_back(key);
   }
 }
 
@@ -225,7 +230,12 @@ void ReadSet::add_seek(bool of_edges, const Seek& seek) {
   auto& seeks = (of_edges ? of_edges_ : of_nodes_).seeks;
   if (seeks.size() == kMostKeyLists && !seeks.contains(keys))
     return add_scan({of_edges, seek.label});
-  count(seeks[keys].insert(hash).second, 0);
+  charge(seeks[keys].insert(hash).second, 0);
+}
+
+void ReadSet::add_integer_id(bool of_edges, int64_t id) {
+  std::set<uint64_t>& ids = (of_edges ? of_edges_ : of_nodes_).integer_ids;
+  charge(ids.insert(of_edges ? hash_edge_id(id) : id).second, 0);
 }
 
 bool ReadSet::is_changed_by(std::string_view effects, const Snapshot& read) const {

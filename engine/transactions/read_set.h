@@ -27,6 +27,7 @@ class ReadSet {
   void add_edges_of(std::string_view node, const EdgeFilter& filter);
   void add_scan(const Scan& scan);
   void add_seek(bool of_edges, const Seek& seek);
+  void add_integer_id(bool of_edges, int64_t id);
 
   bool has_node(std::string_view id) const { return nodes_.contains(id); }
   uint64_t bytes() const { return bytes_; }
@@ -45,11 +46,14 @@ class ReadSet {
     // For each list of keys, a hash of the label or type and the values of each seek.
     std::map<std::vector<std::string>, std::set<uint64_t>> seeks;
 
-    bool empty() const { return scans.empty() && seeks.empty(); }
+    // The integer ids of nodes, or the hash_edge_id() of those of edges.
+    std::set<uint64_t> integer_ids;
+
+    bool empty() const { return scans.empty() && seeks.empty() && integer_ids.empty(); }
   };
 
-  // Returns `is_new`, and counts the memory of a new entry.
-  bool count(bool is_new, uint64_t text_bytes);
+  // Returns `is_new`, and adds up the memory of a new entry.
+  bool charge(bool is_new, uint64_t text_bytes);
 
   bool has_everything_ = false;
   bool has_constraints_ = false;

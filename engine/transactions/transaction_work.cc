@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "base/error.h"
-#include "engine/transactions/constraint_check.h"
+#include "engine/constraints/constraint_check.h"
 #include "engine/transactions/transaction_errors.h"
 
 namespace zipgraph {
@@ -57,8 +57,8 @@ void TransactionWork::run(const WriteFunction& statement, const Footprint* footp
   try {
     if (footprint != nullptr) reads_.add(*footprint);
     statement(transaction_);
-    check_unique(transaction_.state_,
-                 std::string_view(transaction_.effects_).substr(effects_before), reads_);
+    check_statement(transaction_.state_,
+                    std::string_view(transaction_.effects_).substr(effects_before), reads_);
     check_limits();
   } catch (...) {
     transaction_.state_ = std::move(state_before);
@@ -82,7 +82,7 @@ void TransactionWork::check_next(const std::shared_ptr<const std::string>& batch
 
 void TransactionWork::commit_into(Transaction& committing) const {
   committing.record(transaction_.effects_);
-  for (const auto& batch : unconstrained_batches_) check_written(committing.state_, *batch);
+  for (const auto& batch : unconstrained_batches_) check_batch(committing.state_, *batch);
 }
 
 }  // namespace zipgraph

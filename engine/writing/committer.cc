@@ -3,7 +3,7 @@
 #include "base/bytes.h"
 #include "base/error.h"
 #include "base/time_slice.h"
-#include "engine/transactions/constraint_check.h"
+#include "engine/constraints/constraint_check.h"
 #include "engine/writing/snapshot_editor.h"
 
 namespace zipgraph {
@@ -103,7 +103,7 @@ size_t Committer::commit(std::span<Request> group) {
     transaction.next_generated_ = &transactions_.counters().next_generated;
     try {
       request.write(transaction);
-      check_written(transaction.state_, transaction.effects_);
+      check_batch(transaction.state_, transaction.effects_);
     } catch (...) {
       request.error = std::current_exception();
     }

@@ -3,6 +3,7 @@
 #include "base/error.h"
 #include "base/time_slice.h"
 #include "engine/building/segment_merge.h"
+#include "engine/seeking/layer_upkeep.h"
 #include "gpu/spare_thread.h"
 
 namespace zipgraph {
@@ -55,6 +56,7 @@ class Maintenance::Job {
     catch_up(owner_.committer_->log_end(), /*may_flush=*/false);
     owner_.committer_->replace_snapshot([&](Committer::LogEnd end) {
       catch_up(end, /*may_flush=*/false);
+      retire_value_layers(*owner_.latest_.get(), state_.snapshot);
       return state_.snapshot;
     });
     {
@@ -114,7 +116,8 @@ Maintenance::Maintenance(Directory directory, const EngineOptions& options,
     : directory_(std::move(directory)),
       options_(options),
       latest_(latest),
-      flushed_sequence_(manifest.sequence) {
+      flushed_sequence_(manifest.sequence),
+      is_held_(manifest.is_of_earlier_format) {
   for (const uint64_t number : directory_.numbers_of(FileKind::segment)) next_segment_ = number + 1;
 }
 
@@ -145,7 +148,9 @@ void Maintenance::run_when(const std::function<bool(const Snapshot&)>& is_due,
                            const std::function<void()>& work) {
   MutexLock lock(mutex_);
   for (std::chrono::milliseconds delay = kFirstRetry;;) {
-    changed_.wait(lock, [&]() ZG_REQUIRES(mutex_) { return stopping_ || is_due(*latest_.get()); });
+    changed_.wait(lock, [&]() ZG_REQUIRES(mutex_) {
+      return stopping_ || (!is_held_ && is_due(*latest_.get()));
+    });
     if (stopping_) return;
     lock.unlock();
     try {
@@ -211,6 +216,11 @@ void Maintenance::discard_obsolete(const Manifest& manifest) {
 }
 
 void Maintenance::wait_for_room(const std::function<void()>& before_waiting) {
+  if (is_held_) {
+    const MutexLock lock(mutex_);
+    is_held_ = false;
+    changed_.notify_all();
+  }
   const auto has_room = [&] {
     const std::shared_ptr<const Snapshot> now = latest_.get();
     return now->unflushed_bytes() / kStallFactor < options_.log_store_bytes &&

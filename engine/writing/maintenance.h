@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <list>
 #include <thread>
 
@@ -65,6 +66,8 @@ class Maintenance {
   bool stopping_ ZG_GUARDED_BY(mutex_) = false;
   uint64_t next_segment_ ZG_GUARDED_BY(mutex_) = 1;
   uint64_t flushed_sequence_ ZG_GUARDED_BY(mutex_);
+  // Keeps background work from changing a database of an earlier format until it is written to.
+  std::atomic<bool> is_held_;
   std::list<Claim> claims_ ZG_GUARDED_BY(mutex_);
   // Holds the last failure of background work, until a flush or compaction succeeds.
   std::exception_ptr last_failure_ ZG_GUARDED_BY(mutex_);

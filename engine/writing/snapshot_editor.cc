@@ -82,7 +82,7 @@ void SnapshotEditor::put_edge(const Ends& ends, std::optional<uint64_t> ordinal,
 void SnapshotEditor::add_unnumbered_edge(const Ends& ends, int64_t time, std::string_view record) {
   const auto [source, target] = write_ends(ends, look_up(ends.source), look_up(ends.target));
   make_change(ends, source, target, {.added = {{.time = time, .record = std::string(record)}}});
-  snapshot_.log_store_.forget_next_ordinals();
+  snapshot_.log_store_.set_next_ordinal(source, ends.type, target, 0);
 }
 
 void SnapshotEditor::collect_edges(size_t segment, const layout::EdgeRecord& record,
@@ -118,7 +118,6 @@ void SnapshotEditor::delete_node(std::string_view id) {
   }
   remove_edges(to_remove);
   remove_node(*place);
-  snapshot_.log_store_.forget_next_ordinals();
   count_generated(id);
 }
 
@@ -140,7 +139,6 @@ void SnapshotEditor::delete_unnumbered_edges(const Ends& ends, const EdgeChoice&
     if (is_chosen(edge)) collect_edge(edge.place, to_remove);
   }
   remove_edges(to_remove);
-  snapshot_.log_store_.forget_next_ordinals();
 }
 
 // Besides removing the chosen edges, this keeps the invariants of engine/parallel_edges.h by
@@ -216,7 +214,11 @@ void SnapshotEditor::remove_edges(const EdgesToRemove& to_remove) {
       state.unflushed.edges[side].insert(edge.numbers[side]);
     }
   }
-  for (const LoggedEdge* edge : to_remove.logged) snapshot_.log_store_.erase(*edge);
+  for (const LoggedEdge* edge : to_remove.logged) {
+    snapshot_.log_store_.set_next_ordinal(edge->ends[kForward], edge->type, edge->ends[kReverse],
+                                          0);
+    snapshot_.log_store_.erase(*edge);
+  }
   snapshot_.unflushed_bytes_ +=
       (to_remove.stored.size() + to_remove.logged.size()) * kDeletionBytes;
 }

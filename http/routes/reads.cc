@@ -65,6 +65,7 @@ class EdgeListing final : public KeyedListing {
     put_string(bytes, paging_.after->neighbor);
     put_varint(bytes, paging_.after->incoming ? 1 : 0);
     put_varint(bytes, paging_.after->copies);
+    if (paging_.after->ordinal != 0) put_varint(bytes, paging_.after->ordinal);
     return bytes;
   }
 
@@ -73,6 +74,7 @@ class EdgeListing final : public KeyedListing {
     ByteReader reader(position);
     paging_ = {EdgeCursor{reader.signed_varint(), std::string(reader.string()),
                           std::string(reader.string()), reader.varint() != 0, reader.varint()}};
+    if (!reader.done()) paging_.after->ordinal = reader.varint();
   }
 
  private:

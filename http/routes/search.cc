@@ -77,6 +77,7 @@ class SearchListing final : public SearchBase<KeyedListing> {
     }
     put_signed(bytes, place_->time);
     put_varint(bytes, place_->copies);
+    if (place_->ordinal != 0) put_varint(bytes, place_->ordinal);
     return bytes;
   }
 
@@ -85,6 +86,7 @@ class SearchListing final : public SearchBase<KeyedListing> {
     place_ =
         query::SearchCursor{std::string(reader.string()), std::string(reader.string()),
                             std::string(reader.string()), reader.signed_varint(), reader.varint()};
+    if (!reader.done()) place_->ordinal = reader.varint();
   }
 
  private:

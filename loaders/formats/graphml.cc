@@ -50,6 +50,7 @@ class GraphmlReader final : public XmlHandler {
       : session_(session),
         type_(type),
         value_format_(session.options),
+        reads_neo4j_types_(session.options.neo4j_types),
         rows_(session, input, Endpoints::may_follow) {
     value_format_.decimal_mark = '.';
   }
@@ -162,7 +163,8 @@ class GraphmlReader final : public XmlHandler {
         attributes["zipgraph.type"].value_or(attributes["attr.type"].value_or("string"));
     const std::optional<ColumnType> known = type_named(type);
     if (known) key_->type = *known;
-    if (!known || known->is_foreign) {
+    if (reads_neo4j_types_) key_->type.use_composite_kind();
+    if (!known || key_->type.is_foreign) {
       rows_.parsed.note(line_, fmt::format("values of the type {} are kept as text", quote(type)));
     }
     key_->is_drawing =
@@ -286,6 +288,7 @@ class GraphmlReader final : public XmlHandler {
   Session& session_;
   std::string type_;
   ValueFormat value_format_;
+  bool reads_neo4j_types_;
   SerialRows rows_;
 
   std::multimap<std::string, Key, std::less<>> keys_;

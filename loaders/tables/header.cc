@@ -273,10 +273,8 @@ Header read_header(std::span<const std::string> headings, Role role, const LoadO
   check_single(header, ColumnRole::time);
   name_properties(header, options);
   for (Column& column : header.columns) {
-    if (options.neo4j_types && column.role == ColumnRole::property && column.type.composite_kind) {
-      column.type.scalar = Scalar::composite;
-      column.type.is_foreign = false;
-    }
+    if (options.neo4j_types && column.role == ColumnRole::property)
+      column.type.use_composite_kind();
     check_heading(column);
   }
   for (size_t i = 0; i < headings.size(); ++i) header.columns[i].heading = trim(headings[i]);

@@ -105,6 +105,7 @@ Column read_heading(std::string_view heading) {
   column.offset_minutes = same_word(zone, "utc") ? 0 : parse_utc_offset(zone);
   if (!column.offset_minutes) column.zone_name = zone;
   column.crs = option_in_braces(heading, "crs");
+  if (column.crs.empty()) column.crs = option_in_braces(heading, "srid");
   return column;
 }
 

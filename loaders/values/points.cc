@@ -55,7 +55,8 @@ Value read_point(std::string_view text, std::string_view default_crs) {
     members.push_back({key, member_value(unquoted(std::string_view(member).substr(colon + 1)))});
     names_system |= (key == "crs" || key == "srid") && !members.back().value.is_null();
   }
-  if (!names_system && !default_crs.empty()) members.push_back({"crs", std::string(default_crs)});
+  if (!names_system && !default_crs.empty())
+    members.push_back({is_digits(default_crs) ? "srid" : "crs", member_value(default_crs)});
   return point_from_json(members);
 }
 

@@ -6,6 +6,7 @@
 #include "base/base64.h"
 #include "base/calendar.h"
 #include "base/composite/iso_text.h"
+#include "base/composite/time_zone.h"
 #include "base/error.h"
 #include "base/json.h"
 #include "base/json_writer.h"
@@ -59,7 +60,10 @@ ParsedDateTime date_time_in(std::string_view text, const ValueFormat& value_form
   const bool is_iso = text.size() >= 10 && is_digits(text.substr(0, 4)) && text[4] == '-' &&
                       is_digits(text.substr(5, 2)) && text[7] == '-';
   if (!is_iso) refuse(text, fmt::format("is not {}; --date-format takes other spellings", what));
-  refuse(text, fmt::format("is not {}: {}", what, datetime_fault(text, 0)));
+  const std::string fault = datetime_fault(text, 0);
+  const bool is_too_fine = fault.find("six decimals") != std::string::npos;
+  refuse(text, fmt::format("is not {}: {}{}", what, fault,
+                           is_too_fine ? ", or load a datetime column with --neo4j-types" : ""));
 }
 
 Value read_date(std::string_view text, Scalar scalar, const ValueFormat& value_format) {
@@ -70,11 +74,42 @@ Value read_date(std::string_view text, Scalar scalar, const ValueFormat& value_f
                    "is outside the years 0 to 9999");
 }
 
+// Spells a date and time in ISO 8601 if the loader's own reader must decide what it means: because
+// --date-format matches it, or because it is not ISO 8601.
+std::optional<std::string> respelled(std::string_view text, const ValueFormat& value_format,
+                                     bool is_iso) {
+  std::optional<ParsedDateTime> read;
+  if (!is_iso) {
+    read = resolve_date_time(text, value_format);
+  } else if (!value_format.date_pattern.empty()) {
+    read = read_date_time(text, value_format.date_pattern);
+  }
+  if (!read) return std::nullopt;
+  const CivilTime& at = read->civil;
+  return fmt::format("{:04}-{:02}-{:02}T{:02}:{:02}:{:02}.{:06}{}", at.year, at.month, at.day,
+                     at.hour, at.minute, at.second, at.microsecond,
+                     read->has_zone ? format_offset(at.offset_minutes * 60) : "");
+}
+
+Value read_temporal(std::string_view text, ValueKind kind, const ValueFormat& value_format) {
+  const DefaultZone zone{value_format.offset_minutes * 60, value_format.zone_name};
+  if (kind != kLocalDateTimeKind && kind != kZonedDateTimeKind)
+    return parse_temporal(kind, text, zone);
+  if (const auto iso = respelled(text, value_format, /*is_iso=*/true))
+    return parse_temporal(kind, *iso, zone);
+  try {
+    return parse_temporal(kind, text, zone);
+  } catch (const Error&) {
+    const auto iso = respelled(text, value_format, /*is_iso=*/false);
+    if (!iso || text.ends_with(']')) throw;  // The loader's reader would drop a zone's name.
+    return parse_temporal(kind, *iso, zone);
+  }
+}
+
 Value read_composite(std::string_view text, ValueKind kind, const ValueFormat& value_format) {
   try {
     if (kind == kPointKind) return read_point(text, value_format.crs);
-    return parse_temporal(kind, text,
-                          DefaultZone{value_format.offset_minutes * 60, value_format.zone_name});
+    return read_temporal(text, kind, value_format);
   } catch (const Error& error) {
     refuse(text, fmt::format("is not a {}: {}", name_of(kind), error.what()));
   }

@@ -27,10 +27,14 @@ enum class Scalar {
 struct ColumnType {
   Scalar scalar = Scalar::undeclared;
   bool is_list = false;
-  bool is_foreign = false;  // Another system's type, which is kept as a string.
-  // The kind that Scalar::composite reads. LoadOptions::neo4j_types gives a column that has one
-  // that scalar.
-  std::optional<ValueKind> composite_kind;
+  bool is_foreign = false;                  // Another system's type, which is kept as a string.
+  std::optional<ValueKind> composite_kind;  // What --neo4j-types reads the column as, if anything.
+
+  void use_composite_kind() {
+    if (!composite_kind) return;
+    scalar = Scalar::composite;
+    is_foreign = false;
+  }
 };
 
 // Looks up a type by the names that neo4j-admin, Neptune, GraphML and XML Schema use, in any letter
@@ -52,7 +56,7 @@ struct ValueFormat {
   std::string date_pattern;
   int offset_minutes;
   std::string zone_name;  // Replaces the offset for composite values, unless it is empty.
-  std::string crs;        // The coordinate system of points that name none.
+  std::string crs;        // The name or SRID of the system of points that name none.
   char list_delimiter;
 };
 

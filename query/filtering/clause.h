@@ -28,7 +28,9 @@ class Predicate {
   bool is_equality() const;
   // Whether the tests are lt, lte, gt or gte.
   bool is_comparison() const;
-  const std::vector<Test>& tests() const { return tests_; }
+
+  // Returns the comparisons, with operands that can be compared by the order of values.
+  const std::vector<Test>& bounds() const { return bounds_; }
   const List& choices() const { return choices_; }
   // Returns the test of strings, or null if no string can pass.
   const TextMatcher* text() const { return text_.get(); }
@@ -42,6 +44,7 @@ class Predicate {
   bool passes(const Test& test, const Value& value) const;
 
   std::vector<Test> tests_;
+  std::vector<Test> bounds_;
   List choices_;  // The operands of eq or in, sorted.
   std::unique_ptr<TextMatcher> text_;
 };

@@ -39,7 +39,7 @@ std::optional<std::vector<const Logged*>> seek_logged(const Budget& budget, cons
   return seek_first<const Logged*>(
       where, kAlwaysFew + size / kScannedPerSeek,
       [&](const std::string& key, uint64_t hash, uint64_t most, std::vector<const Logged*>& found) {
-        return store.seek(budget, key, hash, most, found);
+        return store.seek(budget, {.key = key, .hash = hash, .finds_items = true}, most, found);
       });
 }
 

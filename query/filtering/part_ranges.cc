@@ -39,7 +39,7 @@ PartRanges part_ranges(const Predicate& predicate, ValueKind kind, const layout:
   }
   if (predicate.is_comparison()) {
     Range inside = {0, end};
-    for (const Test& test : predicate.tests()) {
+    for (const Test& test : predicate.bounds()) {
       const Range ties = add_ties(test.operand);
       if (test.op == Operator::lt || test.op == Operator::lte) {
         inside.end = std::min(inside.end, ties.begin);

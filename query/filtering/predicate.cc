@@ -1,5 +1,6 @@
 #include <algorithm>
 
+#include "base/composite/payload.h"
 #include "base/error.h"
 #include "base/json_writer.h"
 #include "gpu/values/value_order.h"
@@ -33,6 +34,18 @@ void check_operand(const Test& test) {
   if (test.op < Operator::lt || test.op > Operator::gte) return;
   if (kind == ValueKind::list) refuse("a single value");
   if (kind == kPointKind) refuse("a value that can be less or greater than another");
+}
+
+// A range goes by time alone, whereas the order of values breaks ties by offset. So its bound takes
+// an offset below or above every real one.
+void ignore_offset(Test& test) {
+  const ValueKind family = family_of(test.operand.stored_kind());
+  if (family != ValueKind::datetime && family != kZonedTimeKind) return;
+  Bytes bound{.kind = family == kZonedTimeKind ? kZonedTimeKind : kZonedDateTimeKind};
+  const PayloadWords words = words_of(test.operand);
+  for (size_t i = 0; i + 1 < word_count(bound.kind); ++i) put_word(bound.data, words.at(i));
+  put_word(bound.data, is_past_operand(test.op) ? kNone : 0);
+  test.operand = std::move(bound);
 }
 
 regex::StringInterval interval_of(const std::vector<Test>& tests) {
@@ -95,6 +108,8 @@ Predicate::Predicate(std::vector<Test> tests) : tests_(std::move(tests)) {
   const Test& first = tests_[0];
   if (is_comparison()) {
     if (admits(ValueKind::string)) text_ = std::make_unique<TextMatcher>(interval_of(tests_));
+    bounds_ = tests_;
+    std::ranges::for_each(bounds_, ignore_offset);
     return;
   }
   choices_ = first.op == Operator::in ? first.operand.as<List>() : List(1, first.operand);
@@ -148,8 +163,8 @@ bool Predicate::passes(const Test& test, const Value& value) const {
 }
 
 bool Predicate::holds(const Value& value) const {
-  return std::all_of(tests_.begin(), tests_.end(),
-                     [&](const Test& test) { return passes(test, value); });
+  return std::ranges::all_of(is_comparison() ? bounds_ : tests_,
+                             [&](const Test& test) { return passes(test, value); });
 }
 
 bool Predicate::holds(const Field& field) const {
@@ -172,7 +187,7 @@ std::vector<Range> Predicate::intervals(const layout::Column& column) const {
   if (!is_comparison()) return intervals;
   NumberLine::Position begin = 0;
   NumberLine::Position end = line.end_of_order();
-  for (const Test& test : tests_) {
+  for (const Test& test : bounds_) {
     const NumberLine::Position boundary = line.boundary(test.operand, is_past_operand(test.op));
     if (is_upper_bound(test.op)) {
       end = std::min(end, boundary);

@@ -2,7 +2,9 @@
 #include <thread>
 
 #include "base/mutex.h"
+#include "cluster/membership/cluster_config.h"
 #include "cluster/shards/local_replicas.h"
+#include "engine/files/manifest.h"
 #include "http/peer_api.h"
 #include "query/writes.h"
 #include "tests/cluster/test_cluster.h"
@@ -26,6 +28,23 @@ uint64_t node_count(Cluster& server) { return server.latest()->count(context(), 
 void on_threads(int count, const std::function<void(int)>& work) {
   std::vector<std::jthread> threads;
   for (int thread = 0; thread < count; ++thread) threads.emplace_back(work, thread);
+}
+
+TEST(Servers, JoiningAnOlderClusterRaisesItsVersion) {
+  Etcd etcd({test::etcd_url()}, {});
+  ClusterOptions options;
+  options.etcd_prefix = test::new_prefix();
+  const std::string key = options.etcd_prefix + "/charter";
+  const std::string config = encode(ClusterConfig{1, 2, 3, 1, "secret"});
+  std::string old = "ZIPGCLUS";
+  put_fixed(old, 1);
+  old += config;
+  put_fixed(old, checksum(old));
+  etcd.run(Etcd::Transaction().put(key, old));
+  const test::TempDirectory directory;
+  join_cluster(etcd, ShardDirectory(directory.path()), options);
+  EXPECT_EQ(etcd.run(Etcd::Transaction().get({key})).found.at(0).at(0).value,
+            seal_file("ZIPGCLUS", config));
 }
 
 TEST(Servers, TransfersBetweenShardsKeepTheirSumInEveryRead) {

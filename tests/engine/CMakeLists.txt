@@ -14,7 +14,7 @@ zipgraph_test(engine THREADS
     recent/persistent_test.cc
     recent/receipts_test.cc
     seeking/seek_test.cc
-    transactions/constraint_test.cc
+    constraints/constraint_test.cc
     transactions/open_transaction_test.cc
     transactions/serial_test.cc
     writing/concurrency_test.cc

@@ -65,6 +65,12 @@ TEST_F(Identity, ATransactionDoesNotReuseTheIdOfAnEdgeThatItDeleted) {
     EXPECT_TRUE(transaction.delete_edge(transaction.create_edge(edge)));
     EXPECT_EQ(transaction.create_edge(edge).ordinal, 1U);
   });
+  write([&](Transaction& transaction) {
+    for (const uint64_t ordinal : {2, 3}) {
+      transaction.delete_node("a");
+      EXPECT_EQ(transaction.create_edge(edge).ordinal, ordinal);
+    }
+  });
 }
 
 TEST_F(Identity, IntegerIdsFindTheirElements) {
@@ -90,6 +96,45 @@ TEST_F(Identity, IntegerIdsFindTheirElements) {
                 earlier.back().edges.contains(id) ? std::optional(id) : std::nullopt);
     }
   }
+}
+
+TEST_F(Identity, AnAddedEdgeKeepsTheIdUnderWhichASeekFoundIt) {
+  const Edge mine{"a", "t", "b", 0, {{"mine", true}}};
+  OpenTransaction open = begin(add(mine));
+  open.run([&](Transaction& transaction) {
+    EXPECT_EQ(transaction.seek_edges(context(), {"t", mine.properties}).at(0).ordinal, 0U);
+  });
+  write(add({"a", "t", "b"}));
+  EXPECT_EQ(commit(open), kTransactionConflict);
+}
+
+TEST_F(Identity, ASeekByIntegerIdConflictsOnlyWithItsElement) {
+  const auto outcome = [&](bool of_edges, int64_t id, const WriteFunction& other) {
+    OpenTransaction open = begin([&](Transaction& transaction) {
+      transaction.snapshot_for_integer_id(of_edges, id);
+      transaction.put_node({"own"});
+    });
+    write(other);
+    return commit(open);
+  };
+  EXPECT_EQ(outcome(false, integer_id("a"), put({"b"})), "ok");
+  EXPECT_EQ(outcome(false, integer_id("a"), add({"a", "u", "b"})), kTransactionConflict);
+  const int64_t edge = integer_id(EdgeId{"a", "t", "b"});
+  EXPECT_EQ(outcome(true, edge, add({"b", "t", "a"})), "ok");
+  EXPECT_EQ(outcome(true, edge, add({"a", "t", "b"})), kTransactionConflict);
+  EXPECT_EQ(outcome(true, edge, [](Transaction& other) { other.delete_node("b"); }),
+            kTransactionConflict);
+}
+
+// Earlier releases made cursors that only count the edges passed.
+TEST_F(Identity, ACursorWithoutAnOrdinalResumesByItsCount) {
+  write([](Transaction& transaction) {
+    for (const int64_t time : {1, 2, 5, 5, 5}) transaction.add_edge({"a", "t", "b", time});
+  });
+  const auto snapshot = database_->snapshot();
+  const EdgePaging paging{EdgeCursor{.time = 5, .type = "t", .neighbor = "b", .copies = 2}};
+  EXPECT_EQ(
+      list_edges(context(), *snapshot, snapshot->locate("a")->number, {}, paging).edges.size(), 3U);
 }
 
 TEST_F(Identity, ACursorAmongParallelEdgesOutlastsTheirDeletion) {

@@ -178,8 +178,7 @@ std::string Step::run(Transaction& transaction) const {
       return std::to_string(transaction.delete_edges({edge.source, edge.type, edge.target, time}));
     case Kind::create_constraint:
       try {
-        transaction.create_constraint(context(), constraint);
-        return "created";
+        return transaction.create_constraint(context(), constraint) ? "created" : "exists";
       } catch (const Error& error) {
         if (error.code() != ErrorCode::conflict) throw;
         return "refused";
@@ -217,11 +216,12 @@ std::string SerialTransaction::read(const Step& step) const {
 
 std::string SerialTransaction::run(const Step& step) {
   const std::string& node = step.node.id;
-  const IdentifiedEdge next{step.edge, next_ordinal(step.edge)};
+  const IdentifiedEdge next{step.edge, next_ordinal(step)};
   switch (step.kind) {
     case Kind::put_node:
       return std::to_string(contents.nodes.insert_or_assign(node, step.node).second);
     case Kind::delete_node:
+      if (!before_deleting_ && contents.nodes.contains(node)) before_deleting_ = contents;
       std::erase_if(contents.edges, [&](const auto& entry) {
         return entry.first.source == node || entry.first.target == node;
       });
@@ -229,9 +229,12 @@ std::string SerialTransaction::run(const Step& step) {
     case Kind::add_edge:
     case Kind::put_edge:
       put_edge(step.kind == Kind::add_edge ? next : step.edge);
+      if (step.kind == Kind::add_edge && before_deleting_ && has_deleted(step.edge))
+        deleted_.push_back(next.id());
       return "";
     case Kind::create_edge:
       put_edge(next);
+      if (before_deleting_) deleted_.push_back(next.id());
       return format_edge_id(next.id());
     case Kind::delete_edge:
       return std::to_string(
@@ -254,6 +257,7 @@ std::string SerialTransaction::change_constraints(const Step& step) {
   if (step.kind == Kind::drop_constraint) {
     return std::to_string(std::erase_if(contents.constraints, has_name));
   }
+  if (std::ranges::count(contents.constraints, own) != 0) return "exists";
   const bool exists = std::ranges::any_of(contents.constraints, [&](Constraint other) {
     return std::exchange(other.name, own.name) == own.name || other == own;
   });
@@ -262,8 +266,17 @@ std::string SerialTransaction::change_constraints(const Step& step) {
   return "created";
 }
 
-uint64_t SerialTransaction::next_ordinal(const Edge& edge) const {
+bool SerialTransaction::has_deleted(const Edge& edge) const {
+  return std::ranges::any_of(deleted_, [&](const EdgeId& id) { return is_parallel(id, edge); });
+}
+
+uint64_t SerialTransaction::next_ordinal(const Step& step) const {
+  const Edge& edge = step.edge;
   std::vector<EdgeId> used = deleted_;
+
+  if (before_deleting_ && (step.kind == Kind::create_edge || has_deleted(edge))) {
+    for (const auto& [id, other] : before_deleting_->edges) used.push_back(id);
+  }
   for (const auto& [id, other] : contents.edges) used.push_back(id);
   uint64_t next = 0;
   for (const EdgeId& id : used) {

@@ -55,12 +55,14 @@ class SerialTransaction {
  private:
   std::string read(const Step& step) const;
   std::string change_constraints(const Step& step);
-  uint64_t next_ordinal(const Edge& edge) const;
+  bool has_deleted(const Edge& edge) const;
+  uint64_t next_ordinal(const Step& step) const;
   void put_edge(const IdentifiedEdge& edge);
   uint64_t delete_edges(const std::function<bool(const EdgeId&, const Edge&)>& is_chosen);
   bool keeps(const Constraint& constraint) const;
 
   std::vector<EdgeId> deleted_;
+  std::optional<Contents> before_deleting_;  // As it was when a node was first deleted.
 };
 
 }  // namespace zipgraph::test

@@ -44,21 +44,25 @@ class CompositeValues : public test::LocalServer {
   // Checks filters on `key` against the naive order of its `values`.
   void check_filters(const std::string& key, const List& values, const Value& one,
                      const Value& other) {
+    auto* key_of = &test::naive_key;
     const auto expect = [&](const std::string& tests, const auto& passes) {
-      const auto count = std::ranges::count_if(
-          values, [&](const Value& value) { return passes(test::naive_key(value)); });
+      const auto count =
+          std::ranges::count_if(values, [&](const Value& value) { return passes(key_of(value)); });
       ASSERT_EQ(post("search",
                      fmt::format(R"({{"count_only": true, "where": {{"{}": {{{}}}}}}})", key,
                                  fmt::format(fmt::runtime(tests), json_of(one), json_of(other)))),
                 fmt::format(R"(200 {{"count":{}}})", count))
           << tests << " with " << json_of(one) << " and " << json_of(other);
     };
-    const test::NaiveKey a = test::naive_key(one);
-    const test::NaiveKey b = test::naive_key(other);
+    test::NaiveKey a = key_of(one);
+    test::NaiveKey b = key_of(other);
     using Key = const test::NaiveKey&;
     expect(R"("ne": {0})", [&](Key it) { return it != a; });
     expect(R"("in": [{0}, {1}])", [&](Key it) { return it == a || it == b; });
     if (one.stored_kind() == kPointKind) return;
+    key_of = &test::naive_range_key;
+    a = key_of(one);
+    b = key_of(other);
     expect(R"("gt": {0})", [&](Key it) { return it > a; });
     expect(R"("lte": {1})", [&](Key it) { return it <= b; });
     expect(R"("gte": {0}, "lt": {1})", [&](Key it) { return it >= a && it < b; });
@@ -93,8 +97,10 @@ TEST_F(CompositeValues, InstantsWithAndWithoutZonesShareOneOrder) {
   put("e", R"({"$zoneddatetime": "2024-01-01T10:00:01Z"})");
   for (int pass = 0; pass < 2; ++pass) {
     EXPECT_EQ(ids(R"("order_by": [{"v": "asc"}])"), "dbcae");
-    EXPECT_EQ(ids(R"("where": {"v": {"gt": {"$datetime": "2024-01-01T10:00:00Z"}}})"), "ace");
-    EXPECT_EQ(ids(R"("where": {"v": {"lt": {"$zoneddatetime": "2024-01-01T12:00+02:00"}}})"),
+    EXPECT_EQ(ids(R"("where": {"v": {"gt": {"$datetime": "2024-01-01T10:00:00Z"}}})"), "ae");
+    EXPECT_EQ(ids(R"("where": {"v": {"gte": {"$datetime": "2024-01-01T10:00:00Z"}}})"), "abcde");
+    EXPECT_EQ(ids(R"("where": {"v": {"lt": {"$zoneddatetime": "2024-01-01T12:00+02:00"}}})"), "");
+    EXPECT_EQ(ids(R"("where": {"v": {"lte": {"$zoneddatetime": "2024-01-01T04:00-06:00"}}})"),
               "bcd");
     EXPECT_EQ(ids(R"("where": {"v": {"$zoneddatetime": "2024-01-01T10:00Z"}})"), "b");
     EXPECT_THAT(post("aggregate", R"({"metrics": {"a": {"min": "v"}, "z": {"max": "v"}}})"),

@@ -108,6 +108,14 @@ inline NaiveKey naive_key(const Value& value) {
           ""};
 }
 
+// Returns naive_key() without the offset and the zone, which ranges ignore.
+inline NaiveKey naive_range_key(const Value& value) {
+  NaiveKey key = naive_key(value);
+  if (!value.to<ZonedTime>() && !value.to<ZonedDateTime>()) return key;
+  std::get<0>(key).pop_back();
+  return {std::get<0>(key), ""};
+}
+
 // Whether naive_key() takes both values, and orders them.
 inline bool have_naive_keys(const Value& left, const Value& right) {
   return (left.to<ZonedDateTime>() && right.to<ZonedDateTime>()) ||

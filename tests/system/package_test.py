@@ -26,9 +26,10 @@ class Packages(SystemTest):
 
     def try_the_examples(self, project, *options):
         def blocks(kind):
-            return code_blocks("docs/library.md", kind) + code_blocks("docs/transactions.md", kind)
+            pages = ["docs/library.md", "docs/transactions.md", "docs/values.md"]
+            return [block for page in pages for block in code_blocks(page, kind)]
 
-        names = ["friends", "components", "visits"]
+        names = ["friends", "components", "visits", "lengths"]
         for name in names[1:]:
             project += f"add_executable({name} {name}.cc)\n"
             project += f"target_link_libraries({name} PRIVATE zipgraph::zipgraph)\n"
@@ -37,7 +38,7 @@ class Packages(SystemTest):
             self.write(f"{name}.cc", source)
         self.run_tool("cmake", "-G", "Ninja", "-B", "out", *options)
         self.run_tool("cmake", "--build", "out", "-j", str(os.cpu_count()))
-        commands = [["out/friends"], ["out/components", "friends.db"], ["out/visits"]]
+        commands = [["out/friends"], ["out/components", "friends.db"], ["out/visits"], ["out/lengths"]]
         self.assertEqual([self.run_tool(*command) for command in commands], blocks("text"))
 
     def test_the_debs_install_and_work(self):

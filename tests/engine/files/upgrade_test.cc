@@ -57,8 +57,11 @@ void write_in_format_2(Transaction& transaction) {
 TEST(Upgrade, ReadingChangesNothing) {
   Copy copy(FIXTURES "/format-1");
   for (const OpenMode mode : {OpenMode::read_only, OpenMode::read_write}) {
-    Database database("db", mode, adaptive_options(copy.files));
+    EngineOptions options = adaptive_options(copy.files);
+    options.log_store_bytes = 1;  // A flush is due at once.
+    Database database("db", mode, options);
     database.verify();
+    EXPECT_THROW(database.set_layer_rule({LayerOwner::nodes, "none"}, LayerRule::pinned), Error);
     database.transact([](Transaction& transaction) {
       EXPECT_EQ(transaction.seek_nodes(test::context(), {"A", {{"price", 0.25 * 40}}}).size(), 1U);
     });

@@ -1,3 +1,5 @@
+#include <thread>
+#include "engine/seeking/candidates.h"
 #include "engine/seeking/segment_values.h"
 #include "engine/seeking/value_hash.h"
 #include "tests/engine/memory_database.h"
@@ -102,6 +104,63 @@ TEST_F(Seeks, ScanIfTheLayerIsForbiddenOrDoesNotFit) {
   EXPECT_FALSE(has_layer());
   EXPECT_TRUE(test::fails_with(ErrorCode::resource_limit, "leaves 1000",
                                [&] { database_->set_layer_rule(kValuesOfK, LayerRule::pinned); }));
+}
+
+TEST_F(Seeks, OfARareLabelPassOverOtherNodesWithTheValue) {
+  write([](Transaction& transaction) {
+    for (int i = 0; i < 500; ++i)
+      transaction.put_node({std::to_string(i), {i == 77 ? "Country" : "User"}, {{"k", true}}});
+  });
+  for (int pass = 0; pass < 2; ++pass) {
+    const auto snapshot = database_->snapshot();
+    EXPECT_EQ(find_node_candidates(context().budget, *snapshot, {"k", hash_value(true), "Country"})
+                  ->size(),
+              1U);
+    EXPECT_EQ(snapshot->id_of(seek_nodes(context(), *snapshot, {"Country", {{"k", true}}}).at(0)),
+              "77");
+    EXPECT_EQ(seek_nodes(context(), *snapshot, {"User", {{"k", true}}}).size(), 499U);
+    database_->flush();
+  }
+}
+
+TEST_F(Seeks, FindTheItemsOfAListThatIsTooLongToIndex) {
+  List items;
+  for (int64_t i = 0; i < 100; ++i) items.emplace_back(i);
+  write(put({"a", {}, {{"k", items}}}));
+  EXPECT_EQ(seek({{"k", items}}), std::vector<std::string>{"a"});
+  const ValueProbe item{.key = "k", .hash = hash_value(int64_t{50}), .finds_items = true};
+  EXPECT_EQ(find_node_candidates(context().budget, *database_->snapshot(), item)->size(), 1U);
+}
+
+TEST_F(Seeks, OfACommonValueGiveUpWhateverOtherThreadsFind) {
+  reopen({.layer_memory_bytes = 1 << 20,
+          .layer_period = std::chrono::hours(1),
+          .min_indexed_bytes = 1});
+  store_numbers(0, 100);
+  ASSERT_TRUE(finds(7));
+  const auto snapshot = database_->snapshot();
+  const SegmentState& state = snapshot->segments().back();
+  const auto always_gives = [&](uint64_t most, bool outcome) {
+    for (int i = 0; i < 20'000; ++i) {
+      std::vector<uint64_t> rows;
+      ASSERT_EQ(state.values->layer(state, false, "k")
+                    ->seek_if_it_pays(state, context().budget, hash_value(int64_t{7}), most, rows),
+                outcome);
+    }
+  };
+  const std::jthread other(always_gives, 1, true);
+  always_gives(0, false);
+}
+
+TEST_F(Seeks, KeepTheirLayerBesideAnIdleTransaction) {
+  reopen(with_layers(14'000));
+  store_numbers(0, 1000);
+  write(create({.name = "c", .label = "A", .keys = {"k"}}));
+  EXPECT_TRUE(has_layer());
+  const OpenTransaction idle = database_->begin();
+  store_numbers(1000, 1001);
+  EXPECT_TRUE(finds(7));
+  EXPECT_TRUE(has_layer());
 }
 
 TEST_F(Seeks, SeeNothingOfManyTransactionsThatWereRolledBack) {

@@ -38,6 +38,22 @@ TEST(Neo4jTypes, BecomeValuesWithTheOption) {
   }
 }
 
+TEST(Neo4jTypes, FollowTheOptionsOfOtherColumns) {
+  EXPECT_EQ(neo4j_cell("localdatetime", "2024-07-03", Load().with("date-format", "%Y-%d-%m")),
+            R"({"$localdatetime":"2024-03-07T00:00"})");
+  EXPECT_EQ(neo4j_cell("datetime", "2024-07-01 19:30:00 +0200"),
+            R"({"$zoneddatetime":"2024-07-01T19:30+02:00"})");
+  EXPECT_EQ(neo4j_cell("point{srid:4326}", "{x:1,y:2}"),
+            R"({"$point":{"srid":4326,"x":1.0,"y":2.0}})");
+}
+
+TEST(Neo4jTypes, AnExportWithAnOutdatedOffsetIsRefusedRatherThanKeptAsText) {
+  EXPECT_TRUE(refused(
+      {nodes(
+          R"({"id": "a", "properties": {"at": {"$zoneddatetime": "2024-07-01T10:00+01:00[Europe/Oslo]"}}})")},
+      "the offset of Europe/Oslo at that instant is +02:00"));
+}
+
 TEST(Neo4jTypes, ABadCellOrHeadingIsNamed) {
   const auto is_refused = [](const std::string& text, std::string_view part) {
     return refused({nodes(text)}, part, Load().with("neo4j-types"));
@@ -46,6 +62,7 @@ TEST(Neo4jTypes, ABadCellOrHeadingIsNamed) {
   EXPECT_TRUE(is_refused(":ID,v:point\n1,{x:1}\n", "it needs x and y"));
   EXPECT_TRUE(is_refused(":ID,v:time{timezone:Europe/Oslo}\n1,10:00\n", "as an offset"));
   EXPECT_TRUE(is_refused(":ID,v:datetime{timezone:Mars}\n1,2024-01-01\n", "not a known time zone"));
+  EXPECT_TRUE(is_refused(":ID,v:datetime\n1,2024-07-01T10:00[BST]\n", "not a known time zone"));
   EXPECT_TRUE(
       refused({nodes(":ID,v:datetime{timezone:Europe/Oslo}\n1,2024-01-01\n")}, "--neo4j-types"));
 }

@@ -43,6 +43,7 @@ void expect_estimates(int64_t size, double tolerance) {
   expect_about("mean", out.mean, edges / nodes);
   expect_about("mean by edge", out.mean_by_edge, nodes / 2);
   expect_about("mean in", statistics.degrees("follows", Direction::in).mean, edges / nodes);
+  expect_about("mean both", statistics.degrees("follows", Direction::both).mean, 2 * edges / nodes);
   expect_about("serials", statistics.values(false, "serial").distinct, nodes);
   expect_about("with a town", statistics.values(false, "town").count, nodes / 2);
   expect_about("towns", statistics.values(false, "town").distinct, 10);
@@ -55,6 +56,24 @@ void expect_estimates(int64_t size, double tolerance) {
 
 TEST(Statistics, AreExactOnASmallGraph) { expect_estimates(200, 1e-9); }
 TEST(Statistics, AreCloseOnALargeOne) { expect_estimates(20'000, 0.2); }
+
+TEST(Statistics, CountLabelsThatAlternateOrAreDeleted) {
+  test::World world;
+  const auto estimate = [&](const char* label) {
+    return Statistics(context(), *world.database->snapshot()).nodes(label);
+  };
+  world.database->write([](Transaction& transaction) {
+    for (int i = 0; i < 6400; ++i)
+      transaction.put_node({std::to_string(i), {i % 2 == 0 ? "A" : "B"}});
+  });
+  EXPECT_NEAR(estimate("B"), 3200, 500);
+  world.database->flush();
+  world.database->write([](Transaction& transaction) {
+    for (int i = 0; i < 6400; i += 2) transaction.delete_node(std::to_string(i));
+  });
+  EXPECT_EQ(estimate("A"), 0);
+  EXPECT_NEAR(estimate("B"), 3200, 500);
+}
 
 }  // namespace
 }  // namespace zipgraph::query

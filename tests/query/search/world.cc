@@ -37,7 +37,9 @@ bool passes(const Value& value, Operator op, const Value& operand) {
     return std::ranges::any_of(operand.as<List>(),
                                [&](const Value& choice) { return same(value, choice); });
   }
-  const std::partial_ordering order = naive_order(value, operand);
+  const std::partial_ordering order = have_naive_keys(value, operand)
+                                          ? naive_range_key(value) <=> naive_range_key(operand)
+                                          : naive_order(value, operand);
   if (op <= Operator::gte) {
     return op == Operator::lt    ? order < 0
            : op == Operator::lte ? order <= 0

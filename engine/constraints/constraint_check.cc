@@ -1,9 +1,9 @@
-#include "engine/transactions/constraint_check.h"
+#include "engine/constraints/constraint_check.h"
 
 #include <algorithm>
 
+#include "engine/constraints/constrained_element.h"
 #include "engine/graph_scan.h"
-#include "engine/transactions/constrained_element.h"
 #include "engine/transactions/read_set.h"
 #include "engine/writing/effects.h"
 
@@ -127,7 +127,7 @@ void check_whole_graph(const gpu::Context& context, const Snapshot& snapshot,
                    [&](ConstrainedElement element) { element.require_keys(constraint); });
 }
 
-void check_written(const Snapshot& snapshot, std::string_view effects) {
+void check_batch(const Snapshot& snapshot, std::string_view effects) {
   const auto check = [&](const gpu::Context& context, const effects::Effect& effect,
                          const Constraint& constraint, std::optional<Properties> values) {
     if (constraint.kind == Constraint::Kind::not_null) {
@@ -139,7 +139,7 @@ void check_written(const Snapshot& snapshot, std::string_view effects) {
   for_each_written(snapshot, effects, check);
 }
 
-void check_unique(const Snapshot& snapshot, std::string_view effects, ReadSet& reads) {
+void check_statement(const Snapshot& snapshot, std::string_view effects, ReadSet& reads) {
   if (!effects.empty()) reads.add_constraints();
   const auto check = [&](const gpu::Context& context, const effects::Effect& /*effect*/,
                          const Constraint& constraint, std::optional<Properties> values) {

@@ -1,4 +1,4 @@
-#include "engine/transactions/constraint_trial.h"
+#include "engine/constraints/constraint_trial.h"
 
 #include <algorithm>
 

@@ -20,7 +20,7 @@ TEST_F(Constraints, AreCheckedAgainstExistingData) {
       R"(the constraint "names" on "User" does not hold: the node "a" and the node "b" both have "name" = )",
       [&] { write(create(kUniqueName)); }));
   write(add({"a", "knows", "b"}));
-  EXPECT_TRUE(fails_with(ErrorCode::conflict, R"(the edge from "a" to "b" has no "time")",
+  EXPECT_TRUE(fails_with(ErrorCode::conflict, R"(an edge from "a" to "b" has no "time")",
                          [&] { write(create({"timed", not_null, true, "knows", {"time"}})); }));
   EXPECT_TRUE(contents().constraints.empty());
 }

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "engine/building/string_table.h"
+#include "engine/constraints/constrained_element.h"
 #include "engine/snapshot.h"
-#include "engine/transactions/constrained_element.h"
 
 namespace zipgraph {
 
@@ -12,7 +12,7 @@ class ConstraintTrial {
  public:
   ConstraintTrial(const gpu::Context& context, ScratchSpace& space);
 
-  // Each throws as check_written() would, if the element were written to `graph` after all those
+  // Each throws as check_batch() would, if the element were written to `graph` after all those
   // before it. Of a node that is given more than once, only the first is checked.
   void add(const Snapshot& graph, const Node& node);
   void add(const Snapshot& graph, const Edge& edge);

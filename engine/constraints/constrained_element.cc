@@ -1,4 +1,4 @@
-#include "engine/transactions/constrained_element.h"
+#include "engine/constraints/constrained_element.h"
 
 #include <algorithm>
 
@@ -43,7 +43,7 @@ void ConstrainedElement::require_keys(const Constraint& constraint) const {
 
 std::string ConstrainedElement::describe() const {
   if (node_ != nullptr) return "the node " + quote(node_->id);
-  return fmt::format("the edge from {} to {}", quote(edge_->source), quote(edge_->target));
+  return fmt::format("an edge from {} to {}", quote(edge_->source), quote(edge_->target));
 }
 
 uint64_t hash_values(const Properties& values) {
@@ -60,9 +60,12 @@ void fail_as_duplicate(const Constraint& constraint, const std::string& first,
     JsonWriter(json).value(value);
     const auto* text = value.get_if<std::string>();
     shared += fmt::format("{}{} = {}", shared.empty() ? "" : " and ", quote(key),
-                          quote(text != nullptr ? *text : json));
+                          text != nullptr           ? quote(*text)
+                          : is_scalar(value.kind()) ? json
+                                                    : quote(json));
   }
-  violate(constraint, fmt::format("{} and {} both have {}", first, second, shared));
+  violate(constraint, fmt::format("{} and {} both have {}", first,
+                                  first == second ? "a parallel one" : second, shared));
 }
 
 }  // namespace zipgraph

@@ -14,8 +14,8 @@ void check_whole_graph(const gpu::Context& context, const Snapshot& snapshot,
 
 // Checks the elements that `effects` have written against the constraints of `snapshot`, which
 // holds those effects. So a batch may break a constraint as long as it mends that before its end.
-void check_written(const Snapshot& snapshot, std::string_view effects);
+void check_batch(const Snapshot& snapshot, std::string_view effects);
 // Does the same for the unique constraints alone, and adds what that reads to `reads`.
-void check_unique(const Snapshot& snapshot, std::string_view effects, ReadSet& reads);
+void check_statement(const Snapshot& snapshot, std::string_view effects, ReadSet& reads);
 
 }  // namespace zipgraph
