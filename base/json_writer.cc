@@ -7,7 +7,7 @@
 #include "base/base64.h"
 #include "base/calendar.h"
 #include "base/composite/iso_text.h"
-#include "base/composite/point_json.h"
+#include "base/composite/types.h"
 #include "base/json_tree.h"
 #include "base/names.h"
 
@@ -94,8 +94,11 @@ JsonWriter& JsonWriter::tagged(std::string_view tag, std::string_view text) {
 
 JsonWriter& JsonWriter::composite(const Value& value) {
   if (const std::optional<SpatialPoint> point = value.to<SpatialPoint>()) {
-    write_point(*point, begin_object().key("$point"));
-    return end_object();
+    begin_object().key("$point").begin_object().key("srid").integer(
+        static_cast<int32_t>(point->srid));
+    key("x").real(point->x).key("y").real(point->y);
+    if (is_3d(point->srid)) key("z").real(point->z);
+    return end_object().end_object();
   }
   return tagged('$' + std::string(name_of(value.stored_kind())), format_temporal(value));
 }

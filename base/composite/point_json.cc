@@ -4,7 +4,6 @@
 #include <array>
 
 #include "base/error.h"
-#include "base/json_writer.h"
 
 namespace zipgraph {
 namespace {
@@ -87,13 +86,6 @@ Value point_from_json(const JsonObject& members) {
          z ? 2 : 3);
   }
   return Value::of(SpatialPoint{srid, *x, *y, z.value_or(0)});
-}
-
-void write_point(const SpatialPoint& point, JsonWriter& json) {
-  json.begin_object().key("srid").integer(static_cast<int32_t>(point.srid));
-  json.key("x").real(point.x).key("y").real(point.y);
-  if (is_3d(point.srid)) json.key("z").real(point.z);
-  json.end_object();
 }
 
 }  // namespace zipgraph

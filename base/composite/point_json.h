@@ -5,14 +5,9 @@
 
 namespace zipgraph {
 
-class JsonWriter;
-
 // Reads a point from x, y and z, or from longitude, latitude and height. Its system is named by
 // `srid` or `crs`, or else follows from those names. Members that are null are left out. Throws
 // invalid_request with the cause alone.
 Value point_from_json(const JsonObject& members);
-
-// Writes an object with srid, x and y, and with z in three dimensions.
-void write_point(const SpatialPoint& point, JsonWriter& json);
 
 }  // namespace zipgraph

@@ -40,7 +40,9 @@ StringColumn number_tails(std::span<const std::string_view> payloads, size_t tai
 }  // namespace
 
 uint64_t PartCoding::word_of(uint64_t number) const {
-  return scalar_bits_of({.decimals = static_cast<uint8_t>(decimals)}, least + number * step);
+  return scalar_bits_of(
+      {.kind = field_kind(ValueKind::real), .decimals = static_cast<uint8_t>(decimals)},
+      least + number * step);
 }
 
 void PartLayer::append_payload(uint64_t value, std::string& out) const {

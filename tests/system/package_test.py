@@ -38,7 +38,8 @@ class Packages(SystemTest):
             self.write(f"{name}.cc", source)
         self.run_tool("cmake", "-G", "Ninja", "-B", "out", *options)
         self.run_tool("cmake", "--build", "out", "-j", str(os.cpu_count()))
-        commands = [["out/friends"], ["out/components", "friends.db"], ["out/visits"], ["out/lengths"]]
+        commands = [["out/friends"], ["out/components", "friends.db"]]
+        commands += [["out/visits"], ["out/lengths"]]
         self.assertEqual([self.run_tool(*command) for command in commands], blocks("text"))
 
     def test_the_debs_install_and_work(self):

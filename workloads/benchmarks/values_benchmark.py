@@ -1,4 +1,4 @@
-"""Columns of times, durations and points, as values and as text: their sizes and a filter's time."""
+"""Columns of times, durations and points, as values and as text: size and filter time."""
 
 import random
 from collections.abc import Callable

@@ -17,7 +17,7 @@ using Files = std::map<std::string, std::string>;
 Files read_files(FileSystem& file_system, const std::string& directory) {
   Files files;
   for (const std::string& name : file_system.list(directory)) {
-    files[name] = file_system.read(directory + "/" + name, 0);
+    files[name] = file_system.read(fmt::format("{}/{}", directory, name), 0);
   }
   return files;
 }
