@@ -1,0 +1,80 @@
+#include "query/expr/expression.h"
+
+#include <algorithm>
+
+#include "base/sort_unique.h"
+#include "query/expr/function.h"
+
+namespace zipgraph::query {
+
+Expr Expr::constant(RuntimeValue value) {
+  const Type type = value.type();
+  return {.value = std::move(value), .types = type};
+}
+
+Expr Expr::of(ExprKind kind, std::vector<Expr> operands) {
+  Expr expr{kind, std::move(operands)};
+  for (const Expr& operand : expr.operands) expr.depth = std::max(expr.depth, operand.depth + 1);
+  if (!expr.operands.empty()) expr.position = expr.operands[0].position;
+  return expr;
+}
+
+Expr Expr::variable(std::string name, Slot slot) {
+  return {.kind = ExprKind::variable, .name = std::move(name), .slot = slot};
+}
+
+Expr Expr::compared(Comparison comparison, Expr left, Expr right) {
+  std::vector<Expr> operands;
+  operands.push_back(std::move(left));
+  operands.push_back(std::move(right));
+  Expr expr = of(ExprKind::comparison, std::move(operands));
+  expr.comparison = comparison;
+  return expr;
+}
+
+bool Expr::is_aggregate() const { return function != nullptr && function->aggregation.has_value(); }
+
+bool any_part(const Expr& expr, const std::function<bool(const Expr&)>& holds) {
+  return holds(expr) || std::ranges::any_of(expr.operands, [&](const Expr& operand) { return any_part(operand, holds); });
+}
+
+void append_slots(const Expr& expr, Slots& slots) {
+  if (expr.kind == ExprKind::variable) return slots.push_back(expr.slot);
+  const auto first = std::ssize(slots);
+  for (const Expr& operand : expr.operands) append_slots(operand, slots);
+  for (const LocalVariable& local : expr.locals) {
+    slots.erase(std::remove(slots.begin() + first, slots.end(), local.slot), slots.end());
+  }
+}
+
+Slots slots_of(const Expr& expr) {
+  Slots slots;
+  append_slots(expr, slots);
+  sort_unique(slots);
+  return slots;
+}
+
+bool is_same(const Expr& left, const Expr& right) {
+  if (left.kind != right.kind) return false;
+  if (left.kind == ExprKind::variable) {
+    return left.is_local && right.is_local ? left.name == right.name : left.slot == right.slot;
+  }
+  const auto options = [](const Expr& expr) {
+    return std::tie(expr.keys, expr.tested, expr.comparison, expr.arithmetic, expr.is_distinct, expr.has_all_keys, expr.function, expr.subquery);
+  };
+  return options(left) == options(right) && (left.function != nullptr || left.name == right.name) &&
+         left.value.type() == right.value.type() && order_of(left.value, right.value) == 0 &&
+         std::ranges::equal(left.locals, right.locals, {}, &LocalVariable::name, &LocalVariable::name) &&
+         std::ranges::equal(left.operands, right.operands, is_same);
+}
+
+bool is_deterministic(const Expr& expr) {
+  return !any_part(expr, [](const Expr& part) { return part.function != nullptr && part.function->is_volatile; });
+}
+
+void append_conjuncts(Expr expr, std::vector<Expr>& conjuncts) {
+  if (expr.kind != ExprKind::all_of) return conjuncts.push_back(std::move(expr));
+  for (Expr& operand : expr.operands) append_conjuncts(std::move(operand), conjuncts);
+}
+
+}  // namespace zipgraph::query
