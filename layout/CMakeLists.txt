@@ -5,13 +5,13 @@ zipgraph_module(layout
     graph/edge_part.cc
     graph/id_chunk.cc
     graph/node_file.cc
+    integers/decimals.cc
     integers/bits.cc
     integers/int_block.cc
     integers/int_sequence.cc
     integers/row_set.cc
     properties/column_store_builder.cc
     properties/property_group_builder.cc
-    properties/scalar_coding.cc
     properties/scattered_read.cc
     text/front_coded.cc
     text/grammar.cc

@@ -2,6 +2,7 @@
 
 #include "base/record.h"
 #include "layout/encoding.h"
+#include "layout/integers/decimals.h"
 #include "layout/integers/row_set.h"
 #include "layout/text/string_list.h"
 #include "layout/text/text.h"
@@ -10,7 +11,7 @@ namespace zipgraph::layout {
 
 // A label, or the values of one kind under one key, within a group of rows.
 struct Column {
-  static constexpr uint8_t kNotDecimal = 255;
+  static constexpr uint8_t kNotDecimal = layout::kNotDecimal;
 
   uint32_t store;  // Which of the group's stores holds it.
   // The column's position among those that share its store. Row r is at slot index_in_store * (the
@@ -29,7 +30,9 @@ struct Column {
 
 // Returns the scalar_bits() of the value that a column stores as `number`. The result ascends with
 // `number`.
-uint64_t scalar_bits_of(const Column& column, uint64_t number);
+inline uint64_t scalar_bits_of(const Column& column, uint64_t number) {
+  return bits_of_decimal(number, column.decimals);
+}
 
 // The values of one large column, or of many small ones, in slot order. A slot stands for one row
 // of one column. Labels have slots but no values.

@@ -5,8 +5,8 @@
 #include <map>
 #include <numeric>
 
+#include "layout/integers/decimals.h"
 #include "layout/properties/property_group.h"
-#include "layout/properties/scalar_coding.h"
 
 namespace zipgraph::layout {
 namespace {

@@ -5,14 +5,14 @@
 #include <numeric>
 
 #include "base/composite/payload.h"
-#include "layout/properties/scalar_coding.h"
+#include "layout/integers/decimals.h"
 
 namespace zipgraph::layout {
 namespace {
 
 // Replaces a part's words by the smallest numbers that stand for them.
 PartCoding reduce_part(std::span<uint64_t> words, bool is_real) {
-  const uint8_t decimals = is_real ? convert_to_decimals(words) : Column::kNotDecimal;
+  const uint8_t decimals = is_real ? convert_to_decimals(words) : kNotDecimal;
   const auto [least, greatest] = std::ranges::minmax(words);
   uint64_t step = 0;
   for (size_t i = 0; i < words.size() && step != 1; ++i) step = std::gcd(step, words[i] - least);
@@ -40,9 +40,7 @@ StringColumn number_tails(std::span<const std::string_view> payloads, size_t tai
 }  // namespace
 
 uint64_t PartCoding::word_of(uint64_t number) const {
-  return scalar_bits_of(
-      {.kind = field_kind(ValueKind::real), .decimals = static_cast<uint8_t>(decimals)},
-      least + number * step);
+  return bits_of_decimal(least + number * step, static_cast<uint8_t>(decimals));
 }
 
 void PartLayer::append_payload(uint64_t value, std::string& out) const {

@@ -1,9 +1,11 @@
-#include "layout/properties/scalar_coding.h"
+#include "layout/integers/decimals.h"
 
 #include <algorithm>
 #include <array>
 #include <cmath>
 #include <optional>
+
+#include "base/value.h"
 
 namespace zipgraph::layout {
 namespace {
@@ -33,12 +35,11 @@ uint8_t convert_to_decimals(std::span<uint64_t> numbers) {
     for (uint64_t& number : numbers) number = *to_decimal(number, decimals);
     return decimals;
   }
-  return Column::kNotDecimal;
+  return kNotDecimal;
 }
 
-uint64_t scalar_bits_of(const Column& column, uint64_t number) {
-  if (column.decimals == Column::kNotDecimal) return number;
-  return scalar_bits(from_decimal(number, column.decimals));
+uint64_t bits_of_decimal(uint64_t number, uint8_t decimals) {
+  return decimals == kNotDecimal ? number : scalar_bits(from_decimal(number, decimals));
 }
 
 }  // namespace zipgraph::layout
