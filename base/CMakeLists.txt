@@ -23,6 +23,7 @@ zipgraph_module(base
     time_slice.cc
     utf8.cc
     value.cc
+    value_check.cc
     composite/duration_text.cc
     composite/iso_text.cc
     composite/payload.cc

@@ -6,7 +6,8 @@ add_compile_options(-Og) # Tests take longer to optimise than to run.
 
 add_library(zipgraph_test_support STATIC
   support/files.cc
-  support/property.cc)
+  support/property.cc
+  support/random_value.cc)
 target_link_libraries(zipgraph_test_support
   PUBLIC zipgraph_base GTest::gmock PRIVATE rapidcheck)
 zipgraph_precompile(zipgraph_test_support filesystem future random fmt/format.h gmock/gmock.h)
