@@ -152,7 +152,7 @@ class Evaluation {
   }
 
   ValueVector test_label() const {
-    if (expr_.operands[1].kind != ExprKind::literal || !expr_.operands[1].value.is(Type::string)) {
+    if (expr_.operands.size() == 1 || !expr_.operands[1].value.is(Type::string)) {
       return for_each_row([&](Values values) { return apply_operator(expr_, values, environment_); });
     }
     const ValueVector elements = operand(0);

@@ -43,7 +43,7 @@ enum class ExprKind : uint8_t {
   in,         // The item, and the list.
   is_null,
   has_type,   // The value. The type is `tested`.
-  has_label,  // The node or edge, and a label, a type, or a list that must all be there.
+  has_label,  // The node or edge, and a label, a type or a list of them. With none, any will do.
   choice,     // Pairs of a condition and its result, and last the result if none holds.
   coalesce,
   let,   // The value of the local variable, and the result.

@@ -113,10 +113,12 @@ bool are_distinct_edges(Operands parts) {
   return std::ranges::adjacent_find(edges) == edges.end();
 }
 
-RuntimeValue has_labels(const RuntimeValue& element, const RuntimeValue& names, GraphReader& graph) {
+RuntimeValue has_labels(Operands operands, GraphReader& graph) {
+  const RuntimeValue& element = operands[0];
   require_type(element, kElementTypes, "a test of labels");
   if (element.is_null()) return {};
-  return RuntimeValue::boolean(std::ranges::all_of(names_in(names), [&](const std::string& name) {
+  if (operands.size() == 1) return RuntimeValue::boolean(element.is(Type::edge) || !graph.labels(element.as_node()).empty());
+  return RuntimeValue::boolean(std::ranges::all_of(names_in(operands[1]), [&](const std::string& name) {
     return graph.has_label({&element, 1}, name)[0].is_true();
   }));
 }
@@ -217,7 +219,7 @@ RuntimeValue apply_operator(const Expr& expr, Operands operands, Environment& en
     case ExprKind::has_type:
       return RuntimeValue::boolean(has_type(operands[0], expr.tested));
     case ExprKind::has_label:
-      return has_labels(operands[0], operands[1], environment.graph());
+      return has_labels(operands, environment.graph());
     default:
       return std::ranges::any_of(operands, &RuntimeValue::is_null) ? RuntimeValue() : apply_strict(expr, operands, environment);
   }

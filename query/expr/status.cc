@@ -2,6 +2,7 @@
 
 #include "engine/constraint.h"
 #include "engine/transactions/transaction_errors.h"
+#include "query/expr/value_text.h"
 
 namespace zipgraph::query::status {
 
@@ -31,3 +32,13 @@ std::string_view of(const Error& error) {
 }
 
 }  // namespace zipgraph::query::status
+
+namespace zipgraph::query {
+
+bool is_database_name(std::string_view name) { return is_same_word(name, "neo4j") || is_same_word(name, "zipgraph"); }
+
+void refuse_database(std::string_view name) {
+  throw Error(ErrorCode::not_found, fmt::format("there is no database {}; this one is named neo4j or zipgraph", quote(name)), status::kDatabaseNotFound);
+}
+
+}  // namespace zipgraph::query

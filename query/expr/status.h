@@ -40,6 +40,10 @@ std::string_view of(const Error& error);
 
 namespace zipgraph::query {
 
+// The one database answers to two names.
+bool is_database_name(std::string_view name);
+[[noreturn]] void refuse_database(std::string_view name);
+
 // Throws invalid_request with one of the codes above.
 template <typename... Args>
 [[noreturn]] void fail_with(std::string_view status_code, fmt::format_string<Args...> format, Args&&... args) {

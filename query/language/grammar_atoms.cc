@@ -1,0 +1,312 @@
+#include <charconv>
+
+#include "query/expr/value_text.h"
+#include "query/language/grammar.h"
+
+namespace zipgraph::query {
+
+using namespace syntax;
+
+Expr Grammar::atom() {
+  const uint32_t position = in_.position();
+  const Token::Kind kind = in_.peek().kind;
+  Expr expr;
+  if (kind == Token::Kind::integer || kind == Token::Kind::real) {
+    expr = number(/*is_negative=*/false);
+  } else if (kind == Token::Kind::string) {
+    expr = literal(RuntimeValue::string(in_.take_value()));
+  } else if (in_.at("$")) {
+    expr = parameter();
+  } else if (in_.at("[")) {
+    expr = list_atom();
+  } else if (in_.at("{")) {
+    expr = map_atom();
+  } else if (at_pattern()) {
+    expr = subquery_of(ExprKind::exists, {{{{position, Match{.patterns = {path_pattern()}}}}}});
+    expr.is_pattern = true;
+  } else if (in_.accept("(")) {
+    expr = expression();
+    in_.expect(")");
+  } else {
+    expr = named_atom();
+  }
+  expr.position = position;
+  return expr;
+}
+
+Expr Grammar::named_atom() {
+  using enum ExprKind;
+  if (!in_.at_name()) in_.fail_expecting("an expression");
+  if (in_.accept("NULL")) return this->literal({});
+  if (in_.at_any({"TRUE", "FALSE"})) return this->literal(RuntimeValue::boolean(is_same_word(in_.take().text, "TRUE")));
+  if (in_.accept("CASE")) return case_atom();
+  for (const auto& [phrase, kind] : {std::pair("EXISTS {", exists), {"COUNT {", ExprKind::count}, {"COLLECT {", collect}}) {
+    if (in_.accept(phrase)) return subquery_atom(kind);
+  }
+  for (const auto& [phrase, kind] : {std::pair("all (", all_items), {"any (", any_item}, {"none (", no_item}, {"single (", single_item}}) {
+    if (!in_.accept(phrase)) continue;
+    Expr quantified = iteration(kind);
+    in_.expect(")");
+    return quantified;
+  }
+  if (in_.accept("reduce (")) return reduction();
+  if (in_.at_any({"shortestPath (", "allShortestPaths ("})) {
+    const bool is_one = in_.at("shortestPath");
+    Expr paths = pattern_comprehension();
+    return is_one ? make(subscript, std::move(paths), this->literal(RuntimeValue::integer(0))) : std::move(paths);
+  }
+  size_t ahead = 1;
+  while (in_.at(".", ahead) && in_.at_name(ahead + 1)) ahead += 2;
+  if (in_.at("(", ahead)) return function_call(dotted_name());
+  Expr named = this->variable();
+  return in_.at("{") ? map_projection(std::move(named)) : std::move(named);
+}
+
+Expr Grammar::variable() {
+  const uint32_t position = in_.position();
+  Expr expr = Expr::variable(in_.expect_name("a variable"));
+  expr.position = position;
+  return expr;
+}
+
+std::string Grammar::dotted_name() {
+  std::string name = in_.expect_name("a name");
+  while (in_.accept(".")) name += '.' + in_.expect_name("a name");
+  return name;
+}
+
+Expr Grammar::number(bool is_negative) {
+  const Token token = in_.take();
+  std::string digits(token.text);
+  std::erase(digits, '_');
+  const int base = digits.starts_with("0x") ? 16 : digits.starts_with("0o") ? 8 : 10;
+  digits.replace(0, base == 10 ? 0 : 2, is_negative ? "-" : "");
+  const char* const end = digits.data() + digits.size();
+  int64_t integer = 0;
+  double real = 0;
+  const bool is_real = token.kind == Token::Kind::real;
+  const auto [stop, error] = is_real ? std::from_chars(digits.data(), end, real) : std::from_chars(digits.data(), end, integer, base);
+  if (error == std::errc::result_out_of_range) in_.fail_there(token.position, fmt::format("this number is beyond the range of a 64-bit {}", is_real ? "float" : "integer"));
+  if (error != std::errc() || stop != end) in_.fail_there(token.position, fmt::format("{} is not a number", quote(token.text)));
+  if (!is_real && base == 10 && token.text.size() > 1 && token.text[0] == '0') in_.fail_there(token.position, "an integer cannot start with 0; an octal one starts with 0o");
+  Expr expr = literal(is_real ? RuntimeValue::real(real) : RuntimeValue::integer(integer));
+  expr.position = token.position;
+  return expr;
+}
+
+Expr Grammar::parameter() {
+  Expr expr = make(ExprKind::parameter);
+  in_.expect("$");
+  expr.name = in_.peek().kind == Token::Kind::integer ? in_.take_value() : in_.expect_name("a parameter's name");
+  return expr;
+}
+
+std::vector<Expr> Grammar::expressions_until(std::string_view closer) {
+  std::vector<Expr> all;
+  for (bool has_more = !in_.at(closer); has_more; has_more = in_.accept(",")) all.push_back(expression());
+  in_.expect(closer);
+  return all;
+}
+
+Expr Grammar::list_atom() {
+  const size_t end = in_.past(0);
+  bool has_comma = false;
+  size_t last_pipe = 0;
+  for (size_t ahead = 1; ahead < end; ahead = in_.past(ahead)) {
+    has_comma = has_comma || in_.at(",", ahead);
+    if (in_.at("|", ahead)) last_pipe = in_.index() + ahead;
+  }
+  in_.expect("[");
+  const bool iterates = !has_comma && in_.at_name() && in_.at("IN", 1) && !in_.at_any({"NULL", "TRUE", "FALSE"});
+  if (!iterates && last_pipe == 0) return make_of(ExprKind::list, expressions_until("]"));
+  const size_t outer_pipe = std::exchange(closing_pipe_, last_pipe);
+  Expr list = iterates ? iteration(ExprKind::comprehension) : pattern_comprehension();
+  closing_pipe_ = outer_pipe;
+  in_.expect("]");
+  return list;
+}
+
+// Without a `|`, which only shortestPath() as a function lacks, it collects the paths.
+Expr Grammar::pattern_comprehension() {
+  const uint32_t position = in_.position();
+  const uint32_t outer_depth = std::exchange(deepest_, 0);
+  const bool is_function = in_.at_any({"shortestPath (", "allShortestPaths ("}) && closing_pipe_ < in_.index();
+  Match match{.patterns = {path_pattern()}};
+  Projection result{.is_return = true};
+  if (is_function) {
+    result.items = {{Expr::variable(match.patterns[0].variable = hidden_name())}};
+  } else {
+    match.where = where();
+    in_.expect("|");
+    result.items = {{expression()}};
+  }
+  Expr list = subquery_of(ExprKind::collect, {{{{position, std::move(match)}, {position, std::move(result)}}}});
+  deepest_ = std::max(deepest_, outer_depth);
+  return list;
+}
+
+Expr Grammar::iteration(ExprKind kind) {
+  Expr item = variable();
+  const std::string name = item.name;
+  in_.expect("IN");
+  std::vector<Expr> operands;
+  operands.push_back(expression());
+  if (kind != ExprKind::comprehension && !in_.at("WHERE")) in_.fail_expecting("WHERE");
+  operands.push_back(where().value_or(literal(RuntimeValue::boolean(true))));
+  if (kind == ExprKind::comprehension) operands.push_back(in_.accept("|") ? expression() : std::move(item));
+  Expr expr = make_of(kind, std::move(operands));
+  expr.locals = {{name}};
+  return expr;
+}
+
+Expr Grammar::reduction() {
+  const std::string so_far = in_.expect_name("a variable");
+  in_.expect("=");
+  Expr first = expression();
+  in_.expect(",");
+  const std::string item = in_.expect_name("a variable");
+  in_.expect("IN");
+  Expr list = expression();
+  in_.expect("|");
+  Expr expr = make(ExprKind::reduce, std::move(list), std::move(first), expression());
+  expr.locals = {{item}, {so_far}};
+  in_.expect(")");
+  return expr;
+}
+
+Expr Grammar::map_atom() {
+  in_.expect("{");
+  std::vector<std::string> keys;
+  std::vector<Expr> values;
+  for (bool has_more = !in_.at("}"); has_more; has_more = in_.accept(",")) {
+    keys.push_back(in_.expect_name("a key"));
+    in_.expect(":");
+    values.push_back(expression());
+  }
+  in_.expect("}");
+  Expr map = make_of(ExprKind::map, std::move(values));
+  map.keys = std::move(keys);
+  return map;
+}
+
+Expr Grammar::map_projection(Expr owner) {
+  in_.expect("{");
+  std::vector<std::string> keys;
+  std::vector<Expr> operands = {std::move(owner)};
+  bool has_all_keys = false;
+  for (bool has_more = !in_.at("}"); has_more; has_more = in_.accept(",")) {
+    if (in_.accept(". *")) {
+      has_all_keys = true;
+    } else if (in_.accept(".")) {
+      operands.push_back(make(ExprKind::property, operands[0]));
+      operands.back().name = keys.emplace_back(in_.expect_name("a property key"));
+    } else {
+      Expr named = variable();
+      keys.push_back(named.name);
+      operands.push_back(in_.accept(":") ? expression() : std::move(named));
+    }
+  }
+  in_.expect("}");
+  Expr projection = make_of(ExprKind::map_projection, std::move(operands));
+  projection.keys = std::move(keys);
+  projection.has_all_keys = has_all_keys;
+  return projection;
+}
+
+Expr Grammar::case_atom() {
+  const auto alternatives = [&](const std::function<Expr()>& condition) {
+    std::vector<Expr> operands;
+    in_.expect("WHEN");
+    do {
+      operands.push_back(condition());
+      in_.expect("THEN");
+      operands.push_back(expression());
+    } while (in_.accept("WHEN"));
+    operands.push_back(in_.accept("ELSE") ? expression() : literal({}));
+    in_.expect("END");
+    return make_of(ExprKind::choice, std::move(operands));
+  };
+  if (in_.at("WHEN")) return alternatives([&] { return expression(); });
+  return with_value(expression(), [&](const Expr& subject) { return alternatives([&] { return case_condition(subject); }); });
+}
+
+// After WHEN come values, or the right halves of tests such as `> 5` and `IS NULL`.
+Expr Grammar::case_condition(const Expr& subject) {
+  std::vector<Expr> tests;
+  do {
+    Expr copy = subject;
+    if (std::optional<Expr> test = test_of(copy)) {
+      tests.push_back(std::move(*test));
+      continue;
+    }
+    const Comparison comparison = comparison_operator().value_or(Comparison::equal);
+    tests.push_back(make(ExprKind::comparison, subject, expression()));
+    tests.back().comparison = comparison;
+  } while (in_.accept(","));
+  return tests.size() == 1 ? std::move(tests[0]) : make_of(ExprKind::any_of, std::move(tests));
+}
+
+Expr Grammar::subquery_atom(ExprKind kind) {
+  const uint32_t outer_depth = std::exchange(deepest_, 0);
+  const uint32_t position = in_.position();
+  const bool is_query = (at_clause() || in_.at("USE")) && !in_.at("=", 1);
+  Expr expr = subquery_of(kind, is_query ? query() : Query{{{{position, match(/*is_optional=*/false)}}}});
+  deepest_ = std::max(deepest_, outer_depth);
+  in_.expect("}");
+  return expr;
+}
+
+// The depth of the expressions inside counts towards that of the expressions around it.
+Expr Grammar::subquery_of(ExprKind kind, Query query) {
+  auto parsed = std::make_shared<ParsedSubquery>();
+  parsed->query = std::move(query);
+  const uint32_t inner_depth = deepest_;
+  Expr expr = make(kind);
+  expr.depth = inner_depth + 1;
+  expr.subquery = std::move(parsed);
+  return expr;
+}
+
+Expr Grammar::function_call(std::string name) {
+  in_.expect("(");
+  if (is_same_word(name, "exists")) {
+    Expr pattern = expression();
+    if (!pattern.is_pattern) in_.fail_there(pattern.position, "exists() takes a pattern; for a property, write IS NOT NULL");
+    in_.expect(")");
+    pattern.is_pattern = false;
+    return pattern;
+  }
+  if (is_same_word(name, "trim")) return trim_call();
+  const bool is_distinct = in_.accept("DISTINCT");
+  std::vector<Expr> arguments;
+  if (is_same_word(name, "normalize")) {
+    arguments.push_back(expression());
+    if (in_.accept(",")) arguments.push_back(in_.at_name() ? literal(RuntimeValue::string(in_.take_value())) : expression());
+    in_.expect(")");
+  } else if (is_same_word(name, "count") && in_.at(")")) {
+    in_.fail_expecting("an expression or *");
+  } else if (is_distinct || !is_same_word(name, "count") || !in_.accept("* )")) {
+    arguments = expressions_until(")");
+  }
+  Expr call = make_of(ExprKind::call, std::move(arguments));
+  call.name = std::move(name);
+  call.is_distinct = is_distinct;
+  return call;
+}
+
+// Reads the rest of trim(text), or of trim(LEADING 'x' FROM text) and its like.
+Expr Grammar::trim_call() {
+  const bool has_side = in_.at_any({"LEADING", "TRAILING", "BOTH"}) && !in_.at_any({")", ",", "."}, 1);
+  const std::string name = !has_side || in_.at("BOTH") ? "trim" : in_.at("LEADING") ? "ltrim" : "rtrim";
+  if (has_side) in_.take();
+  std::vector<Expr> arguments;
+  if (!in_.at("FROM") || in_.at(")", 1)) arguments.push_back(expression());
+  if (in_.accept("FROM")) arguments.insert(arguments.begin(), expression());
+  if (in_.accept(",")) arguments.push_back(expression());
+  in_.expect(")");
+  Expr call = make_of(ExprKind::call, std::move(arguments));
+  call.name = name;
+  return call;
+}
+
+}  // namespace zipgraph::query
