@@ -9,6 +9,7 @@ std::vector<JobResult> run_admin_command(const AdminCommand& command,
     try {
       local_replicas.at(shard, command.position, Budget());
     } catch (const Error& error) {
+      if (!local_replicas.holds(shard)) continue;  // It has moved to another server meanwhile.
       // `conflict` only means that the replica is past that position.
       if (error.code() != ErrorCode::conflict) throw;
     }

@@ -29,6 +29,11 @@ std::map<uint32_t, std::shared_ptr<Database>> LocalReplicas::databases() const {
   return open;
 }
 
+bool LocalReplicas::holds(uint32_t shard) const {
+  const std::vector<std::shared_ptr<Replica>> replicas = replicas_of(shard);
+  return !replicas.empty() && !replicas.back()->is_closed();
+}
+
 // Returns the shard's replicas, the newest last.
 std::vector<std::shared_ptr<Replica>> LocalReplicas::replicas_of(uint32_t shard) const {
   std::vector<std::shared_ptr<Replica>> found;

@@ -32,6 +32,8 @@ class LocalReplicas {
   // state left.
   void drop_old_states(const std::set<uint64_t>& pins);
   std::map<uint32_t, std::shared_ptr<Database>> databases() const;
+  // Whether this server has a replica of the shard that it has not begun to close.
+  bool holds(uint32_t shard) const;
 
   // Returns the shard's snapshot at `position`, waiting until that is applied. Throws `unavailable`
   // if this server lacks the shard or cannot reach the position, and `conflict` if it no longer

@@ -155,6 +155,7 @@ std::shared_ptr<Database> Replica::database() const {
 }
 
 void Replica::close() {
+  is_closed_ = true;
   fail({ErrorCode::unavailable, "it is closed"});
   std::shared_ptr<Database> database;  // This is closed after the lock is released.
   MutexLock lock(mutex_);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <deque>
 #include <set>
 
@@ -50,6 +51,8 @@ class Replica {
   std::shared_ptr<Database> database() const;
   // Releases the database, but keeps the states readable.
   void close();
+  // Whether close() has begun.
+  bool is_closed() const { return is_closed_; }
 
  private:
   // An earlier snapshot, and the positions of the log at which it was current.
@@ -74,6 +77,7 @@ class Replica {
   std::deque<State> earlier_ ZG_GUARDED_BY(mutex_);
   std::optional<Error> failure_ ZG_GUARDED_BY(mutex_);
   std::shared_ptr<Database> database_ ZG_GUARDED_BY(mutex_);
+  std::atomic<bool> is_closed_ = false;
 };
 
 }  // namespace zipgraph::cluster

@@ -43,17 +43,26 @@ uint64_t seed() {
 }
 
 void check_property(int cases, const std::function<void(Random&)>& property) {
+  // RapidCheck reports a second run of the failing case, which passes if timing was the cause.
+  std::string first_failure;
   const auto run_case = [&] {
     const auto size = *rc::gen::inRange(0U, 101U).as("size");
     Random random(*rc::gen::noShrink(rc::gen::resize(100, rc::gen::arbitrary<uint64_t>())), size);
     ::testing::TestPartResultArray results;
-    {
+    std::string failure;
+    try {
       const ::testing::ScopedFakeTestPartResultReporter capture(&results);
       property(random);
+    } catch (const std::exception& error) {
+      failure = fmt::format("an exception: {}", error.what());
     }
-    if (results.size() == 0) return;
-    const ::testing::TestPartResult& first = results.GetTestPartResult(0);
-    RC_FAIL(fmt::format("{}:{}: {}", first.file_name(), first.line_number(), first.message()));
+    if (results.size() != 0) {
+      const ::testing::TestPartResult& first = results.GetTestPartResult(0);
+      failure = fmt::format("{}:{}: {}", first.file_name(), first.line_number(), first.message());
+    }
+    if (failure.empty()) return;
+    if (first_failure.empty()) first_failure = failure;
+    RC_FAIL(failure);
   };
   rc::detail::TestParams parameters;
   parameters.seed = seed();
@@ -62,7 +71,8 @@ void check_property(int cases, const std::function<void(Random&)>& property) {
   if (result.is<rc::detail::SuccessResult>()) return;
   std::ostringstream report;
   rc::detail::printResultMessage(result, report);
-  ADD_FAILURE() << report.str() << "\nZIPGRAPH_SEED=" << seed();
+  ADD_FAILURE() << report.str() << "\nThe first failure was " << first_failure
+                << "\nZIPGRAPH_SEED=" << seed();
 }
 
 ::testing::AssertionResult fails_with(ErrorCode code, std::string_view part,
