@@ -164,25 +164,33 @@ Statistics::Values sample_values(const gpu::Context& context, const Snapshot& sn
   return {count, estimate_distinct(std::move(hashes), rate)};
 }
 
-template <typename Map, typename Compute>
-auto remembered(Map& known, const typename Map::key_type& key, Compute compute) {
-  const auto found = known.find(key);
-  return found != known.end() ? found->second : known.emplace(key, compute()).first->second;
-}
-
 }  // namespace
 
+template <typename Map, typename Compute>
+typename Map::mapped_type Statistics::Cache::remembered(Map Cache::* known, const typename Map::key_type& key, Compute compute) {
+  constexpr size_t kMostEntries = 4096;
+  MutexLock lock(mutex_);
+  Map& map = this->*known;
+  if (const auto found = map.find(key); found != map.end()) return found->second;
+  lock.unlock();
+  const auto computed = compute();
+  lock.lock();
+  if (map.size() == kMostEntries) map.clear();
+  return map[key] = computed;
+}
+
+
 double Statistics::nodes(const std::string& label) {
-  return remembered(nodes_, label, [&] { return sample_label(snapshot_, label); });
+  return cache_->remembered(&Cache::nodes_, label, [&] { return sample_label(snapshot_, label); });
 }
 
 Statistics::Degrees Statistics::degrees(const std::string& type, Direction direction) {
-  return remembered(degrees_, {type, direction},
+  return cache_->remembered(&Cache::degrees_, {type, direction},
                     [&] { return sample_degrees(snapshot_, type, direction); });
 }
 
 Statistics::Values Statistics::values(bool of_edges, const std::string& key) {
-  return remembered(values_, {of_edges, key},
+  return cache_->remembered(&Cache::values_, {of_edges, key},
                     [&] { return sample_values(context_, snapshot_, of_edges, key); });
 }
 

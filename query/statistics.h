@@ -5,6 +5,8 @@
 
 #include "engine/edge_filter.h"
 #include "engine/snapshot.h"
+#include "base/mutex.h"
+#include <memory>
 
 namespace zipgraph::query {
 
@@ -26,8 +28,23 @@ class Statistics {
     double distinct = 0;
   };
 
-  Statistics(const gpu::Context& context, const Snapshot& snapshot)
-      : context_(context), snapshot_(snapshot) {}
+  // The estimates so far. Any threads may share them, for snapshots that are much alike.
+  class Cache {
+    friend class Statistics;
+
+    template <typename Map, typename Compute>
+    typename Map::mapped_type remembered(Map Cache::* known, const typename Map::key_type& key, Compute compute);
+
+    Mutex mutex_;
+    std::map<std::string, double> nodes_ ZG_GUARDED_BY(mutex_);
+    std::map<std::pair<std::string, Direction>, Degrees> degrees_ ZG_GUARDED_BY(mutex_);
+    std::map<std::pair<bool, std::string>, Values> values_ ZG_GUARDED_BY(mutex_);
+  };
+
+  Statistics(const gpu::Context& context, const Snapshot& snapshot, std::shared_ptr<Cache> cache = std::make_shared<Cache>())
+      : context_(context), snapshot_(snapshot), cache_(std::move(cache)) {}
+
+  const Snapshot& snapshot() const { return snapshot_; }
 
   double nodes(const std::string& label);
   // This count is exact.
@@ -39,9 +56,7 @@ class Statistics {
  private:
   gpu::Context context_;
   const Snapshot& snapshot_;
-  std::map<std::string, double> nodes_;
-  std::map<std::pair<std::string, Direction>, Degrees> degrees_;
-  std::map<std::pair<bool, std::string>, Values> values_;
+  std::shared_ptr<Cache> cache_;
 };
 
 }  // namespace zipgraph::query

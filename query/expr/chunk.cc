@@ -66,7 +66,7 @@ Chunk Chunk::take(RowSpan rows, const Slots& slots) const {
 
 Chunk Chunk::slice(size_t first, size_t count) const {
   if (first == 0 && count == size) return *this;
-  RowList rows(count);
+  RowIndexes rows(count);
   std::iota(rows.begin(), rows.end(), first);
   return take(rows);
 }

@@ -14,7 +14,7 @@ namespace zipgraph::query {
 using Slot = uint32_t;
 using Slots = std::vector<Slot>;
 // Positions of rows in a chunk.
-using RowList = std::vector<uint32_t>;
+using RowIndexes = std::vector<uint32_t>;
 using RowSpan = std::span<const uint32_t>;
 
 // Charges a budget for the values that something holds. It does so in steps, so that a few small

@@ -69,13 +69,13 @@ class Evaluation {
 
  private:
   ValueVector operand(size_t i) const { return evaluate(expr_.operands[i], rows_, environment_); }
-  ValueVector operand_for(size_t i, const RowList& rows) const {
+  ValueVector operand_for(size_t i, const RowIndexes& rows) const {
     const Expr& part = expr_.operands[i];
     return rows.size() == rows_.size ? operand(i) : evaluate(part, rows_.take(rows, slots_of(part)), environment_);
   }
 
-  RowList all_rows() const {
-    RowList rows(rows_.size);
+  RowIndexes all_rows() const {
+    RowIndexes rows(rows_.size);
     std::iota(rows.begin(), rows.end(), 0);
     return rows;
   }
@@ -164,7 +164,7 @@ class Evaluation {
     const bool settling = expr_.kind == ExprKind::any_of;
     ValueVector results(budget_, rows_.size);
     for (size_t row = 0; row < rows_.size; ++row) results.push_back(RuntimeValue::boolean(!settling));
-    RowList open = all_rows();
+    RowIndexes open = all_rows();
     for (size_t i = 0; i < expr_.operands.size() && !open.empty(); ++i) {
       const ValueVector values = operand_for(i, open);
       size_t kept = 0;
@@ -182,12 +182,12 @@ class Evaluation {
   ValueVector choose() const {
     ValueVector results(budget_);
     results.grow_to(rows_.size);
-    const auto fill = [&](size_t i, const RowList& rows) {
+    const auto fill = [&](size_t i, const RowIndexes& rows) {
       if (rows.empty()) return;
       const ValueVector values = operand_for(i, rows);
       for (size_t at = 0; at < rows.size(); ++at) results.set(rows[at], values[at]);
     };
-    RowList open = all_rows();
+    RowIndexes open = all_rows();
     size_t i = 0;
     for (; i + 1 < expr_.operands.size() && !open.empty(); ++i) {
       if (expr_.kind == ExprKind::coalesce) {
@@ -196,7 +196,7 @@ class Evaluation {
         continue;
       }
       const ValueVector conditions = operand_for(i, open);
-      RowList parts[2];
+      RowIndexes parts[2];
       for (size_t at = 0; at < open.size(); ++at) {
         require_type(conditions[at], Type::boolean, "WHEN");
         parts[conditions[at].is_true() ? 1 : 0].push_back(open[at]);
@@ -241,9 +241,9 @@ ValueVector evaluate(const Expr& expr, const Chunk& rows, Environment& environme
   return Evaluation(expr, rows, environment).run();
 }
 
-RowList rows_where(const Expr& condition, const Chunk& rows, Environment& environment) {
+RowIndexes rows_where(const Expr& condition, const Chunk& rows, Environment& environment) {
   const ValueVector values = evaluate(condition, rows, environment);
-  RowList passing;
+  RowIndexes passing;
   passing.reserve(rows.size);
   for (uint32_t row = 0; row < rows.size; ++row) {
     require_type(values[row], Type::boolean, "a condition");

@@ -8,6 +8,6 @@ namespace zipgraph::query {
 
 ValueVector evaluate(const Expr& expr, const Chunk& rows, Environment& environment);
 // Returns the rows for which the condition is true. Throws if it is neither a boolean nor null.
-RowList rows_where(const Expr& condition, const Chunk& rows, Environment& environment);
+RowIndexes rows_where(const Expr& condition, const Chunk& rows, Environment& environment);
 
 }  // namespace zipgraph::query

@@ -14,7 +14,7 @@ template <typename Visit>
 void for_each_item_chunk(const Expr& expr, const ValueVector& lists, const Chunk& rows, Budget& budget, Visit visit) {
   constexpr size_t kItemsAtOnce = 2048;
   const Slots slots = slots_of(expr);
-  RowList owners;
+  RowIndexes owners;
   ValueVector items(budget);
   const auto flush = [&] {
     if (owners.empty()) return;
@@ -38,8 +38,8 @@ void for_each_item_chunk(const Expr& expr, const ValueVector& lists, const Chunk
 ValueVector comprehend(const Expr& expr, const ValueVector& lists, const Chunk& rows, Environment& environment) {
   std::vector<RuntimeList> made(rows.size);
   ValueMemory memory(environment.budget());
-  for_each_item_chunk(expr, lists, rows, environment.budget(), [&](const Chunk& items, const RowList& owners) {
-    const RowList kept = rows_where(expr.operands[1], items, environment);
+  for_each_item_chunk(expr, lists, rows, environment.budget(), [&](const Chunk& items, const RowIndexes& owners) {
+    const RowIndexes kept = rows_where(expr.operands[1], items, environment);
     const ValueVector values = evaluate(expr.operands[2], kept.size() == items.size ? items : items.take(kept), environment);
     for (size_t i = 0; i < kept.size(); ++i) {
       memory.add(values[i]);
@@ -71,7 +71,7 @@ struct Verdicts {
 
 ValueVector quantify(const Expr& expr, const ValueVector& lists, const Chunk& rows, Environment& environment) {
   std::vector<Verdicts> verdicts(rows.size);
-  for_each_item_chunk(expr, lists, rows, environment.budget(), [&](const Chunk& items, const RowList& owners) {
+  for_each_item_chunk(expr, lists, rows, environment.budget(), [&](const Chunk& items, const RowIndexes& owners) {
     const ValueVector values = evaluate(expr.operands[1], items, environment);
     for (size_t i = 0; i < items.size; ++i) {
       require_type(values[i], Type::boolean, "a condition");
@@ -92,12 +92,12 @@ ValueVector reduce_items(const Expr& expr, const ValueVector& lists, const Chunk
   const Slots slots = slots_of(expr);
   ValueVector results(budget);
   results.grow_to(rows.size);
-  RowList open(rows.size);
+  RowIndexes open(rows.size);
   std::iota(open.begin(), open.end(), 0);
   ValueVector so_far = evaluate(expr.operands[1], rows, environment);
   for (size_t position = 0; !open.empty(); ++position) {
     budget.check();
-    RowList going_on;
+    RowIndexes going_on;
     ValueVector items(budget);
     ValueVector values(budget);
     for (size_t i = 0; i < open.size(); ++i) {

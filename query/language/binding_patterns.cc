@@ -73,7 +73,7 @@ QueryGraph Binding::pattern(std::span<const syntax::PathPattern> paths, const st
   require_distinct_edges(graph);
   if (where) add_condition(*where, graph);
   for (const PatternEdge& edge : graph.edges) {
-    if (edge.selection && edge.selection->skips_cycles) move_predicates_inside(graph, *edge.selection);
+    if (edge.selection && edge.selection->is_function) move_predicates_inside(graph, *edge.selection);
   }
   return graph;
 }
@@ -95,6 +95,9 @@ void Binding::declare_path(const syntax::PathPattern& path, QueryGraph& graph, P
   if (!selects) return;
   require_distinct_edges(inner);
   graph.edges.push_back({.from = inner.edges.front().from, .to = inner.edges.back().to, .selection = selection});
+  if (path.selector->is_function && path.links[0].least != 0) {
+    graph.predicates.push_back(Expr::compared(Comparison::unequal, variable_for(graph.edges.back().from, Type::node), variable_for(graph.edges.back().to, Type::node)));
+  }
 }
 
 // The path's two ends belong to `outer`, and the rest to `inner`. Returns the operands of its value.
@@ -103,6 +106,11 @@ std::vector<Expr> Binding::declare_parts(const syntax::PathPattern& path, QueryG
   nodes.front() = declare_node(path.nodes.front(), outer, state);
   if (nodes.size() > 1 && &inner != &outer) nodes.back() = declare_node(path.nodes.back(), outer, state);
   std::vector<Expr> parts = {variable_for(nodes[0], Type::node)};
+  // An earlier variable may be null. Where it has an edge, following that finds this out.
+  if (path.links.empty() && nodes[0] < state.first_slot) {
+    outer.predicates.push_back(Expr::of(ExprKind::has_type, parts));
+    outer.predicates.back().tested = {{Type::node, /*allows_null=*/false}};
+  }
   for (size_t i = 0; i < path.links.size(); ++i) {
     const syntax::Link& link = path.links[i];
     PatternEdge edge = link.repeated.empty() ? declare_edge(link, inner, state) : declare_repetition(link, inner, state);
@@ -123,9 +131,7 @@ Slot Binding::declare_node(const syntax::Element& node, QueryGraph& graph, Patte
     refuse(node.position, fmt::format("{} is a {}, and so cannot be a node", quote(node.variable), known->second.types.describe()));
   } else if (known->second.slot < state.first_slot) {
     if (state.is_repeated) refuse(node.position, fmt::format("{} is defined outside the repeated path already", quote(node.variable)));
-    Expr is_node = Expr::of(ExprKind::has_type, {variable_for(known->first, known->second)});
-    is_node.tested = {{Type::node, /*allows_null=*/false}};
-    graph.predicates.push_back(std::move(is_node));
+    
   }
   state.conditions.emplace_back([&, this] { add_element_tests(node, /*tests_labels=*/true, graph); });
   return scope_.at(node.variable).slot;

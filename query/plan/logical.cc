@@ -111,10 +111,9 @@ Slots slots_set(const LogicalOperator& op) {
   };
   Slots slots = std::visit(
       Overloaded{[](const logical::Match& step) { return slots_set(step.graph); },
-                 [](const logical::Scan& step) { return Slots{step.slot}; },
-                 [](const logical::Seek& step) { return Slots{step.slot}; },
+                 [](const logical::Scan& step) { return Slots{step.count.value_or(step.slot)}; }, [](const logical::Seek& step) { return Slots{step.slot}; },
                  [](const logical::Ends& step) { return Slots{step.edge.from, step.edge.to}; },
-                 [&](const logical::Expand& step) { return with_end(step.edge, step.is_into); },
+                 [&](const logical::Expand& step) { return step.degree ? Slots{*step.degree} : with_end(step.edge, step.is_into); },
                  [&](const logical::Repeat& step) { return with_end(step.edge, step.is_into); },
                  [](const logical::Reach& step) { return step.is_into ? Slots() : Slots{step.to}; },
                  [](const logical::PatternJoin& step) { return step.count ? Slots{*step.count} : step.returned; },
@@ -135,11 +134,29 @@ Slots slots_set(const LogicalOperator& op) {
   return slots;
 }
 
+Slots slots_set_by_branches(const LogicalOperator& op) {
+  Slots slots;
+  for (const Pipeline& branch : op.branches) {
+    for_each_operator(branch, [&](const LogicalOperator& inner) { std::ranges::copy(slots_set(inner), std::back_inserter(slots)); });
+  }
+  sort_unique(slots);
+  return slots;
+}
+
 void for_each_operator(const Pipeline& pipeline, const std::function<void(const LogicalOperator&)>& visit) {
   for (const LogicalOperator& op : pipeline) {
     visit(op);
     for (const Pipeline& branch : op.branches) for_each_operator(branch, visit);
   }
+}
+
+void for_each_subquery(const LogicalOperator& op, const std::function<void(const Expr&, PlannedSubquery&)>& visit) {
+  for_each_expr(op, [&](const Expr& expr) {
+    any_part(expr, [&](const Expr& part) {
+      if (part.subquery) visit(part, dynamic_cast<PlannedSubquery&>(*part.subquery));
+      return false;
+    });
+  });
 }
 
 bool writes(const LogicalOperator& op) {
@@ -148,10 +165,10 @@ bool writes(const LogicalOperator& op) {
 }
 
 bool runs_in_batches(const Pipeline& pipeline) {
-  using namespace logical;
+  
   return std::ranges::all_of(pipeline, [](const LogicalOperator& op) {
-    if (const auto* scan = op.get_if<logical::Scan>()) return !scan->counts && !scan->is_limited;
-    return op.is<logical::Seek, Ends, Expand, logical::Filter, Project, Unwind, Apply>() && !writes(op);
+    if (const auto* scan = op.get_if<logical::Scan>()) return !scan->is_limited;
+    return op.is<logical::Seek, logical::Ends, logical::Expand, logical::Filter, logical::Project, logical::Unwind, logical::Apply>() && !writes(op);
   });
 }
 

@@ -31,7 +31,7 @@ struct Scan {
   std::vector<std::string> types;  // Empty for any.
   std::vector<Expr> predicates;
   bool is_limited = false;  // Whether a LIMIT is likely to stop it early.
-  bool counts = false;      // Whether `slot` gets the number of matches instead, in one row.
+  std::optional<Slot> count;  // If it is set, each row gets just the number of matches.
 };
 
 // Pairs each row with the nodes or edges that its values name.
@@ -47,7 +47,7 @@ struct Seek {
   bool takes_list = false;   // Whether the one value is a list of those to seek.
 };
 
-// Gives the two ends of an edge. With `both`, an edge that is no loop gives two rows.
+// Gives the two ends of an edge, if it has one of the types. With `both`, an edge that is no loop gives two rows.
 struct Ends {
   PatternEdge edge;
 };
@@ -56,9 +56,11 @@ struct Ends {
 struct Expand {
   PatternEdge edge;
   bool is_into = false;  // Whether `edge.to` is known already.
-  // If it is set, no more than this many of a node's newest edges will be used.
-  std::optional<Expr> newest;
+  // Unless it is empty, only as many of a node's newest edges are used as these add up to.
+  std::vector<Expr> newest;
   bool is_sorted_by_time = false;  // Whether that holds only if the property `time` is the edges' time.
+  // If it is set, each row that has such edges comes out once, with their number in this slot.
+  std::optional<Slot> degree;
 };
 
 // Follows a repeated path, whose one step is the branch. No edge comes twice in a result.
@@ -66,12 +68,17 @@ struct Repeat {
   enum class Keeps { all, one_shortest, all_shortest };
 
   PatternEdge edge;  // Its repetition is turned so that it starts at `edge.from`.
+  Slot parent = 0;   // Tells the branch's rows apart by the row of its argument.
   bool is_into = false;
-  bool is_reversed = false;  // Whether it runs against the order in which lists show its parts.
+  
   Keeps keeps = Keeps::all;
-  bool skips_cycles = false;       // Whether a path that returns to its start is left out.
+  bool skips_cycles = false;       // Whether a path that returns to its start will be dropped.
   std::optional<Slot> deepened_by;  // The path of a SelectPaths that bounds the repeats.
-  std::optional<Path> plain_step;   // The step as a regular path, if it has no predicate.
+  
+  // Whether a breadth-first search must take care not to return to its start by the edge that it left by.
+  bool seeks_closed_trails() const {
+    return !skips_cycles && edge.repetition->least == 1 && edge.repetition->step.edges[0].direction == Direction::both;
+  }
 };
 
 // Gives each node that a regular path leads to, once for each row, by the path automaton.
@@ -92,14 +99,14 @@ struct SelectPaths {
   bool is_into = false;
 };
 
-// Matches a whole pattern by the multiway join, which binds nodes and knows nothing of parallel edges.
-// If one of `simple_paths` has parallel edges or loops, the first branch gives the rows instead.
-// Each further branch lists the nodes that one of `listed` may take.
+// Matches a whole pattern by the multiway join, which binds nodes and knows nothing of parallel
+// edges. Each of `selected` has a branch, which gives the nodes that it may take. If one of
+// `simple_paths` has parallel edges or loops, a last branch gives the result instead.
 struct PatternJoin {
-  Conjunction conjunction;  // Each variable's name is its slot.
-  std::vector<Path> simple_paths;
-  Slots listed;
+  Conjunction conjunction;  // Each variable's name is its slot's number.
+  Slots selected;
   Slots returned;
+  std::vector<Path> simple_paths;
   std::optional<Slot> count;  // If it is set, the one row holds just the number of rows.
 };
 
@@ -229,12 +236,12 @@ struct LogicalOperator {
   bool gives(Slot slot) const { return std::ranges::binary_search(output, slot); }
 };
 
-// The plan of EXISTS, COUNT or COLLECT.
+// The plan of EXISTS, COUNT or COLLECT. Copies of an expression share it.
 struct PlannedSubquery final : Subquery {
   Pipeline pipeline;
   Slot row_number = 0;
   std::optional<Slot> collected;
-  bool is_rewritten = false;
+  std::optional<Slot> weight;  // For COUNT, the number of rows that each row stands for.
 };
 
 // A name that a statement reads, for the warning that the graph lacks it.
@@ -273,8 +280,12 @@ void for_each_expr(const LogicalOperator& op, const std::function<void(const Exp
 // These two leave out what only the operator's branches read or set.
 Slots slots_read(const LogicalOperator& op);
 Slots slots_set(const LogicalOperator& op);
+Slots slots_set_by_branches(const LogicalOperator& op);
 // Calls `visit` with each operator and with those of its branches, but not of subquery expressions.
 void for_each_operator(const Pipeline& pipeline, const std::function<void(const LogicalOperator&)>& visit);
+// Calls `visit` with each EXISTS, COUNT and COLLECT in the operator's own expressions.
+void for_each_subquery(const LogicalOperator& op, const std::function<void(const Expr&, PlannedSubquery&)>& visit);
+
 bool writes(const LogicalOperator& op);
 // Whether a pipeline gives for many rows at once just what it gives for each in turn, and soon.
 bool runs_in_batches(const Pipeline& pipeline);

@@ -11,6 +11,22 @@ QueryGraph* graph_inside(const PatternEdge& edge) {
 
 }  // namespace
 
+Direction opposite(Direction direction) {
+  if (direction == Direction::both) return direction;
+  return direction == Direction::out ? Direction::in : Direction::out;
+}
+
+PatternEdge turned(PatternEdge edge) {
+  std::swap(edge.from, edge.to);
+  edge.direction = opposite(edge.direction);
+  edge.is_turned = !edge.is_turned;
+  if (edge.repetition) {
+    edge.repetition = std::make_shared<Repetition>(*edge.repetition);
+    std::swap(edge.repetition->first, edge.repetition->last);
+  }
+  return edge;
+}
+
 Slots slots_set(const PatternEdge& edge) {
   if (edge.selection) return slots_set(edge.selection->paths);
   Slots slots = {edge.edge};
@@ -47,6 +63,41 @@ Slots slots_read(const QueryGraph& graph) {
   const Slots own = slots_set(graph);
   std::erase_if(slots, [&](Slot slot) { return std::ranges::binary_search(own, slot); });
   return slots;
+}
+
+Path path_of(const PatternEdge& edge) {
+  const Path forward{.step = {edge.types, /*negated=*/edge.types.empty()}};
+  if (edge.direction == Direction::both) return Path::alternative({forward, inverse(forward)});
+  return edge.direction == Direction::out ? forward : inverse(forward);
+}
+
+std::optional<Path> plain_step_of(const Repetition& repetition) {
+  const QueryGraph& step = repetition.step;
+  if (!step.predicates.empty() || step.nodes.size() != step.edges.size() + 1) return std::nullopt;
+  std::vector<Path> parts;
+  std::ranges::transform(step.edges, std::back_inserter(parts), path_of);
+  Path path = Path::sequence(std::move(parts));
+  return repetition.first == step.edges[0].from ? path : inverse(path);
+}
+
+// A shortest walk repeats no edge, unless it must be longer than one step, or can turn back along an
+// edge. The edges of a step with no predicate have no type in common.
+std::optional<Path> reachability_of(const Repetition& repetition, bool ignores_start) {
+  const std::vector<PatternEdge>& edges = repetition.step.edges;
+  const std::optional<Path> step = plain_step_of(repetition);
+  const bool can_turn_back = std::ranges::count(edges, Direction::both, &PatternEdge::direction) != 0 &&
+                             (edges.size() > 1 || (repetition.least == 1 && !ignores_start));
+  const bool is_bounded = repetition.most != kNone;
+  if (!step || can_turn_back || repetition.least > std::min<uint64_t>(1, repetition.most) || (is_bounded && repetition.most > kMaxRepeats / edges.size())) return std::nullopt;
+  return Path::repeat(*step, repetition.least, is_bounded ? repetition.most : kUnbounded);
+}
+
+bool must_differ(const QueryGraph& graph, Slot left, Slot right) {
+  return std::ranges::any_of(graph.predicates, [&](const Expr& predicate) {
+    const std::vector<Expr>& sides = predicate.operands;
+    return predicate.kind == ExprKind::comparison && predicate.comparison == Comparison::unequal &&
+           ((sides[0].is_variable(left) && sides[1].is_variable(right)) || (sides[0].is_variable(right) && sides[1].is_variable(left)));
+  });
 }
 
 std::optional<std::vector<std::string>> types_followed(const PatternEdge& edge) {
