@@ -79,7 +79,10 @@ void Committer::run() {
         // others' lost effects.
         for (Request& request : rest) request.error = std::current_exception();
       }
-      for (Request& request : rest.first(finished)) request.done(std::move(request.error));
+      for (Request& request : rest.first(finished)) {
+        request.write = nullptr;  // A transaction's memory is free by the time its caller goes on.
+        request.done(std::move(request.error));
+      }
       rest = rest.subspan(finished);
       if (!rest.empty()) sync_if_older(options_.sync_interval / 2);
     }

@@ -155,7 +155,7 @@ TEST_F(Transactions, AreBoundedInMemory) {
     });
   }));
   EXPECT_EQ(commit(first), "ok");
-  database_->transact(large("c", 30'000));
+  for (int i = 0; i < 200; ++i) database_->transact(large("c", 30'000));
   EXPECT_EQ(contents().nodes.size(), 2U);
 }
 
