@@ -22,6 +22,18 @@ void fail_formatted(ErrorCode code, fmt::string_view format, fmt::format_args ar
   throw Error(code, fmt::vformat(format, arguments));
 }
 
+Error error_of(const std::exception_ptr& exception) {
+  try {
+    std::rethrow_exception(exception);
+  } catch (const Error& error) {
+    return error;
+  } catch (const std::bad_alloc&) {
+    return {ErrorCode::resource_limit, "the server is out of memory"};
+  } catch (const std::exception& error) {
+    return {ErrorCode::internal, error.what()};
+  }
+}
+
 void fail_system(int error_number, std::string_view action, std::string_view path) {
   const bool full = error_number == ENOSPC || error_number == EDQUOT || error_number == EFBIG;
   fail(full ? ErrorCode::storage_full : ErrorCode::internal, "cannot {} {}: {}", action, path,

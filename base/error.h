@@ -4,6 +4,7 @@
 #include <fmt/core.h>
 #endif
 
+#include <exception>
 #include <stdexcept>
 #include <string>
 #include <string_view>
@@ -59,6 +60,10 @@ template <typename... Args>
   fail_formatted(code, format, fmt::make_format_args(args...));
 }
 #endif
+
+// Returns an Error unchanged, std::bad_alloc as resource_limit, and any other exception as
+// `internal`.
+Error error_of(const std::exception_ptr& exception);
 
 // Throws for a failed system call: storage_full when space ran out, otherwise internal.
 [[noreturn]] void fail_system(int error_number, std::string_view action, std::string_view path);

@@ -13,11 +13,13 @@ class Extras;
 class Conversation final : public net::Protocol {
  public:
   // All three references must outlive this object.
-  Conversation(Service& service, Version version, net::ClientStream& client, net::Scheduler& scheduler);
+  Conversation(Service& service, Version version, net::ClientStream& client,
+               net::Scheduler& scheduler);
 
   size_t head_length(std::string_view input, size_t searched) const override;
   bool serve(net::ClientStream& client, size_t head_bytes, net::Scheduler& scheduler) override;
-  void refuse(net::ClientStream& client, size_t head_bytes, net::Scheduler& scheduler, const Error& error) override;
+  void refuse(net::ClientStream& client, size_t head_bytes, net::Scheduler& scheduler,
+              const Error& error) override;
   bool is_interrupted(net::ClientStream& client) override;
   std::chrono::milliseconds idle_timeout(std::chrono::milliseconds usual) const override;
 

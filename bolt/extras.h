@@ -5,8 +5,8 @@
 
 namespace zipgraph::bolt {
 
-// Reads the map of options that most messages carry. A member of the wrong type throws, and one that
-// is null counts as absent.
+// Reads the map of options that most messages carry. A member of the wrong type throws, and one
+// that is null counts as absent.
 class Extras {
  public:
   // `map` must be a map or null, and must outlive this object.

@@ -10,9 +10,13 @@ namespace {
 constexpr size_t kLengthBytes = 2;
 constexpr size_t kMostChunkBytes = UINT16_MAX;
 
-size_t chunk_length(std::string_view input) { return size_t{static_cast<uint8_t>(input[0])} << 8 | static_cast<uint8_t>(input[1]); }
+size_t chunk_length(std::string_view input) {
+  return size_t{static_cast<uint8_t>(input[0])} << 8 | static_cast<uint8_t>(input[1]);
+}
 
-std::string length_bytes(size_t length) { return {static_cast<char>(length >> 8), static_cast<char>(length)}; }
+std::string length_bytes(size_t length) {
+  return {static_cast<char>(length >> 8), static_cast<char>(length)};
+}
 
 bool await_input(net::ClientStream& client, size_t bytes) {
   while (client.input().size() < bytes) {
@@ -23,11 +27,13 @@ bool await_input(net::ClientStream& client, size_t bytes) {
 
 }  // namespace
 
-std::optional<std::string> read_message(net::ClientStream& client, uint64_t max_bytes, Reservation& memory) {
+std::optional<std::string> read_message(net::ClientStream& client, uint64_t max_bytes,
+                                        Reservation& memory) {
   std::string message;
   while (await_input(client, kLengthBytes)) {
     const size_t length = chunk_length(client.input());
-    if (message.size() + length > max_bytes) fail(ErrorCode::too_large, "a message has at most {} bytes", max_bytes);
+    if (message.size() + length > max_bytes)
+      fail(ErrorCode::too_large, "a message has at most {} bytes", max_bytes);
     if (!await_input(client, kLengthBytes + length)) break;
     if (message.size() + length > kMostChunkBytes) memory.resize(message.size() + length);
     message += client.input().substr(kLengthBytes, length);

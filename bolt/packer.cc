@@ -13,7 +13,8 @@ Packer& Packer::big_endian(uint64_t bits, size_t bytes) {
 
 // Bytes have no tiny form, which a `tiny_marker` of 0 says.
 Packer& Packer::header(uint8_t tiny_marker, uint8_t first_marker, size_t size) {
-  if (size > INT32_MAX) fail(ErrorCode::resource_limit, "Bolt cannot carry a value of {} items or bytes", size);
+  if (size > INT32_MAX)
+    fail(ErrorCode::resource_limit, "Bolt cannot carry a value of {} items or bytes", size);
   if (size < 16 && tiny_marker != 0) return marker(tiny_marker + size);
   const size_t form = size <= UINT8_MAX ? 0 : size <= UINT16_MAX ? 1 : 2;
   return marker(first_marker + form).big_endian(size, size_t{1} << form);
@@ -21,11 +22,16 @@ Packer& Packer::header(uint8_t tiny_marker, uint8_t first_marker, size_t size) {
 
 Packer& Packer::integer(int64_t value) {
   if (value >= -16 && value <= INT8_MAX) return marker(static_cast<uint8_t>(value));
-  const size_t form = value >= INT8_MIN && value <= INT8_MAX ? 0 : value >= INT16_MIN && value <= INT16_MAX ? 1 : value >= INT32_MIN && value <= INT32_MAX ? 2 : 3;
+  const size_t form = value >= INT8_MIN && value <= INT8_MAX     ? 0
+                      : value >= INT16_MIN && value <= INT16_MAX ? 1
+                      : value >= INT32_MIN && value <= INT32_MAX ? 2
+                                                                 : 3;
   return marker(0xC8 + form).big_endian(static_cast<uint64_t>(value), size_t{1} << form);
 }
 
-Packer& Packer::real(double value) { return marker(0xC1).big_endian(std::bit_cast<uint64_t>(value), sizeof value); }
+Packer& Packer::real(double value) {
+  return marker(0xC1).big_endian(std::bit_cast<uint64_t>(value), sizeof value);
+}
 
 Packer& Packer::string(std::string_view text) {
   header(0x80, 0xD0, text.size()).out_ += text;
@@ -85,20 +91,32 @@ Packer& Packer::stored(const Value& value) {
 
 Packer& Packer::composite(const Value& value) {
   using namespace value_tag;
-  if (const auto time = value.to<LocalTime>()) return structure(kLocalTime, 1).integer(time->nanoseconds);
-  if (const auto time = value.to<ZonedTime>()) return structure(kTime, 2).integer(time->nanoseconds).integer(time->offset_seconds);
-  if (const auto time = value.to<LocalDateTime>()) return structure(kLocalDateTime, 2).integer(time->seconds).integer(time->nanoseconds);
+  if (const auto time = value.to<LocalTime>())
+    return structure(kLocalTime, 1).integer(time->nanoseconds);
+  if (const auto time = value.to<ZonedTime>())
+    return structure(kTime, 2).integer(time->nanoseconds).integer(time->offset_seconds);
+  if (const auto time = value.to<LocalDateTime>())
+    return structure(kLocalDateTime, 2).integer(time->seconds).integer(time->nanoseconds);
   if (const auto time = value.to<ZonedDateTime>()) {
     const bool is_utc = version_.has_utc_datetimes();
-    structure(time->zone.empty() ? (is_utc ? kDateTime : kLegacyDateTime) : (is_utc ? kDateTimeInZone : kLegacyDateTimeInZone), 3);
+    structure(time->zone.empty() ? (is_utc ? kDateTime : kLegacyDateTime)
+                                 : (is_utc ? kDateTimeInZone : kLegacyDateTimeInZone),
+              3);
     integer(time->seconds + (is_utc ? 0 : time->offset_seconds)).integer(time->nanoseconds);
     return time->zone.empty() ? integer(time->offset_seconds) : string(time->zone);
   }
   if (const auto length = value.to<IsoDuration>()) {
-    return structure(kDuration, 4).integer(length->months).integer(length->days).integer(length->seconds).integer(length->nanoseconds);
+    return structure(kDuration, 4)
+        .integer(length->months)
+        .integer(length->days)
+        .integer(length->seconds)
+        .integer(length->nanoseconds);
   }
   const SpatialPoint point = value.to<SpatialPoint>().value();
-  structure(is_3d(point.srid) ? kPoint3d : kPoint2d, is_3d(point.srid) ? 4 : 3).integer(static_cast<int64_t>(point.srid)).real(point.x).real(point.y);
+  structure(is_3d(point.srid) ? kPoint3d : kPoint2d, is_3d(point.srid) ? 4 : 3)
+      .integer(static_cast<int64_t>(point.srid))
+      .real(point.x)
+      .real(point.y);
   return is_3d(point.srid) ? real(point.z) : *this;
 }
 
@@ -109,9 +127,12 @@ Packer& Packer::properties(const Properties& properties) {
 }
 
 Packer& Packer::node(const Node& node) {
-  structure(value_tag::kNode, version_.has_element_ids() ? 4 : 3).integer(integer_id(node.id)).list(node.labels.size());
+  structure(value_tag::kNode, version_.has_element_ids() ? 4 : 3)
+      .integer(integer_id(node.id))
+      .list(node.labels.size());
   for (const std::string& label : node.labels) string(label);
-  const std::optional<Value> implied = node.properties.contains(kImpliedNodeKey) ? std::nullopt : implied_id_value(node.id);
+  const std::optional<Value> implied =
+      node.properties.contains(kImpliedNodeKey) ? std::nullopt : implied_id_value(node.id);
   map(node.properties.size() + (implied ? 1 : 0));
   if (implied) string(kImpliedNodeKey).stored(*implied);
   for (const auto& [key, value] : node.properties) string(key).stored(value);
@@ -120,7 +141,9 @@ Packer& Packer::node(const Node& node) {
 
 Packer& Packer::edge(const IdentifiedEdge& edge, bool has_ends) {
   const size_t ids = has_ends ? 3 : 1;
-  structure(has_ends ? value_tag::kEdge : value_tag::kEdgeInPath, 2 + (version_.has_element_ids() ? 2 : 1) * ids).integer(integer_id(edge.id()));
+  structure(has_ends ? value_tag::kEdge : value_tag::kEdgeInPath,
+            2 + (version_.has_element_ids() ? 2 : 1) * ids)
+      .integer(integer_id(edge.id()));
   if (has_ends) integer(integer_id(edge.source)).integer(integer_id(edge.target));
   string(edge.type).properties(all_properties(edge));
   if (!version_.has_element_ids()) return *this;
@@ -128,8 +151,8 @@ Packer& Packer::edge(const IdentifiedEdge& edge, bool has_ends) {
   return has_ends ? string(edge.source).string(edge.target) : *this;
 }
 
-// The nodes and edges are listed once each, and then the walk as pairs of an edge and a node. Edges are
-// counted from 1, and are negative where they are walked backwards.
+// The nodes and edges are listed once each, and then the walk as pairs of an edge and a node. Edges
+// are counted from 1, and are negative where they are walked backwards.
 Packer& Packer::path(const query::RuntimeList& elements) {
   std::map<std::string_view, int64_t> positions;
   std::vector<const Node*> nodes;
@@ -140,11 +163,13 @@ Packer& Packer::path(const query::RuntimeList& elements) {
   structure(value_tag::kPath, 3).list(nodes.size());
   for (const Node* each : nodes) node(*each);
   list(elements.size() / 2);
-  for (size_t i = 1; i < elements.size(); i += 2) edge(elements[i].as_edge_record(), /*has_ends=*/false);
+  for (size_t i = 1; i < elements.size(); i += 2)
+    edge(elements[i].as_edge_record(), /*has_ends=*/false);
   list(elements.size() - 1);
   for (size_t i = 1; i < elements.size(); i += 2) {
     const auto number = static_cast<int64_t>(i / 2 + 1);
-    integer(elements[i].as_edge_record().source == elements[i - 1].as_node_record().id ? number : -number);
+    integer(elements[i].as_edge_record().source == elements[i - 1].as_node_record().id ? number
+                                                                                       : -number);
     integer(positions.at(elements[i + 1].as_node_record().id));
   }
   return *this;

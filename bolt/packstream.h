@@ -48,7 +48,8 @@ struct Message {
   query::RuntimeList fields;
 };
 
-// Decodes a whole message, and charges `memory` for its values. Throws invalid_request if it is malformed.
+// Decodes a whole message, and charges `memory` for its values. Throws invalid_request if it is
+// malformed.
 Message unpack_message(std::string_view bytes, Version version, query::ValueMemory& memory);
 
 }  // namespace zipgraph::bolt

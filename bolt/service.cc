@@ -11,8 +11,10 @@ namespace zipgraph::bolt {
 namespace {
 
 // These are the messages that do work.
-constexpr std::pair<Request, const char*> kCounted[] = {{Request::run, "RUN"}, {Request::pull, "PULL"}, {Request::discard, "DISCARD"},
-    {Request::begin, "BEGIN"}, {Request::commit, "COMMIT"}, {Request::hello, "HELLO"}, {Request::logon, "LOGON"}};
+constexpr std::pair<Request, const char*> kCounted[] = {
+    {Request::run, "RUN"},     {Request::pull, "PULL"},     {Request::discard, "DISCARD"},
+    {Request::begin, "BEGIN"}, {Request::commit, "COMMIT"}, {Request::hello, "HELLO"},
+    {Request::logon, "LOGON"}};
 
 }  // namespace
 
@@ -24,10 +26,17 @@ struct Service::Series {
   };
 
   explicit Series(prometheus::Registry& registry) {
-    auto& messages = prometheus::BuildCounter().Name("zipgraph_bolt_messages_total").Help("Bolt messages answered").Register(registry);
-    auto& seconds = prometheus::BuildHistogram().Name("zipgraph_bolt_message_duration_seconds").Help("Time until a reply is ready").Register(registry);
+    auto& messages = prometheus::BuildCounter()
+                         .Name("zipgraph_bolt_messages_total")
+                         .Help("Bolt messages answered")
+                         .Register(registry);
+    auto& seconds = prometheus::BuildHistogram()
+                        .Name("zipgraph_bolt_message_duration_seconds")
+                        .Help("Time until a reply is ready")
+                        .Register(registry);
     for (const auto& [request, name] : kCounted) {
-      of_messages.push_back({&messages.Add({{"message", name}, {"outcome", "success"}}), &messages.Add({{"message", name}, {"outcome", "failure"}}),
+      of_messages.push_back({&messages.Add({{"message", name}, {"outcome", "success"}}),
+                             &messages.Add({{"message", name}, {"outcome", "failure"}}),
                              &seconds.Add({{"message", name}}, net::duration_buckets())});
     }
   }
@@ -36,29 +45,43 @@ struct Service::Series {
 };
 
 Service::Service(query::QueryEngine& query_engine, net::Metrics& metrics, ServiceOptions given)
-    : engine(query_engine), options(std::move(given)), buffered_messages(Budget::Clock::time_point::max(), options.buffered_bytes),
+    : engine(query_engine),
+      options(std::move(given)),
+      buffered_messages(Budget::Clock::time_point::max(), options.buffered_bytes),
       series_(std::make_unique<Series>(metrics.registry())) {}
 
 Service::~Service() = default;
 
 // Parameters and credentials are never logged.
-void Service::record(Request request, std::string_view statement, const Error* error, std::chrono::nanoseconds elapsed) {
+void Service::record(Request request, std::string_view statement, const Error* error,
+                     std::chrono::nanoseconds elapsed) {
   constexpr size_t kLoggedBytes = 2048;
-  const auto* counted = std::ranges::find(kCounted, request, &std::pair<Request, const char*>::first);
+  const auto* counted =
+      std::ranges::find(kCounted, request, &std::pair<Request, const char*>::first);
   if (counted == std::end(kCounted)) return;
   const Series::OfMessage& series = series_->of_messages[counted - std::begin(kCounted)];
   (error == nullptr ? series.successes : series.failures)->Increment();
   series.seconds->Observe(std::chrono::duration<double>(elapsed).count());
 
-  const bool has_failed = error != nullptr && (error->code() == ErrorCode::internal || error->code() == ErrorCode::storage_full);
+  const bool has_failed = error != nullptr && (error->code() == ErrorCode::internal ||
+                                               error->code() == ErrorCode::storage_full);
   const bool is_slow = elapsed >= options.slow;
-  const net::LogLevel level = has_failed ? net::LogLevel::error : is_slow ? net::LogLevel::warning : net::LogLevel::debug;
+  const net::LogLevel level = has_failed ? net::LogLevel::error
+                              : is_slow  ? net::LogLevel::warning
+                                         : net::LogLevel::debug;
   if (options.log == nullptr || !options.log->wants(level)) return;
-  std::vector<net::Log::Field> fields = {{"bolt", std::string(counted->second)}, {"status", std::string(error != nullptr ? query::status::of(*error) : "success")},
-                                         {"ms", static_cast<double>(elapsed / std::chrono::microseconds(1)) / 1000}};
-  if (!statement.empty()) fields.emplace_back("query", std::string(statement.substr(0, kLoggedBytes)));
+  std::vector<net::Log::Field> fields = {
+      {"bolt", std::string(counted->second)},
+      {"status", std::string(error != nullptr ? query::status::of(*error) : "success")},
+      {"ms", static_cast<double>(elapsed / std::chrono::microseconds(1)) / 1000}};
+  if (!statement.empty())
+    fields.emplace_back("query", std::string(statement.substr(0, kLoggedBytes)));
   if (has_failed) fields.emplace_back("reply", std::string(error->what()));
-  options.log->write(level, has_failed ? "failed_request" : is_slow ? "slow_request" : "request", fields);
+  options.log->write(level,
+                     has_failed ? "failed_request"
+                     : is_slow  ? "slow_request"
+                                : "request",
+                     fields);
 }
 
 }  // namespace zipgraph::bolt

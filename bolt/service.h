@@ -25,8 +25,10 @@ class Service {
   Service(query::QueryEngine& query_engine, net::Metrics& metrics, ServiceOptions given);
   ~Service();
 
-  // Counts, times and logs one message. `statement` is the text that it ran, if any, and `error` is null after a success.
-  void record(Request request, std::string_view statement, const Error* error, std::chrono::nanoseconds elapsed);
+  // Counts, times and logs one message. `statement` is the text that it ran, if any, and `error` is
+  // null after a success.
+  void record(Request request, std::string_view statement, const Error* error,
+              std::chrono::nanoseconds elapsed);
 
   query::QueryEngine& engine;
   const ServiceOptions options;

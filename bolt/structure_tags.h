@@ -25,8 +25,19 @@ inline constexpr uint8_t kPoint3d = 0x59;
 }  // namespace value_tag
 
 enum class Request : uint8_t {
-  hello = 0x01, goodbye = 0x02, reset = 0x0F, run = 0x10, begin = 0x11, commit = 0x12, rollback = 0x13, discard = 0x2F, pull = 0x3F,
-  telemetry = 0x54, route = 0x66, logon = 0x6A, logoff = 0x6B,
+  hello = 0x01,
+  goodbye = 0x02,
+  reset = 0x0F,
+  run = 0x10,
+  begin = 0x11,
+  commit = 0x12,
+  rollback = 0x13,
+  discard = 0x2F,
+  pull = 0x3F,
+  telemetry = 0x54,
+  route = 0x66,
+  logon = 0x6A,
+  logoff = 0x6B,
 };
 
 enum class Reply : uint8_t { success = 0x70, record = 0x71, ignored = 0x7E, failure = 0x7F };

@@ -5,7 +5,8 @@
 
 namespace zipgraph::bolt {
 
-// Returns the members of the SUCCESS that ends a result: its type, its counts, its warnings and its plan.
+// Returns the members of the SUCCESS that ends a result: its type, its counts, its warnings and its
+// plan.
 query::RuntimeMap summary_of(const query::Statement& statement);
 
 // Returns a routing table that lists this server, at `address`, in every role.

@@ -10,7 +10,9 @@ namespace {
 
 using query::RuntimeList;
 
-[[noreturn]] void refuse_message(std::string_view fault) { query::fail_with(query::status::kRequestInvalid, "the message {}", fault); }
+[[noreturn]] void refuse_message(std::string_view fault) {
+  query::fail_with(query::status::kRequestInvalid, "the message {}", fault);
+}
 
 // The fields of a structure that is a value.
 class ValueFields {
@@ -35,21 +37,27 @@ class ValueFields {
     if (tag == kTime) return RuntimeValue::of(ZonedTime{integer(), small_integer()});
     if (tag == kLocalDateTime) return RuntimeValue::of(LocalDateTime{integer(), small_integer()});
     if (tag == (is_utc ? kDateTime : kLegacyDateTime)) return date_time(/*has_zone=*/false, is_utc);
-    if (tag == (is_utc ? kDateTimeInZone : kLegacyDateTimeInZone)) return date_time(/*has_zone=*/true, is_utc);
+    if (tag == (is_utc ? kDateTimeInZone : kLegacyDateTimeInZone))
+      return date_time(/*has_zone=*/true, is_utc);
     if (tag == kDuration) return duration();
     if (tag == kPoint2d || tag == kPoint3d) {
-      const SpatialPoint point{static_cast<Srid>(small_integer()), real(), real(), tag == kPoint3d ? real() : 0};
-      if (is_3d(point.srid) != (tag == kPoint3d)) refuse_message("has a point whose coordinates do not fit its SRID");
+      const SpatialPoint point{static_cast<Srid>(small_integer()), real(), real(),
+                               tag == kPoint3d ? real() : 0};
+      if (is_3d(point.srid) != (tag == kPoint3d))
+        refuse_message("has a point whose coordinates do not fit its SRID");
       return RuntimeValue::of(point);
     }
-    refuse_message(fmt::format("has a structure with the tag {:#04x}, which cannot be a parameter", tag));
+    refuse_message(
+        fmt::format("has a structure with the tag {:#04x}, which cannot be a parameter", tag));
   }
 
   RuntimeValue date_time(bool has_zone, bool is_utc) {
     constexpr int64_t kMostSeconds = int64_t{1} << 56;
     ZonedDateTime time{integer(-kMostSeconds, kMostSeconds), small_integer()};
     if (has_zone) time.zone = next(query::Type::string).as_string();
-    time.offset_seconds = !has_zone ? small_integer() : is_utc ? zone_offset_at(time.zone, time.seconds) : zone_offset_at_local(time.zone, time.seconds);
+    time.offset_seconds = !has_zone ? small_integer()
+                          : is_utc  ? zone_offset_at(time.zone, time.seconds)
+                                    : zone_offset_at_local(time.zone, time.seconds);
     if (!is_utc) time.seconds -= time.offset_seconds;
     if (has_zone) time.offset_seconds = zone_offset_at(time.zone, time.seconds);
     return RuntimeValue::of(time);
@@ -59,19 +67,25 @@ class ValueFields {
   RuntimeValue duration() {
     IsoDuration length{integer(), integer(), integer()};
     const int64_t nanoseconds = integer();
-    const int64_t rest = (nanoseconds % kNanosecondsPerSecond + kNanosecondsPerSecond) % kNanosecondsPerSecond;
+    const int64_t rest =
+        (nanoseconds % kNanosecondsPerSecond + kNanosecondsPerSecond) % kNanosecondsPerSecond;
     length.nanoseconds = static_cast<int32_t>(rest);
-    if (__builtin_add_overflow(length.seconds, (__int128{nanoseconds} - rest) / kNanosecondsPerSecond, &length.seconds)) refuse_message("has a duration that is too long");
+    if (__builtin_add_overflow(length.seconds,
+                               (__int128{nanoseconds} - rest) / kNanosecondsPerSecond,
+                               &length.seconds))
+      refuse_message("has a duration that is too long");
     return RuntimeValue::of(length);
   }
 
   const RuntimeValue& next(query::Type type) {
-    if (used_ == fields_.size() || !fields_[used_].is(type)) refuse_message("has a structure whose fields do not fit its tag");
+    if (used_ == fields_.size() || !fields_[used_].is(type))
+      refuse_message("has a structure whose fields do not fit its tag");
     return fields_[used_++];
   }
   int64_t integer(int64_t least = INT64_MIN, int64_t most = INT64_MAX) {
     const int64_t value = next(query::Type::integer).as_integer();
-    if (value < least || value > most) refuse_message("has a structure with a field that is out of range");
+    if (value < least || value > most)
+      refuse_message("has a structure with a field that is out of range");
     return value;
   }
   int32_t small_integer() { return static_cast<int32_t>(integer(INT32_MIN, INT32_MAX)); }
@@ -83,7 +97,8 @@ class ValueFields {
 
 class Unpacker {
  public:
-  Unpacker(std::string_view bytes, Version version, query::ValueMemory& memory) : rest_(bytes), version_(version), memory_(memory) {}
+  Unpacker(std::string_view bytes, Version version, query::ValueMemory& memory)
+      : rest_(bytes), version_(version), memory_(memory) {}
 
   Message message() {
     const uint8_t marker = byte();
@@ -124,9 +139,11 @@ class Unpacker {
     if (marker == 0xC2 || marker == 0xC3) return RuntimeValue::boolean(marker == 0xC3);
     if (marker >= 0xC8 && marker <= 0xCB) {
       const unsigned unused_bits = 64 - (8U << form);
-      return RuntimeValue::integer(static_cast<int64_t>(number(form) << unused_bits) >> unused_bits);
+      return RuntimeValue::integer(static_cast<int64_t>(number(form) << unused_bits) >>
+                                   unused_bits);
     }
-    if (marker < 0xCC || marker > 0xDA || form == 3) refuse_message(fmt::format("has the unknown marker {:#04x}", marker));
+    if (marker < 0xCC || marker > 0xDA || form == 3)
+      refuse_message(fmt::format("has the unknown marker {:#04x}", marker));
     if (marker >= 0xD0) return sized((marker - 0xD0) / 4, number(form), depth);
     const std::string_view bytes = take(number(form));
     return charged(RuntimeValue::from(Value(Bytes{std::string(bytes)})), kBoxBytes + bytes.size());
@@ -172,6 +189,8 @@ class Unpacker {
 
 }  // namespace
 
-Message unpack_message(std::string_view bytes, Version version, query::ValueMemory& memory) { return Unpacker(bytes, version, memory).message(); }
+Message unpack_message(std::string_view bytes, Version version, query::ValueMemory& memory) {
+  return Unpacker(bytes, version, memory).message();
+}
 
 }  // namespace zipgraph::bolt

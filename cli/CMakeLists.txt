@@ -8,10 +8,12 @@ zipgraph_module(selftest
   PUBLIC zipgraph_http zipgraph_loaders)
 
 add_executable(zipgraph
+  api_client.cc
   command.cc
   common_options.cc
   local_api.cc
   main.cc
+  remote_api.cc
   commands/bench.cc
   commands/bench_target.cc
   commands/cluster_options.cc
@@ -25,12 +27,15 @@ add_executable(zipgraph
   commands/selftest.cc
   commands/serve.cc
   commands/serve_options.cc
+  commands/statements.cc
   commands/stats.cc
+  output/element_text.cc
   output/output_file.cc
   output/progress_bar.cc
   output/results.cc
   output/table.cc)
 target_link_libraries(zipgraph PRIVATE
+  zipgraph_bolt
   zipgraph_http
   zipgraph_loaders
   zipgraph_selftest

@@ -11,6 +11,7 @@ int main(int argc, char** argv) {
     // Help lists the commands in this order.
     add_load(program);
     add_serve(program);
+    add_statements(program);
     add_get(program);
     add_edges(program);
     add_queries(program);

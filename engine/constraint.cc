@@ -8,6 +8,11 @@
 
 namespace zipgraph {
 
+bool is_same_rule(const Constraint& left, const Constraint& right) {
+  return left.kind == right.kind && left.of_edges == right.of_edges && left.label == right.label &&
+         std::ranges::is_permutation(left.keys, right.keys);
+}
+
 void check_new_constraint(const Constraint& constraint, std::span<const Constraint> existing) {
   if (constraint.name.empty()) fail(ErrorCode::invalid_request, "a constraint needs a name");
   check_name(NameKind::key, constraint.name);
@@ -25,9 +30,7 @@ void check_new_constraint(const Constraint& constraint, std::span<const Constrai
     if (other.name == constraint.name) {
       fail(ErrorCode::conflict, "there is a constraint named {} already", quote(other.name));
     }
-    if (other.kind == constraint.kind && other.of_edges == constraint.of_edges &&
-        other.label == constraint.label &&
-        std::ranges::is_permutation(other.keys, constraint.keys)) {
+    if (is_same_rule(constraint, other)) {
       fail(ErrorCode::conflict, "the constraint {} makes the same rule already", quote(other.name));
     }
   }
@@ -53,7 +56,7 @@ std::vector<Constraint> decode_constraints(std::string_view bytes) {
   for (ByteReader in(bytes); !in.done();) {
     Constraint constraint{std::string(in.string()), static_cast<Constraint::Kind>(in.byte()),
                           in.byte() != 0, std::string(in.string())};
-    if (constraint.kind > Constraint::Kind::not_null) ByteReader::malformed();
+    if (constraint.kind > Constraint::Kind::point_index) ByteReader::malformed();
     for (uint64_t left = in.varint(); left != 0; --left) constraint.keys.emplace_back(in.string());
     constraints.push_back(std::move(constraint));
   }

@@ -20,6 +20,10 @@ struct Constraint {
   enum class Kind : uint8_t {
     unique,    // No two that have all the keys are equal in all of them. 1 equals 1.0.
     not_null,  // Each has all the keys.
+    // An index makes no rule. It is recorded, and keeps the layer that serves its keys in memory.
+    range_index,
+    text_index,
+    point_index,
   };
 
   std::string name;
@@ -28,8 +32,14 @@ struct Constraint {
   std::string label;  // For edges, the type.
   std::vector<std::string> keys;
 
+  bool is_index() const { return kind >= Kind::range_index; }
+  // Whether its keys have `values` layers that never go cold.
+  bool keeps_values_layers() const { return kind != Kind::not_null && kind != Kind::text_index; }
   bool operator==(const Constraint&) const = default;
 };
+
+// Whether two differ at most in their names, and in the order of their keys.
+bool is_same_rule(const Constraint& left, const Constraint& right);
 
 // Throws invalid_request for a bad name or list of keys, and `conflict` if one of `existing` has
 // the same name or makes the same rule.

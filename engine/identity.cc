@@ -101,6 +101,17 @@ std::optional<Value> property_of(const Node& node, std::string_view key) {
   return key == kImpliedNodeKey ? implied_id_value(node.id) : std::nullopt;
 }
 
+Properties all_properties(Node node) {
+  if (std::optional<Value> id = implied_id_value(node.id))
+    node.properties.emplace(kImpliedNodeKey, std::move(*id));
+  return std::move(node.properties);
+}
+
+Properties all_properties(Edge edge) {
+  if (edge.time != 0) edge.properties.emplace(kImpliedEdgeKey, edge.time);
+  return std::move(edge.properties);
+}
+
 std::optional<Value> property_of(const Edge& edge, std::string_view key) {
   const auto stored = edge.properties.find(key);
   if (stored != edge.properties.end()) return stored->second;

@@ -59,5 +59,8 @@ std::optional<std::string> id_implying(const Value& value);
 // These return a stored property, or else an implied one.
 std::optional<Value> property_of(const Node& node, std::string_view key);
 std::optional<Value> property_of(const Edge& edge, std::string_view key);
+// These return the stored properties together with the implied one.
+Properties all_properties(Node node);
+Properties all_properties(Edge edge);
 
 }  // namespace zipgraph

@@ -21,6 +21,7 @@
 #include "gpu/text/search.h"
 #include "gpu/values/banked_fold.h"
 #include "gpu/values/datum_kernels.h"
+#include "gpu/values/expression_kernels.h"
 #include "gpu/values/reduce_kernels.h"
 
 namespace zipgraph::gpu {
@@ -38,6 +39,7 @@ using AllKernels = KernelList<
     MaskKernel<IsFlagged>, MaskKernel<IsNumber>, MaskKernel<StartsRun>, AmongKernel,
     CountBitsKernel, CompactKernel, MergeKernel, MarkListKernel, SeekKernel,
     MapKernel<FindMember>, MapKernel<SelectMember>, MapKernel<ReadNumber>,
+    BinaryKernel<Comparison>, BinaryKernel<Arithmetic>,
     FillDatumsKernel, GatherDatumsKernel, EdgeEndsKernel, FindDistinctKernel,
     ShareResultsKernel<Datum>, ShareResultsKernel<uint32_t>, CountKeptKernel, WriteKeptKernel,
     RadixDifferenceKernel, RadixHistogramKernel, RadixScatterKernel, LocalSortKernel,

@@ -31,12 +31,12 @@ zipgraph_module(http
     key_binder.cc
     message.cc
     node_reads.cc
-    page_faults.cc
     pager.cc
     paused_results.cc
     peer_api.cc
     request_metrics.cc
     route.cc
+    runtime_json.cc
     service.cc
     target.cc
     headers/accept.cc
@@ -52,6 +52,7 @@ zipgraph_module(http
     routes/match.cc
     routes/operations.cc
     routes/paths.cc
+    routes/query.cc
     routes/reads.cc
     routes/search.cc
     routes/table.cc

@@ -2,52 +2,23 @@
 
 #include <algorithm>
 #include <atomic>
+#include "net/statement_runner.h"
 
 namespace zipgraph::http {
 namespace {
-
-// Pauses the fibre until the callback that `start` is given has been called, and rethrows its
-// exception.
-void pause_until_done(net::Scheduler& scheduler, const std::function<void(WriteCallback)>& start) {
-  std::exception_ptr failure;
-  scheduler.wait([&](net::Scheduler::Wake wake) {
-    start([&, wake = std::move(wake)](std::exception_ptr error) {
-      failure = std::move(error);
-      wake();
-    });
-  });
-  if (failure) std::rethrow_exception(failure);
-}
 
 void run_write(Service& service, PendingWrite& pending, Transaction& transaction) {
   Budget budget(Budget::Clock::time_point::max(), service.options.query_memory_bytes);
   pending.response = pending.write->run({service.device, budget}, transaction);
 }
 
-// Returns false if the transaction has met a conflict or a limit, and so has written nothing.
-bool commit_from_worker(Service& service, const Footprint& footprint, const WriteFunction& write,
-                        net::Scheduler& scheduler) try {
-  std::optional<OpenTransaction> transaction;
-  Budget budget;
-  run_aside(service, scheduler, budget,
-            [&] { transaction.emplace(service.store.begin()).run(footprint, write); });
-  pause_until_done(scheduler, [&](WriteCallback done) { transaction->submit(std::move(done)); });
-  return true;
-} catch (const Error& error) {
-  if (error.detail() != kTransactionConflict && error.detail() != kTransactionLimit) throw;
-  return false;
-}
-
 void commit_slow_write(Service& service, PendingWrite& pending, net::Scheduler& scheduler) {
-  const Footprint& footprint = pending.write->footprint;
-  const auto write = [&](Transaction& transaction) { run_write(service, pending, transaction); };
+  net::StatementRunner runner(scheduler, service.page_faults, net::WorkerPool::brief);
+  Budget budget(Budget::Clock::now() + service.options.default_timeout);
   try {
-    for (int tries = 0; tries < kTriesBeforeWaiting; ++tries) {
-      if (commit_from_worker(service, footprint, write, scheduler)) return;
-    }
-    pause_until_done(scheduler, [&](WriteCallback done) {
-      service.store.submit(footprint, write, std::move(done));
-    });
+    query::commit_slow_write(
+        service.store, runner, budget, pending.write->footprint,
+        [&](Transaction& transaction) { run_write(service, pending, transaction); });
   } catch (const std::exception&) {
     pending.error = error_of(std::current_exception());
   }

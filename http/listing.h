@@ -23,6 +23,8 @@ class Listing {
   virtual std::string_view name() const = 0;
   // Writes any members that come before the items.
   virtual void describe(JsonWriter& /*page*/) const {}
+  // Writes any that come after them, in each page and in a stream's last line.
+  virtual void summarise(JsonWriter& /*page*/) const {}
   // Appends `most` items, or fewer at the end.
   virtual void next(uint64_t most, StringColumn& items) = 0;
   virtual uint64_t count() = 0;

@@ -27,18 +27,6 @@ int status_of(ErrorCode code) {
   return kStatuses.at(static_cast<size_t>(code));
 }
 
-Error error_of(const std::exception_ptr& exception) {
-  try {
-    std::rethrow_exception(exception);
-  } catch (const Error& error) {
-    return error;
-  } catch (const std::bad_alloc&) {
-    return {ErrorCode::resource_limit, "the server is out of memory"};
-  } catch (const std::exception& error) {
-    return {ErrorCode::internal, error.what()};
-  }
-}
-
 Response error_response(const Error& error) {
   Response response{.status = status_of(error.code())};
   JsonWriter json(response.body);

@@ -81,9 +81,7 @@ struct Response {
 using Handler = std::function<Response(const Request&)>;
 
 int status_of(ErrorCode code);
-// Returns an Error unchanged, std::bad_alloc as resource_limit, and any other exception as
-// `internal`.
-Error error_of(const std::exception_ptr& exception);
+
 Response error_response(const Error& error);
 
 }  // namespace zipgraph::http

@@ -21,27 +21,14 @@ struct Paging {
   std::optional<uint64_t> timeout_ms;
 };
 
-// A stream has no pages, so its limit applies to the whole result.
 Paging read_paging(const Call& call, bool streams, const ServiceOptions& options) {
-  const uint64_t most = streams ? INT64_MAX : kMaxLimit;
-  const uint64_t usual = streams ? kNone : kDefaultLimit;
   if (call.route->takes == Route::Takes::nothing) {
     const std::string* cursor = call.parameters.text("cursor");
-    return {call.parameters.count("limit", 1, most).value_or(usual),
-            cursor != nullptr ? std::optional(*cursor) : std::nullopt};
+    return {read_limit(call, streams), cursor != nullptr ? std::optional(*cursor) : std::nullopt};
   }
   const Fields fields(call.body, "body");
-  return {fields.count("limit", 1, most).value_or(usual), fields.text("cursor"),
-          fields.flag("count_only"), fields.flag("explain"),
-          fields.count("timeout_ms", 1, options.max_timeout.count())};
-}
-
-void write_plan(JsonWriter& json, const query::Plan& plan) {
-  json.begin_object().key("operator").string(plan.name);
-  for (const auto& [name, value] : plan.details) json.key(name).value(value);
-  json.key("inputs").begin_array();
-  for (const query::Plan& input : plan.inputs) write_plan(json, input);
-  json.end_array().end_object();
+  return {read_limit(call, streams), fields.text("cursor"), fields.flag("count_only"),
+          fields.flag("explain"), fields.count("timeout_ms", 1, options.max_timeout.count())};
 }
 
 // Writes a member of an open object, if there are any warnings.
@@ -75,7 +62,8 @@ class Stream {
     items.clear();
     if (left_ != 0) return true;
     part += object_reply([&](JsonWriter& json) {
-              write_warnings(json.key("done").boolean(true), *result_);
+              result_->listing->summarise(json.key("done").boolean(true));
+              write_warnings(json, *result_);
             }).body +
             '\n';
     result_->listing.reset();
@@ -103,14 +91,17 @@ class Stream {
 // Answers one call to a route with a ListHandler.
 class Pager {
  public:
-  Pager(Service& service, const Call& call, const ReadSetting& setting)
+  Pager(Service& service, const Call& call, const ReadSetting& setting, OpenListing open)
       : service_(service),
         call_(call),
         setting_(setting),
+        open_(std::move(open)),
         paging_(read_paging(call, setting.streams, service.options)) {}
 
-  Response answer() {
-    find_place();
+  // With a result, the call is taken to have no cursor.
+  Response answer(std::unique_ptr<OpenResult> result = nullptr) {
+    result_ = std::move(result);
+    if (!result_) find_place();
     const auto timeout = paging_.timeout_ms ? std::chrono::milliseconds(*paging_.timeout_ms)
                                             : service_.options.default_timeout;
     result_->budget.set_deadline(std::min(Clock::now() + timeout, setting_.latest_deadline));
@@ -184,7 +175,7 @@ class Pager {
     KeyBinder keys(
         [&](const query::KeyQuery& key) { return view.graph.has_key(view.context, key); },
         &result_->warnings);
-    result_->listing = std::get<ListHandler>(call_.route->handler)(call_, view, keys);
+    result_->listing = open_(view, keys);
     if (keyed() != nullptr ? pinned_start_.has_value() : position_.has_value()) refuse_cursor();
     try {
       if (position_) keyed()->seek(*position_);
@@ -244,10 +235,8 @@ class Pager {
     Response response;
     response.body.reserve(items.bytes.size() + count + 128);
     JsonWriter json(response.body);
-    listing.describe(json.begin_object());
-    json.key(listing.name()).begin_array();
-    for (size_t i = 0; i < count; ++i) json.raw(items[i]);
-    write_warnings(json.end_array(), *result_);
+    write_page(json.begin_object(), listing, items, count);
+    write_warnings(json, *result_);
     return response;
   }
 
@@ -274,6 +263,7 @@ class Pager {
   Service& service_;
   const Call& call_;
   const ReadSetting& setting_;
+  const OpenListing open_;
   const Paging paging_;
   std::unique_ptr<OpenResult> result_;
   std::shared_ptr<Stream> stream_;  // Holds the result, and so its budget, once it is a stream.
@@ -283,9 +273,47 @@ class Pager {
 
 }  // namespace
 
+// A stream has no pages, so its limit applies to the whole result.
+uint64_t read_limit(const Call& call, bool streams) {
+  const uint64_t most = streams ? INT64_MAX : kMaxLimit;
+  const std::optional<uint64_t> given = call.route->takes == Route::Takes::nothing
+                                            ? call.parameters.count("limit", 1, most)
+                                            : Fields(call.body, "body").count("limit", 1, most);
+  return given.value_or(streams ? kNone : kDefaultLimit);
+}
+
+void write_page(JsonWriter& json, const Listing& listing, const StringColumn& items, size_t count) {
+  listing.describe(json);
+  json.key(listing.name()).begin_array();
+  for (size_t i = 0; i < count; ++i) json.raw(items[i]);
+  listing.summarise(json.end_array());
+}
+
+void write_plan(JsonWriter& json, const query::Plan& plan) {
+  json.begin_object().key("operator").string(plan.name);
+  for (const auto& [name, value] : plan.details) json.key(name).value(value);
+  json.key("inputs").begin_array();
+  for (const query::Plan& input : plan.inputs) write_plan(json, input);
+  json.end_array().end_object();
+}
+
+Response answer_listing(Service& service, const Call& call, const ReadSetting& setting,
+                        const OpenListing& open) {
+  return Pager(service, call, setting, open).answer();
+}
+
+Response answer_result(Service& service, const Call& call, const ReadSetting& setting,
+                       std::unique_ptr<OpenResult> result) {
+  return Pager(service, call, setting, nullptr).answer(std::move(result));
+}
+
 Response answer_read(Service& service, const Call& call, const ReadSetting& setting) {
   const auto* read = std::get_if<ReadHandler>(&call.route->handler);
-  if (read == nullptr) return Pager(service, call, setting).answer();
+  if (read == nullptr) {
+    return answer_listing(service, call, setting, [&call](const View& view, KeyBinder& keys) {
+      return std::get<ListHandler>(call.route->handler)(call, view, keys);
+    });
+  }
   Budget budget(setting.latest_deadline, service.options.query_memory_bytes);
   Response response;
   run_quick(service, setting.scheduler, budget,

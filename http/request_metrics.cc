@@ -53,9 +53,7 @@ void RequestMetrics::count(const Route* route, int status, std::chrono::nanoseco
         {"route", std::string(route != nullptr ? route->pattern : "other")}};
   };
   if (series.seconds == nullptr) {
-    series.seconds = &state_->seconds.Add(
-        labels(),
-        std::vector{1e-5, 3e-5, 1e-4, 3e-4, 1e-3, 3e-3, 0.01, 0.03, 0.1, 0.3, 1., 3., 10., 30.});
+    series.seconds = &state_->seconds.Add(labels(), net::duration_buckets());
   }
   series.seconds.load()->Observe(std::chrono::duration<double>(elapsed).count());
 

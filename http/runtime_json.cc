@@ -3,6 +3,7 @@
 #include "base/error.h"
 #include "base/json.h"
 #include "base/json_tree.h"
+#include "base/quick_scope.h"
 #include "http/fields.h"
 
 namespace zipgraph::http {
@@ -13,12 +14,14 @@ using query::RuntimeValue;
 
 RuntimeValue map_from_json(const JsonObject& object, std::string_view name) {
   query::RuntimeMap members;
-  for (const auto& [key, value] : object) members.emplace_back(key, parameter_from_json(value, name));
+  for (const auto& [key, value] : object)
+    members.emplace_back(key, parameter_from_json(value, name));
   return RuntimeValue::map(std::move(members));
 }
 
 void write_map(JsonWriter& json, const query::RuntimeMap& members) {
-  const bool is_wrapped = std::ranges::any_of(members, [](const auto& member) { return member.first.starts_with('$'); });
+  const bool is_wrapped = std::ranges::any_of(
+      members, [](const auto& member) { return member.first.starts_with('$'); });
   if (is_wrapped) json.begin_object().key("$map");
   json.begin_object();
   for (const auto& [key, value] : members) write_runtime_value(json.key(key), value);
@@ -37,6 +40,8 @@ void write_path(JsonWriter& json, const query::RuntimeList& elements) {
 }  // namespace
 
 RuntimeValue parameter_from_json(const Json& json, std::string_view name) {
+  const auto* text = json.get_if<std::string>();
+  QuickScope::spend(sizeof(JsonMember) + (text != nullptr ? text->size() : 0));
   if (json.is_null()) return {};
   if (const auto* items = json.get_if<JsonArray>()) {
     query::RuntimeList list;
@@ -44,8 +49,12 @@ RuntimeValue parameter_from_json(const Json& json, std::string_view name) {
     return RuntimeValue::list(std::move(list));
   }
   const auto* members = json.get_if<JsonObject>();
-  if (members != nullptr && members->size() == 1 && members->front().key == "$map") return map_from_json(as_object(members->front().value, "$map"), name);
-  if (members != nullptr && std::ranges::none_of(*members, [](const JsonMember& member) { return member.key.starts_with('$'); })) return map_from_json(*members, name);
+  if (members != nullptr && members->size() == 1 && members->front().key == "$map")
+    return map_from_json(as_object(members->front().value, "$map"), name);
+  if (members != nullptr && std::ranges::none_of(*members, [](const JsonMember& member) {
+        return member.key.starts_with('$');
+      }))
+    return map_from_json(*members, name);
   return RuntimeValue::from(value_from_json(json, name));
 }
 

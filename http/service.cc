@@ -1,6 +1,15 @@
 #include "http/service.h"
+#include "loaders/csv_rows.h"
 
 namespace zipgraph::http {
+
+query::ExecutionOptions execution_options(const ServiceOptions& options) {
+  if (options.import_directory.empty()) return {};
+  return {
+      .open_csv = [directory = options.import_directory](const std::string& url, char separator) {
+        return loaders::open_csv_rows(directory, url, separator);
+      }};
+}
 
 void run_aside(Service& service, net::Scheduler& scheduler, Budget& budget,
                const std::function<void()>& work) {

@@ -6,10 +6,11 @@
 #include "base/quick_scope.h"
 #include "http/key_binder.h"
 #include "http/node_reads.h"
-#include "http/page_faults.h"
 #include "http/paused_results.h"
 #include "http/route.h"
 #include "net/metrics.h"
+#include "net/page_faults.h"
+#include "query/session/query_engine.h"
 #include "query/store.h"
 
 namespace zipgraph::cluster {
@@ -22,6 +23,7 @@ namespace zipgraph::http {
 struct ServiceOptions {
   std::string database_directory;
   std::string backup_directory;  // If empty, backups are refused.
+  std::string import_directory;  // If empty, LOAD CSV is refused.
   AccessRules access;
   bool is_read_only = false;  // Refuses an import before its body is written to the directory.
 
@@ -39,6 +41,8 @@ struct ServiceOptions {
   uint64_t receipt_memory_bytes = uint64_t{256} << 20;
 };
 
+query::ExecutionOptions execution_options(const ServiceOptions& options);
+
 // What handlers share.
 struct Service {
   query::Store& store;
@@ -46,10 +50,11 @@ struct Service {
   const ServiceOptions options;
   // The same object as `store` in a cluster, and otherwise null.
   cluster::Cluster* const cluster = nullptr;
+  query::QueryEngine engine{store, device, execution_options(options)};
   PausedResults paused{options.cursor_lifetime, options.cursor_memory_bytes};
   net::Metrics metrics;
   Coalescer coalescer{store, device, options.max_coalescing_wait, options.query_memory_bytes};
-  PageFaults page_faults;
+  net::PageFaults page_faults;
 };
 
 // Where and how a read runs.

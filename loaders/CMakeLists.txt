@@ -8,6 +8,7 @@ zipgraph_module(loaders
   SOURCES
     advice.cc
     append.cc
+    csv_rows.cc
     load.cc
     options.cc
     parsed_rows.cc

@@ -13,12 +13,15 @@ namespace zipgraph::loaders {
 namespace {
 
 std::string decoded_name(std::string_view url) {
-  if (!url.starts_with("file:/")) fail(ErrorCode::invalid_request, "LOAD CSV reads only file:/// names, and not {}", quote(url));
+  if (!url.starts_with("file:/"))
+    fail(ErrorCode::invalid_request, "LOAD CSV reads only file:/// names, and not {}", quote(url));
   std::string name;
   for (size_t at = url.find_first_not_of('/', url.find('/')); at < url.size(); ++at) {
     const std::string_view digits = url.substr(at + 1, 2);
     uint8_t byte = 0;
-    const bool is_escape = url[at] == '%' && digits.size() == 2 && std::from_chars(digits.begin(), digits.end(), byte, 16).ptr == digits.end();
+    const bool is_escape =
+        url[at] == '%' && digits.size() == 2 &&
+        std::from_chars(digits.begin(), digits.end(), byte, 16).ptr == digits.end();
     name += is_escape ? static_cast<char>(byte) : url[at];
     at += is_escape ? 2 : 0;
   }
@@ -31,7 +34,9 @@ std::string path_inside(const std::string& directory, const std::string& url) {
   std::error_code error;
   const std::filesystem::path root = std::filesystem::canonical(directory, error);
   const std::filesystem::path path = error ? root : std::filesystem::canonical(root / name, error);
-  if (error || name.find('\0') != std::string::npos || std::ranges::mismatch(root, path).in1 != root.end() || !std::filesystem::is_regular_file(path, error)) {
+  if (error || name.find('\0') != std::string::npos ||
+      std::ranges::mismatch(root, path).in1 != root.end() ||
+      !std::filesystem::is_regular_file(path, error)) {
     fail(ErrorCode::invalid_request, "there is no file {} in the import directory", quote(name));
   }
   return path;
@@ -40,7 +45,10 @@ std::string path_inside(const std::string& directory, const std::string& url) {
 class CsvRows {
  public:
   CsvRows(const std::string& path, std::string url, char separator)
-      : url_(std::move(url)), input_(path, ""), text_(input_.open(Pass::last), ""), parser_({gpu::cpu_device(), unlimited_}, {.delimiter = separator, .quote = '"'}) {
+      : url_(std::move(url)),
+        input_(path, ""),
+        text_(input_.open(Pass::last), ""),
+        parser_({gpu::cpu_device(), unlimited_}, {.delimiter = separator, .quote = '"'}) {
     parser_.parse(block_);
   }
 
@@ -55,7 +63,9 @@ class CsvRows {
     for (size_t column = 0; column < parser_.field_count(record_); ++column) {
       const gpu::Cell cell = parser_.cell(record_, column, /*trim=*/false);
       if (cell.form == gpu::CellForm::malformed) refuse("has text after a closing quote");
-      fields.push_back(parser_.field_text(record_, column).empty() ? std::nullopt : std::optional<std::string>(parser_.text_of(cell, buffer)));
+      fields.push_back(parser_.field_text(record_, column).empty()
+                           ? std::nullopt
+                           : std::optional<std::string>(parser_.text_of(cell, buffer)));
     }
     ++record_;
     return true;
@@ -69,7 +79,8 @@ class CsvRows {
     if (has_ended_ && block_.find_first_not_of("\r\n") == std::string::npos) return false;
     if (has_ended_ || block_.size() > kMostRowBytes) {
       ++rows_;
-      refuse(has_ended_ ? "has a quote that is never closed" : "is longer than 16 MiB, or has a quote that is never closed");
+      refuse(has_ended_ ? "has a quote that is never closed"
+                        : "is longer than 16 MiB, or has a quote that is never closed");
     }
     const size_t wanted = std::max(kBlockBytes, block_.size());
     has_ended_ = read_into(text_, block_, wanted) < wanted;
@@ -79,7 +90,9 @@ class CsvRows {
     return true;
   }
 
-  [[noreturn]] void refuse(std::string_view fault) const { fail(ErrorCode::invalid_request, "row {} of {} {}", rows_, quote(url_), fault); }
+  [[noreturn]] void refuse(std::string_view fault) const {
+    fail(ErrorCode::invalid_request, "row {} of {} {}", rows_, quote(url_), fault);
+  }
 
   std::string url_;
   Input input_;
@@ -95,8 +108,10 @@ class CsvRows {
 }  // namespace
 
 ReadCsvRow open_csv_rows(const std::string& directory, const std::string& url, char separator) {
-  if (separator == ' ') fail(ErrorCode::invalid_request, "LOAD CSV cannot take a space as its FIELDTERMINATOR");
-  return [rows = std::make_shared<CsvRows>(path_inside(directory, url), url, separator)](auto& fields) { return rows->read(fields); };
+  if (separator == ' ')
+    fail(ErrorCode::invalid_request, "LOAD CSV cannot take a space as its FIELDTERMINATOR");
+  return [rows = std::make_shared<CsvRows>(path_inside(directory, url), url, separator)](
+             auto& fields) { return rows->read(fields); };
 }
 
 }  // namespace zipgraph::loaders

@@ -12,8 +12,10 @@ zipgraph_module(net
     listener.cc
     log.cc
     metrics.cc
+    page_faults.cc
     scheduler.cc
     server.cc
+    statement_runner.cc
     tokens.cc
     workers.cc
   PUBLIC zipgraph_query

@@ -1,9 +1,12 @@
 #pragma once
 
+#include <memory>
 #include <string>
 #include <string_view>
 
 namespace zipgraph::net {
+
+class Protocol;
 
 // A client's input and output, as the code that serves one request sees them. receive() and send()
 // wait, and return false when the client has gone or is too slow.
@@ -22,7 +25,14 @@ class ClientStream {
   // Returns whether the reply that is about to be sent must be the connection's last.
   virtual bool is_closing() const = 0;
 
+  // Adds whatever has arrived to input(), up to a bound, without waiting.
+  virtual void receive_available() {}
+  // Makes `protocol` serve this client's later requests.
+  void switch_to(std::shared_ptr<Protocol> protocol) { own_protocol_ = std::move(protocol); }
+
  protected:
+  std::shared_ptr<Protocol> own_protocol_;  // Is null until switch_to().
+
   void add_input(std::string_view bytes) {
     buffer_.erase(0, consumed_);
     consumed_ = 0;

@@ -44,8 +44,8 @@ void Connection::tick(Clock::time_point now) {
     return abort();
   }
   if (background_ == nullptr) return;
-  if (background_->watches_client && channel_.peer_has_left()) {
-    has_left_ = true;
+  has_left_ = has_left_ || (background_->watches_client && channel_.peer_has_left());
+  if (background_->watches_client && (has_left_ || protocol().is_interrupted(*this))) {
     background_->budget.cancel();
     withdraw_job();
   } else if (now > background_->budget.deadline()) {
@@ -71,7 +71,8 @@ void Connection::withdraw_job() {
 
 void Connection::await_head() {
   while (!aborted_) {
-    if (const size_t length = protocol_.head_length(input(), searched_bytes_)) return serve(length);
+    if (const size_t length = protocol().head_length(input(), searched_bytes_))
+      return serve(length);
     searched_bytes_ = input().size();
     if (phase_ == Phase::idle && searched_bytes_ > 2) {  // Two bytes may be just a stray CRLF.
       phase_ = Phase::reading_head;
@@ -97,9 +98,9 @@ void Connection::serve(size_t head_bytes) {
   fibre_->assign([this, head_bytes] {
     try {
       if (is_over_limit_) {
-        protocol_.refuse(*this, head_bytes, *this, too_many_connections(server_.options));
+        protocol().refuse(*this, head_bytes, *this, too_many_connections(server_.options));
       } else {
-        keep_alive_ = protocol_.serve(*this, head_bytes, *this);
+        keep_alive_ = protocol().serve(*this, head_bytes, *this);
       }
     } catch (const std::exception&) {  // There was no memory for the reply.
       aborted_ = true;
@@ -121,8 +122,9 @@ void Connection::resume() {
   trim_input();
   const bool is_pipelined = !input().empty() || channel_.has_buffered_input();
   phase_ = input().size() > 2 ? Phase::reading_head : Phase::idle;
-  deadline_ = Clock::now() + (phase_ == Phase::idle ? server_.options.idle_timeout
-                                                    : server_.options.client_timeout);
+  deadline_ =
+      Clock::now() + (phase_ == Phase::idle ? protocol().idle_timeout(server_.options.idle_timeout)
+                                            : server_.options.client_timeout);
   // A pipelined request waits its turn behind other connections.
   if (is_pipelined) return loop_.post([this] { await_head(); });
   watch_.when(Readiness::readable, [this] { await_head(); });
@@ -158,6 +160,12 @@ bool Connection::receive() {
     if (progress.bytes > 0) return true;
   }
   return false;
+}
+
+void Connection::receive_available() {
+  constexpr size_t kMostBytes = size_t{1} << 20;
+  while (input().size() < kMostBytes && read_some().bytes != 0) {
+  }
 }
 
 bool Connection::send(std::string_view bytes) {

@@ -34,6 +34,9 @@ class Connection final : private ClientStream, private Scheduler {
   Connection(Descriptor socket, ServerContext& server, EventLoop& loop, FibrePool& fibres,
              Protocol& protocol, bool is_over_limit);
 
+  // A protocol of its own may refer to the connection, and so goes first.
+  ~Connection() override { own_protocol_.reset(); }
+
   // `on_end` may destroy the connection.
   void start(std::function<void()> on_end);
   // Enforces timeouts, and cancels a query whose client has left. The loop calls it periodically.
@@ -44,7 +47,10 @@ class Connection final : private ClientStream, private Scheduler {
  private:
   enum class Phase { idle, reading_head, serving, lingering };
 
+  Protocol& protocol() { return own_protocol_ != nullptr ? *own_protocol_ : protocol_; }
+
   bool receive() override;
+  void receive_available() override;
   bool send(std::string_view bytes) override;
   bool is_closing() const override { return is_over_limit_ || server_.draining; }
   void run(WorkerPool pool, Budget& budget, const std::function<void()>& work) override;

@@ -3,6 +3,7 @@
 #include <functional>
 #include <memory>
 #include <string>
+#include <vector>
 
 namespace prometheus {
 class Registry;
@@ -12,6 +13,11 @@ class Store;
 }
 
 namespace zipgraph::net {
+
+// Returns the bounds, in seconds, of the buckets in which requests are timed.
+inline std::vector<double> duration_buckets() {
+  return {1e-5, 3e-5, 1e-4, 3e-4, 1e-3, 3e-3, 0.01, 0.03, 0.1, 0.3, 1., 3., 10., 30.};
+}
 
 // Collects a server's metrics for Prometheus. Thread-safe.
 class Metrics {

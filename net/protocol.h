@@ -9,7 +9,7 @@
 namespace zipgraph::net {
 
 // The protocol that a Server speaks on its connections. One object serves them all, from several
-// threads.
+// threads, unless it hands a connection to another by ClientStream::switch_to().
 //
 // A request's head is the part that must have arrived before the request is given a fibre. The
 // protocol reads the rest from the ClientStream.
@@ -26,6 +26,14 @@ class Protocol {
   // Answers such a request with `error`, without running it.
   virtual void refuse(ClientStream& client, size_t head_bytes, Scheduler& scheduler,
                       const Error& error) = 0;
+
+  // Is called now and then while a request waits for a query's worker. If it returns true, that
+  // work is cancelled.
+  virtual bool is_interrupted(ClientStream& /*client*/) { return false; }
+  // Returns how long the connection may now wait for a request.
+  virtual std::chrono::milliseconds idle_timeout(std::chrono::milliseconds usual) const {
+    return usual;
+  }
 };
 
 }  // namespace zipgraph::net

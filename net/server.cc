@@ -45,14 +45,15 @@ class Server::State {
                    {kAdminThreads, kMaxQueuedAdminCalls},
                    {1, kMaxQueuedReports},
                    {options.query_threads, options.max_connections}}}},
-        port_(listener.port()),
-        listener_(std::move(listener)) {
+        port_(listener.port()) {
+    add(std::move(listener));
     if (!options.tls_certificate_path.empty()) {
       context_.identity =
           std::make_unique<TlsIdentity>(options.tls_certificate_path, options.tls_key_path);
     }
   }
 
+  void add(Listener listener) { ports_.emplace_back().listener.emplace(std::move(listener)); }
   uint16_t port() const { return port_; }
 
   void reload_certificate() const {
@@ -62,8 +63,10 @@ class Server::State {
   void start(Protocol& protocol) {
     protocol_ = &protocol;
     std::signal(SIGPIPE, SIG_IGN);  // OpenSSL writes without MSG_NOSIGNAL.
-    listening_.emplace(loops_[0].events, listener_->descriptor());
-    loops_[0].events.post([this] { accept(); });
+    for (Port& port : ports_) {
+      port.watch.emplace(loops_[0].events, port.listener->descriptor());
+      loops_[0].events.post([this, &port] { accept(port); });
+    }
     for (Loop& loop : loops_) {
       loop.events.every(kTick, [this, &loop] { tick(loop); });
       loop.thread = std::jthread([&loop] { loop.events.run(); });
@@ -74,9 +77,11 @@ class Server::State {
     context_.draining = true;
     std::promise<void> closed;
     loops_[0].events.post([&] {
-      accept();  // Clients in the backlog are already connected, so they are accepted too.
-      listening_.reset();
-      listener_.reset();
+      for (Port& port : ports_) {
+        accept(port);  // Clients in the backlog are already connected, so they are accepted too.
+        port.watch.reset();
+        port.listener.reset();
+      }
       closed.set_value();
     });
     closed.get_future().wait();
@@ -95,22 +100,28 @@ class Server::State {
   }
 
  private:
-  void accept() {
+  struct Port {
+    std::optional<Listener> listener;
+    std::optional<Watch> watch;
+    bool accepts_at_next_tick = false;
+  };
+
+  void accept(Port& port) {
     constexpr int kMostAtOnce = 64;
-    if (!listener_) return;
+    if (!port.listener) return;
     for (int i = 0; i < kMostAtOnce; ++i) {
       const int socket =
-          accept4(listener_->descriptor(), nullptr, nullptr, SOCK_NONBLOCK | SOCK_CLOEXEC);
+          accept4(port.listener->descriptor(), nullptr, nullptr, SOCK_NONBLOCK | SOCK_CLOEXEC);
       if (socket >= 0) {
         hand_over(socket);
       } else if (errno == EAGAIN) {
         break;
       } else if (errno == EMFILE || errno == ENFILE || errno == ENOMEM || errno == ENOBUFS) {
-        accept_at_next_tick_ = true;
+        port.accepts_at_next_tick = true;
         return;
       }
     }
-    listening_->when(Readiness::readable, [this] { accept(); });
+    port.watch->when(Readiness::readable, [this, &port] { accept(port); });
   }
 
   void hand_over(int socket) {
@@ -146,7 +157,9 @@ class Server::State {
     for (Connection& connection : loop.connections) {
       aborting_ ? connection.abort() : connection.tick(now);
     }
-    if (&loop == loops_.data() && std::exchange(accept_at_next_tick_, false)) accept();
+    for (Port& port : ports_) {
+      if (&loop == loops_.data() && std::exchange(port.accepts_at_next_tick, false)) accept(port);
+    }
   }
 
   std::vector<Loop> loops_;  // The loops must outlive the workers, which post to them.
@@ -157,17 +170,19 @@ class Server::State {
   std::atomic<uint64_t> refused_ = 0;
   std::atomic<bool> aborting_ = false;
 
-  // These four are used only on the first loop's thread.
-  std::optional<Listener> listener_;
-  std::optional<Watch> listening_;
+  // Once the server has started, these two are used only on the first loop's thread.
+  std::list<Port> ports_;
   uint64_t accepted_ = 0;
-  bool accept_at_next_tick_ = false;
 };
 
 Server::Server(const std::string& host, uint16_t port, const ServerOptions& options)
     : state_(std::make_unique<State>(Listener(host, port), options)) {}
 
 Server::~Server() = default;
+
+void Server::listen_also(const std::string& host, uint16_t port) {
+  state_->add(Listener(host, port));
+}
 
 void Server::serve(Protocol& protocol, const std::function<void()>& wait) {
   state_->start(protocol);

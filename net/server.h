@@ -24,6 +24,9 @@ class Server {
   Server(const std::string& host, uint16_t port, const ServerOptions& options);
   ~Server();
 
+  // Binds a further port, for the same protocol. Call it before serve().
+  void listen_also(const std::string& host, uint16_t port);
+
   // Serves while `wait`, which must not throw, runs on this thread. Then the server stops
   // accepting, finishes the requests in flight and closes every connection. Call it once. The
   // process ignores SIGPIPE from then on.

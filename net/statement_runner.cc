@@ -4,7 +4,9 @@
 
 namespace zipgraph::net {
 
-bool StatementRunner::try_quick(const std::function<void()>& work) { return !page_faults_.are_recent() && QuickScope::attempt(work); }
+bool StatementRunner::try_quick(const std::function<void()>& work) {
+  return !page_faults_.are_recent() && QuickScope::attempt(work);
+}
 
 void StatementRunner::await(const std::function<void(WriteCallback)>& start) {
   std::exception_ptr failure;

@@ -17,6 +17,71 @@ zipgraph_module(query
     statistics.cc
     store.cc
     writes.cc
+    exec/accumulator.cc
+    exec/execution.cc
+    exec/physical_operator.cc
+    exec/pipeline_runner.cc
+    exec/pushed_filter.cc
+    exec/simple_edges.cc
+    exec/subquery.cc
+    exec/graph/edge_follower.cc
+    exec/graph/edge_registry.cc
+    exec/graph/graph_access.cc
+    exec/graph/graph_writer.cc
+    exec/graph/property_reader.cc
+    exec/graph/read_notes.cc
+    exec/graph/records.cc
+    exec/graph/regular_path.cc
+    exec/operators/aggregate.cc
+    exec/operators/apply.cc
+    exec/operators/call.cc
+    exec/operators/change_schema.cc
+    exec/operators/distinct.cc
+    exec/operators/ends.cc
+    exec/operators/expand.cc
+    exec/operators/filter.cc
+    exec/operators/in_transactions.cc
+    exec/operators/load_csv.cc
+    exec/operators/merge.cc
+    exec/operators/pattern_join.cc
+    exec/operators/project.cc
+    exec/operators/reach.cc
+    exec/operators/repeat.cc
+    exec/operators/scan.cc
+    exec/operators/seek.cc
+    exec/operators/select_paths.cc
+    exec/operators/slice.cc
+    exec/operators/sort.cc
+    exec/operators/unwind.cc
+    exec/operators/update.cc
+    exec/trails/all_trails.cc
+    exec/trails/shortest_trails.cc
+    expr/chunk.cc
+    expr/comparison.cc
+    expr/evaluate.cc
+    expr/expression.cc
+    expr/iteration.cc
+    expr/operators.cc
+    expr/row_table.cc
+    expr/runtime_value.cc
+    expr/signature.cc
+    expr/spatial.cc
+    expr/status.cc
+    expr/type.cc
+    expr/value_text.cc
+    expr/functions/aggregating.cc
+    expr/functions/graph.cc
+    expr/functions/list.cc
+    expr/functions/math.cc
+    expr/functions/scalar.cc
+    expr/functions/spatial.cc
+    expr/functions/string.cc
+    expr/functions/table.cc
+    expr/functions/temporal.cc
+    expr/temporal/arithmetic.cc
+    expr/temporal/components.cc
+    expr/temporal/construction.cc
+    expr/temporal/moment.cc
     filtering/clause.cc
     filtering/column_step.cc
     filtering/conjunction.cc
@@ -32,6 +97,20 @@ zipgraph_module(query
     filtering/text_matcher.cc
     filtering/text_probe.cc
     grouping/datum_reader.cc
+    language/binder.cc
+    language/binding_clauses.cc
+    language/binding_expressions.cc
+    language/binding_patterns.cc
+    language/binding_projections.cc
+    language/binding_writes.cc
+    language/grammar_atoms.cc
+    language/grammar_clauses.cc
+    language/grammar_commands.cc
+    language/grammar_operators.cc
+    language/grammar_patterns.cc
+    language/lexer.cc
+    language/parser.cc
+    language/token_stream.cc
     match/domains.cc
     match/join.cc
     match/join_block.cc
@@ -57,10 +136,38 @@ zipgraph_module(query
     path/visited.cc
     path/weighted.cc
     path/workspace.cc
+    plan/conjunction.cc
+    plan/estimates.cc
+    plan/expression_text.cc
+    plan/join_search.cc
+    plan/logical.cc
+    plan/plan_text.cc
+    plan/planner.cc
+    plan/query_graph.cc
+    plan/seeks.cc
+    plan/rewrites/merge_matches.cc
+    plan/rewrites/order_joins.cc
+    plan/rewrites/prune_columns.cc
+    plan/rewrites/push_counts.cc
+    plan/rewrites/push_limits.cc
+    plan/rewrites/push_path_predicates.cc
+    plan/rewrites/use_pattern_join.cc
+    plan/rewrites/use_reachability.cc
+    procedures/database.cc
+    procedures/procedure.cc
+    procedures/rule_commands.cc
+    procedures/running_transactions.cc
+    procedures/schema.cc
+    procedures/server_commands.cc
     regex/char_set.cc
     regex/dfa_builder.cc
     regex/nfa.cc
     regex/parser.cc
     regex/sprint.cc
+    session/name_warnings.cc
+    session/plan_cache.cc
+    session/session.cc
+    session/statement.cc
+    session/work_runner.cc
   PUBLIC zipgraph_engine Boost::headers
   PRIVATE PkgConfig::icu PkgConfig::re2)

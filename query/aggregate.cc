@@ -10,6 +10,7 @@
 #include "gpu/values/map_datums.h"
 #include "gpu/values/reduce.h"
 #include "query/grouping/datum_reader.h"
+#include "query/grouping/tally_totals.h"
 
 namespace zipgraph::query {
 namespace {
@@ -108,10 +109,8 @@ Fold fold_of(const Metric& metric) {
 
 // Throws rather than wrap, or turn finite floats into an infinity.
 Value sum_of(const Metric& metric, const gpu::Tally& tally) {
-  const __int128 integers = static_cast<__int128>(tally.high) * (__int128{1} << 64) + tally.low;
-  const long double scale = tally.is_scaled ? gpu::Tally::kScale : 1;
-  const long double total =
-      static_cast<long double>(integers) + tally.real / scale + tally.rounding_error / scale;
+  const __int128 integers = integer_total(tally);
+  const long double total = real_total(tally);
   const auto real =
       static_cast<double>(metric.function == Function::sum ? total : total / tally.count);
   const bool is_integer = metric.function == Function::sum && !tally.has_real;

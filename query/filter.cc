@@ -44,8 +44,8 @@ std::optional<Operator> operator_named(std::string_view name) {
   return static_cast<Operator>(found - kOperatorNames.begin());
 }
 
-Condition::Condition(const Filter& filter, Access access)
-    : root_(std::make_shared<Clause>(compile_filter(filter))),
+Condition::Condition(const Filter& filter, Access access, ListTest lists)
+    : root_(std::make_shared<Clause>(compile_filter(filter, lists))),
       filter_(std::make_shared<Filter>(filter)),
       access_(access),
       tests_own_field_(root_->tests_own_field()) {}

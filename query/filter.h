@@ -50,13 +50,17 @@ struct Filter {
 // How a test finds its rows. Answers never depend on it; tests and benchmarks force each in turn.
 enum class Access { cheapest, index, scan, random };
 
+// Whether a test of a list holds if it holds for any of its items, or only for the list as a whole.
+enum class ListTest { any_item, whole };
+
 struct Clause;
 
 // A filter checked and made ready to run, on any snapshot and from any thread. Cheap to copy.
 class Condition {
  public:
   // Throws invalid_request for a bad operand or pattern, or a filter past the limits.
-  explicit Condition(const Filter& filter, Access access = Access::cheapest);
+  explicit Condition(const Filter& filter, Access access = Access::cheapest,
+                     ListTest lists = ListTest::any_item);
   Condition() : Condition(Filter()) {}
 
   bool is_always_true() const;

@@ -69,6 +69,7 @@ class LocalGraph final : public Graph {
   explicit LocalGraph(std::shared_ptr<const Snapshot> snapshot) : snapshot_(std::move(snapshot)) {}
 
   const void* identity() const override { return snapshot_.get(); }
+  std::shared_ptr<const Snapshot> snapshot() const override { return snapshot_; }
 
   std::optional<Node> node(const Context& context, const std::string& id,
                            const KeyChoice& keys) const override {

@@ -59,6 +59,9 @@ class Graph {
   // Returns the position by which Store::graph_at() finds this state on any server, if it has one.
   virtual std::optional<uint64_t> position() const { return std::nullopt; }
 
+  // Returns null if the graph is spread over a cluster.
+  virtual std::shared_ptr<const Snapshot> snapshot() const { return nullptr; }
+
   // These four return an empty optional for a node that does not exist.
   virtual std::optional<Node> node(const Context& context, const std::string& id,
                                    const KeyChoice& keys) const = 0;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "engine/seeking/segment_key.h"
 #include "gpu/runtime/dispatch.h"
 #include "query/filtering/subject_scan.h"
 
@@ -168,6 +169,16 @@ Schema read_schema(const gpu::Context& context, const Snapshot& snapshot,
     drop_zeros(schema);
     return schema;
   });
+}
+
+bool may_have_key(const Snapshot& snapshot, bool of_edges, std::string_view key) {
+  bool is_found = snapshot.log_store().may_have_key(key);
+  for (const SegmentState& state : snapshot.segments()) {
+    for_each_column(
+        state, of_edges, key, /*is_label=*/false,
+        [&](const layout::GroupReader& /*group*/, uint64_t /*column*/) { is_found = true; });
+  }
+  return is_found;
 }
 
 bool has_key(const gpu::Context& context, const Snapshot& snapshot, const KeyQuery& query) {

@@ -39,6 +39,8 @@ struct KeyQuery {
   bool operator==(const KeyQuery&) const = default;
 };
 
+// Returns false only if no node, or no edge, has the key. It reads no record.
+bool may_have_key(const Snapshot& snapshot, bool of_edges, std::string_view key);
 // Returns whether some live node or edge has the key.
 bool has_key(const gpu::Context& context, const Snapshot& snapshot, const KeyQuery& query);
 

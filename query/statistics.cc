@@ -167,7 +167,9 @@ Statistics::Values sample_values(const gpu::Context& context, const Snapshot& sn
 }  // namespace
 
 template <typename Map, typename Compute>
-typename Map::mapped_type Statistics::Cache::remembered(Map Cache::* known, const typename Map::key_type& key, Compute compute) {
+typename Map::mapped_type Statistics::Cache::remembered(Map Cache::* known,
+                                                        const typename Map::key_type& key,
+                                                        Compute compute) {
   constexpr size_t kMostEntries = 4096;
   MutexLock lock(mutex_);
   Map& map = this->*known;
@@ -179,19 +181,18 @@ typename Map::mapped_type Statistics::Cache::remembered(Map Cache::* known, cons
   return map[key] = computed;
 }
 
-
 double Statistics::nodes(const std::string& label) {
   return cache_->remembered(&Cache::nodes_, label, [&] { return sample_label(snapshot_, label); });
 }
 
 Statistics::Degrees Statistics::degrees(const std::string& type, Direction direction) {
   return cache_->remembered(&Cache::degrees_, {type, direction},
-                    [&] { return sample_degrees(snapshot_, type, direction); });
+                            [&] { return sample_degrees(snapshot_, type, direction); });
 }
 
 Statistics::Values Statistics::values(bool of_edges, const std::string& key) {
   return cache_->remembered(&Cache::values_, {of_edges, key},
-                    [&] { return sample_values(context_, snapshot_, of_edges, key); });
+                            [&] { return sample_values(context_, snapshot_, of_edges, key); });
 }
 
 }  // namespace zipgraph::query

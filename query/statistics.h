@@ -3,10 +3,10 @@
 #include <map>
 #include <string>
 
+#include <memory>
+#include "base/mutex.h"
 #include "engine/edge_filter.h"
 #include "engine/snapshot.h"
-#include "base/mutex.h"
-#include <memory>
 
 namespace zipgraph::query {
 
@@ -33,7 +33,8 @@ class Statistics {
     friend class Statistics;
 
     template <typename Map, typename Compute>
-    typename Map::mapped_type remembered(Map Cache::* known, const typename Map::key_type& key, Compute compute);
+    typename Map::mapped_type remembered(Map Cache::* known, const typename Map::key_type& key,
+                                         Compute compute);
 
     Mutex mutex_;
     std::map<std::string, double> nodes_ ZG_GUARDED_BY(mutex_);
@@ -41,7 +42,8 @@ class Statistics {
     std::map<std::pair<bool, std::string>, Values> values_ ZG_GUARDED_BY(mutex_);
   };
 
-  Statistics(const gpu::Context& context, const Snapshot& snapshot, std::shared_ptr<Cache> cache = std::make_shared<Cache>())
+  Statistics(const gpu::Context& context, const Snapshot& snapshot,
+             std::shared_ptr<Cache> cache = std::make_shared<Cache>())
       : context_(context), snapshot_(snapshot), cache_(std::move(cache)) {}
 
   const Snapshot& snapshot() const { return snapshot_; }

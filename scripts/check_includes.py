@@ -19,7 +19,7 @@ LEVELS = [
     ("query", "loaders"),
     ("cluster",),
     ("net",),
-    ("http",),
+    ("http", "bolt"),
     ("workloads",),
     ("cli",),
     ("tests",),

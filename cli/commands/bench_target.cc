@@ -1,5 +1,6 @@
 #include "cli/commands/bench_target.h"
 
+#include "cli/remote_api.h"
 #include "engine/memory_plan.h"
 #include "engine/storage_report.h"
 #include "workloads/stores/embedded.h"
@@ -7,14 +8,6 @@
 #include "workloads/stores/remote.h"
 
 namespace zipgraph::cli {
-namespace {
-
-std::string read_token(const std::string& path) {
-  std::string token = path.empty() ? "" : local_file_system().read(path, 0);
-  return token.erase(token.find_last_not_of(" \r\n") + 1);
-}
-
-}  // namespace
 
 void BenchTarget::Options::declare(Command command) {
   common.memory_bytes = default_memory_budget();

@@ -7,6 +7,7 @@ namespace zipgraph::cli {
 
 void add_load(Command program);
 void add_serve(Command program);
+void add_statements(Command program);
 void add_get(Command program);
 void add_edges(Command program);
 void add_queries(Command program);

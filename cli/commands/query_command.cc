@@ -4,18 +4,16 @@
 #include <sstream>
 
 #include "base/json_writer.h"
+#include "cli/local_api.h"
 #include "http/fields.h"
 
 namespace zipgraph::cli {
-namespace {
 
 std::string read_argument(const std::string& argument) {
   if (argument.starts_with('@')) return local_file_system().read(argument.substr(1), 0);
   if (argument != "-") return argument;
   return (std::ostringstream() << std::cin.rdbuf()).str();
 }
-
-}  // namespace
 
 void QueryCommand::add(Command program, const std::string& route, const std::string& summary,
                        const std::function<void(Command, QueryCommand&)>& declare) {

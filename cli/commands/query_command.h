@@ -10,6 +10,9 @@
 
 namespace zipgraph::cli {
 
+// Returns the argument itself, or for @FILE that file's text, or for - standard input.
+std::string read_argument(const std::string& argument);
+
 // A command that makes one of the API's POST queries. Each option fills one field of the body.
 class QueryCommand {
  public:

@@ -4,6 +4,7 @@
 #include <list>
 
 #include "cli/commands/commands.h"
+#include "cli/local_api.h"
 #include "cli/output/results.h"
 
 namespace zipgraph::cli {

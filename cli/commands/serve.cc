@@ -1,6 +1,7 @@
 #include <csignal>
 
 #include "base/version.h"
+#include "bolt/handshake.h"
 #include "cli/commands/commands.h"
 #include "cli/commands/metered_device.h"
 #include "cli/commands/serve_options.h"
@@ -77,7 +78,11 @@ void add_metrics(net::Metrics& metrics, const cluster::Cluster& member) {
 // that a mistake creates no database.
 class Serving {
  public:
-  explicit Serving(const ServeOptions& options) : options_(options) { engine_.device = &device_; }
+  explicit Serving(const ServeOptions& options) : options_(options) {
+    engine_.device = &device_;
+    if (options.bolt_port != 0)
+      server_.listen_also(options.host, static_cast<uint16_t>(options.bolt_port));
+  }
 
   void run() {
     options_.cluster.is_wanted() ? run_member() : run_alone();
@@ -124,8 +129,11 @@ class Serving {
     fields.insert(fields.end(),
                   {{"device", std::string(device_.name())}, {"version", std::string(kVersion)}});
     log_->write(LogLevel::info, "listening", fields);
-    http::Protocol protocol(server_options_,
-                            [&](const http::Request& request) { return api.handle(request); });
+    http::Protocol http(server_options_,
+                        [&](const http::Request& request) { return api.handle(request); });
+    bolt::Service bolt_service(api.service().engine, api.service().metrics,
+                               options_.bolt(service_, *log_));
+    bolt::Handshake protocol(bolt_service, http);
     server_.serve(protocol, [&] {
       wait_for_stop(api, peer_server);
       log_->write(LogLevel::info, "draining");
@@ -181,7 +189,7 @@ class Serving {
 
 void add_serve(Command program) {
   Command command =
-      program.add_command("serve", "Serve a database over HTTP, creating it if need be");
+      program.add_command("serve", "Serve a database over HTTP and Bolt, creating it if need be");
   auto& options = command.state<ServeOptions>();
   options.declare(command);
   command.examples({"zipgraph serve graph.db", "zipgraph serve /mnt/snapshot/graph.db --read-only",

@@ -40,6 +40,8 @@ uint64_t room_for_connections() {
 void ServeOptions::declare(Command command) {
   command.option("--host", host, "The address to listen on").value_name("ADDRESS");
   command.option("--port", port, "With 0, the system chooses one").range(0, UINT16_MAX);
+  command.option("--bolt-port", bolt_port, "A second port, such as 7687; --port speaks Bolt too")
+      .range(0, UINT16_MAX);
   declare_access(command);
   declare_storage(command);
   cluster.declare(command);
@@ -73,6 +75,8 @@ void ServeOptions::declare_access(Command command) {
            command
                .option("--backup-dir", service_.backup_directory,
                        "Where /v1/admin/backup may write")
+               .value_name("DIR"),
+           command.option("--import-dir", service_.import_directory, "Where LOAD CSV may read")
                .value_name("DIR"),
        }) {
     option.group("Access");
@@ -183,9 +187,10 @@ void ServeOptions::check() const {
          "--allow-anonymous if that is meant",
          host);
   }
-  const std::string& backups = service_.backup_directory;
-  if (!backups.empty() && !std::filesystem::is_directory(backups)) {
-    fail(ErrorCode::invalid_request, "--backup-dir {} is not a directory", backups);
+  for (const auto& [option, path] : {std::pair("--backup-dir", service_.backup_directory),
+                                     {"--import-dir", service_.import_directory}}) {
+    if (!path.empty() && !std::filesystem::is_directory(path))
+      fail(ErrorCode::invalid_request, "{} {} is not a directory", option, path);
   }
 }
 
@@ -231,6 +236,15 @@ http::ServiceOptions ServeOptions::service(net::Log& log) const {
          "without --tls-cert, or a proxy that ends TLS, tokens cross the network in the clear");
   }
   return options;
+}
+
+bolt::ServiceOptions ServeOptions::bolt(const http::ServiceOptions& http, net::Log& log) const {
+  return {.tokens = http.access.tokens,
+          .limits = {http.query_memory_bytes, http.default_timeout, http.max_timeout},
+          .max_message_bytes = http.max_body_bytes,
+          .buffered_bytes = server_.buffered_body_bytes,
+          .log = &log,
+          .slow = logging_.slow};
 }
 
 void ServeOptions::reload_tokens(net::Tokens& tokens, net::Log& log) const {

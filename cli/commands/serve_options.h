@@ -1,5 +1,6 @@
 #pragma once
 
+#include "bolt/service.h"
 #include "cli/commands/cluster_options.h"
 #include "cli/common_options.h"
 #include "http/api.h"
@@ -22,6 +23,8 @@ class ServeOptions {
   EngineOptions engine(net::Log& log) const;
   http::ServiceOptions service(net::Log& log) const;
   net::ServerOptions server(net::Log& log) const;
+  // Bolt has the same tokens and limits as HTTP.
+  bolt::ServiceOptions bolt(const http::ServiceOptions& http, net::Log& log) const;
   // Reads the token file again. If it throws, `tokens` stay as they were.
   void reload_tokens(net::Tokens& tokens, net::Log& log) const;
   net::ServerOptions peer_server() const;
@@ -32,6 +35,7 @@ class ServeOptions {
   ClusterOptions cluster;
   std::string host = "127.0.0.1";
   uint64_t port = 7420;
+  uint64_t bolt_port = 0;
   bool is_read_only = false;
 
  private:

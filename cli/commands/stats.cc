@@ -1,4 +1,5 @@
 #include "cli/commands/commands.h"
+#include "cli/local_api.h"
 #include "cli/output/results.h"
 #include "cli/output/table.h"
 

@@ -6,6 +6,7 @@
 #include <cstdio>
 
 #include "base/json_writer.h"
+#include "cli/output/element_text.h"
 #include "cli/output/table.h"
 #include "http/fields.h"
 
@@ -66,10 +67,13 @@ void add_item(Table& table, std::string_view kind, const Json& item, const Json*
     }
   } else if (const auto* cells = item.get_if<JsonArray>()) {
     for (size_t i = 0; i < cells->size(); ++i) {
-      table.set(columns != nullptr ? text_of(columns->get_if<JsonArray>()->at(i))
-                : i == 0           ? "from"
-                                   : "to",
-                (*cells)[i]);
+      const std::string heading = columns != nullptr ? text_of(columns->get_if<JsonArray>()->at(i))
+                                  : i == 0           ? "from"
+                                                     : "to";
+      const Json& cell = (*cells)[i];
+      const bool is_compound =
+          cell.get_if<JsonObject>() != nullptr || cell.get_if<JsonArray>() != nullptr;
+      is_compound ? table.set(heading, readable_value(cell), false) : table.set(heading, cell);
     }
   } else {
     add_element(table, item);
@@ -105,17 +109,20 @@ void print(std::string_view text) {
 }
 
 Json parse_reply(std::string_view text) {
-  return parse_json(text, {.max_depth = 1024, .max_values = SIZE_MAX});
+  return parse_json(text, {.max_depth = 4096, .max_values = SIZE_MAX});
 }
 
 void print_reply(const Json& reply) {
-  print_warnings(reply);
-  if (const Json* plan = reply.find("plan")) return print_plan(*plan, 0);
+  print_notes(reply);
+  if (const Json* plan = reply.find("plan")) print_plan(*plan, 0);
   if (const Json* count = reply.find("count")) {
     return print(fmt::format("{}\n", *count->get_if<int64_t>()));
   }
   for (const auto& [kind, items] : *reply.get_if<JsonObject>()) {
-    if (kind == "columns" || kind == "next" || kind == "warnings") continue;
+    if (http::position_in("columns next warnings stats plan", kind)) continue;
+    if (items.get_if<JsonArray>()->empty() &&
+        (reply.find("stats") != nullptr || reply.find("plan") != nullptr))
+      continue;
     Table table;
     for (const Json& item : *items.get_if<JsonArray>()) {
       add_item(table, kind, item, reply.find("columns"));
@@ -130,7 +137,7 @@ void print_reply(const Json& reply) {
   }
 }
 
-void print_query(LocalApi& api, const OutputFormat& format, const std::string& target,
+void print_query(ApiClient& api, const OutputFormat& format, const std::string& target,
                  const std::string& body) {
   format.is_table() ? print_reply(parse_reply(api.call(target, body)))
                     : api.stream(target, body, print);

@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "cli/local_api.h"
+#include "cli/api_client.h"
 
 // Prints what the API returns: a table on a terminal, and JSON Lines in a pipe.
 namespace zipgraph::cli {
@@ -21,7 +21,7 @@ void print(std::string_view text);
 void print_reply(const Json& reply);
 
 // Runs a query and prints one page as a table, or the whole result as JSON Lines.
-void print_query(LocalApi& api, const OutputFormat& format, const std::string& target,
+void print_query(ApiClient& api, const OutputFormat& format, const std::string& target,
                  const std::string& body = "");
 
 Json parse_reply(std::string_view text);

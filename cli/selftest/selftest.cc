@@ -63,6 +63,7 @@ std::vector<Query> queries_on(const SampleGraph& graph) {
        R"({"group_by":["score","name"],"metrics":{"n":"count","k":{"max":"kind"}}})"},
       {"groups of endpoints", "aggregate",
        R"({"of":"edges","where":{"weight":{"lt":3}},"group_by":["source.kind","target.kind"]})"},
+      {"expressions", "query", R"({"query":"MATCH (n) WHERE n.score % 7 < 3 RETURN n.kind, sum(n.score * 2)"})"},
       {"breadth-first search", "paths", from + R"("path":"^knows+/likes"})"},
       {"search in a time window", "paths",
        from + R"("path":"^knows+","min_time":100,"max_time":900})"},

@@ -20,6 +20,7 @@ namespace {
 }  // namespace
 
 bool ConstrainedElement::is_covered_by(const Constraint& constraint) const {
+  if (constraint.is_index()) return false;
   if (constraint.of_edges) return edge_ != nullptr && edge_->type == constraint.label;
   return node_ != nullptr && std::ranges::binary_search(node_->labels, constraint.label);
 }

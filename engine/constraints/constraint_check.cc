@@ -120,6 +120,7 @@ void for_each_written(const Snapshot& snapshot, std::string_view effects, Visit 
 
 void check_whole_graph(const gpu::Context& context, const Snapshot& snapshot,
                        const Constraint& constraint) {
+  if (constraint.is_index()) return;
   if (constraint.kind == Constraint::Kind::unique) {
     return require_all_unique(context, snapshot, constraint);
   }

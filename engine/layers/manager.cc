@@ -123,6 +123,10 @@ void LayerManager::step(double seconds) {
       candidates[layer].saved_nanoseconds += choice.option.saved_nanoseconds;
     }
   }
+  for (const auto& [layer, candidate] : candidates) {
+    if (serves_text_index(layer) && controller_.rule_of(layer) == LayerRule::automatic)
+      controller_.adopt(layer, candidate);
+  }
   ValueChoices values(latest_.get(), controller_);
   values.add_candidates(controller_, candidates);
   // The controller counts one period as a second.
@@ -157,10 +161,21 @@ void LayerManager::track_segments() {
   }
 }
 
+bool LayerManager::serves_text_index(const LayerName& layer) const {
+  const std::shared_ptr<const Snapshot> snapshot = latest_.get();
+  return layer.kind == LayerKind::index &&
+         std::ranges::any_of(snapshot->constraints(), [&](const Constraint& rule) {
+           return rule.kind == Constraint::Kind::text_index &&
+                  rule.of_edges == (layer.owner == LayerOwner::edges) &&
+                  std::ranges::count(rule.keys, layer.name) != 0;
+         });
+}
+
 bool LayerManager::is_of_interest(const SectionLayers& section) const {
   const LayerName first = section.layer(LayerKind::tokens);
   const auto known = controller_.histories().lower_bound(first);
   return section.has_load() || !section.has_no_layers() ||
+         serves_text_index(section.layer(LayerKind::index)) ||
          (known != controller_.histories().end() && known->first.owner == first.owner &&
           known->first.name == first.name);
 }

@@ -44,6 +44,7 @@ class LayerManager {
   void run();
   void step(double seconds) ZG_REQUIRES(step_mutex_);
   void track_segments() ZG_REQUIRES(step_mutex_);
+  bool serves_text_index(const LayerName& layer) const;
   bool is_of_interest(const SectionLayers& section) const ZG_REQUIRES(step_mutex_);
   OptionsByLayer gather_options() ZG_REQUIRES(step_mutex_);
   void drop_from_sections(const OptionsByLayer& by_layer, const LayerController::Outcome& outcome)

@@ -48,7 +48,7 @@ LayerStatus ValueChoices::status_of(const Snapshot& snapshot, const LayerName& l
 
 bool ValueChoices::is_constrained(const LayerName& layer) const {
   return std::ranges::any_of(snapshot_->constraints(), [&](const Constraint& constraint) {
-    return constraint.kind == Constraint::Kind::unique &&
+    return constraint.keeps_values_layers() &&
            constraint.of_edges == (layer.owner == LayerOwner::edges) &&
            std::ranges::count(constraint.keys, layer.name) != 0;
   });

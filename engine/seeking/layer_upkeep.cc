@@ -18,7 +18,7 @@ ValueLayer* build_layer(const SegmentState& state, bool of_edges, std::string_vi
 
 void build_constraint_layers(const Snapshot& snapshot, Budget& budget) {
   for (const Constraint& constraint : snapshot.constraints()) {
-    if (constraint.kind != Constraint::Kind::unique) continue;
+    if (!constraint.keeps_values_layers()) continue;
     for (const SegmentState& state : snapshot.segments()) {
       for (const std::string& key : constraint.keys)
         build_layer(state, constraint.of_edges, key, budget);

@@ -5,7 +5,7 @@
 // Builds `values` layers before they are needed, so that no writer waits for one.
 namespace zipgraph {
 
-// Builds, in each segment, the layers that the unique constraints need.
+// Builds, in each segment, the layers that the unique constraints and the indexes need.
 void build_constraint_layers(const Snapshot& snapshot, Budget& budget);
 // Does that for the result of a merge, and also builds those that `replaced` has built.
 void carry_value_layers(const Snapshot& replaced, const Snapshot& made, Budget& budget);

@@ -35,10 +35,14 @@ ZG_PORTABLE inline double to_double(const Datum& number) {
 // `order` is negative, zero or positive.
 ZG_PORTABLE inline bool satisfies(Comparison comparison, int order) {
   constexpr unsigned kMasks = 0x643152;  // For each comparison, a bit for less, equal and greater.
-  return (kMasks >> (4 * static_cast<unsigned>(comparison) + (order < 0 ? 0 : order == 0 ? 1 : 2)) & 1) != 0;
+  return (kMasks >> (4 * static_cast<unsigned>(comparison) + (order < 0    ? 0
+                                                              : order == 0 ? 1
+                                                                           : 2)) &
+          1) != 0;
 }
 
-ZG_PORTABLE inline Datum compare_datums(Comparison comparison, const Datum& left, const Datum& right) {
+ZG_PORTABLE inline Datum compare_datums(Comparison comparison, const Datum& left,
+                                        const Datum& right) {
   if (!left.is_present || !right.is_present) return {};
   if (!left.is_number() || !right.is_number()) return undecided();
   if (left.is_nan() || right.is_nan()) return boolean_datum(comparison == Comparison::unequal);
@@ -67,7 +71,8 @@ ZG_PORTABLE inline Datum calculate_integers(Arithmetic operation, int64_t left, 
 }
 
 // A power is left undecided, since devices differ in the last bit of pow().
-ZG_PORTABLE inline Datum calculate_datums(Arithmetic operation, const Datum& left, const Datum& right) {
+ZG_PORTABLE inline Datum calculate_datums(Arithmetic operation, const Datum& left,
+                                          const Datum& right) {
   if (!left.is_present || !right.is_present) return {};
   if (!left.is_number() || !right.is_number() || operation == Arithmetic::power) return undecided();
   if (left.kind == ValueKind::integer && right.kind == ValueKind::integer) {

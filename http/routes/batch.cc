@@ -58,7 +58,7 @@ Json take_member(Json& object, std::string_view name) {
 void prepare(Entry& entry, const Route& route, const std::string& path, Json& item, net::Role role,
              KeyBinder& keys) {
   if (!route.pattern.starts_with("/v1/") || route.pattern == "/v1/batch" ||
-      route.takes == Route::Takes::stream) {
+      route.pattern == "/v1/query" || route.takes == Route::Takes::stream) {
     fail(ErrorCode::invalid_request, "{} cannot be part of a batch", route.pattern);
   }
   entry.call = make_call(route, path, take_member(item, "body"), role);

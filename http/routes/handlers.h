@@ -35,6 +35,7 @@ std::unique_ptr<Listing> list_search(const Call& call, const View& view, KeyBind
 std::unique_ptr<Listing> list_paths(const Call& call, const View& view, KeyBinder& keys);
 std::unique_ptr<Listing> list_match(const Call& call, const View& view, KeyBinder& keys);
 std::unique_ptr<Listing> list_aggregate(const Call& call, const View& view, KeyBinder& keys);
+Response post_query(Call& call, Service& service, const Request& request);
 Response post_batch(Call& call, Service& service, const Request& request);
 Response post_import(Call& call, Service& service, const Request& request);
 std::string_view import_parameters();

@@ -14,41 +14,49 @@ namespace zipgraph::http {
 namespace {
 
 Error with_status(const Error& error) {
-  return error.detail() == kOutcomeUnknown ? error : Error(error.code(), error.what(), query::status::of(error));
+  return error.detail() == kOutcomeUnknown
+             ? error
+             : Error(error.code(), error.what(), query::status::of(error));
 }
 
 class StatementListing final : public Listing {
  public:
-  StatementListing(query::QueryEngine& engine, std::shared_ptr<const query::PreparedStatement> prepared, const query::RuntimeValue& parameters,
-                   net::Role role, Budget& budget)
-      : listed_(engine.transactions, {}), statement(engine, std::move(prepared), parameters, net::rights_of(role), budget, listed_), budget_(budget) {}
+  StatementListing(query::QueryEngine& engine,
+                   std::shared_ptr<const query::PreparedStatement> prepared,
+                   const query::RuntimeValue& parameters, net::Role role, Budget& budget)
+      : listed_(engine.transactions, {}),
+        statement_(engine, std::move(prepared), parameters, net::rights_of(role), budget, listed_),
+        budget_(budget) {}
+
+  query::Statement& statement() { return statement_; }
 
   std::string_view name() const override { return "rows"; }
 
   void describe(JsonWriter& page) const override {
     page.key("columns").begin_array();
-    for (const std::string& column : statement.plan().column_names) page.string(column);
+    for (const std::string& column : statement_.plan().column_names) page.string(column);
     page.end_array();
   }
 
   void summarise(JsonWriter& json) const override {
-    if (statement.description()) write_plan(json.key("plan"), *statement.description());
-    if (statement.writes()) {
+    if (statement_.description()) write_plan(json.key("plan"), *statement_.description());
+    if (statement_.writes()) {
       json.key("stats").begin_object();
-      for (size_t i = 0; i < query::WriteCounts::kNames.size(); ++i) json.key(query::WriteCounts::kNames.at(i)).integer(statement.counts().counts.at(i));
+      for (size_t i = 0; i < query::WriteCounts::kNames.size(); ++i)
+        json.key(query::WriteCounts::kNames.at(i)).integer(statement_.counts().counts.at(i));
       json.end_object();
     }
-    if (statement.warnings().empty()) return;
+    if (statement_.warnings().empty()) return;
     json.key("warnings").begin_array();
-    for (const query::Warning& warning : statement.warnings()) json.string(warning.message);
+    for (const query::Warning& warning : statement_.warnings()) json.string(warning.message);
     json.end_array();
   }
 
   // A small value may share its parts, and so stand for a very long text.
   void next(uint64_t most, StringColumn& items) override try {
     Reservation memory(budget_);
-    statement.prefetch(most);
-    statement.take(most, [&](std::span<const query::RuntimeValue> row) {
+    statement_.prefetch(most);
+    statement_.take(most, [&](std::span<const query::RuntimeValue> row) {
       for (const query::RuntimeValue& value : row) memory.grow(value.total_bytes());
       add_item(items, [&](JsonWriter& json) {
         json.begin_array();
@@ -65,21 +73,21 @@ class StatementListing final : public Listing {
 
  private:
   query::RunningTransactions::Entry listed_;
-
- public:
-  query::Statement statement;
-
- private:
+  query::Statement statement_;
   Budget& budget_;
 };
 
-// Answers one call. A statement that only reads is paged like any other query. One that writes is run
-// and committed first, and its pages are then cut from the rows that it has kept.
+// Answers one call. A statement that only reads is paged like any other query. One that writes is
+// run and committed first, and its pages are then cut from the rows that it has kept.
 class QueryCall {
  public:
   QueryCall(const Call& call, Service& service, const Request& request)
-      : call_(call), service_(service), fields_(call.body, "body", "query parameters limit cursor timeout_ms"), runner_(request.scheduler, service.page_faults),
-        setting_{service.store.latest(), request.scheduler, weight_in(request.accept, kJsonLines).value_or(0) > 0},
+      : call_(call),
+        service_(service),
+        fields_(call.body, "body", "query parameters limit cursor timeout_ms"),
+        runner_(request.scheduler, service.page_faults),
+        setting_{service.store.latest(), request.scheduler,
+                 weight_in(request.accept, kJsonLines).value_or(0) > 0},
         result_(std::make_unique<OpenResult>(setting_.graph, service.options.query_memory_bytes)) {}
 
   Response answer() {
@@ -88,45 +96,46 @@ class QueryCall {
     if (!prepared_->plan.writes || prepared_->plan.mode == query::StatementPlan::Mode::explain) {
       return answer_listing(service_, call_, setting_, [&](const View& view, KeyBinder& /*keys*/) {
         std::unique_ptr<StatementListing> listing = listing_for(view.context.budget);
-        listing->statement.read(view.graph.snapshot(), /*is_committed=*/true);
+        listing->statement().read(view.graph.snapshot(), /*is_committed=*/true);
         return listing;
       });
     }
     if (fields_.find("cursor") == nullptr) return write();
-    return answer_listing(service_, call_, setting_, [](const View& /*view*/, KeyBinder& /*keys*/) -> std::unique_ptr<Listing> {
-      fail(ErrorCode::conflict, "the statement has made its writes, but the rest of its rows are no longer kept");
-    });
+    return answer_listing(
+        service_, call_, setting_,
+        [](const View& /*view*/, KeyBinder& /*keys*/) -> std::unique_ptr<Listing> {
+          fail(ErrorCode::conflict,
+               "the statement has made its writes, but the rest of its rows are no longer kept");
+        });
   }
 
  private:
   void renew_deadline() {
-    const std::optional<uint64_t> given = fields_.count("timeout_ms", 1, service_.options.max_timeout.count());
-    result_->budget.set_deadline(Budget::Clock::now() + (given ? std::chrono::milliseconds(*given) : service_.options.default_timeout));
+    const std::optional<uint64_t> given =
+        fields_.count("timeout_ms", 1, service_.options.max_timeout.count());
+    result_->budget.set_deadline(Budget::Clock::now() + (given ? std::chrono::milliseconds(*given)
+                                                               : service_.options.default_timeout));
   }
 
   void prepare() {
-    prepared_ = service_.engine.plans.prepare(as_text(fields_.required("query"), "query"), {service_.device, result_->budget}, *setting_.graph->snapshot());
+    prepared_ = service_.engine.plans.prepare(as_text(fields_.required("query"), "query"),
+                                              {service_.device, result_->budget},
+                                              *setting_.graph->snapshot());
     query::RuntimeMap parameters;
-    for (const auto& [name, value] : fields_.object("parameters")) {
-      if (value.get_if<JsonArray>() != nullptr || value.get_if<JsonObject>() != nullptr) QuickScope::spend(values_in(value) * sizeof(JsonMember));
+    for (const auto& [name, value] : fields_.object("parameters"))
       parameters.emplace_back(name, parameter_from_json(value, name));
-    }
     parameters_ = query::RuntimeValue::map(std::move(parameters));
   }
 
-  static uint64_t values_in(const Json& json) {
-    const auto* items = json.get_if<JsonArray>();
-    return items != nullptr ? items->size() : json.get_if<JsonObject>()->size();
-  }
-
   std::unique_ptr<StatementListing> listing_for(Budget& budget) const {
-    return std::make_unique<StatementListing>(service_.engine, prepared_, parameters_, call_.role, budget);
+    return std::make_unique<StatementListing>(service_.engine, prepared_, parameters_, call_.role,
+                                              budget);
   }
 
   Response write() {
     const uint64_t limit = read_limit(call_, setting_.streams);
     std::unique_ptr<StatementListing> listing = listing_for(result_->budget);
-    query::Statement& statement = listing->statement;
+    query::Statement& statement = listing->statement();
     if (call_.idempotency_key) return write_once(*listing, limit);
     if (statement.plan().has_own_transactions) {
       runner_.run(result_->budget, [&] {
@@ -135,7 +144,8 @@ class QueryCall {
         });
       });
     } else {
-      query::commit_alone(service_.store, runner_, result_->budget, {}, [&](Transaction& transaction) { statement.write(transaction); });
+      query::commit_alone(service_.store, runner_, result_->budget, {},
+                          [&](Transaction& transaction) { statement.write(transaction); });
     }
     result_->listing = std::move(listing);
     return answer_result(service_, call_, setting_, std::move(result_));
@@ -143,14 +153,18 @@ class QueryCall {
 
   // The reply is kept with the writes, so it must be one page.
   Response write_once(StatementListing& listing, uint64_t limit) {
-    if (listing.statement.plan().has_own_transactions || setting_.streams) {
-      fail(ErrorCode::invalid_request, "a statement with an Idempotency-Key cannot use IN TRANSACTIONS, or be streamed");
+    if (listing.statement().plan().has_own_transactions || setting_.streams) {
+      fail(ErrorCode::invalid_request,
+           "a statement with an Idempotency-Key cannot use IN TRANSACTIONS, or be streamed");
     }
     const auto run = [&](const gpu::Context& /*context*/, Transaction& transaction) {
-      listing.statement.write(transaction);
+      listing.statement().write(transaction);
       StringColumn rows;
       listing.next(limit, rows);
-      if (!listing.statement.is_done()) fail(ErrorCode::resource_limit, "a statement with an Idempotency-Key must return no more rows than its limit, so nothing was written");
+      if (!listing.statement().is_done())
+        fail(ErrorCode::resource_limit,
+             "a statement with an Idempotency-Key must return no more rows than its limit, so "
+             "nothing was written");
       return object_reply([&](JsonWriter& json) {
         write_page(json, listing, rows, rows.size());
         json.key("next").null();
@@ -159,7 +173,9 @@ class QueryCall {
     const Write once = once_only({.run = run}, *call_.idempotency_key, service_);
     Response response;
     query::commit_alone(service_.store, runner_, result_->budget, once.footprint,
-                        [&](Transaction& transaction) { response = once.run({service_.device, result_->budget}, transaction); });
+                        [&](Transaction& transaction) {
+                          response = once.run({service_.device, result_->budget}, transaction);
+                        });
     return response;
   }
 

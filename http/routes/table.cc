@@ -23,6 +23,7 @@ std::span<const Route> all_routes() {
       {"PUT", kEdge, write, put_edge, json, "if if_absent"},
       {"PATCH", kEdge, write, patch_edges, json, "if time"},
       {"DELETE", kEdge, write, delete_edges, nothing, "if time missing_ok"},
+      {"POST", "/v1/query", read, post_query, json},
       {"POST", "/v1/batch", read, post_batch, json},
       {"POST", "/v1/import", write, post_import, stream, import_parameters()},
 

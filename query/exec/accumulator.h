@@ -7,8 +7,8 @@
 
 namespace zipgraph::query {
 
-// Computes one aggregating function for each group. Counts, sums and means of numbers are reductions
-// on the device. The other functions keep values.
+// Computes one aggregating function for each group. Counts, sums and means of numbers are
+// reductions on the device. The other functions keep values.
 class Accumulator {
  public:
   // `call` must outlive this object.

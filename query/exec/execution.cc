@@ -20,18 +20,22 @@ size_t chunk_rows_for(const StatementContext& statement) {
 
 }  // namespace
 
-Execution::Execution(StatementContext& given, std::shared_ptr<const Snapshot> start, const Snapshot* now)
+Execution::Execution(StatementContext& given, std::shared_ptr<const Snapshot> start,
+                     const Snapshot* now)
     : Environment(given.context), statement(given), chunk_rows(chunk_rows_for(given)) {
   parameters = given.parameters;
   statement_time = given.statement_time;
   transaction_time = given.transaction_time;
-  graphs_.push_back(std::make_unique<GraphAccess>(context, std::move(start), now, given.options.least_batch_rows));
+  graphs_.push_back(std::make_unique<GraphAccess>(context, std::move(start), now,
+                                                  given.options.least_batch_rows));
 }
 
-Execution::Execution(StatementContext& given, std::shared_ptr<const Snapshot> snapshot) : Execution(given, std::move(snapshot), nullptr) {}
+Execution::Execution(StatementContext& given, std::shared_ptr<const Snapshot> snapshot)
+    : Execution(given, std::move(snapshot), nullptr) {}
 
 Execution::Execution(StatementContext& given, Transaction& transaction)
-    : Execution(given, std::make_shared<Snapshot>(transaction.snapshot_for({})), &transaction.snapshot_for({})) {
+    : Execution(given, std::make_shared<Snapshot>(transaction.snapshot_for({})),
+                &transaction.snapshot_for({})) {
   graph().reads().set_transaction(&transaction);
   writer_.emplace(transaction, graph(), counts);
 }
@@ -44,7 +48,9 @@ PipelineRunner& Execution::runner_for(const Pipeline& pipeline) {
   return *runner;
 }
 
-Chunks Execution::run(const Pipeline& pipeline, Chunk argument) { return runner_for(pipeline).run(std::move(argument)); }
+Chunks Execution::run(const Pipeline& pipeline, Chunk argument) {
+  return runner_for(pipeline).run(std::move(argument));
+}
 
 Plan Execution::describe(const Pipeline& pipeline) { return runner_for(pipeline).describe(); }
 
@@ -58,7 +64,9 @@ uint64_t Execution::evaluate_count(std::span<const Expr> counts_given) {
   for (const Expr& expr : counts_given) {
     const RuntimeValue count = evaluate_constant(expr);
     if (!count.is(Type::integer) || count.as_integer() < 0) {
-      fail_with(status::kSyntaxError, "a number of rows must be an integer that is not negative, and not {}", count.is_number() ? literal_of(count) : std::string(name_of(count.type())));
+      fail_with(status::kSyntaxError,
+                "a number of rows must be an integer that is not negative, and not {}",
+                count.is_number() ? literal_of(count) : std::string(name_of(count.type())));
     }
     sum += static_cast<uint64_t>(count.as_integer());
   }
@@ -66,9 +74,12 @@ uint64_t Execution::evaluate_count(std::span<const Expr> counts_given) {
 }
 
 void Execution::switch_to(std::shared_ptr<const Snapshot> snapshot) {
-  graphs_.push_back(std::make_unique<GraphAccess>(context, std::move(snapshot), nullptr, statement.options.least_batch_rows));
+  graphs_.push_back(std::make_unique<GraphAccess>(context, std::move(snapshot), nullptr,
+                                                  statement.options.least_batch_rows));
 }
 
-ValueVector Execution::run_subquery(const Expr& expr, const Chunk& rows) { return evaluate_subquery(expr, rows, *this); }
+ValueVector Execution::run_subquery(const Expr& expr, const Chunk& rows) {
+  return evaluate_subquery(expr, rows, *this);
+}
 
 }  // namespace zipgraph::query

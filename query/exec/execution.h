@@ -67,7 +67,9 @@ class Execution final : public Environment {
   // Returns the operators with their estimates, and with what they have done if they were profiled.
   Plan describe(const Pipeline& pipeline);
   // Returns one row that has no value.
-  Chunk empty_row() const { return {1, std::vector<ValueVector>(statement.plan.slot_names.size())}; }
+  Chunk empty_row() const {
+    return {1, std::vector<ValueVector>(statement.plan.slot_names.size())};
+  }
   // Evaluates an expression that reads no variable.
   RuntimeValue evaluate_constant(const Expr& expr);
   // Evaluates the argument of SKIP or LIMIT, or adds up several.
@@ -85,11 +87,13 @@ class Execution final : public Environment {
   std::map<Slot, Deepening> deepenings;  // By the slot of the path.
 
  private:
-  Execution(StatementContext& statement, std::shared_ptr<const Snapshot> start, const Snapshot* now);
+  Execution(StatementContext& statement, std::shared_ptr<const Snapshot> start,
+            const Snapshot* now);
 
   PipelineRunner& runner_for(const Pipeline& pipeline);
 
-  std::vector<std::unique_ptr<GraphAccess>> graphs_;  // Operators may still refer to the earlier ones.
+  std::vector<std::unique_ptr<GraphAccess>>
+      graphs_;  // Operators may still refer to the earlier ones.
   std::optional<GraphWriter> writer_;
   std::map<const Pipeline*, std::unique_ptr<PipelineRunner>> runners_;
 };

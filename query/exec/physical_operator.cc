@@ -2,6 +2,17 @@
 
 namespace zipgraph::query {
 
+NodeList PhysicalOperator::live_nodes(const ValueVector& column, Range rows) const {
+  GraphAccess& access = graph();
+  NodeList nodes(&access.workspace());
+  nodes.reserve(rows.size());
+  for (uint64_t row = rows.begin; row < rows.end; ++row) {
+    if (const std::optional<NodeNumber> node = access.live_node(column[row]))
+      nodes.push_back(*node);
+  }
+  return nodes;
+}
+
 Chunk ExtendedRows::finish() {
   constexpr size_t kGrowth = 4;
   if (is_full()) {
@@ -38,7 +49,8 @@ Chunk gather_rows(Chunks chunks, const Slots& slots, Execution& execution) {
 
 ValueVector row_numbers(size_t size, Budget& budget) {
   ValueVector numbers(budget, size);
-  for (size_t i = 0; i < size; ++i) numbers.push_back(RuntimeValue::integer(static_cast<int64_t>(i)));
+  for (size_t i = 0; i < size; ++i)
+    numbers.push_back(RuntimeValue::integer(static_cast<int64_t>(i)));
   return numbers;
 }
 

@@ -10,7 +10,8 @@ namespace zipgraph::query {
 // several runs at once. The object holds only what those share.
 class PhysicalOperator {
  public:
-  PhysicalOperator(const LogicalOperator& op, Execution& execution) : op_(op), execution_(execution) {}
+  PhysicalOperator(const LogicalOperator& op, Execution& execution)
+      : op_(op), execution_(execution) {}
   virtual ~PhysicalOperator() = default;
 
   // Is called with the pipeline's argument before each run.
@@ -25,6 +26,8 @@ class PhysicalOperator {
 
   Budget& budget() const { return execution_.budget(); }
   GraphAccess& graph() const { return execution_.graph(); }
+  // Returns the nodes in some rows of a column, without its nulls and deleted nodes.
+  NodeList live_nodes(const ValueVector& column, Range rows) const;
   size_t slot_count() const { return execution_.statement.plan.slot_names.size(); }
 
   const LogicalOperator& op_;
@@ -66,7 +69,9 @@ class ExtendedRows {
   }
 
   bool empty() const { return indexes_.empty(); }
-  bool is_full() const { return indexes_.size() >= std::min(owner_.next_chunk_rows_, owner_.execution_.chunk_rows); }
+  bool is_full() const {
+    return indexes_.size() >= std::min(owner_.next_chunk_rows_, owner_.execution_.chunk_rows);
+  }
   // Returns the rows so far, and leaves this object empty.
   Chunk finish();
 

@@ -26,16 +26,19 @@ Chunks profiled(Chunks chunks, OperatorProfile& profile) {
 
 }  // namespace
 
-PipelineRunner::PipelineRunner(const Pipeline& pipeline, Execution& execution) : pipeline_(pipeline), execution_(execution) {
+PipelineRunner::PipelineRunner(const Pipeline& pipeline, Execution& execution)
+    : pipeline_(pipeline), execution_(execution) {
   operators_.reserve(pipeline.size());
   for (const LogicalOperator& op : pipeline) {
-    std::visit([&]<typename Step>(const Step& /*step*/) {
-      if constexpr (std::is_same_v<Step, logical::Match>) {
-        ZG_CHECK(!"a finished plan has no Match");
-      } else {
-        operators_.push_back(make_operator<Step>(op, execution));
-      }
-    }, op.step);
+    std::visit(
+        [&]<typename Step>(const Step& /*step*/) {
+          if constexpr (std::is_same_v<Step, logical::Match>) {
+            ZG_CHECK(!"a finished plan has no Match");
+          } else {
+            operators_.push_back(make_operator<Step>(op, execution));
+          }
+        },
+        op.step);
   }
 }
 
@@ -51,7 +54,8 @@ Chunks PipelineRunner::run(Chunk argument) {
     if (is_eager && i != 0) chunks = eagerly(std::move(chunks), op.input, execution_);
     chunks = operators_[i]->run(std::move(chunks));
     if (is_eager) chunks = eagerly(std::move(chunks), op.output, execution_);
-    if (statement.plan.mode == StatementPlan::Mode::profile) chunks = profiled(std::move(chunks), statement.profile[&op]);
+    if (statement.plan.mode == StatementPlan::Mode::profile)
+      chunks = profiled(std::move(chunks), statement.profile[&op]);
   }
   return chunks;
 }
@@ -64,14 +68,18 @@ Plan PipelineRunner::describe() {
     Plan plan = describe_step(op, statement.plan);
     plan.with("estimated_rows", rounded(op.estimated_rows));
     if (statement.plan.mode == StatementPlan::Mode::profile) {
-      const OperatorProfile profile = statement.profile.contains(&op) ? statement.profile.at(&op) : OperatorProfile();
+      const OperatorProfile profile =
+          statement.profile.contains(&op) ? statement.profile.at(&op) : OperatorProfile();
       plan.with("rows", static_cast<int64_t>(profile.rows));
-      plan.with("total_ms", static_cast<double>(profile.time / std::chrono::microseconds(1)) / 1000);
+      plan.with("total_ms",
+                static_cast<double>(profile.time / std::chrono::microseconds(1)) / 1000);
     }
     if (last) plan.inputs.push_back(std::move(*last));
     operators_[i]->describe(plan);
     for (const Pipeline& branch : op.branches) plan.inputs.push_back(execution_.describe(branch));
-    for_each_subquery(op, [&](const Expr& /*owner*/, const PlannedSubquery& subquery) { plan.inputs.push_back(execution_.describe(subquery.pipeline)); });
+    for_each_subquery(op, [&](const Expr& /*owner*/, const PlannedSubquery& subquery) {
+      plan.inputs.push_back(execution_.describe(subquery.pipeline));
+    });
     last = std::move(plan);
   }
   return last ? std::move(*last) : Plan{"argument"};

@@ -12,14 +12,18 @@ namespace {
 
 // Filters and the language compare values of these types alike.
 bool is_comparable(const RuntimeValue& value) {
-  return TypeSet{Type::boolean, Type::integer, Type::real, Type::string, Type::date}.contains(value.type()) && !value.datum().is_nan();
+  return TypeSet{Type::boolean, Type::integer, Type::real, Type::string, Type::date}.contains(
+             value.type()) &&
+         !value.datum().is_nan();
 }
 
 class FilterTranslator {
  public:
-  FilterTranslator(Slot slot, bool of_edges, Execution& execution) : slot_(slot), of_edges_(of_edges), execution_(execution) {}
+  FilterTranslator(Slot slot, bool of_edges, Execution& execution)
+      : slot_(slot), of_edges_(of_edges), execution_(execution) {}
 
-  // Returns a filter that holds just where the predicate has the value `wanted`, and so never where it is null.
+  // Returns a filter that holds just where the predicate has the value `wanted`, and so never where
+  // it is null.
   std::optional<Filter> translate(const Expr& predicate, bool wanted) {
     const std::vector<Expr>& operands = predicate.operands;
     switch (predicate.kind) {
@@ -29,13 +33,18 @@ class FilterTranslator {
       case ExprKind::any_of:
         return connect(operands, (predicate.kind == ExprKind::all_of) == wanted, wanted);
       case ExprKind::has_label:
-        if (of_edges_ || tested_label(predicate) == nullptr || !operands[0].is_variable(slot_)) return std::nullopt;
-        return wanted ? Filter::label(*tested_label(predicate)) : Filter::negation(Filter::label(*tested_label(predicate)));
+        if (of_edges_ || tested_label(predicate) == nullptr || !operands[0].is_variable(slot_))
+          return std::nullopt;
+        return wanted ? Filter::label(*tested_label(predicate))
+                      : Filter::negation(Filter::label(*tested_label(predicate)));
       case ExprKind::is_null:
-        return is_key(operands[0]) && !is_implied(operands[0].name) ? std::optional(test(operands[0], Operator::exists, !wanted)) : std::nullopt;
+        return is_key(operands[0]) && !is_implied(operands[0].name)
+                   ? std::optional(test(operands[0], Operator::exists, !wanted))
+                   : std::nullopt;
       case ExprKind::comparison:
-        return is_key(operands[0]) ? compare(operands[0], predicate.comparison, operands[1], wanted)
-                                   : compare(operands[1], mirrored(predicate.comparison), operands[0], wanted);
+        return is_key(operands[0])
+                   ? compare(operands[0], predicate.comparison, operands[1], wanted)
+                   : compare(operands[1], mirrored(predicate.comparison), operands[0], wanted);
       case ExprKind::in:
         return wanted ? is_among(operands[0], operands[1]) : std::nullopt;
       case ExprKind::starts_with:
@@ -53,21 +62,28 @@ class FilterTranslator {
  private:
   static Comparison mirrored(Comparison comparison) {
     using enum Comparison;
-    constexpr Comparison kMirrored[] = {equal, unequal, greater, greater_or_equal, less, less_or_equal};
+    constexpr Comparison kMirrored[] = {equal, unequal,      greater, greater_or_equal,
+                                        less,  less_or_equal};
     return kMirrored[static_cast<size_t>(comparison)];
   }
 
-  bool is_implied(std::string_view key) const { return key == (of_edges_ ? kImpliedEdgeKey : kImpliedNodeKey); }
+  bool is_implied(std::string_view key) const {
+    return key == (of_edges_ ? kImpliedEdgeKey : kImpliedNodeKey);
+  }
 
   // A node's implied id is a number or a text by its form, which no filter can tell.
   bool is_key(const Expr& expr) const {
-    return expr.kind == ExprKind::property && expr.operands[0].is_variable(slot_) && (of_edges_ || !is_implied(expr.name));
+    return expr.kind == ExprKind::property && expr.operands[0].is_variable(slot_) &&
+           (of_edges_ || !is_implied(expr.name));
   }
 
   // Returns null for an expression that is not constant.
   RuntimeValue constant(const Expr& expr) const {
-    const bool reads_graph = any_part(expr, [](const Expr& part) { return part.subquery != nullptr; });
-    return slots_of(expr).empty() && is_deterministic(expr) && !reads_graph ? execution_.evaluate_constant(expr) : RuntimeValue();
+    const bool reads_graph =
+        any_part(expr, [](const Expr& part) { return part.subquery != nullptr; });
+    return slots_of(expr).empty() && is_deterministic(expr) && !reads_graph
+               ? execution_.evaluate_constant(expr)
+               : RuntimeValue();
   }
 
   Filter test(const Expr& property, Operator op, Value operand) {
@@ -75,8 +91,10 @@ class FilterTranslator {
     Filter stored = Filter::of({property.name, op, operand});
     if (!is_implied(property.name)) return stored;
     const std::string time = own_key(OwnField::time);
-    return Filter::any({std::move(stored), Filter::all({Filter::of({time, op, std::move(operand)}), Filter::of({time, Operator::ne, int64_t{0}}),
-                                                        Filter::of({property.name, Operator::exists, false})})});
+    return Filter::any(
+        {std::move(stored), Filter::all({Filter::of({time, op, std::move(operand)}),
+                                         Filter::of({time, Operator::ne, int64_t{0}}),
+                                         Filter::of({property.name, Operator::exists, false})})});
   }
 
   std::optional<Filter> connect(std::span<const Expr> operands, bool needs_all, bool wanted) {
@@ -90,29 +108,42 @@ class FilterTranslator {
   }
 
   // An order is false for NaN but null for another type, which no filter tells apart.
-  std::optional<Filter> compare(const Expr& property, Comparison comparison, const Expr& other, bool wanted) {
+  std::optional<Filter> compare(const Expr& property, Comparison comparison, const Expr& other,
+                                bool wanted) {
     const RuntimeValue operand = is_key(property) ? constant(other) : RuntimeValue();
-    if (!is_comparable(operand) || (!wanted && comparison > Comparison::unequal)) return std::nullopt;
-    constexpr Operator kOperators[] = {Operator::eq, Operator::ne, Operator::lt, Operator::lte, Operator::gt, Operator::gte};
-    return test(property, kOperators[static_cast<size_t>(comparison) ^ (wanted ? 0 : 1)], operand.to_stored().value());
+    if (!is_comparable(operand) || (!wanted && comparison > Comparison::unequal))
+      return std::nullopt;
+    constexpr Operator kOperators[] = {Operator::eq,  Operator::ne, Operator::lt,
+                                       Operator::lte, Operator::gt, Operator::gte};
+    return test(property, kOperators[static_cast<size_t>(comparison) ^ (wanted ? 0 : 1)],
+                operand.to_stored().value());
   }
 
   std::optional<Filter> is_among(const Expr& property, const Expr& other) {
     const RuntimeValue list = is_key(property) ? constant(other) : RuntimeValue();
-    if (!list.is(Type::list) || !std::ranges::all_of(list.as_list(), is_comparable)) return std::nullopt;
+    if (!list.is(Type::list) || !std::ranges::all_of(list.as_list(), is_comparable))
+      return std::nullopt;
     return test(property, Operator::in, list.to_stored().value());
   }
 
   std::optional<Filter> test_text(const Expr& predicate, bool wanted) {
     const Expr& property = predicate.operands[0];
-    const RuntimeValue operand = is_key(property) ? constant(predicate.operands[1]) : RuntimeValue();
+    const RuntimeValue operand =
+        is_key(property) ? constant(predicate.operands[1]) : RuntimeValue();
     if (!operand.is(Type::string)) return std::nullopt;
     const bool is_pattern = predicate.kind == ExprKind::matches;
-    if (is_pattern) PatternMatcher().matches(operand, operand);  // Brackets around it could hide that it is malformed.
-    const Operator op = is_pattern ? Operator::regex : predicate.kind == ExprKind::contains ? Operator::contains
-                        : predicate.kind == ExprKind::starts_with ? Operator::prefix : Operator::suffix;
-    Filter holds = test(property, op, is_pattern ? "^(?:" + operand.as_string() + ")$" : operand.as_string());
-    return wanted ? holds : Filter::all({test(property, Operator::gte, std::string()), Filter::negation(std::move(holds))});
+    if (is_pattern)
+      PatternMatcher().matches(operand,
+                               operand);  // Brackets around it could hide that it is malformed.
+    const Operator op = is_pattern                                ? Operator::regex
+                        : predicate.kind == ExprKind::contains    ? Operator::contains
+                        : predicate.kind == ExprKind::starts_with ? Operator::prefix
+                                                                  : Operator::suffix;
+    Filter holds =
+        test(property, op, is_pattern ? "^(?:" + operand.as_string() + ")$" : operand.as_string());
+    return wanted ? holds
+                  : Filter::all({test(property, Operator::gte, std::string()),
+                                 Filter::negation(std::move(holds))});
   }
 
   Slot slot_;
@@ -122,19 +153,22 @@ class FilterTranslator {
 
 }  // namespace
 
-PushedFilter::PushedFilter(Slot slot, bool of_edges, std::span<const Expr> predicates, Execution& execution) {
+PushedFilter::PushedFilter(Slot slot, bool of_edges, std::span<const Expr> predicates,
+                           Execution& execution) {
   const bool pushes = execution.statement.options.planner.allows(Rewrite::push_filters);
   FilterTranslator translator(slot, of_edges, execution);
   std::vector<Filter> parts;
   try {
     for (const Expr& predicate : predicates) {
-      std::optional<Filter> filter = pushes ? translator.translate(predicate, /*wanted=*/true) : std::nullopt;
+      std::optional<Filter> filter =
+          pushes ? translator.translate(predicate, /*wanted=*/true) : std::nullopt;
       (filter ? pushed : rest).push_back(&predicate);
       if (filter) parts.push_back(std::move(*filter));
     }
     condition = Condition(Filter::all(parts), Access::cheapest, ListTest::whole);
   } catch (const Error& error) {
-    // Filters have limits that the language has not, and an operand may fail only if a row needs it.
+    // Filters have limits that the language has not, and an operand may fail only if a row needs
+    // it.
     if (error.code() != ErrorCode::invalid_request) throw;
     pushed.clear();
     rest.clear();

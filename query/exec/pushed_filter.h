@@ -6,14 +6,15 @@
 namespace zipgraph::query {
 
 // Splits the predicates on one node or edge into those that the filter planner can test on the
-// compressed columns, and the rest. A predicate is pushed only if its filter holds exactly where it is true.
+// compressed columns, and the rest. A predicate is pushed only if its filter holds exactly where it
+// is true.
 struct PushedFilter {
   PushedFilter(Slot slot, bool of_edges, std::span<const Expr> predicates, Execution& execution);
 
   Condition condition;
   std::vector<const Expr*> pushed;
   std::vector<const Expr*> rest;
-  std::string label;  // One that the condition requires, or empty.
+  std::string label;              // One that the condition requires, or empty.
   std::vector<std::string> keys;  // Those that the condition tests.
 };
 

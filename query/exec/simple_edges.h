@@ -8,9 +8,10 @@
 
 namespace zipgraph::query {
 
-// Returns whether none of the edges that a plain part of a pattern may follow is a loop, or joins the
-// same nodes as another does. This reads all those edges.
-bool has_simple_edges(const gpu::Context& context, const Snapshot& snapshot, const PatternEdge& edge);
+// Returns whether none of the edges that a plain part of a pattern may follow is a loop, or joins
+// the same nodes as another does. This reads all those edges.
+bool has_simple_edges(const gpu::Context& context, const Snapshot& snapshot,
+                      const PatternEdge& edge);
 
 // Remembers has_simple_edges() for one committed state of a database. Thread-safe.
 class SimpleEdgesCache {

@@ -8,20 +8,25 @@ namespace {
 
 // Where a row may have very many matches, it pays to run for that row alone and stop at the first.
 bool may_multiply(const Pipeline& pipeline) {
-  const auto expands = [](const LogicalOperator& op) { return op.is<logical::Expand>() && !std::get<logical::Expand>(op.step).is_into; };
+  const auto expands = [](const LogicalOperator& op) {
+    return op.is<logical::Expand>() && !std::get<logical::Expand>(op.step).is_into;
+  };
   return !runs_in_batches(pipeline) || std::ranges::count_if(pipeline, expands) > 1 ||
          std::ranges::any_of(pipeline, &LogicalOperator::is<logical::Scan, logical::Unwind>);
 }
 
 }  // namespace
 
-Chunks run_for_each_row(std::span<const Pipeline> branches, const Chunk& rows, Slot row_number, Execution& execution) {
+Chunks run_for_each_row(std::span<const Pipeline> branches, const Chunk& rows, Slot row_number,
+                        Execution& execution) {
   const bool is_batch = branches.size() == 1 && runs_in_batches(branches[0]);
   for (size_t row = 0; row < (is_batch ? 1 : rows.size); ++row) {
     if (row != 0) execution.budget().check();
     Chunk argument = is_batch ? rows : rows.slice(row, 1);
-    const ValueVector numbers = is_batch ? row_numbers(rows.size, execution.budget())
-                                         : ValueVector::constant(execution.budget(), RuntimeValue::integer(static_cast<int64_t>(row)));
+    const ValueVector numbers =
+        is_batch ? row_numbers(rows.size, execution.budget())
+                 : ValueVector::constant(execution.budget(),
+                                         RuntimeValue::integer(static_cast<int64_t>(row)));
     argument.columns[row_number] = numbers;
     for (const Pipeline& branch : branches) {
       Chunks results = execution.run(branch, argument);
@@ -36,7 +41,8 @@ ValueVector evaluate_subquery(const Expr& expr, const Chunk& rows, Execution& ex
   if (expr.kind == ExprKind::exists && may_multiply(subquery.pipeline)) {
     for (size_t row = 0; row < rows.size; ++row) {
       execution.budget().check();
-      results.push_back(RuntimeValue::boolean(execution.run(subquery.pipeline, rows.slice(row, 1)).next().has_value()));
+      results.push_back(RuntimeValue::boolean(
+          execution.run(subquery.pipeline, rows.slice(row, 1)).next().has_value()));
     }
     return results;
   }
@@ -49,12 +55,14 @@ ValueVector evaluate_subquery(const Expr& expr, const Chunk& rows, Execution& ex
     for (size_t i = 0; i < found->size; ++i) {
       const int64_t row = found->columns[subquery.row_number][i].as_integer();
       counts[row] += subquery.weight ? found->columns[*subquery.weight][i].as_integer() : 1;
-      if (subquery.collected) memory.add(lists[row].emplace_back(found->columns[*subquery.collected][i]));
+      if (subquery.collected)
+        memory.add(lists[row].emplace_back(found->columns[*subquery.collected][i]));
     }
   }
   for (size_t row = 0; row < rows.size; ++row) {
-    results.push_back(expr.kind == ExprKind::exists ? RuntimeValue::boolean(counts[row] != 0)
-                      : expr.kind == ExprKind::count ? RuntimeValue::integer(counts[row]) : RuntimeValue::list(std::move(lists[row])));
+    results.push_back(expr.kind == ExprKind::exists  ? RuntimeValue::boolean(counts[row] != 0)
+                      : expr.kind == ExprKind::count ? RuntimeValue::integer(counts[row])
+                                                     : RuntimeValue::list(std::move(lists[row])));
   }
   return results;
 }

@@ -11,7 +11,8 @@ uint64_t ValueMemory::bytes_if_new(const RuntimeValue& value) {
   constexpr uint64_t kLargeBytes = 1024;
   if (value.total_bytes() < kLargeBytes) return value.own_bytes();
   if (value.total_bytes() > budget_->memory_bytes()) {
-    fail(ErrorCode::resource_limit, "a value is larger than the {} bytes that a query may use", budget_->memory_bytes());
+    fail(ErrorCode::resource_limit, "a value is larger than the {} bytes that a query may use",
+         budget_->memory_bytes());
   }
   if (!large_values_) large_values_ = std::make_unique<std::unordered_set<uint64_t>>();
   return large_values_->insert(value.datum().bits).second ? value.own_bytes() : 0;
@@ -23,7 +24,8 @@ void ValueMemory::charge() {
   budget_->check();
 }
 
-ValueVector::ValueVector(Budget& budget, size_t capacity) : store_(std::make_shared<Store>(budget)) {
+ValueVector::ValueVector(Budget& budget, size_t capacity)
+    : store_(std::make_shared<Store>(budget)) {
   store_->values.reserve(capacity);
 }
 
@@ -48,6 +50,7 @@ ValueVector ValueVector::take(RowSpan rows) const {
   }
   taken = ValueVector(store_->budget, rows.size());
   for (const uint32_t row : rows) taken.push_back(store_->values[row]);
+  if (rows.size() == 1) taken.row_mask_ = 0;
   return taken;
 }
 
@@ -71,11 +74,19 @@ Chunk Chunk::slice(size_t first, size_t count) const {
   return take(rows);
 }
 
+Chunk Chunk::repeat(size_t count) const {
+  const uint32_t first = 0;
+  Chunk repeated = take({&first, 1});
+  repeated.size = count;
+  return repeated;
+}
+
 ChunkBuilder::ChunkBuilder(Budget& budget, size_t slot_count, const Slots& slots)
     : budget_(&budget), slots_(&slots), slot_count_(slot_count) {}
 
 void ChunkBuilder::append(const Chunk& chunk) {
-  if (chunk.size > UINT32_MAX - rows_.size) fail(ErrorCode::resource_limit, "a query holds at most {} rows at once", UINT32_MAX);
+  if (chunk.size > UINT32_MAX - rows_.size)
+    fail(ErrorCode::resource_limit, "a query holds at most {} rows at once", UINT32_MAX);
   rows_.columns.resize(slot_count_);
   for (const Slot slot : *slots_) {
     ValueVector& column = rows_.columns[slot];

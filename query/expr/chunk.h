@@ -24,7 +24,9 @@ class ValueMemory {
   explicit ValueMemory(Budget& budget) : budget_(&budget), reservation_(budget) {}
 
   // Both throw resource_limit if the budget cannot cover it.
-  void add(const RuntimeValue& value) { add_bytes(sizeof value + (value.is_boxed() ? bytes_if_new(value) : 0)); }
+  void add(const RuntimeValue& value) {
+    add_bytes(sizeof value + (value.is_boxed() ? bytes_if_new(value) : 0));
+  }
   void add_bytes(uint64_t bytes) {
     uncharged_ += bytes;
     if (uncharged_ > kStepBytes) charge();
@@ -97,6 +99,8 @@ struct Chunk {
   Chunk take(RowSpan rows) const;
   Chunk take(RowSpan rows, const Slots& slots) const;
   Chunk slice(size_t first, size_t count) const;
+  // Returns the first row, that many times.
+  Chunk repeat(size_t count) const;
 };
 
 // Gathers the rows of many chunks into one.

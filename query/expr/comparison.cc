@@ -12,8 +12,9 @@ using gpu::detail::three_way;
 
 int rank_of(Type type) {
   using enum Type;
-  constexpr Type kAscending[] = {map, node, edge, list, path, point, datetime, local_datetime, date,
-                                 time, local_time, duration, bytes, string, boolean, integer};
+  constexpr Type kAscending[] = {map,      node,           edge,    list,   path,       point,
+                                 datetime, local_datetime, date,    time,   local_time, duration,
+                                 bytes,    string,         boolean, integer};
   return std::ranges::find(kAscending, type == real ? integer : type) - std::begin(kAscending);
 }
 
@@ -60,14 +61,17 @@ RuntimeValue equals(const RuntimeValue& left, const RuntimeValue& right) {
   const RuntimeMap& b = right.as_map();
   if (a.size() != b.size()) return RuntimeValue::boolean(false);
   return all_equal(a.size(), [&](size_t i) {
-    return a[i].first == b[i].first ? compare(Comparison::equal, a[i].second, b[i].second) : RuntimeValue::boolean(false);
+    return a[i].first == b[i].first ? compare(Comparison::equal, a[i].second, b[i].second)
+                                    : RuntimeValue::boolean(false);
   });
 }
 
 // The first pair of items that is not equal decides.
-RuntimeValue compare_lists(Comparison comparison, const RuntimeList& left, const RuntimeList& right) {
+RuntimeValue compare_lists(Comparison comparison, const RuntimeList& left,
+                           const RuntimeList& right) {
   for (size_t i = 0; i < left.size() && i < right.size(); ++i) {
-    if (!compare(Comparison::equal, left[i], right[i]).is_true()) return compare(comparison, left[i], right[i]);
+    if (!compare(Comparison::equal, left[i], right[i]).is_true())
+      return compare(comparison, left[i], right[i]);
   }
   return RuntimeValue::boolean(gpu::satisfies(comparison, three_way(left.size(), right.size())));
 }
@@ -83,7 +87,8 @@ int order_of(const RuntimeValue& left, const RuntimeValue& right) {
   }
   if (left.datum().is_same(right.datum())) return 0;
   if (type == Type::map) return order_of_maps(left.as_map(), right.as_map());
-  if (type == Type::list || type == Type::path) return order_of_lists(left.as_list(), right.as_list());
+  if (type == Type::list || type == Type::path)
+    return order_of_lists(left.as_list(), right.as_list());
   if (kElementTypes.contains(type)) return three_way(left.datum().bits, right.datum().bits);
   return gpu::compare_values<gpu::kFilterOrder>(left.view(), right.view());
 }
@@ -97,7 +102,8 @@ uint64_t hash_of(const RuntimeValue& value) {
   if (!value.is_boxed()) return value.datum().hash();
   uint64_t hash = 1;
   if (value.is(Type::map)) {
-    for (const auto& [key, member] : value.as_map()) hash = mix(mix(hash, checksum(key)), hash_of(member));
+    for (const auto& [key, member] : value.as_map())
+      hash = mix(mix(hash, checksum(key)), hash_of(member));
   } else if (value.is(Type::list) || value.is(Type::path)) {
     for (const RuntimeValue& item : value.as_list()) hash = mix(hash, hash_of(item));
   } else {

@@ -6,15 +6,16 @@
 
 namespace zipgraph::query {
 
-// The graph, as expressions read it. Whatever is deleted keeps its ids, its type and its ends, but a
-// read of its labels or properties throws.
+// The graph, as expressions read it. Whatever is deleted keeps its ids, its type and its ends, but
+// a read of its labels or properties throws.
 class GraphReader {
  public:
   virtual ~GraphReader() = default;
 
   // These two give null for each value that is not a node or an edge. A property may be implied.
   virtual ValueVector property(std::span<const RuntimeValue> elements, const std::string& key) = 0;
-  virtual ValueVector has_label(std::span<const RuntimeValue> elements, const std::string& label) = 0;
+  virtual ValueVector has_label(std::span<const RuntimeValue> elements,
+                                const std::string& label) = 0;
 
   virtual std::vector<std::string> labels(NodeNumber node) = 0;
   // Returns the stored and implied properties of a node or an edge.

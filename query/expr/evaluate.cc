@@ -36,7 +36,8 @@ class Evaluation {
       case comparison:
         return run_kernel(expr_.comparison, compare);
       case arithmetic:
-        return run_kernel(expr_.arithmetic, [&](Arithmetic operation, const RuntimeValue& left, const RuntimeValue& right) {
+        return run_kernel(expr_.arithmetic, [&](Arithmetic operation, const RuntimeValue& left,
+                                                const RuntimeValue& right) {
           return calculate(operation, left, right, environment_);
         });
       case all_of:
@@ -61,9 +62,11 @@ class Evaluation {
       case collect:
         return environment_.run_subquery(expr_, rows_);
       case call:
-        return for_each_row([&](Values values) { return expr_.function->call(values, environment_); });
+        return for_each_row(
+            [&](Values values) { return expr_.function->call(values, environment_); });
       default:
-        return for_each_row([&](Values values) { return apply_operator(expr_, values, environment_); });
+        return for_each_row(
+            [&](Values values) { return apply_operator(expr_, values, environment_); });
     }
   }
 
@@ -71,7 +74,9 @@ class Evaluation {
   ValueVector operand(size_t i) const { return evaluate(expr_.operands[i], rows_, environment_); }
   ValueVector operand_for(size_t i, const RowIndexes& rows) const {
     const Expr& part = expr_.operands[i];
-    return rows.size() == rows_.size ? operand(i) : evaluate(part, rows_.take(rows, slots_of(part)), environment_);
+    return rows.size() == rows_.size
+               ? operand(i)
+               : evaluate(part, rows_.take(rows, slots_of(part)), environment_);
   }
 
   RowIndexes all_rows() const {
@@ -89,7 +94,8 @@ class Evaluation {
     RuntimeList values(operands.size());
     const auto result_at = [&](size_t row) {
       uint64_t bytes = 0;
-      for (size_t i = 0; i < operands.size(); ++i) bytes += (values[i] = operands[i][row]).total_bytes();
+      for (size_t i = 0; i < operands.size(); ++i)
+        bytes += (values[i] = operands[i][row]).total_bytes();
       check_after(bytes);
       return compute(values);
     };
@@ -122,7 +128,10 @@ class Evaluation {
     const gpu::Work work = {"expression", rows_.size, 1, 3 * rows_.size * sizeof(gpu::Datum)};
     gpu::dispatch(environment_.context, work, [&](const gpu::Context& on) {
       gpu::Staging staging(on);
-      gpu::launch(on, rows_.size, gpu::BinaryKernel<Operation>{operation, staging.input(left.datums()), staging.input(right.datums()), staging.result(datums)});
+      gpu::launch(
+          on, rows_.size,
+          gpu::BinaryKernel<Operation>{operation, staging.input(left.datums()),
+                                       staging.input(right.datums()), staging.result(datums)});
       staging.finish();
     });
     ValueVector results(budget_, rows_.size);
@@ -153,17 +162,21 @@ class Evaluation {
 
   ValueVector test_label() const {
     if (expr_.operands.size() == 1 || !expr_.operands[1].value.is(Type::string)) {
-      return for_each_row([&](Values values) { return apply_operator(expr_, values, environment_); });
+      return for_each_row(
+          [&](Values values) { return apply_operator(expr_, values, environment_); });
     }
     const ValueVector elements = operand(0);
-    for (const RuntimeValue& element : elements.values()) require_type(element, kElementTypes, "a test of labels");
-    return like(elements, environment_.graph().has_label(elements.values(), expr_.operands[1].value.as_string()));
+    for (const RuntimeValue& element : elements.values())
+      require_type(element, kElementTypes, "a test of labels");
+    return like(elements, environment_.graph().has_label(elements.values(),
+                                                         expr_.operands[1].value.as_string()));
   }
 
   ValueVector connect() const {
     const bool settling = expr_.kind == ExprKind::any_of;
     ValueVector results(budget_, rows_.size);
-    for (size_t row = 0; row < rows_.size; ++row) results.push_back(RuntimeValue::boolean(!settling));
+    for (size_t row = 0; row < rows_.size; ++row)
+      results.push_back(RuntimeValue::boolean(!settling));
     RowIndexes open = all_rows();
     for (size_t i = 0; i < expr_.operands.size() && !open.empty(); ++i) {
       const ValueVector values = operand_for(i, open);
@@ -233,7 +246,8 @@ void Environment::require_bytes(uint64_t bytes) const {
   QuickScope::spend(bytes);
   budget().check();
   const Reservation trial(budget(), std::min(bytes, uint64_t{1} << 62));
-  if (bytes > uint64_t{1} << 35) fail(ErrorCode::resource_limit, "a value would take {} bytes", bytes);
+  if (bytes > uint64_t{1} << 35)
+    fail(ErrorCode::resource_limit, "a value would take {} bytes", bytes);
 }
 
 ValueVector evaluate(const Expr& expr, const Chunk& rows, Environment& environment) {

@@ -35,7 +35,9 @@ Expr Expr::compared(Comparison comparison, Expr left, Expr right) {
 bool Expr::is_aggregate() const { return function != nullptr && function->aggregation.has_value(); }
 
 bool any_part(const Expr& expr, const std::function<bool(const Expr&)>& holds) {
-  return holds(expr) || std::ranges::any_of(expr.operands, [&](const Expr& operand) { return any_part(operand, holds); });
+  return holds(expr) || std::ranges::any_of(expr.operands, [&](const Expr& operand) {
+           return any_part(operand, holds);
+         });
 }
 
 void append_slots(const Expr& expr, Slots& slots) {
@@ -60,16 +62,20 @@ bool is_same(const Expr& left, const Expr& right) {
     return left.is_local && right.is_local ? left.name == right.name : left.slot == right.slot;
   }
   const auto options = [](const Expr& expr) {
-    return std::tie(expr.keys, expr.tested, expr.comparison, expr.arithmetic, expr.is_distinct, expr.has_all_keys, expr.function, expr.subquery);
+    return std::tie(expr.keys, expr.tested, expr.comparison, expr.arithmetic, expr.is_distinct,
+                    expr.has_all_keys, expr.function, expr.subquery);
   };
   return options(left) == options(right) && (left.function != nullptr || left.name == right.name) &&
          left.value.type() == right.value.type() && order_of(left.value, right.value) == 0 &&
-         std::ranges::equal(left.locals, right.locals, {}, &LocalVariable::name, &LocalVariable::name) &&
+         std::ranges::equal(left.locals, right.locals, {}, &LocalVariable::name,
+                            &LocalVariable::name) &&
          std::ranges::equal(left.operands, right.operands, is_same);
 }
 
 bool is_deterministic(const Expr& expr) {
-  return !any_part(expr, [](const Expr& part) { return part.function != nullptr && part.function->is_volatile; });
+  return !any_part(expr, [](const Expr& part) {
+    return part.function != nullptr && part.function->is_volatile;
+  });
 }
 
 void append_conjuncts(Expr expr, std::vector<Expr>& conjuncts) {

@@ -40,7 +40,7 @@ enum class ExprKind : uint8_t {
   ends_with,
   contains,
   matches,
-  in,         // The item, and the list.
+  in,  // The item, and the list.
   is_null,
   has_type,   // The value. The type is `tested`.
   has_label,  // The node or edge, and a label, a type or a list of them. With none, any will do.
@@ -89,14 +89,14 @@ struct Expr {
   std::vector<TypeTest> tested;
   Comparison comparison = Comparison::equal;
   Arithmetic arithmetic = Arithmetic::add;
-  bool is_distinct = false;    // For an aggregating function.
-  bool has_all_keys = false;   // For a map projection with `.*`.
-  bool is_pattern = false;     // For `exists`, if it was written as a bare pattern.
-  uint32_t position = 0;       // Its offset in the statement's text.
+  bool is_distinct = false;   // For an aggregating function.
+  bool has_all_keys = false;  // For a map projection with `.*`.
+  bool is_pattern = false;    // For `exists`, if it was written as a bare pattern.
+  uint32_t position = 0;      // Its offset in the statement's text.
   uint32_t depth = 1;
   std::shared_ptr<Subquery> subquery;
 
-  Slot slot = 0;  // For a parameter, its number.
+  Slot slot = 0;          // For a parameter, its number.
   bool is_local = false;  // For a variable, whether an enclosing expression declares it.
   const Function* function = nullptr;
   TypeSet types = TypeSet::any();

@@ -12,7 +12,18 @@ struct Arguments : std::span<const RuntimeValue> {
   Environment& environment;
 };
 
-enum class Aggregation { count, sum, avg, min, max, collect, stdev, stdevp, percentile_cont, percentile_disc };
+enum class Aggregation {
+  count,
+  sum,
+  avg,
+  min,
+  max,
+  collect,
+  stdev,
+  stdevp,
+  percentile_cont,
+  percentile_disc
+};
 
 // One entry of the table of functions.
 struct Function {
@@ -24,8 +35,8 @@ struct Function {
   std::string_view family;
   std::string description;
   Body body;
-  bool takes_null = false;   // Otherwise a null argument gives null.
-  bool is_volatile = false;  // Whether calls with the same arguments may differ.
+  bool takes_null = false;                 // Otherwise a null argument gives null.
+  bool is_volatile = false;                // Whether calls with the same arguments may differ.
   std::optional<Aggregation> aggregation;  // If it is set, there is no body.
 };
 

@@ -11,7 +11,8 @@ namespace {
 // Calls visit(items, owners) for the items of all the lists, some at a time. Each item is a row of
 // `items`, with the columns of the row that `owners` names.
 template <typename Visit>
-void for_each_item_chunk(const Expr& expr, const ValueVector& lists, const Chunk& rows, Budget& budget, Visit visit) {
+void for_each_item_chunk(const Expr& expr, const ValueVector& lists, const Chunk& rows,
+                         Budget& budget, Visit visit) {
   constexpr size_t kItemsAtOnce = 2048;
   const Slots slots = slots_of(expr);
   RowIndexes owners;
@@ -35,20 +36,24 @@ void for_each_item_chunk(const Expr& expr, const ValueVector& lists, const Chunk
   flush();
 }
 
-ValueVector comprehend(const Expr& expr, const ValueVector& lists, const Chunk& rows, Environment& environment) {
+ValueVector comprehend(const Expr& expr, const ValueVector& lists, const Chunk& rows,
+                       Environment& environment) {
   std::vector<RuntimeList> made(rows.size);
   ValueMemory memory(environment.budget());
-  for_each_item_chunk(expr, lists, rows, environment.budget(), [&](const Chunk& items, const RowIndexes& owners) {
-    const RowIndexes kept = rows_where(expr.operands[1], items, environment);
-    const ValueVector values = evaluate(expr.operands[2], kept.size() == items.size ? items : items.take(kept), environment);
-    for (size_t i = 0; i < kept.size(); ++i) {
-      memory.add(values[i]);
-      made[owners[kept[i]]].push_back(values[i]);
-    }
-  });
+  for_each_item_chunk(
+      expr, lists, rows, environment.budget(), [&](const Chunk& items, const RowIndexes& owners) {
+        const RowIndexes kept = rows_where(expr.operands[1], items, environment);
+        const ValueVector values = evaluate(
+            expr.operands[2], kept.size() == items.size ? items : items.take(kept), environment);
+        for (size_t i = 0; i < kept.size(); ++i) {
+          memory.add(values[i]);
+          made[owners[kept[i]]].push_back(values[i]);
+        }
+      });
   ValueVector results(environment.budget(), rows.size);
   for (size_t row = 0; row < rows.size; ++row) {
-    results.push_back(lists[row].is_null() ? RuntimeValue() : RuntimeValue::list(std::move(made[row])));
+    results.push_back(lists[row].is_null() ? RuntimeValue()
+                                           : RuntimeValue::list(std::move(made[row])));
   }
   return results;
 }
@@ -65,20 +70,23 @@ struct Verdicts {
     if (quantifier == ExprKind::no_item && passed != 0) return RuntimeValue::boolean(false);
     if (quantifier == ExprKind::single_item && passed > 1) return RuntimeValue::boolean(false);
     if (unknown != 0) return {};
-    return RuntimeValue::boolean(quantifier == ExprKind::single_item ? passed == 1 : quantifier != ExprKind::any_item);
+    return RuntimeValue::boolean(
+        quantifier == ExprKind::single_item ? passed == 1 : quantifier != ExprKind::any_item);
   }
 };
 
-ValueVector quantify(const Expr& expr, const ValueVector& lists, const Chunk& rows, Environment& environment) {
+ValueVector quantify(const Expr& expr, const ValueVector& lists, const Chunk& rows,
+                     Environment& environment) {
   std::vector<Verdicts> verdicts(rows.size);
-  for_each_item_chunk(expr, lists, rows, environment.budget(), [&](const Chunk& items, const RowIndexes& owners) {
-    const ValueVector values = evaluate(expr.operands[1], items, environment);
-    for (size_t i = 0; i < items.size; ++i) {
-      require_type(values[i], Type::boolean, "a condition");
-      Verdicts& own = verdicts[owners[i]];
-      ++(values[i].is_null() ? own.unknown : values[i].is_true() ? own.passed : own.failed);
-    }
-  });
+  for_each_item_chunk(
+      expr, lists, rows, environment.budget(), [&](const Chunk& items, const RowIndexes& owners) {
+        const ValueVector values = evaluate(expr.operands[1], items, environment);
+        for (size_t i = 0; i < items.size; ++i) {
+          require_type(values[i], Type::boolean, "a condition");
+          Verdicts& own = verdicts[owners[i]];
+          ++(values[i].is_null() ? own.unknown : values[i].is_true() ? own.passed : own.failed);
+        }
+      });
   ValueVector results(environment.budget(), rows.size);
   for (size_t row = 0; row < rows.size; ++row) {
     results.push_back(lists[row].is_null() ? RuntimeValue() : verdicts[row].result(expr.kind));
@@ -87,7 +95,8 @@ ValueVector quantify(const Expr& expr, const ValueVector& lists, const Chunk& ro
 }
 
 // Takes the first item of every list together, then the second, and so on.
-ValueVector reduce_items(const Expr& expr, const ValueVector& lists, const Chunk& rows, Environment& environment) {
+ValueVector reduce_items(const Expr& expr, const ValueVector& lists, const Chunk& rows,
+                         Environment& environment) {
   Budget& budget = environment.budget();
   const Slots slots = slots_of(expr);
   ValueVector results(budget);

@@ -16,8 +16,11 @@ namespace {
 
 using Operands = std::span<const RuntimeValue>;
 
-RuntimeValue concatenate(const RuntimeValue& left, const RuntimeValue& right, Environment& environment) {
-  const auto items_of = [](const RuntimeValue& value) { return value.is(Type::list) ? Operands(value.as_list()) : Operands(&value, 1); };
+RuntimeValue concatenate(const RuntimeValue& left, const RuntimeValue& right,
+                         Environment& environment) {
+  const auto items_of = [](const RuntimeValue& value) {
+    return value.is(Type::list) ? Operands(value.as_list()) : Operands(&value, 1);
+  };
   const Operands first = items_of(left);
   const Operands second = items_of(right);
   environment.require_bytes(first.size_bytes() + second.size_bytes());
@@ -34,21 +37,24 @@ int64_t position_in(const RuntimeList& items, const RuntimeValue& index) {
   return index.as_integer() < 0 ? std::ssize(items) + index.as_integer() : index.as_integer();
 }
 
-RuntimeValue subscript(const RuntimeValue& owner, const RuntimeValue& index, Environment& environment) {
+RuntimeValue subscript(const RuntimeValue& owner, const RuntimeValue& index,
+                       Environment& environment) {
   if (!owner.is(Type::list)) {
     require_type(owner, kKeyedTypes | Type::list, "[]");
     require_type(index, Type::string, "a key");
     return member_of(owner, index.as_string(), environment);
   }
   const int64_t position = position_in(owner.as_list(), index);
-  return position >= 0 && position < std::ssize(owner.as_list()) ? owner.as_list()[position] : RuntimeValue();
+  return position >= 0 && position < std::ssize(owner.as_list()) ? owner.as_list()[position]
+                                                                 : RuntimeValue();
 }
 
 RuntimeValue slice(Operands operands) {
   require_type(operands[0], Type::list, "[..]");
   const RuntimeList& items = operands[0].as_list();
   const int64_t begin = std::clamp<int64_t>(position_in(items, operands[1]), 0, std::ssize(items));
-  const int64_t end = std::clamp<int64_t>(position_in(items, operands[2]), begin, std::ssize(items));
+  const int64_t end =
+      std::clamp<int64_t>(position_in(items, operands[2]), begin, std::ssize(items));
   return RuntimeValue::list({items.begin() + begin, items.begin() + end});
 }
 
@@ -69,7 +75,9 @@ bool has_type(const RuntimeValue& value, const std::vector<TypeTest>& tests) {
     if (value.is_null()) return test.allows_null;
     if (!test.types.contains(value.type())) return false;
     return !value.is(Type::list) || test.items.empty() ||
-           std::ranges::all_of(value.as_list(), [&](const RuntimeValue& item) { return has_type(item, test.items); });
+           std::ranges::all_of(value.as_list(), [&](const RuntimeValue& item) {
+             return has_type(item, test.items);
+           });
   });
 }
 
@@ -90,7 +98,8 @@ RuntimeValue test_text(ExprKind kind, const RuntimeValue& text, const RuntimeVal
 template <typename Visit>
 void for_each_edge(Operands parts, Visit visit) {
   for (const RuntimeValue& part : parts) {
-    std::ranges::for_each(part.is(Type::list) ? Operands(part.as_list()) : Operands(&part, 1), visit);
+    std::ranges::for_each(part.is(Type::list) ? Operands(part.as_list()) : Operands(&part, 1),
+                          visit);
   }
 }
 
@@ -106,7 +115,8 @@ RuntimeValue make_path(Operands parts, GraphReader& graph) {
 }
 
 bool are_distinct_edges(Operands parts) {
-  if (parts.size() == 2 && parts[0].is(Type::edge) && parts[1].is(Type::edge)) return parts[0].as_edge() != parts[1].as_edge();
+  if (parts.size() == 2 && parts[0].is(Type::edge) && parts[1].is(Type::edge))
+    return parts[0].as_edge() != parts[1].as_edge();
   std::vector<EdgeRef> edges;
   for_each_edge(parts, [&](const RuntimeValue& edge) { edges.push_back(edge.as_edge()); });
   std::ranges::sort(edges);
@@ -117,10 +127,12 @@ RuntimeValue has_labels(Operands operands, GraphReader& graph) {
   const RuntimeValue& element = operands[0];
   require_type(element, kElementTypes, "a test of labels");
   if (element.is_null()) return {};
-  if (operands.size() == 1) return RuntimeValue::boolean(element.is(Type::edge) || !graph.labels(element.as_node()).empty());
-  return RuntimeValue::boolean(std::ranges::all_of(names_in(operands[1]), [&](const std::string& name) {
-    return graph.has_label({&element, 1}, name)[0].is_true();
-  }));
+  if (operands.size() == 1)
+    return RuntimeValue::boolean(element.is(Type::edge) ||
+                                 !graph.labels(element.as_node()).empty());
+  return RuntimeValue::boolean(std::ranges::all_of(
+      names_in(operands[1]),
+      [&](const std::string& name) { return graph.has_label({&element, 1}, name)[0].is_true(); }));
 }
 
 // These operators give null if any operand is null.
@@ -134,7 +146,8 @@ RuntimeValue apply_strict(const Expr& expr, Operands operands, Environment& envi
       return query::slice(operands);
     case exclusive_or:
       for (const RuntimeValue& operand : operands) require_type(operand, Type::boolean, "XOR");
-      return RuntimeValue::boolean(std::ranges::count_if(operands, &RuntimeValue::is_true) % 2 != 0);
+      return RuntimeValue::boolean(std::ranges::count_if(operands, &RuntimeValue::is_true) % 2 !=
+                                   0);
     case negation:
       require_type(first, Type::boolean, "NOT");
       return RuntimeValue::boolean(first.is_false());
@@ -153,49 +166,62 @@ RuntimeValue apply_strict(const Expr& expr, Operands operands, Environment& envi
 }  // namespace
 
 void refuse_type(const RuntimeValue& value, TypeSet wanted, std::string_view user) {
-  fail_with(status::kTypeError, "{} needs {}, not {}", user, wanted.describe(), name_of(value.type()));
+  fail_with(status::kTypeError, "{} needs {}, not {}", user, wanted.describe(),
+            name_of(value.type()));
 }
 
-RuntimeValue calculate(Arithmetic operation, const RuntimeValue& left, const RuntimeValue& right, Environment& environment) {
+RuntimeValue calculate(Arithmetic operation, const RuntimeValue& left, const RuntimeValue& right,
+                       Environment& environment) {
   const gpu::Datum quick = gpu::calculate_datums(operation, left.datum(), right.datum());
   if (!gpu::is_undecided(quick)) return RuntimeValue::scalar(quick);
   const char symbol = "+-*/%^"[static_cast<size_t>(operation)];
   if (left.is_number() && right.is_number()) {
-    if (operation == Arithmetic::power) return RuntimeValue::real(std::pow(left.as_double(), right.as_double()));
-    if (right.as_integer() == 0) fail_with(status::kArithmeticError, "{} {} 0 divides by zero", left.as_integer(), symbol);
-    fail_with(status::kArithmeticError, "{} {} {} overflows a 64-bit integer", left.as_integer(), symbol, right.as_integer());
+    if (operation == Arithmetic::power)
+      return RuntimeValue::real(std::pow(left.as_double(), right.as_double()));
+    if (right.as_integer() == 0)
+      fail_with(status::kArithmeticError, "{} {} 0 divides by zero", left.as_integer(), symbol);
+    fail_with(status::kArithmeticError, "{} {} {} overflows a 64-bit integer", left.as_integer(),
+              symbol, right.as_integer());
   }
   if (operation == Arithmetic::add) {
     if (left.is(Type::list) || right.is(Type::list)) return concatenate(left, right, environment);
-    if ((left.is(Type::string) || right.is(Type::string)) && kPrintableTypes.contains(left.type()) && kPrintableTypes.contains(right.type())) {
+    if ((left.is(Type::string) || right.is(Type::string)) &&
+        kPrintableTypes.contains(left.type()) && kPrintableTypes.contains(right.type())) {
       environment.require_bytes(left.total_bytes() + right.total_bytes());
       return RuntimeValue::string(text_of(left) + text_of(right));
     }
   }
-  if (std::optional<RuntimeValue> result = calculate_temporal(operation, left, right)) return std::move(*result);
-  fail_with(status::kTypeError, "there is no {} {} {}", name_of(left.type()), symbol, name_of(right.type()));
+  if (std::optional<RuntimeValue> result = calculate_temporal(operation, left, right))
+    return std::move(*result);
+  fail_with(status::kTypeError, "there is no {} {} {}", name_of(left.type()), symbol,
+            name_of(right.type()));
 }
 
-RuntimeValue member_of(const RuntimeValue& owner, const std::string& key, Environment& environment) {
+RuntimeValue member_of(const RuntimeValue& owner, const std::string& key,
+                       Environment& environment) {
   if (owner.is(Type::map)) {
     const RuntimeValue* member = owner.find(key);
     return member != nullptr ? *member : RuntimeValue();
   }
-  if (kElementTypes.contains(owner.type())) return environment.graph().property({&owner, 1}, key)[0];
+  if (kElementTypes.contains(owner.type()))
+    return environment.graph().property({&owner, 1}, key)[0];
   if (owner.is(Type::point)) return point_component(owner, key);
   if (kKeyedTypes.contains(owner.type())) return temporal_component(owner, key);
-  fail_with(status::kTypeError, "a value of the type {} has no properties, such as {}", name_of(owner.type()), quote(key));
+  fail_with(status::kTypeError, "a value of the type {} has no properties, such as {}",
+            name_of(owner.type()), quote(key));
 }
 
 RuntimeValue map_of(const RuntimeValue& owner, Environment& environment) {
   if (owner.is(Type::map)) return owner;
-  if (!kElementTypes.contains(owner.type())) refuse_type(owner, kElementTypes | Type::map, "a map of properties");
+  if (!kElementTypes.contains(owner.type()))
+    refuse_type(owner, kElementTypes | Type::map, "a map of properties");
   return RuntimeValue::from(environment.graph().properties(owner));
 }
 
 std::vector<std::string> names_in(const RuntimeValue& value) {
   std::vector<std::string> names;
-  for (const RuntimeValue& name : value.is(Type::list) ? Operands(value.as_list()) : Operands(&value, 1)) {
+  for (const RuntimeValue& name :
+       value.is(Type::list) ? Operands(value.as_list()) : Operands(&value, 1)) {
     if (!name.is(Type::string)) refuse_type(name, Type::string, "a label or a type");
     names.push_back(name.as_string());
   }
@@ -211,7 +237,8 @@ RuntimeValue apply_operator(const Expr& expr, Operands operands, Environment& en
     case ExprKind::map_projection:
       require_type(operands[0], kElementTypes | Type::map, "a map projection");
       if (operands[0].is_null()) return {};
-      return make_map(expr, operands.subspan(1), expr.has_all_keys ? map_of(operands[0], environment).as_map() : RuntimeMap());
+      return make_map(expr, operands.subspan(1),
+                      expr.has_all_keys ? map_of(operands[0], environment).as_map() : RuntimeMap());
     case ExprKind::in:
       return is_in(operands[0], operands[1]);
     case ExprKind::is_null:
@@ -221,7 +248,9 @@ RuntimeValue apply_operator(const Expr& expr, Operands operands, Environment& en
     case ExprKind::has_label:
       return has_labels(operands, environment.graph());
     default:
-      return std::ranges::any_of(operands, &RuntimeValue::is_null) ? RuntimeValue() : apply_strict(expr, operands, environment);
+      return std::ranges::any_of(operands, &RuntimeValue::is_null)
+                 ? RuntimeValue()
+                 : apply_strict(expr, operands, environment);
   }
 }
 
@@ -232,7 +261,8 @@ RuntimeValue PatternMatcher::matches(const RuntimeValue& text, const RuntimeValu
     compiled_ = std::make_shared<const RE2>(pattern.as_string(), RE2::Quiet);
   }
   if (!compiled_->ok()) {
-    fail_with(status::kSemanticError, "{} is not a regular expression in RE2's syntax: {}", quote(pattern.as_string()), quote(compiled_->error()));
+    fail_with(status::kSemanticError, "{} is not a regular expression in RE2's syntax: {}",
+              quote(pattern.as_string()), quote(compiled_->error()));
   }
   return RuntimeValue::boolean(RE2::FullMatch(text.as_string(), *compiled_));
 }

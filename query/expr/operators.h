@@ -18,7 +18,8 @@ inline void require_type(const RuntimeValue& value, TypeSet wanted, std::string_
   if (!value.is_null() && !wanted.contains(value.type())) refuse_type(value, wanted, user);
 }
 
-RuntimeValue calculate(Arithmetic operation, const RuntimeValue& left, const RuntimeValue& right, Environment& environment);
+RuntimeValue calculate(Arithmetic operation, const RuntimeValue& left, const RuntimeValue& right,
+                       Environment& environment);
 // Reads a property of a node or an edge, a member of a map, or a component of another value.
 RuntimeValue member_of(const RuntimeValue& owner, const std::string& key, Environment& environment);
 // Returns the members of a map, or the properties of a node or an edge, as a map.
@@ -27,7 +28,8 @@ RuntimeValue map_of(const RuntimeValue& owner, Environment& environment);
 std::vector<std::string> names_in(const RuntimeValue& value);
 
 // Applies an expression of any kind that simply needs the values of all its operands.
-RuntimeValue apply_operator(const Expr& expr, std::span<const RuntimeValue> operands, Environment& environment);
+RuntimeValue apply_operator(const Expr& expr, std::span<const RuntimeValue> operands,
+                            Environment& environment);
 
 // Applies =~, and keeps the last pattern compiled.
 class PatternMatcher {

@@ -31,16 +31,19 @@ uint64_t bytes_of(const Properties& properties) {
 }  // namespace
 
 void RuntimeValue::Box::include(const RuntimeValue& part) {
+  holds_elements = holds_elements || part.holds_elements();
   if (!part.is_boxed()) return;
   const Box& inner = *part.box();
-  depth = std::max(depth, inner.depth + 1);
+  depth = std::max<uint16_t>(depth, inner.depth + 1);
   if (inner.references.load(std::memory_order_relaxed) == 1) own_bytes += inner.own_bytes;
   total_bytes = std::min(total_bytes + inner.total_bytes, 2 * kMaxTotalBytes);
 }
 
 RuntimeValue::RuntimeValue(Type type, std::unique_ptr<Box> box) {
-  if (box->depth > kMaxValueDepth) fail(ErrorCode::resource_limit, "lists and maps nest at most {} deep", kMaxValueDepth);
-  if (box->total_bytes > kMaxTotalBytes) fail(ErrorCode::resource_limit, "a value takes at most {} bytes", kMaxTotalBytes);
+  if (box->depth > kMaxValueDepth)
+    fail(ErrorCode::resource_limit, "lists and maps nest at most {} deep", kMaxValueDepth);
+  if (box->total_bytes > kMaxTotalBytes)
+    fail(ErrorCode::resource_limit, "a value takes at most {} bytes", kMaxTotalBytes);
   datum_ = {std::bit_cast<uint64_t>(box.release()), static_cast<ValueKind>(type), true};
 }
 
@@ -53,10 +56,13 @@ RuntimeValue RuntimeValue::text(ValueKind kind, std::string bytes) {
   return {static_cast<Type>(kind), std::make_unique<BoxOf<std::string>>(std::move(bytes), size)};
 }
 
-RuntimeValue RuntimeValue::string(std::string text) { return RuntimeValue::text(ValueKind::string, std::move(text)); }
+RuntimeValue RuntimeValue::string(std::string text) {
+  return RuntimeValue::text(ValueKind::string, std::move(text));
+}
 
 RuntimeValue RuntimeValue::record(Node node) {
-  const uint64_t bytes = node.id.size() + node.labels.size() * sizeof(std::string) + bytes_of(node.properties);
+  const uint64_t bytes =
+      node.id.size() + node.labels.size() * sizeof(std::string) + bytes_of(node.properties);
   return {Type::node_record, std::make_unique<BoxOf<Node>>(std::move(node), bytes)};
 }
 
@@ -72,8 +78,12 @@ RuntimeValue RuntimeValue::sequence(Type type, RuntimeList items) {
   return {type, std::move(box)};
 }
 
-RuntimeValue RuntimeValue::list(RuntimeList items) { return sequence(Type::list, std::move(items)); }
-RuntimeValue RuntimeValue::path(RuntimeList elements) { return sequence(Type::path, std::move(elements)); }
+RuntimeValue RuntimeValue::list(RuntimeList items) {
+  return sequence(Type::list, std::move(items));
+}
+RuntimeValue RuntimeValue::path(RuntimeList elements) {
+  return sequence(Type::path, std::move(elements));
+}
 
 RuntimeValue RuntimeValue::map(RuntimeMap members) {
   constexpr auto kKey = &RuntimeMap::value_type::first;
@@ -120,7 +130,8 @@ RuntimeValue RuntimeValue::strings(std::span<const std::string> texts) {
 
 const RuntimeValue* RuntimeValue::find(std::string_view key) const {
   const RuntimeMap& members = as_map();
-  const auto found = std::ranges::lower_bound(members, key, {}, [](const auto& member) { return std::string_view(member.first); });
+  const auto found = std::ranges::lower_bound(
+      members, key, {}, [](const auto& member) { return std::string_view(member.first); });
   return found != members.end() && found->first == key ? &found->second : nullptr;
 }
 

@@ -17,9 +17,10 @@ inline constexpr uint32_t kMaxValueDepth = 128;
 
 class RuntimeValue;
 using RuntimeList = std::vector<RuntimeValue>;
-using RuntimeMap = std::vector<std::pair<std::string, RuntimeValue>>;  // Sorted, with distinct keys.
+using RuntimeMap =
+    std::vector<std::pair<std::string, RuntimeValue>>;  // Sorted, with distinct keys.
 
-// Names an edge within one statement; see query/exec/edge_registry.h.
+// Names an edge within one statement; see query/exec/graph/edge_registry.h.
 enum class EdgeRef : uint64_t {};
 
 // Any value of the query language. It never changes, and copies share what does not fit in its 16
@@ -78,7 +79,7 @@ class RuntimeValue {
 
   // Each of these needs a value of its type.
   int64_t as_integer() const { return datum_.integer(); }
-  double as_double() const { return gpu::to_double(datum_); }  // For any number.
+  double as_double() const { return gpu::to_double(datum_); }               // For any number.
   const std::string& as_string() const { return contents<std::string>(); }  // For bytes too.
   const RuntimeList& as_list() const { return contents<RuntimeList>(); }    // For a path too.
   const RuntimeMap& as_map() const { return contents<RuntimeMap>(); }
@@ -100,7 +101,12 @@ class RuntimeValue {
 
   const gpu::Datum& datum() const { return datum_; }
   bool is_boxed() const {
-    return datum_.kind >= ValueKind::string && !kElementTypes.contains(static_cast<Type>(datum_.kind));
+    return datum_.kind >= ValueKind::string &&
+           !kElementTypes.contains(static_cast<Type>(datum_.kind));
+  }
+  // Whether it is a node, an edge or a record, or has one inside it.
+  bool holds_elements() const {
+    return type() >= Type::node || (is_boxed() && box()->holds_elements);
   }
   // Returns the memory that was allocated to make this value, without the parts that it shares.
   uint64_t own_bytes() const { return is_boxed() ? box()->own_bytes : 0; }
@@ -113,13 +119,16 @@ class RuntimeValue {
     void include(const RuntimeValue& part);
 
     std::atomic<uint32_t> references = 1;
-    uint32_t depth = 0;
+    uint16_t depth = 0;
+    bool holds_elements = false;
     uint64_t own_bytes = 0;
     uint64_t total_bytes = 0;
   };
   template <typename T>
   struct BoxOf final : Box {
-    BoxOf(T given, uint64_t bytes) : contents(std::move(given)) { own_bytes = total_bytes = sizeof(BoxOf) + bytes; }
+    BoxOf(T given, uint64_t bytes) : contents(std::move(given)) {
+      own_bytes = total_bytes = sizeof(BoxOf) + bytes;
+    }
     T contents;
   };
 

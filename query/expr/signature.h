@@ -23,7 +23,9 @@ struct Signature {
   // `text` must be well formed.
   explicit Signature(std::string written);
 
-  bool takes(size_t count) const { return count >= required && (count <= arguments.size() || last_repeats); }
+  bool takes(size_t count) const {
+    return count >= required && (count <= arguments.size() || last_repeats);
+  }
   const Part& argument(size_t i) const { return arguments[std::min(i, arguments.size() - 1)]; }
   // Throws a type error for an argument that is neither null nor of its declared types.
   void check(std::span<const RuntimeValue> values) const;

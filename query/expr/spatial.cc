@@ -17,8 +17,12 @@ std::string crs_of(Srid srid) {
 double metres_between(const SpatialPoint& from, const SpatialPoint& to) {
   constexpr double kEarthRadiusMetres = 6'378'140;
   constexpr double kRadians = std::numbers::pi / 180;
-  const auto haversine = [](double degrees) { return std::pow(std::sin(degrees * kRadians / 2), 2); };
-  const double share = std::min(1.0, haversine(to.y - from.y) + std::cos(from.y * kRadians) * std::cos(to.y * kRadians) * haversine(to.x - from.x));
+  const auto haversine = [](double degrees) {
+    return std::pow(std::sin(degrees * kRadians / 2), 2);
+  };
+  const double share = std::min(1.0, haversine(to.y - from.y) + std::cos(from.y * kRadians) *
+                                                                    std::cos(to.y * kRadians) *
+                                                                    haversine(to.x - from.x));
   const double angle = 2 * std::atan2(std::sqrt(share), std::sqrt(1 - share));
   return std::hypot((kEarthRadiusMetres + (from.z + to.z) / 2) * angle, to.z - from.z);
 }
@@ -58,7 +62,8 @@ RuntimeValue point_component(const RuntimeValue& point, std::string_view name) {
 std::string point_text(const RuntimeValue& point) {
   const auto at = point.as<SpatialPoint>();
   const auto text = [](double coordinate) { return text_of(RuntimeValue::real(coordinate)); };
-  return fmt::format("point({{x: {}, y: {}{}, crs: '{}'}})", text(at.x), text(at.y), is_3d(at.srid) ? ", z: " + text(at.z) : "", crs_of(at.srid));
+  return fmt::format("point({{x: {}, y: {}{}, crs: '{}'}})", text(at.x), text(at.y),
+                     is_3d(at.srid) ? ", z: " + text(at.z) : "", crs_of(at.srid));
 }
 
 RuntimeValue point_distance(const SpatialPoint& from, const SpatialPoint& to) {
@@ -67,13 +72,15 @@ RuntimeValue point_distance(const SpatialPoint& from, const SpatialPoint& to) {
   return RuntimeValue::real(std::hypot(std::hypot(to.x - from.x, to.y - from.y), to.z - from.z));
 }
 
-RuntimeValue is_within_box(const SpatialPoint& point, const SpatialPoint& lower_left, const SpatialPoint& upper_right) {
+RuntimeValue is_within_box(const SpatialPoint& point, const SpatialPoint& lower_left,
+                           const SpatialPoint& upper_right) {
   if (point.srid != lower_left.srid || point.srid != upper_right.srid) return {};
   const bool is_east = point.x >= lower_left.x;
   const bool is_west = point.x <= upper_right.x;
   const bool crosses_date_line = is_geographic(point.srid) && lower_left.x > upper_right.x;
-  return RuntimeValue::boolean((crosses_date_line ? is_east || is_west : is_east && is_west) && point.y >= lower_left.y &&
-                               point.y <= upper_right.y && point.z >= lower_left.z && point.z <= upper_right.z);
+  return RuntimeValue::boolean((crosses_date_line ? is_east || is_west : is_east && is_west) &&
+                               point.y >= lower_left.y && point.y <= upper_right.y &&
+                               point.z >= lower_left.z && point.z <= upper_right.z);
 }
 
 }  // namespace zipgraph::query

@@ -11,6 +11,7 @@ std::string point_text(const RuntimeValue& point);
 
 // These two return null unless all the points are in one coordinate system.
 RuntimeValue point_distance(const SpatialPoint& from, const SpatialPoint& to);
-RuntimeValue is_within_box(const SpatialPoint& point, const SpatialPoint& lower_left, const SpatialPoint& upper_right);
+RuntimeValue is_within_box(const SpatialPoint& point, const SpatialPoint& lower_left,
+                           const SpatialPoint& upper_right);
 
 }  // namespace zipgraph::query

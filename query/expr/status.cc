@@ -35,10 +35,19 @@ std::string_view of(const Error& error) {
 
 namespace zipgraph::query {
 
-bool is_database_name(std::string_view name) { return is_same_word(name, "neo4j") || is_same_word(name, "zipgraph"); }
+bool is_database_name(std::string_view name) {
+  return is_same_word(name, "neo4j") || is_same_word(name, "zipgraph");
+}
+
+void refuse_cluster() {
+  fail_with(status::kUnsupported, "the query language is not supported on a cluster");
+}
 
 void refuse_database(std::string_view name) {
-  throw Error(ErrorCode::not_found, fmt::format("there is no database {}; this one is named neo4j or zipgraph", quote(name)), status::kDatabaseNotFound);
+  throw Error(
+      ErrorCode::not_found,
+      fmt::format("there is no database {}; this one is named neo4j or zipgraph", quote(name)),
+      status::kDatabaseNotFound);
 }
 
 }  // namespace zipgraph::query

@@ -5,14 +5,35 @@ namespace {
 
 // The first name of each type is the one that messages use.
 constexpr std::pair<std::string_view, TypeSet> kTypeNames[] = {
-    {"BOOLEAN", Type::boolean}, {"INTEGER", Type::integer}, {"FLOAT", Type::real}, {"STRING", Type::string},
-    {"BYTES", Type::bytes}, {"LIST", Type::list}, {"MAP", Type::map}, {"NODE", Type::node},
-    {"RELATIONSHIP", Type::edge}, {"PATH", Type::path}, {"DATE", Type::date}, {"LOCAL TIME", Type::local_time},
-    {"ZONED TIME", Type::time}, {"LOCAL DATETIME", Type::local_datetime}, {"ZONED DATETIME", Type::datetime},
-    {"DURATION", Type::duration}, {"POINT", Type::point}, {"NULL", Type::null}, {"NOTHING", Type::null},
-    {"BOOL", Type::boolean}, {"INT", Type::integer}, {"SIGNED INTEGER", Type::integer}, {"VARCHAR", Type::string},
-    {"ARRAY", Type::list}, {"VERTEX", Type::node}, {"EDGE", Type::edge}, {"NUMBER", kNumberTypes},
-    {"TEMPORAL", kMomentTypes}, {"ANY", TypeSet::any()}};
+    {"BOOLEAN", Type::boolean},
+    {"INTEGER", Type::integer},
+    {"FLOAT", Type::real},
+    {"STRING", Type::string},
+    {"BYTES", Type::bytes},
+    {"LIST", Type::list},
+    {"MAP", Type::map},
+    {"NODE", Type::node},
+    {"RELATIONSHIP", Type::edge},
+    {"PATH", Type::path},
+    {"DATE", Type::date},
+    {"LOCAL TIME", Type::local_time},
+    {"ZONED TIME", Type::time},
+    {"LOCAL DATETIME", Type::local_datetime},
+    {"ZONED DATETIME", Type::datetime},
+    {"DURATION", Type::duration},
+    {"POINT", Type::point},
+    {"NULL", Type::null},
+    {"NOTHING", Type::null},
+    {"BOOL", Type::boolean},
+    {"INT", Type::integer},
+    {"SIGNED INTEGER", Type::integer},
+    {"VARCHAR", Type::string},
+    {"ARRAY", Type::list},
+    {"VERTEX", Type::node},
+    {"EDGE", Type::edge},
+    {"NUMBER", kNumberTypes},
+    {"TEMPORAL", kMomentTypes},
+    {"ANY", TypeSet::any()}};
 constexpr size_t kDistinctTypes = 17;
 
 }  // namespace
@@ -37,7 +58,8 @@ std::string TypeSet::describe() const {
   if (*this == any()) return "ANY";
   std::string text;
   for (size_t i = 0; i < kDistinctTypes; ++i) {
-    if ((bits_ & kTypeNames[i].second.bits_) != 0) text.append(text.empty() ? "" : " or ").append(kTypeNames[i].first);
+    if ((bits_ & kTypeNames[i].second.bits_) != 0)
+      text.append(text.empty() ? "" : " or ").append(kTypeNames[i].first);
   }
   return text.empty() ? "NULL" : text;
 }

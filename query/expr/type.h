@@ -39,7 +39,8 @@ std::string_view name_of(Type type);
 class TypeSet {
  public:
   constexpr TypeSet() = default;
-  constexpr TypeSet(Type type) : bits_(type == Type::null ? 0 : uint32_t{1} << static_cast<unsigned>(type)) {}
+  constexpr TypeSet(Type type)
+      : bits_(type == Type::null ? 0 : uint32_t{1} << static_cast<unsigned>(type)) {}
   constexpr TypeSet(std::initializer_list<Type> types) {
     for (const Type type : types) bits_ |= TypeSet(type).bits_;
   }
@@ -65,8 +66,10 @@ class TypeSet {
 
 inline constexpr TypeSet kNumberTypes = {Type::integer, Type::real};
 inline constexpr TypeSet kElementTypes = {Type::node, Type::edge};
-inline constexpr TypeSet kMomentTypes = {Type::date, Type::local_time, Type::time, Type::local_datetime, Type::datetime};
+inline constexpr TypeSet kMomentTypes = {Type::date, Type::local_time, Type::time,
+                                         Type::local_datetime, Type::datetime};
 // The types that have properties or components.
-inline constexpr TypeSet kKeyedTypes = kElementTypes | kMomentTypes | TypeSet{Type::map, Type::duration, Type::point};
+inline constexpr TypeSet kKeyedTypes =
+    kElementTypes | kMomentTypes | TypeSet{Type::map, Type::duration, Type::point};
 
 }  // namespace zipgraph::query

@@ -28,7 +28,8 @@ size_t count_code_points(std::string_view text);
 size_t offset_of_code_point(std::string_view text, uint64_t number);
 
 // Returns the candidate that is closest to `name`, if one is close enough to be what was meant.
-std::optional<std::string> near_miss(std::string_view name, std::span<const std::string> candidates);
+std::optional<std::string> near_miss(std::string_view name,
+                                     std::span<const std::string> candidates);
 // Returns "; did you mean ...?" for that candidate, or else nothing.
 std::string suggestion(std::string_view name, std::span<const std::string> candidates);
 

@@ -14,18 +14,23 @@ using Kind = Clause::Kind;
 // Patterns are compiled before a query has a deadline or a budget, so their size is bounded.
 constexpr uint64_t kMaxProgramSize = 200'000;
 
+struct Compilation {
+  ListTest lists;
+  uint64_t program_size = 0;
+};
+
 Clause negation_of(Clause clause) {
   if (clause.kind == Kind::negation) return std::move(clause.parts[0]);
   return {Kind::negation, {std::move(clause)}};
 }
 
-Clause predicate_of(std::vector<Test> tests, uint64_t& program_size) {
+Clause predicate_of(std::vector<Test> tests, Compilation& compilation) {
   std::string key = tests[0].key;
   const std::optional<OwnField> field = own_field_of(key);
   for (Test& test : tests) test.key = plain_name(key);
-  auto predicate = std::make_shared<Predicate>(std::move(tests));
-  if (predicate->text() != nullptr) program_size += predicate->text()->program_size();
-  if (program_size > kMaxProgramSize) {
+  auto predicate = std::make_shared<Predicate>(std::move(tests), compilation.lists);
+  if (predicate->text() != nullptr) compilation.program_size += predicate->text()->program_size();
+  if (compilation.program_size > kMaxProgramSize) {
     fail(ErrorCode::invalid_request,
          "a filter's patterns compile to at most {} instructions in all", kMaxProgramSize);
   }
@@ -45,7 +50,7 @@ bool is_joinable(const Filter& filter) {
          filter.test.op <= Operator::gte && own_field_of(filter.test.key) != OwnField::label;
 }
 
-Clause compile_test(Test test, uint64_t& program_size) {
+Clause compile_test(Test test, Compilation& compilation) {
   const std::string_view name = plain_name(test.key);
   check_name(NameKind::key, name);
   const Clause present{Kind::present, {}, test.key, nullptr, own_field_of(test.key)};
@@ -56,9 +61,9 @@ Clause compile_test(Test test, uint64_t& program_size) {
     }
     return *wanted ? present : negation_of(present);
   }
-  if (test.op != Operator::ne) return predicate_of({std::move(test)}, program_size);
+  if (test.op != Operator::ne) return predicate_of({std::move(test)}, compilation);
   test.op = Operator::eq;
-  return {Kind::all, {present, negation_of(predicate_of({std::move(test)}, program_size))}};
+  return {Kind::all, {present, negation_of(predicate_of({std::move(test)}, compilation))}};
 }
 
 // Collects the parts of a filter, flattening nested filters of the same kind.
@@ -72,14 +77,14 @@ void gather(const Filter& filter, std::vector<const Filter*>& parts) {
   }
 }
 
-Clause compile(const Filter& filter, uint64_t& program_size) {
-  if (filter.kind == Filter::Kind::test) return compile_test(filter.test, program_size);
+Clause compile(const Filter& filter, Compilation& compilation) {
+  if (filter.kind == Filter::Kind::test) return compile_test(filter.test, compilation);
   if (filter.kind == Filter::Kind::label) {
     check_name(NameKind::label, filter.test.key);
     return {Kind::label, {}, filter.test.key};
   }
   if (filter.kind == Filter::Kind::negation) {
-    return negation_of(compile(filter.parts.at(0), program_size));
+    return negation_of(compile(filter.parts.at(0), compilation));
   }
   Clause joined{filter.kind == Filter::Kind::all ? Kind::all : Kind::any};
   std::vector<const Filter*> parts;
@@ -88,14 +93,14 @@ Clause compile(const Filter& filter, uint64_t& program_size) {
   for (const Filter* part : parts) {
     if (joined.kind == Kind::all && is_joinable(*part)) {
       comparisons[part->test.key].push_back(part->test);
-    } else if (Clause clause = compile(*part, program_size); clause.kind == joined.kind) {
+    } else if (Clause clause = compile(*part, compilation); clause.kind == joined.kind) {
       std::move(clause.parts.begin(), clause.parts.end(), std::back_inserter(joined.parts));
     } else {
       joined.parts.push_back(std::move(clause));
     }
   }
   for (auto& [key, tests] : comparisons) {
-    joined.parts.push_back(predicate_of(std::move(tests), program_size));
+    joined.parts.push_back(predicate_of(std::move(tests), compilation));
   }
   return joined.parts.size() == 1 ? std::move(joined.parts[0]) : std::move(joined);
 }
@@ -115,10 +120,10 @@ size_t measure(const Filter& filter, size_t depth) {
 
 }  // namespace
 
-Clause compile_filter(const Filter& filter) {
+Clause compile_filter(const Filter& filter, ListTest lists) {
   measure(filter, 0);
-  uint64_t program_size = 0;
-  return compile(filter, program_size);
+  Compilation compilation{lists};
+  return compile(filter, compilation);
 }
 
 bool Clause::holds(std::span<const Field> fields) const {

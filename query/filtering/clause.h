@@ -17,7 +17,7 @@ namespace zipgraph::query {
 class Predicate {
  public:
   // Throws invalid_request for a wrong operand. The tests must not include `ne` or `exists`.
-  explicit Predicate(std::vector<Test> tests);
+  Predicate(std::vector<Test> tests, ListTest lists);
 
   bool holds(const Value& value) const;
   bool holds(const Field& field) const;
@@ -44,6 +44,7 @@ class Predicate {
   bool passes(const Test& test, const Value& value) const;
 
   std::vector<Test> tests_;
+  ListTest lists_;
   std::vector<Test> bounds_;
   List choices_;  // The operands of eq or in, sorted.
   std::unique_ptr<TextMatcher> text_;
@@ -66,6 +67,6 @@ struct Clause {
   bool tests_own_field() const;
 };
 
-Clause compile_filter(const Filter& filter);
+Clause compile_filter(const Filter& filter, ListTest lists);
 
 }  // namespace zipgraph::query

@@ -103,7 +103,8 @@ class NumberLine {
 
 }  // namespace
 
-Predicate::Predicate(std::vector<Test> tests) : tests_(std::move(tests)) {
+Predicate::Predicate(std::vector<Test> tests, ListTest lists)
+    : tests_(std::move(tests)), lists_(lists) {
   for (const Test& test : tests_) check_operand(test);
   const Test& first = tests_[0];
   if (is_comparison()) {
@@ -134,7 +135,7 @@ bool Predicate::is_equality() const {
 }
 
 bool Predicate::admits(ValueKind kind) const {
-  if (kind == ValueKind::list) return true;
+  if (kind == ValueKind::list && lists_ == ListTest::any_item) return true;
   const auto is_like = [&](const Value& operand) {
     return family_of(operand.stored_kind()) == family_of(kind);
   };
@@ -145,7 +146,7 @@ bool Predicate::admits(ValueKind kind) const {
 }
 
 bool Predicate::passes(const Test& test, const Value& value) const {
-  if (const auto* list = value.get_if<List>()) {
+  if (const auto* list = value.get_if<List>(); list != nullptr && lists_ == ListTest::any_item) {
     const auto item_passes = [&](const Value& item) { return passes(test, item); };
     if (std::any_of(list->begin(), list->end(), item_passes)) return true;
   }

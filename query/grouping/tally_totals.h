@@ -12,7 +12,8 @@ inline __int128 integer_total(const gpu::Tally& tally) {
 // Returns the sum of all its numbers.
 inline long double real_total(const gpu::Tally& tally) {
   const long double scale = tally.is_scaled ? gpu::Tally::kScale : 1;
-  return static_cast<long double>(integer_total(tally)) + tally.real / scale + tally.rounding_error / scale;
+  return static_cast<long double>(integer_total(tally)) + tally.real / scale +
+         tally.rounding_error / scale;
 }
 
 }  // namespace zipgraph::query

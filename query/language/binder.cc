@@ -4,7 +4,8 @@
 
 namespace zipgraph::query {
 
-StatementPlan bind_statement(const syntax::Statement& statement, std::string_view text, const Procedures& procedures, const Budget& budget) {
+StatementPlan bind_statement(const syntax::Statement& statement, std::string_view text,
+                             const Procedures& procedures, const Budget& budget) {
   return Binding(text, procedures, budget).statement(statement);
 }
 

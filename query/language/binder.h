@@ -8,6 +8,7 @@ namespace zipgraph::query {
 
 // Resolves the names of a statement and checks its types, and returns its plan before any rewrite.
 // `text` is what it was parsed from.
-StatementPlan bind_statement(const syntax::Statement& statement, std::string_view text, const Procedures& procedures, const Budget& budget);
+StatementPlan bind_statement(const syntax::Statement& statement, std::string_view text,
+                             const Procedures& procedures, const Budget& budget);
 
 }  // namespace zipgraph::query

@@ -13,7 +13,8 @@ namespace zipgraph::query {
 // The state of bind_statement(). Its methods are in the files binding_*.cc.
 class Binding {
  public:
-  Binding(std::string_view text, const Procedures& procedures, const Budget& budget) : text_(text), procedures_(procedures), budget_(budget) {}
+  Binding(std::string_view text, const Procedures& procedures, const Budget& budget)
+      : text_(text), procedures_(procedures), budget_(budget) {}
 
   StatementPlan statement(const syntax::Statement& statement);
 
@@ -32,12 +33,14 @@ class Binding {
   enum class QueryUse { statement, call, expression };
 
   // Clauses. Each method adds to `pipeline_`, and updates `scope_`.
-  std::optional<Columns> query(const syntax::Query& query, QueryUse use, const std::function<Scope(const syntax::Clauses&)>& scope_of,
+  std::optional<Columns> query(const syntax::Query& query, QueryUse use,
+                               const std::function<Scope(const syntax::Clauses&)>& scope_of,
                                std::vector<Pipeline>& branches);
   std::optional<Columns> clauses(const syntax::Clauses& clauses, QueryUse use);
   Pipeline branch(const std::function<void()>& bind);
   void add(LogicalOperator op);
-  void add_branches(std::vector<Pipeline> branches, const std::optional<Columns>& columns, bool is_distinct);
+  void add_branches(std::vector<Pipeline> branches, const std::optional<Columns>& columns,
+                    bool is_distinct);
   void bind(const syntax::Match& match);
   void bind(const syntax::Unwind& unwind);
   void bind(const syntax::CallSubquery& call);
@@ -45,7 +48,8 @@ class Binding {
   void bind(const syntax::LoadCsv& load);
   void bind(const syntax::Finish& /*finish*/) {}
   void bind(const SchemaChange& change);
-  LogicalOperator in_transactions(const syntax::CallSubquery::InTransactions& options, bool gives_same_rows);
+  LogicalOperator in_transactions(const syntax::CallSubquery::InTransactions& options,
+                                  bool gives_same_rows);
   void add_filter(const std::optional<Expr>& where);
   Columns visible_columns(bool by_name) const;
 
@@ -53,7 +57,8 @@ class Binding {
   void bind(const syntax::Projection& projection);
   std::vector<syntax::Projection::Item> projected_items(const syntax::Projection& projection);
   std::vector<Assignment> aggregate(std::vector<Assignment>& items);
-  void sort(const syntax::Projection& projection, const std::function<Expr(const Expr&, Place)>& bind_later);
+  void sort(const syntax::Projection& projection,
+            const std::function<Expr(const Expr&, Place)>& bind_later);
   Expr row_count(const Expr& count, std::string_view clause);
 
   // Writes.
@@ -71,11 +76,13 @@ class Binding {
   struct PatternState;
   QueryGraph pattern(std::span<const syntax::PathPattern> paths, const std::optional<Expr>& where);
   void declare_path(const syntax::PathPattern& path, QueryGraph& graph, PatternState& state);
-  std::vector<Expr> declare_parts(const syntax::PathPattern& path, QueryGraph& inner, QueryGraph& outer, PatternState& state);
+  std::vector<Expr> declare_parts(const syntax::PathPattern& path, QueryGraph& inner,
+                                  QueryGraph& outer, PatternState& state);
   Slot declare_node(const syntax::Element& node, QueryGraph& graph, PatternState& state);
   PatternEdge declare_edge(const syntax::Link& link, QueryGraph& graph, PatternState& state);
   PatternEdge declare_repetition(const syntax::Link& link, QueryGraph& graph, PatternState& state);
-  Slot declare_or_equate(const std::string& name, const Variable& wanted, uint32_t position, QueryGraph& graph, PatternState& state);
+  Slot declare_or_equate(const std::string& name, const Variable& wanted, uint32_t position,
+                         QueryGraph& graph, PatternState& state);
   void add_element_tests(const syntax::Element& element, bool tests_labels, QueryGraph& graph);
   void add_condition(const Expr& condition, QueryGraph& graph);
 
@@ -88,12 +95,15 @@ class Binding {
   void resolve_call(Expr& expr);
   void resolve_subquery(Expr& expr);
   void infer_type(Expr& expr);
-  void require(const Expr& expr, TypeSet wanted, std::string_view user, std::string_view status_code = status::kSyntaxError) const;
-  void check_arguments(const Signature& signature, std::span<const Expr> arguments, uint32_t position) const;
+  void require(const Expr& expr, TypeSet wanted, std::string_view user,
+               std::string_view status_code = status::kSyntaxError) const;
+  void check_arguments(const Signature& signature, std::span<const Expr> arguments,
+                       uint32_t position) const;
   Variable& declare(const std::string& name, TypeSet types, uint32_t position);
   Expr variable_for(const std::string& name, const Variable& variable) const;
   Expr variable_for(Slot slot, TypeSet types = TypeSet::any()) const;
-  [[noreturn]] void refuse(uint32_t position, std::string_view message, std::string_view status_code = status::kSyntaxError) const;
+  [[noreturn]] void refuse(uint32_t position, std::string_view message,
+                           std::string_view status_code = status::kSyntaxError) const;
 
   std::string_view text_;
   const Procedures& procedures_;

@@ -4,36 +4,50 @@
 
 namespace zipgraph::query {
 
-void Binding::refuse(uint32_t position, std::string_view message, std::string_view status_code) const { fail_at(text_, position, message, status_code); }
+void Binding::refuse(uint32_t position, std::string_view message,
+                     std::string_view status_code) const {
+  fail_at(text_, position, message, status_code);
+}
 
 StatementPlan Binding::statement(const syntax::Statement& statement) {
   plan_.mode = static_cast<StatementPlan::Mode>(statement.mode);
   is_lone_clause_ = statement.query.parts.size() == 1 && statement.query.parts[0].size() == 1;
   std::vector<Pipeline> branches;
-  const std::optional<Columns> columns = query(statement.query, QueryUse::statement, [](const auto&) { return Scope(); }, branches);
+  const std::optional<Columns> columns =
+      query(statement.query, QueryUse::statement, [](const auto&) { return Scope(); }, branches);
   add_branches(std::move(branches), columns, statement.query.is_distinct);
   for (const auto& [name, variable] : columns.value_or(Columns())) {
     plan_.column_names.push_back(name);
     plan_.columns.push_back(variable.slot);
   }
-  if (plan_.has_own_transactions && std::ranges::any_of(plan_.pipeline, [](const LogicalOperator& op) { return writes(op) && !op.is<logical::InTransactions>(); })) {
-    refuse(0, "a statement with IN TRANSACTIONS can write only inside those subqueries, and cannot be a UNION", status::kUnsupported);
+  if (plan_.has_own_transactions &&
+      std::ranges::any_of(plan_.pipeline, [](const LogicalOperator& op) {
+        return writes(op) && !op.is<logical::InTransactions>();
+      })) {
+    refuse(0,
+           "a statement with IN TRANSACTIONS can write only inside those subqueries, and cannot be "
+           "a UNION",
+           status::kUnsupported);
   }
   plan_.used_names.assign(used_names_.begin(), used_names_.end());
   return std::move(plan_);
 }
 
 // Makes a branch of each part. Unless a statement has just one, they end by setting the same slots.
-std::optional<Binding::Columns> Binding::query(const syntax::Query& query, QueryUse use, const std::function<Scope(const syntax::Clauses&)>& scope_of,
-                                               std::vector<Pipeline>& branches) {
+std::optional<Binding::Columns> Binding::query(
+    const syntax::Query& query, QueryUse use,
+    const std::function<Scope(const syntax::Clauses&)>& scope_of, std::vector<Pipeline>& branches) {
   std::optional<Columns> columns;
   for (const syntax::Clauses& part : query.parts) {
     scope_ = scope_of(part);
     branches.push_back(branch([&] {
       std::optional<Columns> own = clauses(part, use);
       if (branches.empty()) columns = own;
-      const auto has_same_name = [](const auto& left, const auto& right) { return left.first == right.first; };
-      if (own.has_value() != columns.has_value() || (own && !std::ranges::is_permutation(*own, *columns, has_same_name))) {
+      const auto has_same_name = [](const auto& left, const auto& right) {
+        return left.first == right.first;
+      };
+      if (own.has_value() != columns.has_value() ||
+          (own && !std::ranges::is_permutation(*own, *columns, has_same_name))) {
         refuse(part.back().position, "all parts of a UNION must return columns of the same names");
       }
       if (!own || (use == QueryUse::statement && query.parts.size() == 1)) return;
@@ -51,7 +65,8 @@ std::optional<Binding::Columns> Binding::query(const syntax::Query& query, Query
   return columns;
 }
 
-void Binding::add_branches(std::vector<Pipeline> branches, const std::optional<Columns>& columns, bool is_distinct) {
+void Binding::add_branches(std::vector<Pipeline> branches, const std::optional<Columns>& columns,
+                           bool is_distinct) {
   if (branches.size() == 1) {
     *pipeline_ = std::move(branches[0]);
     return;
@@ -71,24 +86,31 @@ std::optional<Binding::Columns> Binding::clauses(const syntax::Clauses& clauses,
     const auto* projection = std::get_if<syntax::Projection>(&clause.body);
     const bool is_return = projection != nullptr && projection->is_return;
     const bool finishes = std::holds_alternative<syntax::Finish>(clause.body);
-    if ((is_return || finishes) && &clause != &clauses.back()) refuse((&clause + 1)->position, "no clause can follow RETURN or FINISH");
+    if ((is_return || finishes) && &clause != &clauses.back())
+      refuse((&clause + 1)->position, "no clause can follow RETURN or FINISH");
     if (is_return && use == QueryUse::call) {
       for (const syntax::Projection::Item& item : projection->items) {
-        if (!item.has_name) refuse(item.value.position, "an expression that a subquery returns needs a name, with AS");
+        if (!item.has_name)
+          refuse(item.value.position,
+                 "an expression that a subquery returns needs a name, with AS");
       }
     }
     std::visit([&](const auto& body) { bind(body); }, clause.body);
-    if (is_return || (is_lone_clause_ && use == QueryUse::statement && !scope_.empty() && std::holds_alternative<syntax::CallProcedure>(clause.body))) {
+    if (is_return || (is_lone_clause_ && use == QueryUse::statement && !scope_.empty() &&
+                      std::holds_alternative<syntax::CallProcedure>(clause.body))) {
       return visible_columns(/*by_name=*/false);
     }
     if (finishes) return std::nullopt;
   }
   const auto& last = clauses.back().body;
   const auto* call = std::get_if<syntax::CallProcedure>(&last);
-  const bool may_end = (call != nullptr && call->yields == syntax::CallProcedure::Yields::nothing) ||
-                       (!pipeline_->empty() && writes(pipeline_->back()) && !std::holds_alternative<syntax::Projection>(last));
+  const bool may_end =
+      (call != nullptr && call->yields == syntax::CallProcedure::Yields::nothing) ||
+      (!pipeline_->empty() && writes(pipeline_->back()) &&
+       !std::holds_alternative<syntax::Projection>(last));
   if (use != QueryUse::expression && !may_end && !std::holds_alternative<syntax::Create>(last)) {
-    refuse(clauses.back().position, "a query must end with RETURN, with FINISH, or with a clause that writes");
+    refuse(clauses.back().position,
+           "a query must end with RETURN, with FINISH, or with a clause that writes");
   }
   return std::nullopt;
 }
@@ -99,7 +121,8 @@ Binding::Columns Binding::visible_columns(bool by_name) const {
   for (const auto& entry : scope_) {
     if (!syntax::is_hidden(entry.first) && !entry.second.is_imported) columns.emplace_back(entry);
   }
-  if (!by_name) std::ranges::sort(columns, {}, [](const auto& column) { return column.second.order; });
+  if (!by_name)
+    std::ranges::sort(columns, {}, [](const auto& column) { return column.second.order; });
   return columns;
 }
 
@@ -114,9 +137,13 @@ Pipeline Binding::branch(const std::function<void()>& bind) {
 void Binding::add(LogicalOperator op) {
   constexpr size_t kMaxOperators = 1000;
   const auto* match = op.get_if<logical::Match>();
-  operators_ += match != nullptr ? 1 + 2 * (match->graph.edges.size() + match->graph.nodes.size()) : 1;
-  if (operators_ > kMaxOperators) refuse(position_, fmt::format("a statement has at most {} steps; use UNWIND over a parameter", kMaxOperators));
-  if (writes(op) && !allows_writes_) refuse(position_, "a subquery inside an expression cannot write");
+  operators_ +=
+      match != nullptr ? 1 + 2 * (match->graph.edges.size() + match->graph.nodes.size()) : 1;
+  if (operators_ > kMaxOperators)
+    refuse(position_, fmt::format("a statement has at most {} steps; use UNWIND over a parameter",
+                                  kMaxOperators));
+  if (writes(op) && !allows_writes_)
+    refuse(position_, "a subquery inside an expression cannot write");
   plan_.writes = plan_.writes || writes(op);
   pipeline_->push_back(std::move(op));
 }
@@ -128,7 +155,8 @@ void Binding::add_filter(const std::optional<Expr>& where) {
 void Binding::bind(const syntax::Match& match) {
   const auto bind_pattern = [&] { add({logical::Match{pattern(match.patterns, match.where)}}); };
   if (!match.is_optional) return bind_pattern();
-  add({logical::Apply{logical::Apply::Gives::results_or_nulls, plan_.add_slot()}, {branch(bind_pattern)}});
+  add({logical::Apply{logical::Apply::Gives::results_or_nulls, plan_.add_slot()},
+       {branch(bind_pattern)}});
 }
 
 void Binding::bind(const syntax::Unwind& unwind) {
@@ -139,10 +167,13 @@ void Binding::bind(const syntax::Unwind& unwind) {
 
 void Binding::bind(const syntax::CallSubquery& call) {
   const uint32_t position = position_;
-  if (call.in_transactions && (subquery_depth_ != 0 || call.is_optional)) refuse(position, "IN TRANSACTIONS inside another subquery, or with OPTIONAL, is not supported", status::kUnsupported);
+  if (call.in_transactions && (subquery_depth_ != 0 || call.is_optional))
+    refuse(position, "IN TRANSACTIONS inside another subquery, or with OPTIONAL, is not supported",
+           status::kUnsupported);
   const Scope outer = scope_;
   Scope imports = call.imports_all ? outer : Scope();
-  for (const Expr& variable : call.imports.value_or(std::vector<Expr>())) imports[variable.name] = outer.at(expression(variable).name);
+  for (const Expr& variable : call.imports.value_or(std::vector<Expr>()))
+    imports[variable.name] = outer.at(expression(variable).name);
   for (auto& [name, variable] : imports) variable.is_imported = true;
   // Without a list of imports, a leading WITH chooses among the outer variables.
   const auto scope_of = [&](const syntax::Clauses& part) {
@@ -153,7 +184,8 @@ void Binding::bind(const syntax::CallSubquery& call) {
   ++subquery_depth_;
   const std::optional<Columns> columns = query(call.query, QueryUse::call, scope_of, branches);
   --subquery_depth_;
-  Pipeline body = branch([&] { add_branches(std::move(branches), columns, call.query.is_distinct); });
+  Pipeline body =
+      branch([&] { add_branches(std::move(branches), columns, call.query.is_distinct); });
   scope_ = outer;
   position_ = position;
   for (const auto& [name, column] : columns.value_or(Columns())) {
@@ -162,17 +194,25 @@ void Binding::bind(const syntax::CallSubquery& call) {
     variable.item_types = column.item_types;
   }
   using enum logical::Apply::Gives;
-  LogicalOperator op = call.in_transactions ? in_transactions(*call.in_transactions, !columns)
-                                            : LogicalOperator{logical::Apply{!columns ? same_rows : call.is_optional ? results_or_nulls : results, plan_.add_slot()}};
+  LogicalOperator op = call.in_transactions
+                           ? in_transactions(*call.in_transactions, !columns)
+                           : LogicalOperator{logical::Apply{!columns           ? same_rows
+                                                            : call.is_optional ? results_or_nulls
+                                                                               : results,
+                                                            plan_.add_slot()}};
   op.branches.push_back(std::move(body));
   add(std::move(op));
 }
 
-LogicalOperator Binding::in_transactions(const syntax::CallSubquery::InTransactions& options, bool gives_same_rows) {
+LogicalOperator Binding::in_transactions(const syntax::CallSubquery::InTransactions& options,
+                                         bool gives_same_rows) {
   plan_.has_own_transactions = true;
-  logical::InTransactions step{.gives_same_rows = gives_same_rows, .on_error = static_cast<logical::InTransactions::OnError>(options.on_error)};
+  logical::InTransactions step{
+      .gives_same_rows = gives_same_rows,
+      .on_error = static_cast<logical::InTransactions::OnError>(options.on_error)};
   if (options.rows) step.rows = row_count(*options.rows, "OF");
-  if (!options.status_variable.empty()) step.status = declare(options.status_variable, Type::map, position_).slot;
+  if (!options.status_variable.empty())
+    step.status = declare(options.status_variable, Type::map, position_).slot;
   return {std::move(step)};
 }
 
@@ -180,40 +220,54 @@ void Binding::bind(const syntax::CallProcedure& call) {
   using enum syntax::CallProcedure::Yields;
   const Procedure* procedure = procedures_.find(call.name);
   if (procedure == nullptr) {
-    refuse(position_, fmt::format("there is no procedure {}{}", quote(call.name), suggestion(call.name, procedures_.names())), status::kProcedureNotFound);
+    refuse(position_,
+           fmt::format("there is no procedure {}{}", quote(call.name),
+                       suggestion(call.name, procedures_.names())),
+           status::kProcedureNotFound);
   }
   const Signature& signature = procedure->signature;
   const bool stands_alone = is_lone_clause_ && subquery_depth_ == 0;
   logical::Call step{procedure};
-  if (!call.arguments && !stands_alone && !signature.arguments.empty()) refuse(position_, "a procedure inside a query needs its arguments in parentheses");
+  if (!call.arguments && !stands_alone && !signature.arguments.empty())
+    refuse(position_, "a procedure inside a query needs its arguments in parentheses");
   for (size_t i = 0; !call.arguments && i < signature.required; ++i) {
-    step.arguments.push_back(expression({.kind = ExprKind::parameter, .name = signature.arguments[i].name}));
+    step.arguments.push_back(
+        expression({.kind = ExprKind::parameter, .name = signature.arguments[i].name}));
   }
-  for (const Expr& argument : call.arguments.value_or(std::vector<Expr>())) step.arguments.push_back(expression(argument));
+  for (const Expr& argument : call.arguments.value_or(std::vector<Expr>()))
+    step.arguments.push_back(expression(argument));
   check_arguments(signature, step.arguments, position_);
 
   auto results = call.results;
   if (call.yields != listed && !signature.results.empty()) {
-    if (!stands_alone && !procedure->is_command) refuse(position_, "a procedure inside a query needs YIELD with a list of its results");
-    const size_t count = call.yields == usual ? std::min(procedure->usual_results, signature.results.size()) : signature.results.size();
-    for (size_t i = 0; i < count; ++i) results.emplace_back(signature.results[i].name, signature.results[i].name);
+    if (!stands_alone && !procedure->is_command)
+      refuse(position_, "a procedure inside a query needs YIELD with a list of its results");
+    const size_t count = call.yields == usual
+                             ? std::min(procedure->usual_results, signature.results.size())
+                             : signature.results.size();
+    for (size_t i = 0; i < count; ++i)
+      results.emplace_back(signature.results[i].name, signature.results[i].name);
   }
   for (const auto& [result, variable] : results) {
     const auto found = std::ranges::find(signature.results, result, &Signature::Part::name);
-    if (found == signature.results.end()) refuse(position_, fmt::format("there is no result {} in {}", quote(result), signature.text));
-    step.results.emplace_back(found - signature.results.begin(), declare(variable, found->types, position_).slot);
+    if (found == signature.results.end())
+      refuse(position_, fmt::format("there is no result {} in {}", quote(result), signature.text));
+    step.results.emplace_back(found - signature.results.begin(),
+                              declare(variable, found->types, position_).slot);
   }
   const auto add_call = [&] {
     add({std::move(step)});
     add_filter(call.where);
   };
   if (!call.is_optional) return add_call();
-  add({logical::Apply{logical::Apply::Gives::results_or_nulls, plan_.add_slot()}, {branch(add_call)}});
+  add({logical::Apply{logical::Apply::Gives::results_or_nulls, plan_.add_slot()},
+       {branch(add_call)}});
 }
 
 void Binding::bind(const syntax::LoadCsv& load) {
   Expr url = typed(load.url, Type::string, "LOAD CSV");
-  const Slot slot = declare(load.variable, load.has_headers ? Type::map : Type::list, position_).slot;
+  const Slot slot =
+      declare(load.variable, load.has_headers ? Type::map : Type::list, position_).slot;
   add({logical::LoadCsv{{slot, std::move(url)}, load.has_headers, load.separator[0]}});
 }
 

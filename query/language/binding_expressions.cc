@@ -17,19 +17,24 @@ TypeSet arithmetic_types(const Expr& expr) {
   const TypeSet left = expr.operands[0].types;
   const TypeSet right = expr.operands[1].types;
   if ((left | right | kNumberTypes) != kNumberTypes) return TypeSet::any();
-  if (expr.arithmetic == Arithmetic::power || left == Type::real || right == Type::real) return Type::real;
+  if (expr.arithmetic == Arithmetic::power || left == Type::real || right == Type::real)
+    return Type::real;
   return left == Type::integer && right == Type::integer ? Type::integer : kNumberTypes;
 }
 
 // A list or a map of literals is made once.
 void fold_constant(Expr& expr) {
-  if (!std::ranges::all_of(expr.operands, [](const Expr& operand) { return operand.kind == ExprKind::literal; })) return;
+  if (!std::ranges::all_of(expr.operands,
+                           [](const Expr& operand) { return operand.kind == ExprKind::literal; }))
+    return;
   RuntimeList items;
   RuntimeMap members;
   for (size_t i = 0; i < expr.operands.size(); ++i) {
-    expr.kind == ExprKind::list ? items.push_back(expr.operands[i].value) : members.push_back({expr.keys[i], expr.operands[i].value});
+    expr.kind == ExprKind::list ? items.push_back(expr.operands[i].value)
+                                : members.push_back({expr.keys[i], expr.operands[i].value});
   }
-  expr.value = expr.kind == ExprKind::list ? RuntimeValue::list(std::move(items)) : RuntimeValue::map(std::move(members));
+  expr.value = expr.kind == ExprKind::list ? RuntimeValue::list(std::move(items))
+                                           : RuntimeValue::map(std::move(members));
   expr.kind = ExprKind::literal;
   expr.operands = {};
   expr.keys = {};
@@ -40,14 +45,23 @@ void fold_constant(Expr& expr) {
 Binding::Variable& Binding::declare(const std::string& name, TypeSet types, uint32_t position) {
   const auto [entry, is_new] = scope_.try_emplace(name);
   if (!is_new) refuse(position, fmt::format("the variable {} is defined already", quote(name)));
-  return entry->second = {.slot = plan_.add_slot(syntax::is_hidden(name) ? "" : name), .types = types, .order = ++declarations_};
+  return entry->second = {.slot = plan_.add_slot(syntax::is_hidden(name) ? "" : name),
+                          .types = types,
+                          .order = ++declarations_};
 }
 
 Expr Binding::variable_for(const std::string& name, const Variable& variable) const {
-  return {.kind = ExprKind::variable, .name = name, .position = position_, .slot = variable.slot, .types = variable.types, .item_types = variable.item_types};
+  return {.kind = ExprKind::variable,
+          .name = name,
+          .position = position_,
+          .slot = variable.slot,
+          .types = variable.types,
+          .item_types = variable.item_types};
 }
 
-Expr Binding::variable_for(Slot slot, TypeSet types) const { return variable_for("", {slot, types}); }
+Expr Binding::variable_for(Slot slot, TypeSet types) const {
+  return variable_for("", {slot, types});
+}
 
 Expr Binding::expression(const Expr& syntax, Place place) {
   Expr expr = syntax;
@@ -61,22 +75,30 @@ Expr Binding::typed(const Expr& syntax, TypeSet wanted, std::string_view user) {
   return expr;
 }
 
-void Binding::require(const Expr& expr, TypeSet wanted, std::string_view user, std::string_view status_code) const {
+void Binding::require(const Expr& expr, TypeSet wanted, std::string_view user,
+                      std::string_view status_code) const {
   if (expr.types.may_be(wanted)) return;
-  refuse(expr.position, fmt::format("{} needs {}, not {}", user, wanted.describe(), expr.types.describe()), status_code);
+  refuse(expr.position,
+         fmt::format("{} needs {}, not {}", user, wanted.describe(), expr.types.describe()),
+         status_code);
 }
 
-void Binding::check_arguments(const Signature& signature, std::span<const Expr> arguments, uint32_t position) const {
-  if (!signature.takes(arguments.size())) refuse(position, fmt::format("{} arguments do not fit {}", arguments.size(), signature.text));
+void Binding::check_arguments(const Signature& signature, std::span<const Expr> arguments,
+                              uint32_t position) const {
+  if (!signature.takes(arguments.size()))
+    refuse(position, fmt::format("{} arguments do not fit {}", arguments.size(), signature.text));
   for (size_t i = 0; i < arguments.size(); ++i) {
     const TypeSet wanted = signature.argument(i).types;
-    require(arguments[i], wanted.contains(Type::real) ? wanted | Type::integer : wanted, signature.name + "()");
+    require(arguments[i], wanted.contains(Type::real) ? wanted | Type::integer : wanted,
+            signature.name + "()");
   }
 }
 
 void Binding::resolve(Expr& expr, Place place) {
   if (expr.is_pattern && place != Place::condition) {
-    refuse(expr.position, "a pattern can only be a condition; use EXISTS { }, COUNT { } or a pattern comprehension for a value");
+    refuse(expr.position,
+           "a pattern can only be a condition; use EXISTS { }, COUNT { } or a pattern "
+           "comprehension for a value");
   }
   if (expr.kind == ExprKind::variable) {
     resolve_variable(expr);
@@ -91,14 +113,16 @@ void Binding::resolve(Expr& expr, Place place) {
   } else if (!expr.locals.empty()) {
     resolve_with_locals(expr);
   } else if (expr.kind != ExprKind::literal) {
-    for (size_t i = 0; i < expr.operands.size(); ++i) resolve(expr.operands[i], wants_condition(expr, i) ? Place::condition : Place::value);
+    for (size_t i = 0; i < expr.operands.size(); ++i)
+      resolve(expr.operands[i], wants_condition(expr, i) ? Place::condition : Place::value);
     infer_type(expr);
   }
   if (place == Place::condition) require(expr, Type::boolean, "a condition");
 }
 
 void Binding::resolve_variable(Expr& expr) {
-  const auto local = std::find_if(locals_.rbegin(), locals_.rend(), [&](const auto& each) { return each.first == expr.name; });
+  const auto local = std::find_if(locals_.rbegin(), locals_.rend(),
+                                  [&](const auto& each) { return each.first == expr.name; });
   const auto outer = scope_.find(expr.name);
   expr.is_local = local != locals_.rend();
   if (!expr.is_local && outer == scope_.end()) {
@@ -106,7 +130,8 @@ void Binding::resolve_variable(Expr& expr) {
     for (const auto& [name, variable] : scope_) {
       if (!syntax::is_hidden(name)) names.push_back(name);
     }
-    refuse(expr.position, fmt::format("the variable {} is not defined{}", quote(expr.name), suggestion(expr.name, names)));
+    refuse(expr.position, fmt::format("the variable {} is not defined{}", quote(expr.name),
+                                      suggestion(expr.name, names)));
   }
   const Variable& variable = expr.is_local ? local->second : outer->second;
   expr.slot = variable.slot;
@@ -121,15 +146,20 @@ void Binding::resolve_with_locals(Expr& expr) {
   if (expr.kind != ExprKind::let) require(source, Type::list, "IN");
   for (LocalVariable& local : expr.locals) {
     local.slot = plan_.add_slot(syntax::is_hidden(local.name) ? "" : local.name);
-    const TypeSet types = expr.kind == ExprKind::let ? source.types : &local == expr.locals.data() ? source.item_types : TypeSet::any();
+    const TypeSet types = expr.kind == ExprKind::let     ? source.types
+                          : &local == expr.locals.data() ? source.item_types
+                                                         : TypeSet::any();
     locals_.emplace_back(local.name, Variable{local.slot, types});
   }
-  const bool allowed_aggregates = std::exchange(allows_aggregates_, allows_aggregates_ && expr.kind == ExprKind::let);
-  for (size_t i = outer_operands; i < expr.operands.size(); ++i) resolve(expr.operands[i], wants_condition(expr, i) ? Place::condition : Place::value);
+  const bool allowed_aggregates =
+      std::exchange(allows_aggregates_, allows_aggregates_ && expr.kind == ExprKind::let);
+  for (size_t i = outer_operands; i < expr.operands.size(); ++i)
+    resolve(expr.operands[i], wants_condition(expr, i) ? Place::condition : Place::value);
   allows_aggregates_ = allowed_aggregates;
   locals_.resize(locals_.size() - expr.locals.size());
   if (expr.kind == ExprKind::let) expr.types = expr.operands[1].types;
-  if (wants_condition(expr, 1)) expr.types = expr.kind == ExprKind::comprehension ? Type::list : Type::boolean;
+  if (wants_condition(expr, 1))
+    expr.types = expr.kind == ExprKind::comprehension ? Type::list : Type::boolean;
 }
 
 void Binding::resolve_call(Expr& expr) {
@@ -137,16 +167,23 @@ void Binding::resolve_call(Expr& expr) {
   if (expr.function == nullptr) {
     std::vector<std::string> names;
     for (const Function& function : all_functions()) names.push_back(function.signature.name);
-    refuse(expr.position, fmt::format("there is no function {}{}", quote(expr.name), suggestion(expr.name, names)));
+    refuse(expr.position, fmt::format("there is no function {}{}", quote(expr.name),
+                                      suggestion(expr.name, names)));
   }
   const Signature& signature = expr.function->signature;
-  if (expr.is_aggregate() && !allows_aggregates_) refuse(expr.position, fmt::format("{}() aggregates, which cannot be done here", signature.name));
-  if (expr.is_distinct && !expr.is_aggregate()) refuse(expr.position, fmt::format("{}() does not aggregate, so it takes no DISTINCT", signature.name));
-  const bool allowed_aggregates = std::exchange(allows_aggregates_, allows_aggregates_ && !expr.is_aggregate());
+  if (expr.is_aggregate() && !allows_aggregates_)
+    refuse(expr.position,
+           fmt::format("{}() aggregates, which cannot be done here", signature.name));
+  if (expr.is_distinct && !expr.is_aggregate())
+    refuse(expr.position,
+           fmt::format("{}() does not aggregate, so it takes no DISTINCT", signature.name));
+  const bool allowed_aggregates =
+      std::exchange(allows_aggregates_, allows_aggregates_ && !expr.is_aggregate());
   for (Expr& argument : expr.operands) resolve(argument, Place::value);
   allows_aggregates_ = allowed_aggregates;
   check_arguments(signature, expr.operands, expr.position);
-  if (expr.is_aggregate() && !is_deterministic(expr)) refuse(expr.position, "a random value cannot be aggregated directly; name it with WITH first");
+  if (expr.is_aggregate() && !is_deterministic(expr))
+    refuse(expr.position, "a random value cannot be aggregated directly; name it with WITH first");
   expr.types = signature.results[0].types;
   if (signature.name == "coalesce") expr.kind = ExprKind::coalesce;
 }
@@ -159,25 +196,37 @@ void Binding::resolve_subquery(Expr& expr) {
   for (const auto& [name, variable] : locals_) imports[name] = variable;
   for (auto& [name, variable] : imports) variable.is_imported = true;
   const auto first_slot = static_cast<Slot>(plan_.slot_names.size());
-  const auto around = std::tuple(std::exchange(locals_, {}), std::exchange(allows_aggregates_, false), std::exchange(allows_writes_, false), position_, subquery_depth_++);
+  const auto around =
+      std::tuple(std::exchange(locals_, {}), std::exchange(allows_aggregates_, false),
+                 std::exchange(allows_writes_, false), position_, subquery_depth_++);
   std::vector<Pipeline> branches;
-  const std::optional<Columns> columns = query(syntax, QueryUse::expression, [&](const auto&) { return imports; }, branches);
-  for (const auto& [name, variable] : expr.is_pattern ? visible_columns(/*by_name=*/true) : Columns()) {
-    refuse(expr.position, fmt::format("the variable {} is not defined, and a pattern that is a condition cannot define it; use EXISTS {{ }}", quote(name)));
+  const std::optional<Columns> columns =
+      query(syntax, QueryUse::expression, [&](const auto&) { return imports; }, branches);
+  for (const auto& [name, variable] :
+       expr.is_pattern ? visible_columns(/*by_name=*/true) : Columns()) {
+    refuse(expr.position, fmt::format("the variable {} is not defined, and a pattern that is a "
+                                      "condition cannot define it; use EXISTS {{ }}",
+                                      quote(name)));
   }
   auto planned = std::make_shared<PlannedSubquery>();
-  planned->pipeline = branch([&] { add_branches(std::move(branches), columns, syntax.is_distinct); });
+  planned->pipeline =
+      branch([&] { add_branches(std::move(branches), columns, syntax.is_distinct); });
   planned->row_number = plan_.add_slot();
   std::tie(locals_, allows_aggregates_, allows_writes_, position_, subquery_depth_) = around;
   scope_ = std::move(outer);
 
-  expr.types = expr.kind == ExprKind::exists ? Type::boolean : expr.kind == ExprKind::count ? Type::integer : Type::list;
+  expr.types = expr.kind == ExprKind::exists  ? Type::boolean
+               : expr.kind == ExprKind::count ? Type::integer
+                                              : Type::list;
   if (expr.kind == ExprKind::collect) {
-    if (!columns || columns->size() != 1) refuse(expr.position, "COLLECT { } must return exactly one column");
+    if (!columns || columns->size() != 1)
+      refuse(expr.position, "COLLECT { } must return exactly one column");
     planned->collected = columns->front().second.slot;
   }
   Slots read;
-  for_each_operator(planned->pipeline, [&](const LogicalOperator& op) { std::ranges::copy(slots_read(op), std::back_inserter(read)); });
+  for_each_operator(planned->pipeline, [&](const LogicalOperator& op) {
+    std::ranges::copy(slots_read(op), std::back_inserter(read));
+  });
   sort_unique(read);
   for (const Slot slot : read) {
     if (slot < first_slot) expr.operands.push_back(variable_for(plan_.slot_names[slot], {slot}));
@@ -190,8 +239,10 @@ void Binding::infer_type(Expr& expr) {
   switch (expr.kind) {
     case property: {
       const TypeSet owner = expr.operands[0].types;
-      require(expr.operands[0], kKeyedTypes, "a property", owner == Type::path ? status::kSyntaxError : status::kTypeError);
-      if (owner == Type::node || owner == Type::edge) used_names_.insert({UsedName::Kind::key, expr.name});
+      require(expr.operands[0], kKeyedTypes, "a property",
+              owner == Type::path ? status::kSyntaxError : status::kTypeError);
+      if (owner == Type::node || owner == Type::edge)
+        used_names_.insert({UsedName::Kind::key, expr.name});
       return;
     }
     case list:
@@ -208,7 +259,8 @@ void Binding::infer_type(Expr& expr) {
     case arithmetic:
     case minus:
       for (const Expr& operand : expr.operands) {
-        if (expr.kind == minus || expr.arithmetic != Arithmetic::add) require(operand, kNumberTypes | kMomentTypes | Type::duration, "arithmetic");
+        if (expr.kind == minus || expr.arithmetic != Arithmetic::add)
+          require(operand, kNumberTypes | kMomentTypes | Type::duration, "arithmetic");
       }
       expr.types = expr.kind == minus ? expr.operands[0].types : arithmetic_types(expr);
       return;
@@ -221,7 +273,8 @@ void Binding::infer_type(Expr& expr) {
       break;
     case has_label:
       require(expr.operands[0], kElementTypes, "a test of labels");
-      if (expr.operands.size() == 2 && expr.operands[1].value.is(Type::string) && expr.operands[0].types == Type::node) {
+      if (expr.operands.size() == 2 && expr.operands[1].value.is(Type::string) &&
+          expr.operands[0].types == Type::node) {
         used_names_.insert({UsedName::Kind::label, expr.operands[1].value.as_string()});
       }
       break;

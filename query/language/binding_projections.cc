@@ -7,13 +7,16 @@ bool has_aggregate(const Expr& expr) { return any_part(expr, &Expr::is_aggregate
 
 // Beside an aggregate, only a variable or its property may stand for a grouping key.
 bool is_simple_key(const Expr& expr) {
-  return expr.kind == ExprKind::variable || (expr.kind == ExprKind::property && expr.operands[0].kind == ExprKind::variable);
+  return expr.kind == ExprKind::variable ||
+         (expr.kind == ExprKind::property && expr.operands[0].kind == ExprKind::variable);
 }
 
 // Replaces each part of `expr` that one of `computed` gives by that slot.
 void substitute(Expr& expr, std::span<const Assignment> computed, bool only_simple_keys) {
   for (const auto& [slot, value] : computed) {
-    if ((only_simple_keys && !is_simple_key(value) && !has_aggregate(value)) || value.kind == ExprKind::literal || !is_same(expr, value)) continue;
+    if ((only_simple_keys && !is_simple_key(value) && !has_aggregate(value)) ||
+        value.kind == ExprKind::literal || !is_same(expr, value))
+      continue;
     if (expr.is_variable(slot)) return;
     Expr variable = Expr::variable("", slot);
     variable.position = expr.position;
@@ -30,7 +33,9 @@ const Expr* variable_outside(const Expr& expr, const std::set<Slot>& slots) {
   const Expr* found = nullptr;
   const Slots read = slots_of(expr);
   any_part(expr, [&](const Expr& part) {
-    if (part.kind == ExprKind::variable && !slots.contains(part.slot) && std::ranges::binary_search(read, part.slot)) found = &part;
+    if (part.kind == ExprKind::variable && !slots.contains(part.slot) &&
+        std::ranges::binary_search(read, part.slot))
+      found = &part;
     return found != nullptr;
   });
   return found;
@@ -38,16 +43,22 @@ const Expr* variable_outside(const Expr& expr, const std::set<Slot>& slots) {
 
 }  // namespace
 
-std::vector<syntax::Projection::Item> Binding::projected_items(const syntax::Projection& projection) {
+std::vector<syntax::Projection::Item> Binding::projected_items(
+    const syntax::Projection& projection) {
   std::vector<syntax::Projection::Item> items;
-  for (const auto& [name, variable] : projection.has_star ? visible_columns(projection.sorts_star) : Columns()) {
-    if (std::ranges::count(projection.items, name, &syntax::Projection::Item::name) == 0) items.push_back({variable_for(name, variable), name, true});
+  for (const auto& [name, variable] :
+       projection.has_star ? visible_columns(projection.sorts_star) : Columns()) {
+    if (std::ranges::count(projection.items, name, &syntax::Projection::Item::name) == 0)
+      items.push_back({variable_for(name, variable), name, true});
   }
-  if (projection.is_return && items.empty() && projection.items.empty() && subquery_depth_ == 0) refuse(position_, "RETURN * needs a variable to return");
+  if (projection.is_return && items.empty() && projection.items.empty() && subquery_depth_ == 0)
+    refuse(position_, "RETURN * needs a variable to return");
   std::set<std::string_view> names;
   for (const auto& [value, name, has_name] : projection.items) {
-    if (!has_name && !projection.is_return) refuse(value.position, "an expression in WITH needs a name, with AS");
-    if (!names.insert(name).second) refuse(value.position, fmt::format("two columns have the name {}", quote(name)));
+    if (!has_name && !projection.is_return)
+      refuse(value.position, "an expression in WITH needs a name, with AS");
+    if (!names.insert(name).second)
+      refuse(value.position, fmt::format("two columns have the name {}", quote(name)));
     allows_aggregates_ = true;
     items.push_back({expression(value), name, has_name});
     allows_aggregates_ = false;
@@ -84,7 +95,11 @@ std::vector<Assignment> Binding::aggregate(std::vector<Assignment>& items) {
     substitute(item.value, step.aggregates, /*only_simple_keys=*/false);
     substitute(item.value, step.keys, /*only_simple_keys=*/true);
     if (const Expr* stray = variable_outside(item.value, available)) {
-      refuse(stray->position, fmt::format("{} is used beside an aggregate, so it or its property must be a column of its own", quote(stray->name)));
+      refuse(
+          stray->position,
+          fmt::format(
+              "{} is used beside an aggregate, so it or its property must be a column of its own",
+              quote(stray->name)));
     }
   }
   items = std::move(rest);
@@ -98,7 +113,8 @@ void Binding::bind(const syntax::Projection& projection) {
   std::vector<Assignment> items;
   Scope projected;
   for (auto& [value, name, has_name] : projected_items(projection)) {
-    const Slot slot = value.kind == ExprKind::variable ? value.slot : plan_.add_slot(has_name ? name : "");
+    const Slot slot =
+        value.kind == ExprKind::variable ? value.slot : plan_.add_slot(has_name ? name : "");
     projected[name] = {slot, value.types, value.item_types, /*is_imported=*/false, ++declarations_};
     items.push_back({slot, std::move(value)});
   }
@@ -107,7 +123,8 @@ void Binding::bind(const syntax::Projection& projection) {
   for (const auto& [name, variable] : scope_) {
     if (!variable.is_imported) continue;
     const auto [entry, is_new] = projected.emplace(name, variable);
-    if (!is_new && entry->second.slot != variable.slot) refuse(position, fmt::format("{} is a variable of the enclosing query already", quote(name)));
+    if (!is_new && entry->second.slot != variable.slot)
+      refuse(position, fmt::format("{} is a variable of the enclosing query already", quote(name)));
     entry->second.is_imported = is_new || !projection.is_return;
   }
   for (const auto& [name, variable] : projected) available.insert(variable.slot);
@@ -115,7 +132,8 @@ void Binding::bind(const syntax::Projection& projection) {
   std::vector<Assignment> computed = items;
   logical::Distinct distinct;
   for (const Assignment& item : items) distinct.slots.push_back(item.slot);
-  const bool aggregates = std::ranges::any_of(items, [](const Assignment& item) { return has_aggregate(item.value); });
+  const bool aggregates =
+      std::ranges::any_of(items, [](const Assignment& item) { return has_aggregate(item.value); });
   for (Assignment& each : aggregates ? aggregate(items) : std::vector<Assignment>()) {
     available.insert(each.slot);
     computed.push_back(std::move(each));
@@ -132,9 +150,12 @@ void Binding::bind(const syntax::Projection& projection) {
     allows_aggregates_ = false;
     substitute(bound, computed, has_aggregate(bound));
     if (!aggregates && !projection.is_distinct) return bound;
-    if (has_aggregate(bound)) refuse(bound.position, "an aggregate in ORDER BY must also be among the columns");
+    if (has_aggregate(bound))
+      refuse(bound.position, "an aggregate in ORDER BY must also be among the columns");
     if (const Expr* stray = variable_outside(bound, available)) {
-      refuse(stray->position, fmt::format("{} is not defined after DISTINCT or an aggregate, unless it is a column", quote(stray->name)));
+      refuse(stray->position,
+             fmt::format("{} is not defined after DISTINCT or an aggregate, unless it is a column",
+                         quote(stray->name)));
     }
     return bound;
   };
@@ -147,13 +168,16 @@ void Binding::bind(const syntax::Projection& projection) {
   scope_ = std::move(projected);
 }
 
-void Binding::sort(const syntax::Projection& projection, const std::function<Expr(const Expr&, Place)>& bind_later) {
+void Binding::sort(const syntax::Projection& projection,
+                   const std::function<Expr(const Expr&, Place)>& bind_later) {
   logical::Project project;
   logical::Sort sort;
   for (const auto& [syntax, is_descending] : projection.order) {
     Expr key = bind_later(syntax, Place::value);
-    sort.keys.push_back({key.kind == ExprKind::variable ? key.slot : plan_.add_slot(), is_descending});
-    if (key.kind != ExprKind::variable) project.assignments.push_back({sort.keys.back().slot, std::move(key)});
+    sort.keys.push_back(
+        {key.kind == ExprKind::variable ? key.slot : plan_.add_slot(), is_descending});
+    if (key.kind != ExprKind::variable)
+      project.assignments.push_back({sort.keys.back().slot, std::move(key)});
   }
   if (!project.assignments.empty()) add({std::move(project)});
   if (!sort.keys.empty()) add({std::move(sort)});
@@ -161,10 +185,12 @@ void Binding::sort(const syntax::Projection& projection, const std::function<Exp
 
 Expr Binding::row_count(const Expr& count, std::string_view clause) {
   Expr bound = typed(count, Type::integer, clause);
-  if (!slots_of(bound).empty() || any_part(bound, [](const Expr& part) { return part.subquery != nullptr; })) {
+  if (!slots_of(bound).empty() ||
+      any_part(bound, [](const Expr& part) { return part.subquery != nullptr; })) {
     refuse(count.position, fmt::format("{} cannot depend on a variable or on the graph", clause));
   }
-  if (bound.value.is(Type::integer) && bound.value.as_integer() < 0) refuse(count.position, fmt::format("{} cannot be negative", clause));
+  if (bound.value.is(Type::integer) && bound.value.as_integer() < 0)
+    refuse(count.position, fmt::format("{} cannot be negative", clause));
   return bound;
 }
 

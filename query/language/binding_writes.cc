@@ -8,12 +8,16 @@ using logical::Change;
 void Binding::add_changes(std::vector<Change> changes, bool is_of_merge) {
   const auto only_creates = [](const std::vector<Change>& all) {
     return std::ranges::all_of(all, [](const Change& change) {
-      const auto has_subquery = [](const Expr& operand) { return any_part(operand, [](const Expr& part) { return part.subquery != nullptr; }); };
-      return change.kind <= Change::Kind::create_edge && std::ranges::none_of(change.operands, has_subquery);
+      const auto has_subquery = [](const Expr& operand) {
+        return any_part(operand, [](const Expr& part) { return part.subquery != nullptr; });
+      };
+      return change.kind <= Change::Kind::create_edge &&
+             std::ranges::none_of(change.operands, has_subquery);
     });
   };
   auto* last = pipeline_->empty() ? nullptr : pipeline_->back().get_if<logical::Update>();
-  if (last == nullptr || last->changes.back().kind > Change::Kind::create_edge || !only_creates(changes)) {
+  if (last == nullptr || last->changes.back().kind > Change::Kind::create_edge ||
+      !only_creates(changes)) {
     return add({logical::Update{std::move(changes), is_of_merge}});
   }
   std::ranges::move(changes, std::back_inserter(last->changes));
@@ -25,7 +29,8 @@ Expr Binding::created_names(const syntax::Element& element) {
   if (element.labels) append_conjuncts(*element.labels, tests);
   std::vector<Expr> names;
   for (const Expr& test : tests) {
-    if (test.kind != ExprKind::has_label || test.operands.size() != 2) refuse(element.position, "what is created needs plain labels, or exactly one type");
+    if (test.kind != ExprKind::has_label || test.operands.size() != 2)
+      refuse(element.position, "what is created needs plain labels, or exactly one type");
     names.push_back(typed(test.operands[1], {Type::string, Type::list}, "a label or a type"));
   }
   return Expr::of(ExprKind::list, std::move(names));
@@ -33,12 +38,14 @@ Expr Binding::created_names(const syntax::Element& element) {
 
 Expr Binding::created_properties(const syntax::Element& element) {
   if (element.where) refuse(element.where->position, "a pattern that is created cannot have WHERE");
-  return element.properties ? expression(*element.properties) : Expr::constant(RuntimeValue::map({}));
+  return element.properties ? expression(*element.properties)
+                            : Expr::constant(RuntimeValue::map({}));
 }
 
 // For MERGE, `matched` has the slots that the matching branch gives the new variables.
 void Binding::create_path(const syntax::PathPattern& path, const Scope* matched) {
-  if (path.selector || path.where) refuse(path.position, "a pattern that is created cannot select paths");
+  if (path.selector || path.where)
+    refuse(path.position, "a pattern that is created cannot select paths");
   const auto declare_created = [&](const std::string& name, Type type, uint32_t position) {
     Variable& variable = declare(name, type, position);
     if (matched != nullptr) variable.slot = matched->at(name).slot;
@@ -49,25 +56,34 @@ void Binding::create_path(const syntax::PathPattern& path, const Scope* matched)
   for (const syntax::Element& node : path.nodes) {
     if (!scope_.contains(node.variable) || node.labels || node.properties || path.links.empty()) {
       std::vector<Expr> operands = {created_names(node), created_properties(node)};
-      changes.push_back({Change::Kind::create_node, std::move(operands), declare_created(node.variable, Type::node, node.position)});
+      changes.push_back({Change::Kind::create_node, std::move(operands),
+                         declare_created(node.variable, Type::node, node.position)});
     }
-    nodes.push_back(typed({.kind = ExprKind::variable, .name = node.variable, .position = node.position}, Type::node, "a relationship's end"));
+    nodes.push_back(
+        typed({.kind = ExprKind::variable, .name = node.variable, .position = node.position},
+              Type::node, "a relationship's end"));
   }
   std::vector<Expr> parts = {nodes[0]};
   for (size_t i = 0; i < path.links.size(); ++i) {
     const auto& [edge, direction, repeated, least, most] = path.links[i];
-    if (!repeated.empty()) refuse(repeated[0].position, "a relationship of variable length cannot be created");
-    if (direction == Direction::both && matched == nullptr) refuse(edge.position, "a relationship that is created needs one direction");
+    if (!repeated.empty())
+      refuse(repeated[0].position, "a relationship of variable length cannot be created");
+    if (direction == Direction::both && matched == nullptr)
+      refuse(edge.position, "a relationship that is created needs one direction");
     Expr type = created_names(edge);
-    if (type.operands.size() != 1) refuse(edge.position, "a relationship that is created needs exactly one type");
+    if (type.operands.size() != 1)
+      refuse(edge.position, "a relationship that is created needs exactly one type");
     const size_t source = direction == Direction::in ? i + 1 : i;
-    std::vector<Expr> operands = {std::move(type), created_properties(edge), nodes[source], nodes[2 * i + 1 - source]};
-    changes.push_back({Change::Kind::create_edge, std::move(operands), declare_created(edge.variable, Type::edge, edge.position)});
+    std::vector<Expr> operands = {std::move(type), created_properties(edge), nodes[source],
+                                  nodes[2 * i + 1 - source]};
+    changes.push_back({Change::Kind::create_edge, std::move(operands),
+                       declare_created(edge.variable, Type::edge, edge.position)});
     parts.push_back(variable_for(changes.back().created));
   }
   add_changes(std::move(changes), matched != nullptr);
   if (path.variable.empty()) return;
-  add({logical::Project{{{declare_created(path.variable, Type::path, path.position), Expr::of(ExprKind::path, std::move(parts))}}}});
+  add({logical::Project{{{declare_created(path.variable, Type::path, path.position),
+                          Expr::of(ExprKind::path, std::move(parts))}}}});
 }
 
 void Binding::bind(const syntax::Create& create) {
@@ -79,13 +95,15 @@ void Binding::bind(const syntax::Create& create) {
 
 void Binding::bind(const syntax::Merge& merge) {
   const Scope before = scope_;
-  Pipeline matching = branch([&] { add({logical::Match{pattern({&merge.pattern, 1}, std::nullopt)}}); });
+  Pipeline matching =
+      branch([&] { add({logical::Match{pattern({&merge.pattern, 1}, std::nullopt)}}); });
   const Scope matched = std::exchange(scope_, before);
   Pipeline creating = branch([&] {
     create_path(merge.pattern, &matched);
     bind(merge.on_create);
   });
-  add({logical::Merge(), {std::move(matching), std::move(creating), branch([&] { bind(merge.on_match); })}});
+  add({logical::Merge(),
+       {std::move(matching), std::move(creating), branch([&] { bind(merge.on_match); })}});
 }
 
 void Binding::bind(const syntax::Set& set) {
@@ -93,10 +111,14 @@ void Binding::bind(const syntax::Set& set) {
   std::vector<Change> changes;
   for (const auto& [kind, target, key, value] : set.items) {
     const bool is_of_labels = kind == Kind::add_labels || kind == Kind::remove_labels;
-    Change& change = changes.emplace_back(Change{static_cast<Change::Kind>(static_cast<int>(Change::Kind::set_property) + static_cast<int>(kind))});
-    change.operands.push_back(typed(target, is_of_labels ? Type::node : kElementTypes, "SET or REMOVE"));
+    Change& change = changes.emplace_back(Change{static_cast<Change::Kind>(
+        static_cast<int>(Change::Kind::set_property) + static_cast<int>(kind))});
+    change.operands.push_back(
+        typed(target, is_of_labels ? Type::node : kElementTypes, "SET or REMOVE"));
     if (kind == Kind::property) change.operands.push_back(typed(key, Type::string, "a key"));
-    change.operands.push_back(kind == Kind::property || is_of_labels ? expression(value) : typed(value, kElementTypes | Type::map, "SET"));
+    change.operands.push_back(kind == Kind::property || is_of_labels
+                                  ? expression(value)
+                                  : typed(value, kElementTypes | Type::map, "SET"));
   }
   if (!changes.empty()) add_changes(std::move(changes));
 }
@@ -104,7 +126,8 @@ void Binding::bind(const syntax::Set& set) {
 void Binding::bind(const syntax::Delete& deletion) {
   std::vector<Change> changes;
   for (const Expr& target : deletion.targets) {
-    changes.push_back({deletion.detaches ? Change::Kind::detach_and_remove : Change::Kind::remove, {typed(target, kElementTypes | Type::path, "DELETE")}});
+    changes.push_back({deletion.detaches ? Change::Kind::detach_and_remove : Change::Kind::remove,
+                       {typed(target, kElementTypes | Type::path, "DELETE")}});
   }
   add_changes(std::move(changes));
 }
@@ -122,8 +145,10 @@ void Binding::bind(const syntax::Foreach& loop) {
              position_ = clause.position;
              std::visit([&](const auto& each) { bind(each); }, clause.body);
              const bool creates = std::holds_alternative<syntax::Create>(clause.body);
-             const bool updates = !pipeline_->empty() && writes(pipeline_->back()) && !std::holds_alternative<syntax::Projection>(clause.body);
-             if (!creates && !updates) refuse(clause.position, "FOREACH can hold only clauses that write");
+             const bool updates = !pipeline_->empty() && writes(pipeline_->back()) &&
+                                  !std::holds_alternative<syntax::Projection>(clause.body);
+             if (!creates && !updates)
+               refuse(clause.position, "FOREACH can hold only clauses that write");
            }
          })}});
   });

@@ -38,7 +38,7 @@ class Grammar {
   syntax::Set set_items(bool removes);
   syntax::SetItem set_item(bool removes);
   syntax::Merge merge();
-  syntax::Foreach foreach();
+  syntax::Foreach foreach ();
   syntax::CallSubquery call_subquery(bool is_optional);
   syntax::CallSubquery::InTransactions in_transactions();
   syntax::CallProcedure call_procedure(bool is_optional);
@@ -105,7 +105,6 @@ class Grammar {
   std::vector<Expr> expressions_until(std::string_view closer);
   std::string dotted_name();
   Expr variable();
-  
 
   // Makes an expression, and refuses one that is too deep.
   template <typename... Operands>

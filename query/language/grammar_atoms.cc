@@ -38,12 +38,17 @@ Expr Grammar::named_atom() {
   using enum ExprKind;
   if (!in_.at_name()) in_.fail_expecting("an expression");
   if (in_.accept("NULL")) return this->literal({});
-  if (in_.at_any({"TRUE", "FALSE"})) return this->literal(RuntimeValue::boolean(is_same_word(in_.take().text, "TRUE")));
+  if (in_.at_any({"TRUE", "FALSE"}))
+    return this->literal(RuntimeValue::boolean(is_same_word(in_.take().text, "TRUE")));
   if (in_.accept("CASE")) return case_atom();
-  for (const auto& [phrase, kind] : {std::pair("EXISTS {", exists), {"COUNT {", ExprKind::count}, {"COLLECT {", collect}}) {
+  for (const auto& [phrase, kind] :
+       {std::pair("EXISTS {", exists), {"COUNT {", ExprKind::count}, {"COLLECT {", collect}}) {
     if (in_.accept(phrase)) return subquery_atom(kind);
   }
-  for (const auto& [phrase, kind] : {std::pair("all (", all_items), {"any (", any_item}, {"none (", no_item}, {"single (", single_item}}) {
+  for (const auto& [phrase, kind] : {std::pair("all (", all_items),
+                                     {"any (", any_item},
+                                     {"none (", no_item},
+                                     {"single (", single_item}}) {
     if (!in_.accept(phrase)) continue;
     Expr quantified = iteration(kind);
     in_.expect(")");
@@ -53,7 +58,8 @@ Expr Grammar::named_atom() {
   if (in_.at_any({"shortestPath (", "allShortestPaths ("})) {
     const bool is_one = in_.at("shortestPath");
     Expr paths = pattern_comprehension();
-    return is_one ? make(subscript, std::move(paths), this->literal(RuntimeValue::integer(0))) : std::move(paths);
+    return is_one ? make(subscript, std::move(paths), this->literal(RuntimeValue::integer(0)))
+                  : std::move(paths);
   }
   size_t ahead = 1;
   while (in_.at(".", ahead) && in_.at_name(ahead + 1)) ahead += 2;
@@ -85,10 +91,15 @@ Expr Grammar::number(bool is_negative) {
   int64_t integer = 0;
   double real = 0;
   const bool is_real = token.kind == Token::Kind::real;
-  const auto [stop, error] = is_real ? std::from_chars(digits.data(), end, real) : std::from_chars(digits.data(), end, integer, base);
-  if (error == std::errc::result_out_of_range) in_.fail_there(token.position, fmt::format("this number is beyond the range of a 64-bit {}", is_real ? "float" : "integer"));
-  if (error != std::errc() || stop != end) in_.fail_there(token.position, fmt::format("{} is not a number", quote(token.text)));
-  if (!is_real && base == 10 && token.text.size() > 1 && token.text[0] == '0') in_.fail_there(token.position, "an integer cannot start with 0; an octal one starts with 0o");
+  const auto [stop, error] = is_real ? std::from_chars(digits.data(), end, real)
+                                     : std::from_chars(digits.data(), end, integer, base);
+  if (error == std::errc::result_out_of_range)
+    in_.fail_there(token.position, fmt::format("this number is beyond the range of a 64-bit {}",
+                                               is_real ? "float" : "integer"));
+  if (error != std::errc() || stop != end)
+    in_.fail_there(token.position, fmt::format("{} is not a number", quote(token.text)));
+  if (!is_real && base == 10 && token.text.size() > 1 && token.text[0] == '0')
+    in_.fail_there(token.position, "an integer cannot start with 0; an octal one starts with 0o");
   Expr expr = literal(is_real ? RuntimeValue::real(real) : RuntimeValue::integer(integer));
   expr.position = token.position;
   return expr;
@@ -97,13 +108,15 @@ Expr Grammar::number(bool is_negative) {
 Expr Grammar::parameter() {
   Expr expr = make(ExprKind::parameter);
   in_.expect("$");
-  expr.name = in_.peek().kind == Token::Kind::integer ? in_.take_value() : in_.expect_name("a parameter's name");
+  expr.name = in_.peek().kind == Token::Kind::integer ? in_.take_value()
+                                                      : in_.expect_name("a parameter's name");
   return expr;
 }
 
 std::vector<Expr> Grammar::expressions_until(std::string_view closer) {
   std::vector<Expr> all;
-  for (bool has_more = !in_.at(closer); has_more; has_more = in_.accept(",")) all.push_back(expression());
+  for (bool has_more = !in_.at(closer); has_more; has_more = in_.accept(","))
+    all.push_back(expression());
   in_.expect(closer);
   return all;
 }
@@ -117,7 +130,8 @@ Expr Grammar::list_atom() {
     if (in_.at("|", ahead)) last_pipe = in_.index() + ahead;
   }
   in_.expect("[");
-  const bool iterates = !has_comma && in_.at_name() && in_.at("IN", 1) && !in_.at_any({"NULL", "TRUE", "FALSE"});
+  const bool iterates =
+      !has_comma && in_.at_name() && in_.at("IN", 1) && !in_.at_any({"NULL", "TRUE", "FALSE"});
   if (!iterates && last_pipe == 0) return make_of(ExprKind::list, expressions_until("]"));
   const size_t outer_pipe = std::exchange(closing_pipe_, last_pipe);
   Expr list = iterates ? iteration(ExprKind::comprehension) : pattern_comprehension();
@@ -130,7 +144,8 @@ Expr Grammar::list_atom() {
 Expr Grammar::pattern_comprehension() {
   const uint32_t position = in_.position();
   const uint32_t outer_depth = std::exchange(deepest_, 0);
-  const bool is_function = in_.at_any({"shortestPath (", "allShortestPaths ("}) && closing_pipe_ < in_.index();
+  const bool is_function =
+      in_.at_any({"shortestPath (", "allShortestPaths ("}) && closing_pipe_ < in_.index();
   Match match{.patterns = {path_pattern()}};
   Projection result{.is_return = true};
   if (is_function) {
@@ -140,7 +155,8 @@ Expr Grammar::pattern_comprehension() {
     in_.expect("|");
     result.items = {{expression()}};
   }
-  Expr list = subquery_of(ExprKind::collect, {{{{position, std::move(match)}, {position, std::move(result)}}}});
+  Expr list = subquery_of(ExprKind::collect,
+                          {{{{position, std::move(match)}, {position, std::move(result)}}}});
   deepest_ = std::max(deepest_, outer_depth);
   return list;
 }
@@ -153,7 +169,8 @@ Expr Grammar::iteration(ExprKind kind) {
   operands.push_back(expression());
   if (kind != ExprKind::comprehension && !in_.at("WHERE")) in_.fail_expecting("WHERE");
   operands.push_back(where().value_or(literal(RuntimeValue::boolean(true))));
-  if (kind == ExprKind::comprehension) operands.push_back(in_.accept("|") ? expression() : std::move(item));
+  if (kind == ExprKind::comprehension)
+    operands.push_back(in_.accept("|") ? expression() : std::move(item));
   Expr expr = make_of(kind, std::move(operands));
   expr.locals = {{name}};
   return expr;
@@ -227,7 +244,9 @@ Expr Grammar::case_atom() {
     return make_of(ExprKind::choice, std::move(operands));
   };
   if (in_.at("WHEN")) return alternatives([&] { return expression(); });
-  return with_value(expression(), [&](const Expr& subject) { return alternatives([&] { return case_condition(subject); }); });
+  return with_value(expression(), [&](const Expr& subject) {
+    return alternatives([&] { return case_condition(subject); });
+  });
 }
 
 // After WHEN come values, or the right halves of tests such as `> 5` and `IS NULL`.
@@ -250,7 +269,8 @@ Expr Grammar::subquery_atom(ExprKind kind) {
   const uint32_t outer_depth = std::exchange(deepest_, 0);
   const uint32_t position = in_.position();
   const bool is_query = (at_clause() || in_.at("USE")) && !in_.at("=", 1);
-  Expr expr = subquery_of(kind, is_query ? query() : Query{{{{position, match(/*is_optional=*/false)}}}});
+  Expr expr =
+      subquery_of(kind, is_query ? query() : Query{{{{position, match(/*is_optional=*/false)}}}});
   deepest_ = std::max(deepest_, outer_depth);
   in_.expect("}");
   return expr;
@@ -271,7 +291,9 @@ Expr Grammar::function_call(std::string name) {
   in_.expect("(");
   if (is_same_word(name, "exists")) {
     Expr pattern = expression();
-    if (!pattern.is_pattern) in_.fail_there(pattern.position, "exists() takes a pattern; for a property, write IS NOT NULL");
+    if (!pattern.is_pattern)
+      in_.fail_there(pattern.position,
+                     "exists() takes a pattern; for a property, write IS NOT NULL");
     in_.expect(")");
     pattern.is_pattern = false;
     return pattern;
@@ -281,7 +303,9 @@ Expr Grammar::function_call(std::string name) {
   std::vector<Expr> arguments;
   if (is_same_word(name, "normalize")) {
     arguments.push_back(expression());
-    if (in_.accept(",")) arguments.push_back(in_.at_name() ? literal(RuntimeValue::string(in_.take_value())) : expression());
+    if (in_.accept(","))
+      arguments.push_back(in_.at_name() ? literal(RuntimeValue::string(in_.take_value()))
+                                        : expression());
     in_.expect(")");
   } else if (is_same_word(name, "count") && in_.at(")")) {
     in_.fail_expecting("an expression or *");
@@ -296,8 +320,11 @@ Expr Grammar::function_call(std::string name) {
 
 // Reads the rest of trim(text), or of trim(LEADING 'x' FROM text) and its like.
 Expr Grammar::trim_call() {
-  const bool has_side = in_.at_any({"LEADING", "TRAILING", "BOTH"}) && !in_.at_any({")", ",", "."}, 1);
-  const std::string name = !has_side || in_.at("BOTH") ? "trim" : in_.at("LEADING") ? "ltrim" : "rtrim";
+  const bool has_side =
+      in_.at_any({"LEADING", "TRAILING", "BOTH"}) && !in_.at_any({")", ",", "."}, 1);
+  const std::string name = !has_side || in_.at("BOTH") ? "trim"
+                           : in_.at("LEADING")         ? "ltrim"
+                                                       : "rtrim";
   if (has_side) in_.take();
   std::vector<Expr> arguments;
   if (!in_.at("FROM") || in_.at(")", 1)) arguments.push_back(expression());

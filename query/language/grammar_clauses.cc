@@ -7,7 +7,8 @@ using namespace syntax;
 
 Grammar::Nesting::Nesting(Grammar& grammar) : grammar_(grammar) {
   constexpr uint32_t kMaxNesting = 100;
-  if (grammar.nesting_ == kMaxNesting) grammar.in_.fail_here(fmt::format("a statement nests at most {} deep", kMaxNesting));
+  if (grammar.nesting_ == kMaxNesting)
+    grammar.in_.fail_here(fmt::format("a statement nests at most {} deep", kMaxNesting));
   ++grammar.nesting_;
 }
 
@@ -26,8 +27,10 @@ Statement Grammar::statement() {
   skip_use();
   std::optional<Clauses> of_command = command();
   statement.query = of_command ? Query{{std::move(*of_command)}} : query();
-  if (in_.accept(";") && in_.peek().kind != Token::Kind::end) in_.fail_here("send one statement at a time");
-  if (in_.peek().kind != Token::Kind::end) in_.fail_expecting("another clause or the end of the statement");
+  if (in_.accept(";") && in_.peek().kind != Token::Kind::end)
+    in_.fail_here("send one statement at a time");
+  if (in_.peek().kind != Token::Kind::end)
+    in_.fail_expecting("another clause or the end of the statement");
   return statement;
 }
 
@@ -44,7 +47,8 @@ Query Grammar::query() {
   query.parts.push_back(clauses());
   while (in_.at("UNION")) {
     const bool is_distinct = !in_.at("UNION ALL");
-    if (query.parts.size() > 1 && is_distinct != query.is_distinct) in_.fail_here("UNION and UNION ALL cannot be mixed");
+    if (query.parts.size() > 1 && is_distinct != query.is_distinct)
+      in_.fail_here("UNION and UNION ALL cannot be mixed");
     query.is_distinct = is_distinct;
     in_.take();
     in_.accept(is_distinct ? "DISTINCT" : "ALL");
@@ -54,8 +58,9 @@ Query Grammar::query() {
 }
 
 bool Grammar::at_clause() const {
-  return in_.at_any({"MATCH", "OPTIONAL", "UNWIND", "WITH", "RETURN", "CREATE", "INSERT", "MERGE", "SET", "REMOVE", "DELETE", "DETACH",
-                     "NODETACH", "FOREACH", "CALL", "LOAD CSV", "FINISH", "ORDER BY", "SKIP", "OFFSET", "LIMIT"});
+  return in_.at_any({"MATCH", "OPTIONAL", "UNWIND", "WITH",     "RETURN", "CREATE",   "INSERT",
+                     "MERGE", "SET",      "REMOVE", "DELETE",   "DETACH", "NODETACH", "FOREACH",
+                     "CALL",  "LOAD CSV", "FINISH", "ORDER BY", "SKIP",   "OFFSET",   "LIMIT"});
 }
 
 Clauses Grammar::clauses() {
@@ -87,7 +92,7 @@ syntax::Clause Grammar::clause() {
   if (in_.accept("MERGE")) return {position, merge()};
   if (in_.accept("SET")) return {position, set_items(/*removes=*/false)};
   if (in_.accept("REMOVE")) return {position, set_items(/*removes=*/true)};
-  if (in_.accept("FOREACH")) return {position, foreach()};
+  if (in_.accept("FOREACH")) return {position, foreach ()};
   if (in_.accept("LOAD CSV")) return {position, load_csv()};
   if (in_.accept("FINISH")) return {position, Finish()};
   if (in_.at_any({"ORDER BY", "SKIP", "OFFSET", "LIMIT"})) {
@@ -96,7 +101,8 @@ syntax::Clause Grammar::clause() {
     return {position, std::move(all)};
   }
   Delete deletion{in_.accept("DETACH DELETE")};
-  if (!deletion.detaches && !in_.accept("DELETE") && !in_.accept("NODETACH DELETE")) in_.fail_expecting("a clause such as MATCH, CREATE or RETURN");
+  if (!deletion.detaches && !in_.accept("DELETE") && !in_.accept("NODETACH DELETE"))
+    in_.fail_expecting("a clause such as MATCH, CREATE or RETURN");
   do {
     deletion.targets.push_back(expression());
   } while (in_.accept(","));
@@ -138,8 +144,10 @@ std::optional<Expr> Grammar::where() {
 }
 
 Projection Grammar::projection(bool is_return) {
-  Projection projection{.is_return = is_return, .is_distinct = in_.accept("DISTINCT"), .has_star = in_.accept("*")};
-  for (bool has_more = !projection.has_star || in_.accept(","); has_more; has_more = in_.accept(",")) {
+  Projection projection{
+      .is_return = is_return, .is_distinct = in_.accept("DISTINCT"), .has_star = in_.accept("*")};
+  for (bool has_more = !projection.has_star || in_.accept(","); has_more;
+       has_more = in_.accept(",")) {
     const uint32_t start = in_.position();
     Projection::Item& item = projection.items.emplace_back(Projection::Item{expression()});
     item.has_name = item.value.kind == ExprKind::variable;
@@ -174,22 +182,31 @@ Set Grammar::set_items(bool removes) {
 SetItem Grammar::set_item(bool removes) {
   Expr target = postfixed(/*takes_labels=*/false);
   if (target.kind == ExprKind::property || target.kind == ExprKind::subscript) {
-    Expr key = target.kind == ExprKind::property ? literal(RuntimeValue::string(target.name)) : std::move(target.operands[1]);
+    Expr key = target.kind == ExprKind::property ? literal(RuntimeValue::string(target.name))
+                                                 : std::move(target.operands[1]);
     if (!removes) in_.expect("=");
-    return {SetItem::Kind::property, std::move(target.operands[0]), std::move(key), removes ? literal({}) : expression()};
+    return {SetItem::Kind::property, std::move(target.operands[0]), std::move(key),
+            removes ? literal({}) : expression()};
   }
-  if (target.kind != ExprKind::variable) in_.fail_there(target.position, "expected a property or a variable");
+  if (target.kind != ExprKind::variable)
+    in_.fail_there(target.position, "expected a property or a variable");
   if (in_.accept(":") || in_.accept("IS")) {
     std::vector<Expr> names;
     do {
       names.push_back(label_name());
     } while (in_.accept(":") || in_.accept("&"));
-    return {removes ? SetItem::Kind::remove_labels : SetItem::Kind::add_labels, std::move(target), {}, make_of(ExprKind::list, std::move(names))};
+    return {removes ? SetItem::Kind::remove_labels : SetItem::Kind::add_labels,
+            std::move(target),
+            {},
+            make_of(ExprKind::list, std::move(names))};
   }
   if (removes) in_.fail_expecting("a property or a label");
   const bool merges = in_.accept("+=");
   if (!merges) in_.expect("=");
-  return {merges ? SetItem::Kind::merge_properties : SetItem::Kind::replace_properties, std::move(target), {}, expression()};
+  return {merges ? SetItem::Kind::merge_properties : SetItem::Kind::replace_properties,
+          std::move(target),
+          {},
+          expression()};
 }
 
 Merge Grammar::merge() {
@@ -197,12 +214,13 @@ Merge Grammar::merge() {
   while (in_.accept("ON")) {
     const bool is_on_create = in_.accept("CREATE");
     in_.expect(is_on_create ? "SET" : "MATCH SET");
-    std::ranges::move(set_items(/*removes=*/false).items, std::back_inserter((is_on_create ? merge.on_create : merge.on_match).items));
+    std::ranges::move(set_items(/*removes=*/false).items,
+                      std::back_inserter((is_on_create ? merge.on_create : merge.on_match).items));
   }
   return merge;
 }
 
-Foreach Grammar::foreach() {
+Foreach Grammar::foreach () {
   const Nesting nesting(*this);
   in_.expect("(");
   Foreach loop;
@@ -220,7 +238,8 @@ CallSubquery Grammar::call_subquery(bool is_optional) {
   if (in_.accept("(")) {
     call.imports.emplace();
     call.imports_all = in_.accept("*");
-    for (bool has_more = !in_.at(")"); has_more; has_more = in_.accept(",")) call.imports->push_back(variable());
+    for (bool has_more = !in_.at(")"); has_more; has_more = in_.accept(","))
+      call.imports->push_back(variable());
     in_.expect(")");
   }
   in_.expect("{");
@@ -257,7 +276,8 @@ CallProcedure Grammar::call_procedure(bool is_optional) {
   if (in_.accept("(")) call.arguments = expressions_until(")");
   if (!in_.accept("YIELD")) return call;
   call.yields = in_.accept("*") ? CallProcedure::Yields::all : CallProcedure::Yields::listed;
-  for (bool has_more = call.yields == CallProcedure::Yields::listed; has_more; has_more = in_.accept(",")) {
+  for (bool has_more = call.yields == CallProcedure::Yields::listed; has_more;
+       has_more = in_.accept(",")) {
     const std::string result = in_.expect_name("a result of the procedure");
     call.results.emplace_back(result, in_.accept("AS") ? in_.expect_name("a variable") : result);
   }
@@ -276,7 +296,8 @@ LoadCsv Grammar::load_csv() {
   if (in_.peek().kind != Token::Kind::string) in_.fail_expecting("a string");
   load.separator = in_.take_value();
   if (load.separator.size() != 1 || load.separator.find_first_of("\"\r\n") == 0) {
-    in_.fail_there(position, "the field terminator must be one ASCII character, and no quote or line break");
+    in_.fail_there(position,
+                   "the field terminator must be one ASCII character, and no quote or line break");
   }
   return load;
 }

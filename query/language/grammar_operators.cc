@@ -7,7 +7,8 @@ Expr Grammar::make_of(ExprKind kind, std::vector<Expr> operands) {
   constexpr uint32_t kMaxDepth = 250;
   Expr expr = Expr::of(kind, std::move(operands));
   if (expr.operands.empty()) expr.position = in_.position();
-  if (expr.depth > kMaxDepth) in_.fail_here(fmt::format("an expression is at most {} operations deep", kMaxDepth));
+  if (expr.depth > kMaxDepth)
+    in_.fail_here(fmt::format("an expression is at most {} operations deep", kMaxDepth));
   deepest_ = std::max(deepest_, expr.depth);
   return expr;
 }
@@ -19,8 +20,10 @@ Expr Grammar::literal(RuntimeValue value) const {
 }
 
 Expr Grammar::with_value(Expr value, const std::function<Expr(const Expr&)>& body) {
-  const bool is_plain_property = value.kind == ExprKind::property && value.operands[0].kind == ExprKind::variable;
-  if (is_plain_property || (value.kind <= ExprKind::variable && !value.value.is_boxed())) return body(value);
+  const bool is_plain_property =
+      value.kind == ExprKind::property && value.operands[0].kind == ExprKind::variable;
+  if (is_plain_property || (value.kind <= ExprKind::variable && !value.value.is_boxed()))
+    return body(value);
   Expr local = Expr::variable(hidden_name());
   local.position = value.position;
   Expr result = body(local);
@@ -35,12 +38,14 @@ Expr Grammar::expression() {
 }
 
 Expr Grammar::connected(size_t level) {
-  constexpr std::pair<std::string_view, ExprKind> kLevels[] = {{"OR", ExprKind::any_of}, {"XOR", ExprKind::exclusive_or}, {"AND", ExprKind::all_of}};
+  constexpr std::pair<std::string_view, ExprKind> kLevels[] = {
+      {"OR", ExprKind::any_of}, {"XOR", ExprKind::exclusive_or}, {"AND", ExprKind::all_of}};
   std::vector<Expr> operands;
   do {
     operands.push_back(level + 1 == std::size(kLevels) ? negated() : connected(level + 1));
   } while (in_.accept(kLevels[level].first));
-  return operands.size() == 1 ? std::move(operands[0]) : make_of(kLevels[level].second, std::move(operands));
+  return operands.size() == 1 ? std::move(operands[0])
+                              : make_of(kLevels[level].second, std::move(operands));
 }
 
 Expr Grammar::negated() {
@@ -53,7 +58,13 @@ Expr Grammar::negated() {
 
 std::optional<Comparison> Grammar::comparison_operator() {
   using enum Comparison;
-  for (const auto& [symbol, comparison] : {std::pair("=", equal), {"<>", unequal}, {"!=", unequal}, {"<", less}, {"<=", less_or_equal}, {">", greater}, {">=", greater_or_equal}}) {
+  for (const auto& [symbol, comparison] : {std::pair("=", equal),
+                                           {"<>", unequal},
+                                           {"!=", unequal},
+                                           {"<", less},
+                                           {"<=", less_or_equal},
+                                           {">", greater},
+                                           {">=", greater_or_equal}}) {
     if (in_.accept(symbol)) return comparison;
   }
   return std::nullopt;
@@ -72,7 +83,8 @@ Expr Grammar::compared() {
   };
   const std::function<Expr(Expr)> chain_from = [&](Expr first) {
     Expr second = tested();
-    if (!in_.at_any({"=", "<>", "!=", "<", "<=", ">", ">="})) return pair(std::move(first), std::move(second));
+    if (!in_.at_any({"=", "<>", "!=", "<", "<=", ">", ">="}))
+      return pair(std::move(first), std::move(second));
     const Nesting of_chain(*this);
     return with_value(std::move(second), [&](const Expr& middle) {
       Expr head = pair(std::move(first), middle);
@@ -92,8 +104,13 @@ Expr Grammar::tested() {
 // Consumes `subject` if a test of it follows.
 std::optional<Expr> Grammar::test_of(Expr& subject) {
   using enum ExprKind;
-  for (const auto& [phrase, kind] : {std::pair("STARTS WITH", starts_with), {"ENDS WITH", ends_with}, {"CONTAINS", contains}, {"=~", matches}, {"IN", in}}) {
-    if (!in_.at_any({"IN TRANSACTIONS", "IN CONCURRENT"}) && in_.accept(phrase)) return make(kind, std::move(subject), calculated(0));
+  for (const auto& [phrase, kind] : {std::pair("STARTS WITH", starts_with),
+                                     {"ENDS WITH", ends_with},
+                                     {"CONTAINS", contains},
+                                     {"=~", matches},
+                                     {"IN", in}}) {
+    if (!in_.at_any({"IN TRANSACTIONS", "IN CONCURRENT"}) && in_.accept(phrase))
+      return make(kind, std::move(subject), calculated(0));
   }
   if (!in_.at("::") && !in_.accept("IS")) return std::nullopt;
   const bool is_negated = in_.accept("NOT");
@@ -108,7 +125,8 @@ Expr Grammar::is_test(Expr subject) {
     test.tested = type_union();
     return test;
   }
-  if (!in_.at("NORMALIZED") && !in_.at("NORMALIZED", 1)) return with_value(std::move(subject), [&](const Expr& element) { return labels(element); });
+  if (!in_.at("NORMALIZED") && !in_.at("NORMALIZED", 1))
+    return with_value(std::move(subject), [&](const Expr& element) { return labels(element); });
   const std::string form = in_.at("NORMALIZED") ? "NFC" : in_.take_value();
   in_.take();
   return with_value(std::move(subject), [&](const Expr& text) {
@@ -121,7 +139,9 @@ Expr Grammar::is_test(Expr subject) {
 Expr Grammar::calculated(size_t level) {
   constexpr std::string_view kSymbols = "+-*/%^";  // In the order of Arithmetic.
   constexpr std::string_view kLevels[] = {"+-", "*/%", "^"};
-  const auto operand = [&] { return level + 1 == std::size(kLevels) ? signed_term() : calculated(level + 1); };
+  const auto operand = [&] {
+    return level + 1 == std::size(kLevels) ? signed_term() : calculated(level + 1);
+  };
   Expr expr = operand();
   while (in_.peek().kind == Token::Kind::symbol) {
     const std::string_view symbol = in_.at("||") ? "+" : in_.peek().text;
@@ -138,7 +158,8 @@ Expr Grammar::signed_term() {
   if (!in_.at_any({"+", "-"})) return postfixed();
   const Nesting nesting(*this);
   if (in_.take().text == "+") return signed_term();
-  const bool is_number = in_.peek().kind == Token::Kind::integer || in_.peek().kind == Token::Kind::real;
+  const bool is_number =
+      in_.peek().kind == Token::Kind::integer || in_.peek().kind == Token::Kind::real;
   return is_number ? number(/*is_negative=*/true) : make(ExprKind::minus, signed_term());
 }
 
@@ -179,14 +200,24 @@ std::vector<TypeTest> Grammar::type_union() {
 }
 
 std::vector<TypeTest> Grammar::type_part() {
-  constexpr std::pair<std::string_view, std::string_view> kPhrases[] = {{"TIME WITH TIMEZONE", "ZONED TIME"}, {"TIME WITHOUT TIMEZONE", "LOCAL TIME"},
-      {"TIMESTAMP WITH TIMEZONE", "ZONED DATETIME"}, {"TIMESTAMP WITHOUT TIMEZONE", "LOCAL DATETIME"}, {"ANY VALUE", "ANY"}, {"ANY NODE", "NODE"},
-      {"ANY RELATIONSHIP", "RELATIONSHIP"}, {"ANY MAP", "MAP"}};
-  if (in_.at_any({"PROPERTY VALUE", "ANY PROPERTY"})) in_.fail_unsupported("the type PROPERTY VALUE");
+  constexpr std::pair<std::string_view, std::string_view> kPhrases[] = {
+      {"TIME WITH TIMEZONE", "ZONED TIME"},
+      {"TIME WITHOUT TIMEZONE", "LOCAL TIME"},
+      {"TIMESTAMP WITH TIMEZONE", "ZONED DATETIME"},
+      {"TIMESTAMP WITHOUT TIMEZONE", "LOCAL DATETIME"},
+      {"ANY VALUE", "ANY"},
+      {"ANY NODE", "NODE"},
+      {"ANY RELATIONSHIP", "RELATIONSHIP"},
+      {"ANY MAP", "MAP"}};
+  if (in_.at_any({"PROPERTY VALUE", "ANY PROPERTY"}))
+    in_.fail_unsupported("the type PROPERTY VALUE");
   const uint32_t position = in_.position();
-  const auto* phrase = std::ranges::find_if(kPhrases, [&](const auto& known) { return in_.accept(known.first); });
-  std::string name = phrase != std::end(kPhrases) ? std::string(phrase->second) : to_ascii_upper(in_.expect_name("a type"));
-  if (name == "LOCAL" || name == "ZONED" || name == "SIGNED") name += ' ' + to_ascii_upper(in_.expect_name("a type"));
+  const auto* phrase =
+      std::ranges::find_if(kPhrases, [&](const auto& known) { return in_.accept(known.first); });
+  std::string name = phrase != std::end(kPhrases) ? std::string(phrase->second)
+                                                  : to_ascii_upper(in_.expect_name("a type"));
+  if (name == "LOCAL" || name == "ZONED" || name == "SIGNED")
+    name += ' ' + to_ascii_upper(in_.expect_name("a type"));
   const std::optional<TypeSet> types = TypeSet::named(name);
   if (!types) in_.fail_there(position, fmt::format("there is no type {}", quote(name)));
   std::vector<TypeTest> tests = {{*types, name != "NOTHING"}};
@@ -199,7 +230,8 @@ std::vector<TypeTest> Grammar::type_part() {
     for (TypeTest& test : tests) test.allows_null = false;
   };
   take_nullability();
-  for (uint32_t depth = 0; depth < kMaxValueDepth && (in_.accept("LIST") || in_.accept("ARRAY")); ++depth) {
+  for (uint32_t depth = 0; depth < kMaxValueDepth && (in_.accept("LIST") || in_.accept("ARRAY"));
+       ++depth) {
     tests = {{Type::list, true, std::move(tests)}};
     take_nullability();
   }

@@ -24,7 +24,8 @@ PathPattern Grammar::path_pattern() {
     in_.take();
     in_.take();
     path_body(path);
-    if (path.links.size() != 1) in_.fail_there(path.position, "a shortest path needs a pattern of exactly one relationship");
+    if (path.links.size() != 1)
+      in_.fail_there(path.position, "a shortest path needs a pattern of exactly one relationship");
     in_.expect(")");
     return path;
   }
@@ -66,14 +67,18 @@ void Grammar::path_body(PathPattern& path) {
     link.repeated.push_back(bracketed_path());
     PathPattern& inner = link.repeated[0];
     if (!quantifier(link)) {
-      if (!path.nodes.empty() || in_.at_any({"(", "-", "< -"})) in_.fail_unsupported("a path in parentheses that is only a part of a pattern, and is not repeated,");
+      if (!path.nodes.empty() || in_.at_any({"(", "-", "< -"}))
+        in_.fail_unsupported(
+            "a path in parentheses that is only a part of a pattern, and is not repeated,");
       if (path.variable.empty()) path.variable = std::move(inner.variable);
       path.nodes = std::move(inner.nodes);
       path.links = std::move(inner.links);
       path.where = std::move(inner.where);
       return;
     }
-    if (inner.links.empty() || !inner.variable.empty()) in_.fail_there(inner.position, "a repeated path needs a relationship, and cannot have a name");
+    if (inner.links.empty() || !inner.variable.empty())
+      in_.fail_there(inner.position,
+                     "a repeated path needs a relationship, and cannot have a name");
     if (needs_node) path.nodes.push_back(hidden_element());
     path.links.push_back(std::move(link));
   } while (in_.at("("));
@@ -83,7 +88,8 @@ void Grammar::path_body(PathPattern& path) {
 PathPattern Grammar::bracketed_path() {
   in_.expect("(");
   PathPattern path = path_pattern();
-  if (path.selector) in_.fail_there(path.position, "a path in parentheses cannot select shortest paths");
+  if (path.selector)
+    in_.fail_there(path.position, "a path in parentheses cannot select shortest paths");
   if (!path.where) path.where = where();
   in_.expect(")");
   return path;
@@ -94,7 +100,8 @@ Element Grammar::hidden_element() { return {in_.position(), hidden_name()}; }
 // Reads up to and including `closer`. An edge's `*` is recorded in `link`.
 Element Grammar::element(std::string_view closer, Link* link) {
   Element element{in_.position()};
-  const bool is_keyword = (in_.at("WHERE") && !in_.at_any({closer, ":", "{", "*"}, 1)) || (in_.at("IS") && in_.at_name(1));
+  const bool is_keyword = (in_.at("WHERE") && !in_.at_any({closer, ":", "{", "*"}, 1)) ||
+                          (in_.at("IS") && in_.at_name(1));
   element.variable = in_.at_name() && !is_keyword ? in_.expect_name("a variable") : hidden_name();
   if (in_.accept(":") || in_.accept("IS")) {
     Expr subject = Expr::variable(element.variable);
@@ -123,10 +130,14 @@ Link Grammar::edge_link() {
   Element edge = in_.accept("[") ? element("]", &link) : hidden_element();
   in_.expect("-");
   const bool points_right = in_.accept(">");
-  const Direction direction = points_left == points_right ? Direction::both : points_right ? Direction::out : Direction::in;
+  const Direction direction = points_left == points_right ? Direction::both
+                              : points_right              ? Direction::out
+                                                          : Direction::in;
   if (link.repeated.empty() && !quantifier(link)) return {std::move(edge), direction};
   link.edge.position = edge.position;
-  link.repeated = {{.position = edge.position, .nodes = {hidden_element(), hidden_element()}, .links = {{std::move(edge), direction}}}};
+  link.repeated = {{.position = edge.position,
+                    .nodes = {hidden_element(), hidden_element()},
+                    .links = {{std::move(edge), direction}}}};
   return link;
 }
 
@@ -139,7 +150,8 @@ bool Grammar::quantifier(Link& link) {
   if (!in_.accept("{")) return false;
   link.least = link.most = in_.at(",") ? 0 : count();
   if (in_.accept(",")) link.most = in_.at("}") ? kNone : count();
-  if (link.most < link.least || link.most == 0) in_.fail_here("the upper bound must be positive, and no less than the lower");
+  if (link.most < link.least || link.most == 0)
+    in_.fail_here("the upper bound must be positive, and no less than the lower");
   in_.expect("}");
   return true;
 }
@@ -178,9 +190,11 @@ Expr Grammar::label_alternatives(const Expr& subject) {
     do {
       factors.push_back(label_factor(subject));
     } while (in_.accept("&"));
-    alternatives.push_back(factors.size() == 1 ? std::move(factors[0]) : make_of(ExprKind::all_of, std::move(factors)));
+    alternatives.push_back(factors.size() == 1 ? std::move(factors[0])
+                                               : make_of(ExprKind::all_of, std::move(factors)));
   } while (in_.index() != closing_pipe_ && in_.accept("|"));
-  return alternatives.size() == 1 ? std::move(alternatives[0]) : make_of(ExprKind::any_of, std::move(alternatives));
+  return alternatives.size() == 1 ? std::move(alternatives[0])
+                                  : make_of(ExprKind::any_of, std::move(alternatives));
 }
 
 Expr Grammar::label_factor(const Expr& subject) {
@@ -195,7 +209,8 @@ Expr Grammar::label_factor(const Expr& subject) {
   if (!in_.at("$ any (")) return make(ExprKind::has_label, subject, label_name());
   const std::string name = hidden_name();
   Expr names = make(ExprKind::arithmetic, make(ExprKind::list), label_name());
-  Expr test = make(ExprKind::any_item, std::move(names), make(ExprKind::has_label, subject, Expr::variable(name)));
+  Expr test = make(ExprKind::any_item, std::move(names),
+                   make(ExprKind::has_label, subject, Expr::variable(name)));
   test.locals = {{name}};
   return test;
 }

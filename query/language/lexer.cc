@@ -21,11 +21,14 @@ UChar32 first_code_point(std::string_view text) {
 }
 
 bool starts_word(UChar32 code) { return code == '_' || u_isIDStart(code) != 0; }
-bool continues_word(UChar32 code) { return code == '$' || u_hasBinaryProperty(code, UCHAR_XID_CONTINUE) != 0; }
+bool continues_word(UChar32 code) {
+  return code == '$' || u_hasBinaryProperty(code, UCHAR_XID_CONTINUE) != 0;
+}
 
 }  // namespace
 
-void fail_at(std::string_view text, size_t position, std::string_view message, std::string_view status_code) {
+void fail_at(std::string_view text, size_t position, std::string_view message,
+             std::string_view status_code) {
   constexpr size_t kShownCodePoints = 60;  // On each side of the caret.
   const std::string_view passed = text.substr(0, position);
   std::string_view before = passed.substr(passed.rfind('\n') + 1);
@@ -34,12 +37,16 @@ void fail_at(std::string_view text, size_t position, std::string_view message, s
   before.remove_prefix(offset_of_code_point(before, column - std::min(column, kShownCodePoints)));
   after = after.substr(0, offset_of_code_point(after, kShownCodePoints));
   std::string line = std::string(before).append(after);
-  std::ranges::replace_if(line, [](char byte) { return static_cast<uint8_t>(byte) < ' ' || byte == '\x7F'; }, ' ');
-  fail_with(status_code, "{} (line {}, column {})\n{}\n{}^", message, std::ranges::count(passed, '\n') + 1, column + 1, line, std::string(count_code_points(before), ' '));
+  std::ranges::replace_if(
+      line, [](char byte) { return static_cast<uint8_t>(byte) < ' ' || byte == '\x7F'; }, ' ');
+  fail_with(status_code, "{} (line {}, column {})\n{}\n{}^", message,
+            std::ranges::count(passed, '\n') + 1, column + 1, line,
+            std::string(count_code_points(before), ' '));
 }
 
 Lexer::Lexer(std::string_view text) : text_(text) {
-  if (text.size() > UINT32_MAX) fail(ErrorCode::too_large, "a text of statements has at most {} bytes", UINT32_MAX);
+  if (text.size() > UINT32_MAX)
+    fail(ErrorCode::too_large, "a text of statements has at most {} bytes", UINT32_MAX);
   if (!is_utf8(text)) fail_with(status::kSyntaxError, "the statement is not valid UTF-8");
 }
 
@@ -63,7 +70,8 @@ void Lexer::skip_blanks() {
 }
 
 void Lexer::skip_word() {
-  for (UChar32 code = 0; continues_word(code = first_code_point(text_.substr(at_)));) at_ += U8_LENGTH(code);
+  for (UChar32 code = 0; continues_word(code = first_code_point(text_.substr(at_)));)
+    at_ += U8_LENGTH(code);
 }
 
 // Any letters that follow are part of the token, so that the parser refuses them.
@@ -125,7 +133,8 @@ Token Lexer::next() {
 // regular expressions rely on.
 size_t Lexer::append_escape(size_t position, std::string& value) const {
   const char letter = text_[position + 1];
-  if (const size_t known = std::string_view("tbnrf'\"\\").find(letter); known != std::string_view::npos) {
+  if (const size_t known = std::string_view("tbnrf'\"\\").find(letter);
+      known != std::string_view::npos) {
     value += "\t\b\n\r\f'\"\\"[known];
     return 2;
   }
@@ -143,11 +152,13 @@ size_t Lexer::append_escape(size_t position, std::string& value) const {
   };
   size_t length = letter == 'u' ? 6 : 10;
   uint32_t code = code_at(position, length - 2);
-  if (U16_IS_LEAD(code) && text_.substr(position + length).starts_with("\\u") && U16_IS_TRAIL(code_at(position + length, 4))) {
+  if (U16_IS_LEAD(code) && text_.substr(position + length).starts_with("\\u") &&
+      U16_IS_TRAIL(code_at(position + length, 4))) {
     code = U16_GET_SUPPLEMENTARY(code, code_at(position + length, 4));
     length += 6;
   }
-  if (code > UCHAR_MAX_VALUE || U_IS_SURROGATE(code)) fail_at(text_, position, "this is not a Unicode character");
+  if (code > UCHAR_MAX_VALUE || U_IS_SURROGATE(code))
+    fail_at(text_, position, "this is not a Unicode character");
   char bytes[U8_MAX_LENGTH];
   size_t size = 0;
   U8_APPEND_UNSAFE(bytes, size, code);
@@ -156,7 +167,8 @@ size_t Lexer::append_escape(size_t position, std::string& value) const {
 }
 
 std::string Lexer::value_of(const Token& token) const {
-  if (token.kind != Token::Kind::string && token.kind != Token::Kind::quoted_name) return std::string(token.text);
+  if (token.kind != Token::Kind::string && token.kind != Token::Kind::quoted_name)
+    return std::string(token.text);
   std::string value;
   for (size_t at = 1; at + 1 < token.text.size();) {
     if (token.kind == Token::Kind::string && token.text[at] == '\\') {

@@ -17,7 +17,8 @@ struct Token {
 };
 
 // Throws an error that gives the line and column of an offset, and shows that line with a caret.
-[[noreturn]] void fail_at(std::string_view text, size_t position, std::string_view message, std::string_view status_code = status::kSyntaxError);
+[[noreturn]] void fail_at(std::string_view text, size_t position, std::string_view message,
+                          std::string_view status_code = status::kSyntaxError);
 
 // Cuts a text, which must outlive it, into tokens. It passes over blanks and comments.
 class Lexer {
@@ -30,7 +31,9 @@ class Lexer {
   std::string value_of(const Token& token) const;
 
  private:
-  char peek(size_t ahead = 0) const { return at_ + ahead < text_.size() ? text_[at_ + ahead] : '\0'; }
+  char peek(size_t ahead = 0) const {
+    return at_ + ahead < text_.size() ? text_[at_ + ahead] : '\0';
+  }
   void skip_blanks();
   void skip_word();
   Token::Kind skip_number();

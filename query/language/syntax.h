@@ -168,7 +168,9 @@ struct Finish {};
 
 struct Clause {
   uint32_t position = 0;
-  std::variant<Match, Unwind, Projection, Set, Create, Merge, Delete, Foreach, CallSubquery, CallProcedure, LoadCsv, Finish, SchemaChange> body;
+  std::variant<Match, Unwind, Projection, Set, Create, Merge, Delete, Foreach, CallSubquery,
+               CallProcedure, LoadCsv, Finish, SchemaChange>
+      body;
 };
 
 enum class Mode { run, explain, profile };

@@ -14,7 +14,10 @@ TokenStream::TokenStream(std::string_view text) : text_(text), lexer_(text) {
     const Token& token = tokens_.emplace_back(lexer_.next());
     const auto index = static_cast<uint32_t>(closers_.size());
     closers_.push_back(index);
-    if (index == kMaxTokens) fail_there(token.position, fmt::format("a statement has at most {} tokens; pass data as parameters", kMaxTokens));
+    if (index == kMaxTokens)
+      fail_there(
+          token.position,
+          fmt::format("a statement has at most {} tokens; pass data as parameters", kMaxTokens));
     if (token.text == "(" || token.text == "[" || token.text == "{") open.push_back(index);
     if ((token.text == ")" || token.text == "]" || token.text == "}") && !open.empty()) {
       closers_[open.back()] = index;
@@ -53,7 +56,8 @@ void TokenStream::expect(std::string_view phrase) {
 
 std::string TokenStream::expect_name(std::string_view what) {
   if (!at_name()) fail_expecting(what);
-  if (peek().text.size() > kMaxNameBytes + 2) fail_here(fmt::format("a name has at most {} bytes", kMaxNameBytes));
+  if (peek().text.size() > kMaxNameBytes + 2)
+    fail_here(fmt::format("a name has at most {} bytes", kMaxNameBytes));
   return take_value();
 }
 
@@ -62,7 +66,9 @@ size_t TokenStream::past(size_t ahead) const {
 }
 
 void TokenStream::fail_expecting(std::string_view what) const {
-  fail_here(fmt::format("expected {}, but found {}", what, peek().kind == Token::Kind::end ? "the end of the statement" : quote(peek().text)));
+  fail_here(fmt::format(
+      "expected {}, but found {}", what,
+      peek().kind == Token::Kind::end ? "the end of the statement" : quote(peek().text)));
 }
 
 void TokenStream::fail_unsupported(std::string_view what) const {

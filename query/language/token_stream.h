@@ -15,7 +15,9 @@ class TokenStream {
 
   size_t size() const { return tokens_.size(); }
   size_t index() const { return at_; }
-  const Token& peek(size_t ahead = 0) const { return tokens_[std::min(at_ + ahead, tokens_.size() - 1)]; }
+  const Token& peek(size_t ahead = 0) const {
+    return tokens_[std::min(at_ + ahead, tokens_.size() - 1)];
+  }
   uint32_t position() const { return peek().position; }
   const Token& take() { return tokens_[std::exchange(at_, std::min(at_ + 1, tokens_.size() - 1))]; }
   // Returns the text from `position` to the end of the last token that was taken.
@@ -23,7 +25,9 @@ class TokenStream {
 
   bool at(std::string_view phrase, size_t ahead = 0) const { return length_at(phrase, ahead) != 0; }
   bool at_any(std::initializer_list<std::string_view> phrases, size_t ahead = 0) const;
-  bool at_name(size_t ahead = 0) const { return peek(ahead).kind == Token::Kind::word || peek(ahead).kind == Token::Kind::quoted_name; }
+  bool at_name(size_t ahead = 0) const {
+    return peek(ahead).kind == Token::Kind::word || peek(ahead).kind == Token::Kind::quoted_name;
+  }
   bool accept(std::string_view phrase);
   void expect(std::string_view phrase);
   // `what` says what the name is for, as in "a label".
@@ -34,8 +38,12 @@ class TokenStream {
   size_t past(size_t ahead) const;
 
   [[noreturn]] void fail_expecting(std::string_view what) const;
-  [[noreturn]] void fail_here(std::string_view message) const { fail_at(text_, position(), message); }
-  [[noreturn]] void fail_there(uint32_t position, std::string_view message) const { fail_at(text_, position, message); }
+  [[noreturn]] void fail_here(std::string_view message) const {
+    fail_at(text_, position(), message);
+  }
+  [[noreturn]] void fail_there(uint32_t position, std::string_view message) const {
+    fail_at(text_, position, message);
+  }
   [[noreturn]] void fail_unsupported(std::string_view what) const;
 
  private:
@@ -44,7 +52,8 @@ class TokenStream {
   std::string_view text_;
   Lexer lexer_;
   std::vector<Token> tokens_;
-  std::vector<uint32_t> closers_;  // For an opening bracket the index of its partner, or else its own.
+  std::vector<uint32_t>
+      closers_;  // For an opening bracket the index of its partner, or else its own.
   size_t at_ = 0;
 };
 

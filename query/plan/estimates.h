@@ -25,8 +25,8 @@ class PatternEstimates {
   double population(Slot node) const;
   // The edge must be plain.
   Edges edges_of(const PatternEdge& edge) const;
-  // Returns the rows for each row that has `edge.from`, if it is followed to any node, or only to one
-  // given node. The labels of `edge.to` are taken into account.
+  // Returns the rows for each row that has `edge.from`, if it is followed to any node, or only to
+  // one given node. The labels of `edge.to` are taken into account.
   double fan_out(const PatternEdge& edge, bool is_into) const;
   // Returns how many nodes or edges share a value of the key.
   double per_value(bool of_edges, const std::string& key) const;

@@ -12,23 +12,46 @@ namespace {
 std::optional<std::string_view> infix_of(const Expr& expr) {
   using enum ExprKind;
   constexpr std::string_view kComparisons[] = {"=", "<>", "<", "<=", ">", ">="};
-  constexpr std::pair<ExprKind, std::string_view> kWords[] = {{all_of, "AND"}, {any_of, "OR"}, {exclusive_or, "XOR"}, {starts_with, "STARTS WITH"},
-      {ends_with, "ENDS WITH"}, {contains, "CONTAINS"}, {matches, "=~"}, {in, "IN"}};
+  constexpr std::pair<ExprKind, std::string_view> kWords[] = {
+      {all_of, "AND"},          {any_of, "OR"},
+      {exclusive_or, "XOR"},    {starts_with, "STARTS WITH"},
+      {ends_with, "ENDS WITH"}, {contains, "CONTAINS"},
+      {matches, "=~"},          {in, "IN"}};
   if (expr.kind == comparison) return kComparisons[static_cast<size_t>(expr.comparison)];
-  if (expr.kind == arithmetic) return std::string_view("+-*/%^").substr(static_cast<size_t>(expr.arithmetic), 1);
-  const auto* word = std::ranges::find(kWords, expr.kind, &std::pair<ExprKind, std::string_view>::first);
+  if (expr.kind == arithmetic)
+    return std::string_view("+-*/%^").substr(static_cast<size_t>(expr.arithmetic), 1);
+  const auto* word =
+      std::ranges::find(kWords, expr.kind, &std::pair<ExprKind, std::string_view>::first);
   return word != std::end(kWords) ? std::optional(word->second) : std::nullopt;
 }
 
 // The other kinds are written as calls.
 std::string_view call_name(const Expr& expr) {
   using enum ExprKind;
-  constexpr std::pair<ExprKind, std::string_view> kNames[] = {{slice, "slice"}, {map, "map"}, {map_projection, "project"}, {negation, "NOT "}, {minus, "-"},
-      {has_type, "hasType"}, {has_label, "hasLabel"}, {choice, "CASE"}, {let, "let"}, {comprehension, "comprehension"}, {all_items, "all"},
-      {any_item, "any"}, {no_item, "none"}, {single_item, "single"}, {reduce, "reduce"}, {exists, "EXISTS"}, {count, "COUNT"}, {collect, "COLLECT"},
-      {path, "path"}, {distinct_edges, "distinctRelationships"}};
+  constexpr std::pair<ExprKind, std::string_view> kNames[] = {
+      {slice, "slice"},
+      {map, "map"},
+      {map_projection, "project"},
+      {negation, "NOT "},
+      {minus, "-"},
+      {has_type, "hasType"},
+      {has_label, "hasLabel"},
+      {choice, "CASE"},
+      {let, "let"},
+      {comprehension, "comprehension"},
+      {all_items, "all"},
+      {any_item, "any"},
+      {no_item, "none"},
+      {single_item, "single"},
+      {reduce, "reduce"},
+      {exists, "EXISTS"},
+      {count, "COUNT"},
+      {collect, "COLLECT"},
+      {path, "path"},
+      {distinct_edges, "distinctRelationships"}};
   if (expr.function != nullptr) return expr.function->signature.name;
-  return std::ranges::find(kNames, expr.kind, &std::pair<ExprKind, std::string_view>::first)->second;
+  return std::ranges::find(kNames, expr.kind, &std::pair<ExprKind, std::string_view>::first)
+      ->second;
 }
 
 }  // namespace
@@ -42,10 +65,12 @@ std::string expression_text(const Expr& expr, std::span<const std::string> names
   const std::optional<std::string_view> infix = infix_of(expr);
   std::vector<std::string> parts;
   for (const Expr& operand : expr.operands) {
-    parts.push_back(infix && infix_of(operand) ? '(' + expression_text(operand, names) + ')' : expression_text(operand, names));
+    parts.push_back(infix && infix_of(operand) ? '(' + expression_text(operand, names) + ')'
+                                               : expression_text(operand, names));
   }
   if (infix) return fmt::to_string(fmt::join(parts, fmt::format(" {} ", *infix)));
-  if (expr.kind == ExprKind::has_label && parts.size() == 2 && expr.operands[1].value.is(Type::string)) {
+  if (expr.kind == ExprKind::has_label && parts.size() == 2 &&
+      expr.operands[1].value.is(Type::string)) {
     return parts[0] + ':' + written_name(expr.operands[1].value.as_string());
   }
   switch (expr.kind) {
@@ -67,7 +92,9 @@ std::string expression_text(const Expr& expr, std::span<const std::string> names
     case ExprKind::is_null:
       return parts[0] + " IS NULL";
     default:
-      return fmt::format("{}({}{})", call_name(expr), expr.is_distinct ? "DISTINCT " : "", expr.is_aggregate() && parts.empty() ? "*" : fmt::to_string(fmt::join(parts, ", ")));
+      return fmt::format(
+          "{}({}{})", call_name(expr), expr.is_distinct ? "DISTINCT " : "",
+          expr.is_aggregate() && parts.empty() ? "*" : fmt::to_string(fmt::join(parts, ", ")));
   }
 }
 

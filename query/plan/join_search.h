@@ -26,8 +26,8 @@ struct JoinMoves {
   double cost = 0;
 };
 
-// Chooses the moves that match a pattern. From each promising first move it goes on greedily, and it
-// keeps the cheapest of those orders.
+// Chooses the moves that match a pattern. From each promising first move it goes on greedily, and
+// it keeps the cheapest of those orders.
 JoinMoves search_join_order(const QueryGraph& graph, const Planning& planning);
 
 // Returns whether a breadth-first search finds just the paths that the selection keeps.

@@ -56,7 +56,9 @@ class ExprVisitor {
 };
 
 Slots slots_assigned(const std::vector<Assignment>& assignments, Slots slots = {}) {
-  for (const Assignment& assignment : assignments) slots.push_back(assignment.slot);
+  for (const Assignment& assignment : assignments) {
+    if (!assignment.value.is_variable(assignment.slot)) slots.push_back(assignment.slot);
+  }
   return slots;
 }
 
@@ -71,7 +73,9 @@ Slots slots_created(const logical::Update& update) {
 
 }  // namespace
 
-void for_each_expr(LogicalOperator& op, const std::function<void(Expr&)>& visit) { std::visit(ExprVisitor(visit), op.step); }
+void for_each_expr(LogicalOperator& op, const std::function<void(Expr&)>& visit) {
+  std::visit(ExprVisitor(visit), op.step);
+}
 
 void for_each_expr(const LogicalOperator& op, const std::function<void(const Expr&)>& visit) {
   for_each_expr(const_cast<LogicalOperator&>(op), std::function<void(Expr&)>(visit));
@@ -80,11 +84,17 @@ void for_each_expr(const LogicalOperator& op, const std::function<void(const Exp
 Slots slots_read(const LogicalOperator& op) {
   if (const auto* match = op.get_if<logical::Match>()) return slots_read(match->graph);
   if (op.is<logical::Scan>()) return {};
-  const auto ends = [](Slot from, Slot to, bool is_into) { return is_into ? Slots{from, to} : Slots{from}; };
+  const auto ends = [](Slot from, Slot to, bool is_into) {
+    return is_into ? Slots{from, to} : Slots{from};
+  };
   Slots slots = std::visit(
       Overloaded{[](const logical::Ends& step) { return Slots{step.edge.edge}; },
-                 [&](const logical::Expand& step) { return ends(step.edge.from, step.edge.to, step.is_into); },
-                 [&](const logical::Repeat& step) { return ends(step.edge.from, step.edge.to, step.is_into); },
+                 [&](const logical::Expand& step) {
+                   return ends(step.edge.from, step.edge.to, step.is_into);
+                 },
+                 [&](const logical::Repeat& step) {
+                   return ends(step.edge.from, step.edge.to, step.is_into);
+                 },
                  [&](const logical::Reach& step) { return ends(step.from, step.to, step.is_into); },
                  [](const logical::Distinct& step) { return step.slots; },
                  [](const logical::Sort& step) {
@@ -111,16 +121,25 @@ Slots slots_set(const LogicalOperator& op) {
   };
   Slots slots = std::visit(
       Overloaded{[](const logical::Match& step) { return slots_set(step.graph); },
-                 [](const logical::Scan& step) { return Slots{step.count.value_or(step.slot)}; }, [](const logical::Seek& step) { return Slots{step.slot}; },
+                 [](const logical::Scan& step) { return Slots{step.count.value_or(step.slot)}; },
+                 [](const logical::Seek& step) { return Slots{step.slot}; },
                  [](const logical::Ends& step) { return Slots{step.edge.from, step.edge.to}; },
-                 [&](const logical::Expand& step) { return step.degree ? Slots{*step.degree} : with_end(step.edge, step.is_into); },
+                 [&](const logical::Expand& step) {
+                   return step.degree ? Slots{*step.degree} : with_end(step.edge, step.is_into);
+                 },
                  [&](const logical::Repeat& step) { return with_end(step.edge, step.is_into); },
                  [](const logical::Reach& step) { return step.is_into ? Slots() : Slots{step.to}; },
-                 [](const logical::PatternJoin& step) { return step.count ? Slots{*step.count} : step.returned; },
+                 [](const logical::PatternJoin& step) {
+                   return step.count ? Slots{*step.count} : step.returned;
+                 },
                  [](const logical::Project& step) { return slots_assigned(step.assignments); },
                  [](const logical::Unwind& step) { return Slots{step.items.slot}; },
-                 [](const logical::Aggregate& step) { return slots_assigned(step.keys, slots_assigned(step.aggregates)); },
-                 [](const logical::InTransactions& step) { return step.status ? Slots{*step.status} : Slots(); },
+                 [](const logical::Aggregate& step) {
+                   return slots_assigned(step.keys, slots_assigned(step.aggregates));
+                 },
+                 [](const logical::InTransactions& step) {
+                   return step.status ? Slots{*step.status} : Slots();
+                 },
                  [](const logical::Update& step) { return slots_created(step); },
                  [](const logical::Call& step) {
                    Slots results;
@@ -137,20 +156,30 @@ Slots slots_set(const LogicalOperator& op) {
 Slots slots_set_by_branches(const LogicalOperator& op) {
   Slots slots;
   for (const Pipeline& branch : op.branches) {
-    for_each_operator(branch, [&](const LogicalOperator& inner) { std::ranges::copy(slots_set(inner), std::back_inserter(slots)); });
+    for_each_operator(branch, [&](const LogicalOperator& inner) {
+      std::ranges::copy(slots_set(inner), std::back_inserter(slots));
+    });
   }
   sort_unique(slots);
   return slots;
 }
 
-void for_each_operator(const Pipeline& pipeline, const std::function<void(const LogicalOperator&)>& visit) {
+Slots given_by_branches(const LogicalOperator& op) {
+  Slots slots = slots_set_by_branches(op);
+  std::erase_if(slots, [&](Slot slot) { return !op.gives(slot); });
+  return slots;
+}
+
+void for_each_operator(const Pipeline& pipeline,
+                       const std::function<void(const LogicalOperator&)>& visit) {
   for (const LogicalOperator& op : pipeline) {
     visit(op);
     for (const Pipeline& branch : op.branches) for_each_operator(branch, visit);
   }
 }
 
-void for_each_subquery(const LogicalOperator& op, const std::function<void(const Expr&, PlannedSubquery&)>& visit) {
+void for_each_subquery(const LogicalOperator& op,
+                       const std::function<void(const Expr&, PlannedSubquery&)>& visit) {
   for_each_expr(op, [&](const Expr& expr) {
     any_part(expr, [&](const Expr& part) {
       if (part.subquery) visit(part, dynamic_cast<PlannedSubquery&>(*part.subquery));
@@ -161,14 +190,17 @@ void for_each_subquery(const LogicalOperator& op, const std::function<void(const
 
 bool writes(const LogicalOperator& op) {
   return op.is<logical::Update, logical::Merge, logical::InTransactions, SchemaChange>() ||
-         std::ranges::any_of(op.branches, [](const Pipeline& branch) { return std::ranges::any_of(branch, writes); });
+         std::ranges::any_of(op.branches, [](const Pipeline& branch) {
+           return std::ranges::any_of(branch, writes);
+         });
 }
 
 bool runs_in_batches(const Pipeline& pipeline) {
-  
   return std::ranges::all_of(pipeline, [](const LogicalOperator& op) {
     if (const auto* scan = op.get_if<logical::Scan>()) return !scan->is_limited;
-    return op.is<logical::Seek, logical::Ends, logical::Expand, logical::Filter, logical::Project, logical::Unwind, logical::Apply>() && !writes(op);
+    return op.is<logical::Seek, logical::Ends, logical::Expand, logical::Filter, logical::Project,
+                 logical::Unwind, logical::Apply>() &&
+           !writes(op);
   });
 }
 

@@ -30,7 +30,7 @@ struct Scan {
   bool of_edges = false;
   std::vector<std::string> types;  // Empty for any.
   std::vector<Expr> predicates;
-  bool is_limited = false;  // Whether a LIMIT is likely to stop it early.
+  bool is_limited = false;    // Whether a LIMIT is likely to stop it early.
   std::optional<Slot> count;  // If it is set, each row gets just the number of matches.
 };
 
@@ -47,7 +47,8 @@ struct Seek {
   bool takes_list = false;   // Whether the one value is a list of those to seek.
 };
 
-// Gives the two ends of an edge, if it has one of the types. With `both`, an edge that is no loop gives two rows.
+// Gives the two ends of an edge, if it has one of the types. With `both`, an edge that is no loop
+// gives two rows.
 struct Ends {
   PatternEdge edge;
 };
@@ -58,7 +59,8 @@ struct Expand {
   bool is_into = false;  // Whether `edge.to` is known already.
   // Unless it is empty, only as many of a node's newest edges are used as these add up to.
   std::vector<Expr> newest;
-  bool is_sorted_by_time = false;  // Whether that holds only if the property `time` is the edges' time.
+  bool is_sorted_by_time =
+      false;  // Whether that holds only if the property `time` is the edges' time.
   // If it is set, each row that has such edges comes out once, with their number in this slot.
   std::optional<Slot> degree;
 };
@@ -70,14 +72,16 @@ struct Repeat {
   PatternEdge edge;  // Its repetition is turned so that it starts at `edge.from`.
   Slot parent = 0;   // Tells the branch's rows apart by the row of its argument.
   bool is_into = false;
-  
+
   Keeps keeps = Keeps::all;
-  bool skips_cycles = false;       // Whether a path that returns to its start will be dropped.
+  bool skips_cycles = false;        // Whether a path that returns to its start will be dropped.
   std::optional<Slot> deepened_by;  // The path of a SelectPaths that bounds the repeats.
-  
-  // Whether a breadth-first search must take care not to return to its start by the edge that it left by.
+
+  // Whether a breadth-first search must take care not to return to its start by the edge that it
+  // left by.
   bool seeks_closed_trails() const {
-    return !skips_cycles && edge.repetition->least == 1 && edge.repetition->step.edges[0].direction == Direction::both;
+    return !skips_cycles && edge.repetition->least == 1 &&
+           edge.repetition->step.edges[0].direction == Direction::both;
   }
 };
 
@@ -101,12 +105,12 @@ struct SelectPaths {
 
 // Matches a whole pattern by the multiway join, which binds nodes and knows nothing of parallel
 // edges. Each of `selected` has a branch, which gives the nodes that it may take. If one of
-// `simple_paths` has parallel edges or loops, a last branch gives the result instead.
+// `simple_edges` has parallel edges or loops, a last branch gives the result instead.
 struct PatternJoin {
   Conjunction conjunction;  // Each variable's name is its slot's number.
   Slots selected;
   Slots returned;
-  std::vector<Path> simple_paths;
+  std::vector<PatternEdge> simple_edges;
   std::optional<Slot> count;  // If it is set, the one row holds just the number of rows.
 };
 
@@ -192,8 +196,8 @@ struct Update {
   bool is_of_merge = false;  // MERGE refuses to create a property that it could never match.
 };
 
-// For each row, runs the first branch and then the third on its rows; or else, if it gives none, the
-// second.
+// For each row, runs the first branch and then the third on its rows; or else, if it gives none,
+// the second.
 struct Merge {};
 
 struct Call {
@@ -211,10 +215,12 @@ struct LoadCsv {
 }  // namespace logical
 
 struct LogicalOperator {
-  std::variant<logical::Match, logical::Scan, logical::Seek, logical::Ends, logical::Expand, logical::Repeat, logical::Reach,
-               logical::SelectPaths, logical::PatternJoin, logical::Filter, logical::Project, logical::Unwind, logical::Aggregate,
-               logical::Distinct, logical::Sort, logical::Slice, logical::Apply, logical::InTransactions, logical::Update,
-               logical::Merge, logical::Call, logical::LoadCsv, SchemaChange>
+  std::variant<logical::Match, logical::Scan, logical::Seek, logical::Ends, logical::Expand,
+               logical::Repeat, logical::Reach, logical::SelectPaths, logical::PatternJoin,
+               logical::Filter, logical::Project, logical::Unwind, logical::Aggregate,
+               logical::Distinct, logical::Sort, logical::Slice, logical::Apply,
+               logical::InTransactions, logical::Update, logical::Merge, logical::Call,
+               logical::LoadCsv, SchemaChange>
       step;
   std::vector<Pipeline> branches;
   double estimated_rows = 1;
@@ -281,10 +287,14 @@ void for_each_expr(const LogicalOperator& op, const std::function<void(const Exp
 Slots slots_read(const LogicalOperator& op);
 Slots slots_set(const LogicalOperator& op);
 Slots slots_set_by_branches(const LogicalOperator& op);
+// Returns those of them that later operators read.
+Slots given_by_branches(const LogicalOperator& op);
 // Calls `visit` with each operator and with those of its branches, but not of subquery expressions.
-void for_each_operator(const Pipeline& pipeline, const std::function<void(const LogicalOperator&)>& visit);
+void for_each_operator(const Pipeline& pipeline,
+                       const std::function<void(const LogicalOperator&)>& visit);
 // Calls `visit` with each EXISTS, COUNT and COLLECT in the operator's own expressions.
-void for_each_subquery(const LogicalOperator& op, const std::function<void(const Expr&, PlannedSubquery&)>& visit);
+void for_each_subquery(const LogicalOperator& op,
+                       const std::function<void(const Expr&, PlannedSubquery&)>& visit);
 
 bool writes(const LogicalOperator& op);
 // Whether a pipeline gives for many rows at once just what it gives for each in turn, and soon.

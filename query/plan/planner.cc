@@ -23,7 +23,6 @@ class Rewriter {
       for_each_subquery(op, [&](const Expr& expr, PlannedSubquery& subquery) {
         if (seen_.insert(&subquery).second) visit(subquery.pipeline, &expr);
       });
-      
     }
   }
 
@@ -37,7 +36,8 @@ class Rewriter {
 
 // The first three work on patterns, which order_joins() then replaces by operators. The last three
 // must know which columns are used, and change that.
-void optimise(StatementPlan& plan, Statistics& statistics, const PlannerOptions& options, const Budget& budget) {
+void optimise(StatementPlan& plan, Statistics& statistics, const PlannerOptions& options,
+              const Budget& budget) {
   Planning planning{plan, statistics, options, budget};
   const auto apply = [&](Rewrite name, PipelineRewrite rewrite) {
     if (options.allows(name)) Rewriter(rewrite, planning).visit(plan.pipeline);

@@ -31,6 +31,7 @@ struct PlannerOptions {
 };
 
 // Turns a bound plan into one that can run. The result is right for any graph and any parameters.
-void optimise(StatementPlan& plan, Statistics& statistics, const PlannerOptions& options, const Budget& budget);
+void optimise(StatementPlan& plan, Statistics& statistics, const PlannerOptions& options,
+              const Budget& budget);
 
 }  // namespace zipgraph::query

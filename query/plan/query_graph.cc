@@ -6,7 +6,9 @@ namespace zipgraph::query {
 namespace {
 
 QueryGraph* graph_inside(const PatternEdge& edge) {
-  return edge.repetition ? &edge.repetition->step : edge.selection ? &edge.selection->paths : nullptr;
+  return edge.repetition  ? &edge.repetition->step
+         : edge.selection ? &edge.selection->paths
+                          : nullptr;
 }
 
 }  // namespace
@@ -37,7 +39,8 @@ Slots slots_set(const PatternEdge& edge) {
 
 Slots slots_set(const QueryGraph& graph) {
   Slots slots = graph.nodes;
-  for (const PatternEdge& edge : graph.edges) std::ranges::copy(slots_set(edge), std::back_inserter(slots));
+  for (const PatternEdge& edge : graph.edges)
+    std::ranges::copy(slots_set(edge), std::back_inserter(slots));
   for (const Assignment& path : graph.paths) slots.push_back(path.slot);
   sort_unique(slots);
   return slots;
@@ -57,7 +60,8 @@ Slots slots_read(const QueryGraph& graph) {
   for (const Assignment& path : graph.paths) append_slots(path.value, slots);
   for (const PatternEdge& edge : graph.edges) {
     slots.insert(slots.end(), {edge.from, edge.to});
-    if (const QueryGraph* inner = graph_inside(edge)) std::ranges::copy(slots_read(*inner), std::back_inserter(slots));
+    if (const QueryGraph* inner = graph_inside(edge))
+      std::ranges::copy(slots_read(*inner), std::back_inserter(slots));
   }
   sort_unique(slots);
   const Slots own = slots_set(graph);
@@ -80,15 +84,18 @@ std::optional<Path> plain_step_of(const Repetition& repetition) {
   return repetition.first == step.edges[0].from ? path : inverse(path);
 }
 
-// A shortest walk repeats no edge, unless it must be longer than one step, or can turn back along an
-// edge. The edges of a step with no predicate have no type in common.
+// A shortest walk repeats no edge, unless it must be longer than one step, or can turn back along
+// an edge. The edges of a step with no predicate have no type in common.
 std::optional<Path> reachability_of(const Repetition& repetition, bool ignores_start) {
   const std::vector<PatternEdge>& edges = repetition.step.edges;
   const std::optional<Path> step = plain_step_of(repetition);
-  const bool can_turn_back = std::ranges::count(edges, Direction::both, &PatternEdge::direction) != 0 &&
-                             (edges.size() > 1 || (repetition.least == 1 && !ignores_start));
+  const bool can_turn_back =
+      std::ranges::count(edges, Direction::both, &PatternEdge::direction) != 0 &&
+      (edges.size() > 1 || (repetition.least == 1 && !ignores_start));
   const bool is_bounded = repetition.most != kNone;
-  if (!step || can_turn_back || repetition.least > std::min<uint64_t>(1, repetition.most) || (is_bounded && repetition.most > kMaxRepeats / edges.size())) return std::nullopt;
+  if (!step || can_turn_back || repetition.least > std::min<uint64_t>(1, repetition.most) ||
+      (is_bounded && repetition.most > kMaxRepeats / edges.size()))
+    return std::nullopt;
   return Path::repeat(*step, repetition.least, is_bounded ? repetition.most : kUnbounded);
 }
 
@@ -96,7 +103,8 @@ bool must_differ(const QueryGraph& graph, Slot left, Slot right) {
   return std::ranges::any_of(graph.predicates, [&](const Expr& predicate) {
     const std::vector<Expr>& sides = predicate.operands;
     return predicate.kind == ExprKind::comparison && predicate.comparison == Comparison::unequal &&
-           ((sides[0].is_variable(left) && sides[1].is_variable(right)) || (sides[0].is_variable(right) && sides[1].is_variable(left)));
+           ((sides[0].is_variable(left) && sides[1].is_variable(right)) ||
+            (sides[0].is_variable(right) && sides[1].is_variable(left)));
   });
 }
 

@@ -55,7 +55,7 @@ struct PathSelection {
   uint64_t count = 1;
   bool counts_lengths = false;
   bool is_function = false;  // Whether it was written as shortestPath() or allShortestPaths().
-  QueryGraph paths;  // Its nodes leave out the two ends, and it has one path.
+  QueryGraph paths;          // Its nodes leave out the two ends, and it has one path.
 };
 
 Direction opposite(Direction direction);
@@ -73,8 +73,8 @@ Slots slots_read(const QueryGraph& graph);
 Path path_of(const PatternEdge& edge);
 // Returns nothing if the step has a predicate, or meets one of its nodes twice.
 std::optional<Path> plain_step_of(const Repetition& repetition);
-// Returns the repetition as a regular path, if walks along that reach just the nodes that trails do.
-// With `ignores_start`, they may differ in whether they return to the node at which they start.
+// Returns the repetition as a regular path, if walks along that reach just the nodes that trails
+// do. With `ignores_start`, they may differ in whether they return to the node at which they start.
 std::optional<Path> reachability_of(const Repetition& repetition, bool ignores_start);
 // Returns whether one of the predicates says that two slots differ.
 bool must_differ(const QueryGraph& graph, Slot left, Slot right);

@@ -10,7 +10,7 @@ struct SchemaChange {
   bool drops = false;
   bool is_conditional = false;  // Whether it has IF EXISTS or IF NOT EXISTS.
   std::optional<Expr> name;     // A literal or a parameter.
-  Constraint rule;              // It has no name. For DROP, its kind only tells an index from a constraint.
+  Constraint rule;  // It has no name. For DROP, its kind only tells an index from a constraint.
 };
 
 }  // namespace zipgraph::query

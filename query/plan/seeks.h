@@ -12,9 +12,10 @@ struct SeekChoice {
   double candidates = 1;           // An estimate of what it reads for each row.
 };
 
-// Returns the best seek for a node or a plain edge, if the graph's predicates allow one whose values
-// read only the slots for which is_known(slot) holds. `edge` is null for a node.
-std::optional<SeekChoice> choose_seek(const QueryGraph& graph, const PatternEstimates& estimates, Slot slot, const PatternEdge* edge,
+// Returns the best seek for a node or a plain edge, if the graph's predicates allow one whose
+// values read only the slots for which is_known(slot) holds. `edge` is null for a node.
+std::optional<SeekChoice> choose_seek(const QueryGraph& graph, const PatternEstimates& estimates,
+                                      Slot slot, const PatternEdge* edge,
                                       const std::function<bool(Slot)>& is_known);
 
 }  // namespace zipgraph::query

@@ -13,10 +13,14 @@ void add_server_commands(Procedures& table);
 
 inline Procedures built_in_procedures() {
   Procedures table;
-  for (const auto add : {add_database_procedures, add_schema_procedures, add_rule_commands, add_server_commands}) add(table);
+  for (const auto add :
+       {add_database_procedures, add_schema_procedures, add_rule_commands, add_server_commands})
+    add(table);
   return table;
 }
 
-inline RuntimeValue text_value(std::string_view text) { return RuntimeValue::string(std::string(text)); }
+inline RuntimeValue text_value(std::string_view text) {
+  return RuntimeValue::string(std::string(text));
+}
 
 }  // namespace zipgraph::query

@@ -10,6 +10,12 @@ Procedure& Procedures::add(std::string signature, std::string description, Proce
   return by_name_.insert_or_assign(key, std::move(procedure)).first->second;
 }
 
+void Procedures::add_command(std::string signature, size_t usual_results, Procedure::Body body) {
+  Procedure& command = add(std::move(signature), "", std::move(body));
+  command.is_command = true;
+  command.usual_results = usual_results;
+}
+
 const Procedure* Procedures::find(std::string_view name) const {
   const auto found = by_name_.find(to_ascii_upper(name));
   return found != by_name_.end() ? &found->second : nullptr;

@@ -5,11 +5,16 @@
 
 namespace zipgraph::query {
 
-int64_t nanoseconds_now() { return std::chrono::system_clock::now().time_since_epoch() / std::chrono::nanoseconds(1); }
+int64_t nanoseconds_now() {
+  return std::chrono::system_clock::now().time_since_epoch() / std::chrono::nanoseconds(1);
+}
 
-std::string RunningTransactions::Info::id() const { return fmt::format("neo4j-transaction-{}", number); }
+std::string RunningTransactions::Info::id() const {
+  return fmt::format("neo4j-transaction-{}", number);
+}
 
-RunningTransactions::Entry::Entry(RunningTransactions& all, RuntimeValue metadata) : all_(all), info_{0, nanoseconds_now(), std::move(metadata)} {
+RunningTransactions::Entry::Entry(RunningTransactions& all, RuntimeValue metadata)
+    : all_(all), info_{0, nanoseconds_now(), std::move(metadata)} {
   const MutexLock lock(all_.mutex_);
   info_.number = all_.next_number_++;
   place_ = all_.entries_.insert(all_.entries_.end(), this);
@@ -22,7 +27,8 @@ RunningTransactions::Entry::~Entry() {
 
 void RunningTransactions::Entry::add(std::string_view statement, Budget& budget) {
   constexpr size_t kShownCodePoints = 4096;
-  if (statement.size() > kShownCodePoints) statement = statement.substr(0, offset_of_code_point(statement, kShownCodePoints));
+  if (statement.size() > kShownCodePoints)
+    statement = statement.substr(0, offset_of_code_point(statement, kShownCodePoints));
   const MutexLock lock(all_.mutex_);
   info_.statement = statement;
   budgets_.push_back(&budget);
@@ -36,7 +42,8 @@ void RunningTransactions::Entry::remove(const Budget& budget) {
 
 void RunningTransactions::Entry::check() const {
   const MutexLock lock(all_.mutex_);
-  if (info_.is_terminated) throw Error(ErrorCode::conflict, "the transaction has been terminated", status::kTerminated);
+  if (info_.is_terminated)
+    throw Error(ErrorCode::conflict, "the transaction has been terminated", status::kTerminated);
 }
 
 std::vector<RunningTransactions::Info> RunningTransactions::list() const {
@@ -48,7 +55,8 @@ std::vector<RunningTransactions::Info> RunningTransactions::list() const {
 
 bool RunningTransactions::terminate(std::string_view id) {
   const MutexLock lock(mutex_);
-  const auto found = std::ranges::find(entries_, id, [](const Entry* entry) { return entry->info_.id(); });
+  const auto found =
+      std::ranges::find(entries_, id, [](const Entry* entry) { return entry->info_.id(); });
   if (found == entries_.end()) return false;
   (*found)->info_.is_terminated = true;
   for (Budget* budget : (*found)->budgets_) budget->cancel();

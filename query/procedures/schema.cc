@@ -10,8 +10,9 @@ namespace {
 
 // Returns the name that these procedures give a value's type, such as Long or StringArray.
 std::string stored_type_name(const Value& value) {
-  constexpr std::string_view kNames[] = {"Boolean", "Long", "Double", "Date", "DateTime", "String", "ByteArray", "", "",
-                                         "LocalTime", "Time", "LocalDateTime", "DateTime", "Duration", "Point"};
+  constexpr std::string_view kNames[] = {
+      "Boolean", "Long",      "Double", "Date",          "DateTime", "String",   "ByteArray", "",
+      "",        "LocalTime", "Time",   "LocalDateTime", "DateTime", "Duration", "Point"};
   const auto* items = value.get_if<List>();
   if (items == nullptr) return std::string(kNames[static_cast<size_t>(value.stored_kind())]);
   return (items->empty() ? "String" : stored_type_name(items->front())) + "Array";
@@ -34,11 +35,15 @@ class PropertyCensus {
   void emit_rows(const RuntimeList& start, const EmitRow& emit) const {
     const auto emit_with = [&](RuntimeValue name, RuntimeValue types, bool is_mandatory) {
       RuntimeList row = start;
-      row.insert(row.end(), {std::move(name), std::move(types), RuntimeValue::boolean(is_mandatory)});
+      row.insert(row.end(),
+                 {std::move(name), std::move(types), RuntimeValue::boolean(is_mandatory)});
       emit(std::move(row));
     };
     if (keys_.empty()) emit_with({}, {}, false);
-    for (const auto& [name, key] : keys_) emit_with(text_value(name), RuntimeValue::strings(std::vector(key.types.begin(), key.types.end())), key.count == elements_);
+    for (const auto& [name, key] : keys_)
+      emit_with(text_value(name),
+                RuntimeValue::strings(std::vector(key.types.begin(), key.types.end())),
+                key.count == elements_);
   }
 
  private:
@@ -53,39 +58,47 @@ class PropertyCensus {
 
 std::string quoted_names(std::span<const std::string> names) {
   std::string text;
-  for (const std::string& name : names) text += written_name(name).starts_with('`') ? ':' + written_name(name) : ":`" + name + '`';
+  for (const std::string& name : names)
+    text += written_name(name).starts_with('`') ? ':' + written_name(name) : ":`" + name + '`';
   return text;
 }
 
-void list_node_properties(ProcedureContext& context, ProcedureArguments /*none*/, const EmitRow& emit) {
+void list_node_properties(ProcedureContext& context, ProcedureArguments /*none*/,
+                          const EmitRow& emit) {
   std::map<std::vector<std::string>, PropertyCensus> by_labels;
   ValueMemory memory(context.work.budget);
   scan_nodes(context.work, context.snapshot(), [&](std::span<const Node> nodes) {
     context.work.budget.check();
     for (const Node& node : nodes) by_labels[node.labels].add(all_properties(node), memory);
   });
-  for (const auto& [labels, census] : by_labels) census.emit_rows({text_value(quoted_names(labels)), RuntimeValue::strings(labels)}, emit);
+  for (const auto& [labels, census] : by_labels)
+    census.emit_rows({text_value(quoted_names(labels)), RuntimeValue::strings(labels)}, emit);
 }
 
-void list_edge_properties(ProcedureContext& context, ProcedureArguments /*none*/, const EmitRow& emit) {
+void list_edge_properties(ProcedureContext& context, ProcedureArguments /*none*/,
+                          const EmitRow& emit) {
   std::map<std::string, PropertyCensus> by_type;
   ValueMemory memory(context.work.budget);
   scan_edges(context.work, context.snapshot(), [&](std::span<const Edge> edges) {
     context.work.budget.check();
     for (const Edge& edge : edges) by_type[edge.type].add(all_properties(edge), memory);
   });
-  for (const auto& [type, census] : by_type) census.emit_rows({text_value(quoted_names({&type, 1}))}, emit);
+  for (const auto& [type, census] : by_type)
+    census.emit_rows({text_value(quoted_names({&type, 1}))}, emit);
 }
 
 // The distinct sets of labels, and which each node has.
 struct LabelSets {
-  LabelSets(const gpu::Context& context, const Snapshot& snapshot) : memory(context.budget, snapshot.number_limit() * sizeof(uint32_t)), of_node(snapshot.number_limit()) {
+  LabelSets(const gpu::Context& context, const Snapshot& snapshot)
+      : memory(context.budget, snapshot.number_limit() * sizeof(uint32_t)),
+        of_node(snapshot.number_limit()) {
     std::map<std::vector<std::string>, uint32_t> numbers;
     scan_node_places(snapshot, 0, [&](std::span<const NodePlace> places) {
       context.budget.check();
       std::vector<NodeNumber> nodes;
       for (const NodePlace& place : places) nodes.push_back(place.number);
-      const std::vector<Node> read = read_nodes(context, snapshot, nodes, std::vector<std::string>());
+      const std::vector<Node> read =
+          read_nodes(context, snapshot, nodes, std::vector<std::string>());
       for (size_t i = 0; i < nodes.size(); ++i) {
         const auto [entry, is_new] = numbers.try_emplace(read[i].labels, sets.size());
         if (is_new) sets.push_back(entry->first);
@@ -106,7 +119,9 @@ void draw_schema(ProcedureContext& context, ProcedureArguments /*none*/, const E
     context.work.budget.check();
     for (const ScannedEdge& edge : edges) {
       const auto set_at = [&](size_t side) {
-        return labels.of_node[edge.place.logged != nullptr ? edge.place.logged->ends[side] : (*edge.place.segment)->numbers().number_of(edge.rows[side])];
+        return labels.of_node[edge.place.logged != nullptr
+                                  ? edge.place.logged->ends[side]
+                                  : (*edge.place.segment)->numbers().number_of(edge.rows[side])];
       };
       joined.emplace(set_at(0), edge.type, set_at(1));
     }
@@ -117,25 +132,37 @@ void draw_schema(ProcedureContext& context, ProcedureArguments /*none*/, const E
   for (const auto& [sources, type, targets] : joined) {
     for (const std::string& source : labels.sets[sources]) {
       context.work.budget.check();
-      for (const std::string& target : labels.sets[targets]) links.insert({source, std::string(type), target});
+      for (const std::string& target : labels.sets[targets])
+        links.insert({source, std::string(type), target});
     }
   }
   RuntimeList nodes;
   RuntimeList edges;
-  for (const std::string& name : names) nodes.push_back(RuntimeValue::record(Node{name, {name}, {{"name", name}}}));
-  for (const EdgeId& link : links) edges.push_back(RuntimeValue::record(IdentifiedEdge{{link.source, link.type, link.target, 0, {{"name", link.type}}}}));
+  for (const std::string& name : names)
+    nodes.push_back(RuntimeValue::record(Node{name, {name}, {{"name", name}}}));
+  for (const EdgeId& link : links)
+    edges.push_back(RuntimeValue::record(
+        IdentifiedEdge{{link.source, link.type, link.target, 0, {{"name", link.type}}}}));
   emit({RuntimeValue::list(std::move(nodes)), RuntimeValue::list(std::move(edges))});
 }
 
 }  // namespace
 
 void add_schema_procedures(Procedures& table) {
-  table.add("db.schema.nodeTypeProperties() :: (nodeType :: STRING, nodeLabels :: LIST, propertyName :: STRING, propertyTypes :: LIST, mandatory :: BOOLEAN)",
-            "The properties of the nodes with each set of labels. It reads every node.", list_node_properties);
-  table.add("db.schema.relTypeProperties() :: (relType :: STRING, propertyName :: STRING, propertyTypes :: LIST, mandatory :: BOOLEAN)",
-            "The properties of the relationships of each type. It reads every relationship.", list_edge_properties);
+  table.add(
+      "db.schema.nodeTypeProperties() :: (nodeType :: STRING, nodeLabels :: LIST, propertyName :: "
+      "STRING, propertyTypes :: LIST, mandatory :: BOOLEAN)",
+      "The properties of the nodes with each set of labels. It reads every node.",
+      list_node_properties);
+  table.add(
+      "db.schema.relTypeProperties() :: (relType :: STRING, propertyName :: STRING, propertyTypes "
+      ":: LIST, mandatory :: BOOLEAN)",
+      "The properties of the relationships of each type. It reads every relationship.",
+      list_edge_properties);
   table.add("db.schema.visualization() :: (nodes :: LIST, relationships :: LIST)",
-            "A node for each label, and a relationship for each type that joins two labels. It reads the whole graph.", draw_schema);
+            "A node for each label, and a relationship for each type that joins two labels. It "
+            "reads the whole graph.",
+            draw_schema);
 }
 
 }  // namespace zipgraph::query

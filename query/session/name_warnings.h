@@ -1,8 +1,8 @@
 #pragma once
 
+#include "base/mutex.h"
 #include "query/plan/logical.h"
 #include "query/schema.h"
-#include "base/mutex.h"
 
 namespace zipgraph::query {
 
@@ -11,12 +11,13 @@ struct Warning {
   std::string message;
 };
 
-// Warns of the labels, types and keys that a statement reads and the graph lacks. It reads the schema
-// again only if one of those may have been added. Thread-safe.
+// Warns of the labels, types and keys that a statement reads and the graph lacks. It reads the
+// schema again only if one of those may have been added. Thread-safe.
 class NameWarnings {
  public:
   // The schema of a state that is not committed is never read.
-  std::vector<Warning> check(std::span<const UsedName> names, const gpu::Context& context, const Snapshot& snapshot, bool is_committed);
+  std::vector<Warning> check(std::span<const UsedName> names, const gpu::Context& context,
+                             const Snapshot& snapshot, bool is_committed);
 
  private:
   struct Names {

@@ -9,7 +9,9 @@ namespace zipgraph::query {
 
 namespace {
 
-uint64_t elements_in(const Snapshot& snapshot) { return snapshot.node_count() + snapshot.edge_count(); }
+uint64_t elements_in(const Snapshot& snapshot) {
+  return snapshot.node_count() + snapshot.edge_count();
+}
 
 }  // namespace
 
@@ -21,10 +23,12 @@ bool PlanCache::is_outdated(const Snapshot& snapshot) const {
   if (statistics_ == nullptr) return true;
   if (snapshot.sequence() <= sequence_) return false;
   const auto [least, most] = std::minmax({elements_in(snapshot), elements_});
-  return most - least > std::max(kLeastChange, least / 4) || Budget::Clock::now() - time_ > kLifetime;
+  return most - least > std::max(kLeastChange, least / 4) ||
+         Budget::Clock::now() - time_ > kLifetime;
 }
 
-std::shared_ptr<const PreparedStatement> PlanCache::find(std::string_view text, const Snapshot& snapshot) {
+std::shared_ptr<const PreparedStatement> PlanCache::find(std::string_view text,
+                                                         const Snapshot& snapshot) {
   const MutexLock lock(mutex_);
   const auto found = by_text_.find(text);
   if (found == by_text_.end() || is_outdated(snapshot)) return nullptr;
@@ -60,7 +64,9 @@ void PlanCache::add(const std::shared_ptr<const PreparedStatement>& prepared) {
   }
 }
 
-std::shared_ptr<const PreparedStatement> PlanCache::prepare(std::string_view text, const gpu::Context& context, const Snapshot& snapshot) {
+std::shared_ptr<const PreparedStatement> PlanCache::prepare(std::string_view text,
+                                                            const gpu::Context& context,
+                                                            const Snapshot& snapshot) {
   if (std::shared_ptr<const PreparedStatement> known = find(text, snapshot)) return known;
   QuickScope::leave();
   Reservation memory(context.budget);
@@ -77,7 +83,8 @@ bool statement_writes(std::string_view text) {
   static const Procedures kProcedures = built_in_procedures();
   Budget unlimited;
   Reservation memory(unlimited);
-  const StatementPlan plan = bind_statement(parse_statement(text, memory), text, kProcedures, unlimited);
+  const StatementPlan plan =
+      bind_statement(parse_statement(text, memory), text, kProcedures, unlimited);
   return plan.writes && plan.mode != StatementPlan::Mode::explain;
 }
 

@@ -20,10 +20,13 @@ struct PreparedStatement {
 class PlanCache {
  public:
   // Both must outlive this object.
-  PlanCache(const Procedures& procedures, const PlannerOptions& options) : procedures_(procedures), options_(options) {}
+  PlanCache(const Procedures& procedures, const PlannerOptions& options)
+      : procedures_(procedures), options_(options) {}
 
   // Leaves a QuickScope unless the plan is here.
-  std::shared_ptr<const PreparedStatement> prepare(std::string_view text, const gpu::Context& context, const Snapshot& snapshot);
+  std::shared_ptr<const PreparedStatement> prepare(std::string_view text,
+                                                   const gpu::Context& context,
+                                                   const Snapshot& snapshot);
 
  private:
   using Plans = std::list<std::shared_ptr<const PreparedStatement>>;

@@ -15,7 +15,8 @@ constexpr uint64_t kPulledRows = 1024;
 
 Session::Result& Session::find(uint64_t result) const {
   const auto found = results_.find(result);
-  if (found == results_.end()) fail_with(status::kRequestInvalid, "there is no open result {}", result);
+  if (found == results_.end())
+    fail_with(status::kRequestInvalid, "there is no open result {}", result);
   return *found->second;
 }
 
@@ -25,7 +26,8 @@ void Session::open(const TransactionSettings& settings) {
   listed_.emplace(engine_.transactions, settings.metadata);
   is_read_only_ = settings.is_read_only;
   deadline_.reset();
-  if (settings.timeout) deadline_ = Budget::Clock::now() + std::min(*settings.timeout, limits_.max_timeout);
+  if (settings.timeout)
+    deadline_ = Budget::Clock::now() + std::min(*settings.timeout, limits_.max_timeout);
 }
 
 void Session::begin(const TransactionSettings& settings) {
@@ -48,7 +50,9 @@ void Session::rollback() {
   next_result_ = 0;
 }
 
-void Session::renew_deadline(Result& result) const { result.budget.set_deadline(deadline_.value_or(Budget::Clock::now() + limits_.timeout)); }
+void Session::renew_deadline(Result& result) const {
+  result.budget.set_deadline(deadline_.value_or(Budget::Clock::now() + limits_.timeout));
+}
 
 // A cancelled budget says only that the work was stopped.
 void Session::guarded(const std::function<void()>& work) const {
@@ -61,19 +65,28 @@ void Session::guarded(const std::function<void()>& work) const {
   }
 }
 
-uint64_t Session::run(std::string_view text, const RuntimeValue& parameters, const TransactionSettings& settings) {
+uint64_t Session::run(std::string_view text, const RuntimeValue& parameters,
+                      const TransactionSettings& settings) {
   if (!open_) open(settings);
-  if (results_.size() == kMaxOpenResults) fail(ErrorCode::resource_limit, "a transaction has at most {} open results", kMaxOpenResults);
+  if (results_.size() == kMaxOpenResults)
+    fail(ErrorCode::resource_limit, "a transaction has at most {} open results", kMaxOpenResults);
   auto result = std::make_unique<Result>(limits_.memory_bytes);
   renew_deadline(*result);
-  guarded([&] { open_ ? run_in_transaction(*result, text, parameters) : run_alone(*result, text, parameters); });
+  guarded([&] {
+    open_ ? run_in_transaction(*result, text, parameters) : run_alone(*result, text, parameters);
+  });
   results_.emplace(next_result_, std::move(result));
   return next_result_++;
 }
 
-void Session::prepare(Result& result, std::string_view text, const RuntimeValue& parameters, const Snapshot& snapshot) {
-  result.statement.emplace(engine_, engine_.plans.prepare(text, {engine_.device, result.budget}, snapshot), parameters, rights, result.budget, listed_.value());
-  if (is_read_only_ && result.statement->writes()) fail_with(status::kAccessMode, "the statement may write, but its transaction is only for reading");
+void Session::prepare(Result& result, std::string_view text, const RuntimeValue& parameters,
+                      const Snapshot& snapshot) {
+  result.statement.emplace(engine_,
+                           engine_.plans.prepare(text, {engine_.device, result.budget}, snapshot),
+                           parameters, rights, result.budget, listed_.value());
+  if (is_read_only_ && result.statement->writes())
+    fail_with(status::kAccessMode,
+              "the statement may write, but its transaction is only for reading");
 }
 
 void Session::run_alone(Result& result, std::string_view text, const RuntimeValue& parameters) {
@@ -88,7 +101,8 @@ void Session::run_alone(Result& result, std::string_view text, const RuntimeValu
   Statement& statement = result.statement.value();
   if (!statement.writes()) return;
   if (statement.plan().has_own_transactions) {
-    return runner_.run(result.budget, [&] { statement.write_in_batches([&] { renew_deadline(result); }); });
+    return runner_.run(result.budget,
+                       [&] { statement.write_in_batches([&] { renew_deadline(result); }); });
   }
   commit_alone(engine_.store, runner_, result.budget, {}, [&](Transaction& transaction) {
     statement.write(transaction);
@@ -96,18 +110,21 @@ void Session::run_alone(Result& result, std::string_view text, const RuntimeValu
   });
 }
 
-void Session::run_in_transaction(Result& result, std::string_view text, const RuntimeValue& parameters) {
+void Session::run_in_transaction(Result& result, std::string_view text,
+                                 const RuntimeValue& parameters) {
   const auto start = [&](Transaction& transaction) {
     const Snapshot& now = transaction.snapshot_for({});
     prepare(result, text, parameters, now);
     Statement& statement = result.statement.value();
     if (statement.writes() && statement.plan().has_own_transactions) {
-      fail_with(status::kTransactionStartFailed, "CALL {{ }} IN TRANSACTIONS cannot run inside an explicit transaction");
+      fail_with(status::kTransactionStartFailed,
+                "CALL {{ }} IN TRANSACTIONS cannot run inside an explicit transaction");
     }
     if (statement.writes()) {
       statement.write(transaction);
     } else {
-      statement.read(std::make_shared<Snapshot>(now), /*is_committed=*/transaction.effects().empty());
+      statement.read(std::make_shared<Snapshot>(now),
+                     /*is_committed=*/transaction.effects().empty());
       statement.prefetch(kFirstRows, is_read_only_ ? nullptr : &transaction);
     }
     result.is_small = QuickScope::is_active() && statement.has_prefetched(kNone);
@@ -123,7 +140,9 @@ uint64_t Session::pull(uint64_t number, uint64_t most, const Statement::TakeRow&
   uint64_t count = 0;
   const auto compute_and_take = [&] {
     if (open_) {
-      open_->run([&](Transaction& transaction) { statement.prefetch(most, is_read_only_ ? nullptr : &transaction); });
+      open_->run([&](Transaction& transaction) {
+        statement.prefetch(most, is_read_only_ ? nullptr : &transaction);
+      });
     } else {
       statement.prefetch(most);
     }

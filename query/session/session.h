@@ -7,7 +7,8 @@ namespace zipgraph::query {
 
 struct SessionLimits {
   uint64_t memory_bytes = Budget::kUnlimited;  // For each statement.
-  // Unless a transaction has its own, this applies to each call, and to each batch of IN TRANSACTIONS.
+  // Unless a transaction has its own, this applies to each call, and to each batch of IN
+  // TRANSACTIONS.
   std::chrono::milliseconds timeout = std::chrono::hours(24);
   std::chrono::milliseconds max_timeout = std::chrono::hours(24);
 };
@@ -32,7 +33,8 @@ class Session {
   static constexpr size_t kMaxOpenResults = 1000;
 
   // Both must outlive this object.
-  Session(QueryEngine& engine, WorkRunner& runner, SessionLimits limits = {}) : engine_(engine), runner_(runner), limits_(limits) {}
+  Session(QueryEngine& engine, WorkRunner& runner, SessionLimits limits = {})
+      : engine_(engine), runner_(runner), limits_(limits) {}
 
   bool is_in_transaction() const { return open_.has_value(); }
   bool has_results() const { return !results_.empty(); }
@@ -42,9 +44,11 @@ class Session {
   void commit();
   void rollback();
 
-  // Starts a statement, and returns the number of its result. `parameters` is a map, or null. Outside
-  // a transaction, `settings` apply, earlier results are closed, and any writes are committed at once.
-  uint64_t run(std::string_view text, const RuntimeValue& parameters = {}, const TransactionSettings& settings = {});
+  // Starts a statement, and returns the number of its result. `parameters` is a map, or null.
+  // Outside a transaction, `settings` apply, earlier results are closed, and any writes are
+  // committed at once.
+  uint64_t run(std::string_view text, const RuntimeValue& parameters = {},
+               const TransactionSettings& settings = {});
   // Throws invalid_request if there is no such open result.
   const Statement& statement(uint64_t result) const { return *find(result).statement; }
   // Takes some of the next rows, and at most `most`. Returns how many, which is 0 only at the end.
@@ -56,7 +60,8 @@ class Session {
 
  private:
   struct Result {
-    explicit Result(uint64_t memory_bytes) : budget(Budget::Clock::time_point::max(), memory_bytes) {}
+    explicit Result(uint64_t memory_bytes)
+        : budget(Budget::Clock::time_point::max(), memory_bytes) {}
 
     Budget budget;
     std::optional<Statement> statement;
@@ -66,7 +71,8 @@ class Session {
   Result& find(uint64_t result) const;
   void open(const TransactionSettings& settings);
   void renew_deadline(Result& result) const;
-  void prepare(Result& result, std::string_view text, const RuntimeValue& parameters, const Snapshot& snapshot);
+  void prepare(Result& result, std::string_view text, const RuntimeValue& parameters,
+               const Snapshot& snapshot);
   void run_alone(Result& result, std::string_view text, const RuntimeValue& parameters);
   void run_in_transaction(Result& result, std::string_view text, const RuntimeValue& parameters);
   void guarded(const std::function<void()>& work) const;

@@ -16,7 +16,8 @@ RuntimeList parameters_for(const StatementPlan& plan, const RuntimeValue& given)
   RuntimeList values;
   for (const std::string& name : plan.parameters) {
     const RuntimeValue* value = given.is_null() ? nullptr : given.find(name);
-    if (value == nullptr && plan.mode != StatementPlan::Mode::explain) fail_with(status::kParameterMissing, "the parameter {} is missing", quote(name));
+    if (value == nullptr && plan.mode != StatementPlan::Mode::explain)
+      fail_with(status::kParameterMissing, "the parameter {} is missing", quote(name));
     values.push_back(value != nullptr ? *value : RuntimeValue());
   }
   return values;
@@ -29,20 +30,33 @@ uint64_t overhead_of(const Chunk& rows) {
 
 }  // namespace
 
-Statement::Statement(QueryEngine& engine, std::shared_ptr<const PreparedStatement> prepared, const RuntimeValue& parameters, Rights rights,
-                     Budget& budget, RunningTransactions::Entry& transaction)
-    : engine_(engine), prepared_(std::move(prepared)), transaction_(transaction),
-      server_{engine.procedures, engine.transactions, transaction.number(), rights == Rights::admin},
-      context_{plan(), engine.options, {engine.device, budget}, *this, parameters_for(plan(), parameters), nanoseconds_now(), transaction.started()},
+Statement::Statement(QueryEngine& engine, std::shared_ptr<const PreparedStatement> prepared,
+                     const RuntimeValue& parameters, Rights rights, Budget& budget,
+                     RunningTransactions::Entry& transaction)
+    : engine_(engine),
+      prepared_(std::move(prepared)),
+      transaction_(transaction),
+      server_{engine.procedures, engine.transactions, transaction.number(),
+              rights == Rights::admin},
+      context_{plan(),
+               engine.options,
+               {engine.device, budget},
+               *this,
+               parameters_for(plan(), parameters),
+               nanoseconds_now(),
+               transaction.started()},
       memory_(budget) {
-  if (writes() && rights == Rights::read) fail(ErrorCode::forbidden, "the statement may write, which needs a token with the role write");
+  if (writes() && rights == Rights::read)
+    fail(ErrorCode::forbidden, "the statement may write, which needs a token with the role write");
   transaction.add(prepared_->text, budget);
 }
 
 Statement::~Statement() { transaction_.remove(context_.context.budget); }
 
 void Statement::reset(bool is_committed) {
-  if (prepared_->text.size() > kMostQuickTextBytes || plan().mode != StatementPlan::Mode::run || plan().changes_schema) QuickScope::leave();
+  if (prepared_->text.size() > kMostQuickTextBytes || plan().mode != StatementPlan::Mode::run ||
+      plan().changes_schema)
+    QuickScope::leave();
   is_committed_ = is_committed;
   chunks_.reset();
   execution_.reset();
@@ -87,7 +101,8 @@ void Statement::commit_batch(const WriteFunction& write) {
 
 void Statement::check_names() {
   if (prepared_->has_known_names) return;
-  warnings_ = engine_.name_warnings.check(plan().used_names, context_.context, execution_->graph().snapshot(), is_committed_);
+  warnings_ = engine_.name_warnings.check(plan().used_names, context_.context,
+                                          execution_->graph().snapshot(), is_committed_);
   if (warnings_.empty()) prepared_->has_known_names = true;
 }
 
@@ -100,8 +115,10 @@ void Statement::prefetch(uint64_t count, const Transaction* reads) {
 void Statement::compute_more(uint64_t wanted) {
   constexpr uint64_t kLeastRows = 64;
   if (converted_ != computed_.size) {
-    const size_t count = std::min<uint64_t>(computed_.size - converted_, std::max(std::min(wanted, kNone - 1) + 1, kLeastRows));
-    const Chunk rows = to_records(computed_.slice(converted_, count), plan().columns, RecordContents::everything, execution_->graph());
+    const size_t count = std::min<uint64_t>(computed_.size - converted_,
+                                            std::max(std::min(wanted, kNone - 1) + 1, kLeastRows));
+    const Chunk rows = to_records(computed_.slice(converted_, count), plan().columns,
+                                  RecordContents::everything, execution_->graph());
     Chunk& kept = ready_.emplace_back(Chunk{count});
     for (const Slot slot : plan().columns) kept.columns.push_back(rows.columns[slot]);
     memory_.grow(overhead_of(kept));
@@ -115,7 +132,8 @@ void Statement::compute_more(uint64_t wanted) {
     computed_ = {};
     if (writes() && !plan().has_own_transactions) execution_->writer().finish();
     if (writes()) check_names();
-    if (plan().mode == StatementPlan::Mode::profile) description_ = execution_->describe(plan().pipeline);
+    if (plan().mode == StatementPlan::Mode::profile)
+      description_ = execution_->describe(plan().pipeline);
     counts_ = execution_->counts;
     execution_.reset();
   }
@@ -126,7 +144,8 @@ uint64_t Statement::take(uint64_t most, const TakeRow& take_row) {
   RuntimeList row(plan().columns.size());
   for (uint64_t i = 0; i < count; ++i) {
     const Chunk& rows = ready_.front();
-    for (size_t column = 0; column < row.size(); ++column) row[column] = rows.columns[column][taken_];
+    for (size_t column = 0; column < row.size(); ++column)
+      row[column] = rows.columns[column][taken_];
     take_row(row);
     --ready_rows_;
     if (++taken_ != rows.size) continue;
@@ -135,12 +154,6 @@ uint64_t Statement::take(uint64_t most, const TakeRow& take_row) {
     taken_ = 0;
   }
   return count;
-}
-
-std::shared_ptr<const Snapshot> snapshot_for_statements(const Graph& graph) {
-  std::shared_ptr<const Snapshot> snapshot = graph.snapshot();
-  if (snapshot == nullptr) fail_with(status::kUnsupported, "the query language is not supported on a cluster");
-  return snapshot;
 }
 
 }  // namespace zipgraph::query

@@ -19,10 +19,11 @@ class Statement final : private StatementHost {
   // Takes one row. Its nodes and edges are records.
   using TakeRow = std::function<void(std::span<const RuntimeValue>)>;
 
-  // Throws if a parameter is missing, or if `rights` do not allow the statement. `engine`, `budget` and
-  // `transaction` must outlive this object.
-  Statement(QueryEngine& engine, std::shared_ptr<const PreparedStatement> prepared, const RuntimeValue& parameters, Rights rights,
-            Budget& budget, RunningTransactions::Entry& transaction);
+  // Throws if a parameter is missing, or if `rights` do not allow the statement. `engine`, `budget`
+  // and `transaction` must outlive this object.
+  Statement(QueryEngine& engine, std::shared_ptr<const PreparedStatement> prepared,
+            const RuntimeValue& parameters, Rights rights, Budget& budget,
+            RunningTransactions::Entry& transaction);
   Statement(const Statement&) = delete;
   ~Statement() override;
 
@@ -30,15 +31,16 @@ class Statement final : private StatementHost {
   // With EXPLAIN, no statement writes.
   bool writes() const { return plan().writes && plan().mode != StatementPlan::Mode::explain; }
 
-  // Rows are computed as they are asked for. Unless it is committed, the snapshot is a transaction's own.
+  // Rows are computed as they are asked for. Unless it is committed, the snapshot is a
+  // transaction's own.
   void read(std::shared_ptr<const Snapshot> snapshot, bool is_committed);
   // These two run the whole statement, and keep its rows.
   void write(Transaction& transaction);
   // `after_batch` is called after each commit.
   void write_in_batches(const std::function<void()>& after_batch);
 
-  // Computes rows until it has more than `count`, or all of them. Unless it is null, `reads` is told
-  // what is read for that.
+  // Computes rows until it has more than `count`, or all of them. Unless it is null, `reads` is
+  // told what is read for that.
   void prefetch(uint64_t count, const Transaction* reads = nullptr);
   // Whether take() would compute nothing.
   bool has_prefetched(uint64_t count) const { return !chunks_ || ready_rows_ > count; }
@@ -54,7 +56,9 @@ class Statement final : private StatementHost {
  private:
   void commit_batch(const WriteFunction& write) override;
   std::shared_ptr<const Snapshot> latest() override { return engine_.store.latest()->snapshot(); }
-  SimpleEdgesCache* simple_edges() override { return is_committed_ ? &engine_.simple_edges : nullptr; }
+  SimpleEdgesCache* simple_edges() override {
+    return is_committed_ ? &engine_.simple_edges : nullptr;
+  }
   const ServerView& server() override { return server_; }
 
   void reset(bool is_committed);
@@ -83,8 +87,5 @@ class Statement final : private StatementHost {
   WriteCounts counts_;
   std::optional<Plan> description_;
 };
-
-// Returns the latest state of the engine's store. Throws if that is a cluster.
-std::shared_ptr<const Snapshot> snapshot_for_statements(const Graph& graph);
 
 }  // namespace zipgraph::query

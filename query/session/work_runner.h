@@ -4,8 +4,9 @@
 
 namespace zipgraph::query {
 
-// Decides where a statement's work runs. This class runs it all on the calling thread, and a server's
-// subclass keeps slow work off its event loop. No method may be called from inside another.
+// Decides where a statement's work runs. This class runs it all on the calling thread, and a
+// server's subclass keeps slow work off its event loop. No method may be called from inside
+// another.
 class WorkRunner {
  public:
   virtual ~WorkRunner() = default;
@@ -22,10 +23,12 @@ class WorkRunner {
   }
 };
 
-// Commits `write`, which may run several times, as a transaction of its own. It is never refused for a
-// conflict. `footprint` is what it reads through Transaction::snapshot().
-void commit_alone(Store& store, WorkRunner& runner, Budget& budget, const Footprint& footprint, const WriteFunction& write);
+// Commits `write`, which may run several times, as a transaction of its own. It is never refused
+// for a conflict. `footprint` is what it reads through Transaction::snapshot().
+void commit_alone(Store& store, WorkRunner& runner, Budget& budget, const Footprint& footprint,
+                  const WriteFunction& write);
 // Does the same for a write that is known to be too slow to try on the commit thread first.
-void commit_slow_write(Store& store, WorkRunner& runner, Budget& budget, const Footprint& footprint, const WriteFunction& write);
+void commit_slow_write(Store& store, WorkRunner& runner, Budget& budget, const Footprint& footprint,
+                       const WriteFunction& write);
 
 }  // namespace zipgraph::query

@@ -8,7 +8,8 @@ std::span<const Neighborhood::Run> Neighborhood::runs_of(NodeNumber node) const 
   return std::ranges::equal_range(runs_, position_of(origins_, node), {}, &Run::origin);
 }
 
-EdgeFollower::EdgeFollower(GraphAccess& graph, const PatternEdge& edge) : graph_(graph), edge_(edge) {}
+EdgeFollower::EdgeFollower(GraphAccess& graph, const PatternEdge& edge)
+    : graph_(graph), edge_(edge) {}
 
 Neighborhood EdgeFollower::follow(NodeList nodes) {
   static const EdgeRestriction kNoRestriction;
@@ -16,7 +17,9 @@ Neighborhood EdgeFollower::follow(NodeList nodes) {
   if (std::exchange(version_, graph_.version()) != graph_.version()) {
     sides_.clear();
     for (const bool backward : {false, true}) {
-      if (edge_.direction != (backward ? Direction::out : Direction::in)) sides_.emplace_back(workspace, Step{edge_.types, edge_.types.empty(), backward}, kNoRestriction);
+      if (edge_.direction != (backward ? Direction::out : Direction::in))
+        sides_.emplace_back(workspace, Step{edge_.types, edge_.types.empty(), backward},
+                            kNoRestriction);
     }
   }
   workspace.sort_unique_nodes(nodes);
@@ -25,8 +28,11 @@ Neighborhood EdgeFollower::follow(NodeList nodes) {
   Neighborhood found(workspace);
   const auto add_run = [&](const Hops& hops, Range part) {
     if (part.empty()) return;
-    found.runs_.push_back({hops.origin, {found.edge_count(), found.edge_count() + part.size()}, hops.edge(part.begin)});
-    found.neighbors_.insert(found.neighbors_.end(), hops.neighbors.data() + part.begin, hops.neighbors.data() + part.end);
+    found.runs_.push_back({hops.origin,
+                           {found.edge_count(), found.edge_count() + part.size()},
+                           hops.edge(part.begin)});
+    found.neighbors_.insert(found.neighbors_.end(), hops.neighbors.data() + part.begin,
+                            hops.neighbors.data() + part.end);
   };
   for (const Adjacency& side : sides_) {
     // A loop has been found from the first side already.
@@ -35,12 +41,14 @@ Neighborhood EdgeFollower::follow(NodeList nodes) {
       QuickScope::spend(hops.neighbors.size_bytes());
       uint64_t begin = 0;
       for (uint64_t i = 0; skips_loops && i < hops.neighbors.size(); ++i) {
-        if (hops.neighbors[i] == nodes[hops.origin]) add_run(hops, {std::exchange(begin, i + 1), i});
+        if (hops.neighbors[i] == nodes[hops.origin])
+          add_run(hops, {std::exchange(begin, i + 1), i});
       }
       add_run(hops, {begin, hops.neighbors.size()});
     });
   }
-  if (!std::ranges::is_sorted(found.runs_, {}, &Neighborhood::Run::origin)) std::ranges::stable_sort(found.runs_, {}, &Neighborhood::Run::origin);
+  if (!std::ranges::is_sorted(found.runs_, {}, &Neighborhood::Run::origin))
+    std::ranges::stable_sort(found.runs_, {}, &Neighborhood::Run::origin);
   found.origins_ = std::move(nodes);
   return found;
 }

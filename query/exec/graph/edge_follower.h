@@ -15,10 +15,13 @@ class Neighborhood {
     Range neighbors;  // Positions for neighbor().
     EdgeHandle first;
 
-    EdgeHandle edge(uint64_t position) const { return {first.owner, first.number + (position - neighbors.begin)}; }
+    EdgeHandle edge(uint64_t position) const {
+      return {first.owner, first.number + (position - neighbors.begin)};
+    }
   };
 
-  explicit Neighborhood(Workspace& workspace) : origins_(&workspace), runs_(&workspace), neighbors_(&workspace) {}
+  explicit Neighborhood(Workspace& workspace)
+      : origins_(&workspace), runs_(&workspace), neighbors_(&workspace) {}
 
   uint64_t edge_count() const { return neighbors_.size(); }
   // The node must be one of the origins.

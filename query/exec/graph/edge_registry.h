@@ -10,9 +10,10 @@ namespace zipgraph::query {
 
 // Gives each edge one EdgeRef for the length of a statement.
 //
-// While nothing is written, that is just the edge's place. A write moves an edge to a new entry of the
-// LogStore, and may move its parallel edges too. So in a statement that writes, an edge that was in a
-// segment at the start keeps that first place as its name, and any other is listed here by its id.
+// While nothing is written, that is just the edge's place. A write moves an edge to a new entry of
+// the LogStore, and may move its parallel edges too. So in a statement that writes, an edge that
+// was in a segment at the start keeps that first place as its name, and any other is listed here by
+// its id.
 class EdgeRegistry {
  public:
   struct Outline {

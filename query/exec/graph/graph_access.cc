@@ -5,17 +5,25 @@
 
 namespace zipgraph::query {
 
-GraphAccess::GraphAccess(const gpu::Context& context, std::shared_ptr<const Snapshot> start, const Snapshot* now, size_t least_batch)
-    : start_(std::move(start)), workspace_(context, now != nullptr ? *now : *start_), edges_(context, *start_, workspace_.snapshot),
-      reads_(workspace_.snapshot), least_batch_(least_batch), memory_(context.budget) {}
+GraphAccess::GraphAccess(const gpu::Context& context, std::shared_ptr<const Snapshot> start,
+                         const Snapshot* now, size_t least_batch)
+    : start_(std::move(start)),
+      workspace_(context, now != nullptr ? *now : *start_),
+      edges_(context, *start_, workspace_.snapshot),
+      reads_(workspace_.snapshot),
+      least_batch_(least_batch),
+      memory_(context.budget) {}
 
 void GraphAccess::require_live(NodeNumber node) {
-  if (!live_node(RuntimeValue::node(node))) fail_with(status::kEntityNotFound, "the node {} has been deleted", quote(id_of(node)));
+  if (!live_node(RuntimeValue::node(node)))
+    fail_with(status::kEntityNotFound, "the node {} has been deleted", quote(id_of(node)));
 }
 
 EdgePlace GraphAccess::require_place(EdgeRef edge) {
   const std::optional<EdgePlace> place = edges().place_of(edge);
-  if (!place) fail_with(status::kEntityNotFound, "the relationship {} has been deleted", quote(format_edge_id(id_of(edge))));
+  if (!place)
+    fail_with(status::kEntityNotFound, "the relationship {} has been deleted",
+              quote(format_edge_id(id_of(edge))));
   return *place;
 }
 
@@ -42,7 +50,9 @@ void GraphAccess::note_nodes(std::span<const RuntimeValue> elements, const KeyCh
 ValueVector GraphAccess::property(std::span<const RuntimeValue> elements, const std::string& key) {
   ValueVector values(context().budget);
   values.grow_to(elements.size());
-  if (std::ranges::none_of(elements, [](const RuntimeValue& each) { return kElementTypes.contains(each.type()); })) return values;
+  if (std::ranges::none_of(
+          elements, [](const RuntimeValue& each) { return kElementTypes.contains(each.type()); }))
+    return values;
   const Snapshot& now = snapshot();
   if (reads_.transaction() != nullptr) note_nodes(elements, std::vector{key});
   PropertyReader reader(context(), now, key, least_batch_, values);
@@ -58,18 +68,21 @@ ValueVector GraphAccess::property(std::span<const RuntimeValue> elements, const 
   return values;
 }
 
-void GraphAccess::add_implied(std::span<const RuntimeValue> elements, Type type, ValueVector& values) {
+void GraphAccess::add_implied(std::span<const RuntimeValue> elements, Type type,
+                              ValueVector& values) {
   for (size_t i = 0; i < elements.size(); ++i) {
     if (!elements[i].is(type) || !values[i].is_null()) continue;
     if (type == Type::node) {
-      if (const std::optional<Value> id = implied_id_value(id_of(elements[i].as_node()))) values.set(i, RuntimeValue::from(*id));
+      if (const std::optional<Value> id = implied_id_value(id_of(elements[i].as_node())))
+        values.set(i, RuntimeValue::from(*id));
     } else if (const int64_t time = time_at(require_place(elements[i].as_edge())); time != 0) {
       values.set(i, RuntimeValue::integer(time));
     }
   }
 }
 
-ValueVector GraphAccess::has_label(std::span<const RuntimeValue> elements, const std::string& label) {
+ValueVector GraphAccess::has_label(std::span<const RuntimeValue> elements,
+                                   const std::string& label) {
   static const KeyChoice kNoKeys(std::in_place);
   const Snapshot& now = snapshot();
   if (reads_.transaction() != nullptr) note_nodes(elements, kNoKeys);
@@ -80,8 +93,10 @@ ValueVector GraphAccess::has_label(std::span<const RuntimeValue> elements, const
   });
   for (size_t i = 0; i < elements.size(); ++i) {
     if (!kElementTypes.contains(elements[i].type())) continue;
-    values.set(i, RuntimeValue::boolean(elements[i].is(Type::edge) && type_of(elements[i].as_edge()) == label));
-    if (const std::optional<NodeNumber> node = live_node(elements[i])) reader.read(now.locate(*node).value(), i);
+    values.set(i, RuntimeValue::boolean(elements[i].is(Type::edge) &&
+                                        type_of(elements[i].as_edge()) == label));
+    if (const std::optional<NodeNumber> node = live_node(elements[i]))
+      reader.read(now.locate(*node).value(), i);
   }
   return values;
 }
@@ -94,7 +109,8 @@ std::vector<std::string> GraphAccess::labels(NodeNumber node) {
 }
 
 Properties GraphAccess::properties(const RuntimeValue& element) {
-  return element.is(Type::node) ? all_properties(read(element.as_node())) : all_properties(read(element.as_edge()));
+  return element.is(Type::node) ? all_properties(read(element.as_node()))
+                                : all_properties(read(element.as_edge()));
 }
 
 // An id does not depend on a deferred write.

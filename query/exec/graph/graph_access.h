@@ -2,6 +2,7 @@
 
 #include <unordered_map>
 
+#include "base/quick_scope.h"
 #include "query/exec/graph/edge_registry.h"
 #include "query/exec/graph/read_notes.h"
 #include "query/expr/environment.h"
@@ -14,9 +15,11 @@ class GraphAccess final : public GraphReader {
  public:
   // `now` is the state of the transaction that the statement writes to, or null if it only reads.
   // `start` is the state before the statement.
-  GraphAccess(const gpu::Context& context, std::shared_ptr<const Snapshot> start, const Snapshot* now, size_t least_batch);
+  GraphAccess(const gpu::Context& context, std::shared_ptr<const Snapshot> start,
+              const Snapshot* now, size_t least_batch);
 
-  // These four first finish any write that was deferred. What is read through them must be told to reads().
+  // These four first finish any write that was deferred. What is read through them must be told to
+  // reads().
   const Snapshot& snapshot() { return workspace().snapshot; }
   Workspace& workspace() {
     if (deferred_) std::exchange(deferred_, nullptr)();
@@ -36,7 +39,8 @@ class GraphAccess final : public GraphReader {
 
   // Returns nothing unless the value is a node that has not been deleted.
   std::optional<NodeNumber> live_node(const RuntimeValue& value) const {
-    const bool is_live = value.is(Type::node) && (deleted_.empty() || !deleted_.contains(value.as_node()));
+    const bool is_live =
+        value.is(Type::node) && (deleted_.empty() || !deleted_.contains(value.as_node()));
     return is_live ? std::optional(value.as_node()) : std::nullopt;
   }
   // Both throw if the element has been deleted.
@@ -55,11 +59,14 @@ class GraphAccess final : public GraphReader {
   // The rest is for whatever writes.
   void defer_until_read(std::function<void()> write) { deferred_ = std::move(write); }
   void note_write() {
+    constexpr uint64_t kQuickBytesOfWrite = 2048;
+    QuickScope::spend(kQuickBytesOfWrite);
     ++version_;
     edges_.forget_places();
   }
   void note_deleted(NodeNumber node, std::string id);
-  // Returns a node's number. For one that does not exist it makes up a number, as that of a deleted node.
+  // Returns a node's number. For one that does not exist it makes up a number, as that of a deleted
+  // node.
   NodeNumber number_for(const std::string& id);
 
   void require_live(NodeNumber node);

@@ -7,11 +7,14 @@
 namespace zipgraph::query {
 
 // Returns whether it counts as a property that is set.
-bool GraphWriter::assign(Properties& properties, const std::string& key, const RuntimeValue& value) {
+bool GraphWriter::assign(Properties& properties, const std::string& key,
+                         const RuntimeValue& value) {
   if (value.is_null()) return properties.erase(key) != 0;
   std::optional<Value> stored = value.to_stored();
   if (!stored) {
-    fail_with(status::kTypeError, "the property {} cannot hold this {}; a property holds no map, node, relationship or path, and no null in a list",
+    fail_with(status::kTypeError,
+              "the property {} cannot hold this {}; a property holds no map, node, relationship or "
+              "path, and no null in a list",
               quote(key), name_of(value.type()));
   }
   properties.insert_or_assign(key, std::move(*stored));
@@ -20,15 +23,18 @@ bool GraphWriter::assign(Properties& properties, const std::string& key, const R
 
 bool GraphWriter::assign(Edge& edge, const std::string& key, const RuntimeValue& value) {
   if (key != kImpliedEdgeKey) return assign(edge.properties, key, value);
-  const bool had_time = std::exchange(edge.time, value.is(Type::integer) ? value.as_integer() : 0) != 0;
-  return assign(edge.properties, key, edge.time != 0 ? RuntimeValue() : value) || had_time || edge.time != 0;
+  const bool had_time =
+      std::exchange(edge.time, value.is(Type::integer) ? value.as_integer() : 0) != 0;
+  return assign(edge.properties, key, edge.time != 0 ? RuntimeValue() : value) || had_time ||
+         edge.time != 0;
 }
 
 NodeNumber GraphWriter::create_node(std::vector<std::string> labels, const RuntimeMap& properties) {
   sort_unique(labels);
   counts_[WriteCounts::labels_added] += labels.size();
   Node node{.labels = std::move(labels)};
-  for (const auto& [key, value] : properties) counts_[WriteCounts::properties_set] += assign(node.properties, key, value) ? 1 : 0;
+  for (const auto& [key, value] : properties)
+    counts_[WriteCounts::properties_set] += assign(node.properties, key, value) ? 1 : 0;
   const Snapshot& now = graph_.snapshot();
   const std::string id = transaction_.generate_node(std::move(node));
   graph_.note_write();
@@ -36,11 +42,13 @@ NodeNumber GraphWriter::create_node(std::vector<std::string> labels, const Runti
   return now.locate(id).value().number;
 }
 
-EdgeRef GraphWriter::create_edge(NodeNumber source, std::string type, NodeNumber target, const RuntimeMap& properties) {
+EdgeRef GraphWriter::create_edge(NodeNumber source, std::string type, NodeNumber target,
+                                 const RuntimeMap& properties) {
   graph_.require_live(source);
   graph_.require_live(target);
   Edge edge{graph_.id_of(source), std::move(type), graph_.id_of(target)};
-  for (const auto& [key, value] : properties) counts_[WriteCounts::properties_set] += assign(edge, key, value) ? 1 : 0;
+  for (const auto& [key, value] : properties)
+    counts_[WriteCounts::properties_set] += assign(edge, key, value) ? 1 : 0;
   EdgeRegistry& edges = graph_.edges();
   EdgeId id = transaction_.create_edge(edge);
   graph_.note_write();
@@ -65,16 +73,19 @@ void GraphWriter::edit(const RuntimeValue& element) {
   });
 }
 
-void GraphWriter::set_property(const RuntimeValue& element, const std::string& key, const RuntimeValue& value) {
+void GraphWriter::set_property(const RuntimeValue& element, const std::string& key,
+                               const RuntimeValue& value) {
   edit(element);
-  if (!(element.is(Type::node) ? assign(node_.properties, key, value) : assign(edge_, key, value))) return;
+  if (!(element.is(Type::node) ? assign(node_.properties, key, value) : assign(edge_, key, value)))
+    return;
   is_changed_ = true;
   ++counts_[WriteCounts::properties_set];
 }
 
 void GraphWriter::keep_only_properties(const RuntimeValue& element, const RuntimeValue& map) {
   edit(element);
-  for (const auto& [key, value] : element.is(Type::node) ? Properties(node_.properties) : all_properties(edge_)) {
+  for (const auto& [key, value] :
+       element.is(Type::node) ? Properties(node_.properties) : all_properties(edge_)) {
     if (map.find(key) == nullptr) set_property(element, key, {});
   }
 }
@@ -93,6 +104,7 @@ uint64_t GraphWriter::degree_of(NodeNumber node) {
 }
 
 void GraphWriter::delete_now(NodeNumber node, uint64_t degree) {
+  QuickScope::spend(degree * sizeof(EdgeId));
   transaction_.delete_node(graph_.id_of(node));
   graph_.note_write();
   ++counts_[WriteCounts::nodes_deleted];
@@ -107,7 +119,8 @@ void GraphWriter::remove(NodeNumber node, bool detaches) {
     return;
   }
   const uint64_t degree = degree_of(node);
-  detaches || degree == 0 ? delete_now(node, degree) : static_cast<void>(still_attached_.insert(node));
+  detaches || degree == 0 ? delete_now(node, degree)
+                          : static_cast<void>(still_attached_.insert(node));
 }
 
 void GraphWriter::remove(EdgeRef edge) {
@@ -130,9 +143,12 @@ void GraphWriter::finish() {
   graph_.snapshot();
   remove_freed_nodes();
   if (still_attached_.empty()) return;
-  throw Error(ErrorCode::conflict,
-              fmt::format("the node {} cannot be deleted, since it still has relationships; use DETACH DELETE", quote(graph_.id_of(*still_attached_.begin()))),
-              status::kConstraintValidationFailed);
+  throw Error(
+      ErrorCode::conflict,
+      fmt::format(
+          "the node {} cannot be deleted, since it still has relationships; use DETACH DELETE",
+          quote(graph_.id_of(*still_attached_.begin()))),
+      status::kConstraintValidationFailed);
 }
 
 }  // namespace zipgraph::query

@@ -5,12 +5,13 @@
 
 namespace zipgraph::query {
 
-// Reads one stored property of many nodes or edges. Those that lie in a segment in any number are read
-// by the column kernels, and equal texts among them share one value.
+// Reads one stored property of many nodes or edges. Those that lie in a segment in any number are
+// read by the column kernels, and equal texts among them share one value.
 class PropertyReader {
  public:
   // `results` must have a null for each position that is added. All must outlive this object.
-  PropertyReader(const gpu::Context& context, const Snapshot& snapshot, const std::string& key, size_t least_batch, ValueVector& results);
+  PropertyReader(const gpu::Context& context, const Snapshot& snapshot, const std::string& key,
+                 size_t least_batch, ValueVector& results);
 
   void add(const NodePlace& place, uint32_t position);
   void add(const EdgePlace& place, uint32_t position);

@@ -17,23 +17,28 @@ void ReadNotes::add_nodes(std::span<const NodeNumber> nodes, const KeyChoice& ke
   if (!footprint.nodes.empty()) transaction_->snapshot_for(footprint);
 }
 
-void ReadNotes::add_edges_of(std::span<const NodeNumber> nodes, Direction direction, const std::vector<std::string>& types) {
+void ReadNotes::add_edges_of(std::span<const NodeNumber> nodes, Direction direction,
+                             const std::vector<std::string>& types) {
   if (transaction_ == nullptr) return;
   if ((edge_lists_ += nodes.size()) > kMostSingleReads) return add_edge_scan(types);
   const EdgeFilter filter{direction, types};
-  for (const NodeNumber node : nodes) transaction_->snapshot_for_edges(snapshot_.id_of(node), filter);
+  for (const NodeNumber node : nodes)
+    transaction_->snapshot_for_edges(snapshot_.id_of(node), filter);
 }
 
-void ReadNotes::add_edges_between(NodeNumber node, NodeNumber neighbor, Direction direction, const std::vector<std::string>& types) {
+void ReadNotes::add_edges_between(NodeNumber node, NodeNumber neighbor, Direction direction,
+                                  const std::vector<std::string>& types) {
   if (transaction_ == nullptr) return;
   if (++edge_lists_ > kMostSingleReads) return add_edge_scan(types);
-  transaction_->snapshot_for_edges(snapshot_.id_of(node), {direction, types, {snapshot_.id_of(neighbor)}});
+  transaction_->snapshot_for_edges(snapshot_.id_of(node),
+                                   {direction, types, {snapshot_.id_of(neighbor)}});
 }
 
 void ReadNotes::add_edge_scan(const std::vector<std::string>& types) {
   if (transaction_ == nullptr) return;
   if (types.empty()) transaction_->snapshot_for_scan({.of_edges = true});
-  for (const std::string& type : types) transaction_->snapshot_for_scan({.of_edges = true, .label = type});
+  for (const std::string& type : types)
+    transaction_->snapshot_for_scan({.of_edges = true, .label = type});
 }
 
 void ReadNotes::add_node_scan(const std::string& label, const KeyChoice& keys) {

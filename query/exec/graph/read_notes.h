@@ -7,9 +7,9 @@
 
 namespace zipgraph::query {
 
-// Tells a transaction what a statement reads, for the check at its commit. Once a statement has read
-// very many nodes or edge lists, it counts as having scanned them all, which bounds the memory.
-// Without a transaction, no method does anything.
+// Tells a transaction what a statement reads, for the check at its commit. Once a statement has
+// read very many nodes or edge lists, it counts as having scanned them all, which bounds the
+// memory. Without a transaction, no method does anything.
 class ReadNotes {
  public:
   explicit ReadNotes(const Snapshot& snapshot) : snapshot_(snapshot) {}
@@ -20,8 +20,10 @@ class ReadNotes {
 
   // All these nodes must be live. A read of any key covers the labels too.
   void add_nodes(std::span<const NodeNumber> nodes, const KeyChoice& keys);
-  void add_edges_of(std::span<const NodeNumber> nodes, Direction direction, const std::vector<std::string>& types);
-  void add_edges_between(NodeNumber node, NodeNumber neighbor, Direction direction, const std::vector<std::string>& types);
+  void add_edges_of(std::span<const NodeNumber> nodes, Direction direction,
+                    const std::vector<std::string>& types);
+  void add_edges_between(NodeNumber node, NodeNumber neighbor, Direction direction,
+                         const std::vector<std::string>& types);
   // No types means all of them.
   void add_edge_scan(const std::vector<std::string>& types);
   void add_node_scan(const std::string& label, const KeyChoice& keys);

@@ -27,22 +27,27 @@ RuntimeValue with_elements_replaced(const RuntimeValue& value, const Replace& re
   if (kAnyElement.contains(value.type())) return replace(value);
   if (value.is(Type::map)) {
     RuntimeMap members;
-    for (const auto& [key, member] : value.as_map()) members.emplace_back(key, with_elements_replaced(member, replace));
+    for (const auto& [key, member] : value.as_map())
+      members.emplace_back(key, with_elements_replaced(member, replace));
     return RuntimeValue::map(std::move(members));
   }
   RuntimeList items;
-  for (const RuntimeValue& item : value.as_list()) items.push_back(with_elements_replaced(item, replace));
-  return value.is(Type::path) ? RuntimeValue::path(std::move(items)) : RuntimeValue::list(std::move(items));
+  for (const RuntimeValue& item : value.as_list())
+    items.push_back(with_elements_replaced(item, replace));
+  return value.is(Type::path) ? RuntimeValue::path(std::move(items))
+                              : RuntimeValue::list(std::move(items));
 }
 
 template <typename Replace>
-Chunk with_elements_replaced(const Chunk& rows, const Slots& slots, Budget& budget, const Replace& replace) {
+Chunk with_elements_replaced(const Chunk& rows, const Slots& slots, Budget& budget,
+                             const Replace& replace) {
   Chunk replaced = rows;
   for (const Slot slot : slots) {
     const ValueVector& column = rows.columns[slot];
     if (!column || std::ranges::none_of(column.values(), &RuntimeValue::holds_elements)) continue;
     replaced.columns[slot] = ValueVector(budget, rows.size);
-    for (size_t row = 0; row < rows.size; ++row) replaced.columns[slot].push_back(with_elements_replaced(column[row], replace));
+    for (size_t row = 0; row < rows.size; ++row)
+      replaced.columns[slot].push_back(with_elements_replaced(column[row], replace));
   }
   return replaced;
 }
@@ -50,7 +55,8 @@ Chunk with_elements_replaced(const Chunk& rows, const Slots& slots, Budget& budg
 // Reads each of a chunk's nodes and edges once.
 class RecordTable {
  public:
-  RecordTable(GraphAccess& graph, RecordContents contents) : graph_(graph), memory_(graph.context().budget) {
+  RecordTable(GraphAccess& graph, RecordContents contents)
+      : graph_(graph), memory_(graph.context().budget) {
     if (contents == RecordContents::ids) keys_.emplace();
   }
 
@@ -70,8 +76,10 @@ class RecordTable {
   }
 
   RuntimeValue record_of(const RuntimeValue& element) const {
-    if (element.is(Type::node)) return node_records_[std::ranges::lower_bound(nodes_, element.as_node()) - nodes_.begin()];
-    if (element.is(Type::edge)) return edge_records_[std::ranges::lower_bound(edges_, element.as_edge()) - edges_.begin()];
+    if (element.is(Type::node))
+      return node_records_[std::ranges::lower_bound(nodes_, element.as_node()) - nodes_.begin()];
+    if (element.is(Type::edge))
+      return edge_records_[std::ranges::lower_bound(edges_, element.as_edge()) - edges_.begin()];
     return element;
   }
 
@@ -82,13 +90,17 @@ class RecordTable {
   }
 
   void read_all_nodes() {
-    const auto is_live = [&](NodeNumber node) { return graph_.live_node(RuntimeValue::node(node)).has_value(); };
+    const auto is_live = [&](NodeNumber node) {
+      return graph_.live_node(RuntimeValue::node(node)).has_value();
+    };
     std::vector<NodeNumber> live;
     std::ranges::copy_if(nodes_, std::back_inserter(live), is_live);
     if (!keys_) graph_.reads().add_nodes(live, keys_);
     std::vector<Node> found = read_nodes(graph_.context(), graph_.snapshot(), live, keys_);
     auto next = found.begin();
-    for (const NodeNumber node : nodes_) keep(RuntimeValue::record(is_live(node) ? std::move(*next++) : Node{graph_.id_of(node)}), node_records_);
+    for (const NodeNumber node : nodes_)
+      keep(RuntimeValue::record(is_live(node) ? std::move(*next++) : Node{graph_.id_of(node)}),
+           node_records_);
   }
 
   void read_all_edges() {
@@ -99,11 +111,15 @@ class RecordTable {
       is_live.push_back(place.has_value());
       if (place) places.push_back(*place);
     }
-    std::vector<IdentifiedEdge> found = read_identified_edges(graph_.context(), graph_.snapshot(), places, keys_);
+    std::vector<IdentifiedEdge> found =
+        read_identified_edges(graph_.context(), graph_.snapshot(), places, keys_);
     auto next = found.begin();
     for (size_t i = 0; i < edges_.size(); ++i) {
       const EdgeId id = is_live[i] ? EdgeId() : graph_.id_of(edges_[i]);
-      keep(RuntimeValue::record(is_live[i] ? std::move(*next++) : IdentifiedEdge{{id.source, id.type, id.target}, id.ordinal}), edge_records_);
+      keep(RuntimeValue::record(is_live[i]
+                                    ? std::move(*next++)
+                                    : IdentifiedEdge{{id.source, id.type, id.target}, id.ordinal}),
+           edge_records_);
     }
   }
 
@@ -117,28 +133,38 @@ class RecordTable {
 };
 
 RuntimeValue element_for(const RuntimeValue& record, GraphAccess& graph) {
-  if (record.is(Type::node_record)) return RuntimeValue::node(graph.number_for(record.as_node_record().id));
+  if (record.is(Type::node_record))
+    return RuntimeValue::node(graph.number_for(record.as_node_record().id));
   const EdgeId id = record.as_edge_record().id();
-  if (const Transaction* transaction = graph.reads().transaction()) transaction->snapshot_for({.edges = {{id.source, id.type, id.target}}});
+  if (const Transaction* transaction = graph.reads().transaction())
+    transaction->snapshot_for({.edges = {{id.source, id.type, id.target}}});
   const std::optional<EdgePlace> place = locate_edge(graph.snapshot(), id);
-  return RuntimeValue::edge(place ? graph.edges().ref_of(*place) : graph.edges().add(id, graph.number_for(id.source), graph.number_for(id.target)));
+  return RuntimeValue::edge(
+      place ? graph.edges().ref_of(*place)
+            : graph.edges().add(id, graph.number_for(id.source), graph.number_for(id.target)));
 }
 
 }  // namespace
 
-Chunk to_records(const Chunk& rows, const Slots& slots, RecordContents contents, GraphAccess& graph) {
+Chunk to_records(const Chunk& rows, const Slots& slots, RecordContents contents,
+                 GraphAccess& graph) {
   RecordTable table(graph, contents);
   for (const Slot slot : slots) {
     if (!rows.columns[slot]) continue;
-    for (const RuntimeValue& value : rows.columns[slot].values()) for_each_element(value, [&](const RuntimeValue& element) { table.want(element); });
+    for (const RuntimeValue& value : rows.columns[slot].values())
+      for_each_element(value, [&](const RuntimeValue& element) { table.want(element); });
   }
   if (table.empty()) return rows;
   table.read();
-  return with_elements_replaced(rows, slots, graph.context().budget, [&](const RuntimeValue& element) { return table.record_of(element); });
+  return with_elements_replaced(
+      rows, slots, graph.context().budget,
+      [&](const RuntimeValue& element) { return table.record_of(element); });
 }
 
 Chunk from_records(const Chunk& rows, const Slots& slots, GraphAccess& graph) {
-  return with_elements_replaced(rows, slots, graph.context().budget, [&](const RuntimeValue& record) { return element_for(record, graph); });
+  return with_elements_replaced(
+      rows, slots, graph.context().budget,
+      [&](const RuntimeValue& record) { return element_for(record, graph); });
 }
 
 }  // namespace zipgraph::query

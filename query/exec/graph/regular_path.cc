@@ -3,11 +3,14 @@
 namespace zipgraph::query {
 
 RegularPath::RegularPath(GraphAccess& graph, const Path& path)
-    : version_(graph.version()), rules_{{}, NodeSet(graph.workspace())}, forward_(graph.workspace(), path, rules_) {
+    : version_(graph.version()),
+      rules_{{}, NodeSet(graph.workspace())},
+      forward_(graph.workspace(), path, rules_) {
   note_edges_of(path, graph.reads());
 }
 
-RegularPath& RegularPath::renew(std::optional<RegularPath>& kept, GraphAccess& graph, const Path& path) {
+RegularPath& RegularPath::renew(std::optional<RegularPath>& kept, GraphAccess& graph,
+                                const Path& path) {
   return kept && kept->version_ == graph.version() ? *kept : kept.emplace(graph, path);
 }
 

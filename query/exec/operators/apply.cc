@@ -1,5 +1,5 @@
-#include "query/exec/subquery.h"
 #include "query/exec/physical_operator.h"
+#include "query/exec/subquery.h"
 
 namespace zipgraph::query {
 namespace {
@@ -28,11 +28,13 @@ class ApplyOperator final : public OperatorFor<logical::Apply> {
       };
       while (const std::optional<Chunk> matches = found.next()) {
         for (size_t i = 0; i < matches->size; ++i) {
-          const auto row = static_cast<uint32_t>(matches->columns[step_.row_number][i].as_integer());
+          const auto row =
+              static_cast<uint32_t>(matches->columns[step_.row_number][i].as_integer());
           add_nulls_until(row);
           unmatched = row + 1;
           out.add(row);
-          for (const Slot slot : made_) out.put(slot, matches->columns[slot] ? matches->columns[slot][i] : RuntimeValue());
+          for (const Slot slot : made_)
+            out.put(slot, matches->columns[slot] ? matches->columns[slot][i] : RuntimeValue());
           if (out.is_full()) co_yield out.finish();
         }
       }
@@ -48,7 +50,8 @@ class ApplyOperator final : public OperatorFor<logical::Apply> {
 }  // namespace
 
 template <>
-std::unique_ptr<PhysicalOperator> make_operator<logical::Apply>(const LogicalOperator& op, Execution& execution) {
+std::unique_ptr<PhysicalOperator> make_operator<logical::Apply>(const LogicalOperator& op,
+                                                                Execution& execution) {
   return std::make_unique<ApplyOperator>(op, execution);
 }
 

@@ -1,16 +1,19 @@
 #include "base/quick_scope.h"
-#include "query/expr/evaluate.h"
 #include "query/exec/physical_operator.h"
+#include "query/expr/evaluate.h"
 
 namespace zipgraph::query {
 namespace {
 
 class CallContext final : public ProcedureContext {
  public:
-  explicit CallContext(Execution& execution) : ProcedureContext(execution.context, execution.statement.host.server()), graph_(execution.graph()) {}
+  explicit CallContext(Execution& execution)
+      : ProcedureContext(execution.context, execution.statement.host.server()),
+        graph_(execution.graph()) {}
 
   const Snapshot& snapshot() override {
-    if (const Transaction* transaction = graph_.reads().transaction()) transaction->snapshot();
+    graph_.reads().add_node_scan("", std::nullopt);
+    graph_.reads().add_edge_scan({});
     return graph_.snapshot();
   }
   std::span<const Constraint> constraints() override { return graph_.snapshot().constraints(); }
@@ -27,7 +30,8 @@ class CallOperator final : public OperatorFor<logical::Call> {
     while (const std::optional<Chunk> rows = input.next()) {
       QuickScope::leave();
       std::vector<ValueVector> arguments;
-      for (const Expr& argument : step_.arguments) arguments.push_back(evaluate(argument, *rows, execution_));
+      for (const Expr& argument : step_.arguments)
+        arguments.push_back(evaluate(argument, *rows, execution_));
       ExtendedRows out(*this, *rows);
       for (uint32_t row = 0; row < rows->size; ++row) {
         call(arguments, row, out);
@@ -42,7 +46,8 @@ class CallOperator final : public OperatorFor<logical::Call> {
     const Signature& signature = step_.procedure->signature;
     RuntimeList values;
     for (const ValueVector& argument : arguments) {
-      const bool widens = argument[row].is(Type::integer) && signature.argument(values.size()).types == Type::real;
+      const bool widens =
+          argument[row].is(Type::integer) && signature.argument(values.size()).types == Type::real;
       values.push_back(widens ? RuntimeValue::real(argument[row].as_double()) : argument[row]);
     }
     signature.check(values);
@@ -59,7 +64,8 @@ class CallOperator final : public OperatorFor<logical::Call> {
 }  // namespace
 
 template <>
-std::unique_ptr<PhysicalOperator> make_operator<logical::Call>(const LogicalOperator& op, Execution& execution) {
+std::unique_ptr<PhysicalOperator> make_operator<logical::Call>(const LogicalOperator& op,
+                                                               Execution& execution) {
   return std::make_unique<CallOperator>(op, execution);
 }
 

@@ -1,5 +1,5 @@
-#include "query/expr/row_table.h"
 #include "query/exec/physical_operator.h"
+#include "query/expr/row_table.h"
 
 namespace zipgraph::query {
 namespace {
@@ -25,7 +25,8 @@ class DistinctOperator final : public OperatorFor<logical::Distinct> {
 }  // namespace
 
 template <>
-std::unique_ptr<PhysicalOperator> make_operator<logical::Distinct>(const LogicalOperator& op, Execution& execution) {
+std::unique_ptr<PhysicalOperator> make_operator<logical::Distinct>(const LogicalOperator& op,
+                                                                   Execution& execution) {
   return std::make_unique<DistinctOperator>(op, execution);
 }
 

@@ -17,10 +17,13 @@ class EndsOperator final : public OperatorFor<logical::Ends> {
         out.put(edge.to, RuntimeValue::node(to));
       };
       for (uint32_t row = 0; row < rows->size; ++row) {
-        const EdgeRegistry::Outline outline = graph().edges().outline_of(rows->columns[edge.edge][row].as_edge());
+        const EdgeRegistry::Outline outline =
+            graph().edges().outline_of(rows->columns[edge.edge][row].as_edge());
         if (!edge.types.empty() && !std::ranges::binary_search(edge.types, outline.type)) continue;
         if (edge.direction != Direction::in) add(row, outline.source, outline.target);
-        if (edge.direction == Direction::in || (edge.direction == Direction::both && outline.source != outline.target)) add(row, outline.target, outline.source);
+        if (edge.direction == Direction::in ||
+            (edge.direction == Direction::both && outline.source != outline.target))
+          add(row, outline.target, outline.source);
         if (out.is_full()) co_yield out.finish();
       }
       if (!out.empty()) co_yield out.finish();
@@ -31,7 +34,8 @@ class EndsOperator final : public OperatorFor<logical::Ends> {
 }  // namespace
 
 template <>
-std::unique_ptr<PhysicalOperator> make_operator<logical::Ends>(const LogicalOperator& op, Execution& execution) {
+std::unique_ptr<PhysicalOperator> make_operator<logical::Ends>(const LogicalOperator& op,
+                                                               Execution& execution) {
   return std::make_unique<EndsOperator>(op, execution);
 }
 

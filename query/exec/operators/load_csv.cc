@@ -1,8 +1,8 @@
 #include "base/quick_scope.h"
+#include "query/exec/physical_operator.h"
 #include "query/expr/evaluate.h"
 #include "query/expr/operators.h"
 #include "query/expr/status.h"
-#include "query/exec/physical_operator.h"
 
 namespace zipgraph::query {
 namespace {
@@ -24,7 +24,8 @@ class LoadCsvOperator final : public OperatorFor<logical::LoadCsv> {
         Fields fields;
         for (uint64_t number = 1; read(fields); ++number) {
           out.add(row);
-          out.put(step_.url.slot, step_.has_headers ? map_of_fields(headings, fields, number) : list_of(fields));
+          out.put(step_.url.slot,
+                  step_.has_headers ? map_of_fields(headings, fields, number) : list_of(fields));
           if (out.is_full()) co_yield out.finish();
         }
       }
@@ -39,9 +40,13 @@ class LoadCsvOperator final : public OperatorFor<logical::LoadCsv> {
   CsvReader open(const RuntimeValue& url) const {
     if (!url.is(Type::string)) refuse_type(url, Type::string, "LOAD CSV");
     const auto& open_csv = execution_.statement.options.open_csv;
-    if (!open_csv) fail_with(status::kExternalResourceFailed, "LOAD CSV needs a server that was started with --import-dir");
+    if (!open_csv)
+      fail_with(status::kExternalResourceFailed,
+                "LOAD CSV needs a server that was started with --import-dir");
     return reporting_failure([&] {
-      return CsvReader([read = open_csv(url.as_string(), step_.separator)](Fields& fields) { return reporting_failure([&] { return read(fields); }); });
+      return CsvReader([read = open_csv(url.as_string(), step_.separator)](Fields& fields) {
+        return reporting_failure([&] { return read(fields); });
+      });
     });
   }
 
@@ -49,16 +54,22 @@ class LoadCsvOperator final : public OperatorFor<logical::LoadCsv> {
   static std::invoke_result_t<Work> reporting_failure(Work work) try {
     return work();
   } catch (const Error& error) {
-    throw Error(error.code() == ErrorCode::not_found ? ErrorCode::invalid_request : error.code(), error.what(), status::kExternalResourceFailed);
+    throw Error(error.code() == ErrorCode::not_found ? ErrorCode::invalid_request : error.code(),
+                error.what(), status::kExternalResourceFailed);
   }
 
   static void check_headings(Fields headings) {
     std::ranges::sort(headings);
     const auto repeated = std::ranges::adjacent_find(headings);
-    if (repeated != headings.end()) fail_with(status::kExternalResourceFailed, "the file has two columns named {}; load it without WITH HEADERS", quote(repeated->value_or("")));
+    if (repeated != headings.end())
+      fail_with(status::kExternalResourceFailed,
+                "the file has two columns named {}; load it without WITH HEADERS",
+                quote(repeated->value_or("")));
   }
 
-  static RuntimeValue value_in(std::optional<std::string>& field) { return field ? RuntimeValue::string(std::move(*field)) : RuntimeValue(); }
+  static RuntimeValue value_in(std::optional<std::string>& field) {
+    return field ? RuntimeValue::string(std::move(*field)) : RuntimeValue();
+  }
 
   static RuntimeValue list_of(Fields& fields) {
     RuntimeList items;
@@ -69,11 +80,14 @@ class LoadCsvOperator final : public OperatorFor<logical::LoadCsv> {
   static RuntimeValue map_of_fields(const Fields& headings, Fields& fields, uint64_t number) {
     while (fields.size() > headings.size() && !fields.back()) fields.pop_back();
     if (fields.size() > headings.size()) {
-      fail_with(status::kExternalResourceFailed, "row {} of the file has {} fields, but there are {} headings", number, fields.size(), headings.size());
+      fail_with(status::kExternalResourceFailed,
+                "row {} of the file has {} fields, but there are {} headings", number,
+                fields.size(), headings.size());
     }
     fields.resize(headings.size());
     RuntimeMap members;
-    for (size_t i = 0; i < headings.size(); ++i) members.emplace_back(headings[i].value_or(""), value_in(fields[i]));
+    for (size_t i = 0; i < headings.size(); ++i)
+      members.emplace_back(headings[i].value_or(""), value_in(fields[i]));
     return RuntimeValue::map(std::move(members));
   }
 };
@@ -81,7 +95,8 @@ class LoadCsvOperator final : public OperatorFor<logical::LoadCsv> {
 }  // namespace
 
 template <>
-std::unique_ptr<PhysicalOperator> make_operator<logical::LoadCsv>(const LogicalOperator& op, Execution& execution) {
+std::unique_ptr<PhysicalOperator> make_operator<logical::LoadCsv>(const LogicalOperator& op,
+                                                                  Execution& execution) {
   return std::make_unique<LoadCsvOperator>(op, execution);
 }
 

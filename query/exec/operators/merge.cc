@@ -13,8 +13,10 @@ class MergeOperator final : public OperatorFor<logical::Merge> {
       for (size_t row = 0; row < rows->size; ++row) {
         budget().check();
         const Chunk own = rows->slice(row, 1);
-        const Chunk matches = gather_rows(execution_.run(op_.branches[0], own), matched_slots_, execution_);
-        Chunks merged = matches.size == 0 ? execution_.run(op_.branches[1], own) : execution_.run(op_.branches[2], matches);
+        const Chunk matches =
+            gather_rows(execution_.run(op_.branches[0], own), matched_slots_, execution_);
+        Chunks merged = matches.size == 0 ? execution_.run(op_.branches[1], own)
+                                          : execution_.run(op_.branches[2], matches);
         while (const std::optional<Chunk> result = merged.next()) out.append(*result);
       }
       co_yield out.finish();
@@ -28,7 +30,8 @@ class MergeOperator final : public OperatorFor<logical::Merge> {
 }  // namespace
 
 template <>
-std::unique_ptr<PhysicalOperator> make_operator<logical::Merge>(const LogicalOperator& op, Execution& execution) {
+std::unique_ptr<PhysicalOperator> make_operator<logical::Merge>(const LogicalOperator& op,
+                                                                Execution& execution) {
   return std::make_unique<MergeOperator>(op, execution);
 }
 

@@ -1,8 +1,8 @@
 #include "base/quick_scope.h"
 #include "query/exec/graph/regular_path.h"
+#include "query/exec/physical_operator.h"
 #include "query/exec/pushed_filter.h"
 #include "query/match/join.h"
-#include "query/exec/physical_operator.h"
 
 namespace zipgraph::query {
 namespace {
@@ -23,15 +23,21 @@ class PatternJoinOperator final : public OperatorFor<logical::PatternJoin> {
   }
 
   void describe(Plan& plan) override {
-    plan.inputs.push_back(MatchSearch(execution_.context, graph().snapshot(), {conjunction()}).explain(step_.count.has_value()));
+    plan.inputs.push_back(MatchSearch(execution_.context, graph().snapshot(), {conjunction()})
+                              .explain(step_.count.has_value()));
   }
 
  private:
   Chunks count(const Chunk& row) {
     const Conjunction pattern = conjunction();
-    const RuntimeValue total = has_only_simple_edges()
-        ? RuntimeValue::integer(static_cast<int64_t>(MatchSearch(execution_.context, graph().snapshot(), {pattern}).count()))
-        : execution_.run(op_.branches.back(), row).next().value().columns[step_.count.value()][0];
+    const RuntimeValue total =
+        has_only_simple_edges()
+            ? RuntimeValue::integer(static_cast<int64_t>(
+                  MatchSearch(execution_.context, graph().snapshot(), {pattern}).count()))
+            : execution_.run(op_.branches.back(), row)
+                  .next()
+                  .value()
+                  .columns[step_.count.value()][0];
     Chunk counted = row;
     counted.columns[step_.count.value()] = ValueVector::constant(budget(), total);
     co_yield std::move(counted);
@@ -42,11 +48,13 @@ class PatternJoinOperator final : public OperatorFor<logical::PatternJoin> {
     Domains domains(graph().workspace(), PatternGraph(pattern));
     if (domains.is_empty()) co_return;
     std::vector<uint32_t> variables;
-    for (const Slot slot : step_.returned) variables.push_back(domains.graph.find(std::to_string(slot)));
+    for (const Slot slot : step_.returned)
+      variables.push_back(domains.graph.find(std::to_string(slot)));
     ExtendedRows out(*this, row);
     for (Join join(domains, variables); join.next();) {
       out.add(0);
-      for (size_t i = 0; i < variables.size(); ++i) out.put(step_.returned[i], RuntimeValue::node(join.node(variables[i])));
+      for (size_t i = 0; i < variables.size(); ++i)
+        out.put(step_.returned[i], RuntimeValue::node(join.node(variables[i])));
       if (out.is_full()) co_yield out.finish();
     }
     if (!out.empty()) co_yield out.finish();
@@ -55,7 +63,8 @@ class PatternJoinOperator final : public OperatorFor<logical::PatternJoin> {
   bool has_only_simple_edges() const {
     SimpleEdgesCache* cache = execution_.statement.host.simple_edges();
     return std::ranges::all_of(step_.simple_edges, [&](const PatternEdge& edge) {
-      return cache != nullptr ? cache->are_simple(execution_.context, graph().snapshot(), edge) : has_simple_edges(execution_.context, graph().snapshot(), edge);
+      return cache != nullptr ? cache->are_simple(execution_.context, graph().snapshot(), edge)
+                              : has_simple_edges(execution_.context, graph().snapshot(), edge);
     });
   }
 
@@ -64,7 +73,9 @@ class PatternJoinOperator final : public OperatorFor<logical::PatternJoin> {
     graph().reads().add_node_scan("", std::vector<std::string>());
     for (const Pattern& part : pattern.patterns) note_edges_of(part.path, graph().reads());
     for (const Pattern& part : pattern.without) note_edges_of(part.path, graph().reads());
-    for (size_t i = 0; i < step_.selected.size(); ++i) pattern.nodes.emplace_back(std::to_string(step_.selected[i]), selector_of(step_.selected[i], op_.branches[i]));
+    for (size_t i = 0; i < step_.selected.size(); ++i)
+      pattern.nodes.emplace_back(std::to_string(step_.selected[i]),
+                                 selector_of(step_.selected[i], op_.branches[i]));
     pattern.columns.emplace();
     for (const Slot slot : step_.returned) pattern.columns->push_back({std::to_string(slot)});
     return pattern;
@@ -77,10 +88,12 @@ class PatternJoinOperator final : public OperatorFor<logical::PatternJoin> {
       graph().reads().add_node_scan(filter.label, filter.keys);
       if (filter.rest.empty()) return {.condition = filter.condition};
     }
-    const Chunk nodes = gather_rows(execution_.run(branch, execution_.empty_row()), {slot}, execution_);
+    const Chunk nodes =
+        gather_rows(execution_.run(branch, execution_.empty_row()), {slot}, execution_);
     const Reservation memory(budget(), nodes.size * sizeof(std::string));
     std::vector<std::string> ids;
-    for (size_t row = 0; row < nodes.size; ++row) ids.push_back(graph().id_of(nodes.columns[slot][row].as_node()));
+    for (size_t row = 0; row < nodes.size; ++row)
+      ids.push_back(graph().id_of(nodes.columns[slot][row].as_node()));
     return {std::move(ids)};
   }
 };
@@ -88,7 +101,8 @@ class PatternJoinOperator final : public OperatorFor<logical::PatternJoin> {
 }  // namespace
 
 template <>
-std::unique_ptr<PhysicalOperator> make_operator<logical::PatternJoin>(const LogicalOperator& op, Execution& execution) {
+std::unique_ptr<PhysicalOperator> make_operator<logical::PatternJoin>(const LogicalOperator& op,
+                                                                      Execution& execution) {
   return std::make_unique<PatternJoinOperator>(op, execution);
 }
 

@@ -1,5 +1,5 @@
-#include "query/expr/evaluate.h"
 #include "query/exec/physical_operator.h"
+#include "query/expr/evaluate.h"
 
 namespace zipgraph::query {
 namespace {
@@ -10,7 +10,8 @@ class ProjectOperator final : public OperatorFor<logical::Project> {
 
   Chunks run(Chunks input) override {
     while (std::optional<Chunk> rows = input.next()) {
-      for (const Assignment& each : step_.assignments) rows->columns[each.slot] = evaluate(each.value, *rows, execution_);
+      for (const Assignment& each : step_.assignments)
+        rows->columns[each.slot] = evaluate(each.value, *rows, execution_);
       co_yield std::move(*rows);
     }
   }
@@ -19,7 +20,8 @@ class ProjectOperator final : public OperatorFor<logical::Project> {
 }  // namespace
 
 template <>
-std::unique_ptr<PhysicalOperator> make_operator<logical::Project>(const LogicalOperator& op, Execution& execution) {
+std::unique_ptr<PhysicalOperator> make_operator<logical::Project>(const LogicalOperator& op,
+                                                                  Execution& execution) {
   return std::make_unique<ProjectOperator>(op, execution);
 }
 

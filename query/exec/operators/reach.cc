@@ -1,9 +1,9 @@
+#include "query/path/reach.h"
 #include "base/quick_scope.h"
 #include "gpu/runtime/dispatch.h"
 #include "query/exec/graph/regular_path.h"
-#include "query/path/pairs.h"
-#include "query/path/reach.h"
 #include "query/exec/physical_operator.h"
+#include "query/path/pairs.h"
 
 namespace zipgraph::query {
 namespace {
@@ -50,7 +50,9 @@ class ReachOperator final : public OperatorFor<logical::Reach> {
       ExtendedRows out(*this, *rows);
       for (uint32_t first = 0, end = 1; first < rows->size; first = end++) {
         if (!graph().live_node(origins[first])) continue;
-        while (end < rows->size && graph().live_node(origins[end]) && origins[end].as_node() > origins[end - 1].as_node()) ++end;
+        while (end < rows->size && graph().live_node(origins[end]) &&
+               origins[end].as_node() > origins[end - 1].as_node())
+          ++end;
         NodeSet everything(graph().workspace());
         PairStream pairs(path().forward(), live_nodes(origins, {first, end}), everything);
         for (uint32_t row = first; const auto pair = pairs.next();) {
@@ -83,7 +85,8 @@ class ReachOperator final : public OperatorFor<logical::Reach> {
 }  // namespace
 
 template <>
-std::unique_ptr<PhysicalOperator> make_operator<logical::Reach>(const LogicalOperator& op, Execution& execution) {
+std::unique_ptr<PhysicalOperator> make_operator<logical::Reach>(const LogicalOperator& op,
+                                                                Execution& execution) {
   return std::make_unique<ReachOperator>(op, execution);
 }
 

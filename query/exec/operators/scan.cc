@@ -17,7 +17,8 @@ class ScanOperator final : public OperatorFor<logical::Scan> {
       QuickScope::leave();
       note_read();
       if (step_.count) {
-        rows->columns[*step_.count] = ValueVector::constant(budget(), RuntimeValue::integer(count_members()));
+        rows->columns[*step_.count] =
+            ValueVector::constant(budget(), RuntimeValue::integer(count_members()));
         co_yield std::move(*rows);
         continue;
       }
@@ -36,14 +37,17 @@ class ScanOperator final : public OperatorFor<logical::Scan> {
 
   void describe(Plan& plan) override {
     prepare();
-    const Plan access = explain_subject(execution_.context, graph().snapshot(), subject_, wanted_rows());
+    const Plan access =
+        explain_subject(execution_.context, graph().snapshot(), subject_, wanted_rows());
     plan.inputs.push_back(access);
   }
 
  private:
   const PushedFilter& prepare() {
     if (filter_) return *filter_;
-    subject_ = {step_.of_edges, step_.types, filter_.emplace(step_.slot, step_.of_edges, step_.predicates, execution_).condition};
+    subject_ = {
+        step_.of_edges, step_.types,
+        filter_.emplace(step_.slot, step_.of_edges, step_.predicates, execution_).condition};
     return *filter_;
   }
 
@@ -51,27 +55,33 @@ class ScanOperator final : public OperatorFor<logical::Scan> {
 
   void note_read() {
     const PushedFilter& filter = prepare();
-    step_.of_edges ? graph().reads().add_edge_scan(step_.types) : graph().reads().add_node_scan(filter.label, filter.keys);
+    step_.of_edges ? graph().reads().add_edge_scan(step_.types)
+                   : graph().reads().add_node_scan(filter.label, filter.keys);
   }
 
   int64_t count_members() {
-    if (prepare().rest.empty()) return static_cast<int64_t>(count(execution_.context, graph().snapshot(), subject_));
+    if (prepare().rest.empty())
+      return static_cast<int64_t>(count(execution_.context, graph().snapshot(), subject_));
     int64_t total = 0;
-    for (Chunks found = members(); const std::optional<Chunk> rows = found.next();) total += static_cast<int64_t>(rows->size);
+    for (Chunks found = members(); const std::optional<Chunk> rows = found.next();)
+      total += static_cast<int64_t>(rows->size);
     return total;
   }
 
   // The first scan is not kept, since it is mostly the only one.
   Chunks members_again() {
     if (!std::exchange(has_scanned_, true) || step_.is_limited) return members();
-    if (std::exchange(kept_version_, graph().version()) != graph().version()) kept_ = gather_rows(members(), {step_.slot}, execution_);
+    if (std::exchange(kept_version_, graph().version()) != graph().version())
+      kept_ = gather_rows(members(), {step_.slot}, execution_);
     return in_chunks(kept_, execution_.chunk_rows);
   }
 
   Chunks members() {
     const Snapshot& snapshot = graph().snapshot();
     for (size_t i = 0; i <= snapshot.segments().size(); ++i) {
-      Generator<ValueVector> found = i < snapshot.segments().size() ? stored_members(snapshot.segments()[i]) : recent_members();
+      Generator<ValueVector> found = i < snapshot.segments().size()
+                                         ? stored_members(snapshot.segments()[i])
+                                         : recent_members();
       while (std::optional<ValueVector> elements = found.next()) {
         Chunk rows = execution_.empty_row();
         rows.size = elements->values().size();
@@ -88,15 +98,19 @@ class ScanOperator final : public OperatorFor<logical::Scan> {
     for (uint64_t next_row = 0; !scan || !scan->done();) {
       budget().check();
       // If the device fails, the scan goes on from the same row on the CPU.
-      const std::vector<uint64_t> rows = gpu::pipeline({*device, budget()}, "filter", [&](const gpu::Context& on) {
-        if (std::exchange(device, &on.device) != &on.device || !scan) scan.emplace(scan_of(on, state, subject_, next_row));
-        return scan->done() ? std::vector<uint64_t>() : scan->next(wanted_rows()).to_vector();
-      });
+      const std::vector<uint64_t> rows =
+          gpu::pipeline({*device, budget()}, "filter", [&](const gpu::Context& on) {
+            if (std::exchange(device, &on.device) != &on.device || !scan)
+              scan.emplace(scan_of(on, state, subject_, next_row));
+            return scan->done() ? std::vector<uint64_t>() : scan->next(wanted_rows()).to_vector();
+          });
       const Reservation memory(budget(), rows.size() * sizeof(uint64_t));
       for (size_t first = 0; first < rows.size(); first += chunk_size()) {
         ValueVector elements(budget(), std::min(chunk_size(), rows.size() - first));
-        for (const uint64_t row : std::span(rows).subspan(first, std::min(chunk_size(), rows.size() - first))) {
-          elements.push_back(step_.of_edges ? edge_at({&state, row}) : RuntimeValue::node(state->numbers().number_of(row)));
+        for (const uint64_t row :
+             std::span(rows).subspan(first, std::min(chunk_size(), rows.size() - first))) {
+          elements.push_back(step_.of_edges ? edge_at({&state, row})
+                                            : RuntimeValue::node(state->numbers().number_of(row)));
         }
         co_yield std::move(elements);
       }
@@ -109,14 +123,17 @@ class ScanOperator final : public OperatorFor<logical::Scan> {
     for (size_t first = 0; first < logged.size(); first += chunk_size()) {
       ValueVector elements(budget());
       for (size_t i = first; i < std::min(first + chunk_size(), logged.size()); ++i) {
-        elements.push_back(step_.of_edges ? edge_at({.logged = logged.edges[i]}) : RuntimeValue::node(logged.nodes[i]->number));
+        elements.push_back(step_.of_edges ? edge_at({.logged = logged.edges[i]})
+                                          : RuntimeValue::node(logged.nodes[i]->number));
       }
       co_yield std::move(elements);
     }
   }
 
   size_t chunk_size() const { return std::min<uint64_t>(execution_.chunk_rows, wanted_rows()); }
-  RuntimeValue edge_at(const EdgePlace& place) const { return RuntimeValue::edge(graph().edges().ref_of(place)); }
+  RuntimeValue edge_at(const EdgePlace& place) const {
+    return RuntimeValue::edge(graph().edges().ref_of(place));
+  }
 
   std::optional<PushedFilter> filter_;
   Subject subject_;
@@ -128,7 +145,8 @@ class ScanOperator final : public OperatorFor<logical::Scan> {
 }  // namespace
 
 template <>
-std::unique_ptr<PhysicalOperator> make_operator<logical::Scan>(const LogicalOperator& op, Execution& execution) {
+std::unique_ptr<PhysicalOperator> make_operator<logical::Scan>(const LogicalOperator& op,
+                                                               Execution& execution) {
   return std::make_unique<ScanOperator>(op, execution);
 }
 

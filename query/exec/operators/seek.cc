@@ -1,8 +1,8 @@
+#include "query/exec/physical_operator.h"
 #include "query/expr/comparison.h"
 #include "query/expr/evaluate.h"
 #include "query/expr/operators.h"
 #include "query/expr/row_table.h"
-#include "query/exec/physical_operator.h"
 
 namespace zipgraph::query {
 namespace {
@@ -20,6 +20,7 @@ class SeekOperator final : public OperatorFor<logical::Seek> {
         const RuntimeList choices = choices_of(values[0][row]);
         for (const RuntimeValue& first : choices) {
           graph().workspace().tick(kStepsOfSeek);
+          QuickScope::spend(kQuickBytesOfSeek);
           const RuntimeList found = find(first, std::span(values).subspan(1), row);
           for (const RuntimeValue& element : found) {
             out.add(row);
@@ -34,6 +35,7 @@ class SeekOperator final : public OperatorFor<logical::Seek> {
 
  private:
   static constexpr uint64_t kStepsOfSeek = 64;
+  static constexpr uint64_t kQuickBytesOfSeek = 256;
 
   RuntimeList choices_of(const RuntimeValue& value) const {
     if (!step_.takes_list) return {value};
@@ -47,7 +49,8 @@ class SeekOperator final : public OperatorFor<logical::Seek> {
     return distinct;
   }
 
-  RuntimeList find(const RuntimeValue& first, std::span<const ValueVector> others, size_t row) const {
+  RuntimeList find(const RuntimeValue& first, std::span<const ValueVector> others,
+                   size_t row) const {
     switch (step_.by) {
       case logical::Seek::By::element:
         return is_live(first) ? RuntimeList{first} : RuntimeList();
@@ -68,7 +71,8 @@ class SeekOperator final : public OperatorFor<logical::Seek> {
   }
 
   bool is_live(const RuntimeValue& value) const {
-    return step_.of_edges ? value.is(Type::edge) && graph().edges().place_of(value.as_edge()) : graph().live_node(value).has_value();
+    return step_.of_edges ? value.is(Type::edge) && graph().edges().place_of(value.as_edge())
+                          : graph().live_node(value).has_value();
   }
 
   const Transaction* transaction() const { return graph().reads().transaction(); }
@@ -78,9 +82,11 @@ class SeekOperator final : public OperatorFor<logical::Seek> {
     if (transaction() != nullptr) transaction()->snapshot_for_seek(step_.of_edges, seek);
     RuntimeList found;
     if (step_.of_edges) {
-      for (const EdgePlace& place : seek_edges(execution_.context, snapshot, seek)) found.push_back(RuntimeValue::edge(graph().edges().ref_of(place)));
+      for (const EdgePlace& place : seek_edges(execution_.context, snapshot, seek))
+        found.push_back(RuntimeValue::edge(graph().edges().ref_of(place)));
     } else {
-      for (const NodeNumber node : seek_nodes(execution_.context, snapshot, seek)) found.push_back(RuntimeValue::node(node));
+      for (const NodeNumber node : seek_nodes(execution_.context, snapshot, seek))
+        found.push_back(RuntimeValue::node(node));
     }
     return found;
   }
@@ -94,18 +100,24 @@ class SeekOperator final : public OperatorFor<logical::Seek> {
 
   RuntimeList by_edge_id(const std::optional<EdgeId>& id) const {
     if (!id) return {};
-    if (transaction() != nullptr) transaction()->snapshot_for({.edges = {{id->source, id->type, id->target}}});
+    if (transaction() != nullptr)
+      transaction()->snapshot_for({.edges = {{id->source, id->type, id->target}}});
     const std::optional<EdgePlace> place = locate_edge(graph().snapshot(), *id);
     return place ? RuntimeList{RuntimeValue::edge(graph().edges().ref_of(*place))} : RuntimeList();
   }
 
   RuntimeList by_integer_id(const RuntimeValue& value) const {
-    const bool fits = value.is(Type::integer) || (value.is(Type::real) && std::abs(value.as_double()) < 0x1p63);
-    const int64_t id = value.is(Type::integer) ? value.as_integer() : fits ? static_cast<int64_t>(value.as_double()) : 0;
+    const bool fits =
+        value.is(Type::integer) || (value.is(Type::real) && std::abs(value.as_double()) < 0x1p63);
+    const int64_t id = value.is(Type::integer) ? value.as_integer()
+                       : fits                  ? static_cast<int64_t>(value.as_double())
+                                               : 0;
     if (!compare(Comparison::equal, value, RuntimeValue::integer(id)).is_true()) return {};
     if (transaction() != nullptr) transaction()->snapshot_for_integer_id(step_.of_edges, id);
-    if (step_.of_edges) return by_edge_id(seek_edge_by_integer_id(execution_.context, graph().snapshot(), id));
-    const std::optional<NodeNumber> node = seek_node_by_integer_id(execution_.context, graph().snapshot(), id);
+    if (step_.of_edges)
+      return by_edge_id(seek_edge_by_integer_id(execution_.context, graph().snapshot(), id));
+    const std::optional<NodeNumber> node =
+        seek_node_by_integer_id(execution_.context, graph().snapshot(), id);
     return node ? RuntimeList{RuntimeValue::node(*node)} : RuntimeList();
   }
 };
@@ -113,7 +125,8 @@ class SeekOperator final : public OperatorFor<logical::Seek> {
 }  // namespace
 
 template <>
-std::unique_ptr<PhysicalOperator> make_operator<logical::Seek>(const LogicalOperator& op, Execution& execution) {
+std::unique_ptr<PhysicalOperator> make_operator<logical::Seek>(const LogicalOperator& op,
+                                                               Execution& execution) {
   return std::make_unique<SeekOperator>(op, execution);
 }
 

@@ -49,8 +49,11 @@ class SelectPathsOperator final : public OperatorFor<logical::SelectPaths> {
     for (const Slot slot : {step_.to, step_.path}) {
       if (std::ranges::count(kept_slots, slot) == 0) kept_slots.push_back(slot);
     }
-    const Chunk found = gather_rows(execution_.run(op_.branches[0], std::move(argument)), kept_slots, execution_);
-    const auto length_at = [&](uint32_t row) { return found.columns[step_.path][row].as_list().size() / 2; };
+    const Chunk found =
+        gather_rows(execution_.run(op_.branches[0], std::move(argument)), kept_slots, execution_);
+    const auto length_at = [&](uint32_t row) {
+      return found.columns[step_.path][row].as_list().size() / 2;
+    };
     RowIndexes order(found.size);
     std::iota(order.begin(), order.end(), 0);
     std::ranges::stable_sort(order, {}, length_at);
@@ -64,7 +67,9 @@ class SelectPathsOperator final : public OperatorFor<logical::SelectPaths> {
       taken = {taken.count + (ties ? 0 : 1), length_at(row)};
       kept.push_back(row);
     }
-    selection.is_complete = !deepening.was_cut || (step_.is_into && !selection.by_end.empty() && selection.by_end.begin()->second.count == step_.count);
+    selection.is_complete =
+        !deepening.was_cut || (step_.is_into && !selection.by_end.empty() &&
+                               selection.by_end.begin()->second.count == step_.count);
     return found.take(kept, made_);
   }
 
@@ -74,7 +79,8 @@ class SelectPathsOperator final : public OperatorFor<logical::SelectPaths> {
 }  // namespace
 
 template <>
-std::unique_ptr<PhysicalOperator> make_operator<logical::SelectPaths>(const LogicalOperator& op, Execution& execution) {
+std::unique_ptr<PhysicalOperator> make_operator<logical::SelectPaths>(const LogicalOperator& op,
+                                                                      Execution& execution) {
   return std::make_unique<SelectPathsOperator>(op, execution);
 }
 

@@ -27,7 +27,8 @@ class SliceOperator final : public OperatorFor<logical::Slice> {
 }  // namespace
 
 template <>
-std::unique_ptr<PhysicalOperator> make_operator<logical::Slice>(const LogicalOperator& op, Execution& execution) {
+std::unique_ptr<PhysicalOperator> make_operator<logical::Slice>(const LogicalOperator& op,
+                                                                Execution& execution) {
   return std::make_unique<SliceOperator>(op, execution);
 }
 

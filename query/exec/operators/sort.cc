@@ -1,6 +1,6 @@
 #include <numeric>
-#include "query/expr/comparison.h"
 #include "query/exec/physical_operator.h"
+#include "query/expr/comparison.h"
 
 namespace zipgraph::query {
 namespace {
@@ -25,7 +25,9 @@ class SortOperator final : public OperatorFor<logical::Sort> {
     const Chunk all = held.finish();
     const RowIndexes order = order_of_first(all, kept);
     for (size_t first = 0; first < order.size(); first += execution_.chunk_rows) {
-      Chunk part = all.take(std::span(order).subspan(first, std::min(execution_.chunk_rows, order.size() - first)), op_.output);
+      Chunk part = all.take(
+          std::span(order).subspan(first, std::min(execution_.chunk_rows, order.size() - first)),
+          op_.output);
       co_yield std::move(part);
     }
   }
@@ -33,7 +35,8 @@ class SortOperator final : public OperatorFor<logical::Sort> {
  private:
   int compare_rows(const Chunk& left, size_t left_row, const Chunk& right, size_t right_row) const {
     for (const logical::Sort::Key& key : step_.keys) {
-      const int order = order_of(left.columns[key.slot][left_row], right.columns[key.slot][right_row]);
+      const int order =
+          order_of(left.columns[key.slot][left_row], right.columns[key.slot][right_row]);
       if (order != 0) return key.is_descending ? -order : order;
     }
     return 0;
@@ -58,7 +61,8 @@ class SortOperator final : public OperatorFor<logical::Sort> {
     RowIndexes order(rows.size);
     std::iota(order.begin(), order.end(), 0);
     if (count < order.size()) {
-      std::nth_element(order.begin(), order.begin() + static_cast<ptrdiff_t>(count), order.end(), is_before);
+      std::nth_element(order.begin(), order.begin() + static_cast<ptrdiff_t>(count), order.end(),
+                       is_before);
       order.resize(count);
     }
     std::sort(order.begin(), order.end(), is_before);
@@ -69,7 +73,8 @@ class SortOperator final : public OperatorFor<logical::Sort> {
 }  // namespace
 
 template <>
-std::unique_ptr<PhysicalOperator> make_operator<logical::Sort>(const LogicalOperator& op, Execution& execution) {
+std::unique_ptr<PhysicalOperator> make_operator<logical::Sort>(const LogicalOperator& op,
+                                                               Execution& execution) {
   return std::make_unique<SortOperator>(op, execution);
 }
 

@@ -1,7 +1,7 @@
+#include "query/exec/physical_operator.h"
 #include "query/expr/evaluate.h"
 #include "query/expr/operators.h"
 #include "query/expr/status.h"
-#include "query/exec/physical_operator.h"
 
 namespace zipgraph::query {
 namespace {
@@ -36,7 +36,8 @@ class UpdateOperator final : public OperatorFor<logical::Update> {
 
   void make(const logical::Change& change, Chunk& row) const {
     RuntimeList values;
-    for (const Expr& operand : change.operands) values.push_back(evaluate(operand, row, execution_)[0]);
+    for (const Expr& operand : change.operands)
+      values.push_back(evaluate(operand, row, execution_)[0]);
     if (change.kind <= Kind::create_edge) {
       row.columns[change.created] = ValueVector::constant(budget(), create(change.kind, values));
     } else if (change.kind >= Kind::remove) {
@@ -48,7 +49,8 @@ class UpdateOperator final : public OperatorFor<logical::Update> {
 
   static std::vector<std::string> all_names(const RuntimeValue& list) {
     std::vector<std::string> names;
-    for (const RuntimeValue& item : list.as_list()) std::ranges::move(names_in(item), std::back_inserter(names));
+    for (const RuntimeValue& item : list.as_list())
+      std::ranges::move(names_in(item), std::back_inserter(names));
     return names;
   }
 
@@ -56,24 +58,34 @@ class UpdateOperator final : public OperatorFor<logical::Update> {
     const RuntimeValue properties = map_of(values[1], execution_);
     for (const auto& [key, value] : properties.as_map()) {
       if (step_.is_of_merge && (value.is_null() || value.datum().is_nan())) {
-        fail_with(status::kSemanticError, "MERGE cannot use null or NaN for the property {}, since nothing equals it", quote(key));
+        fail_with(status::kSemanticError,
+                  "MERGE cannot use null or NaN for the property {}, since nothing equals it",
+                  quote(key));
       }
     }
     std::vector<std::string> names = all_names(values[0]);
-    if (kind == Kind::create_node) return RuntimeValue::node(writer().create_node(std::move(names), properties.as_map()));
-    if (names.size() != 1) fail_with(status::kSemanticError, "a relationship needs exactly one type, not {}", names.size());
+    if (kind == Kind::create_node)
+      return RuntimeValue::node(writer().create_node(std::move(names), properties.as_map()));
+    if (names.size() != 1)
+      fail_with(status::kSemanticError, "a relationship needs exactly one type, not {}",
+                names.size());
     for (const RuntimeValue& end : {values[2], values[3]}) {
-      if (end.is_null()) fail_with(status::kSemanticError, "a relationship of the type {} cannot be created, since one of its nodes is null", quote(names[0]));
+      if (end.is_null())
+        fail_with(status::kSemanticError,
+                  "a relationship of the type {} cannot be created, since one of its nodes is null",
+                  quote(names[0]));
       require_type(end, Type::node, "a relationship's end");
     }
-    return RuntimeValue::edge(writer().create_edge(values[2].as_node(), std::move(names[0]), values[3].as_node(), properties.as_map()));
+    return RuntimeValue::edge(writer().create_edge(values[2].as_node(), std::move(names[0]),
+                                                   values[3].as_node(), properties.as_map()));
   }
 
   void set(Kind kind, const RuntimeList& values) const {
     const RuntimeValue& element = values[0];
     require_type(element, kind >= Kind::add_labels ? Type::node : kElementTypes, "SET or REMOVE");
     if (kind >= Kind::add_labels) {
-      for (const std::string& label : all_names(values[1])) writer().set_label(element.as_node(), label, kind == Kind::add_labels);
+      for (const std::string& label : all_names(values[1]))
+        writer().set_label(element.as_node(), label, kind == Kind::add_labels);
     } else if (kind == Kind::set_property) {
       if (!values[1].is(Type::string)) refuse_type(values[1], Type::string, "a key");
       writer().set_property(element, values[1].as_string(), values[2]);
@@ -96,7 +108,8 @@ class UpdateOperator final : public OperatorFor<logical::Update> {
 }  // namespace
 
 template <>
-std::unique_ptr<PhysicalOperator> make_operator<logical::Update>(const LogicalOperator& op, Execution& execution) {
+std::unique_ptr<PhysicalOperator> make_operator<logical::Update>(const LogicalOperator& op,
+                                                                 Execution& execution) {
   return std::make_unique<UpdateOperator>(op, execution);
 }
 

@@ -7,10 +7,14 @@ namespace zipgraph::query {
 
 namespace {
 
-// The trails that are being extended. Each row of a level goes on from a row of the level before it.
+// The trails that are being extended. Each row of a level goes on from a row of the level before
+// it.
 class TrailStack {
  public:
-  explicit TrailStack(const TrailSearch& search) : search_(search), memory_(search.execution.budget()), uses_(&search.execution.graph().workspace()) {
+  explicit TrailStack(const TrailSearch& search)
+      : search_(search),
+        memory_(search.execution.budget()),
+        uses_(&search.execution.graph().workspace()) {
     push(search.step_from_start());
   }
 
@@ -40,7 +44,8 @@ class TrailStack {
 
   std::span<const TrailStep> steps_to(uint32_t row) {
     steps_.resize(depth());
-    for (size_t i = depth(); i-- > 0; row = parent_of(steps_[i])) steps_[i] = {&levels_[i].rows, row};
+    for (size_t i = depth(); i-- > 0; row = parent_of(steps_[i]))
+      steps_[i] = {&levels_[i].rows, row};
     return steps_;
   }
 
@@ -57,7 +62,9 @@ class TrailStack {
     memory_.resize(std::max(memory_.bytes(), depth() * kLevelBytes));
   }
 
-  uint32_t parent_of(const TrailStep& step) const { return static_cast<uint32_t>(step[search_.repeat.parent].as_integer()); }
+  uint32_t parent_of(const TrailStep& step) const {
+    return static_cast<uint32_t>(step[search_.repeat.parent].as_integer());
+  }
 
   void count_uses(const Chunk& rows, int change) {
     for (const PatternEdge& part : search_.repetition().step.edges) {
@@ -72,7 +79,9 @@ class TrailStack {
     RowIndexes kept;
     for (uint32_t row = 0; row < rows.size; ++row) {
       const TrailStep step{&rows, row};
-      const auto is_used = [&](const PatternEdge& part) { return leads_through(parent_of(step), step[part.edge].as_edge()); };
+      const auto is_used = [&](const PatternEdge& part) {
+        return leads_through(parent_of(step), step[part.edge].as_edge());
+      };
       if (std::ranges::none_of(search_.repetition().step.edges, is_used)) kept.push_back(row);
     }
     return kept.size() == rows.size ? rows : rows.take(kept);
@@ -95,7 +104,8 @@ class TrailStack {
   const TrailSearch& search_;
   Reservation memory_;
   std::deque<Level> levels_;
-  std::pmr::unordered_map<EdgeRef, int64_t> uses_;  // In the levels below the top. Most edges have none.
+  std::pmr::unordered_map<EdgeRef, int64_t>
+      uses_;  // In the levels below the top. Most edges have none.
   std::vector<TrailStep> steps_;
 };
 
@@ -104,7 +114,9 @@ class TrailStack {
 Trails all_trails(const TrailSearch& search) {
   const Repetition& repetition = search.repetition();
   Execution::Deepening unbounded{kNone};
-  Execution::Deepening& deepening = search.repeat.deepened_by ? search.execution.deepenings.at(*search.repeat.deepened_by) : unbounded;
+  Execution::Deepening& deepening = search.repeat.deepened_by
+                                        ? search.execution.deepenings.at(*search.repeat.deepened_by)
+                                        : unbounded;
   const auto may_pass = [&](uint64_t depth) {
     deepening.was_cut = deepening.was_cut || (depth == deepening.most && depth < repetition.most);
     return depth < std::min(repetition.most, deepening.most);

@@ -13,9 +13,14 @@ class LevelSearch {
   using Vertex = VertexTable::Vertex;
 
   // With `may_return`, the origin can be reached again, as a vertex of its own.
-  LevelSearch(const TrailSearch& search, NodeNumber origin, bool may_return, std::optional<EdgeRef> avoided = {})
-      : search_(search), workspace_(search.execution.graph().workspace()), avoided_(avoided), vertices_(workspace_),
-        last_arrivals_(1, kNoArrival, &workspace_), arrivals_(&workspace_) {
+  LevelSearch(const TrailSearch& search, NodeNumber origin, bool may_return,
+              std::optional<EdgeRef> avoided = {})
+      : search_(search),
+        workspace_(search.execution.graph().workspace()),
+        avoided_(avoided),
+        vertices_(workspace_),
+        last_arrivals_(1, kNoArrival, &workspace_),
+        arrivals_(&workspace_) {
     vertices_.add(origin, 0, may_return ? 1 : 0);
   }
 
@@ -34,8 +39,11 @@ class LevelSearch {
   // Returns whether it has found any new node.
   bool advance() {
     ValueVector frontier(search_.execution.budget());
-    for (uint64_t vertex = level_.begin; vertex < level_.end; ++vertex) frontier.push_back(RuntimeValue::node(node(vertex)));
-    for (Chunks found = search_.step_from(frontier, level_.size()); const std::optional<Chunk> rows = found.next();) add_arrivals(*rows);
+    for (uint64_t vertex = level_.begin; vertex < level_.end; ++vertex)
+      frontier.push_back(RuntimeValue::node(node(vertex)));
+    for (Chunks found = search_.step_from(frontier, level_.size());
+         const std::optional<Chunk> rows = found.next();)
+      add_arrivals(*rows);
     level_ = {level_.end, vertices_.size()};
     ++depth_;
     return !level_.empty();
@@ -73,7 +81,9 @@ class LevelSearch {
     uint32_t previous;  // Another at the same vertex.
   };
 
-  bool is_listing_all() const { return search_.repeat.keeps == logical::Repeat::Keeps::all_shortest; }
+  bool is_listing_all() const {
+    return search_.repeat.keeps == logical::Repeat::Keeps::all_shortest;
+  }
 
   void add_arrivals(const Chunk& rows) {
     const Repetition& repetition = search_.repetition();
@@ -86,8 +96,10 @@ class LevelSearch {
       const bool is_new = vertex == last_arrivals_.size();
       if (is_new) last_arrivals_.push_back(kNoArrival);
       if (vertex < level_.end || !(is_new || is_listing_all())) continue;
-      const auto from = static_cast<Vertex>(level_.begin + step[search_.repeat.parent].as_integer());
-      const uint32_t previous = std::exchange(last_arrivals_[vertex], static_cast<uint32_t>(arrivals_.size()));
+      const auto from =
+          static_cast<Vertex>(level_.begin + step[search_.repeat.parent].as_integer());
+      const uint32_t previous =
+          std::exchange(last_arrivals_[vertex], static_cast<uint32_t>(arrivals_.size()));
       arrivals_.push_back({{kept_rows, static_cast<uint32_t>(kept.size())}, from, previous});
       kept.push_back(row);
     }
@@ -105,13 +117,15 @@ class LevelSearch {
   uint64_t depth_ = 0;
 };
 
-// Finds the shortest trails back to the start, where edges can be followed both ways: for each first
-// step, the shortest way back that avoids its edge.
+// Finds the shortest trails back to the start, where edges can be followed both ways: for each
+// first step, the shortest way back that avoids its edge.
 Trails closed_trails(const TrailSearch& search) {
   const Repetition& repetition = search.repetition();
-  const Chunk firsts = gather_rows(search.step_from_start(), search.step.back().output, search.execution);
+  const Chunk firsts =
+      gather_rows(search.step_from_start(), search.step.back().output, search.execution);
   const auto search_after = [&](uint32_t row) {
-    return LevelSearch(search, firsts.columns[repetition.last][row].as_node(), /*may_return=*/false, firsts.columns[repetition.step.edges[0].edge][row].as_edge());
+    return LevelSearch(search, firsts.columns[repetition.last][row].as_node(), /*may_return=*/false,
+                       firsts.columns[repetition.step.edges[0].edge][row].as_edge());
   };
   uint64_t steps_back = repetition.most - 1;
   RowIndexes best;
@@ -121,12 +135,15 @@ Trails closed_trails(const TrailSearch& search) {
     if (std::exchange(steps_back, back.depth()) != back.depth()) best.clear();
     best.push_back(row);
   }
-  if (best.size() > 1 && search.repeat.keeps == logical::Repeat::Keeps::one_shortest) best.resize(1);
+  if (best.size() > 1 && search.repeat.keeps == logical::Repeat::Keeps::one_shortest)
+    best.resize(1);
   for (const uint32_t row : best) {
     LevelSearch back = search_after(row);
     const LevelSearch::Vertex end = back.reach(search.start, steps_back).value();
     std::vector<TrailStep> first(1, {&firsts, row});
-    for (Trails trails = back.trails_to(end, std::move(first)); std::optional<Trail> trail = trails.next();) co_yield std::move(*trail);
+    for (Trails trails = back.trails_to(end, std::move(first));
+         std::optional<Trail> trail = trails.next();)
+      co_yield std::move(*trail);
   }
 }
 
@@ -136,17 +153,22 @@ Trails shortest_trails(const TrailSearch& search) {
   const Repetition& repetition = search.repetition();
   if (repetition.least > repetition.most) co_return;
   const bool seeks_closed = search.repeat.seeks_closed_trails();
-  LevelSearch levels(search, search.start, /*may_return=*/repetition.least == 1 && !search.repeat.skips_cycles && !seeks_closed);
+  LevelSearch levels(search, search.start, /*may_return=*/repetition.least == 1 &&
+                                               !search.repeat.skips_cycles && !seeks_closed);
   for (bool goes_on = !seeks_closed || search.target != search.start; goes_on;) {
-    for (uint64_t vertex = levels.level().begin; levels.depth() >= repetition.least && vertex < levels.level().end; ++vertex) {
+    for (uint64_t vertex = levels.level().begin;
+         levels.depth() >= repetition.least && vertex < levels.level().end; ++vertex) {
       if (!search.may_end_at(levels.node(vertex))) continue;
-      for (Trails trails = levels.trails_to(vertex, {}); std::optional<Trail> trail = trails.next();) co_yield std::move(*trail);
+      for (Trails trails = levels.trails_to(vertex, {});
+           std::optional<Trail> trail = trails.next();)
+        co_yield std::move(*trail);
       if (search.target) co_return;
     }
     goes_on = levels.depth() < repetition.most && levels.advance();
   }
   if (!seeks_closed || !search.may_end_at(search.start)) co_return;
-  for (Trails trails = closed_trails(search); std::optional<Trail> trail = trails.next();) co_yield std::move(*trail);
+  for (Trails trails = closed_trails(search); std::optional<Trail> trail = trails.next();)
+    co_yield std::move(*trail);
 }
 
 }  // namespace zipgraph::query

@@ -2,8 +2,8 @@
 
 #include "query/exec/physical_operator.h"
 
-// A trail is a path that has no edge twice. These searches find the trails of a Repeat from one node,
-// by running its step for many ends at once.
+// A trail is a path that has no edge twice. These searches find the trails of a Repeat from one
+// node, by running its step for many ends at once.
 namespace zipgraph::query {
 
 // One run of the step, as a row that its pipeline gave.
@@ -35,7 +35,9 @@ struct TrailSearch {
     rows.columns[repeat.parent] = row_numbers(count, execution.budget());
     return execution.run(step, std::move(rows));
   }
-  Chunks step_from_start() const { return step_from(ValueVector::constant(execution.budget(), RuntimeValue::node(start)), 1); }
+  Chunks step_from_start() const {
+    return step_from(ValueVector::constant(execution.budget(), RuntimeValue::node(start)), 1);
+  }
 
   Execution& execution;
   const logical::Repeat& repeat;
@@ -48,7 +50,8 @@ struct TrailSearch {
 
 // `search` must outlive both. The first goes depth first, and so holds a chunk for each step.
 Trails all_trails(const TrailSearch& search);
-// Finds one or all of the shortest trails to each end. The repetition must suit a breadth-first search.
+// Finds one or all of the shortest trails to each end. The repetition must suit a breadth-first
+// search.
 Trails shortest_trails(const TrailSearch& search);
 
 }  // namespace zipgraph::query

@@ -14,36 +14,55 @@ RuntimeValue every_second(const RuntimeValue& path, size_t first) {
 
 void add_graph_functions(FunctionTable& table) {
   table.begin_family("Graph");
-  table.add("elementId(input :: NODE | RELATIONSHIP) :: STRING", "The id of a node, or of a relationship as in `ada/knows/bo/0`.", [](const Arguments& in) {
-    GraphReader& graph = in.environment.graph();
-    return RuntimeValue::string(in[0].is(Type::node) ? graph.id_of(in[0].as_node()) : format_edge_id(graph.id_of(in[0].as_edge())));
-  });
-  table.add("id(input :: NODE | RELATIONSHIP) :: INTEGER", "An integer that is derived from `elementId`, and is as stable.", [](const Arguments& in) {
-    GraphReader& graph = in.environment.graph();
-    return RuntimeValue::integer(in[0].is(Type::node) ? integer_id(graph.id_of(in[0].as_node())) : integer_id(graph.id_of(in[0].as_edge())));
-  });
+  table.add("elementId(input :: NODE | RELATIONSHIP) :: STRING",
+            "The id of a node, or of a relationship as in `ada/knows/bo/0`.",
+            [](const Arguments& in) {
+              GraphReader& graph = in.environment.graph();
+              return RuntimeValue::string(in[0].is(Type::node)
+                                              ? graph.id_of(in[0].as_node())
+                                              : format_edge_id(graph.id_of(in[0].as_edge())));
+            });
+  table.add("id(input :: NODE | RELATIONSHIP) :: INTEGER",
+            "An integer that is derived from `elementId`, and is as stable.",
+            [](const Arguments& in) {
+              GraphReader& graph = in.environment.graph();
+              return RuntimeValue::integer(in[0].is(Type::node)
+                                               ? integer_id(graph.id_of(in[0].as_node()))
+                                               : integer_id(graph.id_of(in[0].as_edge())));
+            });
   table.add("labels(input :: NODE) :: LIST", "A node's labels, sorted.", [](const Arguments& in) {
     return RuntimeValue::strings(in.environment.graph().labels(in[0].as_node()));
   });
-  table.add("type(input :: RELATIONSHIP) :: STRING", "A relationship's type.", [](const Arguments& in) {
-    return RuntimeValue::string(std::string(in.environment.graph().type_of(in[0].as_edge())));
-  });
-  table.add("startNode(input :: RELATIONSHIP) :: NODE", "A relationship's source.", [](const Arguments& in) {
-    return RuntimeValue::node(in.environment.graph().ends_of(in[0].as_edge()).first);
-  });
-  table.add("endNode(input :: RELATIONSHIP) :: NODE", "A relationship's target.", [](const Arguments& in) {
-    return RuntimeValue::node(in.environment.graph().ends_of(in[0].as_edge()).second);
-  });
-  table.add("properties(input :: NODE | RELATIONSHIP | MAP) :: MAP", "All the properties, as a map.", [](const Arguments& in) { return map_of(in[0], in.environment); });
-  table.add("keys(input :: NODE | RELATIONSHIP | MAP) :: LIST", "The keys of the properties, sorted.", [](const Arguments& in) {
-    const RuntimeValue map = map_of(in[0], in.environment);
-    RuntimeList keys;
-    for (const auto& [key, value] : map.as_map()) keys.push_back(RuntimeValue::string(key));
-    return RuntimeValue::list(std::move(keys));
-  });
-  table.add("nodes(input :: PATH) :: LIST", "A path's nodes, in order.", [](const Arguments& in) { return every_second(in[0], 0); });
-  table.add("relationships(input :: PATH) :: LIST", "A path's relationships, in order.", [](const Arguments& in) { return every_second(in[0], 1); });
-  table.add("length(input :: PATH) :: INTEGER", "The number of a path's relationships.", [](const Arguments& in) { return RuntimeValue::integer(std::ssize(in[0].as_list()) / 2); });
+  table.add(
+      "type(input :: RELATIONSHIP) :: STRING", "A relationship's type.", [](const Arguments& in) {
+        return RuntimeValue::string(std::string(in.environment.graph().type_of(in[0].as_edge())));
+      });
+  table.add("startNode(input :: RELATIONSHIP) :: NODE", "A relationship's source.",
+            [](const Arguments& in) {
+              return RuntimeValue::node(in.environment.graph().ends_of(in[0].as_edge()).first);
+            });
+  table.add("endNode(input :: RELATIONSHIP) :: NODE", "A relationship's target.",
+            [](const Arguments& in) {
+              return RuntimeValue::node(in.environment.graph().ends_of(in[0].as_edge()).second);
+            });
+  table.add("properties(input :: NODE | RELATIONSHIP | MAP) :: MAP",
+            "All the properties, as a map.",
+            [](const Arguments& in) { return map_of(in[0], in.environment); });
+  table.add("keys(input :: NODE | RELATIONSHIP | MAP) :: LIST",
+            "The keys of the properties, sorted.", [](const Arguments& in) {
+              const RuntimeValue map = map_of(in[0], in.environment);
+              RuntimeList keys;
+              for (const auto& [key, value] : map.as_map())
+                keys.push_back(RuntimeValue::string(key));
+              return RuntimeValue::list(std::move(keys));
+            });
+  table.add("nodes(input :: PATH) :: LIST", "A path's nodes, in order.",
+            [](const Arguments& in) { return every_second(in[0], 0); });
+  table.add("relationships(input :: PATH) :: LIST", "A path's relationships, in order.",
+            [](const Arguments& in) { return every_second(in[0], 1); });
+  table.add(
+      "length(input :: PATH) :: INTEGER", "The number of a path's relationships.",
+      [](const Arguments& in) { return RuntimeValue::integer(std::ssize(in[0].as_list()) / 2); });
 }
 
 }  // namespace zipgraph::query

@@ -14,7 +14,9 @@ namespace zipgraph::query {
 namespace {
 
 uint64_t count_in(const RuntimeValue& value, std::string_view what) {
-  if (value.as_integer() < 0) fail_with(status::kArgumentError, "{} must not be negative, but is {}", what, value.as_integer());
+  if (value.as_integer() < 0)
+    fail_with(status::kArgumentError, "{} must not be negative, but is {}", what,
+              value.as_integer());
   return value.as_integer();
 }
 
@@ -26,7 +28,8 @@ RuntimeValue code_points(std::string_view text, uint64_t first, uint64_t count) 
 template <typename Change>
 RuntimeValue through_icu(const Arguments& in, Change change) {
   const std::string& text = in[0].as_string();
-  if (text.size() > INT32_MAX / 4) fail(ErrorCode::resource_limit, "the text is too long for this function");
+  if (text.size() > INT32_MAX / 4)
+    fail(ErrorCode::resource_limit, "the text is too long for this function");
   in.environment.require_bytes(4 * text.size());
   std::string changed;
   change(icu::UnicodeString::fromUTF8(text)).toUTF8String(changed);
@@ -35,12 +38,16 @@ RuntimeValue through_icu(const Arguments& in, Change change) {
 
 RuntimeValue normalize(const Arguments& in) {
   const std::string form = in.size() > 1 ? to_ascii_upper(in[1].as_string()) : "NFC";
-  if (form != "NFC" && form != "NFD" && form != "NFKC" && form != "NFKD") fail_with(status::kArgumentError, "{} is not NFC, NFD, NFKC or NFKD", quote(form));
+  if (form != "NFC" && form != "NFD" && form != "NFKC" && form != "NFKD")
+    fail_with(status::kArgumentError, "{} is not NFC, NFD, NFKC or NFKD", quote(form));
   return through_icu(in, [&](const icu::UnicodeString& text) {
     UErrorCode error = U_ZERO_ERROR;
-    const icu::Normalizer2* normalizer = icu::Normalizer2::getInstance(nullptr, form[2] == 'K' ? "nfkc" : "nfc", form.back() == 'C' ? UNORM2_COMPOSE : UNORM2_DECOMPOSE, error);
+    const icu::Normalizer2* normalizer = icu::Normalizer2::getInstance(
+        nullptr, form[2] == 'K' ? "nfkc" : "nfc",
+        form.back() == 'C' ? UNORM2_COMPOSE : UNORM2_DECOMPOSE, error);
     icu::UnicodeString normal = normalizer != nullptr ? normalizer->normalize(text, error) : text;
-    if (error > U_ZERO_ERROR) fail(ErrorCode::internal, "ICU cannot normalize text: {}", u_errorName(error));
+    if (error > U_ZERO_ERROR)
+      fail(ErrorCode::internal, "ICU cannot normalize text: {}", u_errorName(error));
     return normal;
   });
 }
@@ -52,9 +59,11 @@ RuntimeValue trim_ends(const Arguments& in, bool trims_start, bool trims_end) {
     U8_GET_UNSAFE(character, 0, code);
     return u_isWhitespace(code) != 0;
   };
-  if (in.size() > 1) in.environment.require_bytes(in[0].as_string().size() / 64 * in[1].as_string().size());
+  if (in.size() > 1)
+    in.environment.require_bytes(in[0].as_string().size() / 64 * in[1].as_string().size());
   std::string_view text = in[0].as_string();
-  while (trims_start && !text.empty() && is_trimmed(text.substr(0, utf8_length(text)))) text.remove_prefix(utf8_length(text));
+  while (trims_start && !text.empty() && is_trimmed(text.substr(0, utf8_length(text))))
+    text.remove_prefix(utf8_length(text));
   while (trims_end && !text.empty()) {
     size_t last = text.size() - 1;
     while (U8_IS_TRAIL(text[last])) --last;
@@ -85,7 +94,10 @@ RuntimeValue split_text(const Arguments& in) {
   const std::string_view text = in[0].as_string();
   ValueMemory memory(in.environment.budget());
   RuntimeList parts;
-  const auto add = [&](size_t begin, size_t end) { memory.add(parts.emplace_back(RuntimeValue::string(std::string(text.substr(begin, end - begin))))); };
+  const auto add = [&](size_t begin, size_t end) {
+    memory.add(
+        parts.emplace_back(RuntimeValue::string(std::string(text.substr(begin, end - begin)))));
+  };
   size_t begin = 0;
   for (size_t at = 0; at < text.size();) {
     if (at % 4096 == 4095) in.environment.budget().check();
@@ -108,37 +120,58 @@ RuntimeValue split_text(const Arguments& in) {
 void add_string_functions(FunctionTable& table) {
   table.begin_family("String");
   for (const char* name : {"toLower", "lower"}) {
-    table.add(fmt::format("{}(input :: STRING) :: STRING", name), "The text in lower case.", [](const Arguments& in) {
-      return through_icu(in, [](icu::UnicodeString text) { return text.toLower(icu::Locale::getRoot()); });
-    });
+    table.add(fmt::format("{}(input :: STRING) :: STRING", name), "The text in lower case.",
+              [](const Arguments& in) {
+                return through_icu(in, [](icu::UnicodeString text) {
+                  return text.toLower(icu::Locale::getRoot());
+                });
+              });
   }
   for (const char* name : {"toUpper", "upper"}) {
-    table.add(fmt::format("{}(input :: STRING) :: STRING", name), "The text in upper case.", [](const Arguments& in) {
-      return through_icu(in, [](icu::UnicodeString text) { return text.toUpper(icu::Locale::getRoot()); });
-    });
+    table.add(fmt::format("{}(input :: STRING) :: STRING", name), "The text in upper case.",
+              [](const Arguments& in) {
+                return through_icu(in, [](icu::UnicodeString text) {
+                  return text.toUpper(icu::Locale::getRoot());
+                });
+              });
   }
   for (const char* name : {"char_length", "character_length"}) {
-    table.add(fmt::format("{}(input :: STRING) :: INTEGER", name), "The number of code points.", [](const Arguments& in) {
-      return RuntimeValue::integer(static_cast<int64_t>(count_code_points(in[0].as_string())));
-    });
+    table.add(
+        fmt::format("{}(input :: STRING) :: INTEGER", name), "The number of code points.",
+        [](const Arguments& in) {
+          return RuntimeValue::integer(static_cast<int64_t>(count_code_points(in[0].as_string())));
+        });
   }
-  for (const auto& [name, ends] : {std::pair("trim", "both ends"), {"btrim", "both ends"}, {"ltrim", "the start"}, {"rtrim", "the end"}}) {
-    table.add(fmt::format("{}(input :: STRING, characters? :: STRING) :: STRING", name), fmt::format("Removes white space, or these characters, from {}.", ends),
-              [side = name[0]](const Arguments& in) { return trim_ends(in, side != 'r', side != 'l'); });
+  for (const auto& [name, ends] : {std::pair("trim", "both ends"),
+                                   {"btrim", "both ends"},
+                                   {"ltrim", "the start"},
+                                   {"rtrim", "the end"}}) {
+    table.add(
+        fmt::format("{}(input :: STRING, characters? :: STRING) :: STRING", name),
+        fmt::format("Removes white space, or these characters, from {}.", ends),
+        [side = name[0]](const Arguments& in) { return trim_ends(in, side != 'r', side != 'l'); });
   }
-  table.add("left(original :: STRING, length :: INTEGER) :: STRING", "The first code points.", [](const Arguments& in) {
-    return code_points(in[0].as_string(), 0, count_in(in[1], "a length"));
-  });
-  table.add("right(original :: STRING, length :: INTEGER) :: STRING", "The last code points.", [](const Arguments& in) {
-    const uint64_t size = count_code_points(in[0].as_string());
-    return code_points(in[0].as_string(), size - std::min(size, count_in(in[1], "a length")), kNone);
-  });
-  table.add("substring(original :: STRING, start :: INTEGER, length? :: INTEGER) :: STRING", "The code points from `start` on, counted from 0.", [](const Arguments& in) {
-    return code_points(in[0].as_string(), count_in(in[1], "a start"), in.size() > 2 ? count_in(in[2], "a length") : kNone);
-  });
-  table.add("replace(original :: STRING, search :: STRING, replacement :: STRING) :: STRING", "Replaces every occurrence.", replace_all);
-  table.add("split(original :: STRING, delimiters :: STRING | LIST) :: LIST", "The parts between the delimiters.", split_text);
-  table.add("normalize(input :: STRING, form? :: STRING) :: STRING", "The text in the Unicode form `NFC`, or in `NFD`, `NFKC` or `NFKD`.", normalize);
+  table.add("left(original :: STRING, length :: INTEGER) :: STRING", "The first code points.",
+            [](const Arguments& in) {
+              return code_points(in[0].as_string(), 0, count_in(in[1], "a length"));
+            });
+  table.add("right(original :: STRING, length :: INTEGER) :: STRING", "The last code points.",
+            [](const Arguments& in) {
+              const uint64_t size = count_code_points(in[0].as_string());
+              return code_points(in[0].as_string(),
+                                 size - std::min(size, count_in(in[1], "a length")), kNone);
+            });
+  table.add("substring(original :: STRING, start :: INTEGER, length? :: INTEGER) :: STRING",
+            "The code points from `start` on, counted from 0.", [](const Arguments& in) {
+              return code_points(in[0].as_string(), count_in(in[1], "a start"),
+                                 in.size() > 2 ? count_in(in[2], "a length") : kNone);
+            });
+  table.add("replace(original :: STRING, search :: STRING, replacement :: STRING) :: STRING",
+            "Replaces every occurrence.", replace_all);
+  table.add("split(original :: STRING, delimiters :: STRING | LIST) :: LIST",
+            "The parts between the delimiters.", split_text);
+  table.add("normalize(input :: STRING, form? :: STRING) :: STRING",
+            "The text in the Unicode form `NFC`, or in `NFD`, `NFKC` or `NFKD`.", normalize);
 }
 
 }  // namespace zipgraph::query

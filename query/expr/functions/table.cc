@@ -6,7 +6,8 @@
 namespace zipgraph::query {
 
 Function& FunctionTable::add(std::string signature, std::string description, Function::Body body) {
-  return functions.emplace_back(Function{Signature(std::move(signature)), family_, std::move(description), std::move(body)});
+  return functions.emplace_back(
+      Function{Signature(std::move(signature)), family_, std::move(description), std::move(body)});
 }
 
 RuntimeValue Function::call(std::span<const RuntimeValue> values, Environment& environment) const {
@@ -18,8 +19,9 @@ RuntimeValue Function::call(std::span<const RuntimeValue> values, Environment& e
 std::span<const Function> all_functions() {
   static const FunctionTable kTable = [] {
     FunctionTable table;
-    for (const auto add : {add_graph_functions, add_scalar_functions, add_string_functions, add_list_functions, add_math_functions,
-                           add_temporal_functions, add_spatial_functions, add_aggregating_functions}) {
+    for (const auto add : {add_graph_functions, add_scalar_functions, add_string_functions,
+                           add_list_functions, add_math_functions, add_temporal_functions,
+                           add_spatial_functions, add_aggregating_functions}) {
       add(table);
     }
     return table;
@@ -30,7 +32,8 @@ std::span<const Function> all_functions() {
 const Function* find_function(std::string_view name) {
   static const auto kByName = [] {
     std::map<std::string, const Function*> by_name;
-    for (const Function& function : all_functions()) by_name[to_ascii_upper(function.signature.name)] = &function;
+    for (const Function& function : all_functions())
+      by_name[to_ascii_upper(function.signature.name)] = &function;
     return by_name;
   }();
   const auto found = kByName.find(to_ascii_upper(name));

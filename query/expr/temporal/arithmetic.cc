@@ -10,14 +10,19 @@ __int128 nanoseconds_of(const IsoDuration& duration) {
 }
 
 RuntimeValue exact_duration(__int128 months, __int128 days, __int128 nanoseconds) {
-  const __int128 fraction = (nanoseconds % kNanosecondsPerSecond + kNanosecondsPerSecond) % kNanosecondsPerSecond;
-  return RuntimeValue::of(IsoDuration{to_int64(months), to_int64(days), to_int64((nanoseconds - fraction) / kNanosecondsPerSecond), static_cast<int32_t>(fraction)});
+  const __int128 fraction =
+      (nanoseconds % kNanosecondsPerSecond + kNanosecondsPerSecond) % kNanosecondsPerSecond;
+  return RuntimeValue::of(IsoDuration{to_int64(months), to_int64(days),
+                                      to_int64((nanoseconds - fraction) / kNanosecondsPerSecond),
+                                      static_cast<int32_t>(fraction)});
 }
 
 // Months and days move the local calendar, and the rest moves the instant.
 Moment shifted(Moment moment, int64_t months, int64_t days, __int128 nanoseconds) {
   if (moment.days && (months != 0 || days != 0)) {
-    moment.set_local_nanoseconds((__int128{add_months(*moment.days, months)} + days) * kNanosecondsPerDay + moment.nanoseconds.value_or(0));
+    moment.set_local_nanoseconds((__int128{add_months(*moment.days, months)} + days) *
+                                     kNanosecondsPerDay +
+                                 moment.nanoseconds.value_or(0));
     moment = moment.resolved();
   }
   if (moment.zone) return Moment::at(moment.instant() + nanoseconds, *moment.zone);
@@ -27,14 +32,20 @@ Moment shifted(Moment moment, int64_t months, int64_t days, __int128 nanoseconds
 
 RuntimeValue add_duration(const RuntimeValue& value, const IsoDuration& duration, int sign) {
   __int128 nanoseconds = nanoseconds_of(duration);
-  if (value.is(Type::date)) nanoseconds = __int128{duration.seconds / kSecondsPerDay} * kNanosecondsPerDay;
+  if (value.is(Type::date))
+    nanoseconds = __int128{duration.seconds / kSecondsPerDay} * kNanosecondsPerDay;
   if (!has_date(value.type())) nanoseconds %= kNanosecondsPerDay;
-  return shifted(Moment::of(value), to_int64(__int128{sign} * duration.months), to_int64(__int128{sign} * duration.days), sign * nanoseconds).to(value.type());
+  return shifted(Moment::of(value), to_int64(__int128{sign} * duration.months),
+                 to_int64(__int128{sign} * duration.days), sign * nanoseconds)
+      .to(value.type());
 }
 
 RuntimeValue scaled(const IsoDuration& duration, long double factor, long double divisor) {
-  const auto scale = [&](int64_t amount) { return static_cast<long double>(amount) * factor / divisor; };
-  return duration_of({scale(duration.months), scale(duration.days), scale(duration.seconds), scale(duration.nanoseconds)});
+  const auto scale = [&](int64_t amount) {
+    return static_cast<long double>(amount) * factor / divisor;
+  };
+  return duration_of({scale(duration.months), scale(duration.days), scale(duration.seconds),
+                      scale(duration.nanoseconds)});
 }
 
 // Counts the whole months from one local time to another.
@@ -42,7 +53,8 @@ int64_t months_between(const Moment& from, const Moment& to) {
   const CivilDate first = civil_date_of(Date{*from.days});
   const CivilDate last = civil_date_of(Date{*to.days});
   const int64_t months = (last.year - first.year) * 12 + last.month - first.month;
-  const auto rest = std::pair(last.day, *to.nanoseconds) <=> std::pair(first.day, *from.nanoseconds);
+  const auto rest =
+      std::pair(last.day, *to.nanoseconds) <=> std::pair(first.day, *from.nanoseconds);
   return months > 0 && rest < 0 ? months - 1 : months < 0 && rest > 0 ? months + 1 : months;
 }
 
@@ -57,13 +69,15 @@ Moment completed(Moment moment, const Moment& other) {
 }  // namespace
 
 long double exact_number(const RuntimeValue& number) {
-  return number.is(Type::integer) ? static_cast<long double>(number.as_integer()) : number.as_double();
+  return number.is(Type::integer) ? static_cast<long double>(number.as_integer())
+                                  : number.as_double();
 }
 
 RuntimeValue duration_of(Amounts amounts) {
   const auto take_whole = [](long double& amount) {
     constexpr long double kBeyondAnyDuration = 1e30L;
-    if (!(std::abs(amount) < kBeyondAnyDuration)) fail_with(status::kArithmeticError, "a duration is infinite, or overflows 64 bits");
+    if (!(std::abs(amount) < kBeyondAnyDuration))
+      fail_with(status::kArithmeticError, "a duration is infinite, or overflows 64 bits");
     const auto whole = static_cast<__int128>(amount);
     amount -= static_cast<long double>(whole);
     return whole;
@@ -75,15 +89,18 @@ RuntimeValue duration_of(Amounts amounts) {
   const __int128 seconds = to_int64(take_whole(amounts.seconds));
   // A float such as 0.3 is a little off, which must not cost a whole nanosecond.
   amounts.nanoseconds += std::round(amounts.seconds * kNanosecondsPerSecond * 10) / 10;
-  return exact_duration(months, days, seconds * kNanosecondsPerSecond + take_whole(amounts.nanoseconds));
+  return exact_duration(months, days,
+                        seconds * kNanosecondsPerSecond + take_whole(amounts.nanoseconds));
 }
 
-std::optional<RuntimeValue> calculate_temporal(gpu::Arithmetic operation, const RuntimeValue& left, const RuntimeValue& right) {
+std::optional<RuntimeValue> calculate_temporal(gpu::Arithmetic operation, const RuntimeValue& left,
+                                               const RuntimeValue& right) {
   using enum gpu::Arithmetic;
   const bool commutes = operation == add || operation == multiply;
   if (!right.is(Type::duration)) {
     if (!left.is(Type::duration)) return std::nullopt;
-    if (operation == divide && right.is_number()) return scaled(left.as<IsoDuration>(), 1, exact_number(right));
+    if (operation == divide && right.is_number())
+      return scaled(left.as<IsoDuration>(), 1, exact_number(right));
     return commutes ? calculate_temporal(operation, right, left) : std::nullopt;
   }
   const auto duration = right.as<IsoDuration>();
@@ -93,7 +110,9 @@ std::optional<RuntimeValue> calculate_temporal(gpu::Arithmetic operation, const 
   if (kMomentTypes.contains(left.type())) return add_duration(left, duration, sign);
   if (!left.is(Type::duration)) return std::nullopt;
   const auto first = left.as<IsoDuration>();
-  return exact_duration(first.months + __int128{sign} * duration.months, first.days + __int128{sign} * duration.days, nanoseconds_of(first) + sign * nanoseconds_of(duration));
+  return exact_duration(first.months + __int128{sign} * duration.months,
+                        first.days + __int128{sign} * duration.days,
+                        nanoseconds_of(first) + sign * nanoseconds_of(duration));
 }
 
 RuntimeValue duration_between(const RuntimeValue& from, const RuntimeValue& to, DurationUnit unit) {
@@ -103,13 +122,15 @@ RuntimeValue duration_between(const RuntimeValue& from, const RuntimeValue& to, 
   const bool has_dates = has_date(from.type()) && has_date(to.type());
   int64_t months = 0;
   int64_t days = 0;
-  if (has_dates && (unit == DurationUnit::all || unit == DurationUnit::months)) months = months_between(start, end);
+  if (has_dates && (unit == DurationUnit::all || unit == DurationUnit::months))
+    months = months_between(start, end);
   start = shifted(start, months, 0, 0);
   if (has_dates && (unit == DurationUnit::all || unit == DurationUnit::days)) {
     days = to_int64((end.local_nanoseconds() - start.local_nanoseconds()) / kNanosecondsPerDay);
   }
   const bool has_seconds = unit == DurationUnit::all || unit == DurationUnit::seconds;
-  return exact_duration(months, days, has_seconds ? end.instant() - shifted(start, 0, days, 0).instant() : 0);
+  return exact_duration(months, days,
+                        has_seconds ? end.instant() - shifted(start, 0, days, 0).instant() : 0);
 }
 
 }  // namespace zipgraph::query

@@ -17,7 +17,8 @@ long double exact_number(const RuntimeValue& number);
 RuntimeValue duration_of(Amounts amounts);
 
 // Returns nothing unless the operation is one on a duration.
-std::optional<RuntimeValue> calculate_temporal(gpu::Arithmetic operation, const RuntimeValue& left, const RuntimeValue& right);
+std::optional<RuntimeValue> calculate_temporal(gpu::Arithmetic operation, const RuntimeValue& left,
+                                               const RuntimeValue& right);
 
 enum class DurationUnit { all, months, days, seconds };
 // Returns the time from one moment to another. Each takes the parts that it lacks from the other.

@@ -25,8 +25,12 @@ struct Moment {
   static Moment at(__int128 nanoseconds_since_1970, const Zone& zone);
 
   // These count from 1970, and take a missing part as 0.
-  __int128 local_nanoseconds() const { return __int128{days.value_or(0)} * kNanosecondsPerDay + nanoseconds.value_or(0); }
-  __int128 instant() const { return local_nanoseconds() - __int128{zone ? zone->offset_seconds : 0} * kNanosecondsPerSecond; }
+  __int128 local_nanoseconds() const {
+    return __int128{days.value_or(0)} * kNanosecondsPerDay + nanoseconds.value_or(0);
+  }
+  __int128 instant() const {
+    return local_nanoseconds() - __int128{zone ? zone->offset_seconds : 0} * kNanosecondsPerSecond;
+  }
   void set_local_nanoseconds(__int128 local);
 
   // Gives a named zone the offset that it has at this local time. A time that the clocks repeat

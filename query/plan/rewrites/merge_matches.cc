@@ -20,10 +20,14 @@ bool absorb(QueryGraph& graph, LogicalOperator& next) {
   auto* match = next.get_if<logical::Match>();
   if (match == nullptr) return false;
   QueryGraph& added = match->graph;
-  if (graph.nodes.size() + graph.edges.size() + added.nodes.size() + added.edges.size() > kMostParts) return false;
+  if (graph.nodes.size() + graph.edges.size() + added.nodes.size() + added.edges.size() >
+      kMostParts)
+    return false;
   std::erase_if(added.predicates, [&](const Expr& predicate) {
-    return predicate.kind == ExprKind::has_type && predicate.tested == std::vector<TypeTest>{{Type::node, /*allows_null=*/false}} &&
-           std::ranges::any_of(graph.nodes, [&](Slot node) { return predicate.operands[0].is_variable(node); });
+    return predicate.kind == ExprKind::has_type &&
+           predicate.tested == std::vector<TypeTest>{{Type::node, /*allows_null=*/false}} &&
+           std::ranges::any_of(graph.nodes,
+                               [&](Slot node) { return predicate.operands[0].is_variable(node); });
   });
   move_to_end(added.nodes, graph.nodes);
   move_to_end(added.edges, graph.edges);

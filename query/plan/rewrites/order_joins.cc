@@ -1,23 +1,30 @@
 #include <set>
 
+#include <cmath>
 #include "query/plan/join_search.h"
 #include "query/plan/rewrites/rewrites.h"
-#include <cmath>
 
 namespace zipgraph::query {
 
 namespace {
 
 Expr conjunction_of(std::vector<Expr> conditions) {
-  return conditions.size() == 1 ? std::move(conditions[0]) : Expr::of(ExprKind::all_of, std::move(conditions));
+  return conditions.size() == 1 ? std::move(conditions[0])
+                                : Expr::of(ExprKind::all_of, std::move(conditions));
 }
 
 // Writes the operators for the moves that match one pattern.
 class MatchPlanner {
  public:
   // `deepened_by` is the path of the SelectPaths that the pattern is inside, if any.
-  MatchPlanner(const QueryGraph& graph, Planning& planning, double rows, std::optional<Slot> deepened_by = {})
-      : graph_(graph), planning_(planning), argument_rows_(rows), rows_(rows), deepened_by_(deepened_by), is_tested_(graph.predicates.size()) {
+  MatchPlanner(const QueryGraph& graph, Planning& planning, double rows,
+               std::optional<Slot> deepened_by = {})
+      : graph_(graph),
+        planning_(planning),
+        argument_rows_(rows),
+        rows_(rows),
+        deepened_by_(deepened_by),
+        is_tested_(graph.predicates.size()) {
     const Slots own = slots_set(graph);
     unknown_ = {own.begin(), own.end()};
     for (const Expr& predicate : graph.predicates) read_by_.push_back(slots_of(predicate));
@@ -63,10 +70,13 @@ class MatchPlanner {
 
   // A random predicate waits for the whole match, since it must be tested once for each.
   void add_what_is_ready() {
-    const auto is_ready = [&](size_t i) { return knows(read_by_[i]) && is_deterministic(graph_.predicates[i]); };
+    const auto is_ready = [&](size_t i) {
+      return knows(read_by_[i]) && is_deterministic(graph_.predicates[i]);
+    };
     add_filter(take_predicates(is_ready));
     for (const Assignment& path : graph_.paths) {
-      if (unknown_.contains(path.slot) && knows(slots_of(path.value))) add({logical::Project{{path}}});
+      if (unknown_.contains(path.slot) && knows(slots_of(path.value)))
+        add({logical::Project{{path}}});
     }
     add_filter(take_predicates(is_ready));
   }
@@ -78,7 +88,9 @@ class MatchPlanner {
       for (const size_t i : move.seek->predicates) is_tested_[i] = true;
       add({move.seek->seek});
     } else {
-      const auto reads_only_it = [&](size_t i) { return read_by_[i] == Slots{slot} && is_deterministic(graph_.predicates[i]); };
+      const auto reads_only_it = [&](size_t i) {
+        return read_by_[i] == Slots{slot} && is_deterministic(graph_.predicates[i]);
+      };
       add({logical::Scan{slot, of_edges, move.edge.types, take_predicates(reads_only_it)}});
     }
     if (of_edges) add({logical::Ends{move.edge}});
@@ -92,19 +104,24 @@ class MatchPlanner {
     if (is_breadth_first(selection, planning_.options)) {
       using enum logical::Repeat::Keeps;
       const PatternEdge& inner = selection.paths.edges[0];
-      add(repeat(edge.is_turned ? turned(inner) : inner, is_into, selection.counts_lengths ? all_shortest : one_shortest));
+      add(repeat(edge.is_turned ? turned(inner) : inner, is_into,
+                 selection.counts_lengths ? all_shortest : one_shortest));
       return add({logical::Project{{path}}});
     }
     QueryGraph paths = selection.paths;
     if (!is_into) paths.nodes.push_back(edge.to);
-    add({logical::SelectPaths{edge.to, path.slot, selection.count, selection.counts_lengths, is_into}, {MatchPlanner(paths, planning_, 1, path.slot).plan()}});
+    add({logical::SelectPaths{edge.to, path.slot, selection.count, selection.counts_lengths,
+                              is_into},
+         {MatchPlanner(paths, planning_, 1, path.slot).plan()}});
     for (const Slot slot : slots_set(paths)) unknown_.erase(slot);
   }
 
-  LogicalOperator repeat(const PatternEdge& edge, bool is_into, logical::Repeat::Keeps keeps) const {
+  LogicalOperator repeat(const PatternEdge& edge, bool is_into,
+                         logical::Repeat::Keeps keeps) const {
     QueryGraph step = edge.repetition->step;
     std::erase(step.nodes, edge.repetition->first);
-    return {logical::Repeat{edge, planning_.plan.add_slot(), is_into, keeps, must_differ(graph_, edge.from, edge.to), deepened_by_},
+    return {logical::Repeat{edge, planning_.plan.add_slot(), is_into, keeps,
+                            must_differ(graph_, edge.from, edge.to), deepened_by_},
             {MatchPlanner(step, planning_, 1).plan()}};
   }
 
@@ -120,9 +137,12 @@ class MatchPlanner {
 };
 
 double estimated_rows_of(const LogicalOperator& op, double input_rows) {
-  if (const auto* unwind = op.get_if<logical::Unwind>()) return input_rows * estimated_items(unwind->items.value);
-  if (const auto* aggregate = op.get_if<logical::Aggregate>()) return aggregate->keys.empty() ? 1 : std::sqrt(input_rows);
-  if (const auto* slice = op.get_if<logical::Slice>(); slice != nullptr && slice->limit && slice->limit->value.is_number()) {
+  if (const auto* unwind = op.get_if<logical::Unwind>())
+    return input_rows * estimated_items(unwind->items.value);
+  if (const auto* aggregate = op.get_if<logical::Aggregate>())
+    return aggregate->keys.empty() ? 1 : std::sqrt(input_rows);
+  if (const auto* slice = op.get_if<logical::Slice>();
+      slice != nullptr && slice->limit && slice->limit->value.is_number()) {
     return std::min(input_rows, slice->limit->value.as_double());
   }
   return op.is<logical::PatternJoin>() ? op.estimated_rows : input_rows;

@@ -1,8 +1,8 @@
 #include <numeric>
 
+#include <set>
 #include "base/sort_unique.h"
 #include "query/plan/rewrites/rewrites.h"
-#include <set>
 
 namespace zipgraph::query {
 
@@ -34,14 +34,17 @@ class ColumnPruner {
     for (auto op = pipeline.end(); op != pipeline.begin();) {
       (--op)->output = united(std::move(needed), always_kept_);
       if (auto* project = op->get_if<logical::Project>()) {
-        std::erase_if(project->assignments, [&](const Assignment& each) { return each.value.kind == ExprKind::path && !op->gives(each.slot); });
+        std::erase_if(project->assignments, [&](const Assignment& each) {
+          return each.value.kind == ExprKind::path && !op->gives(each.slot);
+        });
         if (project->assignments.empty()) {
           needed = op->output;
           op = pipeline.erase(op);
           continue;
         }
       }
-      for_each_subquery(*op, [&](const Expr& /*owner*/, PlannedSubquery& subquery) { prune(subquery); });
+      for_each_subquery(*op,
+                        [&](const Expr& /*owner*/, PlannedSubquery& subquery) { prune(subquery); });
       needed = op->input = united(united(passed_on(*op), slots_read(*op)), always_kept_);
     }
     return needed;
@@ -59,10 +62,13 @@ class ColumnPruner {
   // Returns what the operator needs of its input for later operators, and for its branches.
   Slots passed_on(LogicalOperator& op) {
     // An aggregate takes any other slot from its pipeline's argument.
-    if (op.is<logical::Aggregate>() || op.branches.empty()) return without(op.output, slots_set(op));
+    if (op.is<logical::Aggregate>() || op.branches.empty())
+      return without(op.output, slots_set(op));
     if (const auto* repeat = op.get_if<logical::Repeat>()) return of_repeat(op, *repeat);
     if (const auto* join = op.get_if<logical::PatternJoin>()) {
-      for (size_t i = 0; i < op.branches.size(); ++i) prune(op.branches[i], {i < join->selected.size() ? join->selected[i] : join->count.value()});
+      for (size_t i = 0; i < op.branches.size(); ++i)
+        prune(op.branches[i],
+              {i < join->selected.size() ? join->selected[i] : join->count.value()});
       return without(op.output, slots_set(op));
     }
     if (op.is<logical::Merge>()) {
@@ -71,11 +77,11 @@ class ColumnPruner {
     }
 
     // The other operators add their branches' own columns to the row.
-    const Slots made = slots_set_by_branches(op);
-    const Slots passed = without(without(op.output, made), slots_set(op));
-    Slots wanted = without(op.output, without(op.output, made));
+    const Slots passed = without(without(op.output, slots_set_by_branches(op)), slots_set(op));
+    Slots wanted = given_by_branches(op);
     if (const auto* apply = op.get_if<logical::Apply>()) wanted.push_back(apply->row_number);
-    if (const auto* select = op.get_if<logical::SelectPaths>()) wanted.insert(wanted.end(), {select->to, select->path});
+    if (const auto* select = op.get_if<logical::SelectPaths>())
+      wanted.insert(wanted.end(), {select->to, select->path});
     Slots needed = passed;
     for (Pipeline& branch : op.branches) needed = united(std::move(needed), prune(branch, wanted));
     if (const auto* apply = op.get_if<logical::Apply>()) std::erase(needed, apply->row_number);
@@ -85,7 +91,8 @@ class ColumnPruner {
   Slots of_repeat(LogicalOperator& op, const logical::Repeat& repeat) {
     const Repetition& repetition = *repeat.edge.repetition;
     Slots wanted = {repeat.parent, repetition.first, repetition.last};
-    const bool needs_edges = repeat.keeps == logical::Repeat::Keeps::all || op.gives(repeat.edge.edge) || repeat.seeks_closed_trails();
+    const bool needs_edges = repeat.keeps == logical::Repeat::Keeps::all ||
+                             op.gives(repeat.edge.edge) || repeat.seeks_closed_trails();
     for (const PatternEdge& edge : repetition.step.edges) {
       if (needs_edges) wanted.push_back(edge.edge);
     }
@@ -93,7 +100,8 @@ class ColumnPruner {
       if (op.gives(list)) wanted.push_back(item);
     }
     Slots read = prune(op.branches[0], std::move(wanted));
-    std::erase_if(read, [&](Slot slot) { return slot == repeat.parent || slot == repetition.first; });
+    std::erase_if(read,
+                  [&](Slot slot) { return slot == repeat.parent || slot == repetition.first; });
     return united(without(op.output, slots_set(op)), read);
   }
 

@@ -14,15 +14,18 @@ Expr test_of_item(const Expr& quantifier, Slot slot) {
 }
 
 // Returns whether `list` is that function of a path that consists of just this edge.
-bool is_part_of_path(const Expr& list, std::string_view function, const QueryGraph& graph, const PatternEdge& edge) {
+bool is_part_of_path(const Expr& list, std::string_view function, const QueryGraph& graph,
+                     const PatternEdge& edge) {
   if (list.kind != ExprKind::call || list.function != find_function(function)) return false;
   return std::ranges::any_of(graph.paths, [&](const Assignment& path) {
-    return list.operands[0].is_variable(path.slot) && path.value.operands.size() == 2 && path.value.operands[1].is_variable(edge.edge);
+    return list.operands[0].is_variable(path.slot) && path.value.operands.size() == 2 &&
+           path.value.operands[1].is_variable(edge.edge);
   });
 }
 
 // Returns whether the predicate is now made inside the edge, and in `added`.
-bool push_into(const Expr& predicate, const QueryGraph& graph, const PatternEdge& edge, std::vector<Expr>& added) {
+bool push_into(const Expr& predicate, const QueryGraph& graph, const PatternEdge& edge,
+               std::vector<Expr>& added) {
   Repetition& repetition = *edge.repetition;
   const Expr& list = predicate.operands[0];
   Slots tested;
@@ -35,7 +38,8 @@ bool push_into(const Expr& predicate, const QueryGraph& graph, const PatternEdge
   for (const auto& [item, items] : repetition.lists) {
     if (list.is_variable(items)) tested.push_back(item);
   }
-  for (const Slot slot : tested) repetition.step.predicates.push_back(test_of_item(predicate, slot));
+  for (const Slot slot : tested)
+    repetition.step.predicates.push_back(test_of_item(predicate, slot));
   return !tested.empty();
 }
 
@@ -44,10 +48,14 @@ void push_predicates(QueryGraph& graph, QueryGraph& outer) {
   const Slots own = slots_set(graph);
   std::vector<Expr> added;
   std::erase_if(graph.predicates, [&](const Expr& predicate) {
-    if ((predicate.kind != ExprKind::all_items && predicate.kind != ExprKind::no_item) || !is_deterministic(predicate)) return false;
+    if ((predicate.kind != ExprKind::all_items && predicate.kind != ExprKind::no_item) ||
+        !is_deterministic(predicate))
+      return false;
     const Slots read = slots_of(predicate.operands[1]);
     if (std::ranges::find_first_of(read, own) != read.end()) return false;
-    return std::ranges::any_of(graph.edges, [&](const PatternEdge& edge) { return edge.repetition && push_into(predicate, graph, edge, added); });
+    return std::ranges::any_of(graph.edges, [&](const PatternEdge& edge) {
+      return edge.repetition && push_into(predicate, graph, edge, added);
+    });
   });
   std::ranges::move(added, std::back_inserter(outer.predicates));
 }

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "query/plan/planning.h"
 #include "query/expr/function.h"
+#include "query/plan/planning.h"
 
 // Each rewrite has a file. All but the last change one pipeline, and leave its branches alone.
 namespace zipgraph::query {
@@ -40,7 +40,9 @@ void prune_columns(Planning& planning);
 // Returns whether an aggregate is count(*), or the count of one of `never_null`.
 inline bool counts_rows(const Expr& aggregate, const Slots& never_null) {
   if (aggregate.function->aggregation != Aggregation::count || aggregate.is_distinct) return false;
-  return aggregate.operands.empty() || (aggregate.operands[0].kind == ExprKind::variable && std::ranges::count(never_null, aggregate.operands[0].slot) != 0);
+  return aggregate.operands.empty() ||
+         (aggregate.operands[0].kind == ExprKind::variable &&
+          std::ranges::count(never_null, aggregate.operands[0].slot) != 0);
 }
 
 }  // namespace zipgraph::query

@@ -10,14 +10,20 @@ namespace {
 // Below this cost of following edges row by row, setting the join up does not pay.
 constexpr double kLeastCost = 2000;
 
-LogicalOperator join_of(const QueryGraph& graph, PatternAsConjunction pattern, Slots returned, std::optional<Slot> count) {
-  logical::PatternJoin join{.conjunction = std::move(pattern.conjunction), .returned = std::move(returned), .count = count};
+LogicalOperator join_of(const QueryGraph& graph, PatternAsConjunction pattern, Slots returned,
+                        std::optional<Slot> count) {
+  logical::PatternJoin join{.conjunction = std::move(pattern.conjunction),
+                            .returned = std::move(returned),
+                            .count = count};
   std::vector<Pipeline> branches;
   for (const Slot node : graph.nodes) {
-    const auto is_end = [&](const PatternEdge& edge) { return edge.from == node || edge.to == node; };
+    const auto is_end = [&](const PatternEdge& edge) {
+      return edge.from == node || edge.to == node;
+    };
     if (!pattern.tests.contains(node) && std::ranges::any_of(graph.edges, is_end)) continue;
     join.selected.push_back(node);
-    branches.push_back({{logical::Match{{.nodes = {node}, .predicates = std::move(pattern.tests[node])}}}});
+    branches.push_back(
+        {{logical::Match{{.nodes = {node}, .predicates = std::move(pattern.tests[node])}}}});
   }
   return {std::move(join), std::move(branches)};
 }
@@ -40,22 +46,30 @@ bool is_cyclic(const QueryGraph& graph) {
 class PatternJoinChooser {
  public:
   PatternJoinChooser(Pipeline& pipeline, const Planning& planning)
-      : pipeline_(pipeline), planning_(planning), graph_(std::get<logical::Match>(pipeline[0].step).graph) {}
+      : pipeline_(pipeline),
+        planning_(planning),
+        graph_(std::get<logical::Match>(pipeline[0].step).graph) {}
 
   // count(DISTINCT a), or WITH DISTINCT a, b RETURN count(*)
   bool count_distinct_nodes() {
-    const auto* distinct = pipeline_.size() > 2 ? pipeline_[1].get_if<logical::Distinct>() : nullptr;
+    const auto* distinct =
+        pipeline_.size() > 2 ? pipeline_[1].get_if<logical::Distinct>() : nullptr;
     const Assignment* count = lone_aggregate(distinct != nullptr ? 2 : 1);
     if (count == nullptr) return false;
     const Expr& call = count->value;
-    const bool is_count = distinct != nullptr ? counts_rows(call, distinct->slots)
-        : call.function->aggregation == Aggregation::count && call.is_distinct && call.operands[0].kind == ExprKind::variable;
+    const bool is_count = distinct != nullptr
+                              ? counts_rows(call, distinct->slots)
+                              : call.function->aggregation == Aggregation::count &&
+                                    call.is_distinct && call.operands[0].kind == ExprKind::variable;
     if (!is_count) return false;
     Slots returned = distinct != nullptr ? distinct->slots : Slots{call.operands[0].slot};
     sort_unique(returned);
-    const std::optional<PatternAsConjunction> pattern = as_conjunction(graph_, /*has_simple_edges=*/false);
+    const std::optional<PatternAsConjunction> pattern =
+        as_conjunction(graph_, /*has_simple_edges=*/false);
     const auto is_node = [&](Slot slot) { return std::ranges::count(graph_.nodes, slot) != 0; };
-    if (!pattern || !pattern->other_predicates.empty() || returned.empty() || !std::ranges::all_of(returned, is_node)) return false;
+    if (!pattern || !pattern->other_predicates.empty() || returned.empty() ||
+        !std::ranges::all_of(returned, is_node))
+      return false;
     if (has_only_plain_edges() && !costs_more_than(kLeastCost)) return false;
     replace(distinct != nullptr ? 3 : 2, join_of(graph_, *pattern, returned, count->slot));
     return true;
@@ -64,23 +78,28 @@ class PatternJoinChooser {
   // The edges must be checked for parallel ones, so this pays only if most of them are read anyway.
   bool count_rows() {
     const Assignment* count = lone_aggregate(1);
-    if (count == nullptr || !counts_rows(count->value, slots_set(graph_)) || graph_.edges.size() < 2 || !has_only_plain_edges()) return false;
-    const std::optional<PatternAsConjunction> pattern = as_conjunction(graph_, /*has_simple_edges=*/true);
+    if (count == nullptr || !counts_rows(count->value, slots_set(graph_)) ||
+        graph_.edges.size() < 2 || !has_only_plain_edges())
+      return false;
+    const std::optional<PatternAsConjunction> pattern =
+        as_conjunction(graph_, /*has_simple_edges=*/true);
     if (!pattern || !pattern->other_predicates.empty()) return false;
     const PatternEstimates estimates(graph_, planning_.statistics);
-    std::vector<Path> paths;
+    std::vector<PatternEdge> distinct;
     double edges = 0;
     for (const PatternEdge& edge : graph_.edges) {
-      Path path = path_of(edge.direction == Direction::in ? turned(edge) : edge);
-      if (std::ranges::count(paths, path) != 0) continue;
-      paths.push_back(std::move(path));
+      const PatternEdge forward = edge.direction == Direction::in ? turned(edge) : edge;
+      if (std::ranges::count(distinct, path_of(forward), path_of) != 0) continue;
+      distinct.push_back(forward);
       edges += estimates.edges_of(edge).count;
     }
     if (!costs_more_than(std::max(kLeastCost, edges / 4))) return false;
     LogicalOperator op = join_of(graph_, *pattern, graph_.nodes, count->slot);
-    std::get<logical::PatternJoin>(op.step).simple_paths = std::move(paths);
+    std::get<logical::PatternJoin>(op.step).simple_edges = std::move(distinct);
     // The filter keeps this rewrite from meeting the same Match again.
-    op.branches.push_back({{logical::Filter{Expr::constant(RuntimeValue::boolean(true))}}, pipeline_[0], pipeline_[1]});
+    op.branches.push_back({{logical::Filter{Expr::constant(RuntimeValue::boolean(true))}},
+                           pipeline_[0],
+                           pipeline_[1]});
     replace(2, std::move(op));
     return true;
   }
@@ -89,7 +108,8 @@ class PatternJoinChooser {
   void list_cycles() {
     constexpr double kLeastCostPerRow = 8;
     if (!has_only_plain_edges() || !is_cyclic(graph_)) return;
-    std::optional<PatternAsConjunction> pattern = as_conjunction(graph_, /*has_simple_edges=*/false);
+    std::optional<PatternAsConjunction> pattern =
+        as_conjunction(graph_, /*has_simple_edges=*/false);
     if (!pattern) return;
     const double rows = search_join_order(graph_, planning_).moves.back().kept_rows;
     if (!costs_more_than(std::max(kLeastCost, kLeastCostPerRow * rows))) return;
@@ -102,15 +122,21 @@ class PatternJoinChooser {
   }
 
  private:
-  bool has_only_plain_edges() const { return std::ranges::all_of(graph_.edges, &PatternEdge::is_plain); }
+  bool has_only_plain_edges() const {
+    return std::ranges::all_of(graph_.edges, &PatternEdge::is_plain);
+  }
 
   bool costs_more_than(double cost) const {
-    return planning_.options.forces_pattern_join || search_join_order(graph_, planning_).cost > cost;
+    return planning_.options.forces_pattern_join ||
+           search_join_order(graph_, planning_).cost > cost;
   }
 
   const Assignment* lone_aggregate(size_t position) const {
-    const auto* step = position < pipeline_.size() ? pipeline_[position].get_if<logical::Aggregate>() : nullptr;
-    return step != nullptr && step->keys.empty() && step->aggregates.size() == 1 ? step->aggregates.data() : nullptr;
+    const auto* step =
+        position < pipeline_.size() ? pipeline_[position].get_if<logical::Aggregate>() : nullptr;
+    return step != nullptr && step->keys.empty() && step->aggregates.size() == 1
+               ? step->aggregates.data()
+               : nullptr;
   }
 
   void replace(ptrdiff_t count, LogicalOperator op) {

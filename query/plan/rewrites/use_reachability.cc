@@ -7,7 +7,9 @@ namespace {
 bool has_random_part(const LogicalOperator& op) {
   bool is_random = false;
   for_each_expr(op, [&](const Expr& expr) { is_random = is_random || !is_deterministic(expr); });
-  return is_random || std::ranges::any_of(op.branches, [](const Pipeline& branch) { return std::ranges::any_of(branch, has_random_part); });
+  return is_random || std::ranges::any_of(op.branches, [](const Pipeline& branch) {
+           return std::ranges::any_of(branch, has_random_part);
+         });
 }
 
 bool ignores_repeats(const Assignment& aggregate) {
@@ -18,10 +20,13 @@ bool ignores_repeats(const Assignment& aggregate) {
 // Returns whether the result is the same however often each row comes to `rest`.
 bool ignores_repeats(std::span<const LogicalOperator> rest, const Expr* owner) {
   for (const LogicalOperator& op : rest) {
-    if (writes(op) || has_random_part(op) || op.is<logical::Slice, logical::Call, logical::LoadCsv>()) return false;
+    if (writes(op) || has_random_part(op) ||
+        op.is<logical::Slice, logical::Call, logical::LoadCsv>())
+      return false;
     if (op.is<logical::Distinct>()) return true;
     if (const auto* aggregate = op.get_if<logical::Aggregate>()) {
-      return std::ranges::all_of(aggregate->aggregates, [](const Assignment& each) { return ignores_repeats(each); });
+      return std::ranges::all_of(aggregate->aggregates,
+                                 [](const Assignment& each) { return ignores_repeats(each); });
     }
   }
   return owner != nullptr && owner->kind == ExprKind::exists;
@@ -33,10 +38,13 @@ void use_reachability(Pipeline& pipeline, const RewriteSetting& setting) {
   for (size_t i = 0; i < pipeline.size(); ++i) {
     LogicalOperator& op = pipeline[i];
     auto* repeat = op.get_if<logical::Repeat>();
-    if (repeat == nullptr || repeat->keeps != logical::Repeat::Keeps::all || repeat->deepened_by) continue;
+    if (repeat == nullptr || repeat->keeps != logical::Repeat::Keeps::all || repeat->deepened_by)
+      continue;
     const PatternEdge edge = repeat->edge;
-    const bool is_path_used = std::ranges::any_of(slots_set(edge), [&](Slot slot) { return op.gives(slot); });
-    if (is_path_used || !ignores_repeats(std::span(pipeline).subspan(i + 1), setting.owner)) continue;
+    const bool is_path_used =
+        std::ranges::any_of(slots_set(edge), [&](Slot slot) { return op.gives(slot); });
+    if (is_path_used || !ignores_repeats(std::span(pipeline).subspan(i + 1), setting.owner))
+      continue;
     if (const std::optional<Path> path = reachability_of(*edge.repetition, repeat->skips_cycles)) {
       const bool merges_rows = !repeat->is_into && op.output == Slots{edge.to};
       op.step = logical::Reach{edge.from, edge.to, *path, repeat->is_into, merges_rows};

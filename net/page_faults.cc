@@ -1,8 +1,8 @@
-#include "http/page_faults.h"
+#include "net/page_faults.h"
 
 #include <sys/resource.h>
 
-namespace zipgraph::http {
+namespace zipgraph::net {
 
 int64_t PageFaults::count() {
   rusage usage{};
@@ -24,4 +24,4 @@ bool PageFaults::are_recent() {
   return now < recent_until_.load(kRelaxed);
 }
 
-}  // namespace zipgraph::http
+}  // namespace zipgraph::net

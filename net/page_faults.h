@@ -4,7 +4,7 @@
 
 #include "base/budget.h"
 
-namespace zipgraph::http {
+namespace zipgraph::net {
 
 // Tells whether the process has lately had to wait for pages from the disk. While it has, any read
 // of a mapped segment may wait too, and must stay off the event loop. Thread-safe.
@@ -22,4 +22,4 @@ class PageFaults {
   std::atomic<int64_t> last_count_ = count();
 };
 
-}  // namespace zipgraph::http
+}  // namespace zipgraph::net
