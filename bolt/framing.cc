@@ -63,7 +63,7 @@ bool holds_reset(std::string_view input) {
 
 void frame_message(std::string& out, size_t start) {
   const size_t length = out.size() - start - kLengthBytes;
-  out.replace(start, kLengthBytes, length_bytes(std::min(length, kMostChunkBytes)));
+  length_bytes(std::min(length, kMostChunkBytes)).copy(&out[start], kLengthBytes);
   if (length > kMostChunkBytes) {
     const std::string rest = out.substr(start + kLengthBytes + kMostChunkBytes);
     out.resize(out.size() - rest.size());

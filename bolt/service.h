@@ -1,5 +1,6 @@
 #pragma once
 
+#include "base/error.h"
 #include "bolt/structure_tags.h"
 #include "net/log.h"
 #include "net/metrics.h"

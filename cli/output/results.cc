@@ -5,6 +5,8 @@
 #include <cerrno>
 #include <cstdio>
 
+#include "base/error.h"
+#include "base/json.h"
 #include "base/json_writer.h"
 #include "cli/output/element_text.h"
 #include "cli/output/table.h"

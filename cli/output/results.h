@@ -3,6 +3,7 @@
 #include <string>
 
 #include "cli/api_client.h"
+#include "cli/command.h"
 
 // Prints what the API returns: a table on a terminal, and JSON Lines in a pipe.
 namespace zipgraph::cli {

@@ -114,7 +114,8 @@ std::string literal_of(const RuntimeValue& value) {
     case Type::string:
       return string_literal(value.as_string());
     case Type::bytes:
-      return fmt::format("bytes('{}')", encode_base64(value.as_string()));
+      append_base64(text, value.as_string());
+      return fmt::format("bytes('{}')", text);
     case Type::list:
       for (const RuntimeValue& item : value.as_list())
         text.append(text.empty() ? "" : ", ").append(literal_of(item));

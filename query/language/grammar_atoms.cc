@@ -65,7 +65,7 @@ Expr Grammar::named_atom() {
   while (in_.at(".", ahead) && in_.at_name(ahead + 1)) ahead += 2;
   if (in_.at("(", ahead)) return function_call(dotted_name());
   Expr named = this->variable();
-  return in_.at("{") ? map_projection(std::move(named)) : std::move(named);
+  return in_.at("{") ? this->map_projection(std::move(named)) : std::move(named);
 }
 
 Expr Grammar::variable() {

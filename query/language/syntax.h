@@ -3,6 +3,7 @@
 #include <optional>
 #include <variant>
 
+#include "engine/edge_filter.h"
 #include "query/expr/expression.h"
 #include "query/plan/schema_change.h"
 

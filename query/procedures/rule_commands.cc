@@ -1,3 +1,4 @@
+#include <fmt/ranges.h>
 #include "query/expr/value_text.h"
 #include "query/procedures/built_in.h"
 

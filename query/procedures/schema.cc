@@ -1,6 +1,7 @@
 #include <set>
 
 #include "engine/graph_scan.h"
+#include "query/expr/chunk.h"
 #include "query/expr/value_text.h"
 #include "query/procedures/built_in.h"
 

@@ -1,5 +1,6 @@
 #include "query/session/name_warnings.h"
 
+#include "base/error.h"
 #include "base/quick_scope.h"
 #include "base/sort_unique.h"
 #include "engine/identity.h"

@@ -4,6 +4,7 @@
 #include <unordered_map>
 
 #include "query/plan/planner.h"
+#include "query/procedures/procedure.h"
 
 namespace zipgraph::query {
 

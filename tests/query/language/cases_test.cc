@@ -142,12 +142,13 @@ TEST_P(Cases, HoldWithEachRewriteOff) {
   }
 }
 
+std::string storage_name(const ::testing::TestParamInfo<Storage>& storage) {
+  return std::array{"Fresh", "Flushed", "Compacted"}.at(storage.index);
+}
+
 INSTANTIATE_TEST_SUITE_P(OnEachStorage, Cases,
                          ::testing::Values(Storage::fresh, Storage::flushed, Storage::compacted),
-                         [](const auto& each) {
-                           return std::array{"Fresh", "Flushed", "Compacted"}.at(each.index);
-                         });
+                         storage_name);
 
 }  // namespace
-
 }  // namespace zipgraph::test
