@@ -14,6 +14,8 @@ namespace zipgraph {
 struct DefaultZone {
   int32_t offset_seconds = 0;
   std::string name;
+  // Whether a local time that a change of the clocks skips is moved on by that change, or refused.
+  bool moves_skipped_times = false;
 };
 
 // Reads a date, or a composite value other than a point. A zoned datetime may come back as a

@@ -68,6 +68,11 @@ class ExtendedRows {
     columns_[next_column_++].second.push_back(std::move(value));
   }
 
+  // Where `source` lacks a column, the value is null.
+  void put_all(const Slots& slots, const Chunk& source, size_t row) {
+    for (const Slot slot : slots) put(slot, source.columns[slot] ? source.columns[slot][row] : RuntimeValue());
+  }
+
   bool empty() const { return indexes_.empty(); }
   bool is_full() const {
     return indexes_.size() >= std::min(owner_.next_chunk_rows_, owner_.execution_.chunk_rows);

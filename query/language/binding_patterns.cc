@@ -105,6 +105,7 @@ void Binding::declare_path(const syntax::PathPattern& path, QueryGraph& graph,
     const Slot slot = path.variable.empty()
                           ? plan_.add_slot()
                           : declare(path.variable, Type::path, path.position).slot;
+    if (!path.inner_variable.empty()) declare(path.inner_variable, Type::path, path.position).slot = slot;
     inner.paths.push_back({slot, Expr::of(ExprKind::path, std::move(parts))});
   }
   if (!selects) return;

@@ -70,7 +70,7 @@ void Grammar::path_body(PathPattern& path) {
       if (!path.nodes.empty() || in_.at_any({"(", "-", "< -"}))
         in_.fail_unsupported(
             "a path in parentheses that is only a part of a pattern, and is not repeated,");
-      if (path.variable.empty()) path.variable = std::move(inner.variable);
+      (path.variable.empty() ? path.variable : path.inner_variable) = std::move(inner.variable);
       path.nodes = std::move(inner.nodes);
       path.links = std::move(inner.links);
       path.where = std::move(inner.where);

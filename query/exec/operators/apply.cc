@@ -33,8 +33,7 @@ class ApplyOperator final : public OperatorFor<logical::Apply> {
           add_nulls_until(row);
           unmatched = row + 1;
           out.add(row);
-          for (const Slot slot : made_)
-            out.put(slot, matches->columns[slot] ? matches->columns[slot][i] : RuntimeValue());
+          out.put_all(made_, *matches, i);
           if (out.is_full()) co_yield out.finish();
         }
       }

@@ -19,7 +19,7 @@ class SelectPathsOperator final : public OperatorFor<logical::SelectPaths> {
           const Chunk kept = select(rows->slice(row, 1), length, selection);
           for (size_t i = 0; i < kept.size; ++i) {
             out.add(row);
-            for (const Slot slot : made_) out.put(slot, kept.columns[slot][i]);
+            out.put_all(made_, kept, i);
             if (out.is_full()) co_yield out.finish();
           }
         }

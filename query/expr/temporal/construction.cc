@@ -192,7 +192,7 @@ Moment from_components(Type type, Components& given, int64_t now) {
 
 RuntimeValue parse_value(Type type, const std::string& text) try {
   const ValueKind kind = type == Type::datetime ? kZonedDateTimeKind : static_cast<ValueKind>(type);
-  return RuntimeValue::from(parse_temporal(kind, text, Zone()));
+  return RuntimeValue::from(parse_temporal(kind, text, Zone{.moves_skipped_times = true}));
 } catch (const Error& error) {
   fail_with(status::kSyntaxError, "{} is not a {}: {}", quote(text), name_of(type), error.what());
 }
