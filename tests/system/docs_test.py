@@ -52,7 +52,9 @@ class Docs(SystemTest):
         return done.stdout
 
     def test_the_readme_and_the_commands_that_the_demo_prints(self):
-        output = self.run_page("README.md", """eval "$(grep '^  curl' "$WORK/server.out")"\n""")
+        printed = """eval "$(grep -E '^  (curl|build/zipgraph)' "$WORK/server.out")"\n"""
+        output = self.run_page("README.md", printed)
+        self.assertEqual(output.count('["canine"]'), 2)
         self.assertIn('"name":"canine"', output)
 
     def test_the_tutorial_prints_what_it_shows(self):
