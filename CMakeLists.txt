@@ -16,10 +16,12 @@ include(cmake/cuda.cmake)
 include(cmake/targets.cmake)
 
 # Each module links only to those that come before it.
+set(ZIPGRAPH_HEADER_OWNER zipgraph_base)
 add_subdirectory(base)
 add_subdirectory(layout)
 add_subdirectory(gpu)
 add_subdirectory(engine)
+set(ZIPGRAPH_HEADER_OWNER zipgraph_query)
 add_subdirectory(query)
 
 add_library(zipgraph_library INTERFACE)

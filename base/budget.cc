@@ -17,7 +17,7 @@ void Budget::check() const {
     fail(ErrorCode::unavailable, "the work was cancelled");
   }
   if (deadline_ != Clock::time_point::max() && Clock::now() > deadline_) {
-    fail(ErrorCode::timeout, "the query passed its deadline; narrow it or raise timeout_ms");
+    fail(ErrorCode::timeout, "the query passed its deadline; narrow it or raise its timeout");
   }
 }
 

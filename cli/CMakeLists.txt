@@ -50,7 +50,9 @@ if(NOT ZIPGRAPH_SANITIZE)
 else()
   target_sources(zipgraph PRIVATE allocator_absent.cc)
 endif()
-zipgraph_share_compile_work(zipgraph zipgraph_base)
+zipgraph_share_compile_work(zipgraph ${ZIPGRAPH_HEADER_OWNER})
+zipgraph_optimise_less(zipgraph)
+zipgraph_optimise_less(zipgraph_selftest)
 set_target_properties(zipgraph PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 set_source_files_properties(command.cc PROPERTIES
   SKIP_PRECOMPILE_HEADERS ON # That header was compiled with other options.

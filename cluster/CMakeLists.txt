@@ -37,3 +37,4 @@ zipgraph_module(cluster
     writing/writer.cc
   PUBLIC zipgraph_loaders zipgraph_query
   PRIVATE CURL::libcurl)
+zipgraph_optimise_less(zipgraph_cluster) # Its loops over rows are those of the modules below it.

@@ -32,7 +32,7 @@ function(zipgraph_share_compile_work target header_owner)
 endfunction()
 
 # zipgraph_precompile(TARGET [HEADER...]) gives TARGET a precompiled header of the libraries that
-# nearly every file uses, and of HEADERs. It holds no header of ours, so no edit rebuilds it.
+# nearly every file uses, and of HEADERs.
 function(zipgraph_precompile target)
   set(headers algorithm array atomic bit charconv chrono cmath condition_variable cstring deque
     functional list map memory memory_resource mutex numeric optional set span stdexcept string
@@ -41,14 +41,30 @@ function(zipgraph_precompile target)
   target_precompile_headers(${target} PRIVATE ${headers})
 endfunction()
 
-# zipgraph_module(NAME SOURCES ... [PUBLIC libraries] [PRIVATE libraries]) makes zipgraph_NAME.
+# For code that does not run once for each row or each request. -O1 takes a quarter less time than
+# -O2 to compile. -Og takes less still, but the linker may then choose its copy of a shared template.
+function(zipgraph_optimise_less target)
+  target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
+endfunction()
+
+# zipgraph_module(NAME SOURCES ... [COLD_SOURCES ...] [PUBLIC libraries] [PRIVATE libraries]) makes
+# zipgraph_NAME. It uses the precompiled header of ZIPGRAPH_HEADER_OWNER.
 function(zipgraph_module name)
-  cmake_parse_arguments(module "" "" "SOURCES;PUBLIC;PRIVATE" ${ARGN})
+  cmake_parse_arguments(module "" "" "SOURCES;COLD_SOURCES;PUBLIC;PRIVATE" ${ARGN})
   add_library(zipgraph_${name} STATIC ${module_SOURCES})
-  target_compile_features(zipgraph_${name} PUBLIC cxx_std_20)
-  target_include_directories(zipgraph_${name} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>)
-  target_link_libraries(zipgraph_${name} PUBLIC ${module_PUBLIC} PRIVATE ${module_PRIVATE})
-  zipgraph_share_compile_work(zipgraph_${name} zipgraph_base)
+  set(targets zipgraph_${name})
+  if(module_COLD_SOURCES)
+    add_library(zipgraph_${name}_cold OBJECT ${module_COLD_SOURCES})
+    zipgraph_optimise_less(zipgraph_${name}_cold)
+    target_sources(zipgraph_${name} PRIVATE $<TARGET_OBJECTS:zipgraph_${name}_cold>)
+    list(APPEND targets zipgraph_${name}_cold)
+  endif()
+  foreach(target IN LISTS targets)
+    target_compile_features(${target} PUBLIC cxx_std_20)
+    target_include_directories(${target} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>)
+    target_link_libraries(${target} PUBLIC ${module_PUBLIC} PRIVATE ${module_PRIVATE})
+    zipgraph_share_compile_work(${target} ${ZIPGRAPH_HEADER_OWNER})
+  endforeach()
 endfunction()
 
 # zipgraph_test(NAME [THREADS] SOURCES ... LIBRARIES ...) makes the GoogleTest program NAME_test.

@@ -62,6 +62,7 @@ zipgraph_module(query
     expr/expression.cc
     expr/iteration.cc
     expr/operators.cc
+    expr/pattern_matcher.cc
     expr/row_table.cc
     expr/runtime_value.cc
     expr/signature.cc
@@ -78,10 +79,6 @@ zipgraph_module(query
     expr/functions/string.cc
     expr/functions/table.cc
     expr/functions/temporal.cc
-    expr/temporal/arithmetic.cc
-    expr/temporal/components.cc
-    expr/temporal/construction.cc
-    expr/temporal/moment.cc
     filtering/clause.cc
     filtering/column_step.cc
     filtering/conjunction.cc
@@ -97,20 +94,6 @@ zipgraph_module(query
     filtering/text_matcher.cc
     filtering/text_probe.cc
     grouping/datum_reader.cc
-    language/binder.cc
-    language/binding_clauses.cc
-    language/binding_expressions.cc
-    language/binding_patterns.cc
-    language/binding_projections.cc
-    language/binding_writes.cc
-    language/grammar_atoms.cc
-    language/grammar_clauses.cc
-    language/grammar_commands.cc
-    language/grammar_operators.cc
-    language/grammar_patterns.cc
-    language/lexer.cc
-    language/parser.cc
-    language/token_stream.cc
     match/domains.cc
     match/join.cc
     match/join_block.cc
@@ -136,6 +119,35 @@ zipgraph_module(query
     path/visited.cc
     path/weighted.cc
     path/workspace.cc
+    regex/char_set.cc
+    regex/dfa_builder.cc
+    regex/nfa.cc
+    regex/parser.cc
+    regex/sprint.cc
+    session/name_warnings.cc
+    session/plan_cache.cc
+    session/session.cc
+    session/statement.cc
+    session/work_runner.cc
+  COLD_SOURCES
+    expr/temporal/arithmetic.cc
+    expr/temporal/components.cc
+    expr/temporal/construction.cc
+    expr/temporal/moment.cc
+    language/binder.cc
+    language/binding_clauses.cc
+    language/binding_expressions.cc
+    language/binding_patterns.cc
+    language/binding_projections.cc
+    language/binding_writes.cc
+    language/grammar_atoms.cc
+    language/grammar_clauses.cc
+    language/grammar_commands.cc
+    language/grammar_operators.cc
+    language/grammar_patterns.cc
+    language/lexer.cc
+    language/parser.cc
+    language/token_stream.cc
     plan/conjunction.cc
     plan/estimates.cc
     plan/expression_text.cc
@@ -159,15 +171,8 @@ zipgraph_module(query
     procedures/running_transactions.cc
     procedures/schema.cc
     procedures/server_commands.cc
-    regex/char_set.cc
-    regex/dfa_builder.cc
-    regex/nfa.cc
-    regex/parser.cc
-    regex/sprint.cc
-    session/name_warnings.cc
-    session/plan_cache.cc
-    session/session.cc
-    session/statement.cc
-    session/work_runner.cc
   PUBLIC zipgraph_engine Boost::headers
   PRIVATE PkgConfig::icu PkgConfig::re2)
+
+# The modules from here on reuse this header. Nearly all their files include these two of ours.
+zipgraph_precompile(zipgraph_query base/error.h engine/database.h)

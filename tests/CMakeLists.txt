@@ -4,6 +4,11 @@ include(GoogleTest)
 
 add_compile_options(-Og) # Tests take longer to optimise than to run.
 
+if(ZIPGRAPH_SANITIZE STREQUAL "address,undefined" AND CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+  # Without these, the tests' own code takes twice as long to compile.
+  add_compile_options(-fno-sanitize=undefined --param=asan-instrumentation-with-call-threshold=0)
+endif()
+
 add_library(zipgraph_test_support STATIC
   support/files.cc
   support/property.cc

@@ -22,6 +22,7 @@ add_executable(make_graph EXCLUDE_FROM_ALL benchmarks/make_graph.cc)
 target_link_libraries(make_graph PRIVATE zipgraph_base)
 set_target_properties(make_graph PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
+zipgraph_benchmark(bolt SOURCES benchmarks/bolt_benchmark.cc LIBRARIES zipgraph_bolt)
 zipgraph_benchmark(layers SOURCES benchmarks/layers_benchmark.cc LIBRARIES zipgraph_query)
 zipgraph_benchmark(lz SOURCES benchmarks/lz_benchmark.cc LIBRARIES zipgraph_gpu)
 zipgraph_benchmark(planner SOURCES benchmarks/planner_benchmark.cc LIBRARIES zipgraph_query)

@@ -66,7 +66,7 @@ Plan PipelineRunner::describe() {
   for (size_t i = 0; i < operators_.size(); ++i) {
     const LogicalOperator& op = pipeline_[i];
     Plan plan = describe_step(op, statement.plan);
-    plan.with("estimated_rows", rounded(op.estimated_rows));
+    plan.with("estimated_rows", rounded(std::ceil(op.estimated_rows)));
     if (statement.plan.mode == StatementPlan::Mode::profile) {
       const OperatorProfile profile =
           statement.profile.contains(&op) ? statement.profile.at(&op) : OperatorProfile();

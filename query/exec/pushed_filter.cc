@@ -2,7 +2,7 @@
 
 #include "base/sort_unique.h"
 #include "query/expr/evaluate.h"
-#include "query/expr/operators.h"
+#include "query/expr/pattern_matcher.h"
 #include "query/own_field.h"
 #include "query/plan/estimates.h"
 
@@ -16,6 +16,9 @@ bool is_comparable(const RuntimeValue& value) {
              value.type()) &&
          !value.datum().is_nan();
 }
+
+// A filter finds its pattern anywhere, and =~ matches the whole text.
+std::string anchored(const std::string& pattern) { return "^(?:" + pattern + ")$"; }
 
 class FilterTranslator {
  public:
@@ -132,15 +135,14 @@ class FilterTranslator {
         is_key(property) ? constant(predicate.operands[1]) : RuntimeValue();
     if (!operand.is(Type::string)) return std::nullopt;
     const bool is_pattern = predicate.kind == ExprKind::matches;
-    if (is_pattern)
-      PatternMatcher().matches(operand,
-                               operand);  // Brackets around it could hide that it is malformed.
+
     const Operator op = is_pattern                                ? Operator::regex
                         : predicate.kind == ExprKind::contains    ? Operator::contains
                         : predicate.kind == ExprKind::starts_with ? Operator::prefix
                                                                   : Operator::suffix;
-    Filter holds =
-        test(property, op, is_pattern ? "^(?:" + operand.as_string() + ")$" : operand.as_string());
+    Filter holds = test(
+        property, op,
+        is_pattern ? anchored(PatternMatcher().compile(operand.as_string())) : operand.as_string());
     return wanted ? holds
                   : Filter::all({test(property, Operator::gte, std::string()),
                                  Filter::negation(std::move(holds))});

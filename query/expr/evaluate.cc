@@ -8,6 +8,7 @@
 #include "query/expr/function.h"
 #include "query/expr/iteration.h"
 #include "query/expr/operators.h"
+#include "query/expr/pattern_matcher.h"
 #include "query/expr/status.h"
 
 namespace zipgraph::query {

@@ -1,7 +1,5 @@
 #include "query/expr/operators.h"
 
-#include <re2/re2.h>
-
 #include <algorithm>
 
 #include "base/quick_scope.h"
@@ -252,19 +250,6 @@ RuntimeValue apply_operator(const Expr& expr, Operands operands, Environment& en
                  ? RuntimeValue()
                  : apply_strict(expr, operands, environment);
   }
-}
-
-RuntimeValue PatternMatcher::matches(const RuntimeValue& text, const RuntimeValue& pattern) {
-  if (!text.is(Type::string) || !pattern.is(Type::string)) return {};
-  if (!compiled_ || compiled_->pattern() != pattern.as_string()) {
-    QuickScope::leave();
-    compiled_ = std::make_shared<const RE2>(pattern.as_string(), RE2::Quiet);
-  }
-  if (!compiled_->ok()) {
-    fail_with(status::kSemanticError, "{} is not a regular expression in RE2's syntax: {}",
-              quote(pattern.as_string()), quote(compiled_->error()));
-  }
-  return RuntimeValue::boolean(RE2::FullMatch(text.as_string(), *compiled_));
 }
 
 }  // namespace zipgraph::query

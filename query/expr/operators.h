@@ -4,10 +4,6 @@
 
 #include "query/expr/environment.h"
 
-namespace re2 {
-class RE2;
-}
-
 // The language's operators, on one row's values.
 namespace zipgraph::query {
 
@@ -30,14 +26,5 @@ std::vector<std::string> names_in(const RuntimeValue& value);
 // Applies an expression of any kind that simply needs the values of all its operands.
 RuntimeValue apply_operator(const Expr& expr, std::span<const RuntimeValue> operands,
                             Environment& environment);
-
-// Applies =~, and keeps the last pattern compiled.
-class PatternMatcher {
- public:
-  RuntimeValue matches(const RuntimeValue& text, const RuntimeValue& pattern);
-
- private:
-  std::shared_ptr<const re2::RE2> compiled_;
-};
 
 }  // namespace zipgraph::query

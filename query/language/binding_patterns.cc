@@ -71,8 +71,8 @@ QueryGraph Binding::pattern(std::span<const syntax::PathPattern> paths,
   PatternState state{static_cast<Slot>(plan_.slot_names.size())};
   for (const syntax::PathPattern& path : paths) {
     if (plan_.slot_names.size() - state.first_slot + 2 * path.links.size() > 2 * kMaxParts) {
-      refuse(path.position, fmt::format("a pattern has at most {} nodes and {} relationships",
-                                        kMaxParts, kMaxParts));
+      refuse(path.position, fmt::format("a pattern has at most {} nodes and relationships together",
+                                        2 * kMaxParts));
     }
     declare_path(path, graph, state);
   }
@@ -105,7 +105,8 @@ void Binding::declare_path(const syntax::PathPattern& path, QueryGraph& graph,
     const Slot slot = path.variable.empty()
                           ? plan_.add_slot()
                           : declare(path.variable, Type::path, path.position).slot;
-    if (!path.inner_variable.empty()) declare(path.inner_variable, Type::path, path.position).slot = slot;
+    if (!path.inner_variable.empty())
+      declare(path.inner_variable, Type::path, path.position).slot = slot;
     inner.paths.push_back({slot, Expr::of(ExprKind::path, std::move(parts))});
   }
   if (!selects) return;

@@ -162,7 +162,9 @@ Projection Grammar::projection(bool is_return) {
 }
 
 void Grammar::order_and_slice(Projection& projection) {
-  for (bool has_more = in_.accept("ORDER BY"); has_more; has_more = in_.accept(",")) {
+  const bool is_ordered = in_.accept("ORDER");
+  if (is_ordered) in_.expect("BY");
+  for (bool has_more = is_ordered; has_more; has_more = in_.accept(",")) {
     Expr value = expression();
     projection.order.push_back({std::move(value), in_.at_any({"DESC", "DESCENDING"})});
     if (in_.at_any({"ASC", "ASCENDING", "DESC", "DESCENDING"})) in_.take();
@@ -265,6 +267,8 @@ CallSubquery::InTransactions Grammar::in_transactions() {
       options.on_error = CallSubquery::OnError::stop;
     } else if (in_.accept("REPORT STATUS AS")) {
       options.status_variable = in_.expect_name("a variable");
+    } else if (in_.at("ON ERROR RETRY")) {
+      in_.fail_unsupported("ON ERROR RETRY");
     } else if (!in_.accept("ON ERROR FAIL")) {
       return options;
     }

@@ -39,7 +39,7 @@ void add_database_procedures(Procedures& table) {
             [](const Schema& schema) { return keys_of(schema.types); });
   add_names(table, "db.propertyKeys() :: (propertyKey :: STRING)", "The keys of stored properties.",
             [](const Schema& schema) { return keys_of(schema.node_keys, schema.edge_keys); });
-  table.add("db.ping() :: (success :: BOOLEAN)", "True.",
+  table.add("db.ping() :: (success :: BOOLEAN)", "Returns true, to show that the database answers.",
             [](ProcedureContext& /*context*/, ProcedureArguments /*none*/, const EmitRow& emit) {
               emit({RuntimeValue::boolean(true)});
             });
@@ -47,8 +47,8 @@ void add_database_procedures(Procedures& table) {
                           const EmitRow& /*emit*/) {};
   table.add("db.awaitIndexes(timeOutSeconds? :: INTEGER) :: ()",
             "Returns at once, since an index can be used as soon as it is created.", nothing);
-  table.add("db.awaitIndex(indexName :: STRING, timeOutSeconds? :: INTEGER) :: ()", "Likewise.",
-            nothing);
+  table.add("db.awaitIndex(indexName :: STRING, timeOutSeconds? :: INTEGER) :: ()",
+            "Returns at once, since an index can be used as soon as it is created.", nothing);
   table.add("dbms.components() :: (name :: STRING, versions :: LIST, edition :: STRING)",
             "The version of Neo4j that clients should assume. The edition is `community`.",
             [](ProcedureContext& /*context*/, ProcedureArguments /*none*/, const EmitRow& emit) {

@@ -11,6 +11,7 @@ from typing import Any
 import harness
 import wordnet
 
+LSQB_NODES = ["Person", "City", "Country", "Tag"]
 LSQB_EDGES = [
     "Person_knows_Person",
     "Person_isLocatedIn_City",
@@ -133,16 +134,19 @@ def lsqb_cases() -> list[Case]:
     ]
 
 
+def lsqb_files(source: Path) -> list[str]:
+    nodes = [f"--nodes={label}={source / label}.csv" for label in LSQB_NODES]
+    return nodes + [f"--edges={name.split('_')[1]}={source / name}.csv" for name in LSQB_EDGES]
+
+
 def lsqb_suite(source: Path, folder: Path) -> Suite:
     folder.mkdir(parents=True, exist_ok=True)
-    files, statements = [], []
-    for label in "Person", "City", "Country", "Tag":
-        files += ["--nodes", f"{label}={source / label}.csv"]
+    files, statements = lsqb_files(source), []
+    for label in LSQB_NODES:
         statements.append(f"CREATE NODE TABLE {label}(id INT64 PRIMARY KEY)")
         statements.append(f"COPY {label} FROM '{source / label}.csv' (header=true, delim='|')")
     for name in LSQB_EDGES:
         start, kind, end = name.split("_")
-        files += ["--edges", f"{kind}={source / name}.csv"]
         statements.append(f"CREATE REL TABLE {kind}(FROM {start} TO {end})")
         statements.append(f"COPY {kind} FROM '{source / name}.csv' (header=true, delim='|')")
     return load_both(Suite(folder / "zipgraph", folder / "kuzu", lsqb_cases()), files, statements)
