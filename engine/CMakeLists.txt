@@ -58,3 +58,6 @@ zipgraph_module(engine
     writing/maintenance.cc
     writing/snapshot_editor.cc
   PUBLIC zipgraph_gpu)
+
+# The modules from here on reuse this header, and nearly all their files include these two.
+zipgraph_precompile(zipgraph_engine base/error.h engine/transaction.h)

@@ -173,6 +173,3 @@ zipgraph_module(query
     procedures/server_commands.cc
   PUBLIC zipgraph_engine Boost::headers
   PRIVATE PkgConfig::icu PkgConfig::re2)
-
-# The modules from here on reuse this header. Nearly all their files include these two of ours.
-zipgraph_precompile(zipgraph_query base/error.h engine/database.h)

@@ -22,8 +22,8 @@ zipgraph_test_library(fuzz_replay SOURCES support/fuzz_replay.cc)
 
 add_custom_target(threaded_tests)
 
-# Some suites run again on other devices and on a cluster. Under a sanitizer, all of their cases
-# would take most of CI's time.
+# Some suites run again on other devices and on a cluster. Under a sanitizer, even the share of
+# their cases that CMakePresets.json sets would take most of CI's time.
 set(rerun_environment "")
 if(ZIPGRAPH_SANITIZE)
   set(rerun_environment ZIPGRAPH_CASE_PERCENT=20)
