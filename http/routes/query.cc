@@ -56,15 +56,21 @@ class StatementListing final : public Listing {
   void next(uint64_t most, StringColumn& items) override try {
     Reservation memory(budget_);
     statement_.prefetch(most);
-    statement_.take(most, [&](std::span<const query::RuntimeValue> row) {
+    const auto add_row = [&](std::span<const query::RuntimeValue> row) {
       for (const query::RuntimeValue& value : row) memory.grow(value.total_bytes());
       add_item(items, [&](JsonWriter& json) {
         json.begin_array();
         for (const query::RuntimeValue& value : row) write_runtime_value(json, value);
         json.end_array();
       });
-    });
+    };
+    while (most != 0 && !statement_.is_done()) most -= statement_.take(most, add_row);
   } catch (const Error& error) {
+    rethrow(error);
+  }
+
+  // A cancelled budget says only that the work was stopped, so this looks for a TERMINATE first.
+  [[noreturn]] void rethrow(const Error& error) const {
     listed_.check();
     throw with_status(error);
   }
@@ -135,8 +141,25 @@ class QueryCall {
   Response write() {
     const uint64_t limit = read_limit(call_, setting_.streams);
     std::unique_ptr<StatementListing> listing = listing_for(result_->budget);
-    query::Statement& statement = listing->statement();
-    if (call_.idempotency_key) return write_once(*listing, limit);
+    try {
+      if (call_.idempotency_key) return write_once(*listing, limit);
+      commit(listing->statement());
+    } catch (const Error& error) {
+      if (error.detail() == kOutcomeUnknown) throw;
+      listing->rethrow(error);
+    }
+    result_->listing = std::move(listing);
+    try {
+      return answer_result(service_, call_, setting_, std::move(result_));
+    } catch (const Error& error) {  // The client must not take this for a write that was undone.
+      throw Error(error.code(),
+                  fmt::format("the statement has made its writes, but its rows cannot be sent: {}",
+                              error.what()),
+                  kOutcomeUnknown);
+    }
+  }
+
+  void commit(query::Statement& statement) {
     if (statement.plan().has_own_transactions) {
       runner_.run(result_->budget, [&] {
         statement.write_in_batches([&] {
@@ -147,8 +170,6 @@ class QueryCall {
       query::commit_alone(service_.store, runner_, result_->budget, {},
                           [&](Transaction& transaction) { statement.write(transaction); });
     }
-    result_->listing = std::move(listing);
-    return answer_result(service_, call_, setting_, std::move(result_));
   }
 
   // The reply is kept with the writes, so it must be one page.

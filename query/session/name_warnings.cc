@@ -40,7 +40,7 @@ NameWarnings::Names::Names(const gpu::Context& context, const Snapshot& snapshot
 
 std::vector<Warning> NameWarnings::check(std::span<const UsedName> names,
                                          const gpu::Context& context, const Snapshot& snapshot,
-                                         bool is_committed) {
+                                         const Snapshot* uncommitted) {
   constexpr size_t kMostWarnings = 20;
   constexpr std::pair<std::string_view, std::string_view> kKinds[] = {
       {"label", "Neo.ClientNotification.Statement.UnknownLabelWarning"},
@@ -56,8 +56,9 @@ std::vector<Warning> NameWarnings::check(std::span<const UsedName> names,
     const auto is_known = [&] {
       return known != nullptr && std::ranges::binary_search(known->by_kind[kind], used.name);
     };
+    if (is_known() || warnings.size() == kMostWarnings) continue;
+    if (uncommitted != nullptr && may_be_logged(used, uncommitted->log_store())) continue;
     const bool may_be_new = may_be_logged(used, snapshot.log_store());
-    if (is_known() || (may_be_new && !is_committed) || warnings.size() == kMostWarnings) continue;
     if (known == nullptr || known->newest_segment != newest_segment_of(snapshot) ||
         (may_be_new && known->sequence != snapshot.sequence())) {
       known = std::make_shared<Names>(context, snapshot);

@@ -15,9 +15,10 @@ struct Warning {
 // schema again only if one of those may have been added. Thread-safe.
 class NameWarnings {
  public:
-  // The schema of a state that is not committed is never read.
+  // `snapshot` must be committed, since all clients share what is read of it. If the statement sees
+  // a transaction's own state, that is `uncommitted`, and the names that it may add are spared.
   std::vector<Warning> check(std::span<const UsedName> names, const gpu::Context& context,
-                             const Snapshot& snapshot, bool is_committed);
+                             const Snapshot& snapshot, const Snapshot* uncommitted = nullptr);
 
  private:
   struct Names {

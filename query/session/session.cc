@@ -75,6 +75,8 @@ uint64_t Session::run(std::string_view text, const RuntimeValue& parameters,
   guarded([&] {
     open_ ? run_in_transaction(*result, text, parameters) : run_alone(*result, text, parameters);
   });
+  // A transaction may keep many results, and each keeps its parameters.
+  if (open_) result->parameter_memory.resize(parameters.total_bytes());
   results_.emplace(next_result_, std::move(result));
   return next_result_++;
 }

@@ -64,6 +64,7 @@ class Session {
         : budget(Budget::Clock::time_point::max(), memory_bytes) {}
 
     Budget budget;
+    Reservation parameter_memory{budget};
     std::optional<Statement> statement;
     bool is_small = false;  // Whether all its rows were made in a QuickScope.
   };

@@ -11,6 +11,7 @@ namespace {
 
 // A longer statement is not tried on an event loop, whose stacks are small.
 constexpr size_t kMostQuickTextBytes = 2048;
+constexpr uint64_t kTakenBytes = uint64_t{1} << 20;
 
 RuntimeList parameters_for(const StatementPlan& plan, const RuntimeValue& given) {
   RuntimeList values;
@@ -26,6 +27,20 @@ RuntimeList parameters_for(const StatementPlan& plan, const RuntimeValue& given)
 uint64_t overhead_of(const Chunk& rows) {
   constexpr uint64_t kColumnBytes = 128;
   return rows.columns.size() * kColumnBytes;
+}
+
+// A small value may share its parts, and so stand for a very long text. That text is what a client
+// is sent, so it decides whether the rows fit the budget, and whether they are quick to encode.
+void check_encoded_size(const Chunk& rows, const Budget& budget) {
+  for (size_t row = 0; row < rows.size; ++row) {
+    uint64_t bytes = 0;
+    for (const ValueVector& column : rows.columns) bytes += column[row].total_bytes();
+    if (bytes > budget.memory_bytes()) {
+      fail(ErrorCode::resource_limit, "a row is larger than the {} bytes that a query may use",
+           budget.memory_bytes());
+    }
+    QuickScope::spend(bytes);
+  }
 }
 
 }  // namespace
@@ -101,8 +116,10 @@ void Statement::commit_batch(const WriteFunction& write) {
 
 void Statement::check_names() {
   if (prepared_->has_known_names) return;
-  warnings_ = engine_.name_warnings.check(plan().used_names, context_.context,
-                                          execution_->graph().snapshot(), is_committed_);
+  const Snapshot& seen = execution_->graph().snapshot();
+  NameWarnings& names = engine_.name_warnings;
+  warnings_ = is_committed_ ? names.check(plan().used_names, context_.context, seen)
+                            : names.check(plan().used_names, context_.context, *latest(), &seen);
   if (warnings_.empty()) prepared_->has_known_names = true;
 }
 
@@ -121,6 +138,7 @@ void Statement::compute_more(uint64_t wanted) {
                                   RecordContents::everything, execution_->graph());
     Chunk& kept = ready_.emplace_back(Chunk{count});
     for (const Slot slot : plan().columns) kept.columns.push_back(rows.columns[slot]);
+    check_encoded_size(kept, context_.context.budget);
     memory_.grow(overhead_of(kept));
     converted_ += count;
     ready_rows_ += count;
@@ -140,12 +158,14 @@ void Statement::compute_more(uint64_t wanted) {
 }
 
 uint64_t Statement::take(uint64_t most, const TakeRow& take_row) {
-  const uint64_t count = std::min(most, ready_rows_);
   RuntimeList row(plan().columns.size());
-  for (uint64_t i = 0; i < count; ++i) {
+  uint64_t count = 0;
+  for (uint64_t bytes = 0; count < most && ready_rows_ != 0 && bytes < kTakenBytes; ++count) {
     const Chunk& rows = ready_.front();
-    for (size_t column = 0; column < row.size(); ++column)
+    for (size_t column = 0; column < row.size(); ++column) {
       row[column] = rows.columns[column][taken_];
+      bytes += row[column].total_bytes();
+    }
     take_row(row);
     --ready_rows_;
     if (++taken_ != rows.size) continue;

@@ -42,9 +42,10 @@ class Statement final : private StatementHost {
   // Computes rows until it has more than `count`, or all of them. Unless it is null, `reads` is
   // told what is read for that.
   void prefetch(uint64_t count, const Transaction* reads = nullptr);
-  // Whether take() would compute nothing.
+  // Whether prefetch() would compute nothing.
   bool has_prefetched(uint64_t count) const { return !chunks_ || ready_rows_ > count; }
-  // Takes up to `most` of the rows that have been prefetched, and returns how many.
+  // Takes up to `most` of the rows that have been prefetched, and returns how many. It stops
+  // early once they amount to a MiB, so that the caller can send them on.
   uint64_t take(uint64_t most, const TakeRow& take_row);
   bool is_done() const { return !chunks_ && ready_rows_ == 0; }
 

@@ -20,14 +20,20 @@ bool try_transaction(Store& store, WorkRunner& runner, Budget& budget, const Foo
   return false;
 }
 
+bool try_transactions(Store& store, WorkRunner& runner, Budget& budget, const Footprint& footprint,
+                      const WriteFunction& write) {
+  for (int tries = 0; tries < kTriesBeforeWaiting; ++tries) {
+    if (try_transaction(store, runner, budget, footprint, write)) return true;
+  }
+  return false;
+}
+
 }  // namespace
 
 // On the commit thread nothing can conflict with it, but every other write waits.
 void commit_slow_write(Store& store, WorkRunner& runner, Budget& budget, const Footprint& footprint,
                        const WriteFunction& write) {
-  for (int tries = 0; tries < kTriesBeforeWaiting; ++tries) {
-    if (try_transaction(store, runner, budget, footprint, write)) return;
-  }
+  if (try_transactions(store, runner, budget, footprint, write)) return;
   runner.await([&](WriteCallback done) { store.submit(footprint, write, std::move(done)); });
 }
 
@@ -45,7 +51,11 @@ void commit_alone(Store& store, WorkRunner& runner, Budget& budget, const Footpr
   } catch (const Error&) {
     if (!is_slow) throw;
   }
-  commit_slow_write(store, runner, budget, footprint, write);
+  if (try_transactions(store, runner, budget, footprint, write)) return;
+  // A worker waits for the commit thread, since only run() cancels the budget if the client leaves.
+  runner.run(budget, [&] {
+    wait_until_done([&](WriteCallback done) { store.submit(footprint, write, std::move(done)); });
+  });
 }
 
 }  // namespace zipgraph::query

@@ -13,3 +13,7 @@ zipgraph_test(language
   LIBRARIES zipgraph_test_language)
 target_compile_definitions(language_test PRIVATE CASES="${CMAKE_CURRENT_SOURCE_DIR}/cases")
 zipgraph_test_on_strict_device(language --gtest_filter=*TwoRows/Compacted:RandomQueries.Count*)
+
+zipgraph_test(session THREADS SOURCES session_test.cc LIBRARIES zipgraph_test_language)
+
+zipgraph_fuzzer(statement SOURCES ../../fuzz/statement_fuzzer.cc LIBRARIES zipgraph_test_language)
