@@ -28,13 +28,17 @@ std::string decoded_name(std::string_view url) {
   return name;
 }
 
-// The error does not tell a file outside the directory from one that does not exist.
+// The error does not tell a file outside the directory from one that does not exist. A name that
+// leaves the directory and comes back is refused too, since it would tell what lies outside.
 std::string path_inside(const std::string& directory, const std::string& url) {
   const std::string name = decoded_name(url);
+  const std::filesystem::path relative = std::filesystem::path(name).lexically_normal();
+  const bool leaves = relative.empty() || relative.is_absolute() || *relative.begin() == "..";
   std::error_code error;
   const std::filesystem::path root = std::filesystem::canonical(directory, error);
-  const std::filesystem::path path = error ? root : std::filesystem::canonical(root / name, error);
-  if (error || name.find('\0') != std::string::npos ||
+  const std::filesystem::path path =
+      error ? root : std::filesystem::canonical(root / relative, error);
+  if (leaves || error || name.find('\0') != std::string::npos ||
       std::ranges::mismatch(root, path).in1 != root.end() ||
       !std::filesystem::is_regular_file(path, error)) {
     fail(ErrorCode::invalid_request, "there is no file {} in the import directory", quote(name));

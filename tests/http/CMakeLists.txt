@@ -19,11 +19,12 @@ zipgraph_test(api THREADS
     operations_test.cc
     own_fields_test.cc
     queries_test.cc
+    statements_test.cc
     writes_test.cc
   LIBRARIES zipgraph_test_cluster zipgraph_strict PkgConfig::zstd ZLIB::ZLIB)
 zipgraph_test_on_strict_device(api)
 zipgraph_test_on_cluster(api
-  CompositeValues.*:Etags.*:Idempotency.*:Import.*:OwnFields.*:Queries.*:Writes.*:NodeReads.ABatch*)
+  CompositeValues.*:Etags.*:Idempotency.*:Import.*:OwnFields.*:Queries.*:StatementsOnACluster.*:Writes.*:NodeReads.ABatch*)
 
 # Apart from those above, since ThreadSanitizer keeps the strict device's addresses for itself.
 zipgraph_test(device_traffic SOURCES device_traffic_test.cc

@@ -36,7 +36,7 @@ TEST_F(Operations, EveryRouteNeedsItsRoleAlsoInABatch) {
     const bool is_public = target == "/health" || target == "/" || target.starts_with("/console/");
     const bool only_reads =
         route.method == "GET" ||
-        position_in("/v1/search /v1/paths /v1/match /v1/aggregate /v1/batch", target);
+        position_in("/v1/search /v1/paths /v1/match /v1/aggregate /v1/query /v1/batch", target);
     const net::Role needed = is_public                          ? net::Role::anyone
                              : target.starts_with("/v1/admin/") ? net::Role::admin
                              : only_reads                       ? net::Role::read
