@@ -40,11 +40,14 @@ size_t Conversation::head_length(std::string_view input, size_t /*searched*/) co
   return input.size() >= 2 ? 2 : 0;
 }
 
+bool Conversation::has_unfinished_work() const {
+  return session_.is_in_transaction() || session_.has_results();
+}
+
 // Drivers keep a pooled connection for up to an hour, and may fail a query if it was closed sooner.
 std::chrono::milliseconds Conversation::idle_timeout(std::chrono::milliseconds usual) const {
   if (state_ < State::ready) return usual;
-  if (session_.is_in_transaction() || session_.has_results())
-    return std::max(usual, EngineOptions().max_transaction_age);
+  if (has_unfinished_work()) return std::max(usual, EngineOptions().max_transaction_age);
   return std::max<std::chrono::milliseconds>(usual, std::chrono::hours(2));
 }
 
@@ -63,8 +66,7 @@ bool Conversation::serve(net::ClientStream& client, size_t /*head_bytes*/,
   } while (state_ != State::closed && ++answered < kMostAtOnce &&
            framed_length(client.input()) != 0);
   flush();
-  return state_ != State::closed &&
-         (!client.is_closing() || session_.is_in_transaction() || session_.has_results());
+  return state_ != State::closed && (!client.is_closing() || has_unfinished_work());
 }
 
 void Conversation::refuse(net::ClientStream& /*client*/, size_t /*head_bytes*/,
@@ -233,6 +235,7 @@ void Conversation::run(Fields fields) {
 
 void Conversation::pull(const Extras& extras, bool discards) {
   const auto started = Budget::Clock::now();
+  check_token();
   const int64_t asked = extras.integer("n", 0);
   if (asked < 1 && asked != -1)
     query::fail_with(query::status::kRequestInvalid, "\"n\" must be positive, or -1 for all rows");

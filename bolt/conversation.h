@@ -21,6 +21,7 @@ class Conversation final : public net::Protocol {
   void refuse(net::ClientStream& client, size_t head_bytes, net::Scheduler& scheduler,
               const Error& error) override;
   bool is_interrupted(net::ClientStream& client) override;
+  bool has_unfinished_work() const override;
   std::chrono::milliseconds idle_timeout(std::chrono::milliseconds usual) const override;
 
  private:

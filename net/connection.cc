@@ -39,8 +39,9 @@ void Connection::start(std::function<void()> on_end) {
 void Connection::tick(Clock::time_point now) {
   if (now > deadline_) return abort();
   // While the server drains, an idle connection is closed unless a request is already waiting in
-  // its socket.
-  if (phase_ == Phase::idle && server_.draining && !channel_.wait(Readiness::readable, 0ms)) {
+  // its socket, or its client has work to finish.
+  if (phase_ == Phase::idle && server_.draining && !protocol().has_unfinished_work() &&
+      !channel_.wait(Readiness::readable, 0ms)) {
     return abort();
   }
   if (background_ == nullptr) return;
@@ -48,7 +49,7 @@ void Connection::tick(Clock::time_point now) {
   if (background_->watches_client && (has_left_ || protocol().is_interrupted(*this))) {
     background_->budget.cancel();
     withdraw_job();
-  } else if (now > background_->budget.deadline()) {
+  } else if (now > background_->deadline) {
     withdraw_job();
   }
 }
@@ -201,7 +202,7 @@ void Connection::run(WorkerPool pool, Budget& budget, const std::function<void()
   std::exception_ptr failure;
   // Only queries are cancelled when the client leaves. An import's client may have sent everything
   // and half closed, and admin work is worth finishing.
-  BackgroundWork background{server_.pools.at(static_cast<size_t>(pool)), budget,
+  BackgroundWork background{server_.pools.at(static_cast<size_t>(pool)), budget, budget.deadline(),
                             pool == WorkerPool::query};
   background.job = [&] {
     try {

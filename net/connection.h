@@ -89,6 +89,7 @@ class Connection final : private ClientStream, private Scheduler {
   struct BackgroundWork {
     Workers& workers;
     Budget& budget;
+    Clock::time_point deadline;  // A copy, since the work may move its budget's.
     bool watches_client;
     Workers::Job job;
     bool withdrawn = false;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <chrono>
 #include <string_view>
 
 #include "base/error.h"
@@ -30,6 +31,9 @@ class Protocol {
   // Is called now and then while a request waits for a query's worker. If it returns true, that
   // work is cancelled.
   virtual bool is_interrupted(ClientStream& /*client*/) { return false; }
+  // Returns whether the client is in the middle of work that takes several requests. A server that
+  // drains lets it go on.
+  virtual bool has_unfinished_work() const { return false; }
   // Returns how long the connection may now wait for a request.
   virtual std::chrono::milliseconds idle_timeout(std::chrono::milliseconds usual) const {
     return usual;

@@ -20,16 +20,6 @@ TOKEN = "secret-0123456789abcdef"
 
 
 class Serve(SystemTest):
-    def certificate(self, name):
-        subprocess.run(
-            f"openssl req -x509 -newkey ed25519 -nodes -days 1 -keyout {name}.key -out {name}.pem"
-            " -subj /CN=localhost -addext subjectAltName=IP:127.0.0.1".split(),
-            cwd=self.folder,
-            check=True,
-            capture_output=True,
-        )
-        return ["--tls-cert", f"{name}.pem", "--tls-key", f"{name}.key"]
-
     def test_a_refused_start_creates_no_database(self):
         self.certificate("a")
         self.certificate("b")

@@ -101,6 +101,16 @@ class SystemTest(unittest.TestCase):
         nodes, edges = self.write("people.csv", PEOPLE), self.write("friends.csv", FRIENDS)
         self.run_program("load", "db", "--nodes", nodes, "--edges", edges)
 
+    def certificate(self, name):
+        subprocess.run(
+            f"openssl req -x509 -newkey ed25519 -nodes -days 1 -keyout {name}.key -out {name}.pem"
+            " -subj /CN=localhost -addext subjectAltName=IP:127.0.0.1".split(),
+            cwd=self.folder,
+            check=True,
+            capture_output=True,
+        )
+        return ["--tls-cert", f"{name}.pem", "--tls-key", f"{name}.key"]
+
     def serve(self, *options, **variables):
         log_path = Path(tempfile.mkdtemp(dir=self.folder)) / "log"
         with log_path.open("w") as log:
