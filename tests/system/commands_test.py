@@ -73,6 +73,44 @@ class Commands(SystemTest):
         self.assertEqual((stats["nodes"], stats["edges"], stats["segments"]), (4, 3, 1))
         self.assertIn("city", self.run_program("stats", "copy", "--format", "table").stdout)
 
+    def test_query_takes_a_text_a_file_or_its_input(self):
+        text = "MATCH (p {name: $name})-->(x) RETURN x.name ORDER BY x.name"
+        self.assertEqual(self.lines("query", "db", text, "--param", 'name="Ada"'), [["Bo"], ["Cy"]])
+        self.write("script", "CREATE ({t: 'a;b'}); // ;\nMATCH (n) RETURN n.t;\n")
+        done = self.run_program("query", "new", "@script")
+        self.assertEqual(done.stdout, '["a;b"]\n')
+        self.assertIn("nodes created: 1", done.stderr)
+        load = "LOAD CSV WITH HEADERS FROM 'file:///people.csv' AS row RETURN row.age"
+        self.assertEqual(self.lines("query", "db", "-", stdin=load), [["42"], ["35"], [None]])
+        table = self.run_program("query", "db", "MATCH (n:Persno) RETURN n", "--format", "table")
+        self.assertIn('warning: the graph has no label "Persno"', table.stderr)
+
+    def test_query_names_the_statement_that_fails(self):
+        for arguments, status, part in [
+            (["db", "CREATE ();\nRETRN 1"], 1, "statement 2, which starts on line 2"),
+            (["db", "RETURN $x"], 1, '"x" is missing'),
+            (["db", "UNWIND [1, 0] AS i CREATE ({x: 1 / i})"], 1, "zero"),
+            (["db", "@absent"], 1, "absent"),
+            (["missing", "RETURN 1"], 1, "missing"),
+            (["db", ";"], 2, "no statement"),
+            (["db", "RETURN $x", "--param", "x=Ada"], 2, "not JSON"),
+            (["db", "RETURN 1", "--token-file", "token"], 2, "for a server"),
+        ]:
+            with self.subTest(arguments):
+                self.assertIn(part, self.run_program("query", *arguments, status=status).stderr)
+        self.assertEqual(self.lines("query", "db", "MATCH (n) RETURN count(n)"), [[3]])
+        self.assertFalse((self.folder / "missing").exists())
+
+    def test_query_reaches_a_server(self):
+        server = self.serve("--tokens", self.write("tokens", "write w"))
+        remote = ["query", server.url, "--token-file", self.write("token", "w\n")]
+        self.assertEqual(self.lines(*remote, "CREATE (); MATCH (n) RETURN count(n)"), [[4]])
+        rows = self.lines(*remote, "UNWIND range(1, 20000) AS i RETURN i")
+        self.assertEqual(rows, [[i] for i in range(1, 20001)])
+        late = self.run_program(*remote, "UNWIND range(99999, 0, -1) AS i RETURN 1 / i", status=1)
+        self.assertIn("zero", late.stderr)
+        self.assertIn("TOKEN", self.run_program("query", server.url, "RETURN 1", status=1).stderr)
+
     def test_every_command_has_help_with_examples(self):
         self.assertRegex(self.run_program("--version").stdout, r"^zipgraph \d+\.\d+\.\d+\n$")
         listed = self.run_program("--help").stdout.partition("Commands:")[2]
