@@ -44,7 +44,9 @@ endfunction()
 # For code that does not run once for each row or each request. -O1 takes a quarter less time than
 # -O2 to compile. -Og takes less still, but the linker may then choose its copy of a shared template.
 function(zipgraph_optimise_less target)
-  target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
+  # At that level, GCC takes the value of many a std::optional for uninitialised.
+  target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>
+    $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
 endfunction()
 
 # zipgraph_module(NAME SOURCES ... [COLD_SOURCES ...] [PUBLIC libraries] [PRIVATE libraries]) makes

@@ -2,7 +2,7 @@
 
 # The system's Python first, which has the distribution's rdflib.
 find_program(ZIPGRAPH_PYTHON python3 HINTS /usr/bin REQUIRED)
-set(names bench commands language published serve setup w3c)
+set(names bench bolt commands language published serve setup w3c)
 if(NOT ZIPGRAPH_SANITIZE) # A sanitizer's own memory is past that test's limit.
   list(APPEND names paging)
 endif()
