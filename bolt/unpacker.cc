@@ -111,6 +111,8 @@ class Unpacker {
  private:
   static constexpr size_t kMaxDepth = 64;
 
+  enum class Sized { string, list, map };
+
   std::string_view take(uint64_t bytes) {
     if (bytes > rest_.size()) refuse_message("ends too soon");
     return std::exchange(rest_, rest_.substr(bytes)).substr(0, bytes);
@@ -124,12 +126,15 @@ class Unpacker {
     return bits;
   }
 
+  // By their high four bits, markers are small integers (0 to 7, and F), short strings, lists and
+  // maps (8, 9 and A), and structures (B). From C8 to DA they come in fours, for a number of 1, 2,
+  // 4 or 8 bytes: an integer, and the size of bytes, a string, a list or a map.
   RuntimeValue value(size_t depth) {
     if (depth > kMaxDepth) refuse_message(fmt::format("nests more than {} deep", kMaxDepth));
     const uint8_t marker = byte();
     const unsigned form = marker & 3;
     if (marker < 0x80 || marker >= 0xF0) return RuntimeValue::integer(static_cast<int8_t>(marker));
-    if (marker < 0xB0) return sized((marker >> 4) - 8, marker & 0xF, depth);
+    if (marker < 0xB0) return sized(static_cast<Sized>((marker >> 4) - 8), marker & 0xF, depth);
     if (marker < 0xC0) {
       const uint8_t tag = byte();
       return charged(ValueFields(items(marker & 0xF, depth)).value_for(tag, version_), kBoxBytes);
@@ -144,15 +149,14 @@ class Unpacker {
     }
     if (marker < 0xCC || marker > 0xDA || form == 3)
       refuse_message(fmt::format("has the unknown marker {:#04x}", marker));
-    if (marker >= 0xD0) return sized((marker - 0xD0) / 4, number(form), depth);
+    if (marker >= 0xD0) return sized(static_cast<Sized>((marker - 0xD0) / 4), number(form), depth);
     const std::string_view bytes = take(number(form));
     return charged(RuntimeValue::from(Value(Bytes{std::string(bytes)})), kBoxBytes + bytes.size());
   }
 
-  // Reads a string, a list or a map, as `kind` is 0, 1 or 2.
-  RuntimeValue sized(unsigned kind, uint64_t size, size_t depth) {
-    if (kind == 1) return charged(RuntimeValue::list(items(size, depth)), kBoxBytes);
-    if (kind == 0) {
+  RuntimeValue sized(Sized kind, uint64_t size, size_t depth) {
+    if (kind == Sized::list) return charged(RuntimeValue::list(items(size, depth)), kBoxBytes);
+    if (kind == Sized::string) {
       const std::string_view text = take(size);
       if (!is_utf8(text)) refuse_message("has a string that is not UTF-8");
       return charged(RuntimeValue::string(std::string(text)), kBoxBytes + size);

@@ -4,6 +4,7 @@
 
 #include "cluster/cluster.h"
 #include "http/committing.h"
+#include "http/fields.h"
 #include "http/headers/accept.h"
 #include "http/headers/content_coding.h"
 #include "http/headers/idempotency.h"
@@ -21,6 +22,14 @@ uint64_t parsed_bytes(std::string_view json) {
   const uint64_t values = std::ranges::count_if(
       json, [](char byte) { return byte == ',' || byte == '[' || byte == '{'; });
   return json.size() + std::min(values, JsonLimits().max_values) * 2 * sizeof(JsonMember);
+}
+
+// Parameters are never logged. Of a large body only the start is kept, so that gives no statement.
+std::string logged_statement(std::string_view body) try {
+  const Json json = parse_json(body);
+  return Fields(json, "body").text("query").value_or("").substr(0, kLoggedBytes);
+} catch (const Error&) {
+  return "";
 }
 
 Response options_reply(const Request& request, bool is_cross_site) {
@@ -176,6 +185,8 @@ void Api::record(const Request& request, const Route* route, std::string_view bo
   if (route != nullptr && std::holds_alternative<ListHandler>(route->handler) && !body.empty()) {
     fields.emplace_back("query", std::string(body.substr(0, kLoggedBytes)));
   }
+  if (route != nullptr && route->pattern == "/v1/query")
+    fields.emplace_back("query", logged_statement(body));
   if (has_failed) fields.emplace_back("reply", response.body);
   logging_.log->write(level,
                       has_failed ? "failed_request"

@@ -25,6 +25,7 @@ void Session::open(const TransactionSettings& settings) {
   if (engine_.store.is_remote()) refuse_cluster();
   listed_.emplace(engine_.transactions, settings.metadata);
   is_read_only_ = settings.is_read_only;
+  has_written_ = false;
   deadline_.reset();
   if (settings.timeout)
     deadline_ = Budget::Clock::now() + std::min(*settings.timeout, limits_.max_timeout);
@@ -38,6 +39,8 @@ void Session::begin(const TransactionSettings& settings) {
 void Session::commit() {
   listed_.value().check();
   Budget(deadline_.value_or(Budget::Clock::time_point::max())).check();
+  if (rights == Rights::read && has_written_)
+    fail(ErrorCode::forbidden, "the token has lost the role write, so nothing was written");
   results_.clear();
   runner_.await([&](WriteCallback done) { open_.value().submit(std::move(done)); });
   rollback();
@@ -98,7 +101,7 @@ void Session::run_alone(Result& result, std::string_view text, const RuntimeValu
     if (result.statement->writes()) return;
     result.statement->read(std::move(snapshot), /*is_committed=*/true);
     result.statement->prefetch(kFirstRows);
-    result.is_small = QuickScope::is_active() && result.statement->has_prefetched(kNone);
+    result.needs_no_worker = QuickScope::is_active() && result.statement->has_prefetched(kNone);
   });
   Statement& statement = result.statement.value();
   if (!statement.writes()) return;
@@ -108,7 +111,7 @@ void Session::run_alone(Result& result, std::string_view text, const RuntimeValu
   }
   commit_alone(engine_.store, runner_, result.budget, {}, [&](Transaction& transaction) {
     statement.write(transaction);
-    result.is_small = QuickScope::is_active();
+    result.needs_no_worker = QuickScope::is_active();
   });
 }
 
@@ -123,13 +126,14 @@ void Session::run_in_transaction(Result& result, std::string_view text,
                 "CALL {{ }} IN TRANSACTIONS cannot run inside an explicit transaction");
     }
     if (statement.writes()) {
+      has_written_ = true;
       statement.write(transaction);
     } else {
       statement.read(std::make_shared<Snapshot>(now),
                      /*is_committed=*/transaction.effects().empty());
       statement.prefetch(kFirstRows, is_read_only_ ? nullptr : &transaction);
     }
-    result.is_small = QuickScope::is_active() && statement.has_prefetched(kNone);
+    result.needs_no_worker = QuickScope::is_active() && statement.has_prefetched(kNone);
   };
   runner_.run_if_quick_or_aside(result.budget, [&] { open_.value().run(start); });
 }
@@ -137,7 +141,7 @@ void Session::run_in_transaction(Result& result, std::string_view text,
 uint64_t Session::pull(uint64_t number, uint64_t most, const Statement::TakeRow& take_row) {
   Result& result = find(number);
   Statement& statement = result.statement.value();
-  if (result.is_small || statement.is_done()) return statement.take(most, take_row);
+  if (result.needs_no_worker || statement.is_done()) return statement.take(most, take_row);
   most = std::min(most, kPulledRows);
   uint64_t count = 0;
   const auto compute_and_take = [&] {

@@ -66,7 +66,7 @@ class Session {
     Budget budget;
     Reservation parameter_memory{budget};
     std::optional<Statement> statement;
-    bool is_small = false;  // Whether all its rows were made in a QuickScope.
+    bool needs_no_worker = false;  // Whether all its rows were made in a QuickScope.
   };
 
   Result& find(uint64_t result) const;
@@ -82,9 +82,10 @@ class Session {
   WorkRunner& runner_;
   SessionLimits limits_;
 
-  // These three are set while there is a transaction or a lone statement.
+  // These four are set while there is a transaction or a lone statement.
   std::optional<RunningTransactions::Entry> listed_;
   bool is_read_only_ = false;
+  bool has_written_ = false;
   std::optional<Budget::Clock::time_point> deadline_;
 
   std::optional<OpenTransaction> open_;

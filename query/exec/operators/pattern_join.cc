@@ -3,9 +3,29 @@
 #include "query/exec/physical_operator.h"
 #include "query/exec/pushed_filter.h"
 #include "query/match/join.h"
+#include "query/paths.h"
 
 namespace zipgraph::query {
 namespace {
+
+// A lone path has nothing to be joined with, so the path automaton counts its ends or its pairs.
+std::optional<PathQuery> as_one_path(const Conjunction& conjunction) {
+  if (conjunction.patterns.size() != 1 || !conjunction.without.empty() ||
+      !conjunction.different.empty())
+    return std::nullopt;
+  Pattern pattern = conjunction.patterns[0];
+  const std::vector<MatchColumn>& columns = conjunction.columns.value();
+  if (columns.size() == 1 && columns[0].variable == pattern.from)
+    pattern = {pattern.to, inverse(pattern.path), pattern.from};
+  PathQuery query{
+      .path = pattern.path,
+      .result = columns.size() == 1 ? PathQuery::Result::nodes : PathQuery::Result::pairs};
+  for (const auto& [variable, selector] : conjunction.nodes) {
+    if (variable != pattern.from && variable != pattern.to) return std::nullopt;
+    (variable == pattern.from ? query.from : query.to) = selector;
+  }
+  return pattern.from != pattern.to ? std::optional(query) : std::nullopt;
+}
 
 class PatternJoinOperator final : public OperatorFor<logical::PatternJoin> {
  public:
@@ -23,8 +43,11 @@ class PatternJoinOperator final : public OperatorFor<logical::PatternJoin> {
   }
 
   void describe(Plan& plan) override {
-    plan.inputs.push_back(MatchSearch(execution_.context, graph().snapshot(), {conjunction()})
-                              .explain(step_.count.has_value()));
+    const Conjunction pattern = conjunction();
+    const std::optional<PathQuery> path = step_.count ? as_one_path(pattern) : std::nullopt;
+    plan.inputs.push_back(path ? PathSearch(execution_.context, graph().snapshot(), *path).explain()
+                               : MatchSearch(execution_.context, graph().snapshot(), {pattern})
+                                     .explain(step_.count.has_value()));
   }
 
  private:
@@ -32,8 +55,7 @@ class PatternJoinOperator final : public OperatorFor<logical::PatternJoin> {
     const Conjunction pattern = conjunction();
     const RuntimeValue total =
         has_only_simple_edges()
-            ? RuntimeValue::integer(static_cast<int64_t>(
-                  MatchSearch(execution_.context, graph().snapshot(), {pattern}).count()))
+            ? RuntimeValue::integer(static_cast<int64_t>(count_matches(pattern)))
             : execution_.run(op_.branches.back(), row)
                   .next()
                   .value()
@@ -58,6 +80,12 @@ class PatternJoinOperator final : public OperatorFor<logical::PatternJoin> {
       if (out.is_full()) co_yield out.finish();
     }
     if (!out.empty()) co_yield out.finish();
+  }
+
+  uint64_t count_matches(const Conjunction& pattern) const {
+    const std::optional<PathQuery> path = as_one_path(pattern);
+    return path ? PathSearch(execution_.context, graph().snapshot(), *path).count()
+                : MatchSearch(execution_.context, graph().snapshot(), {pattern}).count();
   }
 
   bool has_only_simple_edges() const {
