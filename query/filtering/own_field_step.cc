@@ -18,7 +18,8 @@ class OwnFieldStep final : public FilterStep {
         predicate_(predicate),
         reader_(segment_, field) {
     if (field == OwnField::time) {
-      passing_ = predicate.intervals({.kind = field_kind(ValueKind::integer)});
+      passing_ = predicate.intervals(
+          {.kind = field_kind(ValueKind::integer), .decimals = layout::Column::kNotDecimal});
     } else if (field != OwnField::type && predicate.is_equality()) {
       find_listed_nodes();
     }

@@ -65,6 +65,20 @@ TEST_F(OwnFields, APropertyHidesTheFieldWhileItExists) {
   EXPECT_EQ(count(recent), R"(200 {"count":1})");
 }
 
+TEST_F(OwnFields, ACompressedTimeComparesWithAFloat) {
+  const auto counts = [&] {
+    std::string all;
+    for (const char* test : {R"({"gt": 2.5})", R"({"lt": 2.5})", R"({"ne": 1.0})", "9.0"}) {
+      all += count(fmt::format(R"("of": "edges", "where": {{"time": {}}})", test));
+    }
+    return all;
+  };
+  const std::string fresh = counts();
+  EXPECT_THAT(fresh, ::testing::EndsWith(R"({"count":1})"));
+  call("POST", "/v1/admin/compact");
+  EXPECT_EQ(counts(), fresh);
+}
+
 TEST_F(OwnFields, ServeInPreconditions) {
   const auto patch_if = [&](int time) {
     return call("PATCH",
