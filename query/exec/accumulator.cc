@@ -129,7 +129,7 @@ void Accumulator::keep(const RuntimeValue& value, uint32_t group) {
   if (!signature.arguments[0].types.contains(value.type()))
     refuse_type(value, signature.arguments[0].types, signature.name + "()");
   RuntimeList& kept = kept_[group];
-  if (kind_ >= Aggregation::collect || kept.empty()) {
+  if (kept.empty() || !(is_tallied() || is_extreme())) {
     memory_.add(value);
     kept.push_back(value);
     if (is_tallied()) kept.push_back(RuntimeValue::integer(1));
@@ -167,7 +167,7 @@ RuntimeValue Accumulator::result_of(size_t group) {
   if (kind_ == count) return RuntimeValue::integer(static_cast<int64_t>(tallies_[group].count));
   if (is_tallied()) return total_of(group);
   RuntimeList values = std::move(kept_[group]);
-  if (kind_ == min || kind_ == max) return values.empty() ? RuntimeValue() : values[0];
+  if (is_extreme()) return values.empty() ? RuntimeValue() : values[0];
   if (kind_ == collect) return RuntimeValue::list(std::move(values));
   if (kind_ == stdev || kind_ == stdevp) return deviation_of(values, kind_ == stdev);
   return percentile_of(values, percentiles_[group], kind_ == percentile_cont);

@@ -19,7 +19,10 @@ class Accumulator {
   ValueVector finish(size_t group_count);
 
  private:
-  bool is_tallied() const { return kind_ <= Aggregation::avg; }
+  bool is_tallied() const {
+    return kind_ == Aggregation::count || kind_ == Aggregation::sum || kind_ == Aggregation::avg;
+  }
+  bool is_extreme() const { return kind_ == Aggregation::min || kind_ == Aggregation::max; }
   void grow_to(size_t group_count);
   void add_values(const Chunk& rows, RowSpan groups);
   void tally(const ValueVector& values, RowSpan groups);

@@ -52,7 +52,11 @@ Chunks Execution::run(const Pipeline& pipeline, Chunk argument) {
   return runner_for(pipeline).run(std::move(argument));
 }
 
-Plan Execution::describe(const Pipeline& pipeline) { return runner_for(pipeline).describe(); }
+Plan Execution::describe(const Pipeline& pipeline) {  // Copies of an expression share a subquery,
+                                                      // which could otherwise double at each level.
+  return described_.insert(&pipeline).second ? runner_for(pipeline).describe()
+                                             : Plan{"same_subquery"};
+}
 
 RuntimeValue Execution::evaluate_constant(const Expr& expr) {
   if (expr.kind == ExprKind::parameter) return parameters[expr.slot];

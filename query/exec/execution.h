@@ -95,6 +95,7 @@ class Execution final : public Environment {
   std::vector<std::unique_ptr<GraphAccess>>
       graphs_;  // Operators may still refer to the earlier ones.
   std::optional<GraphWriter> writer_;
+  std::set<const Pipeline*> described_;
   std::map<const Pipeline*, std::unique_ptr<PipelineRunner>> runners_;
 };
 

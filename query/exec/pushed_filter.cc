@@ -114,12 +114,13 @@ class FilterTranslator {
   std::optional<Filter> compare(const Expr& property, Comparison comparison, const Expr& other,
                                 bool wanted) {
     const RuntimeValue operand = is_key(property) ? constant(other) : RuntimeValue();
-    if (!is_comparable(operand) || (!wanted && comparison > Comparison::unequal))
+    const bool is_equal = comparison == Comparison::equal;
+    if (!is_comparable(operand) || (!wanted && !is_equal && comparison != Comparison::unequal))
       return std::nullopt;
+    if (!wanted) comparison = is_equal ? Comparison::unequal : Comparison::equal;
     constexpr Operator kOperators[] = {Operator::eq,  Operator::ne, Operator::lt,
                                        Operator::lte, Operator::gt, Operator::gte};
-    return test(property, kOperators[static_cast<size_t>(comparison) ^ (wanted ? 0 : 1)],
-                operand.to_stored().value());
+    return test(property, kOperators[static_cast<size_t>(comparison)], operand.to_stored().value());
   }
 
   std::optional<Filter> is_among(const Expr& property, const Expr& other) {

@@ -7,7 +7,7 @@ namespace zipgraph::query {
 
 // Splits the predicates on one node or edge into those that the filter planner can test on the
 // compressed columns, and the rest. A predicate is pushed only if its filter holds exactly where it
-// is true.
+// is true, so a match need not be decoded and tested again.
 struct PushedFilter {
   PushedFilter(Slot slot, bool of_edges, std::span<const Expr> predicates, Execution& execution);
 

@@ -4,8 +4,19 @@
 
 #include "base/sort_unique.h"
 #include "query/expr/function.h"
+#include "query/expr/value_text.h"
 
 namespace zipgraph::query {
+
+namespace {
+
+// 1 and 1.0 are equal, but give different results.
+bool is_written_alike(const RuntimeValue& left, const RuntimeValue& right) {
+  return left.datum().is_same(right.datum()) ||
+         (left.is_boxed() && order_of(left, right) == 0 && literal_of(left) == literal_of(right));
+}
+
+}  // namespace
 
 Expr Expr::constant(RuntimeValue value) {
   const Type type = value.type();
@@ -63,10 +74,11 @@ bool is_same(const Expr& left, const Expr& right) {
   }
   const auto options = [](const Expr& expr) {
     return std::tie(expr.keys, expr.tested, expr.comparison, expr.arithmetic, expr.is_distinct,
-                    expr.has_all_keys, expr.function, expr.subquery);
+                    expr.has_all_keys, expr.function);
   };
   return options(left) == options(right) && (left.function != nullptr || left.name == right.name) &&
-         left.value.type() == right.value.type() && order_of(left.value, right.value) == 0 &&
+         (!left.subquery || left.subquery->text == right.subquery->text) &&
+         is_written_alike(left.value, right.value) &&
          std::ranges::equal(left.locals, right.locals, {}, &LocalVariable::name,
                             &LocalVariable::name) &&
          std::ranges::equal(left.operands, right.operands, is_same);
@@ -74,7 +86,8 @@ bool is_same(const Expr& left, const Expr& right) {
 
 bool is_deterministic(const Expr& expr) {
   return !any_part(expr, [](const Expr& part) {
-    return part.function != nullptr && part.function->is_volatile;
+    return (part.function != nullptr && part.function->is_volatile) ||
+           (part.subquery && part.subquery->is_random);
   });
 }
 

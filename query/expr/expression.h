@@ -16,6 +16,9 @@ struct Function;
 // A query inside an expression. The parser makes it a syntax tree, and the binder a plan.
 struct Subquery {
   virtual ~Subquery() = default;
+
+  std::string text;        // As it was written.
+  bool is_random = false;  // Whether two runs for the same row may differ. The binder sets it.
 };
 
 // The comment on each kind lists its operands.

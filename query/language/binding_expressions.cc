@@ -126,6 +126,13 @@ void Binding::resolve_variable(Expr& expr) {
   const auto outer = scope_.find(expr.name);
   expr.is_local = local != locals_.rend();
   if (!expr.is_local && outer == scope_.end()) {
+    const bool is_infinity = is_same_word(expr.name, "Infinity") || is_same_word(expr.name, "Inf");
+    if (is_infinity || is_same_word(expr.name, "NaN")) {
+      expr = {.value = RuntimeValue::real(is_infinity ? HUGE_VAL : std::nan("")),
+              .position = expr.position,
+              .types = Type::real};
+      return;
+    }
     std::vector<std::string> names;
     for (const auto& [name, variable] : scope_) {
       if (!syntax::is_hidden(name)) names.push_back(name);
@@ -212,6 +219,8 @@ void Binding::resolve_subquery(Expr& expr) {
   planned->pipeline =
       branch([&] { add_branches(std::move(branches), columns, syntax.is_distinct); });
   planned->row_number = plan_.add_slot();
+  planned->text = parsed->text;
+  planned->is_random = std::ranges::any_of(planned->pipeline, is_random);
   std::tie(locals_, allows_aggregates_, allows_writes_, position_, subquery_depth_) = around;
   scope_ = std::move(outer);
 

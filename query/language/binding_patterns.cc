@@ -153,8 +153,8 @@ Slot Binding::declare_node(const syntax::Element& node, QueryGraph& graph, Patte
   if (known == scope_.end()) {
     graph.nodes.push_back(declare(node.variable, Type::node, node.position).slot);
   } else if (!known->second.types.may_be(Type::node)) {
-    refuse(node.position, fmt::format("{} is a {}, and so cannot be a node", quote(node.variable),
-                                      known->second.types.describe()));
+    refuse(node.position, fmt::format("{} has the type {}, and so cannot be a node",
+                                      quote(node.variable), known->second.types.describe()));
   } else if (known->second.slot < state.first_slot) {
     if (state.is_repeated)
       refuse(node.position,
@@ -175,7 +175,7 @@ Slot Binding::declare_or_equate(const std::string& name, const Variable& wanted,
     return variable.slot;
   }
   if (!known->second.types.may_be(wanted.types)) {
-    refuse(position, fmt::format("{} is a {}, and so cannot be a {}", quote(name),
+    refuse(position, fmt::format("{} has the type {}, and so cannot be a {}", quote(name),
                                  known->second.types.describe(), wanted.types.describe()));
   }
   if (known->second.slot >= state.first_slot)

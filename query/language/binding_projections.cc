@@ -12,10 +12,12 @@ bool is_simple_key(const Expr& expr) {
 }
 
 // Replaces each part of `expr` that one of `computed` gives by that slot.
-void substitute(Expr& expr, std::span<const Assignment> computed, bool only_simple_keys) {
+void substitute(Expr& expr, std::span<const Assignment> computed, bool only_simple_keys,
+                const Budget& budget) {
+  budget.check();
   for (const auto& [slot, value] : computed) {
     if ((only_simple_keys && !is_simple_key(value) && !has_aggregate(value)) ||
-        value.kind == ExprKind::literal || !is_same(expr, value))
+        value.kind == ExprKind::literal || !is_same(expr, value) || !is_deterministic(value))
       continue;
     if (expr.is_variable(slot)) return;
     Expr variable = Expr::variable("", slot);
@@ -25,7 +27,7 @@ void substitute(Expr& expr, std::span<const Assignment> computed, bool only_simp
     return;
   }
   if (expr.is_aggregate()) return;
-  for (Expr& operand : expr.operands) substitute(operand, computed, only_simple_keys);
+  for (Expr& operand : expr.operands) substitute(operand, computed, only_simple_keys, budget);
 }
 
 // Returns the first variable in `expr` that is in none of the slots, or null.
@@ -53,6 +55,9 @@ std::vector<syntax::Projection::Item> Binding::projected_items(
   }
   if (projection.is_return && items.empty() && projection.items.empty() && subquery_depth_ == 0)
     refuse(position_, "RETURN * needs a variable to return");
+  constexpr size_t kMaxColumns = 4096;
+  if (items.size() + projection.items.size() > kMaxColumns)
+    refuse(position_, fmt::format("a clause has at most {} columns", kMaxColumns));
   std::set<std::string_view> names;
   for (const auto& [value, name, has_name] : projection.items) {
     if (!has_name && !projection.is_return)
@@ -76,6 +81,7 @@ std::vector<Assignment> Binding::aggregate(std::vector<Assignment>& items) {
   }
   std::vector<Assignment> rest;
   for (Assignment& item : items) {
+    budget_.check();
     if (has_aggregate(item.value)) {
       rest.push_back(std::move(item));
     } else if (std::ranges::count(step.keys, item.slot, &Assignment::slot) == 0) {
@@ -85,6 +91,7 @@ std::vector<Assignment> Binding::aggregate(std::vector<Assignment>& items) {
   }
   for (Assignment& item : rest) {
     any_part(item.value, [&](const Expr& part) {
+      budget_.check();
       const auto is_known = [&](const Assignment& known) { return is_same(known.value, part); };
       if (part.is_aggregate() && std::ranges::none_of(step.aggregates, is_known)) {
         step.aggregates.push_back({&part == &item.value ? item.slot : plan_.add_slot(), part});
@@ -92,8 +99,8 @@ std::vector<Assignment> Binding::aggregate(std::vector<Assignment>& items) {
       }
       return false;
     });
-    substitute(item.value, step.aggregates, /*only_simple_keys=*/false);
-    substitute(item.value, step.keys, /*only_simple_keys=*/true);
+    substitute(item.value, step.aggregates, /*only_simple_keys=*/false, budget_);
+    substitute(item.value, step.keys, /*only_simple_keys=*/true, budget_);
     if (const Expr* stray = variable_outside(item.value, available)) {
       refuse(
           stray->position,
@@ -148,7 +155,7 @@ void Binding::bind(const syntax::Projection& projection) {
     allows_aggregates_ = aggregates && place == Place::value;
     Expr bound = expression(syntax, place);
     allows_aggregates_ = false;
-    substitute(bound, computed, has_aggregate(bound));
+    substitute(bound, computed, has_aggregate(bound), budget_);
     if (!aggregates && !projection.is_distinct) return bound;
     if (has_aggregate(bound))
       refuse(bound.position, "an aggregate in ORDER BY must also be among the columns");

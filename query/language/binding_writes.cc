@@ -11,13 +11,11 @@ void Binding::add_changes(std::vector<Change> changes, bool is_of_merge) {
       const auto has_subquery = [](const Expr& operand) {
         return any_part(operand, [](const Expr& part) { return part.subquery != nullptr; });
       };
-      return change.kind <= Change::Kind::create_edge &&
-             std::ranges::none_of(change.operands, has_subquery);
+      return change.creates() && std::ranges::none_of(change.operands, has_subquery);
     });
   };
   auto* last = pipeline_->empty() ? nullptr : pipeline_->back().get_if<logical::Update>();
-  if (last == nullptr || last->changes.back().kind > Change::Kind::create_edge ||
-      !only_creates(changes)) {
+  if (last == nullptr || !last->changes.back().creates() || !only_creates(changes)) {
     return add({logical::Update{std::move(changes), is_of_merge}});
   }
   std::ranges::move(changes, std::back_inserter(last->changes));

@@ -279,6 +279,7 @@ Expr Grammar::subquery_atom(ExprKind kind) {
 // The depth of the expressions inside counts towards that of the expressions around it.
 Expr Grammar::subquery_of(ExprKind kind, Query query) {
   auto parsed = std::make_shared<ParsedSubquery>();
+  parsed->text = in_.text_since(query.parts.front().front().position);
   parsed->query = std::move(query);
   const uint32_t inner_depth = deepest_;
   Expr expr = make(kind);
@@ -300,6 +301,7 @@ Expr Grammar::function_call(std::string name) {
   }
   if (is_same_word(name, "trim")) return trim_call();
   const bool is_distinct = in_.accept("DISTINCT");
+  if (in_.at("ALL") && in_.at_name(1) && !is_distinct) in_.take();
   std::vector<Expr> arguments;
   if (is_same_word(name, "normalize")) {
     arguments.push_back(expression());

@@ -101,7 +101,8 @@ class ConjunctionBuilder {
     return true;
   }
 
-  // Two nodes that an edge joins differ, since it is no loop.
+  // Two nodes that an edge joins differ, since the join is used only once the edges are found to
+  // have no loop.
   bool are_apart(Slot left, Slot right) const {
     return must_differ(graph_, left, right) ||
            std::ranges::any_of(graph_.edges, [&](const PatternEdge& edge) {

@@ -65,7 +65,7 @@ Slots slots_assigned(const std::vector<Assignment>& assignments, Slots slots = {
 Slots slots_created(const logical::Update& update) {
   Slots slots;
   for (const logical::Change& change : update.changes) {
-    if (change.kind <= logical::Change::Kind::create_edge) slots.push_back(change.created);
+    if (change.creates()) slots.push_back(change.created);
   }
   sort_unique(slots);
   return slots;
@@ -88,21 +88,23 @@ Slots slots_read(const LogicalOperator& op) {
     return is_into ? Slots{from, to} : Slots{from};
   };
   Slots slots = std::visit(
-      Overloaded{[](const logical::Ends& step) { return Slots{step.edge.edge}; },
-                 [&](const logical::Expand& step) {
-                   return ends(step.edge.from, step.edge.to, step.is_into);
-                 },
-                 [&](const logical::Repeat& step) {
-                   return ends(step.edge.from, step.edge.to, step.is_into);
-                 },
-                 [&](const logical::Reach& step) { return ends(step.from, step.to, step.is_into); },
-                 [](const logical::Distinct& step) { return step.slots; },
-                 [](const logical::Sort& step) {
-                   Slots keys;
-                   for (const logical::Sort::Key& key : step.keys) keys.push_back(key.slot);
-                   return keys;
-                 },
-                 [](const auto&) { return Slots(); }},
+      Overloaded{
+          [](const logical::Ends& step) { return Slots{step.edge.edge}; },
+          [&](const logical::Expand& step) {
+            return ends(step.edge.from, step.edge.to, step.is_into);
+          },
+          [&](const logical::Repeat& step) {
+            return ends(step.edge.from, step.edge.to, step.is_into);
+          },
+          [&](const logical::Reach& step) { return ends(step.from, step.to, step.is_into); },
+          [&](const logical::SelectPaths& step) { return ends(step.from, step.to, step.is_into); },
+          [](const logical::Distinct& step) { return step.slots; },
+          [](const logical::Sort& step) {
+            Slots keys;
+            for (const logical::Sort::Key& key : step.keys) keys.push_back(key.slot);
+            return keys;
+          },
+          [](const auto&) { return Slots(); }},
       op.step);
   for_each_expr(op, [&](const Expr& expr) { append_slots(expr, slots); });
   sort_unique(slots);
@@ -192,6 +194,15 @@ bool writes(const LogicalOperator& op) {
   return op.is<logical::Update, logical::Merge, logical::InTransactions, SchemaChange>() ||
          std::ranges::any_of(op.branches, [](const Pipeline& branch) {
            return std::ranges::any_of(branch, writes);
+         });
+}
+
+bool is_random(const LogicalOperator& op) {
+  bool has_random_part = false;
+  for_each_expr(
+      op, [&](const Expr& expr) { has_random_part = has_random_part || !is_deterministic(expr); });
+  return has_random_part || std::ranges::any_of(op.branches, [](const Pipeline& branch) {
+           return std::ranges::any_of(branch, is_random);
          });
 }
 

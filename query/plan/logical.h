@@ -21,6 +21,7 @@ namespace logical {
 // A pattern whose order is yet to be chosen. No finished plan has one.
 struct Match {
   QueryGraph graph;
+  bool is_fallback = false;  // Whether it stands in for a PatternJoin, and so must not become one.
 };
 
 // Pairs each row with every node, or every edge of `types`, that passes the predicates. Those read
@@ -96,11 +97,14 @@ struct Reach {
 
 // Runs its branch for ever longer paths, and keeps the shortest to each end.
 struct SelectPaths {
+  Slot from = 0;
   Slot to = 0;
   Slot path = 0;
   uint64_t count = 1;
   bool counts_lengths = false;
   bool is_into = false;
+  Path
+      connection;  // Every path is a walk along this, so ends that it does not join need no search.
 };
 
 // Matches a whole pattern by the multiway join, which binds nodes and knows nothing of parallel
@@ -186,6 +190,10 @@ struct Change {
     detach_and_remove,
   };
 
+  bool creates() const { return kind == Kind::create_node || kind == Kind::create_edge; }
+  bool removes() const { return kind == Kind::remove || kind == Kind::detach_and_remove; }
+  bool changes_labels() const { return kind == Kind::add_labels || kind == Kind::remove_labels; }
+
   Kind kind = Kind::create_node;
   std::vector<Expr> operands;
   Slot created = 0;
@@ -196,9 +204,11 @@ struct Update {
   bool is_of_merge = false;  // MERGE refuses to create a property that it could never match.
 };
 
-// For each row, runs the first branch and then the third on its rows; or else, if it gives none,
-// the second.
-struct Merge {};
+// For each row, runs `matching`, and then `on_match` on its rows. If there are none, runs
+// `creating`.
+struct Merge {
+  enum Branch { matching, creating, on_match };
+};
 
 struct Call {
   const Procedure* procedure = nullptr;
@@ -296,7 +306,9 @@ void for_each_operator(const Pipeline& pipeline,
 void for_each_subquery(const LogicalOperator& op,
                        const std::function<void(const Expr&, PlannedSubquery&)>& visit);
 
+// These two look into the operator's branches too.
 bool writes(const LogicalOperator& op);
+bool is_random(const LogicalOperator& op);
 // Whether a pipeline gives for many rows at once just what it gives for each in turn, and soon.
 bool runs_in_batches(const Pipeline& pipeline);
 

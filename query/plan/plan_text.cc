@@ -86,9 +86,7 @@ class StepDescriber {
   }
   Plan operator()(const logical::InTransactions& /*step*/) const { return {"in_transactions"}; }
   Plan operator()(const logical::Update& step) const {
-    using Kind = logical::Change::Kind;
-    const Kind kind = step.changes[0].kind;
-    return {kind <= Kind::create_edge ? "create" : kind >= Kind::remove ? "delete" : "set"};
+    return {step.changes[0].creates() ? "create" : step.changes[0].removes() ? "delete" : "set"};
   }
   Plan operator()(const logical::Merge& /*step*/) const { return {"merge"}; }
   Plan operator()(const logical::Call& step) const {

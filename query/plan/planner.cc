@@ -15,13 +15,16 @@ class Rewriter {
  public:
   Rewriter(PipelineRewrite rewrite, Planning& planning) : rewrite_(rewrite), planning_(planning) {}
 
-  void visit(Pipeline& pipeline, const Expr* owner = nullptr) {
+  void visit(Pipeline& pipeline, const RewriteSetting& setting) {
     planning_.budget.check();
-    rewrite_(pipeline, {planning_, owner});
-    for (LogicalOperator& op : pipeline) {
-      for (Pipeline& branch : op.branches) visit(branch);
-      for_each_subquery(op, [&](const Expr& expr, PlannedSubquery& subquery) {
-        if (seen_.insert(&subquery).second) visit(subquery.pipeline, &expr);
+    rewrite_(pipeline, setting);
+    for (size_t i = 0; i < pipeline.size(); ++i) {
+      const RewriteSetting of_branch{planning_, nullptr,
+                                     pipeline[i].is<logical::Apply>() ? &setting : nullptr,
+                                     std::span(pipeline).subspan(i + 1)};
+      for (Pipeline& branch : pipeline[i].branches) visit(branch, of_branch);
+      for_each_subquery(pipeline[i], [&](const Expr& expr, PlannedSubquery& subquery) {
+        if (seen_.insert(&subquery).second) visit(subquery.pipeline, {planning_, &expr});
       });
     }
   }
@@ -34,18 +37,18 @@ class Rewriter {
 
 }  // namespace
 
-// The first three work on patterns, which order_joins() then replaces by operators. The last three
-// must know which columns are used, and change that.
+// The rewrites before order_joins() work on patterns, which that replaces by operators. Those after
+// it must know which columns are used, and change that.
 void optimise(StatementPlan& plan, Statistics& statistics, const PlannerOptions& options,
               const Budget& budget) {
   Planning planning{plan, statistics, options, budget};
   const auto apply = [&](Rewrite name, PipelineRewrite rewrite) {
-    if (options.allows(name)) Rewriter(rewrite, planning).visit(plan.pipeline);
+    if (options.allows(name)) Rewriter(rewrite, planning).visit(plan.pipeline, {planning, nullptr});
   };
   apply(Rewrite::merge_matches, merge_matches);
   apply(Rewrite::push_path_predicates, push_path_predicates);
   apply(Rewrite::use_pattern_join, use_pattern_join);
-  Rewriter(order_joins, planning).visit(plan.pipeline);
+  Rewriter(order_joins, planning).visit(plan.pipeline, {planning, nullptr});
   prune_columns(planning);
   apply(Rewrite::use_reachability, use_reachability);
   apply(Rewrite::push_limits, push_limits);

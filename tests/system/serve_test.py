@@ -253,10 +253,12 @@ class Serve(SystemTest):
         server.call("PUT", "/v1/edges/a/t/a", {"properties": {"private": "data"}}, **bearer)
         query = {"path": "t{1000}/t{1000}", "from": ["a", '"}\n{'], "return": "paths"}
         server.call("POST", "/v1/paths", query, **bearer)
+        server.call("POST", "/v1/query", {"query": "RETURN $p", "parameters": {"p": "private"}}, **bearer)
         server.process.terminate()
         server.process.wait()
         (slow,) = [event for event in server.events() if event.get("target") == "/v1/paths"]
         self.assertEqual((slow["event"], json.loads(slow["query"])), ("slow_request", query))
+        self.assertIn("RETURN $p", [event.get("query") for event in server.events()])
         self.assertNotRegex(server.log_path.read_text(), "secret|private")
 
     def test_sigterm_finishes_a_write_in_flight(self):

@@ -68,7 +68,11 @@ void GraphWriter::edit(const RuntimeValue& element) {
   graph_.defer_until_read([this] {
     const bool is_node = std::exchange(edited_, {}).is(Type::node);
     if (!std::exchange(is_changed_, false)) return;
-    is_node ? static_cast<void>(transaction_.put_node(node_)) : transaction_.put_edge(edge_);
+    if (is_node) {
+      transaction_.put_node(node_);
+    } else {
+      transaction_.put_edge(edge_);
+    }
     graph_.note_write();
   });
 }
@@ -119,8 +123,8 @@ void GraphWriter::remove(NodeNumber node, bool detaches) {
     return;
   }
   const uint64_t degree = degree_of(node);
-  detaches || degree == 0 ? delete_now(node, degree)
-                          : static_cast<void>(still_attached_.insert(node));
+  if (detaches || degree == 0) return delete_now(node, degree);
+  still_attached_.insert(node);
 }
 
 void GraphWriter::remove(EdgeRef edge) {

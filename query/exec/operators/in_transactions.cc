@@ -23,8 +23,9 @@ class InTransactionsOperator final : public OperatorFor<logical::InTransactions>
     while (const std::optional<Chunk> rows = input.next()) {
       for (size_t first = 0; first < rows->size;) {
         const size_t count = std::min(rows->size - first, batch_rows - batch.size());
-        batch.append(to_records(rows->slice(std::exchange(first, first + count), count), op_.input,
-                                RecordContents::ids, graph()));
+        batch.append(
+            to_records(rows->slice(first, count), op_.input, RecordContents::ids, graph()));
+        first += count;
         if (batch.size() == batch_rows) results.append(outcome_of(batch.finish()));
       }
     }

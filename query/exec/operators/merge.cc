@@ -14,9 +14,11 @@ class MergeOperator final : public OperatorFor<logical::Merge> {
         budget().check();
         const Chunk own = rows->slice(row, 1);
         const Chunk matches =
-            gather_rows(execution_.run(op_.branches[0], own), matched_slots_, execution_);
-        Chunks merged = matches.size == 0 ? execution_.run(op_.branches[1], own)
-                                          : execution_.run(op_.branches[2], matches);
+            gather_rows(execution_.run(op_.branches[logical::Merge::matching], own), matched_slots_,
+                        execution_);
+        Chunks merged = matches.size == 0
+                            ? execution_.run(op_.branches[logical::Merge::creating], own)
+                            : execution_.run(op_.branches[logical::Merge::on_match], matches);
         while (const std::optional<Chunk> result = merged.next()) out.append(*result);
       }
       co_yield out.finish();
@@ -24,7 +26,9 @@ class MergeOperator final : public OperatorFor<logical::Merge> {
   }
 
  private:
-  const Slots& matched_slots_ = op_.branches[2].empty() ? op_.output : op_.branches[2][0].input;
+  const Slots& matched_slots_ = op_.branches[logical::Merge::on_match].empty()
+                                    ? op_.output
+                                    : op_.branches[logical::Merge::on_match][0].input;
 };
 
 }  // namespace

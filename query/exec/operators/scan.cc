@@ -70,9 +70,11 @@ class ScanOperator final : public OperatorFor<logical::Scan> {
 
   // The first scan is not kept, since it is mostly the only one.
   Chunks members_again() {
-    if (!std::exchange(has_scanned_, true) || step_.is_limited) return members();
-    if (std::exchange(kept_version_, graph().version()) != graph().version())
+    if (++scans_ == 1 || step_.is_limited) return members();
+    if (kept_version_ != graph().version()) {
       kept_ = gather_rows(members(), {step_.slot}, execution_);
+      kept_version_ = graph().version();
+    }
     return in_chunks(kept_, execution_.chunk_rows);
   }
 
@@ -137,7 +139,7 @@ class ScanOperator final : public OperatorFor<logical::Scan> {
 
   std::optional<PushedFilter> filter_;
   Subject subject_;
-  bool has_scanned_ = false;
+  uint64_t scans_ = 0;
   Chunk kept_;
   uint64_t kept_version_ = 0;
 };

@@ -1,5 +1,6 @@
 #include <numeric>
 #include "base/quick_scope.h"
+#include "query/exec/graph/regular_path.h"
 #include "query/exec/physical_operator.h"
 
 namespace zipgraph::query {
@@ -14,7 +15,7 @@ class SelectPathsOperator final : public OperatorFor<logical::SelectPaths> {
       QuickScope::leave();
       ExtendedRows out(*this, *rows);
       for (uint32_t row = 0; row < rows->size; ++row) {
-        Selection selection;
+        Selection selection{.is_complete = !may_be_joined(*rows, row)};
         for (uint64_t length = 0; !selection.is_complete; ++length) {
           const Chunk kept = select(rows->slice(row, 1), length, selection);
           for (size_t i = 0; i < kept.size; ++i) {
@@ -39,6 +40,15 @@ class SelectPathsOperator final : public OperatorFor<logical::SelectPaths> {
     std::map<NodeNumber, Taken> by_end;
     bool is_complete = false;
   };
+
+  // Where there is no path, the search would end only after trying every trail.
+  bool may_be_joined(const Chunk& rows, uint32_t row) {
+    if (!step_.is_into) return true;
+    const std::optional<NodeNumber> from = graph().live_node(rows.columns[step_.from][row]);
+    const std::optional<NodeNumber> to = graph().live_node(rows.columns[step_.to][row]);
+    return from && to &&
+           RegularPath::renew(connection_, graph(), step_.connection).shortest_walk(*from, *to);
+  }
 
   // With at most `length` repeats, the branch finds every path of that length. If no path was cut
   // short, it has found all the longer ones too.
@@ -74,6 +84,7 @@ class SelectPathsOperator final : public OperatorFor<logical::SelectPaths> {
   }
 
   const Slots made_ = given_by_branches(op_);
+  std::optional<RegularPath> connection_;
 };
 
 }  // namespace

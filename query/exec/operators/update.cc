@@ -38,12 +38,12 @@ class UpdateOperator final : public OperatorFor<logical::Update> {
     RuntimeList values;
     for (const Expr& operand : change.operands)
       values.push_back(evaluate(operand, row, execution_)[0]);
-    if (change.kind <= Kind::create_edge) {
+    if (change.creates()) {
       row.columns[change.created] = ValueVector::constant(budget(), create(change.kind, values));
-    } else if (change.kind >= Kind::remove) {
+    } else if (change.removes()) {
       remove(values[0], change.kind == Kind::detach_and_remove);
     } else if (!values[0].is_null()) {
-      set(change.kind, values);
+      set(change, values);
     }
   }
 
@@ -80,10 +80,11 @@ class UpdateOperator final : public OperatorFor<logical::Update> {
                                                    values[3].as_node(), properties.as_map()));
   }
 
-  void set(Kind kind, const RuntimeList& values) const {
+  void set(const logical::Change& change, const RuntimeList& values) const {
+    const Kind kind = change.kind;
     const RuntimeValue& element = values[0];
-    require_type(element, kind >= Kind::add_labels ? Type::node : kElementTypes, "SET or REMOVE");
-    if (kind >= Kind::add_labels) {
+    require_type(element, change.changes_labels() ? Type::node : kElementTypes, "SET or REMOVE");
+    if (change.changes_labels()) {
       for (const std::string& label : all_names(values[1]))
         writer().set_label(element.as_node(), label, kind == Kind::add_labels);
     } else if (kind == Kind::set_property) {

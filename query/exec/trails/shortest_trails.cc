@@ -132,7 +132,8 @@ Trails closed_trails(const TrailSearch& search) {
   for (uint32_t row = 0; row < firsts.size; ++row) {
     LevelSearch back = search_after(row);
     if (!back.reach(search.start, steps_back)) continue;
-    if (std::exchange(steps_back, back.depth()) != back.depth()) best.clear();
+    if (back.depth() < steps_back) best.clear();
+    steps_back = back.depth();
     best.push_back(row);
   }
   if (best.size() > 1 && search.repeat.keeps == logical::Repeat::Keeps::one_shortest)

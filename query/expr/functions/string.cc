@@ -36,6 +36,18 @@ RuntimeValue through_icu(const Arguments& in, Change change) {
   return RuntimeValue::string(std::move(changed));
 }
 
+// ICU takes time quadratic in the length of a run of combining marks.
+void require_short_runs(const icu::Normalizer2& normalizer, const icu::UnicodeString& text) {
+  constexpr int kMostMarks = 256;
+  int marks = 0;
+  for (int32_t at = 0; at < text.length(); at = text.moveIndex32(at, 1)) {
+    marks = normalizer.hasBoundaryBefore(text.char32At(at)) != 0 ? 0 : marks + 1;
+    if (marks > kMostMarks)
+      fail_with(status::kArgumentError, "normalize() takes at most {} combining marks in a row",
+                kMostMarks);
+  }
+}
+
 RuntimeValue normalize(const Arguments& in) {
   const std::string form = in.size() > 1 ? to_ascii_upper(in[1].as_string()) : "NFC";
   if (form != "NFC" && form != "NFD" && form != "NFKC" && form != "NFKD")
@@ -45,6 +57,7 @@ RuntimeValue normalize(const Arguments& in) {
     const icu::Normalizer2* normalizer = icu::Normalizer2::getInstance(
         nullptr, form[2] == 'K' ? "nfkc" : "nfc",
         form.back() == 'C' ? UNORM2_COMPOSE : UNORM2_DECOMPOSE, error);
+    if (normalizer != nullptr) require_short_runs(*normalizer, text);
     icu::UnicodeString normal = normalizer != nullptr ? normalizer->normalize(text, error) : text;
     if (error > U_ZERO_ERROR)
       fail(ErrorCode::internal, "ICU cannot normalize text: {}", u_errorName(error));
@@ -54,13 +67,15 @@ RuntimeValue normalize(const Arguments& in) {
 
 RuntimeValue trim_ends(const Arguments& in, bool trims_start, bool trims_end) {
   const auto is_trimmed = [&](std::string_view character) {
-    if (in.size() > 1) return find_text(in[1].as_string(), character) != std::string::npos;
+    if (in.size() > 1) {
+      in.environment.require_bytes(in[1].as_string().size());
+      return find_text(in[1].as_string(), character) != std::string::npos;
+    }
     UChar32 code = 0;
     U8_GET_UNSAFE(character, 0, code);
     return u_isWhitespace(code) != 0;
   };
-  if (in.size() > 1)
-    in.environment.require_bytes(in[0].as_string().size() / 64 * in[1].as_string().size());
+
   std::string_view text = in[0].as_string();
   while (trims_start && !text.empty() && is_trimmed(text.substr(0, utf8_length(text))))
     text.remove_prefix(utf8_length(text));

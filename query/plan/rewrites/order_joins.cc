@@ -13,6 +13,17 @@ Expr conjunction_of(std::vector<Expr> conditions) {
                                 : Expr::of(ExprKind::all_of, std::move(conditions));
 }
 
+// Returns a regular path that holds every walk along a chain of edges, whatever their predicates
+// and bounds.
+Path walks_along(const QueryGraph& chain) {
+  std::vector<Path> parts;
+  for (const PatternEdge& edge : chain.edges)
+    parts.push_back(edge.repetition
+                        ? Path::repeat(walks_along(edge.repetition->step), 0, kUnbounded)
+                        : path_of(edge));
+  return Path::sequence(std::move(parts));
+}
+
 // Writes the operators for the moves that match one pattern.
 class MatchPlanner {
  public:
@@ -34,7 +45,11 @@ class MatchPlanner {
     add_what_is_ready();
     for (const JoinMove& move : search_join_order(graph_, planning_).moves) {
       rows_ = argument_rows_ * move.found_rows;
-      move.kind == JoinMove::Kind::follow ? follow(move.edge, move.is_into) : find(move);
+      if (move.kind == JoinMove::Kind::follow) {
+        follow(move.edge, move.is_into);
+      } else {
+        find(move);
+      }
       rows_ = argument_rows_ * move.kept_rows;
       add_what_is_ready();
     }
@@ -110,8 +125,9 @@ class MatchPlanner {
     }
     QueryGraph paths = selection.paths;
     if (!is_into) paths.nodes.push_back(edge.to);
-    add({logical::SelectPaths{edge.to, path.slot, selection.count, selection.counts_lengths,
-                              is_into},
+    add({logical::SelectPaths{edge.from, edge.to, path.slot, selection.count,
+                              selection.counts_lengths, is_into,
+                              edge.is_turned ? inverse(walks_along(paths)) : walks_along(paths)},
          {MatchPlanner(paths, planning_, 1, path.slot).plan()}});
     for (const Slot slot : slots_set(paths)) unknown_.erase(slot);
   }

@@ -72,8 +72,9 @@ class ColumnPruner {
       return without(op.output, slots_set(op));
     }
     if (op.is<logical::Merge>()) {
-      const Slots matched = prune(op.branches[0], prune(op.branches[2], op.output));
-      return united(matched, prune(op.branches[1], op.output));
+      using enum logical::Merge::Branch;
+      const Slots matched = prune(op.branches[matching], prune(op.branches[on_match], op.output));
+      return united(matched, prune(op.branches[creating], op.output));
     }
 
     // The other operators add their branches' own columns to the row.

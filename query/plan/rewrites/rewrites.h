@@ -9,6 +9,10 @@ namespace zipgraph::query {
 struct RewriteSetting {
   Planning& planning;
   const Expr* owner;  // The EXISTS, COUNT or COLLECT whose pipeline it is, or null.
+  // For a branch of an Apply, the setting of the pipeline around it, and what follows the Apply
+  // there.
+  const RewriteSetting* outer = nullptr;
+  std::span<const LogicalOperator> later;
 };
 
 // Match(p) Match(q) Filter(c)  ->  Match(p, q, c)

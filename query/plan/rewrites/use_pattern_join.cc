@@ -96,10 +96,7 @@ class PatternJoinChooser {
     if (!costs_more_than(std::max(kLeastCost, edges / 4))) return false;
     LogicalOperator op = join_of(graph_, *pattern, graph_.nodes, count->slot);
     std::get<logical::PatternJoin>(op.step).simple_edges = std::move(distinct);
-    // The filter keeps this rewrite from meeting the same Match again.
-    op.branches.push_back({{logical::Filter{Expr::constant(RuntimeValue::boolean(true))}},
-                           pipeline_[0],
-                           pipeline_[1]});
+    op.branches.push_back({{logical::Match{graph_, /*is_fallback=*/true}}, pipeline_[1]});
     replace(2, std::move(op));
     return true;
   }
@@ -152,7 +149,8 @@ class PatternJoinChooser {
 }  // namespace
 
 void use_pattern_join(Pipeline& pipeline, const RewriteSetting& setting) {
-  if (pipeline.empty() || !pipeline[0].is<logical::Match>()) return;
+  const auto* match = pipeline.empty() ? nullptr : pipeline[0].get_if<logical::Match>();
+  if (match == nullptr || match->is_fallback) return;
   PatternJoinChooser chooser(pipeline, setting.planning);
   if (!chooser.count_distinct_nodes() && !chooser.count_rows()) chooser.list_cycles();
 }

@@ -4,24 +4,19 @@ namespace zipgraph::query {
 
 namespace {
 
-bool has_random_part(const LogicalOperator& op) {
-  bool is_random = false;
-  for_each_expr(op, [&](const Expr& expr) { is_random = is_random || !is_deterministic(expr); });
-  return is_random || std::ranges::any_of(op.branches, [](const Pipeline& branch) {
-           return std::ranges::any_of(branch, has_random_part);
-         });
-}
-
 bool ignores_repeats(const Assignment& aggregate) {
   const Aggregation kind = aggregate.value.function->aggregation.value();
   return aggregate.value.is_distinct || kind == Aggregation::min || kind == Aggregation::max;
 }
 
 // Returns whether the result is the same however often each row comes to `rest`.
-bool ignores_repeats(std::span<const LogicalOperator> rest, const Expr* owner) {
+bool ignores_repeats(std::span<const LogicalOperator> rest, const RewriteSetting& setting) {
   for (const LogicalOperator& op : rest) {
-    if (writes(op) || has_random_part(op) ||
-        op.is<logical::Slice, logical::Call, logical::LoadCsv>())
+    const auto* slice = op.get_if<logical::Slice>();
+    if (slice != nullptr && !slice->skip &&
+        slice->limit->value.datum().is_same(gpu::integer_datum(1)))
+      return true;
+    if (writes(op) || is_random(op) || op.is<logical::Slice, logical::Call, logical::LoadCsv>())
       return false;
     if (op.is<logical::Distinct>()) return true;
     if (const auto* aggregate = op.get_if<logical::Aggregate>()) {
@@ -29,7 +24,8 @@ bool ignores_repeats(std::span<const LogicalOperator> rest, const Expr* owner) {
                                  [](const Assignment& each) { return ignores_repeats(each); });
     }
   }
-  return owner != nullptr && owner->kind == ExprKind::exists;
+  if (setting.outer != nullptr) return ignores_repeats(setting.later, *setting.outer);
+  return setting.owner != nullptr && setting.owner->kind == ExprKind::exists;
 }
 
 }  // namespace
@@ -43,8 +39,7 @@ void use_reachability(Pipeline& pipeline, const RewriteSetting& setting) {
     const PatternEdge edge = repeat->edge;
     const bool is_path_used =
         std::ranges::any_of(slots_set(edge), [&](Slot slot) { return op.gives(slot); });
-    if (is_path_used || !ignores_repeats(std::span(pipeline).subspan(i + 1), setting.owner))
-      continue;
+    if (is_path_used || !ignores_repeats(std::span(pipeline).subspan(i + 1), setting)) continue;
     if (const std::optional<Path> path = reachability_of(*edge.repetition, repeat->skips_cycles)) {
       const bool merges_rows = !repeat->is_into && op.output == Slots{edge.to};
       op.step = logical::Reach{edge.from, edge.to, *path, repeat->is_into, merges_rows};

@@ -226,6 +226,28 @@ TEST_F(Sessions, ReadRightsAndReadOnlyTransactionsCannotWrite) {
   EXPECT_EQ(answer(mine_, "MATCH (n) RETURN n"), "(:A)");
 }
 
+TEST_F(Sessions, ATransactionThatHasLostTheRightToWriteCannotCommit) {
+  mine_.begin();
+  EXPECT_EQ(answer(mine_, "CREATE ()"), "");
+  mine_.rights = query::Rights::read;
+  EXPECT_TRUE(fails_with(ErrorCode::forbidden, "role write", [&] { mine_.commit(); }));
+}
+
+TEST_F(Sessions, APlanShowsASharedSubqueryOnce) {
+  std::string condition = "true";
+  for (int i = 0; i < 12; ++i) {
+    condition = fmt::format(
+        "EXISTS {{ MATCH p{0} = ()-[*1..1]->() WHERE all(x IN nodes(p{0}) WHERE {1}) }}", i,
+        condition);
+  }
+  const std::function<size_t(const query::Plan&)> size_of = [&](const query::Plan& plan) {
+    size_t size = 1;
+    for (const query::Plan& input : plan.inputs) size += size_of(input);
+    return size;
+  };
+  EXPECT_LT(size_of(graph_.run("EXPLAIN RETURN " + condition).plan.value()), 200U);
+}
+
 TEST_F(Sessions, BatchesCannotRunInsideATransaction) {
   mine_.begin();
   EXPECT_EQ(answer(mine_, "CALL { CREATE () } IN TRANSACTIONS"), "TransactionStartFailed");

@@ -70,7 +70,7 @@ class Corpus {
     }
     std::vector<uint64_t> all(values.size());
     std::iota(all.begin(), all.end(), 0);
-    const Predicate predicate(tests);
+    const Predicate predicate(tests, ListTest::any_item);
     for (const layout::Text& text : layers) {
       for (const Access access : {Access::cheapest, Access::index, Access::scan, Access::random}) {
         if (access == Access::index && !text.has_index()) continue;
