@@ -253,7 +253,9 @@ class Serve(SystemTest):
         server.call("PUT", "/v1/edges/a/t/a", {"properties": {"private": "data"}}, **bearer)
         query = {"path": "t{1000}/t{1000}", "from": ["a", '"}\n{'], "return": "paths"}
         server.call("POST", "/v1/paths", query, **bearer)
-        server.call("POST", "/v1/query", {"query": "RETURN $p", "parameters": {"p": "private"}}, **bearer)
+        server.call(
+            "POST", "/v1/query", {"query": "RETURN $p", "parameters": {"p": "private"}}, **bearer
+        )
         server.process.terminate()
         server.process.wait()
         (slow,) = [event for event in server.events() if event.get("target") == "/v1/paths"]
