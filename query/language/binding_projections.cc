@@ -55,9 +55,9 @@ std::vector<syntax::Projection::Item> Binding::projected_items(
   }
   if (projection.is_return && items.empty() && projection.items.empty() && subquery_depth_ == 0)
     refuse(position_, "RETURN * needs a variable to return");
-  constexpr size_t kMaxColumns = 4096;
-  if (items.size() + projection.items.size() > kMaxColumns)
-    refuse(position_, fmt::format("a clause has at most {} columns", kMaxColumns));
+  constexpr size_t kMaxProjectedItems = 4096;
+  if (items.size() + projection.items.size() > kMaxProjectedItems)
+    refuse(position_, fmt::format("a clause has at most {} columns", kMaxProjectedItems));
   std::set<std::string_view> names;
   for (const auto& [value, name, has_name] : projection.items) {
     if (!has_name && !projection.is_return)
