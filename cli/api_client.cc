@@ -1,5 +1,7 @@
 #include "cli/api_client.h"
 
+#include <algorithm>
+
 #include "base/error.h"
 #include "base/json.h"
 #include "cli/output/table.h"

@@ -1,5 +1,6 @@
 #include "loaders/csv_rows.h"
 
+#include <charconv>
 #include <filesystem>
 
 #include "base/error.h"

@@ -173,7 +173,8 @@ Value read_zoned_datetime(std::string_view text, const std::optional<DefaultZone
   }
   if (!offset && default_zone && default_zone->moves_skipped_times) {
     const int64_t seconds = local.seconds - zone_offset_at_local(zone, local.seconds);
-    return Value::of(ZonedDateTime{seconds, local.nanoseconds, zone_offset_at(zone, seconds), zone});
+    return Value::of(
+        ZonedDateTime{seconds, local.nanoseconds, zone_offset_at(zone, seconds), zone});
   }
   if (!offset) offset = offset_in_zone(zone, local.seconds);
   return Value::of(ZonedDateTime{local.seconds - *offset, local.nanoseconds, *offset, zone});

@@ -70,7 +70,8 @@ class ExtendedRows {
 
   // Where `source` lacks a column, the value is null.
   void put_all(const Slots& slots, const Chunk& source, size_t row) {
-    for (const Slot slot : slots) put(slot, source.columns[slot] ? source.columns[slot][row] : RuntimeValue());
+    for (const Slot slot : slots)
+      put(slot, source.columns[slot] ? source.columns[slot][row] : RuntimeValue());
   }
 
   bool empty() const { return indexes_.empty(); }

@@ -43,7 +43,7 @@ struct PathSelector {
 
 struct PathPattern {
   uint32_t position = 0;
-  std::string variable;  // Empty if the path has no name.
+  std::string variable;        // Empty if the path has no name.
   std::string inner_variable;  // A second name, as in `p = ANY (inner = ... WHERE ...)`.
   std::optional<PathSelector> selector;
   std::vector<Element> nodes;

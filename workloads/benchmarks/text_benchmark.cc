@@ -158,7 +158,8 @@ void add_regex(const Corpus& corpus, const std::string& pattern) {
     add("regex/" + pattern + name, [&text, pattern, threads](State& state) {
       gpu::set_thread_count(threads);
       while (state.KeepRunning()) {
-        const query::Predicate predicate({{"text", query::Operator::regex, pattern}});
+        const query::Predicate predicate({{"text", query::Operator::regex, pattern}},
+                                         query::ListTest::any_item);
         query::TextProbe probe(kCpu, text, field_kind(ValueKind::string), predicate,
                                query::Access::cheapest, static_cast<double>(text.size));
         DoNotOptimize(probe.select(Range{0, text.size}).size());

@@ -20,7 +20,8 @@ void ReadNotes::add_nodes(std::span<const NodeNumber> nodes, const KeyChoice& ke
 void ReadNotes::add_edges_of(std::span<const NodeNumber> nodes, Direction direction,
                              const std::vector<std::string>& types) {
   if (transaction_ == nullptr) return;
-  if ((edge_lists_ += nodes.size()) > kMostSingleReads) return add_edge_scan(types);
+  edge_lists_ += nodes.size();
+  if (edge_lists_ > kMostSingleReads) return add_edge_scan(types);
   const EdgeFilter filter{direction, types};
   for (const NodeNumber node : nodes)
     transaction_->snapshot_for_edges(snapshot_.id_of(node), filter);

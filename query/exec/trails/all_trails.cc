@@ -70,7 +70,9 @@ class TrailStack {
     for (const PatternEdge& part : search_.repetition().step.edges) {
       for (size_t row = 0; row < rows.size; ++row) {
         const EdgeRef edge = rows.columns[part.edge][row].as_edge();
-        if ((uses_[edge] += change) == 0) uses_.erase(edge);
+        auto& uses = uses_[edge];
+        uses += change;
+        if (uses == 0) uses_.erase(edge);
       }
     }
   }

@@ -144,7 +144,7 @@ Trails closed_trails(const TrailSearch& search) {
     std::vector<TrailStep> first(1, {&firsts, row});
     for (Trails trails = back.trails_to(end, std::move(first));
          std::optional<Trail> trail = trails.next();)
-      co_yield std::move(*trail);
+      co_yield Trail(*trail);
   }
 }
 
@@ -162,14 +162,14 @@ Trails shortest_trails(const TrailSearch& search) {
       if (!search.may_end_at(levels.node(vertex))) continue;
       for (Trails trails = levels.trails_to(vertex, {});
            std::optional<Trail> trail = trails.next();)
-        co_yield std::move(*trail);
+        co_yield Trail(*trail);
       if (search.target) co_return;
     }
     goes_on = levels.depth() < repetition.most && levels.advance();
   }
   if (!seeks_closed || !search.may_end_at(search.start)) co_return;
   for (Trails trails = closed_trails(search); std::optional<Trail> trail = trails.next();)
-    co_yield std::move(*trail);
+    co_yield Trail(*trail);
 }
 
 }  // namespace zipgraph::query
