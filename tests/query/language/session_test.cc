@@ -259,14 +259,16 @@ TEST(SessionLimits, ATimeoutStopsEveryOperator) {
   graph.rows("UNWIND range(1, 30) AS i CREATE ({x: i})");
   graph.rows("MATCH (a), (b) CREATE (a)-[:R]->(b)");
   Session session(graph.engine, graph.runner, {.timeout = 20ms});
+  const std::string products =
+      "MATCH (a), (b), (c), (d), (e), (f), (g), (h) "
+      "RETURN sum(a.x * b.x * c.x * d.x * e.x * f.x * g.x * h.x)";
+  const std::string sums =
+      "RETURN reduce(s = 0, i IN range(1, 100000) | "
+      "reduce(t = 0, j IN range(1, 1000000) | t + j))";
   for (const std::string& text :
        std::vector<std::string>{fmt::format("{} RETURN c", kEndless),
                                 fmt::format("CREATE () WITH 1 AS x {} CREATE ()", kEndless),
-                                "MATCH (a), (b), (c), (d), (e), (f), (g), (h) RETURN sum(a.x * b.x "
-                                "* c.x * d.x * e.x * f.x * g.x * h.x)",
-                                "MATCH p = ()-[*12]->() RETURN max(length(p))",
-                                "RETURN reduce(s = 0, i IN range(1, 100000) | reduce(t = 0, j IN "
-                                "range(1, 1000000) | t + j))",
+                                products, "MATCH p = ()-[*12]->() RETURN max(length(p))", sums,
                                 fmt::format("RETURN COUNT {{ {} RETURN c }}", kEndless)})
     EXPECT_EQ(answer(session, text), "TransactionTimedOut") << text;
   EXPECT_EQ(graph.row("MATCH (n) RETURN count(n)"), "30");
