@@ -11,8 +11,9 @@ using namespace std::chrono_literals;
 
 constexpr auto kPeriod = 100ms;
 constexpr auto kReadRetryTime = 2s;
-constexpr auto kBackpressurePause =
-    5ms;  // How long to pause while a replica has too much to apply.
+constexpr auto kLongestSlowRead = 30s;
+// How long to pause while a replica has too much to apply.
+constexpr auto kBackpressurePause = 5ms;
 
 }  // namespace
 
@@ -30,15 +31,16 @@ LogFollower::~LogFollower() {
   wanted_.notify_one();
 }
 
-// This waits long enough for an etcd election. Once etcd has been silent for longer than that, it
-// gives up after one failed read.
+// Large entries make reads slow on a busy machine, so this waits longer while no read fails.
 LogHead LogFollower::fresh() {
   MutexLock lock(mutex_);
   const uint64_t round = wanted_round_ = started_round_ + 1;
   wanted_.notify_one();
   answered_.wait_for(lock, Etcd::kRetryTime, [&]() ZG_REQUIRES(mutex_) {
-    return good_round_ >= round ||
-           (failed_round_ >= round && Clock::now() > read_at_ + Etcd::kRetryTime);
+    return good_round_ >= round || (failed_round_ >= round && is_cut_off());
+  });
+  answered_.wait_for(lock, kLongestSlowRead, [&]() ZG_REQUIRES(mutex_) {
+    return good_round_ >= round || !failure_.empty();
   });
   if (good_round_ < round) throw Error(ErrorCode::unavailable, describe_failure());
   return head_;
@@ -75,6 +77,16 @@ std::optional<std::string> LogFollower::unhealthy_reason() const {
   const MutexLock lock(mutex_);
   if (Clock::now() < read_at_ + kReadRetryTime) return std::nullopt;
   return describe_failure();
+}
+
+void LogFollower::check_in_touch() const {
+  const MutexLock lock(mutex_);
+  if (is_cut_off()) throw Error(ErrorCode::unavailable, failure_);
+}
+
+// Failures count only once they have lasted for longer than an etcd election takes.
+bool LogFollower::is_cut_off() const {
+  return !failure_.empty() && Clock::now() > read_at_ + Etcd::kRetryTime;
 }
 
 std::string LogFollower::describe_failure() const {

@@ -33,6 +33,8 @@ class LogFollower {
   void request_position(uint64_t position);
   // Returns why etcd has not answered lately, or nothing if it has.
   std::optional<std::string> unhealthy_reason() const;
+  // Throws `unavailable` if reads of the log keep failing. Reads that are only slow do not count.
+  void check_in_touch() const;
   // Returns the position up to which the replicas have been offered the log.
   uint64_t position() const;
   LogHead trimmed() const;
@@ -53,6 +55,7 @@ class LogFollower {
   void run();
   bool is_wanted() const ZG_REQUIRES(mutex_);
   bool read_once(uint64_t round);
+  bool is_cut_off() const ZG_REQUIRES(mutex_);
   std::string describe_failure() const ZG_REQUIRES(mutex_);
 
   const SharedLog& log_;

@@ -52,8 +52,7 @@ std::shared_ptr<const Snapshot> LocalReplicas::at(uint32_t shard, uint64_t posit
   while (!newest.await(position, std::chrono::milliseconds(50))) {
     budget.check();
     if (Clock::now() > give_up_at) fail(ErrorCode::unavailable, "its copy is behind the log");
-    const std::optional<std::string> reason = follower_.unhealthy_reason();
-    if (reason && newest.offered() < position) throw Error(ErrorCode::unavailable, *reason);
+    if (newest.offered() < position) follower_.check_in_touch();
   }
   for (auto replica = replicas.rbegin(); replica != replicas.rend(); ++replica) {
     if (std::shared_ptr<const Snapshot> snapshot = (*replica)->at(position)) return snapshot;

@@ -7,7 +7,9 @@
 #include "cluster/shards/local_replicas.h"
 #include "engine/files/new_database.h"
 #include "engine/writing/effects.h"
+#include "http/transport/protocol.h"
 #include "net/listener.h"
+#include "net/server.h"
 #include "tests/cluster/test_cluster.h"
 #include "tests/support/property.h"
 
@@ -19,6 +21,35 @@ using namespace std::chrono_literals;
 std::string url_of_nothing() {
   return fmt::format("http://127.0.0.1:{}", net::Listener("127.0.0.1", 0).port());
 }
+
+// Passes requests on to etcd, and holds each reply back for `delay`.
+class SlowEtcd {
+ public:
+  SlowEtcd() = default;
+  SlowEtcd(const SlowEtcd&) = delete;
+  ~SlowEtcd() { stopped_.set_value(); }
+
+  std::string url() const { return fmt::format("http://127.0.0.1:{}", server_.port()); }
+
+  std::atomic<std::chrono::milliseconds> delay = 0ms;
+
+ private:
+  http::Response relay(const http::Request& request) {
+    const Clock::time_point due = Clock::now() + delay.load();
+    HttpClient::Reply reply = client_.post(test::etcd_url() + std::string(request.target),
+                                           request.body.read_all(1 << 20), 60s);
+    std::this_thread::sleep_until(due);
+    return {static_cast<int>(reply.status), std::move(reply.body)};
+  }
+
+  HttpClient client_{{}, {}};
+  net::Server server_{"127.0.0.1", 0, {.drain_timeout = 100ms}};
+  std::promise<void> stopped_;
+  std::jthread thread_{[this] {
+    http::Protocol protocol({}, [this](const auto& request) { return relay(request); });
+    server_.serve(protocol, [this] { stopped_.get_future().wait(); });
+  }};
+};
 
 class Log : public ::testing::Test {
  protected:
@@ -205,6 +236,26 @@ TEST_F(Log, AStalledReplicaLeavesItsJobsToAnother) {
   shard_request.is_last_resort = true;
   EXPECT_EQ(local_replicas.run(shard_request, {gpu::cpu_device(), unlimited})[0].result<uint64_t>(),
             1U);
+}
+
+TEST_F(Log, TheLastResortWaitsForReadsThatAreSlow) {
+  SlowEtcd slow;
+  Etcd slow_etcd({slow.url()}, {});
+  const SharedLog slow_log(slow_etcd, prefix_);
+  LogFollower follower(slow_log);
+  LocalReplicas local_replicas(follower, 1);
+  const std::shared_ptr<Replica> replica = new_replica("slow");
+  ASSERT_TRUE(follower.attach(replica, Budget()));
+  local_replicas.add(0, replica);
+  slow.delay = 1100ms;
+  // The first read takes one entry, so these need two.
+  for (const char* id : {"a", "b", "c"}) put_node(id);
+  Budget unlimited;
+  const ShardRequest shard_request{
+      .position = 3, .is_last_resort = true, .jobs = {{0, encode_operation(Count())}}};
+  EXPECT_EQ(local_replicas.run(shard_request, {gpu::cpu_device(), unlimited})[0].result<uint64_t>(),
+            3U);
+  slow.delay = 0ms;
 }
 
 TEST_F(Log, AFollowerStopsIfEtcdGoesBack) {
