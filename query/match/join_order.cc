@@ -1,95 +1,121 @@
 #include "query/match/join_order.h"
 
 #include <algorithm>
+#include <bitset>
 
 namespace zipgraph::query {
 namespace {
 
 // The factor by which removing repeated rows multiplies the cost.
 constexpr double kEarlyHiddenPenalty = 8;
+// This many partial orders are kept at each length, which is all of them for up to seven variables.
+constexpr size_t kBeamWidth = 36;
 
+// Searches for the cheapest order a variable at a time. Of the orders that bind the same variables
+// it keeps the best, and of those the most promising.
 class JoinOrderChooser {
  public:
-  explicit JoinOrderChooser(Domains& domains) : domains_(domains) {
+  JoinOrderChooser(Domains& domains, const std::vector<uint32_t>& variables)
+      : domains_(domains), variables_(variables) {
+    for (const uint32_t variable : variables) {
+      if (domains.graph.variables[variable].role == PatternGraph::Role::returned)
+        returned_.set(variable);
+    }
     for (const PatternGraph::Atom& atom : domains.graph.atoms) {
       if (atom.is_negated) continue;
       for (const uint32_t from : {atom.from, atom.to}) {
         const uint32_t to = atom.other(from);
         const double ends = domains.path(atom, from).estimate(1).ends;
-        links_.push_back({from, to, std::clamp(ends, 1.0, size(to)) / size(to)});
+        links_.push_back({from, to, std::clamp(ends, 1.0, size(to))});
       }
     }
   }
 
-  bool is_returned(uint32_t variable) const {
-    return domains_.graph.variables[variable].role == PatternGraph::Role::returned;
-  }
-
-  // Chooses an order greedily, starting at `root`, and returns it with its cost.
-  std::pair<JoinOrder, double> order_from(uint32_t root, std::vector<uint32_t> rest) const {
-    JoinOrder order{{root}, {size(root)}};
-    double cost = size(root);
-    double penalty = 1;
-    std::erase(rest, root);
-    while (!rest.empty()) {
-      const bool is_early =
-          std::ranges::any_of(rest, [&](uint32_t each) { return is_returned(each); });
-      const auto penalty_of = [&](uint32_t each) {
-        return is_early && !is_returned(each) ? kEarlyHiddenPenalty : 1;
-      };
-      const uint32_t next = *std::ranges::min_element(
-          rest, {}, [&](uint32_t each) { return growth(order, each).kept * penalty_of(each); });
-      const Growth expected = growth(order, next);
-      cost += order.estimated_rows.back() * expected.tried;
-      penalty = std::max(penalty, penalty_of(next));
-      order.estimated_rows.push_back(order.estimated_rows.back() * expected.kept);
-      order.variables.push_back(next);
-      std::erase(rest, next);
-    }
-    return {order, cost * penalty};
+  JoinOrder choose() const {
+    std::vector<Partial> beam(1);
+    for (size_t length = 0; length < variables_.size(); ++length) beam = extend_all(beam);
+    return std::move(beam.front().order);
   }
 
  private:
+  using Variables = std::bitset<kMaxVariables>;
   struct Link {
     uint32_t from;
     uint32_t to;
-    double share;  // The share of `to`'s nodes that one node of `from` reaches.
+    double ends;  // How many of `to`'s nodes one node of `from` reaches.
   };
-  // The candidates that binding a variable tries and keeps, for each partial row.
-  struct Growth {
-    double tried;
-    double kept;
+  struct Partial {
+    JoinOrder order;
+    Variables bound;
+    double rows = 1;
+    double tried = 0;  // The candidates that all its steps try.
+    double penalty = 1;
+
+    // Whatever comes next must visit each row.
+    double cost() const { return (tried + rows) * penalty; }
   };
 
   double size(uint32_t variable) const { return std::max(1.0, domains_.of(variable).estimate()); }
 
-  Growth growth(const JoinOrder& bound, uint32_t variable) const {
-    Growth expected{size(variable), size(variable)};
-    for (const Link& link : links_) {
-      if (link.to != variable || std::ranges::count(bound.variables, link.from) == 0) continue;
-      expected.tried = std::min(expected.tried, size(variable) * link.share);
-      expected.kept *= link.share;
+  std::vector<Partial> extend_all(const std::vector<Partial>& beam) const {
+    std::vector<Partial> all;
+    for (const Partial& partial : beam) {
+      const bool must_be_returned = partial.bound.none() && returned_.any();
+      for (const uint32_t next : variables_) {
+        if (!partial.bound[next] && (returned_[next] || !must_be_returned))
+          all.push_back(extend(partial, next));
+      }
     }
-    return expected;
+    std::ranges::stable_sort(all, {}, &Partial::cost);
+    std::vector<Partial> best;
+    for (Partial& partial : all) {
+      if (best.size() < kBeamWidth && std::ranges::count(best, partial.bound, &Partial::bound) == 0)
+        best.push_back(std::move(partial));
+    }
+    return best;
+  }
+
+  // Once a variable has fanned out, a node with many edges is in many rows. So the mean row then
+  // meets more edges than the mean node has: twice as many, if degrees are geometric.
+  double hub_bias(Variables bound, const Link& followed) const {
+    const auto has_fanned_out = [&](const Link& link) {
+      return link.from == followed.from && bound[link.to] && fans_out(link);
+    };
+    return fans_out(followed) && std::ranges::any_of(links_, has_fanned_out) ? 2 : 1;
+  }
+
+  static bool fans_out(const Link& link) { return link.ends >= 2; }
+
+  Partial extend(Partial partial, uint32_t next) const {
+    const double candidates = size(next);
+    double tried = candidates;
+    double kept = candidates;
+    for (const Link& link : links_) {
+      if (link.to != next || !partial.bound[link.from]) continue;
+      const double share = std::min(1.0, link.ends * hub_bias(partial.bound, link) / candidates);
+      tried = std::min(tried, candidates * share);
+      kept *= share;
+    }
+    if (!returned_[next] && (returned_ & ~partial.bound).any())
+      partial.penalty = kEarlyHiddenPenalty;
+    partial.tried += partial.rows * tried;
+    partial.rows *= kept;
+    partial.bound.set(next);
+    partial.order.variables.push_back(next);
+    partial.order.estimated_rows.push_back(partial.rows);
+    return partial;
   }
 
   Domains& domains_;
+  const std::vector<uint32_t>& variables_;
+  Variables returned_;
   std::vector<Link> links_;
 };
 
 }  // namespace
 
 JoinOrder choose_join_order(Domains& domains, const std::vector<uint32_t>& variables) {
-  const JoinOrderChooser chooser(domains);
-  const auto is_returned = [&](uint32_t each) { return chooser.is_returned(each); };
-  const bool any_returned = std::ranges::any_of(variables, is_returned);
-  std::optional<std::pair<JoinOrder, double>> best;
-  for (const uint32_t root : variables) {
-    if (any_returned && !is_returned(root)) continue;
-    auto candidate = chooser.order_from(root, variables);
-    if (!best || candidate.second < best->second) best = std::move(candidate);
-  }
-  return std::move(best->first);
+  return JoinOrderChooser(domains, variables).choose();
 }
 
 }  // namespace zipgraph::query
