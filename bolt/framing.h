@@ -3,6 +3,7 @@
 #include "net/client_stream.h"
 
 #include <optional>
+
 #include "base/budget.h"
 
 // A message travels as chunks, each with its length in two bytes, and then a length of 0.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <atomic>
+
 #include "net/statement_runner.h"
 
 namespace zipgraph::http {

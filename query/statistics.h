@@ -1,9 +1,9 @@
 #pragma once
 
 #include <map>
+#include <memory>
 #include <string>
 
-#include <memory>
 #include "base/mutex.h"
 #include "engine/edge_filter.h"
 #include "engine/snapshot.h"

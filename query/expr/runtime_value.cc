@@ -8,6 +8,20 @@
 namespace zipgraph::query {
 namespace {
 
+constexpr bool has_number_of(Type type, ValueKind kind) {
+  return static_cast<uint8_t>(type) == static_cast<uint8_t>(kind);
+}
+static_assert(
+    has_number_of(Type::boolean, ValueKind::boolean) &&
+    has_number_of(Type::integer, ValueKind::integer) &&
+    has_number_of(Type::real, ValueKind::real) && has_number_of(Type::date, ValueKind::date) &&
+    has_number_of(Type::datetime, ValueKind::datetime) &&
+    has_number_of(Type::string, ValueKind::string) &&
+    has_number_of(Type::bytes, ValueKind::bytes) && has_number_of(Type::list, ValueKind::list) &&
+    has_number_of(Type::local_time, kLocalTimeKind) && has_number_of(Type::time, kZonedTimeKind) &&
+    has_number_of(Type::local_datetime, kLocalDateTimeKind) &&
+    has_number_of(Type::duration, kDurationKind) && has_number_of(Type::point, kPointKind));
+
 // Sharing lets a small value stand for a huge one, whose comparison or output would never end.
 constexpr uint64_t kMaxTotalBytes = uint64_t{1} << 35;
 

@@ -1,6 +1,7 @@
 #include "query/plan/expression_text.h"
 
 #include <fmt/ranges.h>
+
 #include "base/error.h"
 #include "query/expr/function.h"
 #include "query/expr/value_text.h"

@@ -1,4 +1,5 @@
 #include <fmt/ranges.h>
+
 #include "query/expr/value_text.h"
 #include "query/procedures/built_in.h"
 

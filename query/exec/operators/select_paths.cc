@@ -1,4 +1,5 @@
 #include <numeric>
+
 #include "base/quick_scope.h"
 #include "query/exec/graph/regular_path.h"
 #include "query/exec/physical_operator.h"

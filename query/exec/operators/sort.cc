@@ -1,4 +1,5 @@
 #include <numeric>
+
 #include "query/exec/physical_operator.h"
 #include "query/expr/comparison.h"
 

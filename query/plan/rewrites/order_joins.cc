@@ -1,6 +1,7 @@
 #include <set>
 
 #include <cmath>
+
 #include "query/plan/join_search.h"
 #include "query/plan/rewrites/rewrites.h"
 

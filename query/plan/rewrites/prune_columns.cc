@@ -1,6 +1,7 @@
 #include <numeric>
 
 #include <set>
+
 #include "base/sort_unique.h"
 #include "query/plan/rewrites/rewrites.h"
 

@@ -1,4 +1,5 @@
 #include <thread>
+
 #include "engine/seeking/candidates.h"
 #include "engine/seeking/segment_values.h"
 #include "engine/seeking/value_hash.h"
