@@ -13,8 +13,8 @@ StatementPlan Binding::statement(const syntax::Statement& statement) {
   plan_.mode = static_cast<StatementPlan::Mode>(statement.mode);
   is_lone_clause_ = statement.query.parts.size() == 1 && statement.query.parts[0].size() == 1;
   std::vector<Pipeline> branches;
-  const std::optional<Columns> columns =
-      query(statement.query, QueryUse::statement, [](const auto&) { return Scope(); }, branches);
+  const std::optional<Columns> columns = query(
+      statement.query, QueryUse::statement, [](const auto&) { return Scope(); }, branches);
   add_branches(std::move(branches), columns, statement.query.is_distinct);
   for (const auto& [name, variable] : columns.value_or(Columns())) {
     plan_.column_names.push_back(name);
@@ -219,7 +219,7 @@ LogicalOperator Binding::in_transactions(const syntax::CallSubquery::InTransacti
 void Binding::bind(const syntax::CallProcedure& call) {
   using enum syntax::CallProcedure::Yields;
   const Procedure* procedure = procedures_.find(call.name);
-  if (procedure == nullptr) {
+  if (procedure == nullptr || procedure->is_command != call.is_command) {
     refuse(position_,
            fmt::format("there is no procedure {}{}", quote(call.name),
                        suggestion(call.name, procedures_.names())),

@@ -134,6 +134,7 @@ Clauses Grammar::with_yield(CallProcedure call, std::optional<Expr> filter) {
   const bool has_yield = in_.accept("YIELD");
   call.yields = has_yield ? CallProcedure::Yields::all : CallProcedure::Yields::usual;
   call.where = std::move(filter);
+  call.is_command = true;
   Projection yielded =
       has_yield ? projection(/*is_return=*/false) : Projection{.has_star = true, .where = where()};
   Projection returned = has_yield && in_.accept("RETURN")

@@ -157,6 +157,7 @@ struct CallProcedure {
   Yields yields = Yields::nothing;
   std::vector<std::pair<std::string, std::string>> results;  // Each result, and its variable.
   std::optional<Expr> where;
+  bool is_command = false;  // CALL cannot reach a command, which trusts its arguments.
 };
 
 struct LoadCsv {
