@@ -47,23 +47,25 @@ const Expr* variable_outside(const Expr& expr, const std::set<Slot>& slots) {
 
 std::vector<syntax::Projection::Item> Binding::projected_items(
     const syntax::Projection& projection) {
+  std::set<std::string_view> names;
+  for (const syntax::Projection::Item& item : projection.items) {
+    if (!names.insert(item.name).second)
+      refuse(item.value.position, fmt::format("two columns have the name {}", quote(item.name)));
+  }
   std::vector<syntax::Projection::Item> items;
   for (const auto& [name, variable] :
        projection.has_star ? visible_columns(projection.sorts_star) : Columns()) {
-    if (std::ranges::count(projection.items, name, &syntax::Projection::Item::name) == 0)
-      items.push_back({variable_for(name, variable), name, true});
+    if (!names.contains(name)) items.push_back({variable_for(name, variable), name, true});
   }
   if (projection.is_return && items.empty() && projection.items.empty() && subquery_depth_ == 0)
     refuse(position_, "RETURN * needs a variable to return");
   constexpr size_t kMaxProjectedItems = 4096;
   if (items.size() + projection.items.size() > kMaxProjectedItems)
     refuse(position_, fmt::format("a clause has at most {} columns", kMaxProjectedItems));
-  std::set<std::string_view> names;
   for (const auto& [value, name, has_name] : projection.items) {
+    budget_.check();
     if (!has_name && !projection.is_return)
       refuse(value.position, "an expression in WITH needs a name, with AS");
-    if (!names.insert(name).second)
-      refuse(value.position, fmt::format("two columns have the name {}", quote(name)));
     allows_aggregates_ = true;
     items.push_back({expression(value), name, has_name});
     allows_aggregates_ = false;

@@ -108,7 +108,7 @@ Expr Grammar::number(bool is_negative) {
 Expr Grammar::parameter() {
   Expr expr = make(ExprKind::parameter);
   in_.expect("$");
-  expr.name = in_.peek().kind == Token::Kind::integer ? in_.take_value()
+  expr.name = in_.peek().kind == Token::Kind::integer ? in_.take_name()
                                                       : in_.expect_name("a parameter's name");
   return expr;
 }

@@ -56,6 +56,10 @@ void TokenStream::expect(std::string_view phrase) {
 
 std::string TokenStream::expect_name(std::string_view what) {
   if (!at_name()) fail_expecting(what);
+  return take_name();
+}
+
+std::string TokenStream::take_name() {
   if (peek().text.size() > kMaxNameBytes + 2)
     fail_here(fmt::format("a name has at most {} bytes", kMaxNameBytes));
   return take_value();

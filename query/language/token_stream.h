@@ -32,6 +32,8 @@ class TokenStream {
   void expect(std::string_view phrase);
   // `what` says what the name is for, as in "a label".
   std::string expect_name(std::string_view what);
+  // Takes any token as a name, and throws if it is too long for one.
+  std::string take_name();
   std::string take_value() { return lexer_.value_of(take()); }
 
   // Returns how far ahead the next token is, once any bracket that opens `ahead` has closed.

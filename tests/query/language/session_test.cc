@@ -291,6 +291,11 @@ TEST(SessionLimits, MemoryIsBoundedInEveryOperator) {
   EXPECT_EQ(graph.row("MATCH (n) RETURN count(n)"), "0");
 }
 
+TEST_F(Sessions, ANumberThatNamesAParameterIsBoundedLikeAnyName) {
+  EXPECT_THAT(graph_.run("RETURN $" + std::string(2000, '1')).error.value().what(),
+              HasSubstr("a name has at most"));
+}
+
 // Returns an expression whose value is tiny, but whose text has 2 to the `doublings` numbers.
 std::string shared_value(int doublings) {
   return fmt::format("reduce(l = 0, i IN range(1, {}) | [l, l])", doublings);
