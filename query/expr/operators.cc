@@ -128,9 +128,10 @@ RuntimeValue has_labels(Operands operands, GraphReader& graph) {
   if (operands.size() == 1)
     return RuntimeValue::boolean(element.is(Type::edge) ||
                                  !graph.labels(element.as_node()).empty());
-  return RuntimeValue::boolean(std::ranges::all_of(
-      names_in(operands[1]),
-      [&](const std::string& name) { return graph.has_label({&element, 1}, name)[0].is_true(); }));
+  return RuntimeValue::boolean(
+      std::ranges::all_of(names_in(operands[1]), [&](const std::string& name) {
+        return graph.has_label({&element, 1}, name)[0].is_true();
+      }));
 }
 
 // These operators give null if any operand is null.
@@ -216,11 +217,11 @@ RuntimeValue map_of(const RuntimeValue& owner, Environment& environment) {
   return RuntimeValue::from(environment.graph().properties(owner));
 }
 
-std::vector<std::string> names_in(const RuntimeValue& value) {
+std::vector<std::string> names_in(const RuntimeValue& value, std::string_view what) {
   std::vector<std::string> names;
   for (const RuntimeValue& name :
        value.is(Type::list) ? Operands(value.as_list()) : Operands(&value, 1)) {
-    if (!name.is(Type::string)) refuse_type(name, Type::string, "a label or a type");
+    if (!name.is(Type::string)) refuse_type(name, Type::string, what);
     names.push_back(name.as_string());
   }
   return names;

@@ -20,8 +20,9 @@ RuntimeValue calculate(Arithmetic operation, const RuntimeValue& left, const Run
 RuntimeValue member_of(const RuntimeValue& owner, const std::string& key, Environment& environment);
 // Returns the members of a map, or the properties of a node or an edge, as a map.
 RuntimeValue map_of(const RuntimeValue& owner, Environment& environment);
-// Returns the labels or types that a dynamic `$(...)` names: one string, or a list of them.
-std::vector<std::string> names_in(const RuntimeValue& value);
+// Takes one string or a list of them, as a dynamic `$(...)` does. `what` says what each one is.
+std::vector<std::string> names_in(const RuntimeValue& value,
+                                  std::string_view what = "a label or a type");
 
 // Applies an expression of any kind that simply needs the values of all its operands.
 RuntimeValue apply_operator(const Expr& expr, std::span<const RuntimeValue> operands,

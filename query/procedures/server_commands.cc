@@ -68,7 +68,7 @@ void terminate_transactions(ProcedureContext& context, ProcedureArguments ids,
   if (!context.server.is_admin)
     fail(ErrorCode::forbidden, "TERMINATE TRANSACTION needs a token with the role admin");
   for (const RuntimeValue& given : ids) {
-    for (const std::string& id : names_in(given)) {
+    for (const std::string& id : names_in(given, "a transaction's id")) {
       emit({text_value(id), text_value(""),
             text_value(context.server.transactions.terminate(id) ? "Transaction terminated."
                                                                  : "Transaction not found.")});

@@ -4,6 +4,7 @@
 #include <unicode/unistr.h>
 #include <unicode/utf8.h>
 
+#include "base/quick_scope.h"
 #include "base/utf8.h"
 #include "query/expr/functions/families.h"
 #include "query/expr/operators.h"
@@ -105,7 +106,7 @@ RuntimeValue replace_all(const Arguments& in) {
 }
 
 RuntimeValue split_text(const Arguments& in) {
-  const std::vector<std::string> delimiters = names_in(in[1]);
+  const std::vector<std::string> delimiters = names_in(in[1], "a delimiter");
   const std::string_view text = in[0].as_string();
   ValueMemory memory(in.environment.budget());
   RuntimeList parts;
@@ -113,9 +114,17 @@ RuntimeValue split_text(const Arguments& in) {
     memory.add(
         parts.emplace_back(RuntimeValue::string(std::string(text.substr(begin, end - begin)))));
   };
+  constexpr uint64_t kUncheckedWork = 65536;
+  uint64_t work_per_step = 1;  // The most bytes that are compared at one position.
+  for (const std::string& delimiter : delimiters) work_per_step += 1 + delimiter.size();
+  uint64_t work = 0;
   size_t begin = 0;
   for (size_t at = 0; at < text.size();) {
-    if (at % 4096 == 4095) in.environment.budget().check();
+    work += work_per_step;
+    if (work >= kUncheckedWork) {
+      QuickScope::spend(std::exchange(work, 0));
+      in.environment.budget().check();
+    }
     const auto found = std::ranges::find_if(delimiters, [&](const std::string& delimiter) {
       return text.substr(at).starts_with(delimiter) && (!delimiter.empty() || at != begin);
     });

@@ -265,8 +265,10 @@ TEST(SessionLimits, ATimeoutStopsEveryOperator) {
   const std::string sums =
       "RETURN reduce(s = 0, i IN range(1, 100000) | "
       "reduce(t = 0, j IN range(1, 1000000) | t + j))";
+  const std::string splits =
+      "RETURN split(reduce(s = 'é', i IN range(1, 19) | s + s), [i IN range(1, 30000) | 'x'])";
   for (const std::string& text :
-       std::vector<std::string>{fmt::format("{} RETURN c", kEndless),
+       std::vector<std::string>{fmt::format("{} RETURN c", kEndless), splits,
                                 fmt::format("CREATE () WITH 1 AS x {} CREATE ()", kEndless),
                                 products, "MATCH p = ()-[*12]->() RETURN max(length(p))", sums,
                                 fmt::format("RETURN COUNT {{ {} RETURN c }}", kEndless)})
