@@ -22,7 +22,9 @@ Expr Grammar::atom() {
   } else if (in_.at("{")) {
     expr = map_atom();
   } else if (at_pattern()) {
-    expr = subquery_of(ExprKind::exists, {{{{position, Match{.patterns = {path_pattern()}}}}}});
+    expr = subquery_of(ExprKind::exists, [&] {
+      return Query{{{{position, Match{.patterns = {path_pattern()}}}}}};
+    });
     expr.is_pattern = true;
   } else if (in_.accept("(")) {
     expr = expression();
@@ -40,7 +42,12 @@ Expr Grammar::named_atom() {
   if (in_.accept("NULL")) return this->literal({});
   if (in_.at_any({"TRUE", "FALSE"}))
     return this->literal(RuntimeValue::boolean(is_same_word(in_.take().text, "TRUE")));
-  if (in_.accept("CASE")) return case_atom();
+  if (in_.accept("CASE")) {
+    const size_t outer_pipe = std::exchange(closing_pipe_, 0);  // No condition ends before END.
+    Expr cases = case_atom();
+    closing_pipe_ = outer_pipe;
+    return cases;
+  }
   for (const auto& [phrase, kind] :
        {std::pair("EXISTS {", exists), {"COUNT {", ExprKind::count}, {"COLLECT {", collect}}) {
     if (in_.accept(phrase)) return subquery_atom(kind);
@@ -49,15 +56,12 @@ Expr Grammar::named_atom() {
                                      {"any (", any_item},
                                      {"none (", no_item},
                                      {"single (", single_item}}) {
-    if (!in_.accept(phrase)) continue;
-    Expr quantified = iteration(kind);
-    in_.expect(")");
-    return quantified;
+    if (in_.accept(phrase)) return quantified_items(kind);
   }
   if (in_.accept("reduce (")) return reduction();
   if (in_.at_any({"shortestPath (", "allShortestPaths ("})) {
     const bool is_one = in_.at("shortestPath");
-    Expr paths = pattern_comprehension();
+    Expr paths = shortest_paths();
     return is_one ? make(subscript, std::move(paths), this->literal(RuntimeValue::integer(0)))
                   : std::move(paths);
   }
@@ -121,58 +125,100 @@ std::vector<Expr> Grammar::expressions_until(std::string_view closer) {
   return all;
 }
 
+// What starts with `x IN list` is a comprehension, unless a comma or an operator follows that.
 Expr Grammar::list_atom() {
-  const size_t end = in_.past(0);
-  bool has_comma = false;
-  size_t last_pipe = 0;
-  for (size_t ahead = 1; ahead < end; ahead = in_.past(ahead)) {
-    has_comma = has_comma || in_.at(",", ahead);
-    if (in_.at("|", ahead)) last_pipe = in_.index() + ahead;
-  }
   in_.expect("[");
-  const bool iterates =
-      !has_comma && in_.at_name() && in_.at("IN", 1) && !in_.at_any({"NULL", "TRUE", "FALSE"});
-  if (!iterates && last_pipe == 0) return make_of(ExprKind::list, expressions_until("]"));
-  const size_t outer_pipe = std::exchange(closing_pipe_, last_pipe);
-  Expr list = iterates ? iteration(ExprKind::comprehension) : pattern_comprehension();
+  if (at_pattern_comprehension()) return pattern_comprehension();
+  if (!in_.at_name() || !in_.at("IN", 1)) return make_of(ExprKind::list, expressions_until("]"));
+  Expr first = expression();
+  if (first.kind == ExprKind::in && first.operands[0].kind == ExprKind::variable && !in_.at(","))
+    return list_comprehension(std::move(first.operands[0]), std::move(first.operands[1]));
+  std::vector<Expr> items;
+  items.push_back(std::move(first));
+  while (in_.accept(",")) items.push_back(expression());
+  in_.expect("]");
+  return make_of(ExprKind::list, std::move(items));
+}
+
+bool Grammar::at_list_end(size_t ahead) const {
+  return in_.at("]", ahead) || in_.peek(ahead).kind == Token::Kind::end;
+}
+
+// In a plain list, a `|` can only come after the start of a test of labels or types.
+bool Grammar::at_pattern_comprehension() const {
+  if (in_.at("IN", 1)) return false;
+  for (size_t ahead = 0; !at_list_end(ahead); ahead = in_.past(ahead)) {
+    if (in_.at_any({",", ":", "::", "IS"}, ahead)) return false;
+    if (in_.at("|", ahead)) return true;
+    if (ahead != 0 && in_.at("WHERE", ahead) && !in_.at(".", ahead - 1)) return true;
+  }
+  return false;
+}
+
+// Whether what comes there can start an expression, but cannot be a label or a type.
+bool Grammar::at_evident_expression(size_t ahead) const {
+  if (!in_.at_name(ahead)) return !in_.at_any({":", "!", "%", "(", "$"}, ahead);
+  if (in_.at_any({"CASE", "NOT"}, ahead))
+    return !in_.at_any({"|", "&", "AND", "OR", "XOR"}, ahead + 1);
+  return in_.at_any({".", "(", "[", "{", ":", "::", "IS", "IN"}, ahead + 1);
+}
+
+// In `WHERE x:A|B | x:C|D` any `|` might end the condition. A test of labels or types stops at the
+// first that an expression evidently follows, or else at the last.
+std::optional<Expr> Grammar::comprehension_condition() {
+  size_t pipe = 0;
+  for (size_t ahead = 0; !at_list_end(ahead); ahead = in_.past(ahead)) {
+    if (!in_.at("|", ahead)) continue;
+    pipe = in_.index() + ahead;
+    if (at_evident_expression(ahead + 1)) break;
+  }
+  const size_t outer_pipe = std::exchange(closing_pipe_, pipe);
+  std::optional<Expr> condition = where();
   closing_pipe_ = outer_pipe;
+  return condition;
+}
+
+Expr Grammar::list_comprehension(Expr item, Expr list) {
+  Expr condition = comprehension_condition().value_or(literal(RuntimeValue::boolean(true)));
+  Expr result = in_.accept("|") ? expression() : item;
+  Expr expr =
+      make(ExprKind::comprehension, std::move(list), std::move(condition), std::move(result));
+  expr.locals = {{item.name}};
+  in_.expect("]");
+  return expr;
+}
+
+Expr Grammar::pattern_comprehension() {
+  Expr list = subquery_of(ExprKind::collect, [&] {
+    const uint32_t position = in_.position();
+    Match match{.patterns = {path_pattern()}, .where = comprehension_condition()};
+    in_.expect("|");
+    Projection result{.is_return = true, .items = {{expression()}}};
+    return Query{{{{position, std::move(match)}, {position, std::move(result)}}}};
+  });
   in_.expect("]");
   return list;
 }
 
-// Without a `|`, which only shortestPath() as a function lacks, it collects the paths.
-Expr Grammar::pattern_comprehension() {
-  const uint32_t position = in_.position();
-  const uint32_t outer_depth = std::exchange(deepest_, 0);
-  const bool is_function =
-      in_.at_any({"shortestPath (", "allShortestPaths ("}) && closing_pipe_ < in_.index();
-  Match match{.patterns = {path_pattern()}};
-  Projection result{.is_return = true};
-  if (is_function) {
-    result.items = {{Expr::variable(match.patterns[0].variable = hidden_name())}};
-  } else {
-    match.where = where();
-    in_.expect("|");
-    result.items = {{expression()}};
-  }
-  Expr list = subquery_of(ExprKind::collect,
-                          {{{{position, std::move(match)}, {position, std::move(result)}}}});
-  deepest_ = std::max(deepest_, outer_depth);
-  return list;
+// Reads shortestPath() or allShortestPaths() as a function, and returns the list of the paths.
+Expr Grammar::shortest_paths() {
+  return subquery_of(ExprKind::collect, [&] {
+    const uint32_t position = in_.position();
+    Match match{.patterns = {path_pattern()}};
+    match.patterns[0].variable = hidden_name();
+    Projection result{.is_return = true, .items = {{Expr::variable(match.patterns[0].variable)}}};
+    return Query{{{{position, std::move(match)}, {position, std::move(result)}}}};
+  });
 }
 
-Expr Grammar::iteration(ExprKind kind) {
-  Expr item = variable();
-  const std::string name = item.name;
+Expr Grammar::quantified_items(ExprKind kind) {
+  const std::string name = in_.expect_name("a variable");
   in_.expect("IN");
-  std::vector<Expr> operands;
-  operands.push_back(expression());
-  if (kind != ExprKind::comprehension && !in_.at("WHERE")) in_.fail_expecting("WHERE");
-  operands.push_back(where().value_or(literal(RuntimeValue::boolean(true))));
-  if (kind == ExprKind::comprehension)
-    operands.push_back(in_.accept("|") ? expression() : std::move(item));
-  Expr expr = make_of(kind, std::move(operands));
+  Expr list = expression();
+  in_.expect("WHERE");
+  Expr expr = make(kind, std::move(list), expression());
   expr.locals = {{name}};
+  in_.expect(")");
   return expr;
 }
 
@@ -266,25 +312,27 @@ Expr Grammar::case_condition(const Expr& subject) {
 }
 
 Expr Grammar::subquery_atom(ExprKind kind) {
-  const uint32_t outer_depth = std::exchange(deepest_, 0);
-  const uint32_t position = in_.position();
-  const bool is_query = (at_clause() || in_.at("USE")) && !in_.at("=", 1);
-  Expr expr =
-      subquery_of(kind, is_query ? query() : Query{{{{position, match(/*is_optional=*/false)}}}});
-  deepest_ = std::max(deepest_, outer_depth);
+  Expr expr = subquery_of(kind, [&] {
+    const uint32_t position = in_.position();
+    const bool is_query = (at_clause() || in_.at("USE")) && !in_.at("=", 1);
+    return is_query ? query() : Query{{{{position, match(/*is_optional=*/false)}}}};
+  });
   in_.expect("}");
   return expr;
 }
 
 // The depth of the expressions inside counts towards that of the expressions around it.
-Expr Grammar::subquery_of(ExprKind kind, Query query) {
+Expr Grammar::subquery_of(ExprKind kind, const std::function<Query()>& read_query) {
+  const uint32_t position = in_.position();
+  const uint32_t outer_depth = std::exchange(deepest_, 0);
   auto parsed = std::make_shared<ParsedSubquery>();
-  parsed->text = in_.text_since(query.parts.front().front().position);
-  parsed->query = std::move(query);
-  const uint32_t inner_depth = deepest_;
+  parsed->query = read_query();
+  parsed->text = in_.text_since(position);
+  const uint32_t depth = deepest_ + 1;
   Expr expr = make(kind);
-  expr.depth = inner_depth + 1;
+  expr.depth = depth;
   expr.subquery = std::move(parsed);
+  deepest_ = std::max(outer_depth, depth);
   return expr;
 }
 

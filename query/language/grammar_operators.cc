@@ -109,8 +109,7 @@ std::optional<Expr> Grammar::test_of(Expr& subject) {
                                      {"CONTAINS", contains},
                                      {"=~", matches},
                                      {"IN", in}}) {
-    if (!in_.at_any({"IN TRANSACTIONS", "IN CONCURRENT"}) && in_.accept(phrase))
-      return make(kind, std::move(subject), calculated(0));
+    if (in_.accept(phrase)) return make(kind, std::move(subject), calculated(0));
   }
   if (!in_.at("::") && !in_.accept("IS")) return std::nullopt;
   const bool is_negated = in_.accept("NOT");

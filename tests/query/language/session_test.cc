@@ -298,6 +298,12 @@ TEST_F(Sessions, ANumberThatNamesAParameterIsBoundedLikeAnyName) {
               HasSubstr("a name has at most"));
 }
 
+TEST_F(Sessions, PatternsSideBySideDoNotAddUpToADeepExpression) {
+  std::string text = "CREATE (a) WITH a WHERE true";
+  for (int i = 0; i < 130; ++i) text += " AND NOT (a)-->()";
+  EXPECT_EQ(answer(mine_, text + " RETURN 1"), "1");
+}
+
 // Returns an expression whose value is tiny, but whose text has 2 to the `doublings` numbers.
 std::string shared_value(int doublings) {
   return fmt::format("reduce(l = 0, i IN range(1, {}) | [l, l])", doublings);
