@@ -17,7 +17,9 @@ struct Function;
 struct Subquery {
   virtual ~Subquery() = default;
 
-  std::string text;        // As it was written.
+  // As it was written. It lies in `statement_text`, which all of a statement's subqueries share.
+  std::string_view text;
+  std::shared_ptr<const std::string> statement_text;
   bool is_random = false;  // Whether two runs for the same row may differ. The binder sets it.
 };
 

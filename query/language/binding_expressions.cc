@@ -207,8 +207,8 @@ void Binding::resolve_subquery(Expr& expr) {
       std::tuple(std::exchange(locals_, {}), std::exchange(allows_aggregates_, false),
                  std::exchange(allows_writes_, false), position_, subquery_depth_++);
   std::vector<Pipeline> branches;
-  const std::optional<Columns> columns =
-      query(syntax, QueryUse::expression, [&](const auto&) { return imports; }, branches);
+  const std::optional<Columns> columns = query(
+      syntax, QueryUse::expression, [&](const auto&) { return imports; }, branches);
   for (const auto& [name, variable] :
        expr.is_pattern ? visible_columns(/*by_name=*/true) : Columns()) {
     refuse(expr.position, fmt::format("the variable {} is not defined, and a pattern that is a "
@@ -220,6 +220,7 @@ void Binding::resolve_subquery(Expr& expr) {
       branch([&] { add_branches(std::move(branches), columns, syntax.is_distinct); });
   planned->row_number = plan_.add_slot();
   planned->text = parsed->text;
+  planned->statement_text = parsed->statement_text;
   planned->is_random = std::ranges::any_of(planned->pipeline, is_random);
   std::tie(locals_, allows_aggregates_, allows_writes_, position_, subquery_depth_) = around;
   scope_ = std::move(outer);

@@ -8,7 +8,8 @@ namespace zipgraph::query {
 // A recursive descent parser, which never backtracks. Its rules are in the files grammar_*.cc.
 class Grammar {
  public:
-  explicit Grammar(TokenStream& tokens) : in_(tokens) {}
+  // `memory` is charged for what is copied of the text.
+  Grammar(TokenStream& tokens, Reservation& memory) : in_(tokens), memory_(memory) {}
 
   syntax::Statement statement();
 
@@ -126,6 +127,8 @@ class Grammar {
   std::string hidden_name() { return syntax::kHiddenPrefix + std::to_string(hidden_names_++); }
 
   TokenStream& in_;
+  Reservation& memory_;
+  std::shared_ptr<const std::string> shared_text_;  // It is made for the first subquery.
   uint32_t nesting_ = 0;
   uint32_t hidden_names_ = 0;
   uint32_t deepest_ = 0;  // The greatest depth of the expressions in the present subquery.

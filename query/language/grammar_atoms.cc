@@ -327,7 +327,12 @@ Expr Grammar::subquery_of(ExprKind kind, const std::function<Query()>& read_quer
   const uint32_t outer_depth = std::exchange(deepest_, 0);
   auto parsed = std::make_shared<ParsedSubquery>();
   parsed->query = read_query();
-  parsed->text = in_.text_since(position);
+  if (!shared_text_) {
+    memory_.grow(in_.text().size());
+    shared_text_ = std::make_shared<const std::string>(in_.text());
+  }
+  parsed->statement_text = shared_text_;
+  parsed->text = std::string_view(*shared_text_).substr(position, in_.text_since(position).size());
   const uint32_t depth = deepest_ + 1;
   Expr expr = make(kind);
   expr.depth = depth;

@@ -150,11 +150,16 @@ Projection Grammar::projection(bool is_return) {
        has_more = in_.accept(",")) {
     const uint32_t start = in_.position();
     Projection::Item& item = projection.items.emplace_back(Projection::Item{expression()});
-    item.has_name = item.value.kind == ExprKind::variable;
-    item.name = item.has_name ? item.value.name : in_.text_since(start);
-    if (!in_.accept("AS")) continue;
-    item.name = in_.expect_name("a name");
-    item.has_name = true;
+    const std::string_view written = in_.text_since(start);
+    const bool has_alias = in_.accept("AS");
+    item.has_name = has_alias || item.value.kind == ExprKind::variable;
+    if (item.has_name) {
+      item.name = has_alias ? in_.expect_name("a name") : item.value.name;
+    } else {
+      constexpr uint64_t kCopies = 4;  // The binder copies a column's name into scopes and slots.
+      memory_.grow(kCopies * written.size());
+      item.name = written;
+    }
   }
   order_and_slice(projection);
   if (!is_return) projection.where = where();

@@ -13,6 +13,7 @@ class TokenStream {
   // Throws if the statement has too many tokens.
   explicit TokenStream(std::string_view text);
 
+  std::string_view text() const { return text_; }
   size_t size() const { return tokens_.size(); }
   size_t index() const { return at_; }
   const Token& peek(size_t ahead = 0) const {

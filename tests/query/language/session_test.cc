@@ -304,6 +304,17 @@ TEST_F(Sessions, PatternsSideBySideDoNotAddUpToADeepExpression) {
   EXPECT_EQ(answer(mine_, text + " RETURN 1"), "1");
 }
 
+TEST(SessionLimits, NestedSubqueriesShareTheirTextOrAreChargedForIt) {
+  LanguageDatabase graph({}, {.memory_bytes = 2 << 20});
+  const auto nested = [](std::string_view alias) {
+    std::string value = fmt::format("'{}'", std::string(100'000, 'a'));
+    for (int i = 0; i < 30; ++i) value = fmt::format("COUNT {{ RETURN {}{} }}", value, alias);
+    return "RETURN " + value;
+  };
+  EXPECT_EQ(answer(graph.session, nested(" AS x")), "1");
+  EXPECT_EQ(answer(graph.session, nested("")), "TransactionOutOfMemoryError");
+}
+
 // Returns an expression whose value is tiny, but whose text has 2 to the `doublings` numbers.
 std::string shared_value(int doublings) {
   return fmt::format("reduce(l = 0, i IN range(1, {}) | [l, l])", doublings);
