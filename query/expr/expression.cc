@@ -16,6 +16,47 @@ bool is_written_alike(const RuntimeValue& left, const RuntimeValue& right) {
          (left.is_boxed() && order_of(left, right) == 0 && literal_of(left) == literal_of(right));
 }
 
+// Compares two expressions. Their local variables correspond by where they are declared, since the
+// parser invents some of their names.
+class Likeness {
+ public:
+  bool holds(const Expr& left, const Expr& right) {
+    if (left.kind != right.kind) return false;
+    if (left.kind == ExprKind::variable) return partner_of(left.slot) == right.slot;
+    if (!has_same_head(left, right)) return false;
+    for (size_t i = 0; i < left.locals.size(); ++i)
+      partners_.emplace_back(left.locals[i].slot, right.locals[i].slot);
+    const bool are_alike =
+        std::ranges::equal(left.operands, right.operands,
+                           [&](const Expr& one, const Expr& other) { return holds(one, other); });
+    partners_.resize(partners_.size() - left.locals.size());
+    return are_alike;
+  }
+
+ private:
+  static bool has_same_head(const Expr& left, const Expr& right) {
+    const auto options = [](const Expr& expr) {
+      return std::tie(expr.keys, expr.tested, expr.comparison, expr.arithmetic, expr.is_distinct,
+                      expr.has_all_keys, expr.function);
+    };
+    if (left.subquery &&
+        (left.subquery->text != right.subquery->text ||
+         !std::ranges::equal(left.operands, right.operands, {}, &Expr::name, &Expr::name))) {
+      return false;
+    }
+    return options(left) == options(right) &&
+           (left.function != nullptr || left.name == right.name) &&
+           left.locals.size() == right.locals.size() && is_written_alike(left.value, right.value);
+  }
+
+  Slot partner_of(Slot slot) const {
+    const auto found = std::ranges::find(partners_, slot, &std::pair<Slot, Slot>::first);
+    return found != partners_.end() ? found->second : slot;
+  }
+
+  std::vector<std::pair<Slot, Slot>> partners_;
+};
+
 }  // namespace
 
 Expr Expr::constant(RuntimeValue value) {
@@ -67,22 +108,7 @@ Slots slots_of(const Expr& expr) {
   return slots;
 }
 
-bool is_same(const Expr& left, const Expr& right) {
-  if (left.kind != right.kind) return false;
-  if (left.kind == ExprKind::variable) {
-    return left.is_local && right.is_local ? left.name == right.name : left.slot == right.slot;
-  }
-  const auto options = [](const Expr& expr) {
-    return std::tie(expr.keys, expr.tested, expr.comparison, expr.arithmetic, expr.is_distinct,
-                    expr.has_all_keys, expr.function);
-  };
-  return options(left) == options(right) && (left.function != nullptr || left.name == right.name) &&
-         (!left.subquery || left.subquery->text == right.subquery->text) &&
-         is_written_alike(left.value, right.value) &&
-         std::ranges::equal(left.locals, right.locals, {}, &LocalVariable::name,
-                            &LocalVariable::name) &&
-         std::ranges::equal(left.operands, right.operands, is_same);
-}
+bool is_same(const Expr& left, const Expr& right) { return Likeness().holds(left, right); }
 
 bool is_deterministic(const Expr& expr) {
   return !any_part(expr, [](const Expr& part) {

@@ -61,7 +61,7 @@ enum class ExprKind : uint8_t {
   no_item,
   single_item,
   reduce,  // The list, the first value, and the next. The locals are the item and the value so far.
-  // The operands of the next three are the variables that the subquery reads.
+  // The operands of the next three are the variables that the subquery reads, by name.
   exists,
   count,
   collect,
@@ -121,7 +121,8 @@ bool any_part(const Expr& expr, const std::function<bool(const Expr&)>& holds);
 // Appends the slots that a bound expression reads from its row, with repeats.
 void append_slots(const Expr& expr, Slots& slots);
 Slots slots_of(const Expr& expr);
-// Whether two bound expressions are written alike.
+// Whether two bound expressions are written alike, apart from the names of local variables, and
+// read the same slots.
 bool is_same(const Expr& left, const Expr& right);
 // Whether it gives the same value each time for the same row and graph.
 bool is_deterministic(const Expr& expr);

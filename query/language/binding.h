@@ -94,6 +94,8 @@ class Binding {
   void resolve_with_locals(Expr& expr);
   void resolve_call(Expr& expr);
   void resolve_subquery(Expr& expr);
+  std::vector<Expr> imports_read(const PlannedSubquery& subquery, const Scope& imports,
+                                 Slot first_slot) const;
   void infer_type(Expr& expr);
   void require(const Expr& expr, TypeSet wanted, std::string_view user,
                std::string_view status_code = status::kSyntaxError) const;

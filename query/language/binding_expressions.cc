@@ -1,7 +1,7 @@
-#include "base/sort_unique.h"
 #include "query/expr/function.h"
 #include "query/expr/value_text.h"
 #include "query/language/binding.h"
+#include "query/language/lexer.h"
 
 namespace zipgraph::query {
 namespace {
@@ -233,15 +233,37 @@ void Binding::resolve_subquery(Expr& expr) {
       refuse(expr.position, "COLLECT { } must return exactly one column");
     planned->collected = columns->front().second.slot;
   }
-  Slots read;
-  for_each_operator(planned->pipeline, [&](const LogicalOperator& op) {
-    std::ranges::copy(slots_read(op), std::back_inserter(read));
-  });
-  sort_unique(read);
-  for (const Slot slot : read) {
-    if (slot < first_slot) expr.operands.push_back(variable_for(plan_.slot_names[slot], {slot}));
-  }
+  expr.operands = imports_read(*planned, imports, first_slot);
   expr.subquery = std::move(planned);
+}
+
+// Each variable has the name by which the subquery knows it, so that two subqueries of one text
+// differ if their names are bound differently. The slots before `first_slot` are those of the outer
+// query.
+std::vector<Expr> Binding::imports_read(const PlannedSubquery& subquery, const Scope& imports,
+                                        Slot first_slot) const {
+  budget_.check();
+  std::set<Slot> read;
+  for_each_operator(subquery.pipeline, [&](const LogicalOperator& op) {
+    for (const Slot slot : slots_read(op)) {
+      if (slot < first_slot) read.insert(slot);
+    }
+  });
+  std::map<std::string, Slot> named;
+  Lexer lexer(subquery.text);
+  for (Token token = lexer.next(); token.kind != Token::Kind::end; token = lexer.next()) {
+    if (token.kind != Token::Kind::word && token.kind != Token::Kind::quoted_name) continue;
+    const auto found = imports.find(lexer.value_of(token));
+    if (found != imports.end() && read.contains(found->second.slot))
+      named.emplace(found->first, found->second.slot);
+  }
+  std::vector<Expr> variables;
+  for (const auto& [name, slot] : named) {
+    variables.push_back(variable_for(name, {slot}));
+    read.erase(slot);
+  }
+  for (const Slot slot : read) variables.push_back(variable_for(plan_.slot_names[slot], {slot}));
+  return variables;
 }
 
 void Binding::infer_type(Expr& expr) {
