@@ -162,15 +162,15 @@ class Evaluation {
   }
 
   ValueVector test_label() const {
-    if (expr_.operands.size() == 1 || !expr_.operands[1].value.is(Type::string)) {
+    const std::string* label = literal_label(expr_);
+    if (label == nullptr) {
       return for_each_row(
           [&](Values values) { return apply_operator(expr_, values, environment_); });
     }
     const ValueVector elements = operand(0);
     for (const RuntimeValue& element : elements.values())
       require_type(element, kElementTypes, "a test of labels");
-    return like(elements, environment_.graph().has_label(elements.values(),
-                                                         expr_.operands[1].value.as_string()));
+    return like(elements, environment_.graph().has_label(elements.values(), *label));
   }
 
   ValueVector connect() const {

@@ -117,6 +117,12 @@ bool is_deterministic(const Expr& expr) {
   });
 }
 
+const std::string* literal_label(const Expr& expr) {
+  const bool is_literal = expr.kind == ExprKind::has_label && expr.operands.size() == 2 &&
+                          expr.operands[1].value.is(Type::string);
+  return is_literal ? &expr.operands[1].value.as_string() : nullptr;
+}
+
 void append_conjuncts(Expr expr, std::vector<Expr>& conjuncts) {
   if (expr.kind != ExprKind::all_of) return conjuncts.push_back(std::move(expr));
   for (Expr& operand : expr.operands) append_conjuncts(std::move(operand), conjuncts);

@@ -126,6 +126,9 @@ Slots slots_of(const Expr& expr);
 bool is_same(const Expr& left, const Expr& right);
 // Whether it gives the same value each time for the same row and graph.
 bool is_deterministic(const Expr& expr);
+// Returns the label or type if the expression tests for one that is written out, and otherwise
+// null.
+const std::string* literal_label(const Expr& expr);
 // Appends the operands of a tree of ANDs.
 void append_conjuncts(Expr expr, std::vector<Expr>& conjuncts);
 

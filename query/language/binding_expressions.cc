@@ -305,10 +305,9 @@ void Binding::infer_type(Expr& expr) {
       break;
     case has_label:
       require(expr.operands[0], kElementTypes, "a test of labels");
-      if (expr.operands.size() == 2 && expr.operands[1].value.is(Type::string) &&
-          expr.operands[0].types == Type::node) {
-        used_names_.insert({UsedName::Kind::label, expr.operands[1].value.as_string()});
-      }
+      if (const std::string* label = literal_label(expr);
+          label != nullptr && expr.operands[0].types == Type::node)
+        used_names_.insert({UsedName::Kind::label, *label});
       break;
     default:
       break;

@@ -19,10 +19,9 @@ std::optional<std::vector<std::string>> listed_types(const Expr& condition) {
   std::vector<std::string> types;
   for (const Expr& test : condition.kind == ExprKind::any_of ? std::span(condition.operands)
                                                              : std::span(&condition, 1)) {
-    if (test.kind != ExprKind::has_label || test.operands.size() != 2 ||
-        !test.operands[1].value.is(Type::string))
-      return std::nullopt;
-    types.push_back(test.operands[1].value.as_string());
+    const std::string* type = literal_label(test);
+    if (type == nullptr) return std::nullopt;
+    types.push_back(*type);
   }
   sort_unique(types);
   return types;

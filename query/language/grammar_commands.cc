@@ -5,6 +5,19 @@ namespace zipgraph::query {
 
 using namespace syntax;
 
+namespace {
+
+// A constraint or an index covers a whole label or type, so its pattern can ask for nothing else.
+bool has_only_labels_of(const Element& subject, const PathPattern& pattern) {
+  const auto is_plain = [&](const Element& element) {
+    return !element.properties && !element.where && (&element == &subject || !element.labels);
+  };
+  return pattern.links.size() <= 1 && pattern.variable.empty() && !pattern.selector &&
+         !pattern.where && is_plain(subject) && std::ranges::all_of(pattern.nodes, is_plain);
+}
+
+}  // namespace
+
 // Returns nothing, and takes no token, unless the statement is a command.
 std::optional<Clauses> Grammar::command() {
   using enum Constraint::Kind;
@@ -57,11 +70,10 @@ SchemaChange Grammar::create_rule(Constraint::Kind kind) {
   const PathPattern pattern = path_pattern();
   change.rule.of_edges = !pattern.links.empty();
   const Element& element = change.rule.of_edges ? pattern.links[0].edge : pattern.nodes[0];
-  if (pattern.links.size() > 1 || !element.labels || element.labels->kind != ExprKind::has_label ||
-      !element.labels->operands[1].value.is(Type::string)) {
+  const std::string* label = element.labels ? literal_label(*element.labels) : nullptr;
+  if (label == nullptr || !has_only_labels_of(element, pattern))
     in_.fail_there(pattern.position, "expected a pattern like (n:Label) or ()-[r:TYPE]-()");
-  }
-  change.rule.label = element.labels->operands[1].value.as_string();
+  change.rule.label = *label;
   in_.expect(change.rule.is_index() ? "ON" : "REQUIRE");
   rule_keys(element.variable, change.rule);
   if (!change.rule.is_index()) {
