@@ -104,6 +104,7 @@ class Binding {
   Variable& declare(const std::string& name, TypeSet types, uint32_t position);
   Expr variable_for(const std::string& name, const Variable& variable) const;
   Expr variable_for(Slot slot, TypeSet types = TypeSet::any()) const;
+  [[noreturn]] void refuse_undefined(const Expr& variable) const;
   [[noreturn]] void refuse(uint32_t position, std::string_view message,
                            std::string_view status_code = status::kSyntaxError) const;
 

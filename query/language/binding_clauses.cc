@@ -172,8 +172,11 @@ void Binding::bind(const syntax::CallSubquery& call) {
            status::kUnsupported);
   const Scope outer = scope_;
   Scope imports = call.imports_all ? outer : Scope();
-  for (const Expr& variable : call.imports.value_or(std::vector<Expr>()))
-    imports[variable.name] = outer.at(expression(variable).name);
+  for (const Expr& variable : call.imports.value_or(std::vector<Expr>())) {
+    const auto found = outer.find(variable.name);
+    if (found == outer.end()) refuse_undefined(variable);
+    imports.insert(*found);
+  }
   for (auto& [name, variable] : imports) variable.is_imported = true;
   // Without a list of imports, a leading WITH chooses among the outer variables.
   const auto scope_of = [&](const syntax::Clauses& part) {

@@ -120,6 +120,15 @@ void Binding::resolve(Expr& expr, Place place) {
   if (place == Place::condition) require(expr, Type::boolean, "a condition");
 }
 
+void Binding::refuse_undefined(const Expr& variable) const {
+  std::vector<std::string> names;
+  for (const auto& [name, known] : scope_) {
+    if (!syntax::is_hidden(name)) names.push_back(name);
+  }
+  refuse(variable.position, fmt::format("the variable {} is not defined{}", quote(variable.name),
+                                        suggestion(variable.name, names)));
+}
+
 void Binding::resolve_variable(Expr& expr) {
   const auto local = std::find_if(locals_.rbegin(), locals_.rend(),
                                   [&](const auto& each) { return each.first == expr.name; });
@@ -133,12 +142,7 @@ void Binding::resolve_variable(Expr& expr) {
               .types = Type::real};
       return;
     }
-    std::vector<std::string> names;
-    for (const auto& [name, variable] : scope_) {
-      if (!syntax::is_hidden(name)) names.push_back(name);
-    }
-    refuse(expr.position, fmt::format("the variable {} is not defined{}", quote(expr.name),
-                                      suggestion(expr.name, names)));
+    refuse_undefined(expr);
   }
   const Variable& variable = expr.is_local ? local->second : outer->second;
   expr.slot = variable.slot;
