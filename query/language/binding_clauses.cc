@@ -102,13 +102,10 @@ std::optional<Binding::Columns> Binding::clauses(const syntax::Clauses& clauses,
     }
     if (finishes) return std::nullopt;
   }
-  const auto& last = clauses.back().body;
-  const auto* call = std::get_if<syntax::CallProcedure>(&last);
-  const bool may_end =
-      (call != nullptr && call->yields == syntax::CallProcedure::Yields::nothing) ||
-      (!pipeline_->empty() && writes(pipeline_->back()) &&
-       !std::holds_alternative<syntax::Projection>(last));
-  if (use != QueryUse::expression && !may_end && !std::holds_alternative<syntax::Create>(last)) {
+  const auto* call = std::get_if<syntax::CallProcedure>(&clauses.back().body);
+  const bool may_end = syntax::is_update(clauses.back()) ||
+                       (call != nullptr && call->yields == syntax::CallProcedure::Yields::nothing);
+  if (use != QueryUse::expression && !may_end) {
     refuse(clauses.back().position,
            "a query must end with RETURN, with FINISH, or with a clause that writes");
   }

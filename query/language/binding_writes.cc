@@ -93,8 +93,9 @@ void Binding::bind(const syntax::Create& create) {
 
 void Binding::bind(const syntax::Merge& merge) {
   const Scope before = scope_;
-  Pipeline matching =
-      branch([&] { add({logical::Match{pattern({&merge.pattern, 1}, std::nullopt)}}); });
+  Pipeline matching = branch([&] {
+    add({logical::Match{pattern({&merge.pattern, 1}, std::nullopt)}});
+  });
   const Scope matched = std::exchange(scope_, before);
   Pipeline creating = branch([&] {
     create_path(merge.pattern, &matched);
@@ -141,12 +142,9 @@ void Binding::bind(const syntax::Foreach& loop) {
     add({logical::Apply{logical::Apply::Gives::same_rows, plan_.add_slot()}, {branch([&] {
            for (const syntax::Clause& clause : loop.body) {
              position_ = clause.position;
-             std::visit([&](const auto& each) { bind(each); }, clause.body);
-             const bool creates = std::holds_alternative<syntax::Create>(clause.body);
-             const bool updates = !pipeline_->empty() && writes(pipeline_->back()) &&
-                                  !std::holds_alternative<syntax::Projection>(clause.body);
-             if (!creates && !updates)
+             if (!syntax::is_update(clause))
                refuse(clause.position, "FOREACH can hold only clauses that write");
+             std::visit([&](const auto& each) { bind(each); }, clause.body);
            }
          })}});
   });

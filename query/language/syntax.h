@@ -176,6 +176,21 @@ struct Clause {
       body;
 };
 
+// Whether a clause is there only for its writes, as a subquery that returns nothing is.
+inline bool is_update(const Clause& clause) {
+  if (const auto* call = std::get_if<CallSubquery>(&clause.body)) {
+    const auto* last = std::get_if<Projection>(&call->query.parts[0].back().body);
+    return last == nullptr || !last->is_return;
+  }
+  return std::visit(
+      []<typename Body>(const Body& /*body*/) {
+        return std::is_same_v<Body, Set> || std::is_same_v<Body, Create> ||
+               std::is_same_v<Body, Merge> || std::is_same_v<Body, Delete> ||
+               std::is_same_v<Body, Foreach> || std::is_same_v<Body, SchemaChange>;
+      },
+      clause.body);
+}
+
 enum class Mode { run, explain, profile };
 
 struct Statement {
