@@ -10,7 +10,7 @@ void Binding::refuse(uint32_t position, std::string_view message,
 }
 
 StatementPlan Binding::statement(const syntax::Statement& statement) {
-  plan_.mode = static_cast<StatementPlan::Mode>(statement.mode);
+  plan_.mode = statement.mode;
   is_lone_clause_ = statement.query.parts.size() == 1 && statement.query.parts[0].size() == 1;
   std::vector<Pipeline> branches;
   const std::optional<Columns> columns = query(
@@ -207,9 +207,7 @@ void Binding::bind(const syntax::CallSubquery& call) {
 LogicalOperator Binding::in_transactions(const syntax::CallSubquery::InTransactions& options,
                                          bool gives_same_rows) {
   plan_.has_own_transactions = true;
-  logical::InTransactions step{
-      .gives_same_rows = gives_same_rows,
-      .on_error = static_cast<logical::InTransactions::OnError>(options.on_error)};
+  logical::InTransactions step{.gives_same_rows = gives_same_rows, .on_error = options.on_error};
   if (options.rows) step.rows = row_count(*options.rows, "OF");
   if (!options.status_variable.empty())
     step.status = declare(options.status_variable, Type::map, position_).slot;

@@ -109,13 +109,12 @@ void Binding::bind(const syntax::Set& set) {
   using Kind = syntax::SetItem::Kind;
   std::vector<Change> changes;
   for (const auto& [kind, target, key, value] : set.items) {
-    const bool is_of_labels = kind == Kind::add_labels || kind == Kind::remove_labels;
-    Change& change = changes.emplace_back(Change{static_cast<Change::Kind>(
-        static_cast<int>(Change::Kind::set_property) + static_cast<int>(kind))});
+    Change& change = changes.emplace_back(Change{kind});
+    const bool is_of_labels = change.changes_labels();
     change.operands.push_back(
         typed(target, is_of_labels ? Type::node : kElementTypes, "SET or REMOVE"));
-    if (kind == Kind::property) change.operands.push_back(typed(key, Type::string, "a key"));
-    change.operands.push_back(kind == Kind::property || is_of_labels
+    if (kind == Kind::set_property) change.operands.push_back(typed(key, Type::string, "a key"));
+    change.operands.push_back(kind == Kind::set_property || is_of_labels
                                   ? expression(value)
                                   : typed(value, kElementTypes | Type::map, "SET"));
   }

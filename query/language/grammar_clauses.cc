@@ -192,7 +192,7 @@ SetItem Grammar::set_item(bool removes) {
     Expr key = target.kind == ExprKind::property ? literal(RuntimeValue::string(target.name))
                                                  : std::move(target.operands[1]);
     if (!removes) in_.expect("=");
-    return {SetItem::Kind::property, std::move(target.operands[0]), std::move(key),
+    return {SetItem::Kind::set_property, std::move(target.operands[0]), std::move(key),
             removes ? literal({}) : expression()};
   }
   if (target.kind != ExprKind::variable)

@@ -5,7 +5,7 @@
 
 #include "engine/edge_filter.h"
 #include "query/expr/expression.h"
-#include "query/plan/schema_change.h"
+#include "query/plan/logical.h"
 
 // The syntax tree of a statement. The parser gives each unnamed node and edge a hidden variable.
 namespace zipgraph::query::syntax {
@@ -87,9 +87,9 @@ struct Projection {
 
 // One item of SET or REMOVE. Removing a property sets it to null.
 struct SetItem {
-  enum class Kind { property, replace_properties, merge_properties, add_labels, remove_labels };
+  using Kind = logical::Change::Kind;
 
-  Kind kind = Kind::property;
+  Kind kind = Kind::set_property;
   Expr target;
   Expr key;  // For a property.
   Expr value;
@@ -133,7 +133,7 @@ struct Foreach {
 };
 
 struct CallSubquery {
-  enum class OnError { fail, skip, stop };
+  using OnError = logical::InTransactions::OnError;
   struct InTransactions {
     std::optional<Expr> rows;
     OnError on_error = OnError::fail;
@@ -191,7 +191,7 @@ inline bool is_update(const Clause& clause) {
       clause.body);
 }
 
-enum class Mode { run, explain, profile };
+using Mode = StatementPlan::Mode;
 
 struct Statement {
   Mode mode = Mode::run;
