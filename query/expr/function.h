@@ -45,4 +45,8 @@ std::span<const Function> all_functions();
 // Ignores letter case. Returns null if there is no such function.
 const Function* find_function(std::string_view name);
 
+// The operators `||` and IS NORMALIZED are functions that no name finds.
+const Function& concatenation_operator();
+const Function& is_normalized_operator();
+
 }  // namespace zipgraph::query

@@ -51,7 +51,7 @@ void Signature::check(std::span<const RuntimeValue> values) const {
   for (size_t i = 0; i < values.size(); ++i) {
     const Part& wanted = argument(i);
     if (values[i].is_null() || wanted.types.contains(values[i].type())) continue;
-    fail_with(status::kTypeError, "{}() needs {} as its argument {}, not {}", name,
+    fail_with(status::kTypeError, "{} needs {} as its argument {}, not {}", label(),
               wanted.types.describe(), wanted.name, name_of(values[i].type()));
   }
 }

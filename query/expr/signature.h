@@ -27,6 +27,8 @@ struct Signature {
     return count >= required && (count <= arguments.size() || last_repeats);
   }
   const Part& argument(size_t i) const { return arguments[std::min(i, arguments.size() - 1)]; }
+  // Returns how messages name it, as in `size()` or `||`.
+  std::string label() const { return name.starts_with('|') ? name : name + "()"; }
   // Throws a type error for an argument that is neither null nor of its declared types.
   void check(std::span<const RuntimeValue> values) const;
 

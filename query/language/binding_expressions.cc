@@ -90,7 +90,7 @@ void Binding::check_arguments(const Signature& signature, std::span<const Expr> 
   for (size_t i = 0; i < arguments.size(); ++i) {
     const TypeSet wanted = signature.argument(i).types;
     require(arguments[i], wanted.contains(Type::real) ? wanted | Type::integer : wanted,
-            signature.name + "()");
+            signature.label());
   }
 }
 
@@ -174,7 +174,7 @@ void Binding::resolve_with_locals(Expr& expr) {
 }
 
 void Binding::resolve_call(Expr& expr) {
-  expr.function = find_function(expr.name);
+  if (expr.function == nullptr) expr.function = find_function(expr.name);
   if (expr.function == nullptr) {
     std::vector<std::string> names;
     for (const Function& function : all_functions()) names.push_back(function.signature.name);

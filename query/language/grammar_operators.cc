@@ -1,3 +1,4 @@
+#include "query/expr/function.h"
 #include "query/expr/value_text.h"
 #include "query/language/grammar.h"
 
@@ -128,11 +129,9 @@ Expr Grammar::is_test(Expr subject) {
     return with_value(std::move(subject), [&](const Expr& element) { return labels(element); });
   const std::string form = in_.at("NORMALIZED") ? "NFC" : in_.take_value();
   in_.take();
-  return with_value(std::move(subject), [&](const Expr& text) {
-    Expr normal = make(ExprKind::call, text, literal(RuntimeValue::string(form)));
-    normal.name = "normalize";
-    return make(ExprKind::comparison, text, std::move(normal));
-  });
+  Expr test = make(ExprKind::call, std::move(subject), literal(RuntimeValue::string(form)));
+  test.function = &is_normalized_operator();
+  return test;
 }
 
 Expr Grammar::calculated(size_t level) {
@@ -143,7 +142,13 @@ Expr Grammar::calculated(size_t level) {
   };
   Expr expr = operand();
   while (in_.peek().kind == Token::Kind::symbol) {
-    const std::string_view symbol = in_.at("||") ? "+" : in_.peek().text;
+    if (level == 0 && in_.accept("||")) {
+      Expr right = operand();
+      expr = make(ExprKind::call, std::move(expr), std::move(right));
+      expr.function = &concatenation_operator();
+      continue;
+    }
+    const std::string_view symbol = in_.peek().text;
     if (symbol.size() != 1 || kLevels[level].find(symbol) == std::string_view::npos) break;
     in_.take();
     Expr right = operand();

@@ -139,7 +139,33 @@ RuntimeValue split_text(const Arguments& in) {
   return RuntimeValue::list(std::move(parts));
 }
 
+RuntimeValue join_pair(const Arguments& in) {
+  if (in[0].type() != in[1].type())
+    fail_with(status::kTypeError, "|| needs two strings or two lists, not {} and {}",
+              name_of(in[0].type()), name_of(in[1].type()));
+  return calculate(Arithmetic::add, in[0], in[1], in.environment);
+}
+
+RuntimeValue is_normalized(const Arguments& in) {
+  if (!in[0].is(Type::string)) return {};
+  return RuntimeValue::boolean(normalize(in).as_string() == in[0].as_string());
+}
+
 }  // namespace
+
+const Function& concatenation_operator() {
+  static const Function kOperator{
+      .signature = Signature("||(left :: STRING | LIST, right :: STRING | LIST) :: STRING | LIST"),
+      .body = join_pair};
+  return kOperator;
+}
+
+const Function& is_normalized_operator() {
+  static const Function kOperator{
+      .signature = Signature("isNormalized(input :: ANY, form :: STRING) :: BOOLEAN"),
+      .body = is_normalized};
+  return kOperator;
+}
 
 void add_string_functions(FunctionTable& table) {
   table.begin_family("String");
