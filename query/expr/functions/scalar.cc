@@ -15,6 +15,10 @@ std::optional<T> parse_number(std::string_view text) {
   constexpr std::string_view kBlanks = " \t\r\n";
   text.remove_prefix(std::min(text.size(), text.find_first_not_of(kBlanks)));
   text = text.substr(0, text.find_last_not_of(kBlanks) + 1);
+  const bool is_named =
+      text == "NaN" || text == "Infinity" || text == "+Infinity" || text == "-Infinity";
+  // This keeps from_chars() from its other spellings of those, such as `inf` and `nan(1)`.
+  if (!is_named && text.find_first_of("nN") != std::string_view::npos) return std::nullopt;
   if (text.starts_with('+') && !text.starts_with("+-")) text.remove_prefix(1);
   T number{};
   const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
@@ -50,25 +54,30 @@ RuntimeValue convert_to_integer(const RuntimeValue& value) {
   return fits ? RuntimeValue::integer(static_cast<int64_t>(real.as_double())) : RuntimeValue();
 }
 
+// Throws for a number that is out of range, where convert_to_integer() gives null.
+RuntimeValue convert_to_integer_or_fail(const RuntimeValue& value) {
+  RuntimeValue integer = convert_to_integer(value);
+  const RuntimeValue real = integer.is_null() ? convert_to_float(value) : RuntimeValue();
+  if (!real.is_null() && !real.datum().is_nan())
+    fail_with(status::kArithmeticError, "{} overflows a 64-bit integer", literal_of(value));
+  return integer;
+}
+
 RuntimeValue convert_to_string(const RuntimeValue& value) {
   if (value.is(Type::string)) return value;
   return kPrintableTypes.contains(value.type()) ? RuntimeValue::string(text_of(value))
                                                 : RuntimeValue();
 }
 
+using Conversion = RuntimeValue (*)(const RuntimeValue&);
+
+// If `strict` is given, the plain function uses it instead of `convert`.
 void add_conversion(FunctionTable& table, std::string_view name, std::string_view from,
-                    std::string_view description, RuntimeValue (*convert)(const RuntimeValue&)) {
+                    std::string_view description, Conversion convert, Conversion strict = nullptr) {
   const std::string result = to_ascii_upper(name);
-  table.add(fmt::format("to{}(input :: {}) :: {}", name, from, result), std::string(description),
-            [=](const Arguments& in) {
-              RuntimeValue converted = convert(in[0]);
-              if (converted.is_null() && convert == convert_to_integer &&
-                  !convert_to_float(in[0]).is_null() && !convert_to_float(in[0]).datum().is_nan()) {
-                fail_with(status::kArithmeticError, "{} overflows a 64-bit integer",
-                          literal_of(in[0]));
-              }
-              return converted;
-            });
+  table.add(
+      fmt::format("to{}(input :: {}) :: {}", name, from, result), std::string(description),
+      [plain = strict != nullptr ? strict : convert](const Arguments& in) { return plain(in[0]); });
   table.add(fmt::format("to{}OrNull(input :: ANY) :: {}", name, result),
             fmt::format("Like `to{}`, but null where that is an error.", name),
             [=](const Arguments& in) { return convert(in[0]); });
@@ -137,7 +146,8 @@ void add_scalar_functions(FunctionTable& table) {
                  "Reads `true` or `false`, or tests an integer against 0. Other text gives null.",
                  convert_to_boolean);
   add_conversion(table, "Integer", "NUMBER | STRING | BOOLEAN",
-                 "Rounds towards zero. Text that is not a number gives null.", convert_to_integer);
+                 "Rounds towards zero. Text that is not a number gives null.", convert_to_integer,
+                 convert_to_integer_or_fail);
   add_conversion(table, "Float", "NUMBER | STRING",
                  "The nearest float. Text that is not a number gives null.", convert_to_float);
   add_conversion(table, "String", "NUMBER | STRING | BOOLEAN | TEMPORAL | DURATION | POINT",
