@@ -3,6 +3,7 @@
 #include <string>
 
 #include "query/expr/expression.h"
+#include "query/expr/pattern_matcher.h"
 
 namespace zipgraph::query {
 
@@ -46,6 +47,7 @@ class Environment {
   // In nanoseconds since 1970.
   int64_t statement_time = 0;
   int64_t transaction_time = 0;
+  PatternMatcher patterns;
 };
 
 }  // namespace zipgraph::query

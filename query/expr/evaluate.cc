@@ -8,7 +8,6 @@
 #include "query/expr/function.h"
 #include "query/expr/iteration.h"
 #include "query/expr/operators.h"
-#include "query/expr/pattern_matcher.h"
 #include "query/expr/status.h"
 
 namespace zipgraph::query {
@@ -223,8 +222,9 @@ class Evaluation {
   }
 
   ValueVector match_patterns() const {
-    PatternMatcher matcher;
-    return for_each_row([&](Values values) { return matcher.matches(values[0], values[1]); });
+    return for_each_row([&](Values values) {
+      return environment_.patterns.matches(values[0], values[1], budget_);
+    });
   }
 
   ValueVector with_local() const {

@@ -2,6 +2,8 @@
 
 #include <re2/re2.h>
 
+#include <algorithm>
+
 #include "base/quick_scope.h"
 #include "query/expr/status.h"
 
@@ -42,22 +44,41 @@ std::string for_re2(std::string_view pattern) {
 
 }  // namespace
 
-const std::string& PatternMatcher::compile(const std::string& pattern) {
-  if (!compiled_ || written_ != pattern) {
-    QuickScope::leave();
-    compiled_ = std::make_shared<const RE2>(for_re2(pattern), RE2::Quiet);
-    written_ = pattern;
+const RE2& PatternMatcher::program_of(const std::string& pattern) {
+  constexpr size_t kMostKept = 8;
+  const auto known = std::ranges::find(kept_, pattern, &Compiled::written);
+  if (known != kept_.end()) {
+    std::rotate(kept_.begin(), known, known + 1);
+    return *kept_.front().program;
   }
-  if (!compiled_->ok())
+  QuickScope::leave();
+  auto program = std::make_shared<const RE2>(for_re2(pattern), RE2::Quiet);
+  if (!program->ok())
     fail_with(status::kSemanticError, "{} is not a regular expression in RE2's syntax: {}",
-              quote(pattern), quote(compiled_->error()));
-  return compiled_->pattern();
+              quote(pattern), quote(program->error()));
+  if (kept_.size() == kMostKept) kept_.pop_back();
+  return *kept_.insert(kept_.begin(), {pattern, std::move(program)})->program;
 }
 
-RuntimeValue PatternMatcher::matches(const RuntimeValue& text, const RuntimeValue& pattern) {
+const std::string& PatternMatcher::compile(const std::string& pattern) {
+  return program_of(pattern).pattern();
+}
+
+// A match cannot be stopped, and at worst it runs each instruction for each byte.
+RuntimeValue PatternMatcher::matches(const RuntimeValue& text, const RuntimeValue& pattern,
+                                     const Budget& budget) {
+  constexpr uint64_t kMaxSteps = uint64_t{1} << 30;
+  constexpr uint64_t kUncheckedSteps = 4096;
   if (!text.is(Type::string) || !pattern.is(Type::string)) return {};
-  compile(pattern.as_string());
-  return RuntimeValue::boolean(RE2::FullMatch(text.as_string(), *compiled_));
+  const RE2& program = program_of(pattern.as_string());
+  const uint64_t bytes = text.as_string().size();
+  const uint64_t instructions = program.ProgramSize();
+  if (bytes * instructions > kMaxSteps) {
+    fail(ErrorCode::resource_limit, "the regular expression {} can match at most {} bytes, not {}",
+         quote(pattern.as_string()), kMaxSteps / instructions, bytes);
+  }
+  if (bytes * instructions > kUncheckedSteps) budget.check();
+  return RuntimeValue::boolean(RE2::FullMatch(text.as_string(), program));
 }
 
 }  // namespace zipgraph::query
