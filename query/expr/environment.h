@@ -3,6 +3,7 @@
 #include <string>
 
 #include "query/expr/expression.h"
+#include "query/expr/list_searcher.h"
 #include "query/expr/pattern_matcher.h"
 
 namespace zipgraph::query {
@@ -48,6 +49,7 @@ class Environment {
   int64_t statement_time = 0;
   int64_t transaction_time = 0;
   PatternMatcher patterns;
+  ListSearcher lists;
 };
 
 }  // namespace zipgraph::query

@@ -56,18 +56,6 @@ RuntimeValue slice(Operands operands) {
   return RuntimeValue::list({items.begin() + begin, items.begin() + end});
 }
 
-RuntimeValue is_in(const RuntimeValue& wanted, const RuntimeValue& list) {
-  require_type(list, Type::list, "IN");
-  if (list.is_null()) return {};
-  RuntimeValue result = RuntimeValue::boolean(false);
-  for (const RuntimeValue& item : list.as_list()) {
-    RuntimeValue equal = compare(Comparison::equal, wanted, item);
-    if (equal.is_true()) return equal;
-    if (equal.is_null()) result = {};
-  }
-  return result;
-}
-
 bool has_type(const RuntimeValue& value, const std::vector<TypeTest>& tests) {
   return std::ranges::any_of(tests, [&](const TypeTest& test) {
     if (value.is_null()) return test.allows_null;
@@ -239,7 +227,9 @@ RuntimeValue apply_operator(const Expr& expr, Operands operands, Environment& en
       return make_map(expr, operands.subspan(1),
                       expr.has_all_keys ? map_of(operands[0], environment).as_map() : RuntimeMap());
     case ExprKind::in:
-      return is_in(operands[0], operands[1]);
+      require_type(operands[1], Type::list, "IN");
+      if (operands[1].is_null()) return {};
+      return environment.lists.contains(operands[1], operands[0], environment.budget());
     case ExprKind::is_null:
       return RuntimeValue::boolean(operands[0].is_null());
     case ExprKind::has_type:
