@@ -12,9 +12,10 @@ using gpu::detail::three_way;
 
 int rank_of(Type type) {
   using enum Type;
-  constexpr Type kAscending[] = {map,      node,           edge,    list,   path,       point,
-                                 datetime, local_datetime, date,    time,   local_time, duration,
-                                 bytes,    string,         boolean, integer};
+  constexpr Type kAscending[] = {map,    node,    node_record, edge,     edge_record,
+                                 list,   path,    point,       datetime, local_datetime,
+                                 date,   time,    local_time,  duration, bytes,
+                                 string, boolean, integer};
   return std::ranges::find(kAscending, type == real ? integer : type) - std::begin(kAscending);
 }
 
@@ -90,6 +91,12 @@ int order_of(const RuntimeValue& left, const RuntimeValue& right) {
   if (type == Type::list || type == Type::path)
     return order_of_lists(left.as_list(), right.as_list());
   if (kElementTypes.contains(type)) return three_way(left.datum().bits, right.datum().bits);
+  if (type == Type::node_record)
+    return three_way(left.as_node_record().id.compare(right.as_node_record().id), 0);
+  if (type == Type::edge_record) {
+    const std::strong_ordering order = left.as_edge_record().id() <=> right.as_edge_record().id();
+    return std::is_lt(order) ? -1 : static_cast<int>(std::is_gt(order));
+  }
   return gpu::compare_values<gpu::kFilterOrder>(left.view(), right.view());
 }
 
@@ -106,6 +113,10 @@ uint64_t hash_of(const RuntimeValue& value) {
       hash = mix(mix(hash, checksum(key)), hash_of(member));
   } else if (value.is(Type::list) || value.is(Type::path)) {
     for (const RuntimeValue& item : value.as_list()) hash = mix(hash, hash_of(item));
+  } else if (value.is(Type::node_record)) {
+    hash = checksum(value.as_node_record().id);
+  } else if (value.is(Type::edge_record)) {
+    hash = checksum(format_edge_id(value.as_edge_record().id()));
   } else {
     hash = checksum(value.as_string());
   }

@@ -167,9 +167,16 @@ class Evaluation {
           [&](Values values) { return apply_operator(expr_, values, environment_); });
     }
     const ValueVector elements = operand(0);
-    for (const RuntimeValue& element : elements.values())
-      require_type(element, kElementTypes, "a test of labels");
-    return like(elements, environment_.graph().has_label(elements.values(), *label));
+    const Values values = elements.values();
+    ValueVector results = environment_.graph().has_label(values, *label);
+    for (size_t row = 0; row < values.size(); ++row) {
+      if (values[row].is_record()) {
+        results.set(row, RuntimeValue::boolean(record_has_label(values[row], *label)));
+      } else {
+        require_type(values[row], kElementTypes, "a test of labels");
+      }
+    }
+    return like(elements, std::move(results));
   }
 
   ValueVector connect() const {

@@ -38,7 +38,7 @@ int64_t position_in(const RuntimeList& items, const RuntimeValue& index) {
 RuntimeValue subscript(const RuntimeValue& owner, const RuntimeValue& index,
                        Environment& environment) {
   if (!owner.is(Type::list)) {
-    require_type(owner, kKeyedTypes | Type::list, "[]");
+    if (!owner.is_record()) require_type(owner, kKeyedTypes | Type::list, "[]");
     require_type(index, Type::string, "a key");
     return member_of(owner, index.as_string(), environment);
   }
@@ -59,7 +59,7 @@ RuntimeValue slice(Operands operands) {
 bool has_type(const RuntimeValue& value, const std::vector<TypeTest>& tests) {
   return std::ranges::any_of(tests, [&](const TypeTest& test) {
     if (value.is_null()) return test.allows_null;
-    if (!test.types.contains(value.type())) return false;
+    if (!test.types.contains(visible_type(value.type()))) return false;
     return !value.is(Type::list) || test.items.empty() ||
            std::ranges::all_of(value.as_list(), [&](const RuntimeValue& item) {
              return has_type(item, test.items);
@@ -111,6 +111,14 @@ bool are_distinct_edges(Operands parts) {
 
 RuntimeValue has_labels(Operands operands, GraphReader& graph) {
   const RuntimeValue& element = operands[0];
+  if (element.is_record()) {
+    if (operands.size() == 1)
+      return RuntimeValue::boolean(element.is(Type::edge_record) ||
+                                   !element.as_node_record().labels.empty());
+    return RuntimeValue::boolean(std::ranges::all_of(
+        names_in(operands[1]),
+        [&](const std::string& name) { return record_has_label(element, name); }));
+  }
   require_type(element, kElementTypes, "a test of labels");
   if (element.is_null()) return {};
   if (operands.size() == 1)
@@ -153,6 +161,9 @@ RuntimeValue apply_strict(const Expr& expr, Operands operands, Environment& envi
 }  // namespace
 
 void refuse_type(const RuntimeValue& value, TypeSet wanted, std::string_view user) {
+  if (value.is_record() && wanted.contains(visible_type(value.type())))
+    fail_with(status::kTypeError, "{} needs a {} that is in the graph", user,
+              name_of(value.type()));
   fail_with(status::kTypeError, "{} needs {}, not {}", user, wanted.describe(),
             name_of(value.type()));
 }
@@ -186,6 +197,7 @@ RuntimeValue calculate(Arithmetic operation, const RuntimeValue& left, const Run
 
 RuntimeValue member_of(const RuntimeValue& owner, const std::string& key,
                        Environment& environment) {
+  if (owner.is_record()) return member_of(map_of(owner, environment), key, environment);
   if (owner.is(Type::map)) {
     const RuntimeValue* member = owner.find(key);
     return member != nullptr ? *member : RuntimeValue();
@@ -200,9 +212,23 @@ RuntimeValue member_of(const RuntimeValue& owner, const std::string& key,
 
 RuntimeValue map_of(const RuntimeValue& owner, Environment& environment) {
   if (owner.is(Type::map)) return owner;
+  if (owner.is(Type::node_record))
+    return RuntimeValue::from(all_properties(owner.as_node_record()));
+  if (owner.is(Type::edge_record))
+    return RuntimeValue::from(all_properties(static_cast<const Edge&>(owner.as_edge_record())));
   if (!kElementTypes.contains(owner.type()))
     refuse_type(owner, kElementTypes | Type::map, "a map of properties");
   return RuntimeValue::from(environment.graph().properties(owner));
+}
+
+RuntimeValue label_record(const std::string& label) {
+  return RuntimeValue::record(Node{label, {label}, {{"name", label}}});
+}
+
+bool record_has_label(const RuntimeValue& record, const std::string& label) {
+  return record.is(Type::node_record)
+             ? std::ranges::count(record.as_node_record().labels, label) != 0
+             : record.as_edge_record().type == label;
 }
 
 std::vector<std::string> names_in(const RuntimeValue& value, std::string_view what) {
@@ -222,7 +248,8 @@ RuntimeValue apply_operator(const Expr& expr, Operands operands, Environment& en
     case ExprKind::map:
       return make_map(expr, operands);
     case ExprKind::map_projection:
-      require_type(operands[0], kElementTypes | Type::map, "a map projection");
+      if (!operands[0].is_record())
+        require_type(operands[0], kElementTypes | Type::map, "a map projection");
       if (operands[0].is_null()) return {};
       return make_map(expr, operands.subspan(1),
                       expr.has_all_keys ? map_of(operands[0], environment).as_map() : RuntimeMap());

@@ -20,6 +20,10 @@ RuntimeValue calculate(Arithmetic operation, const RuntimeValue& left, const Run
 RuntimeValue member_of(const RuntimeValue& owner, const std::string& key, Environment& environment);
 // Returns the members of a map, or the properties of a node or an edge, as a map.
 RuntimeValue map_of(const RuntimeValue& owner, Environment& environment);
+// Returns the record that stands for a label in db.schema.visualization().
+RuntimeValue label_record(const std::string& label);
+// Whether a node's record has this label, or an edge's record this type.
+bool record_has_label(const RuntimeValue& record, const std::string& label);
 // Takes one string or a list of them, as a dynamic `$(...)` does. `what` says what each one is.
 std::vector<std::string> names_in(const RuntimeValue& value,
                                   std::string_view what = "a label or a type");

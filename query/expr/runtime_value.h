@@ -74,6 +74,7 @@ class RuntimeValue {
   bool is(Type wanted) const { return type() == wanted; }
   bool is_null() const { return !datum_.is_present; }
   bool is_number() const { return datum_.is_number(); }
+  bool is_record() const { return type() >= Type::node_record; }
   bool is_true() const { return is(Type::boolean) && datum_.bits != 0; }
   bool is_false() const { return is(Type::boolean) && datum_.bits == 0; }
 

@@ -47,10 +47,11 @@ Signature::Signature(std::string written) : text(std::move(written)) {
   }
 }
 
-void Signature::check(std::span<const RuntimeValue> values) const {
+void Signature::check(std::span<const RuntimeValue> values, bool takes_records) const {
   for (size_t i = 0; i < values.size(); ++i) {
     const Part& wanted = argument(i);
-    if (values[i].is_null() || wanted.types.contains(values[i].type())) continue;
+    const Type type = takes_records ? visible_type(values[i].type()) : values[i].type();
+    if (values[i].is_null() || wanted.types.contains(type)) continue;
     fail_with(status::kTypeError, "{} needs {} as its argument {}, not {}", label(),
               wanted.types.describe(), wanted.name, name_of(values[i].type()));
   }

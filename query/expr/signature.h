@@ -30,7 +30,8 @@ struct Signature {
   // Returns how messages name it, as in `size()` or `||`.
   std::string label() const { return name.starts_with('|') ? name : name + "()"; }
   // Throws a type error for an argument that is neither null nor of its declared types.
-  void check(std::span<const RuntimeValue> values) const;
+  // With `takes_records`, a record counts as a node or a relationship.
+  void check(std::span<const RuntimeValue> values, bool takes_records = false) const;
 
   std::string text;
   std::string name;

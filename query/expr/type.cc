@@ -39,8 +39,7 @@ constexpr size_t kDistinctTypes = 17;
 }  // namespace
 
 std::string_view name_of(Type type) {
-  if (type == Type::node_record) type = Type::node;
-  if (type == Type::edge_record) type = Type::edge;
+  type = visible_type(type);
   for (const auto& [name, types] : kTypeNames) {
     if (types == TypeSet(type)) return name;
   }

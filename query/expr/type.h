@@ -28,9 +28,14 @@ enum class Type : uint8_t {
   node,  // A node's number, which is valid within one statement.
   edge,  // An edge's handle, likewise.
   path,
-  node_record,  // A whole node, as it is handed to a client.
+  node_record,  // A whole node, as a client gets it. db.schema.visualization() makes some too.
   edge_record,
 };
+
+// Returns the type as the language sees it, for which a record is a node or a relationship.
+constexpr Type visible_type(Type type) {
+  return type == Type::node_record ? Type::node : type == Type::edge_record ? Type::edge : type;
+}
 
 // Returns the name that the language gives a type, such as INTEGER.
 std::string_view name_of(Type type);

@@ -2,6 +2,7 @@
 
 #include "engine/graph_scan.h"
 #include "query/expr/chunk.h"
+#include "query/expr/operators.h"
 #include "query/expr/value_text.h"
 #include "query/procedures/built_in.h"
 
@@ -139,8 +140,7 @@ void draw_schema(ProcedureContext& context, ProcedureArguments /*none*/, const E
   }
   RuntimeList nodes;
   RuntimeList edges;
-  for (const std::string& name : names)
-    nodes.push_back(RuntimeValue::record(Node{name, {name}, {{"name", name}}}));
+  for (const std::string& name : names) nodes.push_back(label_record(name));
   for (const EdgeId& link : links)
     edges.push_back(RuntimeValue::record(
         IdentifiedEdge{{link.source, link.type, link.target, 0, {{"name", link.type}}}}));

@@ -11,7 +11,7 @@ Function& FunctionTable::add(std::string signature, std::string description, Fun
 }
 
 RuntimeValue Function::call(std::span<const RuntimeValue> values, Environment& environment) const {
-  signature.check(values);
+  signature.check(values, /*takes_records=*/true);
   if (!takes_null && std::ranges::any_of(values, &RuntimeValue::is_null)) return {};
   return body({values, environment});
 }
