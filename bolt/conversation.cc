@@ -82,14 +82,15 @@ void Conversation::answer_next() {
   query::ValueMemory memory(budget);
   std::optional<Message> message;
   std::optional<Error> error;
+  bool is_ignored = false;
   try {
     message = receive(memory, budget);
-    if (message) answer(static_cast<Request>(message->tag), message->fields);
+    if (message) is_ignored = !answer(static_cast<Request>(message->tag), message->fields);
   } catch (const std::exception&) {
     error = error_of(std::current_exception());
   }
   if (error) report(*error);
-  if (!message) return;
+  if (!message || is_ignored) return;
   const auto request = static_cast<Request>(message->tag);
   const bool has_text = request == Request::run && !message->fields.empty() &&
                         message->fields[0].is(query::Type::string);
@@ -128,23 +129,32 @@ bool Conversation::is_expected(Request request) const {
           request == telemetry || (request == logoff && version_.is_at_least(5, 1)));
 }
 
-void Conversation::answer(Request request, Fields fields) {
+bool Conversation::answer(Request request, Fields fields) {
   if (request == Request::goodbye) {
     state_ = State::closed;
-    return;
+    return true;
   }
   if (request == Request::reset && state_ >= State::ready) {
     session_.rollback();
     state_ = State::ready;
     is_interrupted_ = false;
-    return succeed();
+    succeed();
+    return true;
   }
-  if (state_ == State::failed || is_interrupted_) return reply(Reply::ignored, nullptr);
+  if (state_ == State::failed || is_interrupted_) {
+    reply(Reply::ignored, nullptr);
+    return false;
+  }
   if (!is_expected(request)) {
     state_ = State::closed;
     query::fail_with(query::status::kRequestInvalid,
                      "a message with the tag {:#04x} cannot come now", static_cast<int>(request));
   }
+  perform(request, fields);
+  return true;
+}
+
+void Conversation::perform(Request request, Fields fields) {
   switch (request) {
     case Request::hello:
       return hello(Extras(field_at(fields, 0)));

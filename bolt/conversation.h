@@ -30,7 +30,9 @@ class Conversation final : public net::Protocol {
 
   void answer_next();
   std::optional<Message> receive(query::ValueMemory& memory, Budget& budget);
-  void answer(Request request, Fields fields);
+  // Returns false if the message was ignored.
+  bool answer(Request request, Fields fields);
+  void perform(Request request, Fields fields);
   bool is_expected(Request request) const;
 
   void hello(const Extras& extras);

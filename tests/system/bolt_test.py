@@ -286,6 +286,8 @@ class Bolt(SystemTest):
             metrics = connection.getresponse().read().decode()
         for outcome in "success", "failure":
             self.assertIn(f'bolt_messages_total{{message="RUN",outcome="{outcome}"}} 1\n', metrics)
+        # The PULL after the failed RUN was ignored.
+        self.assertIn('bolt_messages_total{message="PULL",outcome="success"} 1\n', metrics)
         client.close()
         server.process.terminate()
         server.process.wait()
