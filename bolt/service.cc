@@ -55,7 +55,6 @@ Service::~Service() = default;
 // Parameters and credentials are never logged.
 void Service::record(Request request, std::string_view statement, const Error* error,
                      std::chrono::nanoseconds elapsed) {
-  constexpr size_t kLoggedBytes = 2048;
   const auto* counted =
       std::ranges::find(kCounted, request, &std::pair<Request, const char*>::first);
   if (counted == std::end(kCounted)) return;
@@ -66,22 +65,16 @@ void Service::record(Request request, std::string_view statement, const Error* e
   const bool has_failed = error != nullptr && (error->code() == ErrorCode::internal ||
                                                error->code() == ErrorCode::storage_full);
   const bool is_slow = elapsed >= options.slow;
-  const net::LogLevel level = has_failed ? net::LogLevel::error
-                              : is_slow  ? net::LogLevel::warning
-                                         : net::LogLevel::debug;
-  if (options.log == nullptr || !options.log->wants(level)) return;
+  const net::RequestEvent event{has_failed, is_slow, elapsed};
+  if (options.log == nullptr || !options.log->wants(event.level())) return;
   std::vector<net::Log::Field> fields = {
       {"bolt", std::string(counted->second)},
       {"status", std::string(error != nullptr ? query::status::of(*error) : "success")},
-      {"ms", static_cast<double>(elapsed / std::chrono::microseconds(1)) / 1000}};
+      event.elapsed_field()};
   if (!statement.empty())
-    fields.emplace_back("query", std::string(statement.substr(0, kLoggedBytes)));
+    fields.emplace_back("query", std::string(statement.substr(0, net::kLoggedBytes)));
   if (has_failed) fields.emplace_back("reply", std::string(error->what()));
-  options.log->write(level,
-                     has_failed ? "failed_request"
-                     : is_slow  ? "slow_request"
-                                : "request",
-                     fields);
+  options.log->write(event.level(), event.name(), fields);
 }
 
 }  // namespace zipgraph::bolt

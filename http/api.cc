@@ -14,7 +14,6 @@ namespace zipgraph::http {
 namespace {
 
 constexpr size_t kInlineBodyBytes = size_t{32} << 10;  // A larger body is parsed by a worker.
-constexpr size_t kLoggedBytes = 2048;
 
 // Estimates the most memory that parsing can take: a copy of the strings, and a member for each
 // separator.
@@ -27,7 +26,7 @@ uint64_t parsed_bytes(std::string_view json) {
 // Parameters are never logged. Of a large body only the start is kept, so that gives no statement.
 std::string logged_statement(std::string_view body) try {
   const Json json = parse_json(body);
-  return Fields(json, "body").text("query").value_or("").substr(0, kLoggedBytes);
+  return Fields(json, "body").text("query").value_or("").substr(0, net::kLoggedBytes);
 } catch (const Error&) {
   return "";
 }
@@ -147,7 +146,7 @@ Response Api::dispatch(const Request& request, const Route& route, net::Role rol
       net::Scheduler on_this_thread;
       prepare(on_this_thread);
     });
-    body = body.substr(0, kLoggedBytes);
+    body = body.substr(0, net::kLoggedBytes);
   }
   if (write) {
     if (call.idempotency_key) write = once_only(std::move(write), *call.idempotency_key, service_);
@@ -173,26 +172,20 @@ void Api::record(const Request& request, const Route* route, std::string_view bo
   const bool has_failed = response.status == 500 || response.status == 507;
   const bool is_slow = elapsed >= logging_.slow && route != nullptr &&
                        route->role != net::Role::admin && route->takes != Route::Takes::stream;
-  const net::LogLevel level = has_failed ? net::LogLevel::error
-                              : is_slow  ? net::LogLevel::warning
-                                         : net::LogLevel::debug;
-  if (logging_.log == nullptr || !logging_.log->wants(level)) return;
+  const net::RequestEvent event{has_failed, is_slow, elapsed};
+  if (logging_.log == nullptr || !logging_.log->wants(event.level())) return;
   std::vector<net::Log::Field> fields = {
       {"method", std::string(request.method)},
-      {"target", std::string(request.target.substr(0, kLoggedBytes))},
+      {"target", std::string(request.target.substr(0, net::kLoggedBytes))},
       {"status", int64_t{response.status}},
-      {"ms", static_cast<double>(elapsed / std::chrono::microseconds(1)) / 1000}};
+      event.elapsed_field()};
   if (route != nullptr && std::holds_alternative<ListHandler>(route->handler) && !body.empty()) {
-    fields.emplace_back("query", std::string(body.substr(0, kLoggedBytes)));
+    fields.emplace_back("query", std::string(body.substr(0, net::kLoggedBytes)));
   }
   if (route != nullptr && route->pattern == "/v1/query")
     fields.emplace_back("query", logged_statement(body));
   if (has_failed) fields.emplace_back("reply", response.body);
-  logging_.log->write(level,
-                      has_failed ? "failed_request"
-                      : is_slow  ? "slow_request"
-                                 : "request",
-                      fields);
+  logging_.log->write(event.level(), event.name(), fields);
 }
 
 }  // namespace zipgraph::http

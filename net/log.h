@@ -1,5 +1,6 @@
 #pragma once
 
+#include <chrono>
 #include <memory>
 #include <string_view>
 #include <utility>
@@ -33,6 +34,26 @@ class Log {
   LogLevel least_;
   LogFormat format_;
   std::unique_ptr<State> state_;
+};
+
+// The most that is logged of any text that a client has sent.
+inline constexpr size_t kLoggedBytes = 2048;
+
+// How a request of any protocol has ended, which decides how it is logged.
+struct RequestEvent {
+  bool has_failed = false;  // Whether the fault was the server's.
+  bool is_slow = false;
+  std::chrono::nanoseconds elapsed{};
+
+  LogLevel level() const {
+    return has_failed ? LogLevel::error : is_slow ? LogLevel::warning : LogLevel::debug;
+  }
+  std::string_view name() const {
+    return has_failed ? "failed_request" : is_slow ? "slow_request" : "request";
+  }
+  Log::Field elapsed_field() const {
+    return {"ms", static_cast<double>(elapsed / std::chrono::microseconds(1)) / 1000};
+  }
 };
 
 }  // namespace zipgraph::net
