@@ -25,6 +25,19 @@ constexpr Quotient divide_down(int64_t dividend, int64_t divisor) {
   return {dividend / divisor - (rest < 0 ? 1 : 0), rest < 0 ? rest + divisor : rest};
 }
 
+struct WideQuotient {
+  __int128 whole;
+  int64_t rest;  // Never negative.
+};
+
+constexpr WideQuotient divide_wide_down(__int128 dividend, int64_t divisor) {
+  const auto rest = static_cast<int64_t>(dividend % divisor);
+  return {dividend / divisor - (rest < 0 ? 1 : 0), rest < 0 ? rest + divisor : rest};
+}
+
+// Returns the time in nanoseconds since 1970.
+int64_t nanoseconds_now();
+
 // A day of any year, not only of those from 0000 to 9999.
 struct CivilDate {
   int64_t year = 1970;

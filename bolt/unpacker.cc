@@ -1,3 +1,4 @@
+#include "base/calendar.h"
 #include "base/composite/time_zone.h"
 #include "base/utf8.h"
 #include "bolt/packstream.h"
@@ -66,13 +67,9 @@ class ValueFields {
   // Drivers may send negative nanoseconds.
   RuntimeValue duration() {
     IsoDuration length{integer(), integer(), integer()};
-    const int64_t nanoseconds = integer();
-    const int64_t rest =
-        (nanoseconds % kNanosecondsPerSecond + kNanosecondsPerSecond) % kNanosecondsPerSecond;
+    const auto [seconds, rest] = divide_down(integer(), kNanosecondsPerSecond);
     length.nanoseconds = static_cast<int32_t>(rest);
-    if (__builtin_add_overflow(length.seconds,
-                               (__int128{nanoseconds} - rest) / kNanosecondsPerSecond,
-                               &length.seconds))
+    if (__builtin_add_overflow(length.seconds, seconds, &length.seconds))
       refuse_message("has a duration that is too long");
     return RuntimeValue::of(length);
   }

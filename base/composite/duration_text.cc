@@ -2,6 +2,7 @@
 
 #include <span>
 
+#include "base/calendar.h"
 #include "base/composite/iso_scanner.h"
 
 namespace zipgraph {
@@ -16,7 +17,7 @@ struct Amounts {
 
 struct Unit {
   std::string_view letters;
-  __int128 Amounts::* amount;
+  __int128 Amounts::*amount;
   int64_t size;
 };
 
@@ -102,11 +103,9 @@ IsoDuration parse_duration(std::string_view text) {
   const __int128 day_nanoseconds =
       amounts.months % kNanosecondsPerSecond * kSecondsPerMonth + amounts.days * kSecondsPerDay;
   const __int128 nanoseconds = sign * (day_nanoseconds % kNanosecondsPerDay + amounts.seconds);
-  const __int128 fraction =
-      (nanoseconds % kNanosecondsPerSecond + kNanosecondsPerSecond) % kNanosecondsPerSecond;
+  const auto [seconds, fraction] = divide_wide_down(nanoseconds, kNanosecondsPerSecond);
   return {narrowed(sign * amounts.months / kNanosecondsPerSecond),
-          narrowed(sign * day_nanoseconds / kNanosecondsPerDay),
-          narrowed((nanoseconds - fraction) / kNanosecondsPerSecond),
+          narrowed(sign * day_nanoseconds / kNanosecondsPerDay), narrowed(seconds),
           static_cast<int32_t>(fraction)};
 }
 

@@ -5,10 +5,6 @@
 
 namespace zipgraph::query {
 
-int64_t nanoseconds_now() {
-  return std::chrono::system_clock::now().time_since_epoch() / std::chrono::nanoseconds(1);
-}
-
 std::string RunningTransactions::Info::id() const {
   return fmt::format("neo4j-transaction-{}", number);
 }

@@ -3,6 +3,7 @@
 #include <list>
 
 #include "base/budget.h"
+#include "base/calendar.h"
 #include "base/mutex.h"
 #include "query/expr/runtime_value.h"
 
@@ -55,8 +56,5 @@ class RunningTransactions {
   std::list<Entry*> entries_ ZG_GUARDED_BY(mutex_);
   uint64_t next_number_ ZG_GUARDED_BY(mutex_) = 1;
 };
-
-// Returns the time in nanoseconds since 1970.
-int64_t nanoseconds_now();
 
 }  // namespace zipgraph::query

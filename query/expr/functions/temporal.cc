@@ -1,5 +1,4 @@
-#include <chrono>
-
+#include "base/calendar.h"
 #include "query/expr/functions/families.h"
 #include "query/expr/status.h"
 #include "query/expr/temporal/arithmetic.h"
@@ -21,9 +20,7 @@ constexpr TimeSource kTimeSources[] = {
      [](const Environment& environment) { return environment.transaction_time; }},
     {"statement", "when the statement began",
      [](const Environment& environment) { return environment.statement_time; }},
-    {"realtime", "now", [](const Environment&) -> int64_t {
-       return std::chrono::nanoseconds(std::chrono::system_clock::now().time_since_epoch()).count();
-     }}};
+    {"realtime", "now", [](const Environment&) { return nanoseconds_now(); }}};
 
 void add_moment_functions(FunctionTable& table, std::string_view name, Type type) {
   table.add(fmt::format("{}(input? :: STRING | MAP | TEMPORAL) :: {}", name, name_of(type)),

@@ -10,10 +10,8 @@ __int128 nanoseconds_of(const IsoDuration& duration) {
 }
 
 RuntimeValue exact_duration(__int128 months, __int128 days, __int128 nanoseconds) {
-  const __int128 fraction =
-      (nanoseconds % kNanosecondsPerSecond + kNanosecondsPerSecond) % kNanosecondsPerSecond;
-  return RuntimeValue::of(IsoDuration{to_int64(months), to_int64(days),
-                                      to_int64((nanoseconds - fraction) / kNanosecondsPerSecond),
+  const auto [seconds, fraction] = divide_wide_down(nanoseconds, kNanosecondsPerSecond);
+  return RuntimeValue::of(IsoDuration{to_int64(months), to_int64(days), to_int64(seconds),
                                       static_cast<int32_t>(fraction)});
 }
 

@@ -45,15 +45,14 @@ std::optional<RuntimeValue> duration_component(const IsoDuration& duration, std:
 
 std::optional<RuntimeValue> date_component(int64_t days, std::string_view name) {
   const CivilDate date = civil_date_of(Date{days});
-  const int64_t thursday = days + 4 - day_of_week(days);
-  const int64_t week_year = week_year_of(days);
+  const IsoWeek week = week_of(days);
   const int64_t day_of_quarter = days - first_day_of_quarter(days) + 1;
   return component_among(name, {{"year", date.year},
                                 {"quarter", (date.month + 2) / 3},
                                 {"month", date.month},
                                 {"day", date.day},
-                                {"week", (thursday - date_of(CivilDate{week_year})->days) / 7 + 1},
-                                {"weekYear", week_year},
+                                {"week", week.number},
+                                {"weekYear", week.year},
                                 {"ordinalDay", days - days_at(date.year, 1, 1) + 1},
                                 {"weekDay", day_of_week(days)},
                                 {"dayOfWeek", day_of_week(days)},

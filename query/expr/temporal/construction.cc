@@ -69,12 +69,11 @@ class Components {
 };
 
 int64_t take_week_date(Components& given, std::optional<int64_t> base) {
-  const int64_t base_year = base ? week_year_of(*base) : 0;
-  const int64_t base_week = base ? (*base - first_day_of_week_year(base_year)) / 7 + 1 : 1;
+  const auto [base_year, base_week] = base ? week_of(*base) : IsoWeek();
   const int64_t year = given.take_integer("year", -kMaxYear, kMaxYear, base_year);
   const int64_t monday =
       first_day_of_week_year(year) + 7 * (given.take_integer("week", 1, 53, base_week) - 1);
-  if (week_year_of(monday) != year)
+  if (week_of(monday).year != year)
     fail_with(status::kArgumentError, "the year {} has no week 53", year);
   return monday + given.take_integer("dayOfWeek", 1, 7, base ? day_of_week(*base) : 1) - 1;
 }
@@ -204,7 +203,7 @@ std::optional<int64_t> truncated_days(int64_t days, std::string_view unit) {
     if (is_same_word(unit, name))
       return days_at(date.year - divide_down(date.year, years).rest, 1, 1);
   }
-  if (is_same_word(unit, "weekYear")) return first_day_of_week_year(week_year_of(days));
+  if (is_same_word(unit, "weekYear")) return first_day_of_week_year(week_of(days).year);
   if (is_same_word(unit, "quarter")) return first_day_of_quarter(days);
   if (is_same_word(unit, "month")) return days + 1 - date.day;
   if (is_same_word(unit, "week")) return days + 1 - day_of_week(days);

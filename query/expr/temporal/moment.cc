@@ -8,8 +8,8 @@ namespace {
 
 // Rounds down, so that the remainder is never negative.
 std::pair<int64_t, int64_t> split(__int128 number, int64_t unit) {
-  const __int128 rest = (number % unit + unit) % unit;
-  return {to_int64((number - rest) / unit), static_cast<int64_t>(rest)};
+  const auto [whole, rest] = divide_wide_down(number, unit);
+  return {to_int64(whole), rest};
 }
 
 void check_year(int64_t year) {
@@ -120,8 +120,10 @@ int64_t days_at(int64_t year, int64_t month, int64_t day) {
 int64_t day_of_week(int64_t days) { return divide_down(days + 3, 7).rest + 1; }
 
 // A week belongs to the year of its Thursday.
-int64_t week_year_of(int64_t days) {
-  return civil_date_of(Date{days + 4 - day_of_week(days)}).year;
+IsoWeek week_of(int64_t days) {
+  const int64_t thursday = days + 4 - day_of_week(days);
+  const int64_t year = civil_date_of(Date{thursday}).year;
+  return {year, (thursday - date_of(CivilDate{year})->days) / 7 + 1};
 }
 
 int64_t first_day_of_week_year(int64_t year) {

@@ -47,11 +47,16 @@ constexpr bool has_zone(Type type) { return type == Type::time || type == Type::
 // Reads an offset such as +01:00, or a zone's name.
 Zone parse_zone(const std::string& text);
 
+struct IsoWeek {
+  int64_t year = 0;
+  int64_t number = 1;
+};
+
 // The calendar. Days count from 1970, and weeks are those of ISO 8601. These throw an argument
 // error for a day that does not exist or is out of range.
 int64_t days_at(int64_t year, int64_t month, int64_t day);
 int64_t day_of_week(int64_t days);  // From 1 for Monday.
-int64_t week_year_of(int64_t days);
+IsoWeek week_of(int64_t days);
 int64_t first_day_of_week_year(int64_t year);
 int64_t first_day_of_quarter(int64_t days);
 // A day that the resulting month lacks becomes its last.
