@@ -82,6 +82,24 @@ size_t edit_distance(const std::string& left, const std::string& right) {
   return last.back();
 }
 
+std::optional<std::string> near_miss(std::string_view name,
+                                     std::span<const std::string> candidates) {
+  constexpr size_t kLongestName = 64;
+  if (name.size() > kLongestName) return std::nullopt;
+  std::optional<std::string> best;
+  size_t least = name.size() < 3 ? 1 : name.size() < 6 ? 2 : 3;
+  for (const std::string& candidate : candidates) {
+    if (candidate == name || candidate.size() > name.size() + 2 ||
+        candidate.size() + 2 < name.size())
+      continue;
+    const size_t distance = edit_distance(to_ascii_upper(name), to_ascii_upper(candidate));
+    if (distance >= least) continue;
+    least = distance;
+    best = candidate;
+  }
+  return best;
+}
+
 }  // namespace
 
 std::string text_of(const RuntimeValue& value) {
@@ -163,8 +181,8 @@ bool is_same_word(std::string_view left, std::string_view right) {
   return std::ranges::equal(left, right, {}, ascii_upper, ascii_upper);
 }
 
-size_t find_text(std::string_view text, std::string_view part, size_t from) {
-  const void* found = memmem(text.data() + from, text.size() - from, part.data(), part.size());
+size_t find_text(std::string_view text, std::string_view part) {
+  const void* found = memmem(text.data(), text.size(), part.data(), part.size());
   return found != nullptr ? static_cast<const char*>(found) - text.data() : std::string_view::npos;
 }
 
@@ -176,24 +194,6 @@ size_t offset_of_code_point(std::string_view text, uint64_t number) {
   size_t offset = 0;
   while (offset < text.size() && (!starts_code_point(text[offset]) || number-- != 0)) ++offset;
   return offset;
-}
-
-std::optional<std::string> near_miss(std::string_view name,
-                                     std::span<const std::string> candidates) {
-  constexpr size_t kLongestName = 64;
-  if (name.size() > kLongestName) return std::nullopt;
-  std::optional<std::string> best;
-  size_t least = name.size() < 3 ? 1 : name.size() < 6 ? 2 : 3;
-  for (const std::string& candidate : candidates) {
-    if (candidate == name || candidate.size() > name.size() + 2 ||
-        candidate.size() + 2 < name.size())
-      continue;
-    const size_t distance = edit_distance(to_ascii_upper(name), to_ascii_upper(candidate));
-    if (distance >= least) continue;
-    least = distance;
-    best = candidate;
-  }
-  return best;
 }
 
 std::string suggestion(std::string_view name, std::span<const std::string> candidates) {

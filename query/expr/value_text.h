@@ -22,15 +22,13 @@ std::string to_ascii_upper(std::string_view text);
 bool is_same_word(std::string_view left, std::string_view right);
 
 // Does what std::string_view::find() does, in linear time.
-size_t find_text(std::string_view text, std::string_view part, size_t from = 0);
+size_t find_text(std::string_view text, std::string_view part);
 size_t count_code_points(std::string_view text);
 // Returns the offset of the code point with this number, or the text's size if there are fewer.
 size_t offset_of_code_point(std::string_view text, uint64_t number);
 
-// Returns the candidate that is closest to `name`, if one is close enough to be what was meant.
-std::optional<std::string> near_miss(std::string_view name,
-                                     std::span<const std::string> candidates);
-// Returns "; did you mean ...?" for that candidate, or else nothing.
+// Returns "; did you mean ...?" with the candidate that is closest to `name`, if one is close
+// enough to be what was meant, and otherwise nothing.
 std::string suggestion(std::string_view name, std::span<const std::string> candidates);
 
 }  // namespace zipgraph::query

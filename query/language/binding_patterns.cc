@@ -154,10 +154,6 @@ Slot Binding::declare_node(const syntax::Element& node, QueryGraph& graph, Patte
   } else if (!known->second.types.may_be(Type::node)) {
     refuse(node.position, fmt::format("{} has the type {}, and so cannot be a node",
                                       quote(node.variable), known->second.types.describe()));
-  } else if (known->second.slot < state.first_slot) {
-    if (state.is_repeated)
-      refuse(node.position,
-             fmt::format("{} is defined outside the repeated path already", quote(node.variable)));
   }
   state.conditions.emplace_back(
       [&, this] { add_element_tests(node, /*tests_labels=*/true, graph); });
@@ -217,6 +213,9 @@ PatternEdge Binding::declare_repetition(const syntax::Link& link, QueryGraph& gr
   repetition->last = repetition->step.edges.back().to;
   for (const auto& [name, variable] : inner) {
     if (syntax::is_hidden(name)) continue;
+    if (variable.types == Type::node && scope_.contains(name))
+      refuse(path.position,
+             fmt::format("{} is defined outside the repeated path already", quote(name)));
     repetition->lists.emplace_back(
         variable.slot, declare_or_equate(name, {.types = Type::list, .item_types = variable.types},
                                          path.position, graph, state));

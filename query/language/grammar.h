@@ -64,7 +64,7 @@ class Grammar {
   syntax::Link edge_link();
   bool quantifier(syntax::Link& link);
   uint64_t count();
-  bool at_pattern(size_t ahead = 0) const;
+  bool at_pattern() const;
   Expr labels(const Expr& subject);
   Expr label_alternatives(const Expr& subject);
   Expr label_factor(const Expr& subject);

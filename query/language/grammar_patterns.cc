@@ -162,11 +162,11 @@ uint64_t Grammar::count() {
 }
 
 // Tells a pattern from an expression in parentheses, by its first node and the arrow after that.
-bool Grammar::at_pattern(size_t ahead) const {
-  if (!in_.at("(", ahead)) return false;
-  const size_t inside = ahead + (in_.at_name(ahead + 1) ? 2 : 1);
+bool Grammar::at_pattern() const {
+  if (!in_.at("(")) return false;
+  const size_t inside = in_.at_name(1) ? 2 : 1;
   if (!in_.at_any({")", ":", "{", "WHERE", "IS"}, inside)) return false;
-  size_t next = in_.past(ahead);
+  size_t next = in_.past(0);
   if (in_.at("<", next)) ++next;
   if (!in_.at("-", next++)) return false;
   if (in_.at("[", next)) next = in_.past(next);

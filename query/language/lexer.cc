@@ -76,7 +76,6 @@ void Lexer::skip_word() {
 
 // Any letters that follow are part of the token, so that the parser refuses them.
 Token::Kind Lexer::skip_number() {
-  const size_t start = at_;
   const auto skip_digits = [&] {
     while (is_digit(peek()) || (peek() == '_' && is_digit(peek(1)))) ++at_;
   };
@@ -87,7 +86,7 @@ Token::Kind Lexer::skip_number() {
     skip_digits();
   }
   const size_t sign = peek(1) == '+' || peek(1) == '-' ? 1 : 0;
-  if (at_ != start && (peek() == 'e' || peek() == 'E') && is_digit(peek(1 + sign))) {
+  if ((peek() == 'e' || peek() == 'E') && is_digit(peek(1 + sign))) {
     at_ += 1 + sign;
     skip_digits();
   }
