@@ -17,7 +17,7 @@ struct Amounts {
 
 struct Unit {
   std::string_view letters;
-  __int128 Amounts::*amount;
+  __int128 Amounts::* amount;
   int64_t size;
 };
 

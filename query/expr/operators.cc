@@ -124,10 +124,9 @@ RuntimeValue has_labels(Operands operands, GraphReader& graph) {
   if (operands.size() == 1)
     return RuntimeValue::boolean(element.is(Type::edge) ||
                                  !graph.labels(element.as_node()).empty());
-  return RuntimeValue::boolean(
-      std::ranges::all_of(names_in(operands[1]), [&](const std::string& name) {
-        return graph.has_label({&element, 1}, name)[0].is_true();
-      }));
+  return RuntimeValue::boolean(std::ranges::all_of(
+      names_in(operands[1]),
+      [&](const std::string& name) { return graph.has_label({&element, 1}, name)[0].is_true(); }));
 }
 
 // These operators give null if any operand is null.

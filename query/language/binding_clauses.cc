@@ -13,8 +13,8 @@ StatementPlan Binding::statement(const syntax::Statement& statement) {
   plan_.mode = statement.mode;
   is_lone_clause_ = statement.query.parts.size() == 1 && statement.query.parts[0].size() == 1;
   std::vector<Pipeline> branches;
-  const std::optional<Columns> columns = query(
-      statement.query, QueryUse::statement, [](const auto&) { return Scope(); }, branches);
+  const std::optional<Columns> columns =
+      query(statement.query, QueryUse::statement, [](const auto&) { return Scope(); }, branches);
   add_branches(std::move(branches), columns, statement.query.is_distinct);
   for (const auto& [name, variable] : columns.value_or(Columns())) {
     plan_.column_names.push_back(name);

@@ -211,8 +211,8 @@ void Binding::resolve_subquery(Expr& expr) {
       std::tuple(std::exchange(locals_, {}), std::exchange(allows_aggregates_, false),
                  std::exchange(allows_writes_, false), position_, subquery_depth_++);
   std::vector<Pipeline> branches;
-  const std::optional<Columns> columns = query(
-      syntax, QueryUse::expression, [&](const auto&) { return imports; }, branches);
+  const std::optional<Columns> columns =
+      query(syntax, QueryUse::expression, [&](const auto&) { return imports; }, branches);
   for (const auto& [name, variable] :
        expr.is_pattern ? visible_columns(/*by_name=*/true) : Columns()) {
     refuse(expr.position, fmt::format("the variable {} is not defined, and a pattern that is a "

@@ -93,9 +93,8 @@ void Binding::bind(const syntax::Create& create) {
 
 void Binding::bind(const syntax::Merge& merge) {
   const Scope before = scope_;
-  Pipeline matching = branch([&] {
-    add({logical::Match{pattern({&merge.pattern, 1}, std::nullopt)}});
-  });
+  Pipeline matching =
+      branch([&] { add({logical::Match{pattern({&merge.pattern, 1}, std::nullopt)}}); });
   const Scope matched = std::exchange(scope_, before);
   Pipeline creating = branch([&] {
     create_path(merge.pattern, &matched);

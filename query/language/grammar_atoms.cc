@@ -22,9 +22,8 @@ Expr Grammar::atom() {
   } else if (in_.at("{")) {
     expr = map_atom();
   } else if (at_pattern()) {
-    expr = subquery_of(ExprKind::exists, [&] {
-      return Query{{{{position, Match{.patterns = {path_pattern()}}}}}};
-    });
+    expr = subquery_of(ExprKind::exists,
+                       [&] { return Query{{{{position, Match{.patterns = {path_pattern()}}}}}}; });
     expr.is_pattern = true;
   } else if (in_.accept("(")) {
     expr = expression();
