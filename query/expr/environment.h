@@ -3,6 +3,8 @@
 #include <string>
 
 #include "query/expr/expression.h"
+#include "query/expr/list_searcher.h"
+#include "query/expr/pattern_matcher.h"
 
 namespace zipgraph::query {
 
@@ -46,6 +48,8 @@ class Environment {
   // In nanoseconds since 1970.
   int64_t statement_time = 0;
   int64_t transaction_time = 0;
+  PatternMatcher patterns;
+  ListSearcher lists;
 };
 
 }  // namespace zipgraph::query

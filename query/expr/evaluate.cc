@@ -8,7 +8,6 @@
 #include "query/expr/function.h"
 #include "query/expr/iteration.h"
 #include "query/expr/operators.h"
-#include "query/expr/pattern_matcher.h"
 #include "query/expr/status.h"
 
 namespace zipgraph::query {
@@ -162,15 +161,22 @@ class Evaluation {
   }
 
   ValueVector test_label() const {
-    if (expr_.operands.size() == 1 || !expr_.operands[1].value.is(Type::string)) {
+    const std::string* label = literal_label(expr_);
+    if (label == nullptr) {
       return for_each_row(
           [&](Values values) { return apply_operator(expr_, values, environment_); });
     }
     const ValueVector elements = operand(0);
-    for (const RuntimeValue& element : elements.values())
-      require_type(element, kElementTypes, "a test of labels");
-    return like(elements, environment_.graph().has_label(elements.values(),
-                                                         expr_.operands[1].value.as_string()));
+    const Values values = elements.values();
+    ValueVector results = environment_.graph().has_label(values, *label);
+    for (size_t row = 0; row < values.size(); ++row) {
+      if (values[row].is_record()) {
+        results.set(row, RuntimeValue::boolean(record_has_label(values[row], *label)));
+      } else {
+        require_type(values[row], kElementTypes, "a test of labels");
+      }
+    }
+    return like(elements, std::move(results));
   }
 
   ValueVector connect() const {
@@ -223,8 +229,9 @@ class Evaluation {
   }
 
   ValueVector match_patterns() const {
-    PatternMatcher matcher;
-    return for_each_row([&](Values values) { return matcher.matches(values[0], values[1]); });
+    return for_each_row([&](Values values) {
+      return environment_.patterns.matches(values[0], values[1], budget_);
+    });
   }
 
   ValueVector with_local() const {

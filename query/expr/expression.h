@@ -17,7 +17,9 @@ struct Function;
 struct Subquery {
   virtual ~Subquery() = default;
 
-  std::string text;        // As it was written.
+  // As it was written. It lies in `statement_text`, which all of a statement's subqueries share.
+  std::string_view text;
+  std::shared_ptr<const std::string> statement_text;
   bool is_random = false;  // Whether two runs for the same row may differ. The binder sets it.
 };
 
@@ -59,7 +61,7 @@ enum class ExprKind : uint8_t {
   no_item,
   single_item,
   reduce,  // The list, the first value, and the next. The locals are the item and the value so far.
-  // The operands of the next three are the variables that the subquery reads.
+  // The operands of the next three are the variables that the subquery reads, by name.
   exists,
   count,
   collect,
@@ -119,10 +121,14 @@ bool any_part(const Expr& expr, const std::function<bool(const Expr&)>& holds);
 // Appends the slots that a bound expression reads from its row, with repeats.
 void append_slots(const Expr& expr, Slots& slots);
 Slots slots_of(const Expr& expr);
-// Whether two bound expressions are written alike.
+// Whether two bound expressions are written alike, apart from the names of local variables, and
+// read the same slots.
 bool is_same(const Expr& left, const Expr& right);
 // Whether it gives the same value each time for the same row and graph.
 bool is_deterministic(const Expr& expr);
+// Returns the label or type if the expression tests for one that is written out, and otherwise
+// null.
+const std::string* literal_label(const Expr& expr);
 // Appends the operands of a tree of ANDs.
 void append_conjuncts(Expr expr, std::vector<Expr>& conjuncts);
 

@@ -94,6 +94,8 @@ class Binding {
   void resolve_with_locals(Expr& expr);
   void resolve_call(Expr& expr);
   void resolve_subquery(Expr& expr);
+  std::vector<Expr> imports_read(const PlannedSubquery& subquery, const Scope& imports,
+                                 Slot first_slot) const;
   void infer_type(Expr& expr);
   void require(const Expr& expr, TypeSet wanted, std::string_view user,
                std::string_view status_code = status::kSyntaxError) const;
@@ -102,6 +104,7 @@ class Binding {
   Variable& declare(const std::string& name, TypeSet types, uint32_t position);
   Expr variable_for(const std::string& name, const Variable& variable) const;
   Expr variable_for(Slot slot, TypeSet types = TypeSet::any()) const;
+  [[noreturn]] void refuse_undefined(const Expr& variable) const;
   [[noreturn]] void refuse(uint32_t position, std::string_view message,
                            std::string_view status_code = status::kSyntaxError) const;
 

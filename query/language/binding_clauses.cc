@@ -10,7 +10,7 @@ void Binding::refuse(uint32_t position, std::string_view message,
 }
 
 StatementPlan Binding::statement(const syntax::Statement& statement) {
-  plan_.mode = static_cast<StatementPlan::Mode>(statement.mode);
+  plan_.mode = statement.mode;
   is_lone_clause_ = statement.query.parts.size() == 1 && statement.query.parts[0].size() == 1;
   std::vector<Pipeline> branches;
   const std::optional<Columns> columns =
@@ -102,13 +102,10 @@ std::optional<Binding::Columns> Binding::clauses(const syntax::Clauses& clauses,
     }
     if (finishes) return std::nullopt;
   }
-  const auto& last = clauses.back().body;
-  const auto* call = std::get_if<syntax::CallProcedure>(&last);
-  const bool may_end =
-      (call != nullptr && call->yields == syntax::CallProcedure::Yields::nothing) ||
-      (!pipeline_->empty() && writes(pipeline_->back()) &&
-       !std::holds_alternative<syntax::Projection>(last));
-  if (use != QueryUse::expression && !may_end && !std::holds_alternative<syntax::Create>(last)) {
+  const auto* call = std::get_if<syntax::CallProcedure>(&clauses.back().body);
+  const bool may_end = syntax::is_update(clauses.back()) ||
+                       (call != nullptr && call->yields == syntax::CallProcedure::Yields::nothing);
+  if (use != QueryUse::expression && !may_end) {
     refuse(clauses.back().position,
            "a query must end with RETURN, with FINISH, or with a clause that writes");
   }
@@ -172,8 +169,11 @@ void Binding::bind(const syntax::CallSubquery& call) {
            status::kUnsupported);
   const Scope outer = scope_;
   Scope imports = call.imports_all ? outer : Scope();
-  for (const Expr& variable : call.imports.value_or(std::vector<Expr>()))
-    imports[variable.name] = outer.at(expression(variable).name);
+  for (const Expr& variable : call.imports.value_or(std::vector<Expr>())) {
+    const auto found = outer.find(variable.name);
+    if (found == outer.end()) refuse_undefined(variable);
+    imports.insert(*found);
+  }
   for (auto& [name, variable] : imports) variable.is_imported = true;
   // Without a list of imports, a leading WITH chooses among the outer variables.
   const auto scope_of = [&](const syntax::Clauses& part) {
@@ -207,9 +207,7 @@ void Binding::bind(const syntax::CallSubquery& call) {
 LogicalOperator Binding::in_transactions(const syntax::CallSubquery::InTransactions& options,
                                          bool gives_same_rows) {
   plan_.has_own_transactions = true;
-  logical::InTransactions step{
-      .gives_same_rows = gives_same_rows,
-      .on_error = static_cast<logical::InTransactions::OnError>(options.on_error)};
+  logical::InTransactions step{.gives_same_rows = gives_same_rows, .on_error = options.on_error};
   if (options.rows) step.rows = row_count(*options.rows, "OF");
   if (!options.status_variable.empty())
     step.status = declare(options.status_variable, Type::map, position_).slot;
@@ -219,7 +217,7 @@ LogicalOperator Binding::in_transactions(const syntax::CallSubquery::InTransacti
 void Binding::bind(const syntax::CallProcedure& call) {
   using enum syntax::CallProcedure::Yields;
   const Procedure* procedure = procedures_.find(call.name);
-  if (procedure == nullptr) {
+  if (procedure == nullptr || procedure->is_command != call.is_command) {
     refuse(position_,
            fmt::format("there is no procedure {}{}", quote(call.name),
                        suggestion(call.name, procedures_.names())),

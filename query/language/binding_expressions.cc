@@ -1,7 +1,7 @@
-#include "base/sort_unique.h"
 #include "query/expr/function.h"
 #include "query/expr/value_text.h"
 #include "query/language/binding.h"
+#include "query/language/lexer.h"
 
 namespace zipgraph::query {
 namespace {
@@ -90,7 +90,7 @@ void Binding::check_arguments(const Signature& signature, std::span<const Expr> 
   for (size_t i = 0; i < arguments.size(); ++i) {
     const TypeSet wanted = signature.argument(i).types;
     require(arguments[i], wanted.contains(Type::real) ? wanted | Type::integer : wanted,
-            signature.name + "()");
+            signature.label());
   }
 }
 
@@ -120,6 +120,15 @@ void Binding::resolve(Expr& expr, Place place) {
   if (place == Place::condition) require(expr, Type::boolean, "a condition");
 }
 
+void Binding::refuse_undefined(const Expr& variable) const {
+  std::vector<std::string> names;
+  for (const auto& [name, known] : scope_) {
+    if (!syntax::is_hidden(name)) names.push_back(name);
+  }
+  refuse(variable.position, fmt::format("the variable {} is not defined{}", quote(variable.name),
+                                        suggestion(variable.name, names)));
+}
+
 void Binding::resolve_variable(Expr& expr) {
   const auto local = std::find_if(locals_.rbegin(), locals_.rend(),
                                   [&](const auto& each) { return each.first == expr.name; });
@@ -133,12 +142,7 @@ void Binding::resolve_variable(Expr& expr) {
               .types = Type::real};
       return;
     }
-    std::vector<std::string> names;
-    for (const auto& [name, variable] : scope_) {
-      if (!syntax::is_hidden(name)) names.push_back(name);
-    }
-    refuse(expr.position, fmt::format("the variable {} is not defined{}", quote(expr.name),
-                                      suggestion(expr.name, names)));
+    refuse_undefined(expr);
   }
   const Variable& variable = expr.is_local ? local->second : outer->second;
   expr.slot = variable.slot;
@@ -170,7 +174,7 @@ void Binding::resolve_with_locals(Expr& expr) {
 }
 
 void Binding::resolve_call(Expr& expr) {
-  expr.function = find_function(expr.name);
+  if (expr.function == nullptr) expr.function = find_function(expr.name);
   if (expr.function == nullptr) {
     std::vector<std::string> names;
     for (const Function& function : all_functions()) names.push_back(function.signature.name);
@@ -220,6 +224,7 @@ void Binding::resolve_subquery(Expr& expr) {
       branch([&] { add_branches(std::move(branches), columns, syntax.is_distinct); });
   planned->row_number = plan_.add_slot();
   planned->text = parsed->text;
+  planned->statement_text = parsed->statement_text;
   planned->is_random = std::ranges::any_of(planned->pipeline, is_random);
   std::tie(locals_, allows_aggregates_, allows_writes_, position_, subquery_depth_) = around;
   scope_ = std::move(outer);
@@ -232,15 +237,37 @@ void Binding::resolve_subquery(Expr& expr) {
       refuse(expr.position, "COLLECT { } must return exactly one column");
     planned->collected = columns->front().second.slot;
   }
-  Slots read;
-  for_each_operator(planned->pipeline, [&](const LogicalOperator& op) {
-    std::ranges::copy(slots_read(op), std::back_inserter(read));
-  });
-  sort_unique(read);
-  for (const Slot slot : read) {
-    if (slot < first_slot) expr.operands.push_back(variable_for(plan_.slot_names[slot], {slot}));
-  }
+  expr.operands = imports_read(*planned, imports, first_slot);
   expr.subquery = std::move(planned);
+}
+
+// Each variable has the name by which the subquery knows it, so that two subqueries of one text
+// differ if their names are bound differently. The slots before `first_slot` are those of the outer
+// query.
+std::vector<Expr> Binding::imports_read(const PlannedSubquery& subquery, const Scope& imports,
+                                        Slot first_slot) const {
+  budget_.check();
+  std::set<Slot> read;
+  for_each_operator(subquery.pipeline, [&](const LogicalOperator& op) {
+    for (const Slot slot : slots_read(op)) {
+      if (slot < first_slot) read.insert(slot);
+    }
+  });
+  std::map<std::string, Slot> named;
+  Lexer lexer(subquery.text);
+  for (Token token = lexer.next(); token.kind != Token::Kind::end; token = lexer.next()) {
+    if (token.kind != Token::Kind::word && token.kind != Token::Kind::quoted_name) continue;
+    const auto found = imports.find(lexer.value_of(token));
+    if (found != imports.end() && read.contains(found->second.slot))
+      named.emplace(found->first, found->second.slot);
+  }
+  std::vector<Expr> variables;
+  for (const auto& [name, slot] : named) {
+    variables.push_back(variable_for(name, {slot}));
+    read.erase(slot);
+  }
+  for (const Slot slot : read) variables.push_back(variable_for(plan_.slot_names[slot], {slot}));
+  return variables;
 }
 
 void Binding::infer_type(Expr& expr) {
@@ -282,10 +309,9 @@ void Binding::infer_type(Expr& expr) {
       break;
     case has_label:
       require(expr.operands[0], kElementTypes, "a test of labels");
-      if (expr.operands.size() == 2 && expr.operands[1].value.is(Type::string) &&
-          expr.operands[0].types == Type::node) {
-        used_names_.insert({UsedName::Kind::label, expr.operands[1].value.as_string()});
-      }
+      if (const std::string* label = literal_label(expr);
+          label != nullptr && expr.operands[0].types == Type::node)
+        used_names_.insert({UsedName::Kind::label, *label});
       break;
     default:
       break;

@@ -108,13 +108,12 @@ void Binding::bind(const syntax::Set& set) {
   using Kind = syntax::SetItem::Kind;
   std::vector<Change> changes;
   for (const auto& [kind, target, key, value] : set.items) {
-    const bool is_of_labels = kind == Kind::add_labels || kind == Kind::remove_labels;
-    Change& change = changes.emplace_back(Change{static_cast<Change::Kind>(
-        static_cast<int>(Change::Kind::set_property) + static_cast<int>(kind))});
+    Change& change = changes.emplace_back(Change{kind});
+    const bool is_of_labels = change.changes_labels();
     change.operands.push_back(
         typed(target, is_of_labels ? Type::node : kElementTypes, "SET or REMOVE"));
-    if (kind == Kind::property) change.operands.push_back(typed(key, Type::string, "a key"));
-    change.operands.push_back(kind == Kind::property || is_of_labels
+    if (kind == Kind::set_property) change.operands.push_back(typed(key, Type::string, "a key"));
+    change.operands.push_back(kind == Kind::set_property || is_of_labels
                                   ? expression(value)
                                   : typed(value, kElementTypes | Type::map, "SET"));
   }
@@ -141,12 +140,9 @@ void Binding::bind(const syntax::Foreach& loop) {
     add({logical::Apply{logical::Apply::Gives::same_rows, plan_.add_slot()}, {branch([&] {
            for (const syntax::Clause& clause : loop.body) {
              position_ = clause.position;
-             std::visit([&](const auto& each) { bind(each); }, clause.body);
-             const bool creates = std::holds_alternative<syntax::Create>(clause.body);
-             const bool updates = !pipeline_->empty() && writes(pipeline_->back()) &&
-                                  !std::holds_alternative<syntax::Projection>(clause.body);
-             if (!creates && !updates)
+             if (!syntax::is_update(clause))
                refuse(clause.position, "FOREACH can hold only clauses that write");
+             std::visit([&](const auto& each) { bind(each); }, clause.body);
            }
          })}});
   });

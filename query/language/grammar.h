@@ -8,7 +8,8 @@ namespace zipgraph::query {
 // A recursive descent parser, which never backtracks. Its rules are in the files grammar_*.cc.
 class Grammar {
  public:
-  explicit Grammar(TokenStream& tokens) : in_(tokens) {}
+  // `memory` is charged for what is copied of the text.
+  Grammar(TokenStream& tokens, Reservation& memory) : in_(tokens), memory_(memory) {}
 
   syntax::Statement statement();
 
@@ -63,7 +64,7 @@ class Grammar {
   syntax::Link edge_link();
   bool quantifier(syntax::Link& link);
   uint64_t count();
-  bool at_pattern(size_t ahead = 0) const;
+  bool at_pattern() const;
   Expr labels(const Expr& subject);
   Expr label_alternatives(const Expr& subject);
   Expr label_factor(const Expr& subject);
@@ -91,15 +92,21 @@ class Grammar {
   Expr number(bool is_negative);
   Expr parameter();
   Expr list_atom();
+  bool at_list_end(size_t ahead) const;
+  bool at_pattern_comprehension() const;
+  bool at_evident_expression(size_t ahead) const;
+  std::optional<Expr> comprehension_condition();
+  Expr list_comprehension(Expr item, Expr list);
   Expr pattern_comprehension();
-  Expr iteration(ExprKind kind);
+  Expr shortest_paths();
+  Expr quantified_items(ExprKind kind);
   Expr reduction();
   Expr map_atom();
   Expr map_projection(Expr owner);
   Expr case_atom();
   Expr case_condition(const Expr& subject);
   Expr subquery_atom(ExprKind kind);
-  Expr subquery_of(ExprKind kind, syntax::Query query);
+  Expr subquery_of(ExprKind kind, const std::function<syntax::Query()>& read_query);
   Expr function_call(std::string name);
   Expr trim_call();
   std::vector<Expr> expressions_until(std::string_view closer);
@@ -120,6 +127,8 @@ class Grammar {
   std::string hidden_name() { return syntax::kHiddenPrefix + std::to_string(hidden_names_++); }
 
   TokenStream& in_;
+  Reservation& memory_;
+  std::shared_ptr<const std::string> shared_text_;  // It is made for the first subquery.
   uint32_t nesting_ = 0;
   uint32_t hidden_names_ = 0;
   uint32_t deepest_ = 0;  // The greatest depth of the expressions in the present subquery.

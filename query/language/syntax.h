@@ -5,7 +5,7 @@
 
 #include "engine/edge_filter.h"
 #include "query/expr/expression.h"
-#include "query/plan/schema_change.h"
+#include "query/plan/logical.h"
 
 // The syntax tree of a statement. The parser gives each unnamed node and edge a hidden variable.
 namespace zipgraph::query::syntax {
@@ -87,9 +87,9 @@ struct Projection {
 
 // One item of SET or REMOVE. Removing a property sets it to null.
 struct SetItem {
-  enum class Kind { property, replace_properties, merge_properties, add_labels, remove_labels };
+  using Kind = logical::Change::Kind;
 
-  Kind kind = Kind::property;
+  Kind kind = Kind::set_property;
   Expr target;
   Expr key;  // For a property.
   Expr value;
@@ -133,7 +133,7 @@ struct Foreach {
 };
 
 struct CallSubquery {
-  enum class OnError { fail, skip, stop };
+  using OnError = logical::InTransactions::OnError;
   struct InTransactions {
     std::optional<Expr> rows;
     OnError on_error = OnError::fail;
@@ -157,6 +157,7 @@ struct CallProcedure {
   Yields yields = Yields::nothing;
   std::vector<std::pair<std::string, std::string>> results;  // Each result, and its variable.
   std::optional<Expr> where;
+  bool is_command = false;  // CALL cannot reach a command, which trusts its arguments.
 };
 
 struct LoadCsv {
@@ -175,7 +176,22 @@ struct Clause {
       body;
 };
 
-enum class Mode { run, explain, profile };
+// Whether a clause is there only for its writes, as a subquery that returns nothing is.
+inline bool is_update(const Clause& clause) {
+  if (const auto* call = std::get_if<CallSubquery>(&clause.body)) {
+    const auto* last = std::get_if<Projection>(&call->query.parts[0].back().body);
+    return last == nullptr || !last->is_return;
+  }
+  return std::visit(
+      []<typename Body>(const Body& /*body*/) {
+        return std::is_same_v<Body, Set> || std::is_same_v<Body, Create> ||
+               std::is_same_v<Body, Merge> || std::is_same_v<Body, Delete> ||
+               std::is_same_v<Body, Foreach> || std::is_same_v<Body, SchemaChange>;
+      },
+      clause.body);
+}
+
+using Mode = StatementPlan::Mode;
 
 struct Statement {
   Mode mode = Mode::run;

@@ -4,6 +4,7 @@
 #include <unicode/unistr.h>
 #include <unicode/utf8.h>
 
+#include "base/quick_scope.h"
 #include "base/utf8.h"
 #include "query/expr/functions/families.h"
 #include "query/expr/operators.h"
@@ -105,7 +106,7 @@ RuntimeValue replace_all(const Arguments& in) {
 }
 
 RuntimeValue split_text(const Arguments& in) {
-  const std::vector<std::string> delimiters = names_in(in[1]);
+  const std::vector<std::string> delimiters = names_in(in[1], "a delimiter");
   const std::string_view text = in[0].as_string();
   ValueMemory memory(in.environment.budget());
   RuntimeList parts;
@@ -113,9 +114,17 @@ RuntimeValue split_text(const Arguments& in) {
     memory.add(
         parts.emplace_back(RuntimeValue::string(std::string(text.substr(begin, end - begin)))));
   };
+  constexpr uint64_t kUncheckedWork = 65536;
+  uint64_t work_per_step = 1;  // The most bytes that are compared at one position.
+  for (const std::string& delimiter : delimiters) work_per_step += 1 + delimiter.size();
+  uint64_t work = 0;
   size_t begin = 0;
   for (size_t at = 0; at < text.size();) {
-    if (at % 4096 == 4095) in.environment.budget().check();
+    work += work_per_step;
+    if (work >= kUncheckedWork) {
+      QuickScope::spend(std::exchange(work, 0));
+      in.environment.budget().check();
+    }
     const auto found = std::ranges::find_if(delimiters, [&](const std::string& delimiter) {
       return text.substr(at).starts_with(delimiter) && (!delimiter.empty() || at != begin);
     });
@@ -130,7 +139,33 @@ RuntimeValue split_text(const Arguments& in) {
   return RuntimeValue::list(std::move(parts));
 }
 
+RuntimeValue join_pair(const Arguments& in) {
+  if (in[0].type() != in[1].type())
+    fail_with(status::kTypeError, "|| needs two strings or two lists, not {} and {}",
+              name_of(in[0].type()), name_of(in[1].type()));
+  return calculate(Arithmetic::add, in[0], in[1], in.environment);
+}
+
+RuntimeValue is_normalized(const Arguments& in) {
+  if (!in[0].is(Type::string)) return {};
+  return RuntimeValue::boolean(normalize(in).as_string() == in[0].as_string());
+}
+
 }  // namespace
+
+const Function& concatenation_operator() {
+  static const Function kOperator{
+      .signature = Signature("||(left :: STRING | LIST, right :: STRING | LIST) :: STRING | LIST"),
+      .body = join_pair};
+  return kOperator;
+}
+
+const Function& is_normalized_operator() {
+  static const Function kOperator{
+      .signature = Signature("isNormalized(input :: ANY, form :: STRING) :: BOOLEAN"),
+      .body = is_normalized};
+  return kOperator;
+}
 
 void add_string_functions(FunctionTable& table) {
   table.begin_family("String");

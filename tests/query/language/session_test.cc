@@ -265,8 +265,10 @@ TEST(SessionLimits, ATimeoutStopsEveryOperator) {
   const std::string sums =
       "RETURN reduce(s = 0, i IN range(1, 100000) | "
       "reduce(t = 0, j IN range(1, 1000000) | t + j))";
+  const std::string splits =
+      "RETURN split(reduce(s = 'é', i IN range(1, 19) | s + s), [i IN range(1, 30000) | 'x'])";
   for (const std::string& text :
-       std::vector<std::string>{fmt::format("{} RETURN c", kEndless),
+       std::vector<std::string>{fmt::format("{} RETURN c", kEndless), splits,
                                 fmt::format("CREATE () WITH 1 AS x {} CREATE ()", kEndless),
                                 products, "MATCH p = ()-[*12]->() RETURN max(length(p))", sums,
                                 fmt::format("RETURN COUNT {{ {} RETURN c }}", kEndless)})
@@ -289,6 +291,28 @@ TEST(SessionLimits, MemoryIsBoundedInEveryOperator) {
     EXPECT_EQ(answer(graph.session, text + rest), "TransactionOutOfMemoryError") << rest;
   }
   EXPECT_EQ(graph.row("MATCH (n) RETURN count(n)"), "0");
+}
+
+TEST_F(Sessions, ANumberThatNamesAParameterIsBoundedLikeAnyName) {
+  EXPECT_THAT(graph_.run("RETURN $" + std::string(2000, '1')).error.value().what(),
+              HasSubstr("a name has at most"));
+}
+
+TEST_F(Sessions, PatternsSideBySideDoNotAddUpToADeepExpression) {
+  std::string text = "CREATE (a) WITH a WHERE true";
+  for (int i = 0; i < 130; ++i) text += " AND NOT (a)-->()";
+  EXPECT_EQ(answer(mine_, text + " RETURN 1"), "1");
+}
+
+TEST(SessionLimits, NestedSubqueriesShareTheirTextOrAreChargedForIt) {
+  LanguageDatabase graph({}, {.memory_bytes = 2 << 20});
+  const auto nested = [](std::string_view alias) {
+    std::string value = fmt::format("'{}'", std::string(100'000, 'a'));
+    for (int i = 0; i < 30; ++i) value = fmt::format("COUNT {{ RETURN {}{} }}", value, alias);
+    return "RETURN " + value;
+  };
+  EXPECT_EQ(answer(graph.session, nested(" AS x")), "1");
+  EXPECT_EQ(answer(graph.session, nested("")), "TransactionOutOfMemoryError");
 }
 
 // Returns an expression whose value is tiny, but whose text has 2 to the `doublings` numbers.
