@@ -62,7 +62,6 @@ std::vector<TokenEntry> parse_tokens(std::string_view text, std::string_view sou
     }
     entries.push_back({digest, static_cast<Role>(role - kRoleNames.begin())});
   }
-  if (entries.empty()) fail(ErrorCode::invalid_request, "{} holds no token", source);
   return entries;
 }
 
@@ -85,13 +84,14 @@ struct Tokens::State {
 };
 
 Tokens::Tokens(std::string_view text, std::string_view source) : state_(std::make_shared<State>()) {
-  replace(text, source);
+  if (replace(text, source) == 0) fail(ErrorCode::invalid_request, "{} holds no token", source);
 }
 
-void Tokens::replace(std::string_view text, std::string_view source) {
+size_t Tokens::replace(std::string_view text, std::string_view source) {
   auto entries = std::make_shared<const std::vector<TokenEntry>>(parse_tokens(text, source));
   const MutexLock lock(state_->mutex);
   state_->entries.swap(entries);
+  return state_->entries->size();
 }
 
 Role Tokens::role_of(std::string_view token) const {

@@ -16,11 +16,12 @@ void require_role(Role held, Role needed);
 class Tokens {
  public:
   // Parses lines of `read|write|admin TOKEN`; `#` starts a comment line. Errors name `source` and a
-  // line.
+  // line. A text with no token is an error.
   Tokens(std::string_view text, std::string_view source);
 
-  // Parses `text` likewise, and accepts only its tokens from now on. If it throws, nothing changes.
-  void replace(std::string_view text, std::string_view source);
+  // Parses `text` likewise, accepts only its tokens from now on, and returns their number. That may
+  // be 0, so that the last token can be revoked. If it throws, nothing changes.
+  size_t replace(std::string_view text, std::string_view source);
 
   // Returns a token's role, in a time that does not depend on the stored tokens' bytes. Throws
   // `unauthorized` for an unknown token.

@@ -248,7 +248,8 @@ bolt::ServiceOptions ServeOptions::bolt(const http::ServiceOptions& http, net::L
 }
 
 void ServeOptions::reload_tokens(net::Tokens& tokens, net::Log& log) const {
-  tokens.replace(read_token_file(tokens_path_, log), tokens_path_);
+  if (tokens.replace(read_token_file(tokens_path_, log), tokens_path_) == 0)
+    warn(log, fmt::format("{} holds no token, so every client is refused", tokens_path_));
 }
 
 net::ServerOptions ServeOptions::server(net::Log& log) const {

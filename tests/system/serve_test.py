@@ -164,6 +164,11 @@ class Serve(SystemTest):
         self.assertEqual([status("third"), status("new")], [200, 401])
         self.assertNotIn("secret", server.log_path.read_text())
 
+        self.write("tokens", "# read third")
+        self.reload(server)
+        self.assertEqual([status("third"), status("")], [401, 401])
+        self.assertIn("holds no token", server.log_path.read_text())
+
     def test_sighup_with_nothing_to_reload_does_not_stop_the_server(self):
         server = self.serve()
         server.process.send_signal(signal.SIGHUP)
