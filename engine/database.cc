@@ -101,7 +101,13 @@ Database::Database(const std::string& directory, OpenMode mode, const EngineOpti
 
 Database::~Database() = default;
 
-std::shared_ptr<const Snapshot> Database::snapshot() const { return state_->latest.get(); }
+std::shared_ptr<const Snapshot> Database::snapshot() const {
+  std::shared_ptr<const Snapshot> latest = state_->latest.get();
+  latest->check_files();
+  return latest;
+}
+
+void Database::check_writable() const { state_->writer(); }
 
 void Database::submit(Write write, Done done) {
   state_->writer().committer.submit(std::move(write), std::move(done));
@@ -144,6 +150,7 @@ void Database::backup(const std::string& destination) const {
     const uint64_t number = copy.add_segment();
     directory.write_file(directory.path_of(FileKind::segment, number), [&](WritableFile& file) {
       append_mapped(file, state->file().bytes());
+      state->file().check_unchanged();
       file.sync();
     });
     manifest.segments.push_back({number, state->file().fingerprint()});

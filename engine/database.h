@@ -31,7 +31,11 @@ class Database {
   ~Database();
 
   // Returns a snapshot that holds every acknowledged write. Never waits for writers or compaction.
+  // Throws if a segment's file has been cut or overwritten.
   std::shared_ptr<const Snapshot> snapshot() const;
+
+  // Throws `forbidden` if the database is open for reading only.
+  void check_writable() const;
 
   // Queues `write`, which runs once on the commit thread against the latest state. If it throws,
   // none of it happens. `done` is then called on that thread, with the exception or, once the write

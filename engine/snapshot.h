@@ -55,6 +55,10 @@ class Snapshot {
  public:
   uint64_t sequence() const { return sequence_; }
   std::span<const SegmentState> segments() const { return segments_; }
+  // Throws an error that names a segment's file if that has been cut or overwritten.
+  void check_files() const {
+    for (const SegmentState& state : segments_) state->file().check_unchanged();
+  }
   const LogStore& log_store() const { return log_store_; }
   // Returns an estimate of the memory and the log that writes have taken since the last flush.
   uint64_t unflushed_bytes() const { return unflushed_bytes_; }

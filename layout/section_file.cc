@@ -102,12 +102,15 @@ SectionFile::SectionFile(std::unique_ptr<MappedFile> mapping, std::string path)
   ByteReader footer(file.substr(file.size() - kFooterBytes));
   const uint64_t count = footer.fixed();
   fingerprint_ = footer.fixed();
+  mapped_fingerprint_ = reinterpret_cast<const uint64_t*>(file.data() + file.size()) - 1;
   if (count == 0 || count > (file.size() - kHeaderBytes - kFooterBytes) / sizeof(SectionEntry)) {
     damaged("it is cut short, or its footer is wrong");
   }
   const uint64_t table_offset = file.size() - kFooterBytes - count * sizeof(SectionEntry);
-  table_ = {reinterpret_cast<const SectionEntry*>(file.data() + table_offset), count};
-  if (checksum(bytes_of(table_), count) != fingerprint_) damaged("its table fails its checksum");
+  const auto* mapped_table = reinterpret_cast<const SectionEntry*>(file.data() + table_offset);
+  table_.assign(mapped_table, mapped_table + count);
+  const Span<const SectionEntry> table{table_.data(), count};
+  if (checksum(bytes_of(table), count) != fingerprint_) damaged("its table fails its checksum");
   uint64_t offset = kHeaderBytes;
   for (const SectionEntry& entry : table_) {
     if (entry.offset != offset || entry.size > table_offset - offset || entry.size % 8 != 0) {
@@ -123,7 +126,7 @@ SectionFile::SectionFile(std::unique_ptr<MappedFile> mapping, std::string path)
   views_ = std::vector<std::atomic<void*>>(count);
   OpenFiles& files = open_files();
   const MutexLock lock(files.mutex);
-  files.by_address.insert({file.data(), {++files.last_serial, table_}});
+  files.by_address.insert({file.data(), {++files.last_serial, table}});
 }
 
 SectionFile::~SectionFile() {
@@ -134,7 +137,7 @@ SectionFile::~SectionFile() {
 }
 
 void SectionFile::verify() const {
-  for (uint64_t section = 0; section < table_.size; ++section) checked_bytes(section);
+  for (uint64_t section = 0; section < table_.size(); ++section) checked_bytes(section);
 }
 
 const void* SectionFile::load(uint64_t section, Encoding encoding, size_t view_bytes,
@@ -167,6 +170,10 @@ std::string_view SectionFile::checked_bytes(uint64_t section) const {
 
 void SectionFile::damaged(std::string_view reason) const {
   fail(ErrorCode::internal, "{} is damaged: {}", path_, reason);
+}
+
+void SectionFile::fail_as_changed() const {
+  fail(ErrorCode::internal, "{} was truncated or overwritten while it was in use", path_);
 }
 
 std::unique_ptr<SectionFile> hold_in_memory(const Section& section) {

@@ -75,7 +75,7 @@ class SectionFile {
   std::string_view bytes() const { return mapping_->bytes(); }
   // The table's checksum, which identifies the contents.
   uint64_t fingerprint() const { return fingerprint_; }
-  uint64_t section_count() const { return table_.size; }
+  uint64_t section_count() const { return table_.size(); }
 
   Encoding encoding_of(uint64_t section) const { return table_[section].encoding; }
 
@@ -94,6 +94,11 @@ class SectionFile {
 
   // Checks every section's checksum, even if it has been checked before.
   void verify() const;
+  // Throws if the file has been cut or overwritten since it was opened. A cut within the last page
+  // raises no SIGBUS, and what it removed reads as zeros. This costs one load from the footer.
+  void check_unchanged() const {
+    if (*mapped_fingerprint_ != fingerprint_) fail_as_changed();
+  }
 
  private:
   using Mapper = void (*)(std::string_view bytes, void* memory);
@@ -101,11 +106,13 @@ class SectionFile {
   const void* load(uint64_t section, Encoding encoding, size_t view_bytes, Mapper map) const;
   std::string_view checked_bytes(uint64_t section) const;
   [[noreturn]] void damaged(std::string_view reason) const;
+  [[noreturn]] void fail_as_changed() const;
 
   std::string path_;
   std::unique_ptr<MappedFile> mapping_;
-  Span<const SectionEntry> table_;
+  std::vector<SectionEntry> table_;  // This is a copy, so that it stays as it was checked.
   uint64_t fingerprint_ = 0;
+  const volatile uint64_t* mapped_fingerprint_ = nullptr;
   mutable std::vector<std::atomic<void*>> views_;
 };
 

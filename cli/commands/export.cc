@@ -55,6 +55,7 @@ void run_export(const ExportOptions& options) {
   const auto snapshot = database.snapshot();
   Budget budget;
   write_graph(loaders::SnapshotSource({*engine.device, budget}, *snapshot), options);
+  snapshot->check_files();
   if (!snapshot->constraints().empty()) {
     fmt::print(stderr,
                "zipgraph: warning: an export leaves out the database's constraints; a backup keeps "

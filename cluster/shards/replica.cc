@@ -162,7 +162,12 @@ void Replica::close() {
   changed_.wait(lock, [&]() ZG_REQUIRES(mutex_) { return pending_.empty(); });
   if (!database_) return;
   database = std::move(database_);
-  const std::shared_ptr<const Snapshot> last = database->snapshot();
+  std::shared_ptr<const Snapshot> last;
+  try {
+    last = database->snapshot();
+  } catch (const Error&) {
+    return earlier_.clear();  // A file has been cut, so no state may be read any more.
+  }
   std::erase_if(earlier_,
                 [&](const State& state) { return state.positions.end > position_of(*last); });
   earlier_.push_back({{position_of(*last), offered_ + 1}, last, Clock::now()});

@@ -33,11 +33,13 @@ void StoredShards::for_each(Scan scan, const std::function<void(const Element&)>
   }
   Budget unlimited;
   for (const Database& shard : shards_) {
-    scan({device_, unlimited}, *shard.snapshot(), [&](std::span<const Element> elements) {
+    const std::shared_ptr<const Snapshot> snapshot = shard.snapshot();
+    scan({device_, unlimited}, *snapshot, [&](std::span<const Element> elements) {
       for (const Element& element : elements) {
         if (!element.properties.contains(kForeignKey)) visit(element);
       }
     });
+    snapshot->check_files();
   }
 }
 

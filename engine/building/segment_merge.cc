@@ -114,6 +114,7 @@ void add_tombstones(const layout::Segment& segment, std::span<Deletions> by_segm
 void merge_segments(const Snapshot& snapshot, size_t kept, WritableFile& file,
                     const std::string& scratch_directory, const EngineOptions& options,
                     Budget& budget) {
+  snapshot.check_files();
   ScratchSpace space(scratch_directory, scratch_bytes(options));
   StagedGraph graph(space);
   Merge merge({*options.device, budget}, graph);
@@ -121,6 +122,8 @@ void merge_segments(const Snapshot& snapshot, size_t kept, WritableFile& file,
   scan_edge_places(snapshot, kept, [&](auto edges) { merge.add_edges(edges); });
   const SegmentLinks links{merge.numbers(), inherited_tombstones(snapshot, kept)};
   build_segment(graph, kept == 0 ? nullptr : &links, file, options, budget);
+  // If an input was cut meanwhile, the result holds zeros under a valid checksum.
+  snapshot.check_files();
 }
 
 EngineOptions with_stored_profile(const Snapshot& snapshot, EngineOptions options) {

@@ -30,6 +30,7 @@ uint64_t TransactionTable::begin() {
 }
 
 std::unique_ptr<TransactionWork> TransactionTable::lend(uint64_t number) {
+  latest_.get()->check_files();
   const MutexLock lock(mutex_);
   const auto entry = entries_.find(number);
   if (entry == entries_.end() || Budget::Clock::now() > entry->second.deadline) {

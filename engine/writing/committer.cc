@@ -97,6 +97,7 @@ void Committer::run() {
 size_t Committer::commit(std::span<Request> group) {
   const MutexLock lock(commit_mutex_);
   const std::shared_ptr<const Snapshot> before = latest_.get();
+  before->check_files();
   Snapshot state = *before;
   std::string payload;
   size_t count = 0;
@@ -117,6 +118,7 @@ size_t Committer::commit(std::span<Request> group) {
     transactions_.history().add(std::move(transaction.effects_));
   } while (count < group.size() &&
            state.unflushed_bytes() - before->unflushed_bytes() < options_.log_store_bytes);
+  before->check_files();  // Nothing that was read from a file as it was cut may reach the log.
   if (payload.empty()) return count;
   upgrade_.run();
 

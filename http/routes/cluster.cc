@@ -33,6 +33,12 @@ Response get_health(Call& /*call*/, Service& service, const Request& /*request*/
     // The route needs no token, so the message is cut before any address.
     fail(ErrorCode::unavailable, "{}", reason->substr(0, reason->find(':')));
   }
+  try {
+    if (service.cluster == nullptr) service.store.latest();
+  } catch (const Error&) {
+    // The error's own message holds a path, which a client without a token must not see.
+    fail(ErrorCode::unavailable, "a file of the database was truncated or overwritten");
+  }
   // A server that has lost its GPU still answers everything, so it stays ready.
   if (const gpu::Accelerator* gpu = service.device.accelerator();
       gpu != nullptr && gpu->is_lost()) {

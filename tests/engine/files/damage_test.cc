@@ -1,3 +1,4 @@
+#include "engine/building/segment_merge.h"
 #include "tests/engine/model_graph.h"
 #include "tests/support/files.h"
 
@@ -74,6 +75,46 @@ TEST_F(DamageTest, AMissingOrForeignFileIsNamed) {
   local_file_system().remove(path_ + "/MANIFEST");
   EXPECT_TRUE(fails_with(ErrorCode::conflict, "no MANIFEST", open));
   EXPECT_TRUE(local_file_system().exists(path_ + "/000001.segment"));
+}
+
+// Cuts the end off a file's last page, which raises no SIGBUS.
+void cut_footer(const std::string& file) {
+  local_file_system().open(file)->truncate(test::read_file(file).size() - 7);
+}
+
+TEST_F(DamageTest, ASegmentThatIsCutWhileOpenIsNamedAndNeverMerged) {
+  const std::string file = path_ + "/000001.segment";
+  const std::string whole = test::read_file(file);
+  {
+    Database database(path_, OpenMode::read_write);
+    OpenTransaction open = database.begin();
+    cut_footer(file);
+    const auto put_node = [](Transaction& transaction) { transaction.put_node({"e"}); };
+    const std::function<void()> uses[] = {
+        [&] { database.snapshot(); }, [&] { database.write(put_node); },
+        [&] { open.run(put_node); },  [&] { database.flush(); },
+        [&] { database.compact(); },  [&] { database.backup(directory_ / "copy"); }};
+    for (const std::function<void()>& use : uses)
+      EXPECT_TRUE(fails_with(ErrorCode::internal, "000001.segment was truncated", use));
+  }
+  test::write_file(file, whole);
+  EXPECT_TRUE(test::holds(*Database(path_, OpenMode::read_only).snapshot(), model_));
+}
+
+TEST_F(DamageTest, AMergeFailsIfItsInputIsCutMeanwhile) {
+  struct CuttingOutput final : WritableFile {
+    void append(std::string_view /*bytes*/) override {}
+    void overwrite(uint64_t /*offset*/, std::string_view /*bytes*/) override {}
+    void truncate(uint64_t /*size*/) override {}
+    void sync() override { cut_footer(input); }
+
+    std::string input;
+  } output;
+  output.input = path_ + "/000001.segment";
+  const auto snapshot = Database(path_, OpenMode::read_only).snapshot();
+  Budget budget;
+  EXPECT_TRUE(fails_with(ErrorCode::internal, "000001.segment was truncated",
+                         [&] { merge_segments(*snapshot, 0, output, path_, {}, budget); }));
 }
 
 TEST_F(DamageTest, OnlyOneWriterAtATime) {
