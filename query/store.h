@@ -10,6 +10,8 @@ class Store : public Writable {
  public:
   // Whether even a point read may wait for the network.
   virtual bool is_remote() const = 0;
+  // Throws `forbidden` if the store takes no writes.
+  virtual void check_writable() const {}
 
   // Opens a transaction, as Database::begin() does. The store must not be remote.
   virtual OpenTransaction begin();
@@ -42,6 +44,7 @@ class LocalStore final : public Store {
   void submit(const Footprint& footprint, Database::Write write, Database::Done done) override;
 
   bool is_remote() const override { return false; }
+  void check_writable() const override { database_.check_writable(); }
   OpenTransaction begin() override { return database_.begin(); }
   std::shared_ptr<const Graph> latest() override { return graph_of(database_.snapshot()); }
   std::shared_ptr<const Graph> within(const Transaction& transaction) override;

@@ -63,6 +63,7 @@ Statement::Statement(QueryEngine& engine, std::shared_ptr<const PreparedStatemen
       memory_(budget) {
   if (writes() && rights == Rights::read)
     fail(ErrorCode::forbidden, "the statement may write, which needs a token with the role write");
+  if (writes()) engine.store.check_writable();
   transaction.add(prepared_->text, budget);
 }
 

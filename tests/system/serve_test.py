@@ -193,12 +193,33 @@ class Serve(SystemTest):
         done = self.run_program("serve", "taken", "--port", 0, status=1)
         self.assertIn("neither empty", done.stderr)
 
+    def test_a_segment_that_is_cut_within_its_last_page_is_named(self):
+        self.load_people()
+        server = self.serve()
+        self.assertEqual(server.call("PUT", "/v1/nodes/di", {})[0], 201)
+        segment = self.folder / "db/000001.segment"
+        os.truncate(segment, segment.stat().st_size - 7)
+        for request in [
+            ("GET", "/v1/nodes/ada"),
+            ("PUT", "/v1/nodes/ada", {}),
+            ("POST", "/v1/query", {"query": "MATCH (n) RETURN n"}),
+            ("POST", "/v1/admin/compact"),
+        ]:
+            self.assertEqual(server.call(*request)[0], 500, request)
+        self.assertEqual(server.call("GET", "/health")[0], 503)
+        wait_until(lambda: "1.segment was truncated" in server.log_path.read_text(), "the log")
+        server.process.terminate()
+        self.assertEqual(server.process.wait(), 0)
+
     def check_read_only(self, server):
         self.assertEqual(server.call("GET", "/v1/nodes/ada")[0], 200)
         query = {"path": "knows+", "from": ["ada"], "count_only": True}
         self.assertEqual(server.call("POST", "/v1/paths", query), (200, {"count": 2}))
         self.assertEqual(server.call("GET", "/v1/stats?detail=true")[0], 200)
+        batches = "UNWIND [1] AS x CALL { CREATE (n) } IN TRANSACTIONS ON ERROR CONTINUE"
         for request in [
+            ("POST", "/v1/query", {"query": batches}),
+            ("POST", "/v1/query", {"query": "MATCH (n:Absent) DELETE n"}),
             ("PUT", "/v1/nodes/new", {"labels": ["A"]}),
             ("DELETE", "/v1/nodes/ada"),
             ("POST", "/v1/import", {"id": "new"}),
