@@ -15,6 +15,19 @@ constexpr auto kLongestSlowRead = 30s;
 // How long to pause while a replica has too much to apply.
 constexpr auto kBackpressurePause = 5ms;
 
+// What the last read of the log found, which decides when the next one is due.
+enum class Pace {
+  at_rest,      // Nothing was new. The next read is due once no other has been recent.
+  following,    // It reached the head of a growing log, or failed.
+  catching_up,  // There are more entries to read.
+  held_back,    // There are more entries, but a replica has no room for them.
+};
+
+Clock::duration pause_at(Pace pace) {
+  if (pace == Pace::catching_up) return 0ms;
+  return pace == Pace::held_back ? kBackpressurePause : kPeriod;
+}
+
 }  // namespace
 
 LogFollower::LogFollower(const SharedLog& log) : log_(log), read_at_(Clock::now()) {
@@ -107,15 +120,15 @@ bool LogFollower::is_wanted() const {
   return is_stopping_ || wanted_round_ > started_round_ || wanted_position_ > position_;
 }
 
-// There is no `pause` while the log is at rest.
 void LogFollower::run() {
-  for (std::optional<Clock::duration> pause;;) {
+  for (Pace pace = Pace::at_rest;;) {
     MutexLock lock(mutex_);
-    const Clock::time_point due = pause ? Clock::now() + *pause : read_at_ + kRecent;
+    const Clock::time_point due =
+        pace == Pace::at_rest ? read_at_ + kRecent : Clock::now() + pause_at(pace);
     const bool is_asked =
         wanted_.wait_until(lock, due, [&]() ZG_REQUIRES(mutex_) { return is_wanted(); });
     if (is_stopping_) return;
-    if (!is_asked && !pause && Clock::now() < read_at_ + kRecent) continue;
+    if (!is_asked && pace == Pace::at_rest && Clock::now() < read_at_ + kRecent) continue;
     const uint64_t round = ++started_round_;
     const uint64_t index_before = index_;
     wanted_position_ = 0;
@@ -123,14 +136,19 @@ void LogFollower::run() {
     try {
       const bool has_read_entries = read_once(round);
       lock.lock();
-      pause = position_ >= head_.position ? kPeriod : has_read_entries ? 0ms : kBackpressurePause;
-      if (index_ == index_before && index_ >= head_.index) pause.reset();
+      if (index_ == index_before && index_ >= head_.index) {
+        pace = Pace::at_rest;
+      } else if (position_ >= head_.position) {
+        pace = Pace::following;
+      } else {
+        pace = has_read_entries ? Pace::catching_up : Pace::held_back;
+      }
     } catch (const std::exception& error) {
       lock.lock();
       failure_ = error.what();
       failed_round_ = round;
       answered_.notify_all();
-      pause = kPeriod;
+      pace = Pace::following;
     }
   }
 }

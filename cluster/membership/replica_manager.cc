@@ -133,6 +133,7 @@ void ReplicaManager::sync(Slot& slot) {
 // thread. `floor` returns the position after which the long work needs the log.
 Periodic ReplicaManager::sync_meanwhile(std::function<uint64_t()> floor) {
   auto each_period = [this, floor = std::move(floor), has_waited = false]() mutable {
+    // Periodic runs its first step at once. Skipping that one spares short work a sync.
     if (!std::exchange(has_waited, true)) return;
     for (Slot& slot : slots_) {
       if (slot.replica) sync(slot);
