@@ -10,13 +10,16 @@ std::optional<std::string_view> wrong_etcd_setting(std::string_view url,
   };
   if (reply.status == 404 && says("page not found")) {
     return "etcd's JSON gateway is off, or this is not its client port; set enable-grpc-gateway to "
-           "true, which under --config-file is not the default of etcd 3.4";
+           "true (etcd 3.4 leaves it off when it is started with --config-file)";
   }
   if (reply.status == 400 && says("CommonName")) {
     return "etcd has authentication enabled, so its gateway refuses a certificate with a Common "
            "Name; give --etcd-cert one that has none";
   }
   if (!url.starts_with("https://")) return std::nullopt;
+  if (reply.status == 0 && (says("private key") || says("Private key"))) {
+    return "--etcd-key cannot be used; it must be a readable PEM file with the key of --etcd-cert";
+  }
   if (reply.status == 0 && says("certificate")) {
     return "a certificate was refused between this server and etcd; check --etcd-ca, --etcd-cert "
            "and --etcd-key";

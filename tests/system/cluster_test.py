@@ -406,6 +406,8 @@ class WithEtcd(ClusterTest):
         cluster, url, options, shown = self.start_etcd_with_tls("serverAuth")
         self.wait_for_advice(cluster.add_server(*options, *shown, etcd=url), "allow clientAuth")
         self.wait_for_advice(cluster.add_server(*options, etcd=url), "check --etcd-ca")
+        mismatched = [*shown[:-1], self.folder / "etcd.key"]
+        self.wait_for_advice(cluster.add_server(*options, *mismatched, etcd=url), "--etcd-key can")
 
     def test_a_full_etcd_is_named_and_its_space_is_reclaimed(self):
         cluster = self.start_etcd()
