@@ -1,5 +1,6 @@
 #include "cluster/log/etcd.h"
 
+#include <algorithm>
 #include <charconv>
 #include <span>
 #include <thread>
@@ -229,42 +230,66 @@ void Etcd::compact(int64_t revision) {
   }
 }
 
-// Unlike call(), this waits long, and for one member only.
-HttpClient::Reply Etcd::maintain_member(const std::string& url, std::string body) {
+bool Etcd::reports_space_alarm() {
+  const Json status = call("/v3/maintenance/status", "{}", kRetryTime).body;
+  return std::ranges::any_of(items_of(member(status, "errors")), [](const Json& error) {
+    return text_of(error).find("NOSPACE") != std::string_view::npos;
+  });
+}
+
+std::vector<std::string> Etcd::space_alarms() {
+  const Json listed = call("/v3/maintenance/alarm", R"({"action":"GET"})", kRetryTime).body;
+  std::vector<std::string> member_ids;
+  for (const Json& alarm : items_of(member(listed, "alarms"))) {
+    if (text_of(member(alarm, "alarm")) == "NOSPACE")
+      member_ids.emplace_back(text_of(member(alarm, "memberID")));
+  }
+  return member_ids;
+}
+
+void Etcd::clear_space_alarm(const std::string& member_id) {
+  call("/v3/maintenance/alarm",
+       fmt::format(R"({{"action":"DEACTIVATE","alarm":"NOSPACE","memberID":"{}"}})", member_id),
+       kRetryTime);
+}
+
+// Unlike call(), this makes one attempt, which may be long.
+Json Etcd::call_member(const std::string& url, std::string body,
+                       std::chrono::milliseconds timeout) {
   HttpClient::Calls calls(client_);
-  const size_t number = calls.start(url, std::move(body), kMaintenanceTimeout);
+  const size_t number = calls.start(url, std::move(body), timeout);
   while (calls.reply(number) == nullptr) {
     if (is_stopping_) fail(ErrorCode::unavailable, "the server is stopping");
     calls.wait(100ms);
   }
-  return std::move(*calls.reply(number));
+  const HttpClient::Reply& reply = *calls.reply(number);
+  Json json = parse_or_null(reply);
+  if (reply.status == 200 && !json.is_null()) return json;
+  const bool is_out_of_range = integer_of(member(json, "code")) == kOutOfRange;
+  fail(is_out_of_range ? ErrorCode::not_found : ErrorCode::unavailable, "{}: {}", url,
+       quote(reply.body));
 }
 
-// The quota counts the size of a member's file, which only defragmenting reduces.
-bool Etcd::reclaim_space(const std::function<void(std::string_view)>& warn) {
-  constexpr std::string_view kAlarmPath = "/v3/maintenance/alarm";
-  const Json listed = call(kAlarmPath, R"({"action":"GET"})", kRetryTime).body;
-  std::vector<std::string_view> alarmed;
-  for (const Json& alarm : items_of(member(listed, "alarms"))) {
-    if (text_of(member(alarm, "alarm")) == "NOSPACE")
-      alarmed.push_back(text_of(member(alarm, "memberID")));
-  }
-  if (alarmed.empty()) return is_full_ = false;
-  const std::string compaction =
-      fmt::format(R"({{"revision":"{}","physical":true}})", run({}).revision);
-  for (const std::string& url : urls_) {
+Etcd::MemberStatus Etcd::probe_member(const std::string& url) {
+  call_member(url + "/v3/kv/range", fmt::format("{{{}}}", members_of({"probe"})), kRetryTime);
+  const Json status = call_member(url + "/v3/maintenance/status", "{}", kRetryTime);
+  return {std::string(text_of(member(member(status, "header"), "member_id"))),
+          integer_of(member(status, "dbSize")), integer_of(member(status, "dbSizeInUse"))};
+}
+
+void Etcd::compact_member(const std::string& url, int64_t revision) {
+  try {
+    call_member(url + "/v3/kv/compaction",
+                fmt::format(R"({{"revision":"{}","physical":true}})", revision),
+                kMaintenanceTimeout);
+  } catch (const Error& error) {
     // A member that has compacted this far refuses, but only once that compaction is on its disk.
-    HttpClient::Reply reply = maintain_member(url + "/v3/kv/compaction", compaction);
-    if (reply.status != 0) reply = maintain_member(url + "/v3/maintenance/defragment", "{}");
-    if (reply.status != 200) warn(fmt::format("cannot defragment {}: {}", url, quote(reply.body)));
+    if (error.code() != ErrorCode::not_found) throw;
   }
-  for (const std::string_view id : alarmed) {
-    call(kAlarmPath,
-         fmt::format(R"({{"action":"DEACTIVATE","alarm":"NOSPACE","memberID":"{}"}})", id),
-         kRetryTime);
-  }
-  is_full_ = false;
-  return true;
+}
+
+void Etcd::defragment_member(const std::string& url) {
+  call_member(url + "/v3/maintenance/defragment", "{}", kMaintenanceTimeout);
 }
 
 }  // namespace zipgraph::cluster

@@ -72,12 +72,28 @@ class Etcd {
   // Discards the history before `revision`.
   void compact(int64_t revision);
 
-  // Returns whether etcd has refused a request for its quota since the last reclaim_space().
+  // Returns whether etcd has refused a request for its quota since the last forget_refusals().
   bool is_full() const { return is_full_; }
-  // If etcd has raised its NOSPACE alarm, discards all history, defragments each member in turn and
-  // clears the alarm. That is safe even if it frees too little, since etcd then raises the alarm
-  // again. Returns whether there was an alarm, and tells `warn` of each member that it had to skip.
-  bool reclaim_space(const std::function<void(std::string_view)>& warn);
+  void forget_refusals() { is_full_ = false; }
+  // Returns whether one member knows of a NOSPACE alarm. Unlike space_alarms(), this adds nothing
+  // to etcd's own log.
+  bool reports_space_alarm();
+  // Returns the ids of the members that have raised a NOSPACE alarm.
+  std::vector<std::string> space_alarms();
+  void clear_space_alarm(const std::string& member_id);
+
+  struct MemberStatus {
+    std::string id;
+    int64_t file_bytes = 0;
+    int64_t used_bytes = 0;
+  };
+
+  const std::vector<std::string>& urls() const { return urls_; }
+  // These three ask only the member at `url`, and throw `unavailable` if it fails. A probe also
+  // fails unless the member serves a read promptly, which it cannot while it is defragmented.
+  MemberStatus probe_member(const std::string& url);
+  void compact_member(const std::string& url, int64_t revision);
+  void defragment_member(const std::string& url);
 
   // Makes requests give up after their present attempt.
   void stop() { is_stopping_ = true; }
@@ -90,7 +106,7 @@ class Etcd {
   };
 
   Answer call(std::string_view path, const std::string& body, Clock::duration retry_time);
-  HttpClient::Reply maintain_member(const std::string& url, std::string body);
+  Json call_member(const std::string& url, std::string body, std::chrono::milliseconds timeout);
 
   const std::vector<std::string> urls_;
   HttpClient client_;

@@ -4,6 +4,8 @@
 
 #include "base/error.h"
 #include "cluster/log/shared_log.h"
+#include "cluster/membership/periodic.h"
+#include "cluster/membership/quota_recovery.h"
 
 namespace zipgraph::cluster {
 namespace {
@@ -36,7 +38,8 @@ class ClusterJoiner {
   }
 
   JoinResult join() {
-    const ClusterConfig config = wait_for_config();
+    ClusterConfig config;
+    keep_trying([&] { config = read_or_create(); });
     check_same("--shards", options_.shards, config.shards, "the cluster");
     check_same("--replicas", options_.replicas, config.replicas, "the cluster");
     if (identity_ ? identity_->cluster_id != config.id
@@ -48,7 +51,7 @@ class ClusterJoiner {
     }
     if (!identity_) identity_ = {config.id, random_id()};
     directory_.write_identity(*identity_);
-    raise_version(config);
+    keep_trying([&] { raise_version(config); });
     return {config, identity_->server_id, prefix_of(config)};
   }
 
@@ -69,15 +72,22 @@ class ClusterJoiner {
     return fmt::format("{}/{:016x}/", options_.etcd_prefix, config.id);
   }
 
-  ClusterConfig wait_for_config() {
+  // Repeats `attempt` while etcd is unavailable or full, and frees etcd's space meanwhile.
+  void keep_trying(const std::function<void()>& attempt) {
+    QuotaRecovery recovery(etcd_, options_.engine.warn);
+    const Periodic recovering(200ms, [&] { recovery.step_as_joiner(); }, options_.engine.warn);
     const Clock::time_point deadline = Clock::now() + kJoinTimeout;
     for (std::string said;; std::this_thread::sleep_for(200ms)) {
       try {
-        return read_or_create();
+        return attempt();
       } catch (const Error& error) {
         const bool is_interrupted = options_.is_interrupted && options_.is_interrupted();
-        if (error.code() != ErrorCode::unavailable || Clock::now() > deadline || is_interrupted)
+        const bool may_pass =
+            error.code() == ErrorCode::unavailable || error.code() == ErrorCode::storage_full;
+        if (!may_pass || Clock::now() > deadline || is_interrupted) {
+          etcd_.stop();  // Otherwise the exit would wait for a defragmentation.
           throw;
+        }
         // What follows a message's first colon may differ at each attempt.
         const std::string_view message = error.what();
         const std::string cause(message.substr(0, message.find(':')));

@@ -26,8 +26,8 @@ struct JoinResult {
 };
 
 // Creates the cluster or joins it, and records the membership in `directory`, which must be locked.
-// Waits up to a minute for etcd, and for another server to create the cluster. Throws if the
-// directory or the options do not fit the cluster.
+// Waits up to a minute for etcd, for room in it, and for another server to create the cluster.
+// Throws if the directory or the options do not fit the cluster, and `etcd` may then be stopped.
 JoinResult join_cluster(Etcd& etcd, const ShardDirectory& directory, const ClusterOptions& options);
 
 }  // namespace zipgraph::cluster

@@ -11,15 +11,15 @@ using namespace std::chrono_literals;
 
 constexpr auto kHeartbeatPeriod = 500ms;
 constexpr auto kCoordinationPeriod = 250ms;
-// Once etcd has not changed for kQuietTime, two coordination periods in three are skipped.
+// Once etcd has not changed for kQuietTime, it is polled only every kQuietPause.
 constexpr auto kQuietTime = 2s;
-constexpr auto kQuietPause = 5 * kCoordinationPeriod / 2;
+constexpr auto kQuietPause = 750ms;
 constexpr int kRenewalsPerLease = 5;
 constexpr Clock::duration kSlowestRenewal = 10s;
 constexpr auto kTrimPeriod = 1s;
 constexpr auto kCompactionPeriod = 5s;
 // A pin is published only once it is this old, since most requests end sooner. This age, a
-// heartbeat period and three coordination periods add up to well under Replica::kRecent.
+// heartbeat period and kQuietPause add up to well under Replica::kRecent.
 constexpr auto kLongLivedPinAge = 1s;
 constexpr size_t kMaxRules = 512;
 
@@ -44,8 +44,7 @@ Membership::Membership(Etcd& etcd, const SharedLog& log, LogFollower& follower, 
   refresh();
   heartbeat_thread_.emplace(kHeartbeatPeriod, [this] { heartbeat(); }, options.engine.warn);
   coordination_thread_.emplace(kCoordinationPeriod, [this] { poll(); }, options.engine.warn);
-  recovery_thread_.emplace(
-      kHeartbeatPeriod, [this] { quota_recovery_.step(rank()); }, options.engine.warn);
+  recovery_thread_.emplace(kHeartbeatPeriod, [this] { recover_space(); }, options.engine.warn);
 }
 
 std::shared_ptr<const ClusterState> Membership::cluster_state() const {
@@ -166,14 +165,11 @@ void Membership::heartbeat() {
   publish();
 }
 
-// Returns how many members come before this server, which is last if it is not a member.
-size_t Membership::rank() const {
+// A coordinator that dies loses its lease even while etcd is full, so another takes its place.
+void Membership::recover_space() {
   const std::shared_ptr<const ClusterState> state = cluster_state();
-  const auto own = state->members.find(id());
-  // Servers that are waiting to join do not know each other, so their ids spread them out.
-  constexpr size_t kPlacesForJoining = 4;
-  if (own == state->members.end()) return state->members.size() + id() % kPlacesForJoining;
-  return std::distance(state->members.begin(), own);
+  if (state->members.empty()) return quota_recovery_.step_as_joiner();
+  if (state->members.begin()->first == id()) quota_recovery_.step_as_coordinator();
 }
 
 void Membership::poll() {

@@ -53,7 +53,7 @@ class Membership {
   void heartbeat();
   void poll();
   void coordinate(const ClusterState& cluster_state);
-  size_t rank() const;
+  void recover_space();
 
   Etcd& etcd_;
   const SharedLog& log_;

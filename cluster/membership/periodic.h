@@ -4,14 +4,16 @@
 #include <condition_variable>
 #include <functional>
 #include <mutex>
-#include <string>
+#include <string_view>
 #include <thread>
 #include <utility>
+
+#include "cluster/membership/repeat_filter.h"
 
 namespace zipgraph::cluster {
 
 // Runs a step on a thread of its own until it is destroyed, with a pause after each. `warn` is
-// called with the message of a step's exception, unless the previous step threw the same.
+// called with the message of a step's exception, at most once a minute for each message.
 class Periodic {
  public:
   Periodic(std::chrono::milliseconds pause, std::function<void()> step,
@@ -20,14 +22,13 @@ class Periodic {
           std::mutex mutex;  // Guards nothing: the interruptible wait below needs a lock.
           std::condition_variable_any never;
           std::unique_lock lock(mutex);
-          for (std::string last; !stop.stop_requested();
+          for (RepeatFilter repeats; !stop.stop_requested();
                never.wait_for(lock, stop, pause, [] { return false; })) {
             try {
               step();
-              last.clear();
             } catch (const std::exception& error) {
-              const bool is_new = std::exchange(last, error.what()) != error.what();
-              if (is_new && warn && !stop.stop_requested()) warn(last);
+              if (warn && !stop.stop_requested() && repeats.admits(error.what()))
+                warn(error.what());
             }
           }
         }) {}

@@ -12,6 +12,7 @@ zipgraph_test(cluster THREADS
     servers_test.cc
     log/log_test.cc
     membership/cluster_state_test.cc
+    membership/quota_recovery_test.cc
     shards/format_test.cc
     shards/shard_test.cc
   LIBRARIES zipgraph_test_cluster zipgraph_test_graphs)

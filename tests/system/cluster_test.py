@@ -459,6 +459,30 @@ class WithEtcd(ClusterTest):
         wait_until(lambda: server.call("DELETE", "/v1/nodes/a")[0] == 200, "a write")
         self.wait_for_trimming(server)
 
+    def test_a_new_cluster_starts_under_an_alarm(self):
+        cluster = self.start_etcd()
+        wait_until(cluster.etcd[0].is_ready, "etcd")
+        self.raise_alarm(cluster.etcd[0])
+        server = cluster.add_server("--shards", 1, "--replicas", 1)
+        cluster.settle()
+        server.ok("PUT", "/v1/nodes/a", {})
+
+    def test_only_the_coordinator_clears_an_alarm_even_if_it_was_not_refused(self):
+        cluster = self.start_etcd()
+        for _ in range(2):
+            cluster.add_server("--shards", 1, "--replicas", 2, "--lease-seconds", 60)
+        cluster.settle()
+
+        def own_id(server):
+            members = server.ok("GET", "/v1/cluster")["servers"]
+            return next(member["id"] for member in members if member["self"])
+
+        coordinator, other = sorted(cluster.servers, key=own_id)
+        self.raise_alarm(cluster.etcd[0])
+        wait_until(lambda: other.call("PUT", "/v1/nodes/a", {})[0] < 300, "a write")
+        wait_until(lambda: "cleared its alarm" in coordinator.log.read_text(), "the recovery")
+        self.assertNotIn("defragmented", other.log.read_text())
+
     def test_the_log_is_trimmed_while_a_shard_is_copied(self):
         cluster, peer_port = self.start_etcd(), free_port()
         gate = CopyGate(peer_port)
