@@ -7,11 +7,8 @@
 namespace zipgraph::query {
 
 const std::string* tested_label(const Expr& predicate) {
-  const std::vector<Expr>& operands = predicate.operands;
-  const bool is_plain = predicate.kind == ExprKind::has_label && operands.size() == 2 &&
-                        operands[0].kind == ExprKind::variable &&
-                        operands[1].value.is(Type::string);
-  return is_plain ? &operands[1].value.as_string() : nullptr;
+  const std::string* label = literal_label(predicate);
+  return label != nullptr && predicate.operands[0].kind == ExprKind::variable ? label : nullptr;
 }
 
 double estimated_items(const Expr& list) {
