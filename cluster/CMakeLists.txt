@@ -16,13 +16,12 @@ zipgraph_module(cluster
     membership/replica_manager.cc
     query/merged_search.cc
     query/operations.cc
+    query/remote_names.cc
     query/router.cc
     query/sharded_graph.cc
-    query/sharded_match.cc
-    query/sharded_paths.cc
-    query/sharded_traversal.cc
+    query/sharded_edges.cc
+    query/sharded_workspace.cc
     query/shards.cc
-    query/subgraph.cc
     rpc/http_client.cc
     rpc/peers.cc
     shards/local_replicas.cc

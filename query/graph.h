@@ -10,31 +10,11 @@
 // Every read of the API, on one state of a graph, wherever that is held.
 namespace zipgraph::query {
 
-// These three interfaces stand for SortedSearch, PathSearch and MatchSearch, but give ids instead
-// of node numbers. Their graph and their budget must outlive them.
+// Stands for SortedSearch. Its graph and its budget must outlive it.
 class SortedResults {
  public:
   virtual ~SortedResults() = default;
   virtual std::vector<SearchItem> take(uint64_t limit) = 0;
-};
-
-class PathResults {
- public:
-  virtual ~PathResults() = default;
-  virtual Plan explain() = 0;
-  virtual uint64_t count() = 0;
-  virtual std::vector<Node> next_nodes(uint64_t most) = 0;
-  virtual std::vector<std::pair<std::string, std::string>> next_pairs(uint64_t most) = 0;
-  virtual std::vector<Walk> next_walks(uint64_t most) = 0;
-};
-
-class MatchResults {
- public:
-  virtual ~MatchResults() = default;
-  virtual const std::vector<MatchColumn>& columns() const = 0;
-  virtual Plan explain(bool for_counting) = 0;
-  virtual uint64_t count() = 0;
-  virtual std::vector<MatchRow> next_rows(uint64_t most) = 0;
 };
 
 struct Summary {
@@ -81,11 +61,8 @@ class Graph {
   virtual Plan explain(const Context& context, const Search& request,
                        std::optional<uint64_t> limit) const = 0;
 
-  // `keys` chooses the properties of the end nodes, or of the walks' edges.
-  virtual std::unique_ptr<PathResults> paths(const Context& context, PathQuery query,
-                                             KeyChoice keys) const = 0;
-  virtual std::unique_ptr<MatchResults> match(const Context& context,
-                                              std::vector<Conjunction> alternatives) const = 0;
+  // Returns what a PathSearch or a MatchSearch runs in. This object must outlive it.
+  virtual std::shared_ptr<Workspace> workspace(const Context& context) const = 0;
 
   virtual std::unique_ptr<Groups> group(const Context& context, const Aggregate& request) const = 0;
   virtual Plan explain(const Context& context, const Aggregate& request) const = 0;

@@ -6,6 +6,7 @@
 #include <unordered_map>
 
 #include "engine/writing/effects.h"
+#include "query/batch_size.h"
 
 namespace zipgraph::cluster {
 namespace {
@@ -52,7 +53,7 @@ Ids ids_of(const ShardView& view, query::NodeSpan nodes) {
 
 // A frontier's live nodes in order of their numbers, and each one's position in the frontier.
 struct Frontier {
-  Frontier(const ShardView& view, const Ids& ids) {
+  Frontier(const ShardView& view, std::span<const std::string> ids) {
     const std::vector<NodeNumber> numbers = view.snapshot.find(view.context, ids);
     for (uint32_t i = 0; i < numbers.size(); ++i) {
       if (numbers[i] != kNone) positions.push_back(i);
@@ -63,6 +64,63 @@ struct Frontier {
 
   std::vector<NodeNumber> nodes;
   std::vector<uint32_t> positions;
+};
+
+// Makes an Expansion, from one run of the frontier after another.
+class Expander {
+ public:
+  Expander(const Expand& request, const ShardView& view)
+      : request_(request), view_(view), memory_(view.context.budget) {}
+
+  uint64_t edge_count() const { return edge_count_; }
+
+  void add(Range run) {
+    const Frontier origins(view_, std::span(request_.frontier).subspan(run.begin, run.size()));
+    adjacency_.gather(origins.nodes, [&](const query::Hops& hops) {
+      edge_count_ += hops.neighbors.size();
+      memory_.grow(hops.neighbors.size() * (names_edges() ? 256 : 16));
+      auto& [edges, places] = by_type_[hops.first.type()];
+      for (uint64_t i = 0; i < hops.neighbors.size(); ++i) {
+        const auto [known, is_new] = end_positions_.try_emplace(hops.neighbors[i], ends_.size());
+        if (is_new) ends_.push_back(hops.neighbors[i]);
+        edges.origins.push_back(run.begin + origins.positions[hops.origin]);
+        edges.ends.push_back(known->second);
+        if (names_edges()) places.push_back(hops.edge(i).place(origins.nodes[hops.origin]));
+      }
+    });
+  }
+
+  Expansion finish(uint64_t origins_done) {
+    Expansion expansion{origins_done, ids_of(view_, ends_)};
+    for (auto& [type, found] : by_type_) {
+      found.edges.type = type;
+      for (const IdentifiedEdge& edge : read_identified_edges(
+               view_.context, view_.snapshot, found.places, std::vector<std::string>()))
+        found.edges.ordinals.push_back(edge.ordinal);
+      if (request_.weight)
+        found.edges.weights = workspace_.read_weights(found.places, *request_.weight);
+      expansion.edges.push_back(std::move(found.edges));
+    }
+    return expansion;
+  }
+
+ private:
+  struct Found {
+    Expansion::OfType edges;
+    std::vector<EdgePlace> places;
+  };
+
+  bool names_edges() const { return request_.detail == query::HopDetail::edges; }
+
+  const Expand& request_;
+  const ShardView& view_;
+  query::Workspace workspace_{view_.context, view_.snapshot};
+  const query::Adjacency adjacency_{workspace_, request_.step, request_.restriction};
+  query::NodeList ends_{&workspace_};
+  std::pmr::unordered_map<NodeNumber, uint32_t> end_positions_{&workspace_};
+  std::map<std::string_view, Found> by_type_;
+  uint64_t edge_count_ = 0;
+  Reservation memory_;
 };
 
 }  // namespace
@@ -165,39 +223,24 @@ Ids Reach::run(const ShardView& view) const {
 }
 
 Expansion Expand::run(const ShardView& view) const {
-  const Frontier origins(view, frontier);
-  query::Workspace workspace(view.context, view.snapshot);
-  query::NodeList ends(&workspace);
-  std::pmr::unordered_map<NodeNumber, uint32_t> end_positions(&workspace);
-  Reservation memory(view.context.budget);
-  struct Found {
-    Expansion::OfType edges;
-    std::vector<EdgePlace> places;
-  };
-  std::map<std::string_view, Found> by_type;
-  const query::Adjacency adjacency(workspace, step, restriction);
-  adjacency.gather(origins.nodes, [&](const query::Hops& hops) {
-    memory.grow(hops.neighbors.size() * (weight ? 96 : 16));
-    auto& [edges, places] = by_type[hops.first.type()];
-    for (uint64_t i = 0; i < hops.neighbors.size(); ++i) {
-      const auto [known, is_new] = end_positions.try_emplace(hops.neighbors[i], ends.size());
-      if (is_new) ends.push_back(hops.neighbors[i]);
-      edges.origins.push_back(origins.positions[hops.origin]);
-      edges.ends.push_back(known->second);
-      if (weight) places.push_back(hops.edge(i).place(origins.nodes[hops.origin]));
-    }
-  });
-  Expansion expansion;
-  for (auto& [type, found] : by_type) {
-    const std::vector<EdgePlace>& places = found.places;
-    found.edges.type = type;
-    found.edges.records =
-        read_records(view, std::vector{weight.value_or("")}, places.size(),
-                     [&](FieldReader& reader, size_t i) { reader.read(places[i], i); });
-    expansion.edges.push_back(std::move(found.edges));
+  Expander expander(*this, view);
+  uint64_t done = 0;
+  while (done < frontier.size() && expander.edge_count() < most_edges) {
+    const uint64_t size = query::next_batch_size(done, expander.edge_count(), most_edges);
+    const uint64_t first = std::exchange(done, std::min(done + size, frontier.size()));
+    expander.add({first, done});
   }
-  expansion.ends = ids_of(view, ends);
-  return expansion;
+  return expander.finish(done);
+}
+
+uint64_t EstimateNodes::run(const ShardView& view) const {
+  return query::estimate_nodes(view.context, view.snapshot, {.condition = own(condition)});
+}
+
+query::EdgeCounts EstimateEdges::run(const ShardView& view) const {
+  query::Workspace workspace(view.context, view.snapshot);
+  const query::EdgeRestriction none;
+  return query::Adjacency(workspace, step, none).counts();
 }
 
 Ids ListStubTargets::run(const ShardView& view) const {

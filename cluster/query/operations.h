@@ -126,28 +126,50 @@ struct Reach {
 struct Expansion {
   struct OfType {
     std::string type;
-    std::vector<uint32_t> origins;     // Positions in the frontier.
-    std::vector<uint32_t> ends;        // Positions in `ends`.
-    std::vector<std::string> records;  // Each holds only the weight. Empty without a weight.
+    std::vector<uint32_t> origins;  // Positions in the frontier.
+    std::vector<uint32_t> ends;     // Positions in `ends`.
+    // These two are empty unless they were asked for.
+    std::vector<uint64_t> ordinals;
+    std::vector<double> weights;
 
-    static constexpr size_t kMembers = 4;
+    static constexpr size_t kMembers = 5;
   };
 
+  uint64_t origins_done = 0;  // How many of the frontier's first nodes it covers.
   Ids ends;
   std::vector<OfType> edges;
 
-  static constexpr size_t kMembers = 2;
+  static constexpr size_t kMembers = 3;
 };
 
-// Lists the edges that one step follows from a frontier.
+// Lists the edges that one step follows from a frontier. It stops once it has about `most_edges`.
 struct Expand {
   Ids frontier;
   query::Step step;
   query::EdgeRestriction restriction;
+  query::HopDetail detail = query::HopDetail::neighbors;
   std::optional<std::string> weight;
+  uint64_t most_edges = 0;
 
-  static constexpr size_t kMembers = 4;
+  static constexpr size_t kMembers = 6;
   Expansion run(const ShardView& view) const;
+};
+
+// Estimates how many of the shard's own nodes a condition holds for.
+struct EstimateNodes {
+  query::Condition condition;
+
+  static constexpr size_t kMembers = 1;
+  uint64_t run(const ShardView& view) const;
+};
+
+// Unlike the others, this counts stubs and mirrors too.
+struct EstimateEdges {
+  query::Step step;
+
+  static constexpr size_t kMembers = 1;
+
+  query::EdgeCounts run(const ShardView& view) const;
 };
 
 // Lists the stubs that the subject's edges lead to.
@@ -196,9 +218,10 @@ struct Summarise {
 };
 
 // The order of the alternatives is part of the protocol.
-using Operation = std::variant<ReadRecords, ReadEdges, CountEdges, ListEdges, Find, FindSorted,
-                               Count, ExplainSearch, Select, Reach, Expand, ListStubTargets, Tally,
-                               ExplainAggregate, ReadSchema, Summarise, ReadReceipts, HasKey>;
+using Operation =
+    std::variant<ReadRecords, ReadEdges, CountEdges, ListEdges, Find, FindSorted, Count,
+                 ExplainSearch, Select, Reach, Expand, ListStubTargets, Tally, ExplainAggregate,
+                 ReadSchema, Summarise, ReadReceipts, HasKey, EstimateNodes, EstimateEdges>;
 
 std::string encode_operation(const Operation& operation);
 bool is_quick(const Operation& operation);

@@ -190,6 +190,12 @@ class Router::PlacedShards final : public Shards {
 
   uint32_t count() const override { return cluster_state_->shards; }
 
+  uint32_t nearest() const override {
+    const auto own = cluster_state_->members.find(router_.membership_.id());
+    const bool holds_any = own != cluster_state_->members.end() && !own->second.shards.empty();
+    return holds_any ? own->second.shards.begin()->first : 0;
+  }
+
   std::vector<JobResult> ship(const gpu::Context& context, std::span<const ShardJob> jobs,
                               bool are_quick) const override {
     return Delivery(router_, state_, *cluster_state_, context, jobs, are_quick).run();

@@ -4,8 +4,7 @@
 #include <numeric>
 
 #include "cluster/query/merged_search.h"
-#include "cluster/query/sharded_match.h"
-#include "cluster/query/sharded_paths.h"
+#include "cluster/query/sharded_workspace.h"
 
 namespace zipgraph::cluster {
 namespace {
@@ -77,14 +76,8 @@ class ShardedGraph final : public query::Graph {
     return merge_of(shards_->ask(context, 0, ExplainSearch{request, limit}));
   }
 
-  std::unique_ptr<query::PathResults> paths(const Context& context, query::PathQuery query,
-                                            KeyChoice keys) const override {
-    return sharded_paths(*shards_, context, std::move(query), std::move(keys));
-  }
-
-  std::unique_ptr<query::MatchResults> match(
-      const Context& context, std::vector<query::Conjunction> alternatives) const override {
-    return sharded_match(*shards_, context, std::move(alternatives));
+  std::shared_ptr<query::Workspace> workspace(const Context& context) const override {
+    return std::make_shared<ShardedWorkspace>(context, shards_);
   }
 
   std::unique_ptr<query::Groups> group(const Context& context,

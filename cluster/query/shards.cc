@@ -35,14 +35,10 @@ std::vector<std::optional<std::string>> Shards::records(const gpu::Context& cont
                     std::identity());
 }
 
-std::vector<std::vector<Edge>> Shards::edges(const gpu::Context& context,
-                                             std::span<const EdgeKey> keys) const {
-  std::vector<std::vector<Edge>> found;
-  for (ReadEdges::Parallel& parallel : ask_owners(*this, context, ReadEdges(), &ReadEdges::keys,
-                                                  keys, std::mem_fn(&EdgeKey::source))) {
-    found.push_back(std::move(parallel.first));
-  }
-  return found;
+std::vector<ReadEdges::Parallel> Shards::edges(const gpu::Context& context,
+                                               std::span<const EdgeKey> keys) const {
+  return ask_owners(*this, context, ReadEdges(), &ReadEdges::keys, keys,
+                    std::mem_fn(&EdgeKey::source));
 }
 
 }  // namespace zipgraph::cluster

@@ -42,6 +42,8 @@ class Shards {
   virtual ~Shards() = default;
 
   virtual uint32_t count() const = 0;
+  // Returns a shard that this server holds, if there is any. Hashing makes each a fair sample.
+  virtual uint32_t nearest() const = 0;
   uint32_t owner_of(std::string_view id) const { return shard_of(id, count()); }
 
   // Runs the jobs side by side, each on one replica. A job's failure does not affect the others.
@@ -61,15 +63,32 @@ class Shards {
     return ship(context, jobs, are_quick);
   }
 
+  template <typename Function>
+  std::vector<JobResult> try_each(const gpu::Context& context,
+                                  std::map<uint32_t, Function> by_shard) const {
+    return try_each<Function>(context,
+                              std::vector<ShardTask<Function>>(std::move_iterator(by_shard.begin()),
+                                                               std::move_iterator(by_shard.end())));
+  }
+
+  template <typename Function>
+  std::vector<JobResult> try_all(const gpu::Context& context, const Function& function) const {
+    std::vector<ShardTask<Function>> tasks;
+    for (uint32_t shard = 0; shard < count(); ++shard) tasks.emplace_back(shard, function);
+    return try_each(context, std::move(tasks));
+  }
+
+  template <typename Function>
+  JobResult try_nearest(const gpu::Context& context, Function function) const {
+    return std::move(
+        try_each(context, std::vector{ShardTask<Function>(nearest(), std::move(function))})[0]);
+  }
+
   // These throw the first error, so that a partial result is never taken for a whole one.
   template <typename Function>
   std::vector<ResultOf<Function>> ask_each(const gpu::Context& context,
                                            std::vector<ShardTask<Function>> tasks) const {
-    std::vector<ResultOf<Function>> results;
-    for (const JobResult& outcome : try_each(context, std::move(tasks))) {
-      results.push_back(outcome.result<ResultOf<Function>>());
-    }
-    return results;
+    return results_of<Function>(try_each(context, std::move(tasks)));
   }
 
   template <typename Function>
@@ -80,9 +99,7 @@ class Shards {
   template <typename Function>
   std::vector<ResultOf<Function>> ask_all(const gpu::Context& context,
                                           const Function& function) const {
-    std::vector<ShardTask<Function>> tasks;
-    for (uint32_t shard = 0; shard < count(); ++shard) tasks.emplace_back(shard, function);
-    return ask_each(context, std::move(tasks));
+    return results_of<Function>(try_all(context, function));
   }
 
   // Fetches each node's record from its shard, in the order of `ids`.
@@ -90,8 +107,17 @@ class Shards {
                                                   std::span<const std::string> ids,
                                                   const KeyChoice& keys) const;
   // Fetches each key's edges from the shard of its source, in the order of `keys`.
-  std::vector<std::vector<Edge>> edges(const gpu::Context& context,
-                                       std::span<const EdgeKey> keys) const;
+  std::vector<ReadEdges::Parallel> edges(const gpu::Context& context,
+                                         std::span<const EdgeKey> keys) const;
+
+ private:
+  template <typename Function>
+  static std::vector<ResultOf<Function>> results_of(const std::vector<JobResult>& outcomes) {
+    std::vector<ResultOf<Function>> results;
+    for (const JobResult& outcome : outcomes)
+      results.push_back(outcome.result<ResultOf<Function>>());
+    return results;
+  }
 };
 
 }  // namespace zipgraph::cluster

@@ -31,6 +31,7 @@ template <> inline constexpr size_t kMembersOf<query::SearchPage> = 2;
 template <> inline constexpr size_t kMembersOf<query::Plan> = 3;
 template <> inline constexpr size_t kMembersOf<query::Step> = 3;
 template <> inline constexpr size_t kMembersOf<query::EdgeRestriction> = 3;
+template <> inline constexpr size_t kMembersOf<query::EdgeCounts> = 3;
 template <> inline constexpr size_t kMembersOf<query::Attribute> = 2;
 template <> inline constexpr size_t kMembersOf<query::Metric> = 2;
 template <> inline constexpr size_t kMembersOf<query::Aggregate> = 4;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bit>
 #include <map>
 #include <optional>
 #include <string>
@@ -151,6 +152,14 @@ struct Wire {
       take_case<kIndex + 1>(in, index, value);
     }
   }
+};
+
+template <>
+struct Wire<double> {
+  static void put(std::string& out, double value) {
+    put_fixed(out, std::bit_cast<uint64_t>(value));
+  }
+  static void take(WireReader& in, double& value) { value = std::bit_cast<double>(in.fixed()); }
 };
 
 template <>

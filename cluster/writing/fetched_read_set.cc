@@ -33,8 +33,7 @@ void FetchedReadSet::fetch(const Footprint& footprint) {
 template <typename Function, typename Take>
 void FetchedReadSet::ask(std::map<uint32_t, Function> functions, Take take) {
   if (functions.empty()) return;
-  const std::vector<JobResult> outcomes =
-      shards_->try_each<Function>(context_, {functions.begin(), functions.end()});
+  const std::vector<JobResult> outcomes = shards_->try_each(context_, functions);
   auto outcome = outcomes.begin();
   for (const auto& [shard, function] : functions) {
     if (outcome->error) failures_[shard] = *outcome;

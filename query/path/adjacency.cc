@@ -43,6 +43,7 @@ Vector<uint64_t> SegmentEdges::dead_positions(Workspace& workspace, layout::Side
 }
 
 EdgePlace EdgeHandle::place(NodeNumber origin) const {
+  if (owner == nullptr) return {.edge = number};
   if (number == kNone) return {.logged = static_cast<const LoggedEdge*>(owner)};
   const SegmentEdges& edge_set = *static_cast<const SegmentEdges*>(owner);
   if (edge_set.side == layout::kForward) return {edge_set.segment, number};
@@ -169,11 +170,13 @@ class Adjacency::ChunkBuilder {
   uint32_t edges_ = 0;
 };
 
-Adjacency::Adjacency(Workspace& workspace, Step step, const EdgeRestriction& restriction)
+Adjacency::Adjacency(Workspace& workspace, Step step, const EdgeRestriction& restriction,
+                     const std::optional<std::string>& weight)
     : workspace_(&workspace),
       step_(std::move(step)),
       side_(step_.backward ? layout::kReverse : layout::kForward),
-      restriction_(&restriction) {
+      restriction_(&restriction),
+      remote_(workspace.remote_edges(step_, restriction, weight)) {
   for (const SegmentState& state : workspace.snapshot.segments()) {
     const layout::EdgeFile edges = state->edges();
     const auto add = [&](uint64_t type) {
@@ -242,8 +245,9 @@ bool Adjacency::takes_all(const SegmentEdges& edge_set) const {
          type.newest <= restriction_->max_time;
 }
 
-Adjacency::Counts Adjacency::counts() const {
-  Counts counts{logged_edges_, logged_edges_, logged_edges_};
+EdgeCounts Adjacency::counts() const {
+  if (remote_) return remote_->counts();
+  EdgeCounts counts{logged_edges_, logged_edges_, logged_edges_};
   for (const SegmentEdges& edge_set : segments_) {
     const layout::EdgeFile edges = (*edge_set.segment)->edges();
     counts.edges += edges.types()[edge_set.type].edges.size();
@@ -263,6 +267,7 @@ Adjacency::Counts Adjacency::counts() const {
 }
 
 void Adjacency::append_origins(NodeList& nodes) const {
+  if (remote_) return remote_->append_origins(nodes);
   for (const SegmentEdges& edge_set : segments_) {
     for (const PartEntry& entry : edge_set.parts(side_)) {
       const gpu::NeighborView part = edge_set.view(entry);
@@ -347,7 +352,14 @@ void Adjacency::decode(const PartChunks& batch, NodeList& neighbors) const {
   });
 }
 
-void Adjacency::gather(NodeSpan frontier, const std::function<void(const Hops&)>& visit) const {
+void Adjacency::append_other_neighbors(NodeSpan frontier, NodeList& neighbors) const {
+  if (remote_) return remote_->append_neighbors(frontier, neighbors);
+  gather_logged(frontier, [&](const Hops& hops) { neighbors.push_back(hops.neighbors[0]); });
+}
+
+void Adjacency::gather(NodeSpan frontier, const std::function<void(const Hops&)>& visit,
+                       HopDetail detail) const {
+  if (remote_) return remote_->gather(frontier, visit, detail);
   NodeList neighbors(workspace_);
   find_chunks(frontier, [&](const PartChunks& batch) {
     decode(batch, neighbors);

@@ -223,7 +223,7 @@ TEST(Servers, ALostShardFailsWhatNeedsItAndNothingElse) {
   const query::Selector labelled{{}, query::Condition(query::Filter::label("Kept"))};
   const query::Conjunction pattern{{{"a", query::parse_path("a*"), "b"}},
                                    {{"a", {std::vector{ids[0]}}}, {"b", labelled}}};
-  EXPECT_EQ(kept.latest()->match(context(), {pattern})->count(), 1U);
+  EXPECT_EQ(query::MatchSearch(kept.latest()->workspace(context()), {pattern}).count(), 1U);
   kept.write({}, [&](Transaction& transaction) { transaction.add_edge({ids[1], "a", ids[0]}); });
   EXPECT_EQ(kept.report().unavailable, 1U);
   test::wait_until([&] { return kept.last_report().unavailable == 1; });
