@@ -34,8 +34,9 @@ class OpenTransaction {
   void rollback() noexcept;
 
  private:
-  friend class Database;
-  explicit OpenTransaction(TransactionTable& table);
+  friend class TransactionTable;
+
+  OpenTransaction(TransactionTable& table, uint64_t number) : table_(&table), number_(number) {}
   TransactionTable& table() const;
 
   TransactionTable* table_;  // Null once the transaction has ended.

@@ -17,7 +17,6 @@ namespace {
 
 using gpu::CodedRows;
 using gpu::Fold;
-using Function = Metric::Function;
 
 // The values of one group key, numbered as they are met.
 class Dimension {
@@ -87,7 +86,7 @@ void check_request(const Aggregate& request) {
   std::vector<Attribute> attributes = request.group_by;
   for (const Metric& metric : request.metrics) {
     if (metric.attribute) attributes.push_back(*metric.attribute);
-    if (!metric.attribute && metric.function != Function::count) {
+    if (!metric.attribute && metric.function != Metric::Function::count) {
       fail(ErrorCode::invalid_request, "every metric but count needs a key");
     }
   }
@@ -99,12 +98,12 @@ void check_request(const Aggregate& request) {
 }
 
 Fold fold_of(const Metric& metric) {
-  if (metric.function == Function::count) {
+  if (metric.function == Metric::Function::count) {
     return metric.attribute ? Fold::count_values : Fold::count_rows;
   }
-  return metric.function == Function::min   ? Fold::min
-         : metric.function == Function::max ? Fold::max
-                                            : Fold::sum;
+  return metric.function == Metric::Function::min   ? Fold::min
+         : metric.function == Metric::Function::max ? Fold::max
+                                                    : Fold::sum;
 }
 
 // Throws rather than wrap, or turn finite floats into an infinity.
@@ -112,8 +111,8 @@ Value sum_of(const Metric& metric, const gpu::Tally& tally) {
   const __int128 integers = integer_total(tally);
   const long double total = real_total(tally);
   const auto real =
-      static_cast<double>(metric.function == Function::sum ? total : total / tally.count);
-  const bool is_integer = metric.function == Function::sum && !tally.has_real;
+      static_cast<double>(metric.function == Metric::Function::sum ? total : total / tally.count);
+  const bool is_integer = metric.function == Metric::Function::sum && !tally.has_real;
   if (is_integer ? integers != static_cast<int64_t>(integers)
                  : !gpu::Tally::is_finite(real) && !tally.has_infinite) {
     fail(ErrorCode::invalid_request, "the sum of {} overflows {}",
@@ -317,7 +316,8 @@ struct Groups::State {
 
   std::optional<Value> value_of(size_t metric, const gpu::Tally* group) const {
     const gpu::Tally& tally = group[tally_of[metric]];
-    if (metrics[metric].function == Function::count) return static_cast<int64_t>(tally.count);
+    if (metrics[metric].function == Metric::Function::count)
+      return static_cast<int64_t>(tally.count);
     if (tally.count == 0) return std::nullopt;
     return folds[tally_of[metric]] == Fold::sum ? sum_of(metrics[metric], tally)
                                                 : texts.value_of(tally.extreme);

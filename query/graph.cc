@@ -1,5 +1,6 @@
 #include "query/graph.h"
 
+#include "query/exec/graph/snapshot_access.h"
 #include "query/path/workspace.h"
 
 namespace zipgraph::query {
@@ -22,6 +23,14 @@ class LocalGraph final : public Graph {
 
   const void* identity() const override { return snapshot_.get(); }
   std::shared_ptr<const Snapshot> snapshot() const override { return snapshot_; }
+  std::shared_ptr<const Snapshot> sample() const override { return snapshot_; }
+  uint64_t sequence() const override { return snapshot_->sequence(); }
+
+  std::unique_ptr<GraphAccess> access(const Context& context, size_t least_batch,
+                                      Transaction* writes) const override {
+    return std::make_unique<SnapshotAccess>(
+        context, snapshot_, writes != nullptr ? &writes->snapshot_for({}) : nullptr, least_batch);
+  }
 
   std::optional<Node> node(const Context& context, const std::string& id,
                            const KeyChoice& keys) const override {

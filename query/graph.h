@@ -2,6 +2,7 @@
 
 #include "engine/edge_list.h"
 #include "engine/storage_report.h"
+#include "engine/transaction.h"
 #include "query/aggregate.h"
 #include "query/match.h"
 #include "query/paths.h"
@@ -16,6 +17,8 @@ class SortedResults {
   virtual ~SortedResults() = default;
   virtual std::vector<SearchItem> take(uint64_t limit) = 0;
 };
+
+class GraphAccess;
 
 struct Summary {
   uint64_t nodes = 0;
@@ -41,6 +44,16 @@ class Graph {
 
   // Returns null if the graph is spread over a cluster.
   virtual std::shared_ptr<const Snapshot> snapshot() const { return nullptr; }
+
+  // Returns the graph or one of its shards, in some recent state, for a planner's estimates.
+  virtual std::shared_ptr<const Snapshot> sample() const = 0;
+  // Returns a number that grows with each commit.
+  virtual uint64_t sequence() const = 0;
+
+  // Returns the graph as a statement's operators read it. If `writes` is not null, this object must
+  // be Store::graph_in() of that transaction, and the result follows its later writes.
+  virtual std::unique_ptr<GraphAccess> access(const Context& context, size_t least_batch,
+                                              Transaction* writes) const = 0;
 
   // These four return an empty optional for a node that does not exist.
   virtual std::optional<Node> node(const Context& context, const std::string& id,

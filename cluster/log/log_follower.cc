@@ -28,13 +28,19 @@ Clock::duration pause_at(Pace pace) {
   return pace == Pace::held_back ? kBackpressurePause : kPeriod;
 }
 
+uint64_t bytes_of(const LogBatch& batch) {
+  constexpr uint64_t kOverheadBytes = 128;
+  return kOverheadBytes + batch.effects.capacity();
+}
+
 }  // namespace
 
-LogFollower::LogFollower(const SharedLog& log) : log_(log), read_at_(Clock::now()) {
+LogFollower::LogFollower(const SharedLog& log, uint64_t history_bytes)
+    : log_(log), most_history_bytes_(history_bytes), read_at_(Clock::now()) {
   const LogReading reading = log_.read(std::nullopt);
   head_ = reading.head;
   trimmed_ = reading.trimmed;
-  cursor_ = LogCursor(index_ = position_ = head_.position);
+  cursor_ = LogCursor(index_ = position_ = dropped_position_ = head_.position);
   thread_ = std::jthread([this] { run(); });
 }
 
@@ -62,6 +68,40 @@ LogHead LogFollower::fresh() {
 LogHead LogFollower::recent() {
   if (const MutexLock lock(mutex_); Clock::now() < read_at_ + kRecent) return head_;
   return fresh();
+}
+
+LogHead LogFollower::known() const {
+  const MutexLock lock(mutex_);
+  return head_;
+}
+
+std::optional<std::string> LogFollower::effects_between(uint64_t after, uint64_t until) {
+  request_position(until);
+  MutexLock lock(mutex_);
+  answered_.wait_for(lock, kLongestSlowRead,
+                     [&]() ZG_REQUIRES(mutex_) { return position_ >= until || is_cut_off(); });
+  if (position_ < until) throw Error(ErrorCode::unavailable, describe_failure());
+  if (after < until && after < dropped_position_) return std::nullopt;
+  std::string effects;
+  auto kept = std::ranges::upper_bound(history_, after, {},
+                                       [](const KeptBatch& each) { return each.batch->position; });
+  for (; kept != history_.end() && kept->batch->position <= until; ++kept)
+    effects += kept->batch->effects;
+  return effects;
+}
+
+void LogFollower::drop_batches_until(uint64_t position) {
+  const MutexLock lock(mutex_);
+  const Clock::time_point old = Clock::now() - Replica::kRecent;
+  while (!history_.empty() && history_.front().batch->position <= position &&
+         history_.front().arrival < old)
+    drop_oldest_batch();
+}
+
+void LogFollower::drop_oldest_batch() {
+  dropped_position_ = std::max(dropped_position_, history_.front().batch->position);
+  history_bytes_ -= bytes_of(*history_.front().batch);
+  history_.pop_front();
 }
 
 void LogFollower::advance_head(const LogHead& head) {
@@ -165,16 +205,25 @@ bool LogFollower::read_once(uint64_t round) {
   if (has_lost_entries_ || reading.head.index < index) fail_on_lost_entries();
 
   replicas_lock.lock();
-  if (cursor_.is_lost(reading)) {
+  const bool is_lost = cursor_.is_lost(reading);
+  std::vector<std::shared_ptr<const LogBatch>> batches;
+  if (is_lost) {
     for (const auto& replica : replicas_)
       replica->fail({ErrorCode::unavailable, "the log has moved on without it"});
     cursor_ = LogCursor(reading.head.position);
   } else {
-    for (const auto& batch : cursor_.advance(std::move(reading.entries))) {
+    batches = cursor_.advance(std::move(reading.entries));
+    for (const auto& batch : batches) {
       for (const auto& replica : replicas_) replica->offer(batch);
     }
   }
   const MutexLock lock(mutex_);
+  if (is_lost) dropped_position_ = cursor_.position();
+  for (const auto& batch : batches) {
+    history_.push_back({batch, Clock::now()});
+    history_bytes_ += bytes_of(*batch);
+  }
+  while (history_bytes_ > most_history_bytes_) drop_oldest_batch();
   if (reading.head.index > head_.index) head_ = reading.head;
   if (reading.trimmed.index > trimmed_.index) trimmed_ = reading.trimmed;
   index_ = cursor_.index();

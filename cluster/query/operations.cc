@@ -5,6 +5,7 @@
 #include <set>
 #include <unordered_map>
 
+#include "engine/constraints/constraint_check.h"
 #include "engine/writing/effects.h"
 #include "query/batch_size.h"
 
@@ -49,6 +50,14 @@ Ids ids_of(const ShardView& view, query::NodeSpan nodes) {
     memory.grow(ids.emplace_back(view.snapshot.id_of(node)).size());
   }
   return ids;
+}
+
+void for_each_own_values(const ShardView& view, const Constraint& constraint,
+                         const std::function<void(const Properties&)>& visit) {
+  for_each_covered(view.context, view.snapshot, constraint, [&](ConstrainedElement element) {
+    const std::optional<Properties> values = element.values(constraint);
+    if (values && view.shard.owns(element.owner())) visit(*values);
+  });
 }
 
 // A frontier's live nodes in order of their numbers, and each one's position in the frontier.
@@ -294,6 +303,51 @@ query::Summary Summarise::run(const ShardView& view) const {
   return summary;
 }
 
+std::string ReadConstraints::run(const ShardView& view) const {
+  return encode_constraints(view.snapshot.constraints());
+}
+
+std::vector<std::vector<std::string>> FindEqual::run(const ShardView& view) const {
+  const KeyChoice no_keys(std::in_place);
+  std::vector<std::vector<std::string>> found;
+  const auto add = [&](const auto& elements) {
+    for (const ConstrainedElement element : elements) {
+      if (found.back().size() < 2 && view.shard.owns(element.owner()))
+        found.back().push_back(element.describe());
+    }
+  };
+  for (const auto& [of_edges, seek] : seeks) {
+    view.context.budget.check();
+    found.emplace_back();
+    of_edges ? add(read_edges(view.context, seek_edges(view.context, view.snapshot, seek), no_keys))
+             : add(read_nodes(view.context, view.snapshot,
+                              seek_nodes(view.context, view.snapshot, seek), no_keys));
+  }
+  return found;
+}
+
+std::vector<uint64_t> CheckConstraint::run(const ShardView& view) const {
+  check_whole_graph(view.context, view.snapshot, constraint);
+  std::vector<uint64_t> hashes;
+  if (constraint.kind != Constraint::Kind::unique) return hashes;
+  Reservation memory(view.context.budget);
+  for_each_own_values(view, constraint, [&](const Properties& values) {
+    memory.grow(3 * sizeof(uint64_t));
+    hashes.push_back(hash_values(values));
+  });
+  return hashes;
+}
+
+std::vector<Properties> ListValues::run(const ShardView& view) const {
+  std::vector<Properties> found;
+  for_each_own_values(view, constraint, [&](const Properties& values) {
+    if (std::ranges::binary_search(hashes, hash_values(values))) found.push_back(values);
+  });
+  return found;
+}
+
+uint64_t NextGenerated::run(const ShardView& view) const { return view.snapshot.next_generated(); }
+
 std::string encode_operation(const Operation& operation) { return encode(operation); }
 
 bool is_quick(const Operation& operation) {
@@ -305,15 +359,9 @@ bool is_quick(const Operation& operation) {
       operation);
 }
 
-std::string run_operation(std::string_view operation, std::string_view pending,
-                          const ShardView& view) {
-  if (pending.empty()) {
-    return std::visit([&](const auto& chosen) { return encode(chosen.run(view)); },
-                      decode<Operation>(operation));
-  }
-  Transaction ahead(view.snapshot);
-  view.shard.apply(pending, ahead);
-  return run_operation(operation, {}, {view.context, ahead.snapshot(), view.shard});
+std::string run_operation(std::string_view operation, const ShardView& view) {
+  return std::visit([&](const auto& chosen) { return encode(chosen.run(view)); },
+                    decode<Operation>(operation));
 }
 
 }  // namespace zipgraph::cluster

@@ -217,17 +217,66 @@ struct Summarise {
   query::Summary run(const ShardView& view) const;
 };
 
+// Returns them as encode_constraints() writes them.
+struct ReadConstraints {
+  static constexpr size_t kMembers = 0;
+  bool is_quick() const { return true; }
+  std::string run(const ShardView& view) const;
+};
+
+// For each seek, describes up to two of the elements that it finds.
+struct FindEqual {
+  std::vector<query::SeekRead> seeks;
+
+  static constexpr size_t kMembers = 1;
+  std::vector<std::vector<std::string>> run(const ShardView& view) const;
+};
+
+// Checks a constraint within the shard. For a unique one, it returns the hash of each element's
+// values, so that repeats between shards can be found.
+struct CheckConstraint {
+  Constraint constraint;
+
+  static constexpr size_t kMembers = 1;
+  std::vector<uint64_t> run(const ShardView& view) const;
+};
+
+// Lists the values of a unique constraint that have one of these hashes, which must ascend.
+struct ListValues {
+  Constraint constraint;
+  std::vector<uint64_t> hashes;
+
+  static constexpr size_t kMembers = 2;
+  std::vector<Properties> run(const ShardView& view) const;
+};
+
+// Returns Snapshot::next_generated().
+struct NextGenerated {
+  static constexpr size_t kMembers = 0;
+  uint64_t run(const ShardView& view) const;
+};
+
+// Makes a page of a plan's fragment. See cluster/query/fragments.h.
+struct RunFragment {
+  std::string fragment;
+  std::string rows;
+  std::optional<query::SearchCursor> cursor;
+  uint64_t wanted_rows = 0;
+
+  static constexpr size_t kMembers = 4;
+  std::string run(const ShardView& view) const;
+};
+
 // The order of the alternatives is part of the protocol.
-using Operation =
-    std::variant<ReadRecords, ReadEdges, CountEdges, ListEdges, Find, FindSorted, Count,
-                 ExplainSearch, Select, Reach, Expand, ListStubTargets, Tally, ExplainAggregate,
-                 ReadSchema, Summarise, ReadReceipts, HasKey, EstimateNodes, EstimateEdges>;
+using Operation = std::variant<ReadRecords, ReadEdges, CountEdges, ListEdges, Find, FindSorted,
+                               Count, ExplainSearch, Select, Reach, Expand, ListStubTargets, Tally,
+                               ExplainAggregate, ReadSchema, Summarise, ReadReceipts, HasKey,
+                               EstimateNodes, EstimateEdges, ReadConstraints, FindEqual,
+                               CheckConstraint, ListValues, NextGenerated, RunFragment>;
 
 std::string encode_operation(const Operation& operation);
 bool is_quick(const Operation& operation);
-// Takes an encoded operation, and returns its encoded result. The operation sees the snapshot with
-// the effects in `pending` applied.
-std::string run_operation(std::string_view operation, std::string_view pending,
-                          const ShardView& view);
+// Takes an encoded operation, and returns its encoded result.
+std::string run_operation(std::string_view operation, const ShardView& view);
 
 }  // namespace zipgraph::cluster

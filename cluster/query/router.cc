@@ -3,13 +3,16 @@
 #include <algorithm>
 #include <numeric>
 
+#include "base/quick_scope.h"
+
 namespace zipgraph::cluster {
 namespace {
 
 // Whether another replica might succeed after this error. Any other error is the query's own.
-bool is_the_replicas(ErrorCode code) {
-  return code == ErrorCode::unavailable || code == ErrorCode::conflict ||
-         code == ErrorCode::internal;
+bool is_the_replicas(const JobResult& outcome) {
+  return outcome.detail.empty() &&
+         (outcome.error == ErrorCode::unavailable || outcome.error == ErrorCode::conflict ||
+          outcome.error == ErrorCode::internal);
 }
 
 uint64_t milliseconds_left(const Budget& budget) {
@@ -101,9 +104,12 @@ class Router::Delivery {
     return true;
   }
 
-  ShardRequest shard_request_of(const Load& load) const {
-    ShardRequest shard_request{state_.position, state_.pending, milliseconds_left(context_.budget),
-                               are_quick_, is_second_pass_};
+  ShardRequest shard_request_of(ServerId server, const Load& load) const {
+    const auto& [effects, sender] = state_.pending;
+    ShardRequest shard_request{
+        state_.position,
+        effects && !effects->empty() ? sender->part_for(server, *effects) : PendingPart(),
+        milliseconds_left(context_.budget), are_quick_, is_second_pass_};
     for (const size_t job : load.jobs) shard_request.jobs.push_back(jobs_[job]);
     return shard_request;
   }
@@ -112,12 +118,12 @@ class Router::Delivery {
     const ServerId self = router_.membership_.id();
     std::vector<Peers::Call> calls;
     for (const auto& [id, load] : loads) {
-      if (id != self) calls.push_back({id, load.member->url, encode(shard_request_of(load))});
+      if (id != self) calls.push_back({id, load.member->url, encode(shard_request_of(id, load))});
     }
     const auto run_own = [&] {
       const InFlightRequest ticket(router_);
       const Load& own = loads.at(self);
-      take(self, own, router_.local_replicas_.run(shard_request_of(own), context_), failed);
+      take(self, own, router_.local_replicas_.run(shard_request_of(self, own), context_), failed);
     };
     router_.peers_.exchange(kShardRequestPath, calls, context_.budget,
                             loads.contains(self) ? run_own : std::function<void()>());
@@ -125,7 +131,7 @@ class Router::Delivery {
       const Load& load = loads.at(call.server);
       if (const std::optional<std::string> failure = call.failure()) {
         for (const size_t job : load.jobs)
-          note_failure(job, ErrorCode::unavailable, *failure, failed);
+          note_failure(call.server, job, ErrorCode::unavailable, *failure, failed);
         continue;
       }
       auto reply = decode<ShardReply>(call.reply.body);
@@ -138,9 +144,10 @@ class Router::Delivery {
             std::vector<size_t>& failed) {
     for (size_t i = 0; i < load.jobs.size(); ++i) {
       JobResult& outcome = outcomes.at(i);
-      if (outcome.error && is_the_replicas(*outcome.error)) {
+      if (is_the_replicas(outcome)) {
         if (outcome.error == ErrorCode::unavailable) router_.peers_.suspect(server);
-        note_failure(load.jobs[i], *outcome.error, load.member->url + ": " + outcome.bytes, failed);
+        note_failure(server, load.jobs[i], *outcome.error, load.member->url + ": " + outcome.bytes,
+                     failed);
       } else {
         memory_.grow(outcome.bytes.size());
         outcomes_[load.jobs[i]] = std::move(outcome);
@@ -148,8 +155,9 @@ class Router::Delivery {
     }
   }
 
-  void note_failure(size_t job, ErrorCode code, const std::string& reason,
+  void note_failure(ServerId server, size_t job, ErrorCode code, const std::string& reason,
                     std::vector<size_t>& failed) {
+    if (state_.pending.sender) state_.pending.sender->forget(server);
     Attempts& attempts = attempts_[job];
     attempts.reasons.append(attempts.reasons.empty() ? "" : "; ").append(reason);
     attempts.errors.insert(code);
@@ -188,6 +196,14 @@ class Router::PlacedShards final : public Shards {
         pin_(router.membership_.pin(state_.position)),
         cluster_state_(router.membership_.cluster_state()) {}
 
+  std::shared_ptr<const Shards> seeing(Pending pending) const override {
+    return router_.shards_at({state_.position, std::move(pending), state_.when_gone});
+  }
+  const Pending& pending() const override { return state_.pending; }
+  std::shared_ptr<const Snapshot> sample() const override {
+    return router_.local_replicas_.sample();
+  }
+
   uint32_t count() const override { return cluster_state_->shards; }
 
   uint32_t nearest() const override {
@@ -198,6 +214,7 @@ class Router::PlacedShards final : public Shards {
 
   std::vector<JobResult> ship(const gpu::Context& context, std::span<const ShardJob> jobs,
                               bool are_quick) const override {
+    QuickScope::leave();
     return Delivery(router_, state_, *cluster_state_, context, jobs, are_quick).run();
   }
 

@@ -22,7 +22,7 @@ class Router {
 
   struct State {
     uint64_t position = 0;
-    std::string pending;
+    Pending pending;
     // The error to throw if no replica keeps the position any more.
     ErrorCode when_gone = ErrorCode::unavailable;
   };

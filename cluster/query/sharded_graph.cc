@@ -4,7 +4,9 @@
 #include <numeric>
 
 #include "cluster/query/merged_search.h"
+#include "cluster/query/sharded_access.h"
 #include "cluster/query/sharded_workspace.h"
+#include "query/exec/graph/graph_access.h"
 
 namespace zipgraph::cluster {
 namespace {
@@ -27,6 +29,14 @@ class ShardedGraph final : public query::Graph {
 
   std::optional<uint64_t> position() const override {
     return state_.is_pending ? std::nullopt : std::optional(state_.position);
+  }
+
+  std::shared_ptr<const Snapshot> sample() const override { return shards_->sample(); }
+  uint64_t sequence() const override { return state_.position; }
+
+  std::unique_ptr<query::GraphAccess> access(const Context& context, size_t /*least_batch*/,
+                                             Transaction* writes) const override {
+    return sharded_access(context, shards_, state_, writes);
   }
 
   std::optional<Node> node(const Context& context, const std::string& id,

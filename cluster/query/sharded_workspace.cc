@@ -17,6 +17,10 @@ const Snapshot& empty_snapshot() {
   return kEmpty;
 }
 
+[[noreturn]] void fail_as_missing(const std::string& element) {
+  fail(ErrorCode::internal, "two shards disagree about {}", element);
+}
+
 }  // namespace
 
 ShardedWorkspace::ShardedWorkspace(const gpu::Context& work, std::shared_ptr<const Shards> of)
@@ -113,10 +117,6 @@ std::vector<std::optional<Edge>> ShardedWorkspace::edges_of(std::span<const Edge
     tick(ordinals.size());
   }
   return edges;
-}
-
-void ShardedWorkspace::fail_as_missing(const std::string& element) const {
-  fail(ErrorCode::internal, "two shards disagree about {}", element);
 }
 
 void ShardedWorkspace::read_fields(NodeSpan nodes, const KeyChoice& keys,

@@ -50,8 +50,6 @@ class ShardedWorkspace : public query::Workspace {
   // These two return nothing for an element that does not exist.
   virtual std::vector<std::optional<std::string>> records_of(const Ids& ids, const KeyChoice& keys);
   virtual std::vector<std::optional<Edge>> edges_of(std::span<const EdgeId> ids);
-  // Reports that an element which a query has found is gone.
-  [[noreturn]] virtual void fail_as_missing(const std::string& element) const;
 
  private:
   void select_among(Ids ids, const query::Condition& condition, query::NodeList& chosen);

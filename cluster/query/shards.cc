@@ -1,5 +1,7 @@
 #include "cluster/query/shards.h"
 
+#include <set>
+
 namespace zipgraph::cluster {
 namespace {
 
@@ -9,6 +11,7 @@ template <typename Function, typename Item, typename IdOf>
 ResultOf<Function> ask_owners(const Shards& shards, const gpu::Context& context,
                               const Function& function, std::vector<Item> Function::* list,
                               std::span<const Item> items, IdOf id_of) {
+  if (items.empty()) return {};
   std::map<uint32_t, std::vector<size_t>> places;
   for (size_t i = 0; i < items.size(); ++i) places[shards.owner_of(id_of(items[i]))].push_back(i);
   std::vector<ShardTask<Function>> tasks;
@@ -27,6 +30,25 @@ ResultOf<Function> ask_owners(const Shards& shards, const gpu::Context& context,
 }
 
 }  // namespace
+
+// An Error's detail must be a constant, and a release has only so many.
+void JobResult::rethrow() const {
+  constexpr size_t kMostDetails = 1024;
+  static Mutex mutex;
+  static std::set<std::string> details;
+  const MutexLock lock(mutex);
+  if (details.size() < kMostDetails) details.insert(detail);
+  const auto known = details.find(detail);
+  throw Error(error.value(), bytes,
+              known != details.end() ? std::string_view(*known) : std::string_view());
+}
+
+std::vector<Constraint> Shards::constraints(const gpu::Context& context) const {
+  JobResult reply = try_nearest(context, ReadConstraints());
+  for (uint32_t shard = 0; shard < count() && reply.error == ErrorCode::unavailable; ++shard)
+    reply = try_each(context, std::map{std::pair(shard, ReadConstraints())})[0];
+  return decode_constraints(reply.result<std::string>());
+}
 
 std::vector<std::optional<std::string>> Shards::records(const gpu::Context& context,
                                                         std::span<const std::string> ids,

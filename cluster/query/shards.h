@@ -4,6 +4,7 @@
 
 #include "base/error.h"
 #include "cluster/query/operations.h"
+#include "cluster/query/pending.h"
 
 namespace zipgraph::cluster {
 
@@ -18,13 +19,18 @@ struct ShardJob {
 struct JobResult {
   std::optional<ErrorCode> error;
   std::string bytes;  // The encoded result, or the error's message.
+  std::string detail;
 
-  static constexpr size_t kMembers = 2;
+  static constexpr size_t kMembers = 3;
+  static JobResult of(const Error& thrown) {
+    return {thrown.code(), thrown.what(), std::string(thrown.detail())};
+  }
+  [[noreturn]] void rethrow() const;
 
   // Decodes the result, or throws the error if there is one.
   template <typename Result>
   Result result() const {
-    if (error) throw Error(*error, bytes);
+    if (error) rethrow();
     return decode<Result>(bytes);
   }
 };
@@ -40,6 +46,12 @@ using ShardTask = std::pair<uint32_t, Function>;
 class Shards {
  public:
   virtual ~Shards() = default;
+
+  // Returns the same committed state, with other pending effects. Those may grow between requests.
+  virtual std::shared_ptr<const Shards> seeing(Pending pending) const = 0;
+  virtual const Pending& pending() const = 0;
+  // Returns a recent snapshot of a shard that this server holds, or else an empty one.
+  virtual std::shared_ptr<const Snapshot> sample() const = 0;
 
   virtual uint32_t count() const = 0;
   // Returns a shard that this server holds, if there is any. Hashing makes each a fair sample.
@@ -109,6 +121,8 @@ class Shards {
   // Fetches each key's edges from the shard of its source, in the order of `keys`.
   std::vector<ReadEdges::Parallel> edges(const gpu::Context& context,
                                          std::span<const EdgeKey> keys) const;
+  // Every shard has all of them, so this fails only if none answers.
+  std::vector<Constraint> constraints(const gpu::Context& context) const;
 
  private:
   template <typename Function>

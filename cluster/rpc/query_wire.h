@@ -2,6 +2,7 @@
 
 #include "cluster/rpc/wire.h"
 #include "engine/transaction.h"
+#include "query/exec/graph/read_notes.h"
 #include "query/graph.h"
 #include "query/path/adjacency.h"
 
@@ -19,6 +20,9 @@ template <> inline constexpr size_t kMembersOf<EdgePaging> = 3;
 template <> inline constexpr size_t kMembersOf<EdgePage> = 2;
 template <> inline constexpr size_t kMembersOf<ColumnSize> = 6;
 template <> inline constexpr size_t kMembersOf<StorageReport> = 3;
+template <> inline constexpr size_t kMembersOf<Constraint> = 5;
+template <> inline constexpr size_t kMembersOf<Seek> = 2;
+template <> inline constexpr size_t kMembersOf<query::SeekRead> = 2;
 template <> inline constexpr size_t kMembersOf<query::Test> = 4;
 template <> inline constexpr size_t kMembersOf<query::Filter> = 3;
 template <> inline constexpr size_t kMembersOf<query::Selector> = 2;

@@ -154,6 +154,15 @@ struct Wire {
   }
 };
 
+// Sends only these members of a struct.
+template <auto... kMembers>
+struct WireOfMembers {
+  static void put(std::string& out, const auto& value) {
+    (cluster::put(out, value.*kMembers), ...);
+  }
+  static void take(WireReader& in, auto& value) { (in.take(value.*kMembers), ...); }
+};
+
 template <>
 struct Wire<double> {
   static void put(std::string& out, double value) {

@@ -1,7 +1,5 @@
 #include "cluster/writing/writer.h"
 
-#include "cluster/query/sharded_graph.h"
-
 namespace zipgraph::cluster {
 namespace {
 
@@ -19,11 +17,12 @@ constexpr auto kClaimTime = 2s;
 
 }  // namespace
 
-Writer::Writer(const SharedLog& log, LogFollower& follower, Router& router,
+Writer::Writer(const SharedLog& log, LogFollower& follower, Router& router, GeneratedIds& ids,
                const ClusterOptions& options)
     : log_(log),
       follower_(follower),
       router_(router),
+      ids_(ids),
       memory_bytes_(options.write_memory_bytes),
       max_queued_(options.engine.max_queued_writes),
       thread_([this] { run(); }) {}
@@ -34,20 +33,13 @@ Writer::~Writer() {
   changed_.notify_one();
 }
 
-void Writer::submit(const Footprint& footprint, Database::Write write, Database::Done done) {
+void Writer::submit(const Footprint& footprint, Database::Write write, Database::Done done,
+                    bool is_alone) {
   const MutexLock lock(mutex_);
   if (queue_.size() >= max_queued_)
     fail(ErrorCode::unavailable, "{} writes are already waiting", queue_.size());
-  queue_.push_back({footprint, std::move(write), std::move(done), Clock::now()});
+  queue_.push_back({footprint, std::move(write), std::move(done), is_alone, Clock::now()});
   changed_.notify_one();
-}
-
-std::shared_ptr<const query::Graph> Writer::within(const Transaction& transaction) {
-  write_group_->depend_on_everything();
-  const uint64_t position = write_group_->position();
-  return sharded_graph(
-      router_.shards_at({position, write_group_->effects() + transaction.effects()}),
-      {position, transaction.snapshot().next_id(), /*is_pending=*/true});
 }
 
 void Writer::run() {
@@ -61,6 +53,7 @@ void Writer::run() {
       for (size_t reads = 0; takes_more && !queue_.empty() && group.size() < kMostGroupWrites &&
                              reads < kMostGroupReads;
            queue_.pop_front()) {
+        if (!group.empty() && (group[0].is_alone || queue_.front().is_alone)) break;
         const Footprint& footprint = group.emplace_back(std::move(queue_.front())).footprint;
         reads += footprint.nodes.size() + footprint.edges.size() + footprint.receipts.size();
       }
@@ -69,6 +62,9 @@ void Writer::run() {
     size_t count = group.size();
     try {
       count = commit(group);
+      constraints_ = write_group_->constraints();
+      constraints_position_ =
+          write_group_->effects().empty() ? write_group_->position() : head_.position;
     } catch (...) {
       for (WriteRequest& request : group) request.error = std::current_exception();
     }
@@ -109,16 +105,22 @@ size_t Writer::commit(std::span<WriteRequest> group) {
   }
 }
 
+void Writer::start_group() {
+  write_group_.emplace(router_.shards_at({head_.position}), head_,
+                       constraints_position_ == head_.position ? &constraints_ : nullptr, ids_,
+                       memory_bytes_);
+}
+
 // A group that exceeds the memory limit is halved, so that one write that reads too much does not
 // fail the others.
 size_t Writer::run_group(std::span<WriteRequest> group) {
-  write_group_.emplace(router_.shards_at({head_.position}), head_, memory_bytes_);
+  start_group();
   try {
     return write_group_->run(group);
   } catch (const Error& error) {
     if (error.code() != ErrorCode::resource_limit) throw;
     if (group.size() > 1) return run_group(group.first(group.size() / 2));
-    write_group_.emplace(router_.shards_at({head_.position}), head_, memory_bytes_);
+    start_group();
     group[0].error = std::current_exception();
     return 1;
   }

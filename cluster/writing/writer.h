@@ -11,19 +11,19 @@ namespace zipgraph::cluster {
 // Thread-safe.
 class Writer {
  public:
-  Writer(const SharedLog& log, LogFollower& follower, Router& router,
+  Writer(const SharedLog& log, LogFollower& follower, Router& router, GeneratedIds& ids,
          const ClusterOptions& options);
   // Commits what is queued.
   ~Writer();
 
-  // Implements Writable::submit().
-  void submit(const Footprint& footprint, Database::Write write, Database::Done done);
-  // Implements Store::within(). Only a running write may call it, on this object's thread.
-  std::shared_ptr<const query::Graph> within(const Transaction& transaction);
+  // Implements Store::submit() and submit_alone().
+  void submit(const Footprint& footprint, Database::Write write, Database::Done done,
+              bool is_alone);
 
  private:
   void run();
   size_t commit(std::span<WriteRequest> group);
+  void start_group();
   size_t run_group(std::span<WriteRequest> group);
   void wait_for_turn(Clock::time_point deadline);
   bool append_effects();
@@ -32,13 +32,16 @@ class Writer {
   const SharedLog& log_;
   LogFollower& follower_;
   Router& router_;
+  GeneratedIds& ids_;
   const uint64_t memory_bytes_;
   const size_t max_queued_;
 
-  // These three are used only by thread_.
+  // These five are used only by thread_.
   LogHead head_;
   std::optional<WriteGroup> write_group_;
   std::optional<uint64_t> own_open_entry_;
+  std::vector<Constraint> constraints_;
+  std::optional<uint64_t> constraints_position_;  // At which constraints_ holds.
 
   Mutex mutex_;
   ConditionVariable changed_;

@@ -19,6 +19,8 @@ class ConstrainedElement {
   std::optional<Properties> values(const Constraint& constraint) const;
   // Throws the error of a not-null constraint, if it covers this element and a key is absent.
   void require_keys(const Constraint& constraint) const;
+  // Returns the id of the node, or of the edge's source.
+  const std::string& owner() const { return node_ != nullptr ? node_->id : edge_->source; }
   // Returns a name for messages, as in `the node "ada"`.
   std::string describe() const;
 

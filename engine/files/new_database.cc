@@ -34,7 +34,8 @@ NewDatabase::~NewDatabase() {
 }
 
 uint64_t NewDatabase::commit_segment(const std::function<void(WritableFile&)>& fill,
-                                     uint64_t next_id, Receipts receipts) {
+                                     uint64_t next_id, Receipts receipts,
+                                     std::vector<Constraint> constraints) {
   const uint64_t number = add_segment();
   const std::string path = directory_.path_of(FileKind::segment, number);
   directory_.write_file(path, fill);
@@ -42,7 +43,8 @@ uint64_t NewDatabase::commit_segment(const std::function<void(WritableFile&)>& f
   commit({.number_limit = segment.nodes().size(),
           .next_id = next_id,
           .segments = {{number, segment.file().fingerprint()}},
-          .receipts = std::move(receipts)});
+          .receipts = std::move(receipts),
+          .constraints = std::move(constraints)});
   return segment.file().bytes().size();
 }
 

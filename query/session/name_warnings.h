@@ -1,6 +1,7 @@
 #pragma once
 
 #include "base/mutex.h"
+#include "query/graph.h"
 #include "query/plan/logical.h"
 #include "query/schema.h"
 
@@ -15,14 +16,14 @@ struct Warning {
 // schema again only if one of those may have been added. Thread-safe.
 class NameWarnings {
  public:
-  // `snapshot` must be committed, since all clients share what is read of it. If the statement sees
+  // `graph` must be committed, since all clients share what is read of it. If the statement sees
   // a transaction's own state, that is `uncommitted`, and the names that it may add are spared.
   std::vector<Warning> check(std::span<const UsedName> names, const gpu::Context& context,
-                             const Snapshot& snapshot, const Snapshot* uncommitted = nullptr);
+                             const Graph& graph, const Snapshot* uncommitted);
 
  private:
   struct Names {
-    Names(const gpu::Context& context, const Snapshot& snapshot);
+    Names(const gpu::Context& context, const Graph& graph);
 
     uint64_t sequence;
     uint64_t newest_segment;

@@ -17,7 +17,8 @@ struct SessionLimits {
 struct TransactionSettings {
   bool is_read_only = false;
   std::optional<std::chrono::milliseconds> timeout;
-  RuntimeValue metadata;  // A map for SHOW TRANSACTIONS, or null.
+  RuntimeValue metadata;        // A map for SHOW TRANSACTIONS, or null.
+  uint64_t least_sequence = 0;  // The graph must be at least this new.
 };
 
 // One client's statements and transactions:
@@ -73,8 +74,9 @@ class Session {
   void open(const TransactionSettings& settings);
   void renew_deadline(Result& result) const;
   void prepare(Result& result, std::string_view text, const RuntimeValue& parameters,
-               const Snapshot& snapshot);
-  void run_alone(Result& result, std::string_view text, const RuntimeValue& parameters);
+               const Graph& graph);
+  void run_alone(Result& result, std::string_view text, const RuntimeValue& parameters,
+                 uint64_t least_sequence);
   void run_in_transaction(Result& result, std::string_view text, const RuntimeValue& parameters);
   void guarded(const std::function<void()>& work) const;
 

@@ -124,7 +124,7 @@ TEST(Servers, ABatchLargerThanARequestGetsThroughABusyLog) {
     if (thread != 0) return;
     servers[0].write({{"large", "copy"}}, [&](Transaction& transaction) {
       transaction.put_node({"copy", {}, large.properties});
-      EXPECT_TRUE(servers[0].within(transaction)->node(context(), "copy", {})->properties ==
+      EXPECT_TRUE(servers[0].graph_in(transaction)->node(context(), "copy", {})->properties ==
                   large.properties);
     });
     is_done = true;

@@ -45,6 +45,8 @@ void wait_until(const std::function<bool()>& holds);
 
 // With ZIPGRAPH_TEST_CLUSTER=1, the suites of queries and of the API run on three servers.
 bool uses_cluster();
+// Returns one of three servers that all tests share, with nothing in their graph.
+query::Store& emptied_cluster();
 // Returns the snapshot's graph or, if uses_cluster(), a copy of it on three servers. The copy is
 // valid until the next call.
 std::shared_ptr<const query::Graph> graph_under_test(std::shared_ptr<const Snapshot> snapshot);
