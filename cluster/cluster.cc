@@ -100,8 +100,17 @@ OpenTransaction Cluster::begin() { return state_->transactions.begin(); }
 
 std::shared_ptr<const query::Graph> Cluster::latest() {
   QuickScope::leave();
-  LogFollower& follower = state_->follower;
-  const LogHead head = state_->options.reads_locally ? follower.recent() : follower.fresh();
+  wait_until_done([&](WriteCallback done) { refresh(std::move(done)); });
+  return known();
+}
+
+void Cluster::refresh(WriteCallback done) {
+  if (state_->options.reads_locally && state_->follower.is_recent()) return done(nullptr);
+  state_->follower.when_fresh(std::move(done));
+}
+
+std::shared_ptr<const query::Graph> Cluster::known() {
+  const LogHead head = state_->follower.known();
   return sharded_graph(state_->router.shards_at({head.position}), {head.position, head.next_id});
 }
 
@@ -115,7 +124,6 @@ uint64_t Cluster::known_sequence() { return state_->follower.known().position; }
 // Only local reads can be behind.
 void Cluster::catch_up_with(uint64_t sequence) {
   if (!state_->options.reads_locally || known_sequence() >= sequence) return;
-  QuickScope::leave();
   state_->follower.fresh();
 }
 
@@ -180,6 +188,7 @@ std::vector<std::shared_ptr<const Database>> Cluster::databases() const {
 // A stopped server keeps its lease for a while, so each member is pinged before its copies are
 // counted.
 ClusterReport Cluster::report() {
+  QuickScope::leave();
   ClusterState cluster_state = *state_->membership.refresh();
   std::vector<Peers::Call> pings;
   for (const auto& [id, member] : cluster_state.members) {

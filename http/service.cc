@@ -1,5 +1,6 @@
 #include "http/service.h"
 #include "loaders/csv_rows.h"
+#include "net/statement_runner.h"
 
 namespace zipgraph::http {
 
@@ -21,10 +22,10 @@ void run_aside(Service& service, net::Scheduler& scheduler, Budget& budget,
 
 std::shared_ptr<const query::Graph> latest_graph(Service& service, net::Scheduler& scheduler) {
   if (!service.store.is_remote()) return service.store.latest();
-  std::shared_ptr<const query::Graph> graph;
-  Budget budget;
-  run_aside(service, scheduler, budget, [&] { graph = service.store.latest(); });
-  return graph;
+  net::StatementRunner(scheduler, service.page_faults).await([&](WriteCallback done) {
+    service.store.refresh(std::move(done));
+  });
+  return service.store.known();
 }
 
 KeyBinder binder_for_writes(Service& service, net::Scheduler& scheduler) {

@@ -237,14 +237,17 @@ struct Groups::State {
                     [&](const Members& members) { append_groups(reduce_batch(members)); });
   }
 
-  std::string write_part() const {
+  // If there is a key after the first `keys`, the groups that have a value for it are left out.
+  std::string write_part(size_t keys) const {
     const CodedRows groups = reduce(partial_groups);
     Reservation written(context.budget);
     std::string out;
     for (uint64_t row = 0; row < groups.size; ++row) {
-      for (size_t d = 0; d < dimensions.size(); ++d) {
-        put_datum(out, dimensions[d][groups.codes[row * dimensions.size() + d]], texts);
-      }
+      const auto key_at = [&](size_t d) {
+        return dimensions[d][groups.codes[row * dimensions.size() + d]];
+      };
+      if (keys < dimensions.size() && key_at(keys).is_present) continue;
+      for (size_t d = 0; d < keys; ++d) put_datum(out, key_at(d), texts);
       for (size_t f = 0; f < folds.size(); ++f) {
         put_tally(out, groups.tallies[row * folds.size() + f], texts);
       }
@@ -352,7 +355,14 @@ Groups::Groups(const gpu::Context& context, const Aggregate& request,
 
 std::string tally_groups(const gpu::Context& context, const Snapshot& snapshot,
                          const Aggregate& request) {
-  return Groups::State::of_members(context, snapshot, request)->write_part();
+  return Groups::State::of_members(context, snapshot, request)->write_part(request.group_by.size());
+}
+
+std::string tally_groups_without(const gpu::Context& context, const Snapshot& snapshot,
+                                 Aggregate request, Attribute unwanted) {
+  request.group_by.push_back(std::move(unwanted));
+  return Groups::State::of_members(context, snapshot, request)
+      ->write_part(request.group_by.size() - 1);
 }
 
 Groups::~Groups() = default;

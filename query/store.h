@@ -23,6 +23,10 @@ class Store : public Writable {
   }
   // Returns a graph that holds every acknowledged write.
   virtual std::shared_ptr<const Graph> latest() = 0;
+  // Does the same in two steps, for a thread that must not wait. Once `done` has been called
+  // without an error, known() is such a graph.
+  virtual void refresh(WriteCallback done) { done(nullptr); }
+  virtual std::shared_ptr<const Graph> known() { return latest(); }
   // Returns the graph with the transaction's effects so far. Call it only from inside that write,
   // and tell the transaction what is read.
   virtual std::shared_ptr<const Graph> graph_in(const Transaction& transaction) = 0;

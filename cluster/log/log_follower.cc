@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/error.h"
+#include "base/quick_scope.h"
 
 namespace zipgraph::cluster {
 namespace {
@@ -50,24 +51,39 @@ LogFollower::~LogFollower() {
   wanted_.notify_one();
 }
 
-// Large entries make reads slow on a busy machine, so this waits longer while no read fails.
 LogHead LogFollower::fresh() {
-  MutexLock lock(mutex_);
-  const uint64_t round = wanted_round_ = started_round_ + 1;
-  wanted_.notify_one();
-  answered_.wait_for(lock, Etcd::kRetryTime, [&]() ZG_REQUIRES(mutex_) {
-    return good_round_ >= round || (failed_round_ >= round && is_cut_off());
-  });
-  answered_.wait_for(lock, kLongestSlowRead, [&]() ZG_REQUIRES(mutex_) {
-    return good_round_ >= round || !failure_.empty();
-  });
-  if (good_round_ < round) throw Error(ErrorCode::unavailable, describe_failure());
-  return head_;
+  QuickScope::leave();
+  wait_until_done([&](WriteCallback done) { when_fresh(std::move(done)); });
+  return known();
 }
 
-LogHead LogFollower::recent() {
-  if (const MutexLock lock(mutex_); Clock::now() < read_at_ + kRecent) return head_;
-  return fresh();
+void LogFollower::when_fresh(WriteCallback done) {
+  const MutexLock lock(mutex_);
+  waiters_.push_back({wanted_round_ = started_round_ + 1, Clock::now(), std::move(done)});
+  wanted_.notify_one();
+}
+
+// A failure ends only those waits that have been long enough for an etcd election, or all of them
+// once etcd has been silent for that long.
+void LogFollower::answer_waiters(uint64_t round) {
+  MutexLock lock(mutex_);
+  const bool has_failed = !failure_.empty();
+  const std::exception_ptr error =
+      has_failed ? std::make_exception_ptr(Error(ErrorCode::unavailable, failure_)) : nullptr;
+  const Clock::time_point old =
+      is_cut_off() ? Clock::time_point::max() : Clock::now() - Etcd::kRetryTime;
+  std::vector<Waiter> ended;
+  for (Waiter& waiter : std::exchange(waiters_, {}))
+    ((has_failed ? waiter.since < old : waiter.round <= round) ? ended : waiters_)
+        .push_back(std::move(waiter));
+  answered_.notify_all();
+  lock.unlock();
+  for (const Waiter& waiter : ended) waiter.done(error);
+}
+
+bool LogFollower::is_recent() const {
+  const MutexLock lock(mutex_);
+  return Clock::now() < read_at_ + kRecent;
 }
 
 LogHead LogFollower::known() const {
@@ -174,7 +190,7 @@ void LogFollower::run() {
     wanted_position_ = 0;
     lock.unlock();
     try {
-      const bool has_read_entries = read_once(round);
+      const bool has_read_entries = read_once();
       lock.lock();
       if (index_ == index_before && index_ >= head_.index) {
         pace = Pace::at_rest;
@@ -186,15 +202,15 @@ void LogFollower::run() {
     } catch (const std::exception& error) {
       lock.lock();
       failure_ = error.what();
-      failed_round_ = round;
-      answered_.notify_all();
       pace = Pace::following;
     }
+    lock.unlock();
+    answer_waiters(round);
   }
 }
 
 // Returns whether it asked for entries, which it does not while a replica is behind.
-bool LogFollower::read_once(uint64_t round) {
+bool LogFollower::read_once() {
   MutexLock replicas_lock(replicas_mutex_);
   const bool reads_entries = std::ranges::none_of(replicas_, &Replica::is_behind);
   const uint64_t index = cursor_.index();
@@ -229,9 +245,7 @@ bool LogFollower::read_once(uint64_t round) {
   index_ = cursor_.index();
   position_ = cursor_.position();
   read_at_ = std::max(read_at_, started);
-  good_round_ = round;
   failure_.clear();
-  answered_.notify_all();
   return reads_entries;
 }
 

@@ -22,9 +22,13 @@ class LogFollower {
   // Returns a head that holds every write that any server acknowledged before the call. Concurrent
   // callers share one request to etcd. Throws `unavailable` if etcd does not answer.
   LogHead fresh();
-  // Returns a head that holds all of this server's writes, and other servers' except those of the
-  // last second.
-  LogHead recent();
+  // Does the same without waiting. `done` is called on the follower's thread, with null or with the
+  // error, and known() is then such a head.
+  void when_fresh(WriteCallback done);
+  // Whether known() holds other servers' writes, except those of the last second. It always holds
+  // this server's.
+  bool is_recent() const;
+  LogHead recent() { return is_recent() ? known() : fresh(); }
   // Returns the latest head that this server has seen, without asking etcd.
   LogHead known() const;
   // Records a head that this server has seen by other means, if it is newer.
@@ -68,10 +72,17 @@ class LogFollower {
     Clock::time_point arrival;
   };
 
+  struct Waiter {
+    uint64_t round;  // The first that began after its call.
+    Clock::time_point since;
+    WriteCallback done;
+  };
+
   void run();
+  void answer_waiters(uint64_t round);
   void drop_oldest_batch() ZG_REQUIRES(mutex_);
   bool is_wanted() const ZG_REQUIRES(mutex_);
-  bool read_once(uint64_t round);
+  bool read_once();
   bool is_cut_off() const ZG_REQUIRES(mutex_);
   std::string describe_failure() const ZG_REQUIRES(mutex_);
 
@@ -90,12 +101,10 @@ class LogFollower {
   uint64_t index_ ZG_GUARDED_BY(mutex_) = 0;  // This and position_ are those of cursor_.
   uint64_t position_ ZG_GUARDED_BY(mutex_) = 0;
   Clock::time_point read_at_ ZG_GUARDED_BY(mutex_);  // When the last successful read began.
-  // Reads of the log are numbered as rounds. A caller of fresh() needs a round that starts after
-  // its call.
+  // Reads of the log are numbered as rounds.
   uint64_t started_round_ ZG_GUARDED_BY(mutex_) = 0;
-  uint64_t good_round_ ZG_GUARDED_BY(mutex_) = 0;
-  uint64_t failed_round_ ZG_GUARDED_BY(mutex_) = 0;
   uint64_t wanted_round_ ZG_GUARDED_BY(mutex_) = 0;
+  std::vector<Waiter> waiters_ ZG_GUARDED_BY(mutex_);
   uint64_t wanted_position_ ZG_GUARDED_BY(mutex_) = 0;
   std::string failure_ ZG_GUARDED_BY(mutex_);  // Empty if the last read succeeded.
   std::deque<KeptBatch> history_ ZG_GUARDED_BY(mutex_);

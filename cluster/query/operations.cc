@@ -277,6 +277,11 @@ std::string Tally::run(const ShardView& view) const {
   return query::tally_groups(view.context, filled, on_own_subject(aggregate));
 }
 
+std::string TallyAtTargets::run(const ShardView& view) const {
+  return query::tally_groups_without(view.context, view.snapshot, aggregate,
+                                     {query::Attribute::Of::target, kForeignKey});
+}
+
 query::Plan ExplainAggregate::run(const ShardView& view) const {
   return query::explain(view.context, view.snapshot, aggregate);
 }

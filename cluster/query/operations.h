@@ -190,6 +190,14 @@ struct Tally {
   std::string run(const ShardView& view) const;
 };
 
+// Does the same for the edges whose targets the shard owns, mirrors included.
+struct TallyAtTargets {
+  query::Aggregate aggregate;
+
+  static constexpr size_t kMembers = 1;
+  std::string run(const ShardView& view) const;
+};
+
 struct ExplainAggregate {
   query::Aggregate aggregate;
 
@@ -268,11 +276,12 @@ struct RunFragment {
 };
 
 // The order of the alternatives is part of the protocol.
-using Operation = std::variant<ReadRecords, ReadEdges, CountEdges, ListEdges, Find, FindSorted,
-                               Count, ExplainSearch, Select, Reach, Expand, ListStubTargets, Tally,
-                               ExplainAggregate, ReadSchema, Summarise, ReadReceipts, HasKey,
-                               EstimateNodes, EstimateEdges, ReadConstraints, FindEqual,
-                               CheckConstraint, ListValues, NextGenerated, RunFragment>;
+using Operation =
+    std::variant<ReadRecords, ReadEdges, CountEdges, ListEdges, Find, FindSorted, Count,
+                 ExplainSearch, Select, Reach, Expand, ListStubTargets, Tally, ExplainAggregate,
+                 ReadSchema, Summarise, ReadReceipts, HasKey, EstimateNodes, EstimateEdges,
+                 ReadConstraints, FindEqual, CheckConstraint, ListValues, NextGenerated,
+                 RunFragment, TallyAtTargets>;
 
 std::string encode_operation(const Operation& operation);
 bool is_quick(const Operation& operation);

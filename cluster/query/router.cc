@@ -214,11 +214,26 @@ class Router::PlacedShards final : public Shards {
 
   std::vector<JobResult> ship(const gpu::Context& context, std::span<const ShardJob> jobs,
                               bool are_quick) const override {
-    QuickScope::leave();
+    if (QuickScope::is_active()) return run_at_once(context, jobs, are_quick);
     return Delivery(router_, state_, *cluster_state_, context, jobs, are_quick).run();
   }
 
  private:
+  // Only point reads of shards that are here, and up to date, stay in a QuickScope.
+  std::vector<JobResult> run_at_once(const gpu::Context& context, std::span<const ShardJob> jobs,
+                                     bool are_quick) const {
+    const LocalReplicas& replicas = router_.local_replicas_;
+    const auto is_here = [&](const ShardJob& job) { return replicas.holds(job.shard); };
+    if (state_.pending.effects || !are_quick || !std::ranges::all_of(jobs, is_here))
+      QuickScope::leave();
+    const ShardRequest request{
+        .position = state_.position, .is_quick = true, .jobs = {jobs.begin(), jobs.end()}};
+    if (!replicas.is_ready(request)) QuickScope::leave();
+    std::vector<JobResult> outcomes = replicas.run(request, context);
+    if (std::ranges::any_of(outcomes, is_the_replicas)) QuickScope::leave();
+    return outcomes;
+  }
+
   Router& router_;
   const State state_;
   const Membership::Pin pin_;

@@ -11,10 +11,10 @@
 namespace zipgraph::cluster {
 namespace {
 
-std::vector<std::string> target_keys(const query::Aggregate& request) {
+std::vector<std::string> keys_read(const query::Aggregate& request, query::Attribute::Of end) {
   std::vector<std::string> keys;
   const auto add = [&](const query::Attribute& attribute) {
-    if (attribute.of == query::Attribute::Of::target) keys.push_back(attribute.key);
+    if (attribute.of == end) keys.push_back(attribute.key);
   };
   std::ranges::for_each(request.group_by, add);
   for (const query::Metric& metric : request.metrics)
@@ -92,11 +92,16 @@ class ShardedGraph final : public query::Graph {
 
   std::unique_ptr<query::Groups> group(const Context& context,
                                        const query::Aggregate& request) const override {
+    const std::vector<std::string> keys = keys_read(request, query::Attribute::Of::target);
+    if (!keys.empty() && keys_read(request, query::Attribute::Of::source).empty() &&
+        request.group_by.size() < query::kMaxGroupKeys)
+      return std::make_unique<query::Groups>(context, request,
+                                             shards_->ask_all(context, TallyAtTargets{request}));
     std::vector<ShardTask<Tally>> tasks;
     for (uint32_t shard = 0; shard < shards_->count(); ++shard) tasks.push_back({shard, {request}});
     Reservation memory(context.budget);
-    if (const std::vector<std::string> keys = target_keys(request); !keys.empty()) {
-      // An edge is stored with its source, so only its target's properties may be elsewhere.
+    if (!keys.empty()) {
+      // No shard need have both ends of an edge, so its source's shard is sent its target's.
       std::vector<Ids> stubs = shards_->ask_all(context, ListStubTargets{request.subject});
       for (auto& [shard, tally] : tasks) {
         const auto records = shards_->records(context, stubs[shard], keys);

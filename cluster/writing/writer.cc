@@ -96,6 +96,7 @@ size_t Writer::commit(std::span<WriteRequest> group) {
       ++runs;
     }
     if (!write_group_->effects().empty() || own_open_entry_ == head_.index) {
+      if (needs_claim() && !append({}, /*is_first=*/true, /*is_last=*/false)) continue;
       if (append_effects()) return count;
     } else if (has_asked_etcd) {
       return count;
@@ -124,6 +125,13 @@ size_t Writer::run_group(std::span<WriteRequest> group) {
     group[0].error = std::current_exception();
     return 1;
   }
+}
+
+// etcd logs an append even if it fails, so a large one is not risked while others are writing.
+bool Writer::needs_claim() const {
+  constexpr size_t kLargeBytes = 16384;
+  return own_open_entry_ != head_.index && write_group_->effects().size() > kLargeBytes &&
+         Clock::now() < lost_at_ + 1s;
 }
 
 void Writer::wait_for_turn(Clock::time_point deadline) {
@@ -173,6 +181,7 @@ bool Writer::append(std::string_view part, bool is_first, bool is_last) {
                 kOutcomeUnknown);
   }
   if (others && others->head.index < head_.index) follower_.fail_on_lost_entries();
+  if (others) lost_at_ = Clock::now();
   if (others && write_group_) write_group_->rebase(head_, *others);
   if (!others && !is_last) own_open_entry_ = entry.head.index;
   follower_.advance_head(head_ = others ? others->head : entry.head);

@@ -23,6 +23,7 @@ class Writer {
  private:
   void run();
   size_t commit(std::span<WriteRequest> group);
+  bool needs_claim() const;
   void start_group();
   size_t run_group(std::span<WriteRequest> group);
   void wait_for_turn(Clock::time_point deadline);
@@ -36,10 +37,11 @@ class Writer {
   const uint64_t memory_bytes_;
   const size_t max_queued_;
 
-  // These five are used only by thread_.
+  // These six are used only by thread_.
   LogHead head_;
   std::optional<WriteGroup> write_group_;
   std::optional<uint64_t> own_open_entry_;
+  Clock::time_point lost_at_;  // When another server last came first.
   std::vector<Constraint> constraints_;
   std::optional<uint64_t> constraints_position_;  // At which constraints_ holds.
 
