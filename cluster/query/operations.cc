@@ -6,6 +6,7 @@
 #include <unordered_map>
 
 #include "engine/constraints/constraint_check.h"
+#include "engine/parallel_edges.h"
 #include "engine/writing/effects.h"
 #include "query/batch_size.h"
 
@@ -161,6 +162,30 @@ std::vector<ReadEdges::Parallel> ReadEdges::run(const ShardView& view) const {
       edges.push_back(std::move(edge));
     }
   }
+  return found;
+}
+
+std::vector<std::optional<Edge>> ReadEdgesById::run(const ShardView& view) const {
+  std::map<EdgeId, std::vector<size_t>> by_ends;  // Parallel edges are located together.
+  for (size_t i = 0; i < ids.size(); ++i)
+    by_ends[{ids[i].source, ids[i].type, ids[i].target}].push_back(i);
+  std::vector<EdgePlace> places;
+  std::vector<size_t> positions;
+  for (const auto& [ends, wanted] : by_ends) {
+    view.context.budget.check();
+    const std::vector<ParallelEdge> parallel =
+        find_parallel_edges(view.snapshot, ends.source, ends.type, ends.target);
+    for (const size_t i : wanted) {
+      const uint64_t at = count_before(parallel, ids[i].ordinal);
+      if (at == parallel.size() || parallel[at].ordinal != ids[i].ordinal) continue;
+      places.push_back(parallel[at].place);
+      positions.push_back(i);
+    }
+  }
+  std::vector<Edge> edges = read_edges(view.context, places, keys);
+  std::vector<std::optional<Edge>> found(ids.size());
+  for (size_t i = 0; i < edges.size(); ++i)
+    found[positions[i]].emplace(std::move(edges[i])).properties.erase(kForeignKey);
   return found;
 }
 

@@ -39,6 +39,15 @@ struct ReadEdges {
   std::vector<Parallel> run(const ShardView& view) const;
 };
 
+// Reads each edge, if it exists. It runs on the shard of their source.
+struct ReadEdgesById {
+  std::vector<EdgeId> ids;
+  KeyChoice keys;
+
+  static constexpr size_t kMembers = 2;
+  std::vector<std::optional<Edge>> run(const ShardView& view) const;
+};
+
 // Reads the receipts that have these keys, as the effects that would put them back.
 struct ReadReceipts {
   Ids keys;
@@ -281,7 +290,7 @@ using Operation =
                  ExplainSearch, Select, Reach, Expand, ListStubTargets, Tally, ExplainAggregate,
                  ReadSchema, Summarise, ReadReceipts, HasKey, EstimateNodes, EstimateEdges,
                  ReadConstraints, FindEqual, CheckConstraint, ListValues, NextGenerated,
-                 RunFragment, TallyAtTargets>;
+                 RunFragment, TallyAtTargets, ReadEdgesById>;
 
 std::string encode_operation(const Operation& operation);
 bool is_quick(const Operation& operation);

@@ -41,17 +41,18 @@ class StatementWorkspace final : public ShardedWorkspace {
     return records;
   }
 
-  std::vector<std::optional<Edge>> edges_of(std::span<const EdgeId> ids) override {
-    if (writes == nullptr) return ShardedWorkspace::edges_of(ids);
+  std::vector<std::optional<Edge>> edges_of(std::span<const EdgeId> ids,
+                                            const KeyChoice& keys) override {
+    if (writes == nullptr) return ShardedWorkspace::edges_of(ids, keys);
     Footprint footprint;
     std::ranges::transform(ids, std::back_inserter(footprint.edges), key_of);
     const Snapshot& state = state_with(footprint);
     std::vector<std::optional<Edge>> edges;
     for (const EdgeId& id : ids) {
       const std::optional<EdgePlace> place = locate_edge(state, id);
-      edges.push_back(place
-                          ? std::optional(std::move(zipgraph::read_edges(context, {&*place, 1})[0]))
-                          : std::nullopt);
+      edges.push_back(
+          place ? std::optional(std::move(zipgraph::read_edges(context, {&*place, 1}, keys)[0]))
+                : std::nullopt);
     }
     return edges;
   }
@@ -117,7 +118,7 @@ class ShardedAccess final : public query::GraphAccess, private query::ShardExcha
 
   EdgeRef ref_for(const EdgeId& id) override {
     const EdgeRef edge{names_.edge(id)};
-    if (remote().edges_of({&id, 1})[0]) return edge;
+    if (remote().edges_of({&id, 1}, Ids())[0]) return edge;
     number_for(id.source);
     number_for(id.target);
     return *absent_edges_.insert(edge).first;
@@ -141,9 +142,8 @@ class ShardedAccess final : public query::GraphAccess, private query::ShardExcha
   }
 
  private:
-  // Finishes any write that was deferred.
   StatementWorkspace& remote() {
-    workspace();
+    finish_deferred_write();
     return remote_;
   }
 

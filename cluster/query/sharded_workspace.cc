@@ -100,23 +100,9 @@ std::vector<std::optional<std::string>> ShardedWorkspace::records_of(const Ids& 
   return shards->records(context, ids, keys);
 }
 
-std::vector<std::optional<Edge>> ShardedWorkspace::edges_of(std::span<const EdgeId> ids) {
-  std::map<EdgeId, size_t> positions;  // Parallel edges are fetched together.
-  std::vector<EdgeKey> keys;
-  for (const EdgeId& id : ids) {
-    if (positions.try_emplace({id.source, id.type, id.target}, keys.size()).second)
-      keys.push_back({id.source, id.type, id.target});
-  }
-  const std::vector<ReadEdges::Parallel> found = shards->edges(context, keys);
-  std::vector<std::optional<Edge>> edges;
-  for (const EdgeId& id : ids) {
-    const auto& [parallel, ordinals] = found[positions.at({id.source, id.type, id.target})];
-    const auto own = std::ranges::find(ordinals, id.ordinal);
-    edges.push_back(own == ordinals.end() ? std::nullopt
-                                          : std::optional(parallel.at(own - ordinals.begin())));
-    tick(ordinals.size());
-  }
-  return edges;
+std::vector<std::optional<Edge>> ShardedWorkspace::edges_of(std::span<const EdgeId> ids,
+                                                            const KeyChoice& keys) {
+  return shards->edges(context, ids, keys);
 }
 
 void ShardedWorkspace::read_fields(NodeSpan nodes, const KeyChoice& keys,
@@ -147,11 +133,9 @@ std::vector<Edge> ShardedWorkspace::read_edges(std::span<const EdgePlace> edges,
   std::vector<EdgeId> ids;
   for (const EdgePlace& place : edges) ids.push_back(names.id_of_edge(place.edge));
   std::vector<Edge> found;
-  for (std::optional<Edge>& edge : edges_of(ids)) {
+  for (std::optional<Edge>& edge : edges_of(ids, keys)) {
     if (!edge) fail_as_missing("the relationship " + quote(format_edge_id(ids[found.size()])));
-    std::erase_if(found.emplace_back(std::move(*edge)).properties, [&](const auto& property) {
-      return keys && std::ranges::count(*keys, property.first) == 0;
-    });
+    found.push_back(std::move(*edge));
   }
   return found;
 }

@@ -49,7 +49,8 @@ class ShardedWorkspace : public query::Workspace {
  protected:
   // These two return nothing for an element that does not exist.
   virtual std::vector<std::optional<std::string>> records_of(const Ids& ids, const KeyChoice& keys);
-  virtual std::vector<std::optional<Edge>> edges_of(std::span<const EdgeId> ids);
+  virtual std::vector<std::optional<Edge>> edges_of(std::span<const EdgeId> ids,
+                                                    const KeyChoice& keys);
 
  private:
   void select_among(Ids ids, const query::Condition& condition, query::NodeList& chosen);

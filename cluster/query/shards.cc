@@ -57,10 +57,11 @@ std::vector<std::optional<std::string>> Shards::records(const gpu::Context& cont
                     std::identity());
 }
 
-std::vector<ReadEdges::Parallel> Shards::edges(const gpu::Context& context,
-                                               std::span<const EdgeKey> keys) const {
-  return ask_owners(*this, context, ReadEdges(), &ReadEdges::keys, keys,
-                    std::mem_fn(&EdgeKey::source));
+std::vector<std::optional<Edge>> Shards::edges(const gpu::Context& context,
+                                               std::span<const EdgeId> ids,
+                                               const KeyChoice& keys) const {
+  return ask_owners(*this, context, ReadEdgesById{.keys = keys}, &ReadEdgesById::ids, ids,
+                    std::mem_fn(&EdgeId::source));
 }
 
 }  // namespace zipgraph::cluster

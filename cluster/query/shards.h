@@ -118,9 +118,9 @@ class Shards {
   std::vector<std::optional<std::string>> records(const gpu::Context& context,
                                                   std::span<const std::string> ids,
                                                   const KeyChoice& keys) const;
-  // Fetches each key's edges from the shard of its source, in the order of `keys`.
-  std::vector<ReadEdges::Parallel> edges(const gpu::Context& context,
-                                         std::span<const EdgeKey> keys) const;
+  // Does the same for edges.
+  std::vector<std::optional<Edge>> edges(const gpu::Context& context, std::span<const EdgeId> ids,
+                                         const KeyChoice& keys) const;
   // Every shard has all of them, so this fails only if none answers.
   std::vector<Constraint> constraints(const gpu::Context& context) const;
 

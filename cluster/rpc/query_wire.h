@@ -14,6 +14,7 @@ template <> inline constexpr size_t kMembersOf<Range> = 2;
 template <> inline constexpr size_t kMembersOf<Node> = 3;
 template <> inline constexpr size_t kMembersOf<Edge> = 5;
 template <> inline constexpr size_t kMembersOf<EdgeKey> = 4;
+template <> inline constexpr size_t kMembersOf<EdgeId> = 4;
 template <> inline constexpr size_t kMembersOf<EdgeFilter> = 5;
 template <> inline constexpr size_t kMembersOf<EdgeCursor> = 6;
 template <> inline constexpr size_t kMembersOf<EdgePaging> = 3;

@@ -48,7 +48,7 @@ void ClusterTransactions::check(TransactionWork& work, std::string effects) cons
   const Footprint needed = work.reads().needed_to_check(effects, deleted);
   before.fetched.fetch(needed);
   before.fetched.require(needed);
-  for (const std::string& node : deleted) before.fetched.fetch_edges_of(node);
+  before.fetched.fetch_edges_of(deleted);
   work.check_next(std::make_shared<const std::string>(std::move(effects)),
                   before.fetched.snapshot());
 }

@@ -118,16 +118,22 @@ void FetchedReadSet::require(const Footprint& footprint) const {
   for (const std::string& key : footprint.receipts) check(key);
 }
 
-void FetchedReadSet::fetch_edges_of(const std::string& node) {
-  constexpr uint64_t kPageEdges = 4096;
-  for (ListEdges list{node, {Direction::both}, {.limit = kPageEdges}};;) {
-    const EdgePage page =
-        shards_->ask(context_, shards_->owner_of(node), list).value_or(EdgePage());
-    for (const Edge& edge : page.edges)
-      apply(effects::add_edge(edge.source, edge.type, edge.target, edge.time,
-                              encode_record({}, edge.properties)));
-    if (!page.next) return;
-    list.paging.after = page.next;
+void FetchedReadSet::fetch_edges_of(std::span<const std::string> nodes) {
+  constexpr uint64_t kPageEdges = 1024;
+  constexpr size_t kPagesAtOnce = 256;
+  for (std::vector<ShardTask<ListEdges>> lists; !nodes.empty() || !lists.empty();) {
+    for (; !nodes.empty() && lists.size() < kPagesAtOnce; nodes = nodes.subspan(1))
+      lists.push_back(
+          {shards_->owner_of(nodes[0]), {nodes[0], {Direction::both}, {.limit = kPageEdges}}});
+    std::vector<std::optional<EdgePage>> pages = shards_->ask_each(context_, lists);
+    for (size_t i = 0; i < pages.size(); ++i) {
+      const EdgePage page = std::move(pages[i]).value_or(EdgePage());
+      for (const Edge& edge : page.edges)
+        apply(effects::add_edge(edge.source, edge.type, edge.target, edge.time,
+                                encode_record({}, edge.properties)));
+      lists[i].second.paging.after = page.next;
+    }
+    std::erase_if(lists, [](const auto& list) { return !list.second.paging.after; });
   }
 }
 

@@ -25,7 +25,7 @@ class FetchedReadSet final : public RemoteState {
   void fetch(const Footprint& footprint);
   // Throws if a shard that the footprint needs has failed.
   void require(const Footprint& footprint) const;
-  void fetch_edges_of(const std::string& node);
+  void fetch_edges_of(std::span<const std::string> nodes);
   // `known` saves asking a shard, if the caller has the constraints at this position.
   void fetch_constraints(const std::vector<Constraint>* known = nullptr);
 

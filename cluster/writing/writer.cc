@@ -1,5 +1,7 @@
 #include "cluster/writing/writer.h"
 
+#include "cluster/membership/periodic.h"
+
 namespace zipgraph::cluster {
 namespace {
 
@@ -9,11 +11,20 @@ constexpr size_t kMostGroupWrites = 1024;
 constexpr size_t kMostGroupReads = 16384;
 // Bounds the wait in the queue, and separately the wait for a turn at the log.
 constexpr auto kMostWaiting = 30s;
-// After other servers' writes have invalidated this many runs of a group, the writer claims the log
-// by appending an empty open entry.
+// After other servers' writes have invalidated this many runs of a group, or one slow run, the
+// writer claims the log by appending an empty open entry.
 constexpr int kRunsBeforeClaim = 2;
 // Other writers wait for an open run of entries until it has not grown for this long.
 constexpr auto kClaimTime = 2s;
+constexpr auto kClaimRenewal = 500ms;
+
+LogEntry open_entry_after(const LogHead& head, std::string_view part, bool is_first) {
+  constexpr uint64_t kEtcdOverheadBytes = 256;  // About what etcd adds to each entry.
+  LogEntry entry{head, random_id(), is_first, std::string(part)};
+  ++entry.head.index;
+  entry.head.bytes += part.size() + kEtcdOverheadBytes;
+  return entry;
+}
 
 }  // namespace
 
@@ -81,22 +92,24 @@ size_t Writer::commit(std::span<WriteRequest> group) {
     fail(ErrorCode::unavailable,
          "writes are arriving faster than the log takes them; this one was not made");
   }
-  const Clock::time_point deadline = Clock::now() + kMostWaiting;
+  const Clock::time_point started = Clock::now();
   head_ = follower_.recent();
   // Until etcd has been asked, the head may be older than a write that another server has
   // acknowledged.
   bool has_asked_etcd = false;
   size_t count = 0;
   for (int runs = 0;; has_asked_etcd = true) {
-    wait_for_turn(deadline);
+    wait_for_turn(started + kMostWaiting);
     if (!write_group_ || write_group_->position() != head_.position) {
       write_group_.reset();
-      if (runs >= kRunsBeforeClaim && !append({}, /*is_first=*/true, /*is_last=*/false)) continue;
-      count = run_group(group);
+      const bool claims =
+          runs >= kRunsBeforeClaim || (runs > 0 && Clock::now() > started + kClaimTime);
+      if (claims && !claim()) continue;
+      count = claims ? run_claimed(group) : run_group(group);
       ++runs;
     }
     if (!write_group_->effects().empty() || own_open_entry_ == head_.index) {
-      if (needs_claim() && !append({}, /*is_first=*/true, /*is_last=*/false)) continue;
+      if (needs_claim() && !claim()) continue;
       if (append_effects()) return count;
     } else if (has_asked_etcd) {
       return count;
@@ -125,6 +138,21 @@ size_t Writer::run_group(std::span<WriteRequest> group) {
     group[0].error = std::current_exception();
     return 1;
   }
+}
+
+// Renews the claim meanwhile. If that is lost all the same, the next append finds out.
+size_t Writer::run_claimed(std::span<WriteRequest> group) {
+  LogHead claimed = head_;
+  const auto renew = [&, first_due = Clock::now() + kClaimRenewal] {
+    const LogEntry entry = open_entry_after(claimed, {}, /*is_first=*/true);
+    if (Clock::now() >= first_due && !log_.append(claimed, entry)) claimed = entry.head;
+  };
+  std::optional<Periodic> renewal(std::in_place, kClaimRenewal, renew, nullptr);
+  const size_t count = run_group(group);
+  renewal.reset();
+  follower_.advance_head(head_ = claimed);
+  own_open_entry_ = claimed.index;
+  return count;
 }
 
 // etcd logs an append even if it fails, so a large one is not risked while others are writing.
@@ -163,10 +191,7 @@ bool Writer::append_effects() {
 
 // Returns whether the entry was appended before any other server's. Either way, head_ advances.
 bool Writer::append(std::string_view part, bool is_first, bool is_last) {
-  constexpr uint64_t kEntryBytes = 256;  // About what etcd adds to each entry.
-  LogEntry entry{head_, random_id(), is_first, std::string(part)};
-  ++entry.head.index;
-  entry.head.bytes += part.size() + kEntryBytes;
+  LogEntry entry = open_entry_after(head_, part, is_first);
   if (is_last) {
     entry.head.position = entry.head.index;
     entry.head.next_id = write_group_->next_id(head_.next_id);

@@ -26,6 +26,8 @@ class Writer {
   bool needs_claim() const;
   void start_group();
   size_t run_group(std::span<WriteRequest> group);
+  size_t run_claimed(std::span<WriteRequest> group);
+  bool claim() { return append({}, /*is_first=*/true, /*is_last=*/false); }
   void wait_for_turn(Clock::time_point deadline);
   bool append_effects();
   bool append(std::string_view part, bool is_first, bool is_last);

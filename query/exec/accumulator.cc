@@ -101,7 +101,6 @@ void Accumulator::add_values(const Chunk& rows, RowSpan groups) {
 // The reduction pays where many rows share a group. Otherwise its kernel's body runs here.
 void Accumulator::tally(const ValueVector& values, RowSpan groups) {
   constexpr size_t kRowsPerGroup = 4;
-
   const size_t least_rows = execution_.statement.options.least_batch_rows * kRowsPerGroup;
   if (values.is_constant() ||
       groups.size() < std::max(least_rows, kRowsPerGroup * tallies_.size())) {

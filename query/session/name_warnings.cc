@@ -10,6 +10,11 @@ namespace zipgraph::query {
 
 namespace {
 
+// A cluster cannot tell cheaply whether a name is new, and its schema visits the edges between
+// shards. So a large one pauses between reads, and meanwhile gives no warning that may be outdated.
+constexpr uint64_t kMostEdgesToReadOften = 10'000;
+constexpr std::chrono::seconds kPause{10};
+
 uint64_t newest_segment_of(const Graph& graph) {
   const std::shared_ptr<const Snapshot> snapshot = graph.snapshot();
   return !snapshot || snapshot->segments().empty() ? 0 : snapshot->segments().back().file_number;
@@ -37,6 +42,9 @@ NameWarnings::Names::Names(const gpu::Context& context, const Graph& graph)
   add(UsedName::Kind::type, schema.types);
   add(UsedName::Kind::key, schema.node_keys);
   add(UsedName::Kind::key, schema.edge_keys);
+  uint64_t edges = 0;
+  for (const auto& [type, count] : schema.types) edges += count;
+  if (!graph.snapshot() && edges > kMostEdgesToReadOften) next_read = Budget::Clock::now() + kPause;
 }
 
 std::vector<Warning> NameWarnings::check(std::span<const UsedName> names,
@@ -62,6 +70,7 @@ std::vector<Warning> NameWarnings::check(std::span<const UsedName> names,
     const bool may_be_new = !graph.snapshot() || may_be_logged(used, graph.snapshot()->log_store());
     if (known == nullptr || known->newest_segment != newest_segment_of(graph) ||
         (may_be_new && known->sequence != graph.sequence())) {
+      if (known != nullptr && Budget::Clock::now() < known->next_read) continue;
       known = std::make_shared<Names>(context, graph);
       const MutexLock again(mutex_);
       known_ = known;

@@ -27,6 +27,7 @@ class NameWarnings {
 
     uint64_t sequence;
     uint64_t newest_segment;
+    Budget::Clock::time_point next_read;  // The earliest.
     std::vector<std::string> by_kind[3];  // Each is sorted.
   };
 

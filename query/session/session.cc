@@ -22,7 +22,6 @@ Session::Result& Session::find(uint64_t result) const {
 
 void Session::open(const TransactionSettings& settings) {
   rollback();
-
   listed_.emplace(engine_.transactions, settings.metadata);
   is_read_only_ = settings.is_read_only;
   has_written_ = false;

@@ -155,7 +155,6 @@ void Statement::compute_more(uint64_t wanted) {
     chunks_.reset();
     computed_ = {};
     if (writes() && !plan().has_own_transactions) execution_->writer().finish();
-
     if (plan().mode == StatementPlan::Mode::profile)
       description_ = execution_->describe(plan().pipeline);
     counts_ = execution_->counts;

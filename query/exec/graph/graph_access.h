@@ -23,12 +23,12 @@ class GraphAccess : public GraphReader {
   const Snapshot& snapshot() { return workspace().snapshot; }
   Workspace& workspace() { return *shared_workspace(); }
   const std::shared_ptr<Workspace>& shared_workspace() {
-    if (deferred_) std::exchange(deferred_, nullptr)();
+    finish_deferred_write();
     return workspace_;
   }
   // Returns a number that changes with each write, for whatever is derived from the snapshot.
   uint64_t version() {
-    workspace();
+    finish_deferred_write();
     return version_;
   }
   // Returns the graph as it is now.
@@ -79,6 +79,9 @@ class GraphAccess : public GraphReader {
   // Says that these nodes, edges or records are about to be used one by one.
   virtual void prefetch(std::span<const RuntimeValue> /*elements*/) {}
   void defer_until_read(std::function<void()> write) { deferred_ = std::move(write); }
+  void finish_deferred_write() {
+    if (deferred_) std::exchange(deferred_, nullptr)();
+  }
   void note_write() {
     constexpr uint64_t kQuickBytesOfWrite = 2048;
     QuickScope::spend(kQuickBytesOfWrite);

@@ -35,7 +35,7 @@ NodeNumber GraphWriter::create_node(std::vector<std::string> labels, const Runti
   Node node{.labels = std::move(labels)};
   for (const auto& [key, value] : properties)
     counts_[WriteCounts::properties_set] += assign(node.properties, key, value) ? 1 : 0;
-  graph_.workspace();
+  graph_.finish_deferred_write();
   const std::string id = transaction_.generate_node(std::move(node));
   graph_.note_write();
   ++counts_[WriteCounts::nodes_created];
@@ -49,7 +49,7 @@ EdgeRef GraphWriter::create_edge(NodeNumber source, std::string type, NodeNumber
   Edge edge{graph_.id_of(source), std::move(type), graph_.id_of(target)};
   for (const auto& [key, value] : properties)
     counts_[WriteCounts::properties_set] += assign(edge, key, value) ? 1 : 0;
-  graph_.workspace();
+  graph_.finish_deferred_write();
   if (transaction_.remote() != nullptr)
     transaction_.fetch({{edge.source, edge.target}, {{edge.source, edge.type, edge.target}}});
   EdgeId id = transaction_.create_edge(edge);

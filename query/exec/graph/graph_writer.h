@@ -38,7 +38,6 @@ class GraphWriter {
   void edit(const RuntimeValue& element);
   bool assign(Properties& properties, const std::string& key, const RuntimeValue& value);
   bool assign(Edge& edge, const std::string& key, const RuntimeValue& value);
-
   void delete_now(NodeNumber node, uint64_t degree);
 
   Transaction& transaction_;

@@ -52,9 +52,10 @@ class ExchangeOperator final : public OperatorFor<logical::Exchange> {
   Chunks scan_again() {
     if (++scans_ == 1 || std::get<logical::Scan>(steps_[0].step).is_limited || is_random(op_))
       return results_for(execution_.empty_row());
-    if (kept_for_ != std::pair(&graph(), graph().version())) {
+    if (kept_in_.lock() != graph().shared_workspace() || kept_version_ != graph().version()) {
       kept_ = gather_rows(results_for(execution_.empty_row()), made_, execution_);
-      kept_for_ = {&graph(), graph().version()};
+      kept_in_ = graph().shared_workspace();
+      kept_version_ = graph().version();
     }
     return in_chunks(kept_, execution_.chunk_rows);
   }
@@ -174,7 +175,8 @@ class ExchangeOperator final : public OperatorFor<logical::Exchange> {
   uint64_t wanted_rows_ = 64;
   uint64_t scans_ = 0;
   Chunk kept_;
-  std::pair<GraphAccess*, uint64_t> kept_for_;
+  std::weak_ptr<Workspace> kept_in_;
+  uint64_t kept_version_ = 0;
 };
 
 }  // namespace

@@ -47,11 +47,6 @@ std::optional<Slot> only_node_read(const Expr& expr) {
   return node && reads_only(expr, {*node}) ? node : std::nullopt;
 }
 
-bool has_partial_states(const Assignment& aggregate) {
-  return !aggregate.value.is_distinct &&
-         aggregate.value.function->aggregation.value() <= Aggregation::max;
-}
-
 // Moves the expressions for which holds() is true out of `all`.
 template <typename Holds>
 std::vector<Expr> take_if(std::vector<Expr>& all, Holds holds) {
@@ -68,6 +63,11 @@ class FragmentCutter {
 
   void add(LogicalOperator op) {
     rows_ = op.estimated_rows;
+    if (const auto* project = op.get_if<logical::Project>()) {
+      for (const Assignment& each : project->assignments) {
+        if (has_one_order(each.value)) ordered_.insert(each.slot);
+      }
+    }
     if (auto* scan = op.get_if<logical::Scan>()) return add_scan(std::move(*scan));
     if (auto* seek = op.get_if<logical::Seek>();
         seek != nullptr && seek->by != logical::Seek::By::element)
@@ -81,7 +81,7 @@ class FragmentCutter {
     if (!fits(op)) return add_here(std::move(op));
     if (const auto* ends = op.get_if<logical::Ends>()) {
       const PatternEdge& edge = ends->edge;
-      if (edge.direction != Direction::both)
+      if (edge.edge == first_ && edge.direction != Direction::both)
         stored_.insert(edge.direction == Direction::out ? edge.from : edge.to);
     }
     if (op.is<logical::Ends, logical::Project>()) return add_to_fragment(std::move(op));
@@ -110,7 +110,9 @@ class FragmentCutter {
     add_here({logical::Exchange{anchor, plan_.add_slot()}, {Pipeline()}});
     is_open_ = true;
     takes_rows_ = takes_rows;
+    first_ = stored;
     stored_ = {stored};
+    has_expanded_ = false;
     set_.clear();
   }
 
@@ -124,16 +126,44 @@ class FragmentCutter {
            });
   }
 
+  // Returns whether all servers order its values alike. Each numbers nodes and edges in its own
+  // way.
+  bool has_one_order(const Expr& expr) const {
+    if (!expr.types.may_be(kElementTypes | TypeSet{Type::path, Type::list, Type::map})) return true;
+    if (expr.kind == ExprKind::variable) return !expr.is_local && ordered_.contains(expr.slot);
+    const bool is_stored = expr.kind == ExprKind::property &&
+                           (expr.operands[0].types | kElementTypes) == kElementTypes;
+    return is_stored ||
+           (expr.subquery == nullptr && std::ranges::all_of(expr.operands, [&](const Expr& each) {
+              return has_one_order(each);
+            }));
+  }
+
+  bool can_be_split(const logical::Sort& sort) const {
+    return !sort.kept.empty() && std::ranges::all_of(sort.keys, [&](const logical::Sort::Key& key) {
+      return ordered_.contains(key.slot);
+    });
+  }
+
+  bool can_be_split(const logical::Aggregate& aggregate) const {
+    return std::ranges::all_of(aggregate.aggregates, [&](const Assignment& each) {
+      using enum Aggregation;
+      const Aggregation kind = each.value.function->aggregation.value();
+      return !each.value.is_distinct &&
+             (kind == count || kind == sum || kind == avg ||
+              ((kind == min || kind == max) && has_one_order(each.value)));
+    });
+  }
+
   // Returns whether the open fragment can do the operator's work, or a first part of it.
   bool fits(const LogicalOperator& op) const {
     if (const auto* ends = op.get_if<logical::Ends>())
       return is_open_ && set_.contains(ends->edge.edge);
     const auto* aggregate = op.get_if<logical::Aggregate>();
     const auto* sort = op.get_if<logical::Sort>();
-    bool all_fit =
-        is_open_ &&
-        (op.is<logical::Project, logical::Distinct>() || (sort != nullptr && !sort->kept.empty()) ||
-         (aggregate != nullptr && std::ranges::all_of(aggregate->aggregates, has_partial_states)));
+    bool all_fit = is_open_ && (op.is<logical::Project, logical::Distinct>() ||
+                                (sort != nullptr && can_be_split(*sort)) ||
+                                (aggregate != nullptr && can_be_split(*aggregate)));
     for_each_expr(op, [&](const Expr& expr) { all_fit = all_fit && fits(expr); });
     return all_fit && std::ranges::all_of(slots_read(op), [&](Slot slot) { return has(slot); });
   }
@@ -178,11 +208,14 @@ class FragmentCutter {
     add_to_fragment({std::move(seek)});
   }
 
-  // A node's shard has its edges in both directions, with their properties.
+  // A node's shard has its edges in both directions, with their properties. A fragment branches
+  // out only once, since a page holds all the results of a row.
   void add_expand(logical::Expand expand) {
     const PatternEdge& edge = expand.edge;
-    if (!is_open_ || !stored_.contains(edge.from) || (expand.is_into && !has(edge.to)))
+    if (!is_open_ || !stored_.contains(edge.from) ||
+        (expand.is_into ? !has(edge.to) : has_expanded_))
       open(edge.from, edge.from, /*takes_rows=*/true);
+    has_expanded_ = has_expanded_ || !expand.is_into;
     stored_.insert(edge.edge);
     add_to_fragment({std::move(expand)});
   }
@@ -215,11 +248,14 @@ class FragmentCutter {
   Pipeline& result_;
   StatementPlan& plan_;
   double rows_ = 1;
+  SlotSet ordered_;  // Those whose values has_one_order() holds for.
 
   // The rest describes the fragment of the last operator, if more can be added to that.
   bool is_open_ = false;
   bool takes_rows_ = false;  // A scan's fragment reads nothing of the rows before it.
-  SlotSet stored_;           // The elements whose labels and properties are on the shard.
+  bool has_expanded_ = false;
+  Slot first_ = 0;  // The element that it starts from, which its shard owns.
+  SlotSet stored_;  // The elements whose labels and properties are on the shard.
   SlotSet set_;
 };
 
