@@ -9,6 +9,7 @@
 #include <future>
 #include <thread>
 
+#include "cluster/shards/shard.h"
 #include "engine/graph_scan.h"
 #include "http/peer_api.h"
 #include "http/transport/protocol.h"
@@ -179,6 +180,12 @@ void TestCluster::settle() {
   }
 }
 
+std::string id_on_shard(uint32_t shard, uint32_t shards) {
+  uint64_t number = 0;
+  while (cluster::shard_of(std::to_string(number), shards) != shard) ++number;
+  return std::to_string(number);
+}
+
 void wait_until(const std::function<bool()>& holds) {
   const auto deadline = std::chrono::steady_clock::now() + 60s;
   while (!holds()) {
@@ -199,7 +206,7 @@ query::Store& emptied_cluster() {
   server.write(old, [&](Transaction& transaction) {
     for (const std::string& id : old.nodes) transaction.delete_node(id);
     while (!transaction.snapshot().constraints().empty())
-      transaction.drop_constraint(std::string(transaction.snapshot().constraints()[0].name));
+      transaction.drop_constraint(transaction.snapshot().constraints()[0].name);
   });
   return server;
 }

@@ -24,6 +24,7 @@ class TestCluster {
   // Returns each of the running servers in turn. Thread-safe.
   cluster::Cluster& any();
   size_t size() const { return members_.size(); }
+  const std::string& etcd_prefix() const { return options_.etcd_prefix; }
 
   // A server that has run before comes back with its directory.
   void start(size_t server);
@@ -39,6 +40,9 @@ class TestCluster {
   std::vector<std::unique_ptr<Member>> members_;
   std::atomic<size_t> turn_ = 0;
 };
+
+// Returns the lowest number that, as an id, belongs to this one of `shards` shards.
+std::string id_on_shard(uint32_t shard, uint32_t shards);
 
 // Fails the test if `holds` does not come true within a minute.
 void wait_until(const std::function<bool()>& holds);

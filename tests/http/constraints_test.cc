@@ -10,7 +10,7 @@ class Constraints : public LocalServer {
  protected:
   Constraints() {
     Budget unlimited;
-    database_.write([&](Transaction& transaction) {
+    store().write({{"ada"}}, [&](Transaction& transaction) {
       using enum Constraint::Kind;
       transaction.put_node({"ada", {"User"}, {{"mail", std::string("a@x")}}});
       transaction.create_constraint({device(), unlimited},
