@@ -9,6 +9,7 @@
 #include "cluster/query/sharded_graph.h"
 #include "cluster/shards/shard_copy.h"
 #include "cluster/writing/cluster_transactions.h"
+#include "cluster/writing/sharded_constraints.h"
 
 namespace zipgraph::cluster {
 namespace {
@@ -86,6 +87,13 @@ std::shared_ptr<const Snapshot> Cluster::snapshot_for(const Footprint& footprint
   read_set.fetch(footprint);
   read_set.require(footprint);
   return std::make_shared<Snapshot>(read_set.snapshot());
+}
+
+std::shared_ptr<const Snapshot> Cluster::snapshot_with_holders(std::span<const UniqueValues> values,
+                                                               Budget& budget) {
+  return std::make_shared<Snapshot>(
+      read_holders(*state_->router.shards_at({state_->follower.fresh().position}),
+                   {gpu::cpu_device(), budget}, values));
 }
 
 void Cluster::submit(const Footprint& footprint, Database::Write write, Database::Done done) {

@@ -37,6 +37,8 @@ class Cluster final : public query::Store {
   ~Cluster() override;
 
   std::shared_ptr<const Snapshot> snapshot_for(const Footprint& footprint, Budget& budget) override;
+  std::shared_ptr<const Snapshot> snapshot_with_holders(std::span<const UniqueValues> values,
+                                                        Budget& budget) override;
   void submit(const Footprint& footprint, Database::Write write, Database::Done done) override;
 
   void submit_alone(const Footprint& footprint, Database::Write write,

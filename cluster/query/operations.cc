@@ -337,21 +337,21 @@ std::string ReadConstraints::run(const ShardView& view) const {
   return encode_constraints(view.snapshot.constraints());
 }
 
-std::vector<std::vector<std::string>> FindEqual::run(const ShardView& view) const {
-  const KeyChoice no_keys(std::in_place);
-  std::vector<std::vector<std::string>> found;
+std::vector<std::vector<NodeOrEdge>> FindEqual::run(const ShardView& view) const {
+  std::vector<std::vector<NodeOrEdge>> found;
   const auto add = [&](const auto& elements) {
-    for (const ConstrainedElement element : elements) {
-      if (found.back().size() < 2 && view.shard.owns(element.owner()))
-        found.back().push_back(element.describe());
+    for (const auto& element : elements) {
+      if (found.back().size() < 2 && view.shard.owns(ConstrainedElement(element).owner()))
+        found.back().emplace_back(element);
     }
   };
   for (const auto& [of_edges, seek] : seeks) {
     view.context.budget.check();
     found.emplace_back();
-    of_edges ? add(read_edges(view.context, seek_edges(view.context, view.snapshot, seek), no_keys))
+
+    of_edges ? add(read_edges(view.context, seek_edges(view.context, view.snapshot, seek)))
              : add(read_nodes(view.context, view.snapshot,
-                              seek_nodes(view.context, view.snapshot, seek), no_keys));
+                              seek_nodes(view.context, view.snapshot, seek)));
   }
   return found;
 }

@@ -2,6 +2,7 @@
 
 #include "cluster/rpc/query_wire.h"
 #include "cluster/shards/shard.h"
+#include "engine/constraints/constrained_element.h"
 
 // The functions that are shipped to shards. Each runs the operators of query/ on one shard, and
 // hides stubs and the property that marks a mirror (see cluster/shards/shard.h). is_quick() says
@@ -241,12 +242,12 @@ struct ReadConstraints {
   std::string run(const ShardView& view) const;
 };
 
-// For each seek, describes up to two of the elements that it finds.
+// For each seek, reads up to two of the elements that it finds.
 struct FindEqual {
   std::vector<query::SeekRead> seeks;
 
   static constexpr size_t kMembers = 1;
-  std::vector<std::vector<std::string>> run(const ShardView& view) const;
+  std::vector<std::vector<NodeOrEdge>> run(const ShardView& view) const;
 };
 
 // Checks a constraint within the shard. For a unique one, it returns the hash of each element's

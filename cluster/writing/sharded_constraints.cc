@@ -2,6 +2,9 @@
 
 #include <algorithm>
 
+#include "base/record.h"
+#include "engine/writing/effects.h"
+
 namespace zipgraph::cluster {
 namespace {
 
@@ -25,10 +28,10 @@ std::vector<uint64_t> repeated_hashes(const Shards& shards, const gpu::Context& 
   return repeated;
 }
 
-}  // namespace
-
-void require_unique(const Shards& shards, const gpu::Context& context,
-                    std::span<const UniqueValues> values) {
+// Calls visit(values, holders) with up to two elements from each shard.
+template <typename Visit>
+void for_each_holders(const Shards& shards, const gpu::Context& context,
+                      std::span<const UniqueValues> values, Visit visit) {
   while (!values.empty()) {
     const std::span<const UniqueValues> some = values.first(std::min(values.size(), kValuesAtOnce));
     values = values.subspan(some.size());
@@ -36,12 +39,43 @@ void require_unique(const Shards& shards, const gpu::Context& context,
     for (const auto& [constraint, seek] : some) find.seeks.push_back({constraint->of_edges, seek});
     const auto replies = shards.ask_all(context, find);
     for (size_t i = 0; i < some.size(); ++i) {
-      std::vector<std::string> found;
+      std::vector<NodeOrEdge> found;
       for (const auto& reply : replies) std::ranges::copy(reply.at(i), std::back_inserter(found));
-      if (found.size() > 1)
-        fail_as_duplicate(*some[i].constraint, found[0], found[1], some[i].seek.properties);
+      visit(some[i], found);
     }
   }
+}
+
+std::string effect_of(const NodeOrEdge& element) {
+  if (const Node* node = std::get_if<Node>(&element))
+    return effects::put_node(node->id, encode_record(node->labels, node->properties));
+  const Edge& edge = std::get<Edge>(element);
+  return effects::add_edge(edge.source, edge.type, edge.target, edge.time,
+                           encode_record({}, edge.properties));
+}
+
+}  // namespace
+
+Snapshot read_holders(const Shards& shards, const gpu::Context& context,
+                      std::span<const UniqueValues> values) {
+  Snapshot state;
+  effects::apply(effects::set_constraints(shards.constraints(context)), state);
+  for_each_holders(shards, context, values,
+                   [&](const UniqueValues& /*each*/, std::span<const NodeOrEdge> holders) {
+                     for (const NodeOrEdge& holder : holders)
+                       effects::apply(effect_of(holder), state);
+                   });
+  return state;
+}
+
+void require_unique(const Shards& shards, const gpu::Context& context,
+                    std::span<const UniqueValues> values) {
+  for_each_holders(
+      shards, context, values, [](const UniqueValues& each, std::span<const NodeOrEdge> holders) {
+        if (holders.size() < 2) return;
+        fail_as_duplicate(*each.constraint, ConstrainedElement(holders[0]).describe(),
+                          ConstrainedElement(holders[1]).describe(), each.seek.properties);
+      });
 }
 
 void check_all_shards(const Shards& shards, const gpu::Context& context,

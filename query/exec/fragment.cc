@@ -42,10 +42,11 @@ FragmentPage FragmentRun::run(const FragmentTask& task) {
   FragmentPage page{.cursor = task.cursor};
   if (fragment_.lists_reads) graph().reads().set_list(&page.reads);
   ChunkBuilder results(execution_.budget(), fragment_.slot_count, pipeline.back().output);
+  constexpr uint64_t kFirstSize = 1;  // Its node may have very many edges.
   for (uint64_t taken = 0; page.rows_done < task.rows.size && results.size() < task.wanted_rows;) {
-    const uint64_t size = reduces(pipeline)
-                              ? task.rows.size
-                              : next_batch_size(taken, results.size(), task.wanted_rows);
+    const uint64_t size =
+        reduces(pipeline) ? task.rows.size
+                          : next_batch_size(taken, results.size(), task.wanted_rows, kFirstSize);
     const uint64_t count = std::min(size, task.rows.size - page.rows_done);
     if (fragment_.is_scan() && !reduces(pipeline)) execution_.scan_page = {page.cursor, size};
     for (Chunks found = execution_.run(pipeline, task.rows.slice(page.rows_done, count));

@@ -24,7 +24,7 @@ zipgraph_test(api THREADS
   LIBRARIES zipgraph_test_cluster zipgraph_strict PkgConfig::zstd ZLIB::ZLIB)
 zipgraph_test_on_strict_device(api)
 zipgraph_test_on_cluster(api
-  CompositeValues.*:Constraints.Bind*:Etags.*:Idempotency.*:Import.*:OwnFields.*:Queries.*:Statements.*:Writes.*:NodeReads.ABatch*)
+  CompositeValues.*:Constraints.*:Etags.*:Idempotency.*:Import.*:OwnFields.*:Queries.*:Statements.*:Writes.*:NodeReads.ABatch*)
 
 # Apart from those above, since ThreadSanitizer keeps the strict device's addresses for itself.
 zipgraph_test(device_traffic SOURCES device_traffic_test.cc

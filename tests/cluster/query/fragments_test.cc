@@ -45,5 +45,39 @@ TEST(Fragments, APatternIsCountedAlthoughItsEdgesExceedTheMemory) {
   EXPECT_EQ(client.row("MATCH ()-[:to]->()-[:to]->() RETURN count(*)"), std::to_string(kMatches));
 }
 
+TEST(Fragments, ShardsSortByPropertiesButNotByElements) {
+  test::TestCluster servers(2, 3, 1);
+  test::Client client(servers[0]);
+  client.rows("UNWIND range(1, 30) AS i CREATE (:N {i: i})-[:to {i: i}]->()");
+  const auto outline = [&](const std::string& text) {
+    return outline_of(client.run("EXPLAIN " + text).plan.value());
+  };
+  EXPECT_THAT(outline("MATCH (n:N) RETURN n.i AS i ORDER BY i LIMIT 3"),
+              ::testing::HasSubstr("exchange(top("));
+  EXPECT_THAT(outline("MATCH (n:N) RETURN min(n.i)"), ::testing::HasSubstr("partial_aggregate"));
+  EXPECT_THAT(outline("MATCH (n:N) RETURN min([n])"),
+              ::testing::Not(::testing::HasSubstr("partial_aggregate")));
+
+  for (const char* key : {"r", "b", "[b]"}) {
+    const std::string sorted = fmt::format("MATCH (:N)-[r]->(b) WITH r, b ORDER BY {} ", key);
+    std::vector<std::string> paged;
+    for (int skip = 0; skip < 30; skip += 3)
+      std::ranges::copy(client.rows(fmt::format("{} SKIP {} LIMIT 3 RETURN r.i", sorted, skip)),
+                        std::back_inserter(paged));
+    EXPECT_EQ(paged, client.rows(sorted + "RETURN r.i")) << key;
+  }
+}
+
+TEST(Fragments, APageHoldsNoProductOfAHubsEdges) {
+  test::TestCluster servers(2, 3, 1);
+  test::Client(servers[0])
+      .rows("CREATE (h:Hub) WITH h UNWIND range(1, 1000) AS i CREATE (h)-[:to {i: i}]->(h)");
+  test::Client client(servers[1], {.memory_bytes = 4 << 20});
+  EXPECT_EQ(client.row("MATCH (h:Hub)-[r]->(), (h)-[s]->() RETURN r.i + s.i > 2 LIMIT 1"), "true");
+  EXPECT_EQ(client.row(
+                "MATCH ()-[r]->() WITH collect(r) AS all RETURN reduce(s = 0, r IN all | s + r.i)"),
+            "500500");
+}
+
 }  // namespace
 }  // namespace zipgraph::cluster

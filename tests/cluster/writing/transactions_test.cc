@@ -80,5 +80,19 @@ TEST(ShardedTransactions, GeneratedIdsAreDistinctAndSkipChosenOnes) {
               ::testing::ElementsAre("['Chosen'] | 9", "['Made'] | 61"));
 }
 
+TEST(ShardedTransactions, ConflictWithTheDeletionOfAnyNeighbour) {
+  test::TestCluster servers(2, 3, 1);
+  servers[0].write({}, [](Transaction& transaction) {
+    for (int i = 0; i < 300; ++i) transaction.put_node({fmt::format("gone{}", i), {"Gone"}});
+    transaction.put_node({"leaf", {"Leaf"}});
+    transaction.put_node({"hub", {"Gone"}});
+    // The oldest edge comes last, on the second page of the hub's list.
+    for (int64_t time = 1; time <= 1100; ++time)
+      transaction.add_edge({"hub", "to", time == 1 ? "leaf" : "other", time});
+  });
+  EXPECT_TRUE(second_conflicts(servers, "MATCH (n:Gone) DETACH DELETE n",
+                               "MATCH (l:Leaf)<-[r]-() WITH count(r) AS n CREATE (:Count {n: n})"));
+}
+
 }  // namespace
 }  // namespace zipgraph::cluster

@@ -36,5 +36,22 @@ TEST(Writer, DoesNotAppendToAnEtcdThatWasRestored) {
   EXPECT_EQ(read_log(), backup);
 }
 
+TEST(Writer, ASlowWriteGetsThroughWhileOthersChangeWhatItReads) {
+  test::TestCluster servers(2, 1, 1);
+  const auto put = [](Transaction& own, const std::string& id, int64_t value) {
+    own.put_node({id, {}, {{"value", value}}});
+  };
+  const std::jthread rival([&](const std::stop_token& stop) {
+    for (int64_t value = 0; !stop.stop_requested();
+         std::this_thread::sleep_for(std::chrono::milliseconds(20)))
+      servers[1].write({}, [&, next = ++value](Transaction& own) { put(own, "busy", next); });
+  });
+  EXPECT_NO_THROW(servers[0].write({{"busy"}}, [&](Transaction& own) {
+    std::this_thread::sleep_for(std::chrono::milliseconds(2500));  // A claim lasts 2 s.
+    put(own, "slow", 1);
+  }));
+  EXPECT_TRUE(servers[1].latest()->node(test::context(), "slow", {}));
+}
+
 }  // namespace
 }  // namespace zipgraph::cluster
