@@ -108,9 +108,16 @@ void Statement::write_in_batches(const std::function<void()>& after_batch) {
   reset(/*is_committed=*/false);
   execution_.emplace(
       context_, latest()->access(context_.context, context_.options.least_batch_rows, nullptr));
+  check_names(nullptr, nullptr);
   start();
   prefetch(kNone);
+  if (warnings_.empty()) return;
+  // The batches may have added a name, or removed its last use.
+  const std::vector<Warning> before = std::exchange(warnings_, {});
   check_names(nullptr, nullptr);
+  std::erase_if(warnings_, [&](const Warning& after) {
+    return std::ranges::count(before, after.message, &Warning::message) == 0;
+  });
 }
 
 void Statement::commit_batch(const WriteFunction& write) {
