@@ -109,7 +109,6 @@ size_t Writer::commit(std::span<WriteRequest> group) {
       ++runs;
     }
     if (!write_group_->effects().empty() || own_open_entry_ == head_.index) {
-      if (needs_claim() && !claim()) continue;
       if (append_effects()) return count;
     } else if (has_asked_etcd) {
       return count;
@@ -153,13 +152,6 @@ size_t Writer::run_claimed(std::span<WriteRequest> group) {
   follower_.advance_head(head_ = claimed);
   own_open_entry_ = claimed.index;
   return count;
-}
-
-// etcd logs an append even if it fails, so a large one is not risked while others are writing.
-bool Writer::needs_claim() const {
-  constexpr size_t kLargeBytes = 16384;
-  return own_open_entry_ != head_.index && write_group_->effects().size() > kLargeBytes &&
-         Clock::now() < lost_at_ + 1s;
 }
 
 void Writer::wait_for_turn(Clock::time_point deadline) {
@@ -206,7 +198,6 @@ bool Writer::append(std::string_view part, bool is_first, bool is_last) {
                 kOutcomeUnknown);
   }
   if (others && others->head.index < head_.index) follower_.fail_on_lost_entries();
-  if (others) lost_at_ = Clock::now();
   if (others && write_group_) write_group_->rebase(head_, *others);
   if (!others && !is_last) own_open_entry_ = entry.head.index;
   follower_.advance_head(head_ = others ? others->head : entry.head);

@@ -23,7 +23,6 @@ class Writer {
  private:
   void run();
   size_t commit(std::span<WriteRequest> group);
-  bool needs_claim() const;
   void start_group();
   size_t run_group(std::span<WriteRequest> group);
   size_t run_claimed(std::span<WriteRequest> group);
@@ -39,11 +38,10 @@ class Writer {
   const uint64_t memory_bytes_;
   const size_t max_queued_;
 
-  // These six are used only by thread_.
+  // These five are used only by thread_.
   LogHead head_;
   std::optional<WriteGroup> write_group_;
   std::optional<uint64_t> own_open_entry_;
-  Clock::time_point lost_at_;  // When another server last came first.
   std::vector<Constraint> constraints_;
   std::optional<uint64_t> constraints_position_;  // At which constraints_ holds.
 
