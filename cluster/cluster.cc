@@ -108,13 +108,13 @@ OpenTransaction Cluster::begin() { return state_->transactions.begin(); }
 
 std::shared_ptr<const query::Graph> Cluster::latest() {
   QuickScope::leave();
-  wait_until_done([&](WriteCallback done) { refresh(std::move(done)); });
+  wait_until_done([&](const WriteCallback& done) { refresh(done); });
   return known();
 }
 
-void Cluster::refresh(WriteCallback done) {
+void Cluster::refresh(const WriteCallback& done) {
   if (state_->options.reads_locally && state_->follower.is_recent()) return done(nullptr);
-  state_->follower.when_fresh(std::move(done));
+  state_->follower.when_fresh(done);
 }
 
 std::shared_ptr<const query::Graph> Cluster::known() {

@@ -46,7 +46,7 @@ class Cluster final : public query::Store {
   bool is_remote() const override { return true; }
   OpenTransaction begin() override;
   std::shared_ptr<const query::Graph> latest() override;
-  void refresh(WriteCallback done) override;
+  void refresh(const WriteCallback& done) override;
   std::shared_ptr<const query::Graph> known() override;
   std::shared_ptr<const query::Graph> graph_in(const Transaction& transaction) override;
   std::shared_ptr<const query::Graph> graph_at(uint64_t position) override;

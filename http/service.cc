@@ -22,8 +22,8 @@ void run_aside(Service& service, net::Scheduler& scheduler, Budget& budget,
 
 std::shared_ptr<const query::Graph> latest_graph(Service& service, net::Scheduler& scheduler) {
   if (!service.store.is_remote()) return service.store.latest();
-  net::StatementRunner(scheduler, service.page_faults).await([&](WriteCallback done) {
-    service.store.refresh(std::move(done));
+  net::StatementRunner(scheduler, service.page_faults).await([&](const WriteCallback& done) {
+    service.store.refresh(done);
   });
   return service.store.known();
 }

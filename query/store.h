@@ -25,7 +25,7 @@ class Store : public Writable {
   virtual std::shared_ptr<const Graph> latest() = 0;
   // Does the same in two steps, for a thread that must not wait. Once `done` has been called
   // without an error, known() is such a graph.
-  virtual void refresh(WriteCallback done) { done(nullptr); }
+  virtual void refresh(const WriteCallback& done) { done(nullptr); }
   virtual std::shared_ptr<const Graph> known() { return latest(); }
   // Returns the graph with the transaction's effects so far. Call it only from inside that write,
   // and tell the transaction what is read.

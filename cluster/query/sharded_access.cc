@@ -62,12 +62,10 @@ class StatementWorkspace final : public ShardedWorkspace {
 
 class ShardedAccess final : public query::GraphAccess, private query::ShardExchange {
  public:
-  ShardedAccess(const std::shared_ptr<StatementWorkspace>& workspace, GraphState state)
-      : GraphAccess(workspace), remote_(*workspace), state_(state) {}
+  ShardedAccess(const std::shared_ptr<StatementWorkspace>& workspace, GraphOfShards graph_of)
+      : GraphAccess(workspace), remote_(*workspace), graph_of_(std::move(graph_of)) {}
 
-  std::shared_ptr<const query::Graph> as_graph() override {
-    return sharded_graph(remote().shards, state_);
-  }
+  std::shared_ptr<const query::Graph> as_graph() override { return graph_of_(remote().shards); }
 
   std::span<const Constraint> constraints() override {
     if (remote().writes != nullptr) return remote_.state_with({}).constraints();
@@ -193,7 +191,7 @@ class ShardedAccess final : public query::GraphAccess, private query::ShardExcha
 
   StatementWorkspace& remote_;
   RemoteNames& names_ = remote_.names;
-  const GraphState state_;
+  const GraphOfShards graph_of_;
   std::optional<std::vector<Constraint>> constraints_;
   std::pmr::unordered_set<EdgeRef> absent_edges_{&remote_};
 };
@@ -202,12 +200,13 @@ class ShardedAccess final : public query::GraphAccess, private query::ShardExcha
 
 std::unique_ptr<query::GraphAccess> sharded_access(const gpu::Context& context,
                                                    std::shared_ptr<const Shards> shards,
-                                                   GraphState state, Transaction* writes) {
+                                                   GraphOfShards graph_of, Transaction* writes) {
   if (writes != nullptr)
     shards =
         shards->seeing({{std::shared_ptr<void>(), &writes->effects()}, shards->pending().sender});
   return std::make_unique<ShardedAccess>(
-      std::make_shared<StatementWorkspace>(context, std::move(shards), writes), state);
+      std::make_shared<StatementWorkspace>(context, std::move(shards), writes),
+      std::move(graph_of));
 }
 
 }  // namespace zipgraph::cluster

@@ -1,8 +1,10 @@
-#include "cluster/query/sharded_edges.h"
+// Follows one step's edges for a ShardedWorkspace, on the shard of the node that they leave.
 
 #include <cmath>
 #include <deque>
 #include <numeric>
+
+#include "cluster/query/sharded_workspace.h"
 
 namespace zipgraph::cluster {
 namespace {
@@ -206,10 +208,10 @@ class ShardedEdges final : public query::RemoteEdges {
 
 }  // namespace
 
-std::unique_ptr<query::RemoteEdges> sharded_edges(ShardedWorkspace& workspace, query::Step step,
-                                                  const query::EdgeRestriction& restriction,
-                                                  std::optional<std::string> weight) {
-  return std::make_unique<ShardedEdges>(workspace, std::move(step), restriction, std::move(weight));
+std::unique_ptr<query::RemoteEdges> ShardedWorkspace::remote_edges(
+    const query::Step& step, const query::EdgeRestriction& restriction,
+    const std::optional<std::string>& weight) {
+  return std::make_unique<ShardedEdges>(*this, step, restriction, weight);
 }
 
 }  // namespace zipgraph::cluster

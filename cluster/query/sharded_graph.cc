@@ -36,7 +36,10 @@ class ShardedGraph final : public query::Graph {
 
   std::unique_ptr<query::GraphAccess> access(const Context& context, size_t /*least_batch*/,
                                              Transaction* writes) const override {
-    return sharded_access(context, shards_, state_, writes);
+    const auto graph_of = [state = state_](std::shared_ptr<const Shards> shards) {
+      return sharded_graph(std::move(shards), state);
+    };
+    return sharded_access(context, shards_, graph_of, writes);
   }
 
   std::optional<Node> node(const Context& context, const std::string& id,

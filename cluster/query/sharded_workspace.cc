@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "base/record.h"
-#include "cluster/query/sharded_edges.h"
 #include "gpu/runtime/dispatch.h"
 
 namespace zipgraph::cluster {
@@ -145,12 +144,6 @@ std::vector<double> ShardedWorkspace::read_weights(std::span<const EdgePlace> ed
   std::vector<double> found;
   for (const EdgePlace& place : edges) found.push_back(weights.at(place.edge));
   return found;
-}
-
-std::unique_ptr<query::RemoteEdges> ShardedWorkspace::remote_edges(
-    const query::Step& step, const query::EdgeRestriction& restriction,
-    const std::optional<std::string>& weight) {
-  return sharded_edges(*this, step, restriction, weight);
 }
 
 query::Plan ShardedWorkspace::described(query::Plan plan) const {

@@ -47,7 +47,7 @@ void FetchedReadSet::fetch(const Footprint& footprint) try {
 
 // Runs each function on its shard, and calls take(function, result) for each shard that answers.
 template <typename Function, typename Take>
-void FetchedReadSet::ask(std::map<uint32_t, Function> functions, Take take) {
+void FetchedReadSet::ask(const std::map<uint32_t, Function>& functions, Take take) {
   if (functions.empty()) return;
   const std::vector<JobResult> outcomes = shards_->try_each(context_, functions);
   auto outcome = outcomes.begin();
@@ -65,7 +65,7 @@ void FetchedReadSet::fetch_nodes(std::span<const std::string> ids) {
     memory_.grow(kEntryBytes + id.size());
     reads[shards_->owner_of(id)].ids.push_back(id);
   }
-  ask(std::move(reads), [&](const ReadRecords& read, const auto& records) {
+  ask(reads, [&](const ReadRecords& read, const auto& records) {
     for (size_t i = 0; i < read.ids.size(); ++i) {
       if (records.at(i)) apply(effects::put_node(read.ids[i], *records[i]));
     }
@@ -84,7 +84,7 @@ void FetchedReadSet::fetch_edges(std::span<const EdgeKey> keys) {
     if (!is_known_absent(key.source) && !is_known_absent(key.target))
       reads[shards_->owner_of(key.source)].keys.push_back(key);
   }
-  ask(std::move(reads), [&](const ReadEdges& /*read*/, const auto& found) {
+  ask(reads, [&](const ReadEdges& /*read*/, const auto& found) {
     for (const auto& [edges, ordinals] : found) {
       std::map<uint64_t, const Edge*> by_ordinal;
       for (size_t i = 0; i < edges.size(); ++i) by_ordinal[ordinals.at(i)] = &edges[i];
@@ -103,8 +103,7 @@ void FetchedReadSet::fetch_receipts(std::span<const std::string> keys) {
     memory_.grow(kEntryBytes + key.size());
     reads[shards_->owner_of(key)].keys.push_back(key);
   }
-  ask(std::move(reads),
-      [&](const ReadReceipts& /*read*/, const std::string& found) { apply(found); });
+  ask(reads, [&](const ReadReceipts& /*read*/, const std::string& found) { apply(found); });
 }
 
 void FetchedReadSet::require(const Footprint& footprint) const {

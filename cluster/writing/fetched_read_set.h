@@ -59,7 +59,7 @@ class FetchedReadSet final : public RemoteState {
   void fetch_edges(std::span<const EdgeKey> keys);
   void fetch_receipts(std::span<const std::string> keys);
   template <typename Function, typename Take>
-  void ask(std::map<uint32_t, Function> functions, Take take);
+  void ask(const std::map<uint32_t, Function>& functions, Take take);
   void apply(const std::string& effect);
   bool is_known_absent(const std::string& id) const;
   std::shared_ptr<const Shards> shards_after(std::string_view effects);

@@ -23,10 +23,11 @@ void ReadNotes::add_listed(std::span<const Read> reads) {
   for (const Read& read : reads) {
     const auto* edges = std::get_if<EdgeListRead>(&read);
     const auto* footprint = std::get_if<Footprint>(&read);
+    const bool is_of_nodes = footprint != nullptr && footprint->edges.empty();
+    if (is_of_nodes) listed_nodes_ += footprint->nodes.size();
     if (edges != nullptr && ++edge_lists_ > kMostSingleReads) {
       add_edge_scan(edges->filter.types);
-    } else if (footprint != nullptr && footprint->edges.empty() &&
-               (listed_nodes_ += footprint->nodes.size()) > kMostSingleReads) {
+    } else if (is_of_nodes && listed_nodes_ > kMostSingleReads) {
       add_node_scan("", std::nullopt);
     } else {
       add(read);

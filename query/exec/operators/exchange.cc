@@ -141,7 +141,7 @@ class ExchangeOperator final : public OperatorFor<logical::Exchange> {
     std::erase_if(streams, [](const auto& each) {
       return each.second.waiting.empty() && each.second.results.size == 0;
     });
-    const Chunk all = ready.finish();
+    Chunk all = ready.finish();
     RowIndexes order(all.size);
     std::iota(order.begin(), order.end(), 0);
     const auto row_at = [&](uint32_t i) { return row_of(all, i); };
