@@ -294,13 +294,12 @@ void Conversation::route(Fields fields) {
   if (address.empty())
     query::fail_with(query::status::kRequestInvalid,
                      "ROUTE needs the server's \"address\" in its context");
-  std::vector<std::string> addresses = service_.engine.store.other_addresses();
-  addresses.insert(addresses.begin(), address);
-  succeed({{"rt", routing_table(addresses, database.empty() ? "neo4j" : database)}});
+  succeed({{"rt", routing_table(address, database.empty() ? "neo4j" : database)}});
 }
 
 RuntimeValue Conversation::bookmark() const {
-  return text_value(fmt::format("{}{}", kBookmarkPrefix, service_.engine.store.known_sequence()));
+  return text_value(
+      fmt::format("zipgraph:{}", service_.engine.store.latest()->snapshot()->sequence()));
 }
 
 void Conversation::reply(Reply kind, const std::function<void(Packer&)>& pack_field) {

@@ -1,7 +1,5 @@
 #include "bolt/extras.h"
 
-#include <charconv>
-
 #include "query/expr/status.h"
 
 namespace zipgraph::bolt {
@@ -40,28 +38,12 @@ void Extras::check_target() const {
     query::fail_with(query::status::kUnsupported, "impersonation is not supported");
 }
 
-// A bookmark of another form is from another product, and says nothing about this graph.
-uint64_t Extras::latest_bookmark() const {
-  const RuntimeValue bookmarks = find("bookmarks", Type::list);
-  uint64_t latest = 0;
-  for (size_t i = 0; !bookmarks.is_null() && i < bookmarks.as_list().size(); ++i) {
-    const RuntimeValue& bookmark = bookmarks.as_list()[i];
-    if (!bookmark.is(Type::string) || !bookmark.as_string().starts_with(kBookmarkPrefix)) continue;
-    const std::string_view digits =
-        std::string_view(bookmark.as_string()).substr(kBookmarkPrefix.size());
-    uint64_t sequence = 0;
-    std::from_chars(digits.begin(), digits.end(), sequence);
-    latest = std::max(latest, sequence);
-  }
-  return latest;
-}
-
+// A bookmark needs no waiting for, since one server shows every write that it has acknowledged.
 query::TransactionSettings Extras::transaction_settings() const {
   constexpr uint64_t kMostMetadataBytes = 16384;
   check_target();
   query::TransactionSettings settings{.is_read_only = text("mode") == "r",
-                                      .metadata = find("tx_metadata", Type::map),
-                                      .least_sequence = latest_bookmark()};
+                                      .metadata = find("tx_metadata", Type::map)};
   if (settings.metadata.total_bytes() > kMostMetadataBytes)
     fail(ErrorCode::too_large, "a transaction's metadata takes at most {} bytes",
          kMostMetadataBytes);

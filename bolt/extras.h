@@ -5,9 +5,6 @@
 
 namespace zipgraph::bolt {
 
-// A bookmark is this and a Graph::sequence().
-inline constexpr std::string_view kBookmarkPrefix = "zipgraph:";
-
 // Reads the map of options that most messages carry. A member of the wrong type throws, and one
 // that is null counts as absent.
 class Extras {
@@ -28,8 +25,6 @@ class Extras {
   std::string token() const;
 
  private:
-  uint64_t latest_bookmark() const;
-
   const RuntimeValue& map_;
 };
 

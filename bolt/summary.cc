@@ -76,12 +76,12 @@ RuntimeMap summary_of(const query::Statement& statement) {
   return members;
 }
 
-RuntimeValue routing_table(std::span<const std::string> addresses, const std::string& database) {
-  constexpr int64_t kLifetimeSeconds = 30;
+RuntimeValue routing_table(const std::string& address, const std::string& database) {
+  constexpr int64_t kLifetimeSeconds = 300;
   RuntimeList servers;
   for (const char* role : {"ROUTE", "READ", "WRITE"})
     servers.push_back(RuntimeValue::map(
-        {{"role", text_value(role)}, {"addresses", RuntimeValue::strings(addresses)}}));
+        {{"role", text_value(role)}, {"addresses", RuntimeValue::strings({&address, 1})}}));
   return RuntimeValue::map({{"ttl", RuntimeValue::integer(kLifetimeSeconds)},
                             {"db", text_value(database)},
                             {"servers", RuntimeValue::list(std::move(servers))}});

@@ -9,7 +9,7 @@ namespace zipgraph::bolt {
 // plan.
 query::RuntimeMap summary_of(const query::Statement& statement);
 
-// Returns a routing table that lists each of the servers in every role.
-RuntimeValue routing_table(std::span<const std::string> addresses, const std::string& database);
+// Returns a routing table that lists this server, at `address`, in every role.
+RuntimeValue routing_table(const std::string& address, const std::string& database);
 
 }  // namespace zipgraph::bolt

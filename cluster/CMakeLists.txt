@@ -14,18 +14,15 @@ zipgraph_module(cluster
     membership/membership.cc
     membership/quota_recovery.cc
     membership/replica_manager.cc
-    query/fragments.cc
     query/merged_search.cc
     query/operations.cc
-    query/pending.cc
-    query/remote_names.cc
     query/router.cc
-    query/row_codec.cc
-    query/sharded_access.cc
     query/sharded_graph.cc
-    query/sharded_edges.cc
-    query/sharded_workspace.cc
+    query/sharded_match.cc
+    query/sharded_paths.cc
+    query/sharded_traversal.cc
     query/shards.cc
+    query/subgraph.cc
     rpc/http_client.cc
     rpc/peers.cc
     shards/local_replicas.cc
@@ -35,10 +32,7 @@ zipgraph_module(cluster
     shards/shard_set.cc
     shards/sharded_load.cc
     shards/stored_shards.cc
-    writing/cluster_transactions.cc
     writing/fetched_read_set.cc
-    writing/generated_ids.cc
-    writing/sharded_constraints.cc
     writing/write_group.cc
     writing/writer.cc
   PUBLIC zipgraph_loaders zipgraph_query

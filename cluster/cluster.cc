@@ -3,13 +3,11 @@
 #include <algorithm>
 
 #include "base/names.h"
-#include "base/quick_scope.h"
 #include "cluster/membership/admin_command.h"
 #include "cluster/membership/replica_manager.h"
 #include "cluster/query/sharded_graph.h"
 #include "cluster/shards/shard_copy.h"
-#include "cluster/writing/cluster_transactions.h"
-#include "cluster/writing/sharded_constraints.h"
+#include "cluster/writing/writer.h"
 
 namespace zipgraph::cluster {
 namespace {
@@ -43,7 +41,7 @@ ClusterReport report_of(const ClusterState& cluster_state, ServerId self) {
 
 }  // namespace
 
-// Each member depends only on those declared before it, but for `transactions` on `writer`.
+// Each member depends only on those declared before it.
 struct Cluster::State {
   State(const std::string& path, ClusterOptions given)
       : options(std::move(given)), directory(path) {}
@@ -60,16 +58,14 @@ struct Cluster::State {
   Etcd etcd{options.etcd_urls, options.etcd_tls};
   const JoinResult joined = join_cluster(etcd, directory, options);
   const SharedLog log{etcd, joined.prefix};
-  LogFollower follower{log, options.engine.commit_history_bytes};
+  LogFollower follower{log};
   Membership membership{etcd, log, follower, joined, options};
   Peers peers{options.peer_tls, joined.config.secret};
   LocalReplicas local_replicas{follower, joined.config.shards};
   Router router{membership, local_replicas, peers};
   ReplicaManager replica_manager{directory,      log,   follower, membership,
                                  local_replicas, peers, options};
-  GeneratedIds generated_ids{etcd, joined.prefix + "generated"};
-  ClusterTransactions transactions{follower, router, generated_ids, writer, options};
-  Writer writer{log, follower, router, generated_ids, options};
+  Writer writer{log, follower, router, options};
 
   const Clock::time_point started = Clock::now();
   std::atomic<bool> has_seen_all_shards = false;
@@ -82,67 +78,25 @@ Cluster::~Cluster() = default;
 
 std::shared_ptr<const Snapshot> Cluster::snapshot_for(const Footprint& footprint, Budget& budget) {
   const LogHead head = state_->follower.fresh();
-  FetchedReadSet read_set(state_->router.shards_at({head.position}), {head.position, head.next_id},
-                          {gpu::cpu_device(), budget});
+  FetchedReadSet read_set(state_->router.shards_at({head.position}), {gpu::cpu_device(), budget},
+                          head.next_id);
   read_set.fetch(footprint);
   read_set.require(footprint);
   return std::make_shared<Snapshot>(read_set.snapshot());
 }
 
-std::shared_ptr<const Snapshot> Cluster::snapshot_with_holders(std::span<const UniqueValues> values,
-                                                               Budget& budget) {
-  return std::make_shared<Snapshot>(
-      read_holders(*state_->router.shards_at({state_->follower.fresh().position}),
-                   {gpu::cpu_device(), budget}, values));
-}
-
 void Cluster::submit(const Footprint& footprint, Database::Write write, Database::Done done) {
-  state_->writer.submit(footprint, std::move(write), std::move(done), /*is_alone=*/false);
+  state_->writer.submit(footprint, std::move(write), std::move(done));
 }
-
-void Cluster::submit_alone(const Footprint& footprint, Database::Write write, Database::Done done) {
-  state_->writer.submit(footprint, std::move(write), std::move(done), /*is_alone=*/true);
-}
-
-OpenTransaction Cluster::begin() { return state_->transactions.begin(); }
 
 std::shared_ptr<const query::Graph> Cluster::latest() {
-  QuickScope::leave();
-  wait_until_done([&](const WriteCallback& done) { refresh(done); });
-  return known();
-}
-
-void Cluster::refresh(const WriteCallback& done) {
-  if (state_->options.reads_locally && state_->follower.is_recent()) return done(nullptr);
-  state_->follower.when_fresh(done);
-}
-
-std::shared_ptr<const query::Graph> Cluster::known() {
-  const LogHead head = state_->follower.known();
+  LogFollower& follower = state_->follower;
+  const LogHead head = state_->options.reads_locally ? follower.recent() : follower.fresh();
   return sharded_graph(state_->router.shards_at({head.position}), {head.position, head.next_id});
 }
 
-std::shared_ptr<const query::Graph> Cluster::graph_in(const Transaction& transaction) {
-  QuickScope::leave();
-  return FetchedReadSet::of(transaction).graph_in(transaction);
-}
-
-uint64_t Cluster::known_sequence() { return state_->follower.known().position; }
-
-// Only local reads can be behind.
-void Cluster::catch_up_with(uint64_t sequence) {
-  if (!state_->options.reads_locally || known_sequence() >= sequence) return;
-  state_->follower.fresh();
-}
-
-std::vector<std::string> Cluster::other_addresses() const {
-  std::vector<std::string> addresses;
-  const std::shared_ptr<const ClusterState> cluster_state = state_->membership.cluster_state();
-  for (const auto& [id, member] : cluster_state->members) {
-    if (id != state_->membership.id() && !member.client_address.empty())
-      addresses.push_back(member.client_address);
-  }
-  return addresses;
+std::shared_ptr<const query::Graph> Cluster::within(const Transaction& transaction) {
+  return state_->writer.within(transaction);
 }
 
 std::shared_ptr<const query::Graph> Cluster::graph_at(uint64_t position) {
@@ -196,7 +150,6 @@ std::vector<std::shared_ptr<const Database>> Cluster::databases() const {
 // A stopped server keeps its lease for a while, so each member is pinged before its copies are
 // counted.
 ClusterReport Cluster::report() {
-  QuickScope::leave();
   ClusterState cluster_state = *state_->membership.refresh();
   std::vector<Peers::Call> pings;
   for (const auto& [id, member] : cluster_state.members) {

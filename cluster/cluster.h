@@ -37,22 +37,12 @@ class Cluster final : public query::Store {
   ~Cluster() override;
 
   std::shared_ptr<const Snapshot> snapshot_for(const Footprint& footprint, Budget& budget) override;
-  std::shared_ptr<const Snapshot> snapshot_with_holders(std::span<const UniqueValues> values,
-                                                        Budget& budget) override;
   void submit(const Footprint& footprint, Database::Write write, Database::Done done) override;
 
-  void submit_alone(const Footprint& footprint, Database::Write write,
-                    Database::Done done) override;
   bool is_remote() const override { return true; }
-  OpenTransaction begin() override;
   std::shared_ptr<const query::Graph> latest() override;
-  void refresh(const WriteCallback& done) override;
-  std::shared_ptr<const query::Graph> known() override;
-  std::shared_ptr<const query::Graph> graph_in(const Transaction& transaction) override;
+  std::shared_ptr<const query::Graph> within(const Transaction& transaction) override;
   std::shared_ptr<const query::Graph> graph_at(uint64_t position) override;
-  uint64_t known_sequence() override;
-  void catch_up_with(uint64_t sequence) override;
-  std::vector<std::string> other_addresses() const override;
 
   // These three run on every live server.
   void flush() override;

@@ -22,8 +22,7 @@ struct ClusterOptions {
   std::string etcd_prefix = "/zipgraph";
   TlsFiles etcd_tls;
   TlsFiles peer_tls;
-  std::string peer_url;        // Where the others reach this server.
-  std::string client_address;  // The host and port that a routing table gives for it.
+  std::string peer_url;  // Where the others reach this server.
 
   // With 0, the cluster's own values are used. A server creates a cluster only if it knows the
   // number of shards.

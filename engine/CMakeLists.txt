@@ -50,7 +50,6 @@ zipgraph_module(engine
     seeking/value_hash.cc
     seeking/value_index.cc
     transactions/commit_history.cc
-    transactions/local_transactions.cc
     transactions/read_set.cc
     transactions/transaction_table.cc
     transactions/transaction_work.cc

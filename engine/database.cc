@@ -35,7 +35,7 @@ void append_mapped(WritableFile& file, std::string_view bytes) {
 // The parts that only a writable database has.
 struct Writer {
   Writer(const Directory& directory, const EngineOptions& options, const Recovered& recovered,
-         LatestSnapshot& latest, LocalTransactions& transactions)
+         LatestSnapshot& latest, TransactionTable& transactions)
       : upgrade(directory, recovered.manifest),
         maintenance(directory, options, recovered.manifest, latest),
         committer(
@@ -79,7 +79,7 @@ class Database::State {
     writer_.emplace(directory, options, recovered, latest, *transactions_);
   }
 
-  LocalTransactions& transactions() { return *transactions_; }
+  TransactionTable& transactions() { return *transactions_; }
 
   Writer& writer() {
     if (!writer_) fail(ErrorCode::forbidden, "{} is open for reading only", directory.path());
@@ -92,7 +92,7 @@ class Database::State {
   LatestSnapshot latest;
 
  private:
-  std::optional<LocalTransactions> transactions_;
+  std::optional<TransactionTable> transactions_;
   std::optional<Writer> writer_;
 };
 
@@ -117,7 +117,7 @@ void Database::write(Write write) {
   wait_until_done([&](Done done) { submit(std::move(write), std::move(done)); });
 }
 
-OpenTransaction Database::begin() { return state_->transactions().begin(); }
+OpenTransaction Database::begin() { return OpenTransaction(state_->transactions()); }
 
 void Database::transact(const Write& write) {
   for (int tries = 0; tries < kTriesBeforeWaiting; ++tries) {

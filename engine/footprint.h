@@ -36,9 +36,6 @@ struct Footprint {
   void add(const Footprint& other);
 };
 
-// Returns the nodes and edges that some encoded effects change.
-Footprint footprint_of(std::string_view effects);
-
 // A read of all nodes with a label, or of all edges of a type, as a search makes.
 struct Scan {
   bool of_edges = false;

@@ -7,6 +7,9 @@
 
 namespace zipgraph {
 
+OpenTransaction::OpenTransaction(TransactionTable& table)
+    : table_(&table), number_(table.begin()) {}
+
 OpenTransaction::OpenTransaction(OpenTransaction&& other) noexcept
     : table_(std::exchange(other.table_, nullptr)), number_(other.number_) {}
 

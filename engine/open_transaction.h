@@ -34,9 +34,8 @@ class OpenTransaction {
   void rollback() noexcept;
 
  private:
-  friend class TransactionTable;
-
-  OpenTransaction(TransactionTable& table, uint64_t number) : table_(&table), number_(number) {}
+  friend class Database;
+  explicit OpenTransaction(TransactionTable& table);
   TransactionTable& table() const;
 
   TransactionTable* table_;  // Null once the transaction has ended.

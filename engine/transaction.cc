@@ -9,7 +9,6 @@
 #include "engine/edge_list.h"
 #include "engine/seeking/layer_upkeep.h"
 #include "engine/transactions/read_set.h"
-#include "engine/transactions/remote_state.h"
 #include "engine/writing/effects.h"
 
 namespace zipgraph {
@@ -32,10 +31,6 @@ void Transaction::note(Add add) const {
   if (reads_ == nullptr) return;
   add(*reads_);
   check_limits_();
-}
-
-void Transaction::fetch(const Footprint& footprint) {
-  if (remote_ != nullptr) remote_->fetch(footprint, state_, effects_);
 }
 
 const Snapshot& Transaction::snapshot() const {
@@ -153,12 +148,6 @@ std::string Transaction::create_node(Node node) {
 void Transaction::set_next_id(uint64_t next) { record(effects::set_next_id(next)); }
 
 std::string Transaction::generate_node(Node node) {
-  node.id = remote_ != nullptr ? remote_->generate_id(state_, effects_) : generate_id();
-  put_node(node);
-  return node.id;
-}
-
-std::string Transaction::generate_id() {
   std::atomic<uint64_t> own_counter = 0;
   std::atomic<uint64_t>& counter = next_generated_ != nullptr ? *next_generated_ : own_counter;
   // Once the counter has started, it is past the ids that were loaded.
@@ -168,7 +157,9 @@ std::string Transaction::generate_id() {
   uint64_t number = counter++;
   while (number >= kCountedGeneratedLimit && state_.locate(generated_id(number)))
     number = counter++;
-  return generated_id(number);
+  node.id = generated_id(number);
+  put_node(node);
+  return node.id;
 }
 
 bool Transaction::delete_node(std::string_view id) {
@@ -265,8 +256,7 @@ bool Transaction::create_constraint(const gpu::Context& context, const Constrain
   if (std::ranges::count(state_.constraints(), constraint) != 0) return false;
   check_new_constraint(constraint, state_.constraints());
   try {
-    remote_ != nullptr ? remote_->check_whole_graph(context, constraint, effects_)
-                       : check_whole_graph(context, state_, constraint);
+    check_whole_graph(context, state_, constraint);
   } catch (const Error&) {
     snapshot_for_scan({constraint.of_edges, constraint.label, constraint.keys});
     throw;

@@ -22,7 +22,6 @@ inline constexpr uint64_t kMaxBatchBytes = uint64_t{1} << 30;
 bool is_free(const Snapshot& snapshot, std::string_view id);
 
 class ReadSet;
-class RemoteState;
 
 // One atomic batch of writes. Each method checks its input, then records unconditional effects
 // for the log and applies them to snapshot(). One that throws for bad input changes nothing.
@@ -31,13 +30,6 @@ class RemoteState;
 class Transaction {
  public:
   explicit Transaction(Snapshot state) : state_(std::move(state)) {}
-  // For a cluster, where `state` holds only what `remote` has fetched.
-  Transaction(Snapshot state, RemoteState* remote) : state_(std::move(state)), remote_(remote) {}
-
-  // Returns null unless it belongs to a cluster.
-  RemoteState* remote() const { return remote_; }
-  // Makes sure that the state holds the footprint. This does not count as a read.
-  void fetch(const Footprint& footprint);
 
   // These return the state with this batch's writes so far. The next write changes it in place;
   // copy it to keep it. snapshot() counts as a read of the whole graph, which conflicts with every
@@ -110,12 +102,9 @@ class Transaction {
   void note_endpoints(const Edge& edge) const;
   void note_added_edges() const;
   void retire(EdgeId id);
-  std::string generate_id();
 
   Snapshot state_;
-  RemoteState* remote_ = nullptr;
   std::string effects_;
-
   // For the parallel edges of each key, whose ordinal is 0, the lowest ordinal that is still
   // unused.
   std::map<EdgeId, uint64_t> unused_ordinals_;

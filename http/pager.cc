@@ -110,7 +110,8 @@ class Pager {
       open();
       response = reply();
     };
-    const bool is_short = call_.route->method == "GET" && run_if_short(work);
+    const bool is_short =
+        call_.route->method == "GET" && !service_.store.is_remote() && run_if_short(work);
     if (!is_short) setting_.scheduler.run(net::WorkerPool::query, result_->budget, work);
     // This comes after the work, because another request may resume a paused result at once, and
     // the scheduler must be done with its budget by then.

@@ -1,6 +1,5 @@
 #include "http/service.h"
 #include "loaders/csv_rows.h"
-#include "net/statement_runner.h"
 
 namespace zipgraph::http {
 
@@ -22,10 +21,10 @@ void run_aside(Service& service, net::Scheduler& scheduler, Budget& budget,
 
 std::shared_ptr<const query::Graph> latest_graph(Service& service, net::Scheduler& scheduler) {
   if (!service.store.is_remote()) return service.store.latest();
-  net::StatementRunner(scheduler, service.page_faults).await([&](const WriteCallback& done) {
-    service.store.refresh(done);
-  });
-  return service.store.known();
+  std::shared_ptr<const query::Graph> graph;
+  Budget budget;
+  run_aside(service, scheduler, budget, [&] { graph = service.store.latest(); });
+  return graph;
 }
 
 KeyBinder binder_for_writes(Service& service, net::Scheduler& scheduler) {

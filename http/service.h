@@ -69,7 +69,8 @@ struct ReadSetting {
 // not if it might wait for the network or the disk, or if it meets a large value.
 template <typename Work>
 bool try_quick(Service& service, const Work& work) {
-  return !service.page_faults.are_recent() && QuickScope::attempt(work);
+  return !service.store.is_remote() && !service.page_faults.are_recent() &&
+         QuickScope::attempt(work);
 }
 
 // Runs a point read on a worker, with a deadline.

@@ -158,28 +158,21 @@ class TrialSink final : public MergingSink {
  private:
   void transact(const Footprint& footprint,
                 const std::function<void(const Snapshot&)>& step) override {
-    if (graph_ == nullptr) return step(Snapshot());
-    const std::shared_ptr<const Snapshot> constrained =
-        graph_->snapshot_with_holders({}, context().budget);
-    has_constraints_ = !constrained->constraints().empty();
-    step(*graph_->snapshot_for(footprint, context().budget));
-    if (has_constraints_)
-      constraints_.add(*graph_, constrained->constraints(), std::exchange(written_, {}));
+    if (graph_ != nullptr) snapshot_ = graph_->snapshot_for(footprint, context().budget);
+    step(*snapshot_);
   }
 
   void put_node(std::string_view id, std::string_view record) override {
-    if (has_constraints_) written_.emplace_back(node_of(id, record));
+    if (!snapshot_->constraints().empty()) constraints_.add(*snapshot_, node_of(id, record));
   }
 
   void put_edge(const EdgeBatch& batch, size_t row) override {
-    if (has_constraints_) written_.emplace_back(edge_at(batch, row));
+    if (!snapshot_->constraints().empty()) constraints_.add(*snapshot_, edge_at(batch, row));
   }
 
   Writable* graph_;
+  std::shared_ptr<const Snapshot> snapshot_ = std::make_shared<const Snapshot>();
   ConstraintTrial constraints_;
-  // These two are of the current step.
-  bool has_constraints_ = false;
-  std::vector<NodeOrEdge> written_;
 };
 
 class LiveSink final : public MergingSink {

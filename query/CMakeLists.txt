@@ -19,7 +19,6 @@ zipgraph_module(query
     writes.cc
     exec/accumulator.cc
     exec/execution.cc
-    exec/fragment.cc
     exec/physical_operator.cc
     exec/pipeline_runner.cc
     exec/pushed_filter.cc
@@ -33,14 +32,12 @@ zipgraph_module(query
     exec/graph/read_notes.cc
     exec/graph/records.cc
     exec/graph/regular_path.cc
-    exec/graph/snapshot_access.cc
     exec/operators/aggregate.cc
     exec/operators/apply.cc
     exec/operators/call.cc
     exec/operators/change_schema.cc
     exec/operators/distinct.cc
     exec/operators/ends.cc
-    exec/operators/exchange.cc
     exec/operators/expand.cc
     exec/operators/filter.cc
     exec/operators/in_transactions.cc
@@ -160,7 +157,6 @@ zipgraph_module(query
     plan/planner.cc
     plan/query_graph.cc
     plan/seeks.cc
-    plan/rewrites/add_exchanges.cc
     plan/rewrites/merge_matches.cc
     plan/rewrites/order_joins.cc
     plan/rewrites/prune_columns.cc

@@ -17,6 +17,7 @@ namespace {
 
 using gpu::CodedRows;
 using gpu::Fold;
+using Function = Metric::Function;
 
 // The values of one group key, numbered as they are met.
 class Dimension {
@@ -86,7 +87,7 @@ void check_request(const Aggregate& request) {
   std::vector<Attribute> attributes = request.group_by;
   for (const Metric& metric : request.metrics) {
     if (metric.attribute) attributes.push_back(*metric.attribute);
-    if (!metric.attribute && metric.function != Metric::Function::count) {
+    if (!metric.attribute && metric.function != Function::count) {
       fail(ErrorCode::invalid_request, "every metric but count needs a key");
     }
   }
@@ -98,12 +99,12 @@ void check_request(const Aggregate& request) {
 }
 
 Fold fold_of(const Metric& metric) {
-  if (metric.function == Metric::Function::count) {
+  if (metric.function == Function::count) {
     return metric.attribute ? Fold::count_values : Fold::count_rows;
   }
-  return metric.function == Metric::Function::min   ? Fold::min
-         : metric.function == Metric::Function::max ? Fold::max
-                                                    : Fold::sum;
+  return metric.function == Function::min   ? Fold::min
+         : metric.function == Function::max ? Fold::max
+                                            : Fold::sum;
 }
 
 // Throws rather than wrap, or turn finite floats into an infinity.
@@ -111,8 +112,8 @@ Value sum_of(const Metric& metric, const gpu::Tally& tally) {
   const __int128 integers = integer_total(tally);
   const long double total = real_total(tally);
   const auto real =
-      static_cast<double>(metric.function == Metric::Function::sum ? total : total / tally.count);
-  const bool is_integer = metric.function == Metric::Function::sum && !tally.has_real;
+      static_cast<double>(metric.function == Function::sum ? total : total / tally.count);
+  const bool is_integer = metric.function == Function::sum && !tally.has_real;
   if (is_integer ? integers != static_cast<int64_t>(integers)
                  : !gpu::Tally::is_finite(real) && !tally.has_infinite) {
     fail(ErrorCode::invalid_request, "the sum of {} overflows {}",
@@ -237,17 +238,14 @@ struct Groups::State {
                     [&](const Members& members) { append_groups(reduce_batch(members)); });
   }
 
-  // If there is a key after the first `keys`, the groups that have a value for it are left out.
-  std::string write_part(size_t keys) const {
+  std::string write_part() const {
     const CodedRows groups = reduce(partial_groups);
     Reservation written(context.budget);
     std::string out;
     for (uint64_t row = 0; row < groups.size; ++row) {
-      const auto key_at = [&](size_t d) {
-        return dimensions[d][groups.codes[row * dimensions.size() + d]];
-      };
-      if (keys < dimensions.size() && key_at(keys).is_present) continue;
-      for (size_t d = 0; d < keys; ++d) put_datum(out, key_at(d), texts);
+      for (size_t d = 0; d < dimensions.size(); ++d) {
+        put_datum(out, dimensions[d][groups.codes[row * dimensions.size() + d]], texts);
+      }
       for (size_t f = 0; f < folds.size(); ++f) {
         put_tally(out, groups.tallies[row * folds.size() + f], texts);
       }
@@ -319,8 +317,7 @@ struct Groups::State {
 
   std::optional<Value> value_of(size_t metric, const gpu::Tally* group) const {
     const gpu::Tally& tally = group[tally_of[metric]];
-    if (metrics[metric].function == Metric::Function::count)
-      return static_cast<int64_t>(tally.count);
+    if (metrics[metric].function == Function::count) return static_cast<int64_t>(tally.count);
     if (tally.count == 0) return std::nullopt;
     return folds[tally_of[metric]] == Fold::sum ? sum_of(metrics[metric], tally)
                                                 : texts.value_of(tally.extreme);
@@ -355,14 +352,7 @@ Groups::Groups(const gpu::Context& context, const Aggregate& request,
 
 std::string tally_groups(const gpu::Context& context, const Snapshot& snapshot,
                          const Aggregate& request) {
-  return Groups::State::of_members(context, snapshot, request)->write_part(request.group_by.size());
-}
-
-std::string tally_groups_without(const gpu::Context& context, const Snapshot& snapshot,
-                                 Aggregate request, Attribute unwanted) {
-  request.group_by.push_back(std::move(unwanted));
-  return Groups::State::of_members(context, snapshot, request)
-      ->write_part(request.group_by.size() - 1);
+  return Groups::State::of_members(context, snapshot, request)->write_part();
 }
 
 Groups::~Groups() = default;

@@ -58,8 +58,6 @@ class Groups {
 
  private:
   friend std::string tally_groups(const gpu::Context&, const Snapshot&, const Aggregate&);
-  friend std::string tally_groups_without(const gpu::Context&, const Snapshot&, Aggregate,
-                                          Attribute);
 
   struct State;
   std::unique_ptr<State> state_;
@@ -68,10 +66,6 @@ class Groups {
 // Returns each group's key and unfinished metrics, as bytes that only the same release reads.
 std::string tally_groups(const gpu::Context& context, const Snapshot& snapshot,
                          const Aggregate& request);
-
-// Does the same, but leaves out the members that have `unwanted`. That counts as one more key.
-std::string tally_groups_without(const gpu::Context& context, const Snapshot& snapshot,
-                                 Aggregate request, Attribute unwanted);
 
 Plan explain(const gpu::Context& context, const Snapshot& snapshot, const Aggregate& request);
 

@@ -1,8 +1,5 @@
 #include "query/graph.h"
 
-#include "query/exec/graph/snapshot_access.h"
-#include "query/path/workspace.h"
-
 namespace zipgraph::query {
 namespace {
 
@@ -17,20 +14,62 @@ class LocalSorted final : public SortedResults {
   SortedSearch search_;
 };
 
+class LocalPaths final : public PathResults {
+ public:
+  LocalPaths(const gpu::Context& context, const Snapshot& snapshot, PathQuery query, KeyChoice keys)
+      : context_(context),
+        snapshot_(snapshot),
+        keys_(std::move(keys)),
+        search_(context, snapshot, std::move(query)) {}
+
+  Plan explain() override { return search_.explain(); }
+  uint64_t count() override { return search_.count(); }
+
+  std::vector<Node> next_nodes(uint64_t most) override {
+    return read_nodes(context_, snapshot_, search_.next_nodes(most), keys_);
+  }
+
+  std::vector<std::pair<std::string, std::string>> next_pairs(uint64_t most) override {
+    std::vector<std::pair<std::string, std::string>> pairs;
+    NodeNumber last = kNone;
+    for (const auto& [start, end] : search_.next_pairs(most)) {
+      const bool repeats = std::exchange(last, start) == start;
+      pairs.emplace_back(repeats ? pairs.back().first : snapshot_.id_of(start),
+                         snapshot_.id_of(end));
+    }
+    return pairs;
+  }
+
+  std::vector<Walk> next_walks(uint64_t most) override { return search_.next_walks(most, keys_); }
+
+ private:
+  gpu::Context context_;
+  const Snapshot& snapshot_;
+  KeyChoice keys_;
+  PathSearch search_;
+};
+
+class LocalMatches final : public MatchResults {
+ public:
+  LocalMatches(const gpu::Context& context, const Snapshot& snapshot,
+               std::vector<Conjunction> alternatives)
+      : search_(context, snapshot, std::move(alternatives)) {}
+
+  const std::vector<MatchColumn>& columns() const override { return search_.columns(); }
+  Plan explain(bool for_counting) override { return search_.explain(for_counting); }
+  uint64_t count() override { return search_.count(); }
+  std::vector<MatchRow> next_rows(uint64_t most) override { return search_.next_rows(most); }
+
+ private:
+  MatchSearch search_;
+};
+
 class LocalGraph final : public Graph {
  public:
   explicit LocalGraph(std::shared_ptr<const Snapshot> snapshot) : snapshot_(std::move(snapshot)) {}
 
   const void* identity() const override { return snapshot_.get(); }
   std::shared_ptr<const Snapshot> snapshot() const override { return snapshot_; }
-  std::shared_ptr<const Snapshot> sample() const override { return snapshot_; }
-  uint64_t sequence() const override { return snapshot_->sequence(); }
-
-  std::unique_ptr<GraphAccess> access(const Context& context, size_t least_batch,
-                                      Transaction* writes) const override {
-    return std::make_unique<SnapshotAccess>(
-        context, snapshot_, writes != nullptr ? &writes->snapshot_for({}) : nullptr, least_batch);
-  }
 
   std::optional<Node> node(const Context& context, const std::string& id,
                            const KeyChoice& keys) const override {
@@ -80,8 +119,13 @@ class LocalGraph final : public Graph {
     return query::explain(context, *snapshot_, request, limit);
   }
 
-  std::shared_ptr<Workspace> workspace(const Context& context) const override {
-    return std::make_shared<Workspace>(context, *snapshot_);
+  std::unique_ptr<PathResults> paths(const Context& context, PathQuery query,
+                                     KeyChoice keys) const override {
+    return std::make_unique<LocalPaths>(context, *snapshot_, std::move(query), std::move(keys));
+  }
+  std::unique_ptr<MatchResults> match(const Context& context,
+                                      std::vector<Conjunction> alternatives) const override {
+    return std::make_unique<LocalMatches>(context, *snapshot_, std::move(alternatives));
   }
 
   std::unique_ptr<Groups> group(const Context& context, const Aggregate& request) const override {

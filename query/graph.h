@@ -2,7 +2,6 @@
 
 #include "engine/edge_list.h"
 #include "engine/storage_report.h"
-#include "engine/transaction.h"
 #include "query/aggregate.h"
 #include "query/match.h"
 #include "query/paths.h"
@@ -11,14 +10,32 @@
 // Every read of the API, on one state of a graph, wherever that is held.
 namespace zipgraph::query {
 
-// Stands for SortedSearch. Its graph and its budget must outlive it.
+// These three interfaces stand for SortedSearch, PathSearch and MatchSearch, but give ids instead
+// of node numbers. Their graph and their budget must outlive them.
 class SortedResults {
  public:
   virtual ~SortedResults() = default;
   virtual std::vector<SearchItem> take(uint64_t limit) = 0;
 };
 
-class GraphAccess;
+class PathResults {
+ public:
+  virtual ~PathResults() = default;
+  virtual Plan explain() = 0;
+  virtual uint64_t count() = 0;
+  virtual std::vector<Node> next_nodes(uint64_t most) = 0;
+  virtual std::vector<std::pair<std::string, std::string>> next_pairs(uint64_t most) = 0;
+  virtual std::vector<Walk> next_walks(uint64_t most) = 0;
+};
+
+class MatchResults {
+ public:
+  virtual ~MatchResults() = default;
+  virtual const std::vector<MatchColumn>& columns() const = 0;
+  virtual Plan explain(bool for_counting) = 0;
+  virtual uint64_t count() = 0;
+  virtual std::vector<MatchRow> next_rows(uint64_t most) = 0;
+};
 
 struct Summary {
   uint64_t nodes = 0;
@@ -45,16 +62,6 @@ class Graph {
   // Returns null if the graph is spread over a cluster.
   virtual std::shared_ptr<const Snapshot> snapshot() const { return nullptr; }
 
-  // Returns the graph or one of its shards, in some recent state, for a planner's estimates.
-  virtual std::shared_ptr<const Snapshot> sample() const = 0;
-  // Returns a number that grows with each commit.
-  virtual uint64_t sequence() const = 0;
-
-  // Returns the graph as a statement's operators read it. If `writes` is not null, this object must
-  // be Store::graph_in() of that transaction, and the result follows its later writes.
-  virtual std::unique_ptr<GraphAccess> access(const Context& context, size_t least_batch,
-                                              Transaction* writes) const = 0;
-
   // These four return an empty optional for a node that does not exist.
   virtual std::optional<Node> node(const Context& context, const std::string& id,
                                    const KeyChoice& keys) const = 0;
@@ -74,8 +81,11 @@ class Graph {
   virtual Plan explain(const Context& context, const Search& request,
                        std::optional<uint64_t> limit) const = 0;
 
-  // Returns what a PathSearch or a MatchSearch runs in. This object must outlive it.
-  virtual std::shared_ptr<Workspace> workspace(const Context& context) const = 0;
+  // `keys` chooses the properties of the end nodes, or of the walks' edges.
+  virtual std::unique_ptr<PathResults> paths(const Context& context, PathQuery query,
+                                             KeyChoice keys) const = 0;
+  virtual std::unique_ptr<MatchResults> match(const Context& context,
+                                              std::vector<Conjunction> alternatives) const = 0;
 
   virtual std::unique_ptr<Groups> group(const Context& context, const Aggregate& request) const = 0;
   virtual Plan explain(const Context& context, const Aggregate& request) const = 0;

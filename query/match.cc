@@ -85,13 +85,17 @@ class Listing {
     if (!key) {
       for (size_t i = 0; i < nodes.size(); ++i) {
         const bool repeats = i > 0 && nodes[i] == nodes[i - 1];
-        rows[i][column] = repeats ? *rows[i - 1][column] : Value(workspace.id_of(nodes[i]));
+        rows[i][column] =
+            repeats ? *rows[i - 1][column] : Value(workspace.snapshot.id_of(nodes[i]));
       }
       return;
     }
-    workspace.read_fields(nodes, std::vector{*key}, [&](size_t i, const Field& field) {
+    const KeyChoice keys(std::in_place, 1, *key);
+    FieldReader reader(workspace.context, keys, [&](size_t i, const Field& field) {
       if (field.kind != FieldKind::label) rows[i][column] = value_of(field);
     });
+    for (size_t i = 0; i < nodes.size(); ++i) reader.read(*workspace.snapshot.locate(nodes[i]), i);
+    reader.finish();
   }
 
   Domains domains_;
@@ -140,10 +144,10 @@ class RowStream {
 
 class MatchSearch::State {
  public:
-  State(std::shared_ptr<Workspace> given, std::vector<Conjunction> asked)
+  State(const gpu::Context& context, const Snapshot& snapshot, std::vector<Conjunction> asked)
       : alternatives(std::move(asked)),
         graphs(plan_alternatives(alternatives)),
-        shared_workspace(std::move(given)),
+        workspace(context, snapshot),
         rows(workspace, graphs, may_repeat()) {}
 
   // Whether different bindings can give equal rows.
@@ -154,38 +158,15 @@ class MatchSearch::State {
            });
   }
 
-  Plan explain(bool for_counting) {
-    if (for_counting && !may_repeat()) {
-      Domains domains(workspace, graphs[0]);
-      if (domains.is_empty()) return {"count", {}, domains.steps};
-      domains.fold_returned_leaves(/*only_plan=*/true);
-      Plan plan{"count", {}, domains.steps};
-      for (const auto& each : domains.graph.components()) {
-        plan.inputs.push_back(Join(domains, each).explain(/*for_counting=*/true));
-      }
-      return plan;
-    }
-    Plan plan{"distinct"};
-    for (const PatternGraph& graph : graphs) {
-      plan.inputs.push_back(Listing(workspace, graph).explain());
-    }
-    return may_repeat() ? plan : plan.inputs[0];
-  }
-
   const std::vector<Conjunction> alternatives;
   const std::vector<PatternGraph> graphs;
-  const std::shared_ptr<Workspace> shared_workspace;
-  Workspace& workspace = *shared_workspace;
+  Workspace workspace;
   RowStream rows;
 };
 
 MatchSearch::MatchSearch(const gpu::Context& context, const Snapshot& snapshot,
                          std::vector<Conjunction> alternatives)
-    : MatchSearch(std::make_shared<Workspace>(context, snapshot), std::move(alternatives)) {}
-
-MatchSearch::MatchSearch(std::shared_ptr<Workspace> workspace,
-                         std::vector<Conjunction> alternatives)
-    : state_(std::make_unique<State>(std::move(workspace), std::move(alternatives))) {}
+    : state_(std::make_unique<State>(context, snapshot, std::move(alternatives))) {}
 
 MatchSearch::~MatchSearch() = default;
 
@@ -194,7 +175,21 @@ const std::vector<MatchColumn>& MatchSearch::columns() const { return state_->gr
 std::vector<MatchRow> MatchSearch::next_rows(uint64_t most) { return state_->rows.next(most); }
 
 Plan MatchSearch::explain(bool for_counting) {
-  return state_->workspace.described(state_->explain(for_counting));
+  if (for_counting && !state_->may_repeat()) {
+    Domains domains(state_->workspace, state_->graphs[0]);
+    if (domains.is_empty()) return {"count", {}, domains.steps};
+    domains.fold_returned_leaves(/*only_plan=*/true);
+    Plan plan{"count", {}, domains.steps};
+    for (const auto& each : domains.graph.components()) {
+      plan.inputs.push_back(Join(domains, each).explain(/*for_counting=*/true));
+    }
+    return plan;
+  }
+  Plan plan{"distinct"};
+  for (const PatternGraph& graph : state_->graphs) {
+    plan.inputs.push_back(Listing(state_->workspace, graph).explain());
+  }
+  return state_->may_repeat() ? plan : plan.inputs[0];
 }
 
 uint64_t MatchSearch::count() {

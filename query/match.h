@@ -45,8 +45,6 @@ struct Conjunction {
 
 using MatchRow = std::vector<std::optional<Value>>;
 
-class Workspace;
-
 // Plans a query and runs it on demand. Rows are distinct, in an order that depends only on the
 // query and the snapshot, which must outlive it, as must the budget. It must not be used after it
 // has thrown.
@@ -55,7 +53,6 @@ class MatchSearch {
   // Throws invalid_request for an unknown variable, unequal columns or a count past its limit.
   MatchSearch(const gpu::Context& context, const Snapshot& snapshot,
               std::vector<Conjunction> alternatives);
-  MatchSearch(std::shared_ptr<Workspace> workspace, std::vector<Conjunction> alternatives);
   ~MatchSearch();
 
   // Returns the columns of the first alternative.

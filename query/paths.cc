@@ -41,9 +41,9 @@ struct Side {
 
 class PathSearch::State {
  public:
-  State(std::shared_ptr<Workspace> given, PathQuery asked)
+  State(const gpu::Context& context, const Snapshot& snapshot, PathQuery asked)
       : query(std::move(asked)),
-        shared_workspace(std::move(given)),
+        workspace(context, snapshot),
         rules_{{query.edge_where, query.min_time, query.max_time},
                NodeSet(workspace, &query.through)},
         from_(workspace, &query.from),
@@ -140,8 +140,7 @@ class PathSearch::State {
   }
 
   const PathQuery query;
-  const std::shared_ptr<Workspace> shared_workspace;
-  Workspace& workspace = *shared_workspace;
+  Workspace workspace;
   std::optional<NodeList> ordered_ends;
   uint64_t next_end = 0;
 
@@ -206,20 +205,17 @@ class PathSearch::State {
 };
 
 PathSearch::PathSearch(const gpu::Context& context, const Snapshot& snapshot, PathQuery query)
-    : PathSearch(std::make_shared<Workspace>(context, snapshot), std::move(query)) {}
-
-PathSearch::PathSearch(std::shared_ptr<Workspace> workspace, PathQuery query)
-    : state_(std::make_unique<State>(std::move(workspace), std::move(query))) {}
+    : state_(std::make_unique<State>(context, snapshot, std::move(query))) {}
 
 PathSearch::~PathSearch() = default;
 
-Plan PathSearch::explain() { return state_->workspace.described(state_->explain()); }
+Plan PathSearch::explain() { return state_->explain(); }
 
 uint64_t PathSearch::count() { return state_->count(); }
 
 std::vector<NodeNumber> PathSearch::next_nodes(uint64_t most) {
   std::optional<NodeList>& ends = state_->ordered_ends;
-  if (!ends) state_->workspace.sort_by_id(ends.emplace(state_->end_nodes()));
+  if (!ends) state_->workspace.snapshot.sort_by_id(ends.emplace(state_->end_nodes()));
   const NodeSpan rest = NodeSpan(*ends).subspan(state_->next_end);
   const NodeSpan taken = rest.first(std::min(most, rest.size()));
   state_->next_end += taken.size();
@@ -246,8 +242,9 @@ std::vector<Walk> PathSearch::next_walks(uint64_t most, const KeyChoice& keys) {
     memory.grow(shortest->nodes.size() * (sizeof(std::string) + sizeof(Edge)));
     workspace.tick(16 * shortest->nodes.size());
     Walk& walk = walks.emplace_back();
-    for (const NodeNumber node : shortest->nodes) walk.nodes.push_back(workspace.id_of(node));
-    walk.edges = workspace.read_edges(shortest->edges, keys);
+    for (const NodeNumber node : shortest->nodes)
+      walk.nodes.push_back(workspace.snapshot.id_of(node));
+    walk.edges = read_edges(workspace.context, shortest->edges, keys);
     if (state_->query.weight) walk.weight = shortest->weight;
   }
   return walks;

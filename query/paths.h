@@ -38,14 +38,11 @@ struct Walk {
   std::optional<double> weight;
 };
 
-class Workspace;
-
 // Plans a query and runs it on demand. Results come in an order that depends only on the query and
 // the snapshot, which must outlive it, as must the budget. It must not be used after it has thrown.
 class PathSearch {
  public:
   PathSearch(const gpu::Context& context, const Snapshot& snapshot, PathQuery query);
-  PathSearch(std::shared_ptr<Workspace> workspace, PathQuery query);
   ~PathSearch();
 
   Plan explain();

@@ -44,25 +44,26 @@ void add_logged_nodes(const gpu::Context& context, const LogStore& store, const 
   }
 }
 
-MemberPage search_nodes(const gpu::Context& context, const Snapshot& snapshot,
-                        const Subject& subject, std::string_view first_id, uint64_t limit) {
+SearchPage search_nodes(const gpu::Context& context, const Snapshot& snapshot,
+                        const Search& request, std::string_view first_id, uint64_t limit) {
   std::vector<NodeNumber> numbers;
   for (const SegmentState& state : snapshot.segments()) {
     const uint64_t first =
         first_id.empty() ? 0 : state->nodes().equal_range(split_id(first_id)).begin;
-    for (const uint64_t row : scan_of(context, state, subject, first).take(one_more_than(limit))) {
+    for (const uint64_t row :
+         scan_of(context, state, request.subject, first).take(one_more_than(limit))) {
       numbers.push_back(state->numbers().number_of(row));
     }
   }
-  add_logged_nodes(context, snapshot.log_store(), subject.where, first_id, one_more_than(limit),
-                   numbers);
+  add_logged_nodes(context, snapshot.log_store(), request.subject.where, first_id,
+                   one_more_than(limit), numbers);
   snapshot.sort_by_id(numbers);
-  MemberPage page;
+  SearchPage page;
   if (numbers.size() > limit) {
     page.next = SearchCursor{snapshot.id_of(numbers[limit])};
     numbers.resize(limit);
   }
-  page.nodes = std::move(numbers);
+  page.items = read_items(context, snapshot, request, numbers);
   return page;
 }
 
@@ -84,8 +85,8 @@ uint64_t first_edge_from(const SegmentState& state, const Edge& keys) {
   });
 }
 
-MemberPage search_edges(const gpu::Context& context, const Snapshot& snapshot,
-                        const Subject& subject, const SearchCursor& from, uint64_t limit) {
+SearchPage search_edges(const gpu::Context& context, const Snapshot& snapshot,
+                        const Search& request, const SearchCursor& from, uint64_t limit) {
   const Edge start{from.id, from.type, from.target, from.time};
   std::vector<EdgePlace> passed;
   if (from.copies != 0) {
@@ -98,11 +99,11 @@ MemberPage search_edges(const gpu::Context& context, const Snapshot& snapshot,
   std::vector<EdgePlace> places;
   for (const SegmentState& state : snapshot.segments()) {
     for (const uint64_t edge :
-         scan_of(context, state, subject, first_edge_from(state, start)).take(wanted)) {
+         scan_of(context, state, request.subject, first_edge_from(state, start)).take(wanted)) {
       places.push_back({&state, edge});
     }
   }
-  for (const LoggedEdge* edge : logged_members(context, snapshot, subject).edges) {
+  for (const LoggedEdge* edge : logged_members(context, snapshot, request.subject).edges) {
     places.push_back({.logged = edge});
   }
   const Reservation memory(context.budget, places.size() * sizeof(Edge));
@@ -118,7 +119,7 @@ MemberPage search_edges(const gpu::Context& context, const Snapshot& snapshot,
   while (at < order.size() && std::ranges::binary_search(passed, places[order[at]])) ++at;
   std::vector<EdgePlace> listed;
   for (; at < order.size() && listed.size() < limit; ++at) listed.push_back(places[order[at]]);
-  MemberPage page{.edges = std::move(listed)};
+  SearchPage page{read_items(context, request, listed)};
   if (at == order.size()) return page;
   const Edge& next = keys[order[at]];
   page.next = SearchCursor{next.source, next.type, next.target, next.time};
@@ -131,20 +132,11 @@ MemberPage search_edges(const gpu::Context& context, const Snapshot& snapshot,
 
 }  // namespace
 
-MemberPage find_members(const gpu::Context& context, const Snapshot& snapshot,
-                        const Subject& subject, const std::optional<SearchCursor>& from,
-                        uint64_t limit) {
-  const SearchCursor start = from.value_or(SearchCursor());
-  if (subject.of_edges) return search_edges(context, snapshot, subject, start, limit);
-  return search_nodes(context, snapshot, subject, start.id, limit);
-}
-
 SearchPage search(const gpu::Context& context, const Snapshot& snapshot, const Search& request,
                   const std::optional<SearchCursor>& from, uint64_t limit) {
-  MemberPage page = find_members(context, snapshot, request.subject, from, limit);
-  return {request.subject.of_edges ? read_items(context, request, page.edges)
-                                   : read_items(context, snapshot, request, page.nodes),
-          std::move(page.next)};
+  const SearchCursor start = from.value_or(SearchCursor());
+  if (request.subject.of_edges) return search_edges(context, snapshot, request, start, limit);
+  return search_nodes(context, snapshot, request, start.id, limit);
 }
 
 uint64_t count(const gpu::Context& context, const Snapshot& snapshot, const Subject& subject) {

@@ -6,6 +6,10 @@
 
 namespace zipgraph::query {
 
+OpenTransaction Store::begin() {
+  fail(ErrorCode::invalid_request, "a cluster cannot hold a transaction open");
+}
+
 LayerReport Store::layers() const {
   LayerReport all;
   for (const std::shared_ptr<const Database>& database : databases()) {
@@ -39,8 +43,8 @@ void LocalStore::submit(const Footprint& /*footprint*/, Database::Write write,
   database_.submit(std::move(write), std::move(done));
 }
 
-std::shared_ptr<const Graph> LocalStore::graph_in(const Transaction& transaction) {
-  return graph_of(std::make_shared<Snapshot>(transaction.snapshot_for({})));
+std::shared_ptr<const Graph> LocalStore::within(const Transaction& transaction) {
+  return graph_of(std::make_shared<Snapshot>(transaction.snapshot()));
 }
 
 void LocalStore::set_layer_rule(const LayerName& layer, LayerRule rule) {

@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <cerrno>
-#include <charconv>
 
 #include "base/error.h"
 #include "base/split.h"
@@ -29,21 +28,6 @@ bool is_in_the_clear(std::string_view url) {
       std::initializer_list<std::string_view>{"https://", "http://127.",
                                               "http://localhost:", "http://[::1]"},
       [&](std::string_view start) { return url.starts_with(start); });
-}
-
-// An IPv6 address keeps its brackets.
-std::string_view host_of(std::string_view url) {
-  url.remove_prefix(url.find("://") + 3);
-  return url.substr(0, url.starts_with('[') ? url.find(']') + 1 : url.find_first_of(":/"));
-}
-
-bool is_host_and_port(std::string_view address) {
-  const size_t colon = address.rfind(':');
-  if (colon == 0 || colon == address.npos || address.find_first_of("/ ") != address.npos)
-    return false;
-  uint16_t port = 0;
-  return std::from_chars(address.begin() + colon + 1, address.end(), port).ptr == address.end() &&
-         port != 0;
 }
 
 }  // namespace
@@ -75,10 +59,6 @@ void ClusterOptions::declare(Command command) {
                .option("--peer-ca", given_.peer_tls.authority,
                        "The PEM authority for their --tls-cert")
                .value_name("FILE"),
-           command
-               .option("--advertise", given_.client_address,
-                       "Where drivers reach this server (default: --peer-url's host, and --port)")
-               .value_name("HOST:PORT"),
            command.option("--etcd-prefix", given_.etcd_prefix, "Where this cluster's keys are")
                .value_name("KEY"),
            command
@@ -110,8 +90,7 @@ void ClusterOptions::check(const std::string& host) const {
   if (!is_wanted()) {
     const cluster::ClusterOptions usual;
     if (given_.shards != 0 || given_.replicas != 0 || peer_port != 0 || !given_.peer_url.empty() ||
-        !given_.client_address.empty() || reads_ != "fresh" ||
-        given_.etcd_prefix != usual.etcd_prefix ||
+        reads_ != "fresh" || given_.etcd_prefix != usual.etcd_prefix ||
         std::chrono::seconds(lease_seconds_) != usual.lease ||
         !std::ranges::all_of(files, &std::string::empty)) {
       throw UsageError("the options for a cluster need --etcd");
@@ -126,9 +105,6 @@ void ClusterOptions::check(const std::string& host) const {
     throw UsageError(
         fmt::format("other servers cannot reach {}; give --peer-url and --peer-port", host));
   }
-  if (!given_.client_address.empty() && !is_host_and_port(given_.client_address))
-    throw UsageError(
-        fmt::format("--advertise takes HOST:PORT, not {}", quote(given_.client_address)));
   if (etcd_tls.certificate.empty() != etcd_tls.key.empty())
     throw UsageError("--etcd-cert and --etcd-key go together");
   for (const std::string& path : files) {
@@ -136,13 +112,11 @@ void ClusterOptions::check(const std::string& host) const {
   }
 }
 
-cluster::ClusterOptions ClusterOptions::member(const std::string& bound_url, uint16_t client_port,
+cluster::ClusterOptions ClusterOptions::member(const std::string& bound_url,
                                                EngineOptions engine) const {
   cluster::ClusterOptions options = given_;
   options.etcd_urls = etcd_urls();
   if (options.peer_url.empty()) options.peer_url = bound_url;
-  if (options.client_address.empty())
-    options.client_address = fmt::format("{}:{}", host_of(options.peer_url), client_port);
   options.lease = std::chrono::seconds(lease_seconds_);
   options.reads_locally = reads_ == "local";
   if (is_in_the_clear(options.peer_url) ||

@@ -16,8 +16,7 @@ class ClusterOptions {
   void check(const std::string& host) const;
   // Returns the options for a Cluster, and warns if its traffic would be unencrypted. `bound_url`
   // is where this server listens for the others.
-  cluster::ClusterOptions member(const std::string& bound_url, uint16_t client_port,
-                                 EngineOptions engine) const;
+  cluster::ClusterOptions member(const std::string& bound_url, EngineOptions engine) const;
 
   uint64_t peer_port = 0;
 

@@ -103,7 +103,7 @@ class Serving {
   void run_member() {
     net::Server peer_server(options_.host, options_.cluster.peer_port, options_.peer_server());
     cluster::ClusterOptions options =
-        options_.cluster.member(options_.url(peer_server.port()), server_.port(), engine_);
+        options_.cluster.member(options_.url(peer_server.port()), engine_);
     options.write_memory_bytes = service_.query_memory_bytes;
     options.is_interrupted = is_stop_pending;
     options.note = [this](std::string_view text) {

@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "base/error.h"
-#include "base/quick_scope.h"
 
 namespace zipgraph::cluster {
 namespace {
@@ -29,19 +28,13 @@ Clock::duration pause_at(Pace pace) {
   return pace == Pace::held_back ? kBackpressurePause : kPeriod;
 }
 
-uint64_t bytes_of(const LogBatch& batch) {
-  constexpr uint64_t kOverheadBytes = 128;
-  return kOverheadBytes + batch.effects.capacity();
-}
-
 }  // namespace
 
-LogFollower::LogFollower(const SharedLog& log, uint64_t history_bytes)
-    : log_(log), most_history_bytes_(history_bytes), read_at_(Clock::now()) {
+LogFollower::LogFollower(const SharedLog& log) : log_(log), read_at_(Clock::now()) {
   const LogReading reading = log_.read(std::nullopt);
   head_ = reading.head;
   trimmed_ = reading.trimmed;
-  cursor_ = LogCursor(index_ = position_ = dropped_position_ = head_.position);
+  cursor_ = LogCursor(index_ = position_ = head_.position);
   thread_ = std::jthread([this] { run(); });
 }
 
@@ -51,73 +44,24 @@ LogFollower::~LogFollower() {
   wanted_.notify_one();
 }
 
+// Large entries make reads slow on a busy machine, so this waits longer while no read fails.
 LogHead LogFollower::fresh() {
-  QuickScope::leave();
-  wait_until_done([&](WriteCallback done) { when_fresh(std::move(done)); });
-  return known();
-}
-
-void LogFollower::when_fresh(WriteCallback done) {
-  const MutexLock lock(mutex_);
-  waiters_.push_back({wanted_round_ = started_round_ + 1, Clock::now(), std::move(done)});
-  wanted_.notify_one();
-}
-
-// A failure ends only those waits that have been long enough for an etcd election, or all of them
-// once etcd has been silent for that long.
-void LogFollower::answer_waiters(uint64_t round) {
   MutexLock lock(mutex_);
-  const bool has_failed = !failure_.empty();
-  const std::exception_ptr error =
-      has_failed ? std::make_exception_ptr(Error(ErrorCode::unavailable, failure_)) : nullptr;
-  const Clock::time_point old =
-      is_cut_off() ? Clock::time_point::max() : Clock::now() - Etcd::kRetryTime;
-  std::vector<Waiter> ended;
-  for (Waiter& waiter : std::exchange(waiters_, {}))
-    ((has_failed ? waiter.since < old : waiter.round <= round) ? ended : waiters_)
-        .push_back(std::move(waiter));
-  answered_.notify_all();
-  lock.unlock();
-  for (const Waiter& waiter : ended) waiter.done(error);
-}
-
-bool LogFollower::is_recent() const {
-  const MutexLock lock(mutex_);
-  return Clock::now() < read_at_ + kRecent;
-}
-
-LogHead LogFollower::known() const {
-  const MutexLock lock(mutex_);
+  const uint64_t round = wanted_round_ = started_round_ + 1;
+  wanted_.notify_one();
+  answered_.wait_for(lock, Etcd::kRetryTime, [&]() ZG_REQUIRES(mutex_) {
+    return good_round_ >= round || (failed_round_ >= round && is_cut_off());
+  });
+  answered_.wait_for(lock, kLongestSlowRead, [&]() ZG_REQUIRES(mutex_) {
+    return good_round_ >= round || !failure_.empty();
+  });
+  if (good_round_ < round) throw Error(ErrorCode::unavailable, describe_failure());
   return head_;
 }
 
-std::optional<std::string> LogFollower::effects_between(uint64_t after, uint64_t until) {
-  request_position(until);
-  MutexLock lock(mutex_);
-  answered_.wait_for(lock, kLongestSlowRead,
-                     [&]() ZG_REQUIRES(mutex_) { return position_ >= until || is_cut_off(); });
-  if (position_ < until) throw Error(ErrorCode::unavailable, describe_failure());
-  if (after < until && after < dropped_position_) return std::nullopt;
-  std::string effects;
-  auto kept = std::ranges::upper_bound(history_, after, {},
-                                       [](const KeptBatch& each) { return each.batch->position; });
-  for (; kept != history_.end() && kept->batch->position <= until; ++kept)
-    effects += kept->batch->effects;
-  return effects;
-}
-
-void LogFollower::drop_batches_until(uint64_t position) {
-  const MutexLock lock(mutex_);
-  const Clock::time_point old = Clock::now() - Replica::kRecent;
-  while (!history_.empty() && history_.front().batch->position <= position &&
-         history_.front().arrival < old)
-    drop_oldest_batch();
-}
-
-void LogFollower::drop_oldest_batch() {
-  dropped_position_ = std::max(dropped_position_, history_.front().batch->position);
-  history_bytes_ -= bytes_of(*history_.front().batch);
-  history_.pop_front();
+LogHead LogFollower::recent() {
+  if (const MutexLock lock(mutex_); Clock::now() < read_at_ + kRecent) return head_;
+  return fresh();
 }
 
 void LogFollower::advance_head(const LogHead& head) {
@@ -190,7 +134,7 @@ void LogFollower::run() {
     wanted_position_ = 0;
     lock.unlock();
     try {
-      const bool has_read_entries = read_once();
+      const bool has_read_entries = read_once(round);
       lock.lock();
       if (index_ == index_before && index_ >= head_.index) {
         pace = Pace::at_rest;
@@ -202,15 +146,15 @@ void LogFollower::run() {
     } catch (const std::exception& error) {
       lock.lock();
       failure_ = error.what();
+      failed_round_ = round;
+      answered_.notify_all();
       pace = Pace::following;
     }
-    lock.unlock();
-    answer_waiters(round);
   }
 }
 
 // Returns whether it asked for entries, which it does not while a replica is behind.
-bool LogFollower::read_once() {
+bool LogFollower::read_once(uint64_t round) {
   MutexLock replicas_lock(replicas_mutex_);
   const bool reads_entries = std::ranges::none_of(replicas_, &Replica::is_behind);
   const uint64_t index = cursor_.index();
@@ -221,31 +165,24 @@ bool LogFollower::read_once() {
   if (has_lost_entries_ || reading.head.index < index) fail_on_lost_entries();
 
   replicas_lock.lock();
-  const bool is_lost = cursor_.is_lost(reading);
-  std::vector<std::shared_ptr<const LogBatch>> batches;
-  if (is_lost) {
+  if (cursor_.is_lost(reading)) {
     for (const auto& replica : replicas_)
       replica->fail({ErrorCode::unavailable, "the log has moved on without it"});
     cursor_ = LogCursor(reading.head.position);
   } else {
-    batches = cursor_.advance(std::move(reading.entries));
-    for (const auto& batch : batches) {
+    for (const auto& batch : cursor_.advance(std::move(reading.entries))) {
       for (const auto& replica : replicas_) replica->offer(batch);
     }
   }
   const MutexLock lock(mutex_);
-  if (is_lost) dropped_position_ = cursor_.position();
-  for (const auto& batch : batches) {
-    history_.push_back({batch, Clock::now()});
-    history_bytes_ += bytes_of(*batch);
-  }
-  while (history_bytes_ > most_history_bytes_) drop_oldest_batch();
   if (reading.head.index > head_.index) head_ = reading.head;
   if (reading.trimmed.index > trimmed_.index) trimmed_ = reading.trimmed;
   index_ = cursor_.index();
   position_ = cursor_.position();
   read_at_ = std::max(read_at_, started);
+  good_round_ = round;
   failure_.clear();
+  answered_.notify_all();
   return reads_entries;
 }
 

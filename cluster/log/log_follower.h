@@ -1,6 +1,5 @@
 #pragma once
 
-#include <deque>
 #include <thread>
 
 #include "base/mutex.h"
@@ -15,22 +14,15 @@ namespace zipgraph::cluster {
 // compacted. Thread-safe.
 class LogFollower {
  public:
-  // It keeps up to `history_bytes` of the latest batches.
-  explicit LogFollower(const SharedLog& log, uint64_t history_bytes = 0);
+  explicit LogFollower(const SharedLog& log);
   ~LogFollower();
 
   // Returns a head that holds every write that any server acknowledged before the call. Concurrent
   // callers share one request to etcd. Throws `unavailable` if etcd does not answer.
   LogHead fresh();
-  // Does the same without waiting. `done` is called on the follower's thread, with null or with the
-  // error, and known() is then such a head.
-  void when_fresh(WriteCallback done);
-  // Whether known() holds other servers' writes, except those of the last second. It always holds
-  // this server's.
-  bool is_recent() const;
-  LogHead recent() { return is_recent() ? known() : fresh(); }
-  // Returns the latest head that this server has seen, without asking etcd.
-  LogHead known() const;
+  // Returns a head that holds all of this server's writes, and other servers' except those of the
+  // last second.
+  LogHead recent();
   // Records a head that this server has seen by other means, if it is newer.
   void advance_head(const LogHead& head);
   // Takes the log's ends from another request, which began at `started`. If there is nothing new,
@@ -47,13 +39,6 @@ class LogFollower {
   uint64_t position() const;
   LogHead trimmed() const;
 
-  // Waits for the batches after one position and up to another, and returns all their effects, or
-  // nothing if some have been dropped.
-  std::optional<std::string> effects_between(uint64_t after, uint64_t until);
-  // Says that no such call needs this position or earlier ones. The last few seconds are kept
-  // anyway.
-  void drop_batches_until(uint64_t position);
-
   // Stops following the log for good, and throws `unavailable`. Call it on proof that etcd has lost
   // entries, as when it is restored from an old backup: the log would then diverge from what this
   // server has applied.
@@ -67,27 +52,13 @@ class LogFollower {
  private:
   static constexpr std::chrono::seconds kRecent{1};
 
-  struct KeptBatch {
-    std::shared_ptr<const LogBatch> batch;
-    Clock::time_point arrival;
-  };
-
-  struct Waiter {
-    uint64_t round;  // The first that began after its call.
-    Clock::time_point since;
-    WriteCallback done;
-  };
-
   void run();
-  void answer_waiters(uint64_t round);
-  void drop_oldest_batch() ZG_REQUIRES(mutex_);
   bool is_wanted() const ZG_REQUIRES(mutex_);
-  bool read_once();
+  bool read_once(uint64_t round);
   bool is_cut_off() const ZG_REQUIRES(mutex_);
   std::string describe_failure() const ZG_REQUIRES(mutex_);
 
   const SharedLog& log_;
-  const uint64_t most_history_bytes_;
 
   Mutex replicas_mutex_;
   LogCursor cursor_ ZG_GUARDED_BY(replicas_mutex_){0};
@@ -101,15 +72,14 @@ class LogFollower {
   uint64_t index_ ZG_GUARDED_BY(mutex_) = 0;  // This and position_ are those of cursor_.
   uint64_t position_ ZG_GUARDED_BY(mutex_) = 0;
   Clock::time_point read_at_ ZG_GUARDED_BY(mutex_);  // When the last successful read began.
-  // Reads of the log are numbered as rounds.
+  // Reads of the log are numbered as rounds. A caller of fresh() needs a round that starts after
+  // its call.
   uint64_t started_round_ ZG_GUARDED_BY(mutex_) = 0;
+  uint64_t good_round_ ZG_GUARDED_BY(mutex_) = 0;
+  uint64_t failed_round_ ZG_GUARDED_BY(mutex_) = 0;
   uint64_t wanted_round_ ZG_GUARDED_BY(mutex_) = 0;
-  std::vector<Waiter> waiters_ ZG_GUARDED_BY(mutex_);
   uint64_t wanted_position_ ZG_GUARDED_BY(mutex_) = 0;
   std::string failure_ ZG_GUARDED_BY(mutex_);  // Empty if the last read succeeded.
-  std::deque<KeptBatch> history_ ZG_GUARDED_BY(mutex_);
-  uint64_t history_bytes_ ZG_GUARDED_BY(mutex_) = 0;
-  uint64_t dropped_position_ ZG_GUARDED_BY(mutex_) = 0;  // The history has the batches after this.
   bool is_stopping_ ZG_GUARDED_BY(mutex_) = false;
   std::atomic<bool> has_lost_entries_ = false;
   std::jthread thread_;

@@ -18,25 +18,9 @@ struct Member {
   uint64_t floor = 0;          // The server still needs the log after this position.
   std::vector<uint64_t> pins;  // Positions that its long queries and cursors read.
   uint64_t bytes = 0;
-  std::string client_address;  // The host and port at which clients reach it, if it has said.
 
+  static constexpr size_t kMembers = 5;
   bool operator==(const Member&) const = default;
-};
-
-// The record of an earlier release, which may outlast its server by a lease, has no address.
-template <>
-struct Wire<Member> {
-  using First =
-      WireOfMembers<&Member::url, &Member::shards, &Member::floor, &Member::pins, &Member::bytes>;
-
-  static void put(std::string& out, const Member& member) {
-    First::put(out, member);
-    if (!member.client_address.empty()) put_string(out, member.client_address);
-  }
-  static void take(WireReader& in, Member& member) {
-    First::take(in, member);
-    if (!in.done()) in.take(member.client_address);
-  }
 };
 
 // For each shard, the servers that are to hold it.

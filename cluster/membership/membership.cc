@@ -33,7 +33,7 @@ Membership::Membership(Etcd& etcd, const SharedLog& log, LogFollower& follower, 
       joined_(std::move(joined)),
       lease_lifetime_(options.lease),
       url_(options.peer_url),
-      own_{.url = url_, .client_address = options.client_address},
+      own_{url_},
       quota_recovery_(etcd, options.engine.warn) {
   try {
     heartbeat();

@@ -5,10 +5,7 @@
 #include <set>
 #include <unordered_map>
 
-#include "engine/constraints/constraint_check.h"
-#include "engine/parallel_edges.h"
 #include "engine/writing/effects.h"
-#include "query/batch_size.h"
 
 namespace zipgraph::cluster {
 namespace {
@@ -53,17 +50,9 @@ Ids ids_of(const ShardView& view, query::NodeSpan nodes) {
   return ids;
 }
 
-void for_each_own_values(const ShardView& view, const Constraint& constraint,
-                         const std::function<void(const Properties&)>& visit) {
-  for_each_covered(view.context, view.snapshot, constraint, [&](ConstrainedElement element) {
-    const std::optional<Properties> values = element.values(constraint);
-    if (values && view.shard.owns(element.owner())) visit(*values);
-  });
-}
-
 // A frontier's live nodes in order of their numbers, and each one's position in the frontier.
 struct Frontier {
-  Frontier(const ShardView& view, std::span<const std::string> ids) {
+  Frontier(const ShardView& view, const Ids& ids) {
     const std::vector<NodeNumber> numbers = view.snapshot.find(view.context, ids);
     for (uint32_t i = 0; i < numbers.size(); ++i) {
       if (numbers[i] != kNone) positions.push_back(i);
@@ -74,63 +63,6 @@ struct Frontier {
 
   std::vector<NodeNumber> nodes;
   std::vector<uint32_t> positions;
-};
-
-// Makes an Expansion, from one run of the frontier after another.
-class Expander {
- public:
-  Expander(const Expand& request, const ShardView& view)
-      : request_(request), view_(view), memory_(view.context.budget) {}
-
-  uint64_t edge_count() const { return edge_count_; }
-
-  void add(Range run) {
-    const Frontier origins(view_, std::span(request_.frontier).subspan(run.begin, run.size()));
-    adjacency_.gather(origins.nodes, [&](const query::Hops& hops) {
-      edge_count_ += hops.neighbors.size();
-      memory_.grow(hops.neighbors.size() * (names_edges() ? 256 : 16));
-      auto& [edges, places] = by_type_[hops.first.type()];
-      for (uint64_t i = 0; i < hops.neighbors.size(); ++i) {
-        const auto [known, is_new] = end_positions_.try_emplace(hops.neighbors[i], ends_.size());
-        if (is_new) ends_.push_back(hops.neighbors[i]);
-        edges.origins.push_back(run.begin + origins.positions[hops.origin]);
-        edges.ends.push_back(known->second);
-        if (names_edges()) places.push_back(hops.edge(i).place(origins.nodes[hops.origin]));
-      }
-    });
-  }
-
-  Expansion finish(uint64_t origins_done) {
-    Expansion expansion{origins_done, ids_of(view_, ends_)};
-    for (auto& [type, found] : by_type_) {
-      found.edges.type = type;
-      for (const IdentifiedEdge& edge : read_identified_edges(
-               view_.context, view_.snapshot, found.places, std::vector<std::string>()))
-        found.edges.ordinals.push_back(edge.ordinal);
-      if (request_.weight)
-        found.edges.weights = workspace_.read_weights(found.places, *request_.weight);
-      expansion.edges.push_back(std::move(found.edges));
-    }
-    return expansion;
-  }
-
- private:
-  struct Found {
-    Expansion::OfType edges;
-    std::vector<EdgePlace> places;
-  };
-
-  bool names_edges() const { return request_.detail == query::HopDetail::edges; }
-
-  const Expand& request_;
-  const ShardView& view_;
-  query::Workspace workspace_{view_.context, view_.snapshot};
-  const query::Adjacency adjacency_{workspace_, request_.step, request_.restriction};
-  query::NodeList ends_{&workspace_};
-  std::pmr::unordered_map<NodeNumber, uint32_t> end_positions_{&workspace_};
-  std::map<std::string_view, Found> by_type_;
-  uint64_t edge_count_ = 0;
-  Reservation memory_;
 };
 
 }  // namespace
@@ -162,30 +94,6 @@ std::vector<ReadEdges::Parallel> ReadEdges::run(const ShardView& view) const {
       edges.push_back(std::move(edge));
     }
   }
-  return found;
-}
-
-std::vector<std::optional<Edge>> ReadEdgesById::run(const ShardView& view) const {
-  std::map<EdgeId, std::vector<size_t>> by_ends;  // Parallel edges are located together.
-  for (size_t i = 0; i < ids.size(); ++i)
-    by_ends[{ids[i].source, ids[i].type, ids[i].target}].push_back(i);
-  std::vector<EdgePlace> places;
-  std::vector<size_t> positions;
-  for (const auto& [ends, wanted] : by_ends) {
-    view.context.budget.check();
-    const std::vector<ParallelEdge> parallel =
-        find_parallel_edges(view.snapshot, ends.source, ends.type, ends.target);
-    for (const size_t i : wanted) {
-      const uint64_t at = count_before(parallel, ids[i].ordinal);
-      if (at == parallel.size() || parallel[at].ordinal != ids[i].ordinal) continue;
-      places.push_back(parallel[at].place);
-      positions.push_back(i);
-    }
-  }
-  std::vector<Edge> edges = read_edges(view.context, places, keys);
-  std::vector<std::optional<Edge>> found(ids.size());
-  for (size_t i = 0; i < edges.size(); ++i)
-    found[positions[i]].emplace(std::move(edges[i])).properties.erase(kForeignKey);
   return found;
 }
 
@@ -257,24 +165,39 @@ Ids Reach::run(const ShardView& view) const {
 }
 
 Expansion Expand::run(const ShardView& view) const {
-  Expander expander(*this, view);
-  uint64_t done = 0;
-  while (done < frontier.size() && expander.edge_count() < most_edges) {
-    const uint64_t size = query::next_batch_size(done, expander.edge_count(), most_edges);
-    const uint64_t first = std::exchange(done, std::min(done + size, frontier.size()));
-    expander.add({first, done});
-  }
-  return expander.finish(done);
-}
-
-uint64_t EstimateNodes::run(const ShardView& view) const {
-  return query::estimate_nodes(view.context, view.snapshot, {.condition = own(condition)});
-}
-
-query::EdgeCounts EstimateEdges::run(const ShardView& view) const {
+  const Frontier origins(view, frontier);
   query::Workspace workspace(view.context, view.snapshot);
-  const query::EdgeRestriction none;
-  return query::Adjacency(workspace, step, none).counts();
+  query::NodeList ends(&workspace);
+  std::pmr::unordered_map<NodeNumber, uint32_t> end_positions(&workspace);
+  Reservation memory(view.context.budget);
+  struct Found {
+    Expansion::OfType edges;
+    std::vector<EdgePlace> places;
+  };
+  std::map<std::string_view, Found> by_type;
+  const query::Adjacency adjacency(workspace, step, restriction);
+  adjacency.gather(origins.nodes, [&](const query::Hops& hops) {
+    memory.grow(hops.neighbors.size() * (weight ? 96 : 16));
+    auto& [edges, places] = by_type[hops.first.type()];
+    for (uint64_t i = 0; i < hops.neighbors.size(); ++i) {
+      const auto [known, is_new] = end_positions.try_emplace(hops.neighbors[i], ends.size());
+      if (is_new) ends.push_back(hops.neighbors[i]);
+      edges.origins.push_back(origins.positions[hops.origin]);
+      edges.ends.push_back(known->second);
+      if (weight) places.push_back(hops.edge(i).place(origins.nodes[hops.origin]));
+    }
+  });
+  Expansion expansion;
+  for (auto& [type, found] : by_type) {
+    const std::vector<EdgePlace>& places = found.places;
+    found.edges.type = type;
+    found.edges.records =
+        read_records(view, std::vector{weight.value_or("")}, places.size(),
+                     [&](FieldReader& reader, size_t i) { reader.read(places[i], i); });
+    expansion.edges.push_back(std::move(found.edges));
+  }
+  expansion.ends = ids_of(view, ends);
+  return expansion;
 }
 
 Ids ListStubTargets::run(const ShardView& view) const {
@@ -300,11 +223,6 @@ std::string Tally::run(const ShardView& view) const {
     memory.grow(record.size() + 512);
   }
   return query::tally_groups(view.context, filled, on_own_subject(aggregate));
-}
-
-std::string TallyAtTargets::run(const ShardView& view) const {
-  return query::tally_groups_without(view.context, view.snapshot, aggregate,
-                                     {query::Attribute::Of::target, kForeignKey});
 }
 
 query::Plan ExplainAggregate::run(const ShardView& view) const {
@@ -333,51 +251,6 @@ query::Summary Summarise::run(const ShardView& view) const {
   return summary;
 }
 
-std::string ReadConstraints::run(const ShardView& view) const {
-  return encode_constraints(view.snapshot.constraints());
-}
-
-std::vector<std::vector<NodeOrEdge>> FindEqual::run(const ShardView& view) const {
-  std::vector<std::vector<NodeOrEdge>> found;
-  const auto add = [&](const auto& elements) {
-    for (const auto& element : elements) {
-      if (found.back().size() < 2 && view.shard.owns(ConstrainedElement(element).owner()))
-        found.back().emplace_back(element);
-    }
-  };
-  for (const auto& [of_edges, seek] : seeks) {
-    view.context.budget.check();
-    found.emplace_back();
-
-    of_edges ? add(read_edges(view.context, seek_edges(view.context, view.snapshot, seek)))
-             : add(read_nodes(view.context, view.snapshot,
-                              seek_nodes(view.context, view.snapshot, seek)));
-  }
-  return found;
-}
-
-std::vector<uint64_t> CheckConstraint::run(const ShardView& view) const {
-  check_whole_graph(view.context, view.snapshot, constraint);
-  std::vector<uint64_t> hashes;
-  if (constraint.kind != Constraint::Kind::unique) return hashes;
-  Reservation memory(view.context.budget);
-  for_each_own_values(view, constraint, [&](const Properties& values) {
-    memory.grow(3 * sizeof(uint64_t));
-    hashes.push_back(hash_values(values));
-  });
-  return hashes;
-}
-
-std::vector<Properties> ListValues::run(const ShardView& view) const {
-  std::vector<Properties> found;
-  for_each_own_values(view, constraint, [&](const Properties& values) {
-    if (std::ranges::binary_search(hashes, hash_values(values))) found.push_back(values);
-  });
-  return found;
-}
-
-uint64_t NextGenerated::run(const ShardView& view) const { return view.snapshot.next_generated(); }
-
 std::string encode_operation(const Operation& operation) { return encode(operation); }
 
 bool is_quick(const Operation& operation) {
@@ -389,9 +262,15 @@ bool is_quick(const Operation& operation) {
       operation);
 }
 
-std::string run_operation(std::string_view operation, const ShardView& view) {
-  return std::visit([&](const auto& chosen) { return encode(chosen.run(view)); },
-                    decode<Operation>(operation));
+std::string run_operation(std::string_view operation, std::string_view pending,
+                          const ShardView& view) {
+  if (pending.empty()) {
+    return std::visit([&](const auto& chosen) { return encode(chosen.run(view)); },
+                      decode<Operation>(operation));
+  }
+  Transaction ahead(view.snapshot);
+  view.shard.apply(pending, ahead);
+  return run_operation(operation, {}, {view.context, ahead.snapshot(), view.shard});
 }
 
 }  // namespace zipgraph::cluster

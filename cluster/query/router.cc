@@ -3,16 +3,13 @@
 #include <algorithm>
 #include <numeric>
 
-#include "base/quick_scope.h"
-
 namespace zipgraph::cluster {
 namespace {
 
 // Whether another replica might succeed after this error. Any other error is the query's own.
-bool is_the_replicas(const JobResult& outcome) {
-  return outcome.detail.empty() &&
-         (outcome.error == ErrorCode::unavailable || outcome.error == ErrorCode::conflict ||
-          outcome.error == ErrorCode::internal);
+bool is_the_replicas(ErrorCode code) {
+  return code == ErrorCode::unavailable || code == ErrorCode::conflict ||
+         code == ErrorCode::internal;
 }
 
 uint64_t milliseconds_left(const Budget& budget) {
@@ -104,12 +101,9 @@ class Router::Delivery {
     return true;
   }
 
-  ShardRequest shard_request_of(ServerId server, const Load& load) const {
-    const auto& [effects, sender] = state_.pending;
-    ShardRequest shard_request{
-        state_.position,
-        effects && !effects->empty() ? sender->part_for(server, *effects) : PendingPart(),
-        milliseconds_left(context_.budget), are_quick_, is_second_pass_};
+  ShardRequest shard_request_of(const Load& load) const {
+    ShardRequest shard_request{state_.position, state_.pending, milliseconds_left(context_.budget),
+                               are_quick_, is_second_pass_};
     for (const size_t job : load.jobs) shard_request.jobs.push_back(jobs_[job]);
     return shard_request;
   }
@@ -118,12 +112,12 @@ class Router::Delivery {
     const ServerId self = router_.membership_.id();
     std::vector<Peers::Call> calls;
     for (const auto& [id, load] : loads) {
-      if (id != self) calls.push_back({id, load.member->url, encode(shard_request_of(id, load))});
+      if (id != self) calls.push_back({id, load.member->url, encode(shard_request_of(load))});
     }
     const auto run_own = [&] {
       const InFlightRequest ticket(router_);
       const Load& own = loads.at(self);
-      take(self, own, router_.local_replicas_.run(shard_request_of(self, own), context_), failed);
+      take(self, own, router_.local_replicas_.run(shard_request_of(own), context_), failed);
     };
     router_.peers_.exchange(kShardRequestPath, calls, context_.budget,
                             loads.contains(self) ? run_own : std::function<void()>());
@@ -131,7 +125,7 @@ class Router::Delivery {
       const Load& load = loads.at(call.server);
       if (const std::optional<std::string> failure = call.failure()) {
         for (const size_t job : load.jobs)
-          note_failure(call.server, job, ErrorCode::unavailable, *failure, failed);
+          note_failure(job, ErrorCode::unavailable, *failure, failed);
         continue;
       }
       auto reply = decode<ShardReply>(call.reply.body);
@@ -144,10 +138,9 @@ class Router::Delivery {
             std::vector<size_t>& failed) {
     for (size_t i = 0; i < load.jobs.size(); ++i) {
       JobResult& outcome = outcomes.at(i);
-      if (is_the_replicas(outcome)) {
+      if (outcome.error && is_the_replicas(*outcome.error)) {
         if (outcome.error == ErrorCode::unavailable) router_.peers_.suspect(server);
-        note_failure(server, load.jobs[i], *outcome.error, load.member->url + ": " + outcome.bytes,
-                     failed);
+        note_failure(load.jobs[i], *outcome.error, load.member->url + ": " + outcome.bytes, failed);
       } else {
         memory_.grow(outcome.bytes.size());
         outcomes_[load.jobs[i]] = std::move(outcome);
@@ -155,9 +148,8 @@ class Router::Delivery {
     }
   }
 
-  void note_failure(ServerId server, size_t job, ErrorCode code, const std::string& reason,
+  void note_failure(size_t job, ErrorCode code, const std::string& reason,
                     std::vector<size_t>& failed) {
-    if (state_.pending.sender) state_.pending.sender->forget(server);
     Attempts& attempts = attempts_[job];
     attempts.reasons.append(attempts.reasons.empty() ? "" : "; ").append(reason);
     attempts.errors.insert(code);
@@ -196,44 +188,14 @@ class Router::PlacedShards final : public Shards {
         pin_(router.membership_.pin(state_.position)),
         cluster_state_(router.membership_.cluster_state()) {}
 
-  std::shared_ptr<const Shards> seeing(Pending pending) const override {
-    return router_.shards_at({state_.position, std::move(pending), state_.when_gone});
-  }
-  const Pending& pending() const override { return state_.pending; }
-  std::shared_ptr<const Snapshot> sample() const override {
-    return router_.local_replicas_.sample();
-  }
-
   uint32_t count() const override { return cluster_state_->shards; }
-
-  uint32_t nearest() const override {
-    const auto own = cluster_state_->members.find(router_.membership_.id());
-    const bool holds_any = own != cluster_state_->members.end() && !own->second.shards.empty();
-    return holds_any ? own->second.shards.begin()->first : 0;
-  }
 
   std::vector<JobResult> ship(const gpu::Context& context, std::span<const ShardJob> jobs,
                               bool are_quick) const override {
-    if (QuickScope::is_active()) return run_at_once(context, jobs, are_quick);
     return Delivery(router_, state_, *cluster_state_, context, jobs, are_quick).run();
   }
 
  private:
-  // Only point reads of shards that are here, and up to date, stay in a QuickScope.
-  std::vector<JobResult> run_at_once(const gpu::Context& context, std::span<const ShardJob> jobs,
-                                     bool are_quick) const {
-    const LocalReplicas& replicas = router_.local_replicas_;
-    const auto is_here = [&](const ShardJob& job) { return replicas.holds(job.shard); };
-    if (state_.pending.effects || !are_quick || !std::ranges::all_of(jobs, is_here))
-      QuickScope::leave();
-    const ShardRequest request{
-        .position = state_.position, .is_quick = true, .jobs = {jobs.begin(), jobs.end()}};
-    if (!replicas.is_ready(request)) QuickScope::leave();
-    std::vector<JobResult> outcomes = replicas.run(request, context);
-    if (std::ranges::any_of(outcomes, is_the_replicas)) QuickScope::leave();
-    return outcomes;
-  }
-
   Router& router_;
   const State state_;
   const Membership::Pin pin_;

@@ -22,7 +22,7 @@ class Router {
 
   struct State {
     uint64_t position = 0;
-    Pending pending;
+    std::string pending;
     // The error to throw if no replica keeps the position any more.
     ErrorCode when_gone = ErrorCode::unavailable;
   };

@@ -4,17 +4,16 @@
 #include <numeric>
 
 #include "cluster/query/merged_search.h"
-#include "cluster/query/sharded_access.h"
-#include "cluster/query/sharded_workspace.h"
-#include "query/exec/graph/graph_access.h"
+#include "cluster/query/sharded_match.h"
+#include "cluster/query/sharded_paths.h"
 
 namespace zipgraph::cluster {
 namespace {
 
-std::vector<std::string> keys_read(const query::Aggregate& request, query::Attribute::Of end) {
+std::vector<std::string> target_keys(const query::Aggregate& request) {
   std::vector<std::string> keys;
   const auto add = [&](const query::Attribute& attribute) {
-    if (attribute.of == end) keys.push_back(attribute.key);
+    if (attribute.of == query::Attribute::Of::target) keys.push_back(attribute.key);
   };
   std::ranges::for_each(request.group_by, add);
   for (const query::Metric& metric : request.metrics)
@@ -29,17 +28,6 @@ class ShardedGraph final : public query::Graph {
 
   std::optional<uint64_t> position() const override {
     return state_.is_pending ? std::nullopt : std::optional(state_.position);
-  }
-
-  std::shared_ptr<const Snapshot> sample() const override { return shards_->sample(); }
-  uint64_t sequence() const override { return state_.position; }
-
-  std::unique_ptr<query::GraphAccess> access(const Context& context, size_t /*least_batch*/,
-                                             Transaction* writes) const override {
-    const auto graph_of = [state = state_](std::shared_ptr<const Shards> shards) {
-      return sharded_graph(std::move(shards), state);
-    };
-    return sharded_access(context, shards_, graph_of, writes);
   }
 
   std::optional<Node> node(const Context& context, const std::string& id,
@@ -89,22 +77,23 @@ class ShardedGraph final : public query::Graph {
     return merge_of(shards_->ask(context, 0, ExplainSearch{request, limit}));
   }
 
-  std::shared_ptr<query::Workspace> workspace(const Context& context) const override {
-    return std::make_shared<ShardedWorkspace>(context, shards_);
+  std::unique_ptr<query::PathResults> paths(const Context& context, query::PathQuery query,
+                                            KeyChoice keys) const override {
+    return sharded_paths(*shards_, context, std::move(query), std::move(keys));
+  }
+
+  std::unique_ptr<query::MatchResults> match(
+      const Context& context, std::vector<query::Conjunction> alternatives) const override {
+    return sharded_match(*shards_, context, std::move(alternatives));
   }
 
   std::unique_ptr<query::Groups> group(const Context& context,
                                        const query::Aggregate& request) const override {
-    const std::vector<std::string> keys = keys_read(request, query::Attribute::Of::target);
-    if (!keys.empty() && keys_read(request, query::Attribute::Of::source).empty() &&
-        request.group_by.size() < query::kMaxGroupKeys)
-      return std::make_unique<query::Groups>(context, request,
-                                             shards_->ask_all(context, TallyAtTargets{request}));
     std::vector<ShardTask<Tally>> tasks;
     for (uint32_t shard = 0; shard < shards_->count(); ++shard) tasks.push_back({shard, {request}});
     Reservation memory(context.budget);
-    if (!keys.empty()) {
-      // No shard need have both ends of an edge, so its source's shard is sent its target's.
+    if (const std::vector<std::string> keys = target_keys(request); !keys.empty()) {
+      // An edge is stored with its source, so only its target's properties may be elsewhere.
       std::vector<Ids> stubs = shards_->ask_all(context, ListStubTargets{request.subject});
       for (auto& [shard, tally] : tasks) {
         const auto records = shards_->records(context, stubs[shard], keys);

@@ -4,7 +4,6 @@
 
 #include "base/error.h"
 #include "cluster/query/operations.h"
-#include "cluster/query/pending.h"
 
 namespace zipgraph::cluster {
 
@@ -19,18 +18,13 @@ struct ShardJob {
 struct JobResult {
   std::optional<ErrorCode> error;
   std::string bytes;  // The encoded result, or the error's message.
-  std::string detail;
 
-  static constexpr size_t kMembers = 3;
-  static JobResult of(const Error& thrown) {
-    return {thrown.code(), thrown.what(), std::string(thrown.detail())};
-  }
-  [[noreturn]] void rethrow() const;
+  static constexpr size_t kMembers = 2;
 
   // Decodes the result, or throws the error if there is one.
   template <typename Result>
   Result result() const {
-    if (error) rethrow();
+    if (error) throw Error(*error, bytes);
     return decode<Result>(bytes);
   }
 };
@@ -47,15 +41,7 @@ class Shards {
  public:
   virtual ~Shards() = default;
 
-  // Returns the same committed state, with other pending effects. Those may grow between requests.
-  virtual std::shared_ptr<const Shards> seeing(Pending pending) const = 0;
-  virtual const Pending& pending() const = 0;
-  // Returns a recent snapshot of a shard that this server holds, or else an empty one.
-  virtual std::shared_ptr<const Snapshot> sample() const = 0;
-
   virtual uint32_t count() const = 0;
-  // Returns a shard that this server holds, if there is any. Hashing makes each a fair sample.
-  virtual uint32_t nearest() const = 0;
   uint32_t owner_of(std::string_view id) const { return shard_of(id, count()); }
 
   // Runs the jobs side by side, each on one replica. A job's failure does not affect the others.
@@ -75,32 +61,15 @@ class Shards {
     return ship(context, jobs, are_quick);
   }
 
-  template <typename Function>
-  std::vector<JobResult> try_each(const gpu::Context& context,
-                                  std::map<uint32_t, Function> by_shard) const {
-    return try_each<Function>(context,
-                              std::vector<ShardTask<Function>>(std::move_iterator(by_shard.begin()),
-                                                               std::move_iterator(by_shard.end())));
-  }
-
-  template <typename Function>
-  std::vector<JobResult> try_all(const gpu::Context& context, const Function& function) const {
-    std::vector<ShardTask<Function>> tasks;
-    for (uint32_t shard = 0; shard < count(); ++shard) tasks.emplace_back(shard, function);
-    return try_each(context, std::move(tasks));
-  }
-
-  template <typename Function>
-  JobResult try_nearest(const gpu::Context& context, Function function) const {
-    return std::move(
-        try_each(context, std::vector{ShardTask<Function>(nearest(), std::move(function))})[0]);
-  }
-
   // These throw the first error, so that a partial result is never taken for a whole one.
   template <typename Function>
   std::vector<ResultOf<Function>> ask_each(const gpu::Context& context,
                                            std::vector<ShardTask<Function>> tasks) const {
-    return results_of<Function>(try_each(context, std::move(tasks)));
+    std::vector<ResultOf<Function>> results;
+    for (const JobResult& outcome : try_each(context, std::move(tasks))) {
+      results.push_back(outcome.result<ResultOf<Function>>());
+    }
+    return results;
   }
 
   template <typename Function>
@@ -111,27 +80,18 @@ class Shards {
   template <typename Function>
   std::vector<ResultOf<Function>> ask_all(const gpu::Context& context,
                                           const Function& function) const {
-    return results_of<Function>(try_all(context, function));
+    std::vector<ShardTask<Function>> tasks;
+    for (uint32_t shard = 0; shard < count(); ++shard) tasks.emplace_back(shard, function);
+    return ask_each(context, std::move(tasks));
   }
 
   // Fetches each node's record from its shard, in the order of `ids`.
   std::vector<std::optional<std::string>> records(const gpu::Context& context,
                                                   std::span<const std::string> ids,
                                                   const KeyChoice& keys) const;
-  // Does the same for edges.
-  std::vector<std::optional<Edge>> edges(const gpu::Context& context, std::span<const EdgeId> ids,
-                                         const KeyChoice& keys) const;
-  // Every shard has all of them, so this fails only if none answers.
-  std::vector<Constraint> constraints(const gpu::Context& context) const;
-
- private:
-  template <typename Function>
-  static std::vector<ResultOf<Function>> results_of(const std::vector<JobResult>& outcomes) {
-    std::vector<ResultOf<Function>> results;
-    for (const JobResult& outcome : outcomes)
-      results.push_back(outcome.result<ResultOf<Function>>());
-    return results;
-  }
+  // Fetches each key's edges from the shard of its source, in the order of `keys`.
+  std::vector<std::vector<Edge>> edges(const gpu::Context& context,
+                                       std::span<const EdgeKey> keys) const;
 };
 
 }  // namespace zipgraph::cluster

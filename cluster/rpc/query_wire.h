@@ -2,7 +2,6 @@
 
 #include "cluster/rpc/wire.h"
 #include "engine/transaction.h"
-#include "query/exec/graph/read_notes.h"
 #include "query/graph.h"
 #include "query/path/adjacency.h"
 
@@ -14,16 +13,12 @@ template <> inline constexpr size_t kMembersOf<Range> = 2;
 template <> inline constexpr size_t kMembersOf<Node> = 3;
 template <> inline constexpr size_t kMembersOf<Edge> = 5;
 template <> inline constexpr size_t kMembersOf<EdgeKey> = 4;
-template <> inline constexpr size_t kMembersOf<EdgeId> = 4;
 template <> inline constexpr size_t kMembersOf<EdgeFilter> = 5;
 template <> inline constexpr size_t kMembersOf<EdgeCursor> = 6;
 template <> inline constexpr size_t kMembersOf<EdgePaging> = 3;
 template <> inline constexpr size_t kMembersOf<EdgePage> = 2;
 template <> inline constexpr size_t kMembersOf<ColumnSize> = 6;
 template <> inline constexpr size_t kMembersOf<StorageReport> = 3;
-template <> inline constexpr size_t kMembersOf<Constraint> = 5;
-template <> inline constexpr size_t kMembersOf<Seek> = 2;
-template <> inline constexpr size_t kMembersOf<query::SeekRead> = 2;
 template <> inline constexpr size_t kMembersOf<query::Test> = 4;
 template <> inline constexpr size_t kMembersOf<query::Filter> = 3;
 template <> inline constexpr size_t kMembersOf<query::Selector> = 2;
@@ -36,7 +31,6 @@ template <> inline constexpr size_t kMembersOf<query::SearchPage> = 2;
 template <> inline constexpr size_t kMembersOf<query::Plan> = 3;
 template <> inline constexpr size_t kMembersOf<query::Step> = 3;
 template <> inline constexpr size_t kMembersOf<query::EdgeRestriction> = 3;
-template <> inline constexpr size_t kMembersOf<query::EdgeCounts> = 3;
 template <> inline constexpr size_t kMembersOf<query::Attribute> = 2;
 template <> inline constexpr size_t kMembersOf<query::Metric> = 2;
 template <> inline constexpr size_t kMembersOf<query::Aggregate> = 4;

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <bit>
 #include <map>
 #include <optional>
 #include <string>
@@ -152,23 +151,6 @@ struct Wire {
       take_case<kIndex + 1>(in, index, value);
     }
   }
-};
-
-// Sends only these members of a struct.
-template <auto... kMembers>
-struct WireOfMembers {
-  static void put(std::string& out, const auto& value) {
-    (cluster::put(out, value.*kMembers), ...);
-  }
-  static void take(WireReader& in, auto& value) { (in.take(value.*kMembers), ...); }
-};
-
-template <>
-struct Wire<double> {
-  static void put(std::string& out, double value) {
-    put_fixed(out, std::bit_cast<uint64_t>(value));
-  }
-  static void take(WireReader& in, double& value) { value = std::bit_cast<double>(in.fixed()); }
 };
 
 template <>

@@ -10,8 +10,6 @@ void LocalReplicas::add(uint32_t shard, std::shared_ptr<Replica> replica) {
 }
 
 void LocalReplicas::drop_old_states(const std::set<uint64_t>& pins) {
-  pending_.drop_idle();
-  follower_.drop_batches_until(pins.empty() ? kNone : *pins.begin());
   MutexLock lock(mutex_);
   const auto all = replicas_;
   lock.unlock();
@@ -29,14 +27,6 @@ std::map<uint32_t, std::shared_ptr<Database>> LocalReplicas::databases() const {
     if (std::shared_ptr<Database> database = replica->database()) open[shard] = std::move(database);
   }
   return open;
-}
-
-std::shared_ptr<const Snapshot> LocalReplicas::sample() const {
-  const MutexLock lock(mutex_);
-  for (const auto& [shard, replica] : replicas_) {
-    if (std::shared_ptr<const Snapshot> snapshot = replica->sample()) return snapshot;
-  }
-  return std::make_shared<Snapshot>();
 }
 
 bool LocalReplicas::holds(uint32_t shard) const {
@@ -74,7 +64,7 @@ std::shared_ptr<const Snapshot> LocalReplicas::at(uint32_t shard, uint64_t posit
 }
 
 bool LocalReplicas::is_ready(const ShardRequest& shard_request) const {
-  return shard_request.is_quick && shard_request.pending.size() == 0 &&
+  return shard_request.is_quick && shard_request.pending.empty() &&
          std::ranges::all_of(shard_request.jobs, [&](const ShardJob& job) {
            const std::vector<std::shared_ptr<Replica>> replicas = replicas_of(job.shard);
            return replicas.empty() || replicas.back()->await(shard_request.position, {});
@@ -90,7 +80,7 @@ std::vector<JobResult> LocalReplicas::run(const ShardRequest& shard_request,
     try {
       if (!outcomes[i].error) work();
     } catch (const Error& error) {
-      outcomes[i] = JobResult::of(error);
+      outcomes[i] = {error.code(), error.what()};
     }
   };
   const Clock::time_point give_up_at = shard_request.is_last_resort
@@ -104,9 +94,8 @@ std::vector<JobResult> LocalReplicas::run(const ShardRequest& shard_request,
   }
   const auto run_job = [&](size_t i) {
     attempt(i, [&] {
-      const Shard shard{jobs[i].shard, shard_count_};
-      snapshots[i] = pending_.apply(shard_request.pending, shard, snapshots[i]);
-      outcomes[i].bytes = run_operation(jobs[i].operation, {context, *snapshots[i], shard});
+      outcomes[i].bytes = run_operation(jobs[i].operation, shard_request.pending,
+                                        {context, *snapshots[i], {jobs[i].shard, shard_count_}});
     });
   };
   if (shard_request.is_quick || jobs.size() == 1) {

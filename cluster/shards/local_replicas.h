@@ -9,7 +9,7 @@ namespace zipgraph::cluster {
 // Jobs for one server, all at one state of the graph.
 struct ShardRequest {
   uint64_t position = 0;
-  PendingPart pending;  // Uncommitted effects to apply on top of that position.
+  std::string pending;  // Uncommitted effects to apply on top of that position.
   uint64_t milliseconds = 0;
   bool is_quick = false;
   // Unless this is set, a replica that lags fails its job after a second, so that another can take
@@ -32,8 +32,6 @@ class LocalReplicas {
   // state left.
   void drop_old_states(const std::set<uint64_t>& pins);
   std::map<uint32_t, std::shared_ptr<Database>> databases() const;
-  // Implements Shards::sample().
-  std::shared_ptr<const Snapshot> sample() const;
   // Whether this server has a replica of the shard that it has not begun to close.
   bool holds(uint32_t shard) const;
 
@@ -51,7 +49,6 @@ class LocalReplicas {
 
   LogFollower& follower_;
   const uint32_t shard_count_;
-  mutable PendingStates pending_;
   mutable Mutex mutex_;
   std::multimap<uint32_t, std::shared_ptr<Replica>> replicas_ ZG_GUARDED_BY(mutex_);
 };

@@ -154,11 +154,6 @@ std::shared_ptr<Database> Replica::database() const {
   return database_;
 }
 
-std::shared_ptr<const Snapshot> Replica::sample() const {
-  const MutexLock lock(mutex_);
-  return failure_ ? nullptr : database_->snapshot();
-}
-
 void Replica::close() {
   is_closed_ = true;
   fail({ErrorCode::unavailable, "it is closed"});

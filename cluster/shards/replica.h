@@ -49,8 +49,6 @@ class Replica {
 
   // Returns null once the replica is closed.
   std::shared_ptr<Database> database() const;
-  // Returns its latest snapshot, or null once it has failed.
-  std::shared_ptr<const Snapshot> sample() const;
   // Releases the database, but keeps the states readable.
   void close();
   // Whether close() has begun.

@@ -12,12 +12,11 @@ namespace {
 using effects::Effect;
 using effects::Tag;
 
-// Deleting a node concerns every shard, since any may have a stub of it. Each keeps all the
-// constraints.
+// Deleting a node concerns every shard, since any may have a stub of it.
 bool concerns(const Shard& shard, const Effect& effect) {
   if (effect.tag == Tag::set_next_id) return false;
-  return effect.tag == Tag::delete_node || effect.tag == Tag::set_constraints ||
-         shard.owns(effect.id) || (effect.is_on_edges() && shard.owns(effect.target));
+  return effect.tag == Tag::delete_node || shard.owns(effect.id) ||
+         (effect.is_on_edges() && shard.owns(effect.target));
 }
 
 void drop_if_unused(std::string_view stub, Transaction& transaction) {

@@ -23,18 +23,15 @@ struct TemporaryFile {
   std::unique_ptr<WritableFile> file;
 };
 
-// What follows the segment in a copy: the constraints as a string, the receipts, the segment's size
-// in 64 bits, and the profile as a byte.
+// What follows the segment in a copy: the receipts, the segment's size in 64 bits, and the profile
+// as a byte.
 struct Trailer {
-  std::vector<Constraint> constraints;
   Receipts receipts;
   layout::Profile profile;
 };
 
 void append_trailer(const TemporaryFile& packed, const Trailer& trailer) {
-  std::string bytes;
-  put_string(bytes, encode_constraints(trailer.constraints));
-  bytes += trailer.receipts.encode();
+  std::string bytes = trailer.receipts.encode();
   put_fixed(bytes, local_file_system().map(packed.path)->bytes().size());
   bytes += static_cast<char>(trailer.profile);
   local_file_system().open(packed.path)->append(bytes);
@@ -51,8 +48,7 @@ Trailer take_trailer(const TemporaryFile& packed) {
   const auto profile = static_cast<layout::Profile>(bytes.back());
   if (segment_bytes > end || profile > layout::Profile::fastest)
     fail(ErrorCode::unavailable, "the copy was cut short");
-  ByteReader in(bytes.substr(segment_bytes, end - segment_bytes));
-  Trailer trailer{decode_constraints(in.string()), Receipts(in.rest()), profile};
+  Trailer trailer{Receipts(bytes.substr(segment_bytes, end - segment_bytes)), profile};
   packed.file->truncate(segment_bytes);
   return trailer;
 }
@@ -69,7 +65,7 @@ void unpack(TemporaryFile& packed, NewDatabase& database, uint64_t position, Eng
       [&](WritableFile& file) {
         merge_segments(shard, 0, file, scratch_directory, options, budget);
       },
-      position, trailer.receipts, trailer.constraints);
+      position, trailer.receipts);
 }
 
 }  // namespace
@@ -80,9 +76,7 @@ Descriptor pack_shard(const Snapshot& shard, const std::string& scratch_director
   smallest.profile = layout::Profile::smallest;
   TemporaryFile packed(scratch_directory);
   merge_segments(shard, 0, *packed.file, scratch_directory, smallest, budget);
-  append_trailer(packed, {{shard.constraints().begin(), shard.constraints().end()},
-                          shard.receipts(),
-                          with_stored_profile(shard, options).profile});
+  append_trailer(packed, {shard.receipts(), with_stored_profile(shard, options).profile});
   return std::move(packed.descriptor);
 }
 

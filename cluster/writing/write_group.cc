@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <charconv>
 
-#include "engine/constraints/constraint_check.h"
 #include "engine/writing/effects.h"
 
 namespace zipgraph::cluster {
@@ -15,16 +14,10 @@ constexpr uint64_t kMostProbedIds = uint64_t{1} << 17;
 }  // namespace
 
 WriteGroup::WriteGroup(std::shared_ptr<const Shards> shards, const LogHead& head,
-                       const std::vector<Constraint>* constraints, GeneratedIds& ids,
                        uint64_t memory_bytes)
     : budget_(Clock::now() + kFetchTime, memory_bytes),
-      read_set_(std::move(shards), {head.position, head.next_id}, {gpu::cpu_device(), budget_},
-                &ids),
-      position_(head.position) {
-  read_set_.fetch_constraints(constraints);
-  constraints_.assign(read_set_.snapshot().constraints().begin(),
-                      read_set_.snapshot().constraints().end());
-}
+      read_set_(std::move(shards), {gpu::cpu_device(), budget_}, head.next_id),
+      position_(head.position) {}
 
 // Which ids the counter will try cannot be known beforehand, since it skips those in use. An id
 // that was not fetched looks free, so the writes run again until every id that they take has been
@@ -60,8 +53,7 @@ std::optional<uint64_t> WriteGroup::run_once(std::span<WriteRequest> group, size
   Snapshot state = read_set_.snapshot();
   for (count = 0; count < group.size() && effects_.size() < SharedLog::kPartBytes; ++count) {
     WriteRequest& request = group[count];
-    read_set_.begin_write(effects_);
-    Transaction transaction(state, &read_set_);
+    Transaction transaction(state);
     request.error = nullptr;
     const auto attempt = [&](const auto& work) {
       try {
@@ -73,12 +65,9 @@ std::optional<uint64_t> WriteGroup::run_once(std::span<WriteRequest> group, size
     attempt([&] {
       read_set_.require(request.footprint);
       request.write(transaction);
-      const std::string& written = transaction.effects();
-      if (written.size() > SharedLog::kMaxBatchBytes)
-        fail(ErrorCode::too_large, "in a cluster one batch writes at most {} bytes",
-             SharedLog::kMaxBatchBytes);
-      check_batch(transaction.snapshot(), written);
-      read_set_.check_batch(transaction.snapshot(), written, written);
+      if (transaction.effects().size() <= SharedLog::kMaxBatchBytes) return;
+      fail(ErrorCode::too_large, "in a cluster one batch writes at most {} bytes",
+           SharedLog::kMaxBatchBytes);
     });
     std::optional<uint64_t> unfetched;
     if (request.footprint.reads_counter) attempt([&] { unfetched = check_new_ids(transaction); });
@@ -87,7 +76,6 @@ std::optional<uint64_t> WriteGroup::run_once(std::span<WriteRequest> group, size
     effects_ += transaction.effects();
     state = transaction.snapshot();
   }
-  constraints_.assign(state.constraints().begin(), state.constraints().end());
   next_id_.reset();
   effects::for_each(effects_, [&](const effects::Effect& effect) {
     if (effect.tag == effects::Tag::set_next_id) next_id_ = effect.next_id;
@@ -113,7 +101,8 @@ std::optional<uint64_t> WriteGroup::check_new_ids(const Transaction& transaction
 // A batch that spans several entries is not assembled, and always counts as a change.
 void WriteGroup::rebase(const LogHead& from, const LogReading& reading) {
   const auto is_harmless = [&](const LogEntry& entry) {
-    return entry.head.is_open() || (entry.is_first && !read_set_.is_changed_by(entry.part));
+    return entry.head.is_open() ||
+           (entry.is_first && !depends_on_everything_ && !read_set_.is_changed_by(entry.part));
   };
   if (from.position == position_ && from.index + reading.entries.size() == reading.head.index &&
       std::ranges::all_of(reading.entries, is_harmless)) {

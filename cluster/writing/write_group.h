@@ -11,7 +11,6 @@ struct WriteRequest {
   Footprint footprint;
   Database::Write write;
   Database::Done done;
-  bool is_alone = false;  // Whether it needs a group of its own.
   Clock::time_point arrival;
   std::exception_ptr error;  // The exception from the last run of `write`, if any.
 };
@@ -20,9 +19,8 @@ struct WriteRequest {
 // a record of what they read.
 class WriteGroup {
  public:
-  // `shards` must be at head.position, as must `constraints` unless it is null.
-  WriteGroup(std::shared_ptr<const Shards> shards, const LogHead& head,
-             const std::vector<Constraint>* constraints, GeneratedIds& ids, uint64_t memory_bytes);
+  // `shards` must be at head.position.
+  WriteGroup(std::shared_ptr<const Shards> shards, const LogHead& head, uint64_t memory_bytes);
 
   // Runs the writes in order, until their effects would fill an entry. Returns how many it has run.
   size_t run(std::span<WriteRequest> group);
@@ -32,9 +30,9 @@ class WriteGroup {
   // Returns the id counter after the effects, given its value before them.
   uint64_t next_id(uint64_t before) const { return next_id_.value_or(before); }
 
-  // Returns the constraints after the effects.
-  const std::vector<Constraint>& constraints() const { return constraints_; }
-
+  // Is called for a write that reads more than its footprint. Any intervening write then makes the
+  // group run again.
+  void depend_on_everything() { depends_on_everything_ = true; }
   // Moves position() to the reading's head, if no entry in between changes anything that the group
   // read. The reading's entries must be those after `from`.
   void rebase(const LogHead& from, const LogReading& reading);
@@ -49,7 +47,7 @@ class WriteGroup {
   uint64_t position_;
   std::string effects_;
   std::optional<uint64_t> next_id_;
-  std::vector<Constraint> constraints_;
+  bool depends_on_everything_ = false;
   bool may_probe_ = true;
 };
 

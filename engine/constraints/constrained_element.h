@@ -2,30 +2,23 @@
 
 #include <optional>
 #include <string>
-#include <variant>
 
 #include "engine/constraint.h"
 #include "engine/identity.h"
 
 namespace zipgraph {
 
-using NodeOrEdge = std::variant<Node, Edge>;
-
 // A node or an edge as constraints see it. It must outlive this view.
 class ConstrainedElement {
  public:
   ConstrainedElement(const Node& node) : node_(&node) {}
   ConstrainedElement(const Edge& edge) : edge_(&edge) {}
-  ConstrainedElement(const NodeOrEdge& either)
-      : node_(std::get_if<Node>(&either)), edge_(std::get_if<Edge>(&either)) {}
 
   bool is_covered_by(const Constraint& constraint) const;
   // Returns the values of the constraint's keys, or nothing if one is absent.
   std::optional<Properties> values(const Constraint& constraint) const;
   // Throws the error of a not-null constraint, if it covers this element and a key is absent.
   void require_keys(const Constraint& constraint) const;
-  // Returns the id of the node, or of the edge's source.
-  const std::string& owner() const { return node_ != nullptr ? node_->id : edge_->source; }
   // Returns a name for messages, as in `the node "ada"`.
   std::string describe() const;
 

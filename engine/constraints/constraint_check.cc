@@ -27,6 +27,29 @@ void require_unique(const gpu::Context& context, const Snapshot& snapshot,
   }
 }
 
+// Calls `visit` with each element that a constraint covers, with just its keys.
+void for_each_covered(const gpu::Context& context, const Snapshot& snapshot,
+                      const Constraint& constraint, const VisitElement& visit) {
+  if (constraint.of_edges) {
+    return scan_edge_places(snapshot, 0, [&](std::span<const ScannedEdge> edges) {
+      context.budget.check();
+      std::vector<EdgePlace> places;
+      for (const ScannedEdge& edge : edges) {
+        if (edge.type == constraint.label) places.push_back(edge.place);
+      }
+      for (const Edge& edge : read_edges(context, places, constraint.keys)) visit(edge);
+    });
+  }
+  scan_node_places(snapshot, 0, [&](std::span<const NodePlace> places) {
+    context.budget.check();
+    std::vector<NodeNumber> numbers;
+    for (const NodePlace& place : places) numbers.push_back(place.number);
+    for (const Node& node : read_nodes(context, snapshot, numbers, constraint.keys)) {
+      if (ConstrainedElement(node).is_covered_by(constraint)) visit(node);
+    }
+  });
+}
+
 // Only the elements whose hashes repeat are sought, so this takes 8 bytes for each and no layer.
 void require_all_unique(const gpu::Context& context, const Snapshot& snapshot,
                         const Constraint& constraint) {
@@ -95,28 +118,6 @@ void for_each_written(const Snapshot& snapshot, std::string_view effects, Visit 
 
 }  // namespace
 
-void for_each_covered(const gpu::Context& context, const Snapshot& snapshot,
-                      const Constraint& constraint, const VisitElement& visit) {
-  if (constraint.of_edges) {
-    return scan_edge_places(snapshot, 0, [&](std::span<const ScannedEdge> edges) {
-      context.budget.check();
-      std::vector<EdgePlace> places;
-      for (const ScannedEdge& edge : edges) {
-        if (edge.type == constraint.label) places.push_back(edge.place);
-      }
-      for (const Edge& edge : read_edges(context, places, constraint.keys)) visit(edge);
-    });
-  }
-  scan_node_places(snapshot, 0, [&](std::span<const NodePlace> places) {
-    context.budget.check();
-    std::vector<NodeNumber> numbers;
-    for (const NodePlace& place : places) numbers.push_back(place.number);
-    for (const Node& node : read_nodes(context, snapshot, numbers, constraint.keys)) {
-      if (ConstrainedElement(node).is_covered_by(constraint)) visit(node);
-    }
-  });
-}
-
 void check_whole_graph(const gpu::Context& context, const Snapshot& snapshot,
                        const Constraint& constraint) {
   if (constraint.is_index()) return;
@@ -139,24 +140,16 @@ void check_batch(const Snapshot& snapshot, std::string_view effects) {
   for_each_written(snapshot, effects, check);
 }
 
-std::vector<UniqueValues> unique_values_in(const Snapshot& snapshot, std::string_view effects) {
-  std::vector<UniqueValues> all;
-  const auto add = [&](const gpu::Context& /*context*/, const effects::Effect& /*effect*/,
-                       const Constraint& constraint, std::optional<Properties> values) {
-    if (constraint.kind == Constraint::Kind::unique && values)
-      all.push_back({&constraint, {constraint.label, std::move(*values)}});
-  };
-  for_each_written(snapshot, effects, add);
-  return all;
-}
-
 void check_statement(const Snapshot& snapshot, std::string_view effects, ReadSet& reads) {
   if (!effects.empty()) reads.add_constraints();
-  Budget unlimited;
-  for (const auto& [constraint, seek] : unique_values_in(snapshot, effects)) {
-    reads.add_seek(constraint->of_edges, seek);
-    require_unique({gpu::cpu_device(), unlimited}, snapshot, *constraint, seek);
-  }
+  const auto check = [&](const gpu::Context& context, const effects::Effect& /*effect*/,
+                         const Constraint& constraint, std::optional<Properties> values) {
+    if (constraint.kind != Constraint::Kind::unique || !values) return;
+    const Seek seek{constraint.label, std::move(*values)};
+    reads.add_seek(constraint.of_edges, seek);
+    require_unique(context, snapshot, constraint, seek);
+  };
+  for_each_written(snapshot, effects, check);
 }
 
 }  // namespace zipgraph

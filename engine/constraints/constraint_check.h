@@ -1,6 +1,5 @@
 #pragma once
 
-#include "engine/constraints/constrained_element.h"
 #include "engine/seek.h"
 
 // These throw `conflict`, with the detail kConstraintViolated, for an element that breaks a
@@ -18,21 +17,5 @@ void check_whole_graph(const gpu::Context& context, const Snapshot& snapshot,
 void check_batch(const Snapshot& snapshot, std::string_view effects);
 // Does the same for the unique constraints alone, and adds what that reads to `reads`.
 void check_statement(const Snapshot& snapshot, std::string_view effects, ReadSet& reads);
-
-// The rest are the steps of those checks, for a graph in several snapshots.
-
-// Calls `visit` with each element that a constraint covers, with just its keys.
-void for_each_covered(const gpu::Context& context, const Snapshot& snapshot,
-                      const Constraint& constraint,
-                      const std::function<void(ConstrainedElement)>& visit);
-
-// Values that at most one element may have.
-struct UniqueValues {
-  const Constraint* constraint;
-  Seek seek;
-};
-
-// Returns those that `effects` have written. They point to the constraints of `snapshot`.
-std::vector<UniqueValues> unique_values_in(const Snapshot& snapshot, std::string_view effects);
 
 }  // namespace zipgraph

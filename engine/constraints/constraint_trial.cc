@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "engine/constraints/constraint_check.h"
 #include "engine/seek.h"
 #include "engine/seeking/value_hash.h"
 
@@ -11,25 +10,12 @@ namespace zipgraph {
 ConstraintTrial::ConstraintTrial(const gpu::Context& context, ScratchSpace& space)
     : context_(context), node_ids_(space), hashes_(space), starts_(space), seen_(space) {}
 
-void ConstraintTrial::add(Writable& graph, std::span<const Constraint> constraints,
-                          std::span<const NodeOrEdge> elements) {
-  std::vector<UniqueValues> wanted;
-  for (const Constraint& constraint : constraints) {
-    for (const ConstrainedElement element : elements) {
-      if (constraint.kind != Constraint::Kind::unique || !element.is_covered_by(constraint))
-        continue;
-      if (std::optional<Properties> values = element.values(constraint))
-        wanted.push_back({&constraint, {constraint.label, std::move(*values)}});
-    }
-  }
-  const std::shared_ptr<const Snapshot> holders =
-      graph.snapshot_with_holders(wanted, context_.budget);
-  for (const NodeOrEdge& element : elements) {
-    const Node* node = std::get_if<Node>(&element);
-    const uint64_t known = node_ids_.size();
-    if (node == nullptr || node_ids_.intern(node->id) == known) check(*holders, element);
-  }
+void ConstraintTrial::add(const Snapshot& graph, const Node& node) {
+  const uint64_t known = node_ids_.size();
+  if (node_ids_.intern(node.id) == known) check(graph, node);
 }
+
+void ConstraintTrial::add(const Snapshot& graph, const Edge& edge) { check(graph, edge); }
 
 void ConstraintTrial::check(const Snapshot& graph, ConstrainedElement element) {
   for (const Constraint& constraint : graph.constraints()) {

@@ -2,7 +2,7 @@
 
 #include "engine/building/string_table.h"
 #include "engine/constraints/constrained_element.h"
-#include "engine/writable.h"
+#include "engine/snapshot.h"
 
 namespace zipgraph {
 
@@ -12,10 +12,10 @@ class ConstraintTrial {
  public:
   ConstraintTrial(const gpu::Context& context, ScratchSpace& space);
 
-  // Throws as check_batch() would, if the elements were written to `graph` after all those before
-  // them. Of a node that is given more than once, only the first is checked.
-  void add(Writable& graph, std::span<const Constraint> constraints,
-           std::span<const NodeOrEdge> elements);
+  // Each throws as check_batch() would, if the element were written to `graph` after all those
+  // before it. Of a node that is given more than once, only the first is checked.
+  void add(const Snapshot& graph, const Node& node);
+  void add(const Snapshot& graph, const Edge& edge);
 
  private:
   void check(const Snapshot& graph, ConstrainedElement element);

@@ -34,8 +34,7 @@ NewDatabase::~NewDatabase() {
 }
 
 uint64_t NewDatabase::commit_segment(const std::function<void(WritableFile&)>& fill,
-                                     uint64_t next_id, Receipts receipts,
-                                     std::vector<Constraint> constraints) {
+                                     uint64_t next_id, Receipts receipts) {
   const uint64_t number = add_segment();
   const std::string path = directory_.path_of(FileKind::segment, number);
   directory_.write_file(path, fill);
@@ -43,8 +42,7 @@ uint64_t NewDatabase::commit_segment(const std::function<void(WritableFile&)>& f
   commit({.number_limit = segment.nodes().size(),
           .next_id = next_id,
           .segments = {{number, segment.file().fingerprint()}},
-          .receipts = std::move(receipts),
-          .constraints = std::move(constraints)});
+          .receipts = std::move(receipts)});
   return segment.file().bytes().size();
 }
 

@@ -25,7 +25,7 @@ class NewDatabase {
   // Commits a database of one segment, which `fill` writes and syncs. Returns the segment's size in
   // bytes.
   uint64_t commit_segment(const std::function<void(WritableFile&)>& fill, uint64_t next_id,
-                          Receipts receipts = {}, std::vector<Constraint> constraints = {});
+                          Receipts receipts = {});
 
  private:
   Directory directory_;

@@ -238,26 +238,6 @@ void ReadSet::add_integer_id(bool of_edges, int64_t id) {
   charge(ids.insert(of_edges ? hash_edge_id(id) : id).second, 0);
 }
 
-Footprint ReadSet::needed_to_check(std::string_view effects,
-                                   std::vector<std::string>& deleted) const {
-  Footprint needed;
-  effects::for_each(effects, [&](const Effect& effect) {
-    if (effect.tag == Tag::delete_node && !(edge_lists_.empty() && of_edges_.empty()))
-      deleted.emplace_back(effect.id);
-    if ((effect.tag == Tag::put_node || effect.tag == Tag::delete_node) && !of_nodes_.empty())
-      needed.nodes.emplace_back(effect.id);
-    if (!effect.is_on_edges()) return;
-    const EdgeId ends = effect.edge_id();
-    if (!effect.adds_edge() && !of_edges_.seeks.empty())
-      needed.edges.push_back({ends.source, ends.type, ends.target});
-    for (const std::string& id : {ends.source, ends.target}) {
-      if (effect.writes_edge() && (nodes_.contains(id) || !of_nodes_.empty()))
-        needed.nodes.push_back(id);
-    }
-  });
-  return needed;
-}
-
 bool ReadSet::is_changed_by(std::string_view effects, const Snapshot& read) const {
   if (has_everything_) return !effects.empty();
   Check check(*this, read);

@@ -34,9 +34,6 @@ class ReadSet {
 
   // Returns whether `effects`, which came after the snapshot `read`, may change what was read.
   bool is_changed_by(std::string_view effects, const Snapshot& read) const;
-  // Returns all that is_changed_by() looks at in that snapshot, but for the edges of `deleted`, to
-  // which it appends nodes.
-  Footprint needed_to_check(std::string_view effects, std::vector<std::string>& deleted) const;
 
  private:
   class Check;

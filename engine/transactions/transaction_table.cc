@@ -5,23 +5,32 @@
 
 namespace zipgraph {
 
-OpenTransaction TransactionTable::add(const std::function<Start()>& start) {
+TransactionTable::TransactionTable(const EngineOptions& options, const LatestSnapshot& latest,
+                                   Submit submit)
+    : options_(options),
+      latest_(latest),
+      submit_(std::move(submit)),
+      history_(latest.get()->sequence(), options.commit_history_bytes) {}
+
+uint64_t TransactionTable::begin() {
+  tidy();
   const MutexLock lock(mutex_);
   if (entries_.size() >= options_.max_open_transactions) {
     throw Error(ErrorCode::unavailable,
                 fmt::format("{} transactions are open already", entries_.size()),
                 kTransactionLimit);
   }
-  auto [snapshot, sequence, remote] = start();
+  // The snapshot is taken under the lock, so that tidy() cannot forget a batch that follows it.
+  const std::shared_ptr<const Snapshot> snapshot = latest_.get();
   const auto deadline = Budget::Clock::now() + options_.max_transaction_age;
-  auto work = std::make_unique<TransactionWork>(std::move(snapshot), deadline, options_, counters_,
-                                                std::move(remote));
-  work->checked_sequence = sequence;
-  entries_.emplace(next_number_, Entry{sequence, deadline, std::move(work)});
-  return {*this, next_number_++};
+  entries_.emplace(next_number_, Entry{snapshot->sequence(), deadline,
+                                       std::make_unique<TransactionWork>(snapshot, deadline,
+                                                                         options_, counters_)});
+  return next_number_++;
 }
 
 std::unique_ptr<TransactionWork> TransactionTable::lend(uint64_t number) {
+  latest_.get()->check_files();
   const MutexLock lock(mutex_);
   const auto entry = entries_.find(number);
   if (entry == entries_.end() || Budget::Clock::now() > entry->second.deadline) {
@@ -52,19 +61,30 @@ void TransactionTable::run(uint64_t number, const WriteFunction& statement,
   if (failure) std::rethrow_exception(failure);
 }
 
-void TransactionTable::fail_as_forgotten() const {
-  throw Error(ErrorCode::conflict,
-              fmt::format("more than {} bytes were written while this transaction was open, which "
-                          "is too many to check it against, so nothing was written",
-                          options_.commit_history_bytes),
-              kTransactionConflict);
+void TransactionTable::check_until(TransactionWork& work, uint64_t sequence) const {
+  const auto batches = history_.between(work.checked_sequence(), sequence);
+  if (!batches) {
+    throw Error(
+        ErrorCode::conflict,
+        fmt::format("more than {} bytes were written while this transaction was open, which "
+                    "is too many to check it against, so nothing was written",
+                    options_.commit_history_bytes),
+        kTransactionConflict);
+  }
+  for (const CommitHistory::Batch& batch : *batches) work.check_next(batch);
 }
 
+// Most of the checking is done here, so the commit thread has only the last few batches to check.
 void TransactionTable::submit(uint64_t number, WriteCallback done) {
   try {
     const std::shared_ptr<TransactionWork> work = lend(number);
     if (work->has_written()) {
-      return commit(work, [this, number, done = std::move(done)](std::exception_ptr failure) {
+      check_until(*work, latest_.get()->sequence());
+      const auto write = [this, work](Transaction& committing) {
+        check_until(*work, kNone);
+        work->commit_into(committing);
+      };
+      return submit_(write, [this, number, done = std::move(done)](std::exception_ptr failure) {
         end(number);
         done(std::move(failure));
       });
@@ -83,7 +103,7 @@ void TransactionTable::end(uint64_t number) {
   ended = entries_.extract(number);
 }
 
-std::optional<uint64_t> TransactionTable::end_expired() {
+void TransactionTable::tidy() {
   std::vector<std::unique_ptr<TransactionWork>> expired;
   const MutexLock lock(mutex_);
   for (auto entry = entries_.begin();
@@ -95,7 +115,8 @@ std::optional<uint64_t> TransactionTable::end_expired() {
     expired.push_back(std::move(entry->second.work));
     entry = entries_.erase(entry);
   }
-  return entries_.empty() ? std::nullopt : std::optional(entries_.begin()->second.sequence);
+  const uint64_t published = latest_.get()->sequence();
+  history_.trim(entries_.empty() ? published : entries_.begin()->second.sequence, published);
 }
 
 }  // namespace zipgraph

@@ -17,13 +17,13 @@ void fail_as_expired(const EngineOptions& options) {
 
 TransactionWork::TransactionWork(std::shared_ptr<const Snapshot> snapshot,
                                  Budget::Clock::time_point deadline, const EngineOptions& options,
-                                 TransactionCounters& counters, std::shared_ptr<RemoteState> remote)
+                                 TransactionCounters& counters)
     : snapshot_(std::move(snapshot)),
-      remote_(std::move(remote)),
       deadline_(deadline),
       options_(options),
       counters_(counters),
-      transaction_(*snapshot_, remote_.get()) {
+      transaction_(*snapshot_),
+      checked_sequence_(snapshot_->sequence()) {
   transaction_.next_generated_ = &counters.next_generated;
   transaction_.reads_ = &reads_;
   transaction_.check_limits_ = [this] { check_limits(); };
@@ -51,46 +51,38 @@ void TransactionWork::check_limits() {
 
 // A statement that is undone keeps its reads, since its caller has seen it fail.
 void TransactionWork::run(const WriteFunction& statement, const Footprint* footprint) {
-  snapshot_->check_files();
   Snapshot state_before = transaction_.state_;
   const size_t effects_before = transaction_.effects_.size();
   transaction_.keeps_to_footprint_ = footprint != nullptr;
   try {
-    if (footprint != nullptr) {
-      reads_.add(*footprint);
-      transaction_.fetch(*footprint);
-    }
+    if (footprint != nullptr) reads_.add(*footprint);
     statement(transaction_);
-    const std::string_view written = std::string_view(transaction_.effects_).substr(effects_before);
-    check_statement(transaction_.state_, written, reads_);
-    if (remote_) remote_->check_batch(transaction_.state_, transaction_.effects_, written);
+    check_statement(transaction_.state_,
+                    std::string_view(transaction_.effects_).substr(effects_before), reads_);
     check_limits();
   } catch (...) {
+    transaction_.state_ = std::move(state_before);
     transaction_.effects_.resize(effects_before);
-    transaction_.state_ =
-        remote_ ? remote_->state_after(transaction_.effects_) : std::move(state_before);
     charge_memory();
     throw;
   }
 }
 
-void TransactionWork::check_next(const std::shared_ptr<const std::string>& batch,
-                                 const Snapshot& before) {
-  if (reads_.is_changed_by(*batch, before)) {
+void TransactionWork::check_next(const std::shared_ptr<const std::string>& batch) {
+  if (reads_.is_changed_by(*batch, *snapshot_)) {
     throw Error(ErrorCode::conflict,
                 "another write has changed what this transaction read, so nothing was written",
                 kTransactionConflict);
   }
-  if (changes_constraints()) unconstrained_batches_.push_back(batch);
+  if (transaction_.state_.constraints().data() != snapshot_->constraints().data()) {
+    unconstrained_batches_.push_back(batch);
+  }
+  ++checked_sequence_;
 }
 
 void TransactionWork::commit_into(Transaction& committing) const {
-  for (const auto& batch : unconstrained_batches_) committing.fetch(footprint_of(*batch));
   committing.record(transaction_.effects_);
-  for (const auto& batch : unconstrained_batches_) {
-    check_batch(committing.state_, *batch);
-    if (remote_) committing.remote_->check_batch(committing.state_, committing.effects_, *batch);
-  }
+  for (const auto& batch : unconstrained_batches_) check_batch(committing.state_, *batch);
 }
 
 }  // namespace zipgraph

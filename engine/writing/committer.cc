@@ -15,8 +15,8 @@ constexpr uint64_t kMostUnsyncedBytes = uint64_t{16} << 20;
 }  // namespace
 
 Committer::Committer(Directory directory, const EngineOptions& options, const LogReader& last_log,
-                     LatestSnapshot& latest, LocalTransactions& transactions,
-                     FormatUpgrade& upgrade, Hooks hooks)
+                     LatestSnapshot& latest, TransactionTable& transactions, FormatUpgrade& upgrade,
+                     Hooks hooks)
     : directory_(std::move(directory)),
       options_(options),
       latest_(latest),

@@ -9,7 +9,7 @@
 #include "engine/files/recovery.h"
 #include "engine/options.h"
 #include "engine/transaction.h"
-#include "engine/transactions/local_transactions.h"
+#include "engine/transactions/transaction_table.h"
 #include "engine/writing/latest_snapshot.h"
 
 namespace zipgraph {
@@ -32,7 +32,7 @@ class Committer {
   };
 
   Committer(Directory directory, const EngineOptions& options, const LogReader& last_log,
-            LatestSnapshot& latest, LocalTransactions& transactions, FormatUpgrade& upgrade,
+            LatestSnapshot& latest, TransactionTable& transactions, FormatUpgrade& upgrade,
             Hooks hooks);
   // Commits what is queued, and seals the log.
   ~Committer();
@@ -67,7 +67,7 @@ class Committer {
   const Directory directory_;
   const EngineOptions& options_;
   LatestSnapshot& latest_;
-  LocalTransactions& transactions_;
+  TransactionTable& transactions_;
   FormatUpgrade& upgrade_;
   const Hooks hooks_;
 

@@ -89,11 +89,6 @@ class Steps final : public Writable {
     return service_.store.snapshot_for(footprint, budget);
   }
 
-  std::shared_ptr<const Snapshot> snapshot_with_holders(std::span<const UniqueValues> values,
-                                                        Budget& budget) override {
-    return service_.store.snapshot_with_holders(values, budget);
-  }
-
   void submit(const Footprint& footprint, Database::Write write, Database::Done done) override {
     Footprint all = footprint;
     if (key_) all.receipts.push_back(key_->text);

@@ -187,7 +187,7 @@ class BatchRequest {
           entry.attempt([&] { entry.response = entry.write.run(context, transaction); });
         } else {
           const Clock::time_point deadline = Clock::now() + read_time;
-          run_read(entry, {service_.store.graph_in(transaction), on_this_thread, false, deadline});
+          run_read(entry, {service_.store.within(transaction), on_this_thread, false, deadline});
           read_time = deadline - Clock::now();
         }
         abandon_if_failed(entry);

@@ -55,22 +55,22 @@ query::Conjunction read_conjunction(const Fields& fields, KeyBinder& keys) {
 class MatchListing final : public Listing {
  public:
   MatchListing(const View& view, std::vector<query::Conjunction> alternatives)
-      : search_(view.graph.workspace(view.context), std::move(alternatives)) {}
+      : search_(view.graph.match(view.context, std::move(alternatives))) {}
 
   std::string_view name() const override { return "rows"; }
-  uint64_t count() override { return search_.count(); }
-  query::Plan explain(std::optional<uint64_t> limit) override { return search_.explain(!limit); }
+  uint64_t count() override { return search_->count(); }
+  query::Plan explain(std::optional<uint64_t> limit) override { return search_->explain(!limit); }
 
   void describe(JsonWriter& page) const override {
     page.key("columns").begin_array();
-    for (const auto& [variable, key] : search_.columns()) {
+    for (const auto& [variable, key] : search_->columns()) {
       page.string(key ? variable + '.' + *key : variable);
     }
     page.end_array();
   }
 
   void next(uint64_t most, StringColumn& items) override {
-    for (const query::MatchRow& row : search_.next_rows(most)) {
+    for (const query::MatchRow& row : search_->next_rows(most)) {
       add_item(items, [&](JsonWriter& json) {
         json.begin_array();
         for (const std::optional<Value>& cell : row) cell ? json.value(*cell) : json.null();
@@ -80,7 +80,7 @@ class MatchListing final : public Listing {
   }
 
  private:
-  query::MatchSearch search_;
+  std::unique_ptr<query::MatchResults> search_;
 };
 
 }  // namespace

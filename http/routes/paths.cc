@@ -3,7 +3,6 @@
 #include "http/filter_json.h"
 #include "http/listing.h"
 #include "http/routes/handlers.h"
-#include "query/path/workspace.h"
 
 namespace zipgraph::http {
 namespace {
@@ -24,33 +23,27 @@ class PathListing final : public Listing {
  public:
   PathListing(const View& view, query::PathQuery query, KeyChoice keys)
       : result_(query.result),
-        keys_(std::move(keys)),
-        workspace_(view.graph.workspace(view.context)),
-        search_(workspace_, std::move(query)) {}
+        search_(view.graph.paths(view.context, std::move(query), std::move(keys))) {}
 
   std::string_view name() const override {
     return result_ == Result::nodes ? "nodes" : result_ == Result::pairs ? "pairs" : "paths";
   }
-  uint64_t count() override { return search_.count(); }
-  query::Plan explain(std::optional<uint64_t> /*limit*/) override { return search_.explain(); }
+  uint64_t count() override { return search_->count(); }
+  query::Plan explain(std::optional<uint64_t> /*limit*/) override { return search_->explain(); }
 
   void next(uint64_t most, StringColumn& items) override {
     if (result_ == Result::nodes) {
-      for (const Node& node : workspace_->read_nodes(search_.next_nodes(most), keys_)) {
+      for (const Node& node : search_->next_nodes(most)) {
         add_item(items, [&](JsonWriter& json) { json.node(node); });
       }
     } else if (result_ == Result::pairs) {
-      NodeNumber last_start = kNone;
-      std::string start_id;
-      for (const auto& pair : search_.next_pairs(most)) {
-        if (std::exchange(last_start, pair.first) != pair.first)
-          start_id = workspace_->id_of(pair.first);
+      for (const auto& pair : search_->next_pairs(most)) {
         add_item(items, [&](JsonWriter& json) {
-          json.begin_array().string(start_id).string(workspace_->id_of(pair.second)).end_array();
+          json.begin_array().string(pair.first).string(pair.second).end_array();
         });
       }
     } else {
-      for (const query::Walk& walk : search_.next_walks(most, keys_)) {
+      for (const query::Walk& walk : search_->next_walks(most)) {
         add_item(items, [&](JsonWriter& json) { write_walk(json, walk); });
       }
     }
@@ -58,9 +51,7 @@ class PathListing final : public Listing {
 
  private:
   Result result_;
-  KeyChoice keys_;
-  std::shared_ptr<query::Workspace> workspace_;
-  query::PathSearch search_;
+  std::unique_ptr<query::PathResults> search_;
 };
 
 }  // namespace

@@ -92,7 +92,7 @@ class QueryCall {
         service_(service),
         fields_(call.body, "body", "query parameters limit cursor timeout_ms"),
         runner_(request.scheduler, service.page_faults),
-        setting_{latest_graph(service, request.scheduler), request.scheduler,
+        setting_{service.store.latest(), request.scheduler,
                  weight_in(request.accept, kJsonLines).value_or(0) > 0},
         result_(std::make_unique<OpenResult>(setting_.graph, service.options.query_memory_bytes)) {}
 
@@ -102,7 +102,7 @@ class QueryCall {
     if (!prepared_->plan.writes || prepared_->plan.mode == query::StatementPlan::Mode::explain) {
       return answer_listing(service_, call_, setting_, [&](const View& view, KeyBinder& /*keys*/) {
         std::unique_ptr<StatementListing> listing = listing_for(view.context.budget);
-        listing->statement().read(view.graph);
+        listing->statement().read(view.graph.snapshot(), /*is_committed=*/true);
         return listing;
       });
     }
@@ -126,7 +126,7 @@ class QueryCall {
   void prepare() {
     prepared_ = service_.engine.plans.prepare(as_text(fields_.required("query"), "query"),
                                               {service_.device, result_->budget},
-                                              *setting_.graph->sample());
+                                              *setting_.graph->snapshot());
     query::RuntimeMap parameters;
     for (const auto& [name, value] : fields_.object("parameters"))
       parameters.emplace_back(name, parameter_from_json(value, name));
@@ -213,6 +213,7 @@ class QueryCall {
 }  // namespace
 
 Response post_query(Call& call, Service& service, const Request& request) try {
+  if (service.store.is_remote()) query::refuse_cluster();
   return QueryCall(call, service, request).answer();
 } catch (const Error& error) {
   throw with_status(error);

@@ -94,23 +94,24 @@ void Accumulator::add_values(const Chunk& rows, RowSpan groups) {
   if (is_tallied()) tally(values, groups);
   for (size_t row = 0; kind_ != Aggregation::count && row < rows.size; ++row) {
     if (!values[row].is_null() && !(is_tallied() && values[row].is_number()))
-      keep(values[row], groups[row], 1);
+      keep(values[row], groups[row]);
   }
 }
 
 // The reduction pays where many rows share a group. Otherwise its kernel's body runs here.
 void Accumulator::tally(const ValueVector& values, RowSpan groups) {
   constexpr size_t kRowsPerGroup = 4;
+  const gpu::Fold fold = kind_ == Aggregation::count ? gpu::Fold::count_values : gpu::Fold::sum;
   const size_t least_rows = execution_.statement.options.least_batch_rows * kRowsPerGroup;
   if (values.is_constant() ||
       groups.size() < std::max(least_rows, kRowsPerGroup * tallies_.size())) {
     for (size_t row = 0; row < groups.size(); ++row)
-      tallies_[groups[row]].add(fold(), values[row].datum(), {});
+      tallies_[groups[row]].add(fold, values[row].datum(), {});
     return;
   }
   const StringColumn no_texts;
   const gpu::Reduction reduction{
-      {static_cast<uint32_t>(tallies_.size())}, {gpu::Fold::count_rows, fold()}, &no_texts};
+      {static_cast<uint32_t>(tallies_.size())}, {gpu::Fold::count_rows, fold}, &no_texts};
   const gpu::CodedRows reduced =
       gpu::pipeline(execution_.context, "reduce", [&](const gpu::Context& on) {
         return gpu::reduce(
@@ -120,11 +121,10 @@ void Accumulator::tally(const ValueVector& values, RowSpan groups) {
                               {{}, gpu::Array<gpu::Datum>::copy_of(on.budget, values.datums())}});
       });
   for (size_t i = 0; i < reduced.size; ++i)
-    tallies_[reduced.codes[i]].add(fold(), reduced.tallies[2 * i + 1], {});
+    tallies_[reduced.codes[i]].add(fold, reduced.tallies[2 * i + 1], {});
 }
 
-// A duration may be the sum of `count` others.
-void Accumulator::keep(const RuntimeValue& value, uint32_t group, int64_t count) {
+void Accumulator::keep(const RuntimeValue& value, uint32_t group) {
   const Signature& signature = call_.function->signature;
   if (!signature.arguments[0].types.contains(value.type()))
     refuse_type(value, signature.arguments[0].types, signature.name + "()");
@@ -132,10 +132,10 @@ void Accumulator::keep(const RuntimeValue& value, uint32_t group, int64_t count)
   if (kept.empty() || !(is_tallied() || is_extreme())) {
     memory_.add(value);
     kept.push_back(value);
-    if (is_tallied()) kept.push_back(RuntimeValue::integer(count));
+    if (is_tallied()) kept.push_back(RuntimeValue::integer(1));
   } else if (is_tallied()) {
     kept = {calculate(Arithmetic::add, kept[0], value, execution_),
-            RuntimeValue::integer(kept[1].as_integer() + count)};
+            RuntimeValue::integer(kept[1].as_integer() + 1)};
   } else if (order_of(value, kept[0]) == (kind_ == Aggregation::min ? -1 : 1)) {
     kept[0] = value;
   }
@@ -171,35 +171,6 @@ RuntimeValue Accumulator::result_of(size_t group) {
   if (kind_ == collect) return RuntimeValue::list(std::move(values));
   if (kind_ == stdev || kind_ == stdevp) return deviation_of(values, kind_ == stdev);
   return percentile_of(values, percentiles_[group], kind_ == percentile_cont);
-}
-
-// A state is a list of the values that were kept, and last the bytes of the tally.
-ValueVector Accumulator::finish_states(size_t group_count) {
-  grow_to(group_count);
-  ValueVector states(execution_.budget(), group_count);
-  for (size_t group = 0; group < group_count; ++group) {
-    RuntimeList state = kept_.empty() ? RuntimeList() : std::move(kept_[group]);
-    if (is_tallied())
-      state.push_back(RuntimeValue::string(
-          {reinterpret_cast<const char*>(&tallies_[group]), sizeof(gpu::Tally)}));
-    states.push_back(RuntimeValue::list(std::move(state)));
-  }
-  return states;
-}
-
-void Accumulator::add_states(const Chunk& rows, RowSpan groups, uint32_t group_count) {
-  grow_to(group_count);
-  for (size_t row = 0; row < rows.size; ++row) {
-    std::span<const RuntimeValue> state = rows.columns[call_.operands[0].slot][row].as_list();
-    const uint32_t group = groups[row];
-    if (is_tallied()) {
-      gpu::Tally tally;
-      state.back().as_string().copy(reinterpret_cast<char*>(&tally), sizeof tally);
-      tallies_[group].add(fold(), tally, {});
-      state = state.first(state.size() - 1);
-    }
-    if (!state.empty()) keep(state[0], group, is_tallied() ? state[1].as_integer() : 1);
-  }
 }
 
 ValueVector Accumulator::finish(size_t group_count) {

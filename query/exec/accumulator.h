@@ -18,24 +18,15 @@ class Accumulator {
   void add(const Chunk& rows, RowSpan groups, uint32_t group_count);
   ValueVector finish(size_t group_count);
 
-  // These two stand in for finish() and add() between the phases of an aggregate. The states are
-  // values that only the same release can read.
-  ValueVector finish_states(size_t group_count);
-  void add_states(const Chunk& rows, RowSpan groups, uint32_t group_count);
-
  private:
   bool is_tallied() const {
     return kind_ == Aggregation::count || kind_ == Aggregation::sum || kind_ == Aggregation::avg;
   }
   bool is_extreme() const { return kind_ == Aggregation::min || kind_ == Aggregation::max; }
-  gpu::Fold fold() const {
-    return kind_ == Aggregation::count ? gpu::Fold::count_values : gpu::Fold::sum;
-  }
-
   void grow_to(size_t group_count);
   void add_values(const Chunk& rows, RowSpan groups);
   void tally(const ValueVector& values, RowSpan groups);
-  void keep(const RuntimeValue& value, uint32_t group, int64_t count);
+  void keep(const RuntimeValue& value, uint32_t group);
   RuntimeValue total_of(size_t group);
   RuntimeValue result_of(size_t group);
 

@@ -20,17 +20,22 @@ size_t chunk_rows_for(const StatementContext& statement) {
 
 }  // namespace
 
-Execution::Execution(StatementContext& given, std::unique_ptr<GraphAccess> graph)
+Execution::Execution(StatementContext& given, std::shared_ptr<const Snapshot> start,
+                     const Snapshot* now)
     : Environment(given.context), statement(given), chunk_rows(chunk_rows_for(given)) {
   parameters = given.parameters;
   statement_time = given.statement_time;
   transaction_time = given.transaction_time;
-  graphs_.push_back(std::move(graph));
+  graphs_.push_back(std::make_unique<GraphAccess>(context, std::move(start), now,
+                                                  given.options.least_batch_rows));
 }
 
+Execution::Execution(StatementContext& given, std::shared_ptr<const Snapshot> snapshot)
+    : Execution(given, std::move(snapshot), nullptr) {}
+
 Execution::Execution(StatementContext& given, Transaction& transaction)
-    : Execution(given, given.host->graph_in(transaction)
-                           ->access(given.context, given.options.least_batch_rows, &transaction)) {
+    : Execution(given, std::make_shared<Snapshot>(transaction.snapshot_for({})),
+                &transaction.snapshot_for({})) {
   graph().reads().set_transaction(&transaction);
   writer_.emplace(transaction, graph(), counts);
 }
@@ -47,8 +52,8 @@ Chunks Execution::run(const Pipeline& pipeline, Chunk argument) {
   return runner_for(pipeline).run(std::move(argument));
 }
 
-// Copies of an expression share a subquery, which could otherwise double at each level.
-Plan Execution::describe(const Pipeline& pipeline) {
+Plan Execution::describe(const Pipeline& pipeline) {  // Copies of an expression share a subquery,
+                                                      // which could otherwise double at each level.
   return described_.insert(&pipeline).second ? runner_for(pipeline).describe()
                                              : Plan{"same_subquery"};
 }
@@ -72,8 +77,9 @@ uint64_t Execution::evaluate_count(std::span<const Expr> counts_given) {
   return sum;
 }
 
-void Execution::switch_to(const Graph& graph) {
-  graphs_.push_back(graph.access(context, statement.options.least_batch_rows, nullptr));
+void Execution::switch_to(std::shared_ptr<const Snapshot> snapshot) {
+  graphs_.push_back(std::make_unique<GraphAccess>(context, std::move(snapshot), nullptr,
+                                                  statement.options.least_batch_rows));
 }
 
 ValueVector Execution::run_subquery(const Expr& expr, const Chunk& rows) {

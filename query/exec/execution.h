@@ -20,8 +20,7 @@ class StatementHost {
 
   // Commits one batch of CALL { } IN TRANSACTIONS. `write` may run more than once.
   virtual void commit_batch(const WriteFunction& write) = 0;
-  virtual std::shared_ptr<const Graph> latest() = 0;
-  virtual std::shared_ptr<const Graph> graph_in(const Transaction& transaction) = 0;
+  virtual std::shared_ptr<const Snapshot> latest() = 0;
   // Returns null if the statement reads a state that is not committed.
   virtual SimpleEdgesCache* simple_edges() = 0;
   virtual const ServerView& server() = 0;
@@ -38,19 +37,12 @@ struct StatementContext {
   const StatementPlan& plan;
   const ExecutionOptions& options;
   gpu::Context context;
-  StatementHost* host;  // Is null for a fragment.
+  StatementHost& host;
   RuntimeList parameters;
   // In nanoseconds since 1970.
   int64_t statement_time = 0;
   int64_t transaction_time = 0;
   std::map<const LogicalOperator*, OperatorProfile> profile;
-};
-
-// The part of its members that a fragment's scan gives. The scan moves `cursor` on, or resets it at
-// the end.
-struct ScanPage {
-  std::optional<SearchCursor> cursor;
-  uint64_t size = 0;
 };
 
 class PipelineRunner;
@@ -65,7 +57,7 @@ class Execution final : public Environment {
   };
 
   // The first only reads. `statement`, and `transaction`, must outlive this object.
-  Execution(StatementContext& statement, std::unique_ptr<GraphAccess> graph);
+  Execution(StatementContext& statement, std::shared_ptr<const Snapshot> snapshot);
   Execution(StatementContext& statement, Transaction& transaction);
   Execution(const Execution&) = delete;
   ~Execution() override;
@@ -86,20 +78,22 @@ class Execution final : public Environment {
   GraphAccess& graph() override { return *graphs_.back(); }
   GraphWriter& writer() { return writer_.value(); }
   // Goes on with another state, in which the earlier nodes and edges mean nothing.
-  void switch_to(const Graph& graph);
+  void switch_to(std::shared_ptr<const Snapshot> snapshot);
   ValueVector run_subquery(const Expr& expr, const Chunk& rows) override;
 
   StatementContext& statement;
   const size_t chunk_rows;
   WriteCounts counts;
   std::map<Slot, Deepening> deepenings;  // By the slot of the path.
-  std::optional<ScanPage> scan_page;
 
  private:
+  Execution(StatementContext& statement, std::shared_ptr<const Snapshot> start,
+            const Snapshot* now);
+
   PipelineRunner& runner_for(const Pipeline& pipeline);
 
-  // Operators may still refer to the earlier ones.
-  std::vector<std::unique_ptr<GraphAccess>> graphs_;
+  std::vector<std::unique_ptr<GraphAccess>>
+      graphs_;  // Operators may still refer to the earlier ones.
   std::optional<GraphWriter> writer_;
   std::set<const Pipeline*> described_;
   std::map<const Pipeline*, std::unique_ptr<PipelineRunner>> runners_;

@@ -4,18 +4,19 @@
 
 namespace zipgraph::query {
 
-bool has_simple_edges(const gpu::Context& context, const Graph& graph, const PatternEdge& edge) {
+bool has_simple_edges(const gpu::Context& context, const Snapshot& snapshot,
+                      const PatternEdge& edge) {
   const auto count_to = [&](const std::string& end) {
-    return MatchSearch(graph.workspace(context), {{.patterns = {{"a", path_of(edge), end}}}})
-        .count();
+    return MatchSearch(context, snapshot, {{.patterns = {{"a", path_of(edge), end}}}}).count();
   };
-  const uint64_t edges = graph.count(context, {.of_edges = true, .types = edge.types});
+  uint64_t edges = edge.types.empty() ? snapshot.edge_count() : 0;
+  for (const std::string& type : edge.types) edges += snapshot.edge_count(type);
   // Seen from both ends, a loop is one pair of nodes and any other edge is two.
   if (edge.direction == Direction::both) return count_to("b") == 2 * edges;
   return count_to("b") == edges && count_to("a") == 0;
 }
 
-bool SimpleEdgesCache::are_simple(const gpu::Context& context, const Graph& committed,
+bool SimpleEdgesCache::are_simple(const gpu::Context& context, const Snapshot& committed,
                                   const PatternEdge& edge) {
   constexpr size_t kMostEntries = 1024;
   const std::pair key(edge.types, edge.direction);

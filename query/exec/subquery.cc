@@ -8,14 +8,11 @@ namespace {
 
 // Where a row may have very many matches, it pays to run for that row alone and stop at the first.
 bool may_multiply(const Pipeline& pipeline) {
-  size_t expansions = 0;
-  bool has_source = false;
-  for_each_operator(pipeline, [&](const LogicalOperator& op) {
-    const auto* expand = op.get_if<logical::Expand>();
-    expansions += expand != nullptr && !expand->is_into ? 1 : 0;
-    has_source = has_source || op.is<logical::Scan, logical::Unwind>();
-  });
-  return !runs_in_batches(pipeline) || expansions > 1 || has_source;
+  const auto expands = [](const LogicalOperator& op) {
+    return op.is<logical::Expand>() && !std::get<logical::Expand>(op.step).is_into;
+  };
+  return !runs_in_batches(pipeline) || std::ranges::count_if(pipeline, expands) > 1 ||
+         std::ranges::any_of(pipeline, &LogicalOperator::is<logical::Scan, logical::Unwind>);
 }
 
 }  // namespace

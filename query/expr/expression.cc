@@ -123,11 +123,6 @@ const std::string* literal_label(const Expr& expr) {
   return is_literal ? &expr.operands[1].value.as_string() : nullptr;
 }
 
-Expr conjunction_of(std::vector<Expr> conditions) {
-  return conditions.size() == 1 ? std::move(conditions[0])
-                                : Expr::of(ExprKind::all_of, std::move(conditions));
-}
-
 void append_conjuncts(Expr expr, std::vector<Expr>& conjuncts) {
   if (expr.kind != ExprKind::all_of) return conjuncts.push_back(std::move(expr));
   for (Expr& operand : expr.operands) append_conjuncts(std::move(operand), conjuncts);

@@ -131,7 +131,5 @@ bool is_deterministic(const Expr& expr);
 const std::string* literal_label(const Expr& expr);
 // Appends the operands of a tree of ANDs.
 void append_conjuncts(Expr expr, std::vector<Expr>& conjuncts);
-// Does the reverse, for at least one condition.
-Expr conjunction_of(std::vector<Expr> conditions);
 
 }  // namespace zipgraph::query

@@ -39,6 +39,10 @@ bool is_database_name(std::string_view name) {
   return is_same_word(name, "neo4j") || is_same_word(name, "zipgraph");
 }
 
+void refuse_cluster() {
+  fail_with(status::kUnsupported, "the query language is not supported on a cluster");
+}
+
 void refuse_database(std::string_view name) {
   throw Error(
       ErrorCode::not_found,

@@ -54,6 +54,7 @@ namespace zipgraph::query {
 // The one database answers to two names.
 bool is_database_name(std::string_view name);
 [[noreturn]] void refuse_database(std::string_view name);
+[[noreturn]] void refuse_cluster();
 
 // Throws invalid_request with one of the codes above.
 template <typename... Args>

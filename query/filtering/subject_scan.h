@@ -30,18 +30,6 @@ Members logged_members(const gpu::Context& context, const Snapshot& snapshot,
 void for_each_member(const gpu::Context& context, const Snapshot& snapshot, const Subject& subject,
                      const std::function<void(const Members&)>& visit);
 
-// Some of a subject's members, in the order in which a search lists them.
-struct MemberPage {
-  std::vector<NodeNumber> nodes;
-  std::vector<EdgePlace> edges;
-  std::optional<SearchCursor> next;
-};
-
-// Returns up to `limit` members, starting at `from`.
-MemberPage find_members(const gpu::Context& context, const Snapshot& snapshot,
-                        const Subject& subject, const std::optional<SearchCursor>& from,
-                        uint64_t limit);
-
 // Returns the plan for finding `wanted` members, or for checking that many `candidates`.
 Plan explain_subject(const gpu::Context& context, const Snapshot& snapshot, const Subject& subject,
                      uint64_t wanted = kNone, std::optional<uint64_t> candidates = std::nullopt);

@@ -43,7 +43,6 @@ Vector<uint64_t> SegmentEdges::dead_positions(Workspace& workspace, layout::Side
 }
 
 EdgePlace EdgeHandle::place(NodeNumber origin) const {
-  if (owner == nullptr) return {.edge = number};
   if (number == kNone) return {.logged = static_cast<const LoggedEdge*>(owner)};
   const SegmentEdges& edge_set = *static_cast<const SegmentEdges*>(owner);
   if (edge_set.side == layout::kForward) return {edge_set.segment, number};
@@ -170,13 +169,11 @@ class Adjacency::ChunkBuilder {
   uint32_t edges_ = 0;
 };
 
-Adjacency::Adjacency(Workspace& workspace, Step step, const EdgeRestriction& restriction,
-                     const std::optional<std::string>& weight)
+Adjacency::Adjacency(Workspace& workspace, Step step, const EdgeRestriction& restriction)
     : workspace_(&workspace),
       step_(std::move(step)),
       side_(step_.backward ? layout::kReverse : layout::kForward),
-      restriction_(&restriction),
-      remote_(workspace.remote_edges(step_, restriction, weight)) {
+      restriction_(&restriction) {
   for (const SegmentState& state : workspace.snapshot.segments()) {
     const layout::EdgeFile edges = state->edges();
     const auto add = [&](uint64_t type) {
@@ -245,9 +242,8 @@ bool Adjacency::takes_all(const SegmentEdges& edge_set) const {
          type.newest <= restriction_->max_time;
 }
 
-EdgeCounts Adjacency::counts() const {
-  if (remote_) return remote_->counts();
-  EdgeCounts counts{logged_edges_, logged_edges_, logged_edges_};
+Adjacency::Counts Adjacency::counts() const {
+  Counts counts{logged_edges_, logged_edges_, logged_edges_};
   for (const SegmentEdges& edge_set : segments_) {
     const layout::EdgeFile edges = (*edge_set.segment)->edges();
     counts.edges += edges.types()[edge_set.type].edges.size();
@@ -267,7 +263,6 @@ EdgeCounts Adjacency::counts() const {
 }
 
 void Adjacency::append_origins(NodeList& nodes) const {
-  if (remote_) return remote_->append_origins(nodes);
   for (const SegmentEdges& edge_set : segments_) {
     for (const PartEntry& entry : edge_set.parts(side_)) {
       const gpu::NeighborView part = edge_set.view(entry);
@@ -352,14 +347,7 @@ void Adjacency::decode(const PartChunks& batch, NodeList& neighbors) const {
   });
 }
 
-void Adjacency::append_other_neighbors(NodeSpan frontier, NodeList& neighbors) const {
-  if (remote_) return remote_->append_neighbors(frontier, neighbors);
-  gather_logged(frontier, [&](const Hops& hops) { neighbors.push_back(hops.neighbors[0]); });
-}
-
-void Adjacency::gather(NodeSpan frontier, const std::function<void(const Hops&)>& visit,
-                       HopDetail detail) const {
-  if (remote_) return remote_->gather(frontier, visit, detail);
+void Adjacency::gather(NodeSpan frontier, const std::function<void(const Hops&)>& visit) const {
   NodeList neighbors(workspace_);
   find_chunks(frontier, [&](const PartChunks& batch) {
     decode(batch, neighbors);

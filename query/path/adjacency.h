@@ -38,9 +38,8 @@ struct SegmentEdges {
 
 // Holds enough to find an edge again, given the node that it was followed from.
 struct EdgeHandle {
-  // A SegmentEdges, a LoggedEdge, or null for an edge that RemoteEdges has numbered.
-  const void* owner = nullptr;
-  uint64_t number = kNone;  // The edge's number on its side; kNone for a logged edge.
+  const void* owner = nullptr;  // A SegmentEdges, or a LoggedEdge.
+  uint64_t number = kNone;      // The edge's number on its side; kNone for a logged edge.
 
   EdgePlace place(NodeNumber origin) const;
   std::string_view type() const;
@@ -64,49 +63,30 @@ struct Hops {
   EdgeHandle edge(uint64_t i) const { return {first.owner, first.number + i}; }
 };
 
-// Whether a caller uses the handles in its Hops, which cost a cluster more than the neighbours do.
-enum class HopDetail { neighbors, edges };
-
-// Upper bounds on one step's edges and on the nodes at their two ends.
-struct EdgeCounts {
-  uint64_t edges = 0;
-  uint64_t origins = 0;
-  uint64_t ends = 0;
-};
-
-// One step's edges on other servers. The methods are those of Adjacency.
-class RemoteEdges {
- public:
-  virtual ~RemoteEdges() = default;
-
-  virtual EdgeCounts counts() = 0;
-  virtual void append_origins(NodeList& nodes) = 0;
-  virtual void gather(NodeSpan frontier, const std::function<void(const Hops&)>& visit,
-                      HopDetail detail) = 0;
-  virtual void append_neighbors(NodeSpan frontier, NodeList& neighbors) = 0;
-};
-
-// The edges that one step may follow, over all segments and the LogStore, or over all shards.
-// Deletions and the restriction are applied by cutting records into EdgeChunks that leave those
-// edges out, so kernels need not know of either.
+// The edges that one step may follow, over all segments and the LogStore. Deletions and the
+// restriction are applied by cutting records into EdgeChunks that leave those edges out, so kernels
+// need not know of either.
 class Adjacency {
  public:
+  // Upper bounds, before the restriction.
+  struct Counts {
+    uint64_t edges = 0;
+    uint64_t origins = 0;
+    uint64_t ends = 0;
+  };
+
   // `restriction` must outlive this object, which must outlive the EdgeHandles that it gives out.
-  // `weight` is the key, if any, that Workspace::read_weights() will be asked for.
-  Adjacency(Workspace& workspace, Step step, const EdgeRestriction& restriction,
-            const std::optional<std::string>& weight = std::nullopt);
+  Adjacency(Workspace& workspace, Step step, const EdgeRestriction& restriction);
 
   const Step& step() const { return step_; }
-  bool empty() const { return segments_.empty() && logged_edges_ == 0 && !remote_; }
-  // The counts are from before the restriction.
-  EdgeCounts counts() const;
+  bool empty() const { return segments_.empty() && logged_edges_ == 0; }
+  Counts counts() const;
   // Appends, in no order and with repeats, every node that may have such an edge.
   void append_origins(NodeList& nodes) const;
 
   // Calls `visit` with every edge that leaves the frontier, in an order that depends on the
   // snapshot alone.
-  void gather(NodeSpan frontier, const std::function<void(const Hops&)>& visit,
-              HopDetail detail = HopDetail::edges) const;
+  void gather(NodeSpan frontier, const std::function<void(const Hops&)>& visit) const;
 
   // The methods below are the steps of gather(), for a caller with kernels of its own.
   std::span<const SegmentEdges> segments() const { return segments_; }
@@ -118,8 +98,6 @@ class Adjacency {
                    const std::function<bool(const SegmentEdges&)>& take_over = {}) const;
   void decode(const PartChunks& batch, NodeList& neighbors) const;
   void gather_logged(NodeSpan frontier, const std::function<void(const Hops&)>& visit) const;
-  // Appends, in no order, the frontier's neighbours by the edges that are in no segment here.
-  void append_other_neighbors(NodeSpan frontier, NodeList& neighbors) const;
 
  private:
   class ChunkBuilder;
@@ -142,7 +120,6 @@ class Adjacency {
   const EdgeRestriction* restriction_;
   std::vector<SegmentEdges> segments_;
   uint64_t logged_edges_ = 0;
-  std::shared_ptr<RemoteEdges> remote_;
 
   // Both hold ascending positions in segments_. A set is small if most nodes have no edge in it.
   std::vector<size_t> small_sets_;

@@ -12,8 +12,8 @@ SnapshotGraph::SnapshotGraph(Workspace& workspace, const Step& step,
     : workspace_(workspace),
       weight_key_(weight_key ? KeyChoice(std::in_place, 1, *weight_key) : std::nullopt),
       restriction_(std::move(restriction)),
-      out_(workspace, step, restriction_, weight_key),
-      in_(workspace, {step.types, step.negated, !step.backward}, restriction_, weight_key) {}
+      out_(workspace, step, restriction_),
+      in_(workspace, {step.types, step.negated, !step.backward}, restriction_) {}
 
 Vector<GraphEdge> SnapshotGraph::decode(const Adjacency& adjacency, NodeNumber node) const {
   Vector<GraphEdge> edges(&workspace_);
@@ -28,13 +28,20 @@ Vector<GraphEdge> SnapshotGraph::decode(const Adjacency& adjacency, NodeNumber n
 }
 
 void SnapshotGraph::weigh(std::span<GraphEdge> edges) const {
-  std::vector<EdgePlace> places;
-  for (const GraphEdge& each : edges) places.push_back(each.place);
-  const std::vector<double> weights = workspace_.read_weights(places, weight_key_->front());
+  FieldReader reader(workspace_.context, weight_key_, [&](size_t i, const Field& field) {
+    const Value value = value_of(field);
+    if (const auto* integer = value.get_if<int64_t>()) edges[i].weight = *integer;
+    if (const auto* real = value.get_if<double>()) edges[i].weight = *real;
+  });
   for (size_t i = 0; i < edges.size(); ++i) {
-    edges[i].weight = weights[i];
-    if (weights[i] >= 0 && std::isfinite(weights[i])) continue;
-    const Edge edge = workspace_.read_edges({&places[i], 1}, weight_key_)[0];
+    edges[i].weight = -1;
+    reader.read(edges[i].place, i);
+    workspace_.tick();
+  }
+  reader.finish();
+  for (const GraphEdge& each : edges) {
+    if (each.weight >= 0 && std::isfinite(each.weight)) continue;
+    const Edge edge = read_edges(workspace_.context, {&each.place, 1}, weight_key_)[0];
     fail(ErrorCode::invalid_request,
          "the {} edge from {} to {} has no finite weight {} of at least 0; leave such edges out "
          "with edge_where",

@@ -41,7 +41,7 @@ NodeList BoundPath::origins(NodeSet& from) const {
 BoundPath::Estimate BoundPath::estimate(double origins) const {
   constexpr int kRounds = 24;
   if (states().empty()) return {};
-  std::vector<EdgeCounts> counts;
+  std::vector<Adjacency::Counts> counts;
   counts.reserve(edges_.size());
   for (const Adjacency& each : edges_) counts.push_back(each.counts());
   std::vector<double> seen(states().size());
@@ -50,7 +50,7 @@ BoundPath::Estimate BoundPath::estimate(double origins) const {
   for (int round = 0; round < kRounds; ++round) {
     for (const auto& [state, size] : std::exchange(frontier, {})) {
       for (const Automaton::Move& move : states()[state].moves) {
-        const EdgeCounts& count = counts[move.step];
+        const Adjacency::Counts& count = counts[move.step];
         const double edges = count.edges * std::min(1.0, size / std::max<double>(1, count.origins));
         estimate.work += size + edges;
         for (const uint32_t target : move.targets) {
@@ -63,7 +63,7 @@ BoundPath::Estimate BoundPath::estimate(double origins) const {
       }
     }
   }
-  estimate.ends = std::min<double>(estimate.ends, workspace_->number_limit());
+  estimate.ends = std::min<double>(estimate.ends, workspace_->snapshot.number_limit());
   return estimate;
 }
 

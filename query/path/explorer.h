@@ -35,12 +35,11 @@ class Explorer {
 
   // Expands level(), and calls visit(from, to, edge, is_new) for each edge.
   template <typename Visit>
-  void advance(HopDetail detail, Visit visit) {
+  void advance(Visit visit) {
     for (const auto& [state, frontier] : take_frontiers()) {
       for (const Automaton::Move& move : path_->states()[state].moves) {
         path_->edges(move).gather(
-            frontier,
-            [&, &nodes = frontier, from_state = state](const Hops& hops) {
+            frontier, [&, &nodes = frontier, from_state = state](const Hops& hops) {
               const Vertex from = find(nodes[hops.origin], from_state);
               for (const uint32_t target : move.targets) {
                 for (uint64_t i = 0; i < hops.neighbors.size(); ++i) {
@@ -49,8 +48,7 @@ class Explorer {
                   visit(from, to, hops.edge(i), to == known);
                 }
               }
-            },
-            detail);
+            });
       }
     }
     level_ = {level_.end, vertices_.size()};

@@ -17,24 +17,31 @@ NodeSet::NodeSet(Workspace& workspace, NodeList nodes)
     : workspace_(&workspace), nodes_(std::move(nodes)) {}
 
 double NodeSet::estimate() {
+  if (is_everything()) return workspace_->snapshot.node_count();
   if (nodes_ || selector_->ids) return list().size();
-  if (!estimate_) estimate_ = workspace_->estimate(*selector_);
+  if (!estimate_) estimate_ = estimate_nodes(workspace_->context, workspace_->snapshot, *selector_);
   return *estimate_;
 }
 
 NodeSpan NodeSet::list() {
-  if (!nodes_) nodes_ = workspace_->select(*selector_);
+  if (!nodes_) {
+    nodes_ = workspace_->list(select_nodes(workspace_->context, workspace_->snapshot, *selector_));
+  }
   return *nodes_;
 }
 
+// Testing is planned anew each time, so once it has cost as much as listing might, the set is
+// listed.
 void NodeSet::narrow(NodeList& nodes) {
+  constexpr uint64_t kPlanningCost = 64;
   if (is_everything() || nodes.empty()) return;
-  if (nodes_ || selector_->ids || workspace_->cost_as_much_as_select(tests_, tested_nodes_)) {
+  if (nodes_ || selector_->ids || testing_cost_ > workspace_->snapshot.number_limit() / 8) {
     return intersect(nodes, list());
   }
-  ++tests_;
-  tested_nodes_ += nodes.size();
-  workspace_->keep_selected(*selector_, nodes);
+  testing_cost_ += nodes.size() + kPlanningCost;
+  const std::vector<NodeNumber> kept = filter_nodes(workspace_->context, workspace_->snapshot,
+                                                    *selector_, {nodes.begin(), nodes.end()});
+  nodes.assign(kept.begin(), kept.end());
 }
 
 Plan NodeSet::explain(std::string role, std::optional<double> candidates) {

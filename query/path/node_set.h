@@ -32,8 +32,7 @@ class NodeSet {
   const Selector* selector_ = nullptr;
   std::optional<NodeList> nodes_;
   std::optional<double> estimate_;
-  uint64_t tests_ = 0;
-  uint64_t tested_nodes_ = 0;
+  uint64_t testing_cost_ = 0;
 };
 
 // Rounds an estimate to an integer that a Plan can show.

@@ -120,8 +120,7 @@ ProductGraph build_product_graph(const BoundPath& path, NodeSpan origins, NodeSe
   Explorer explorer(path, origins, Explorer::Keep::every_vertex);
   Vector<Arc> arcs(&workspace);
   while (!explorer.level().empty()) {
-    explorer.advance(HopDetail::neighbors,
-                     [&](Vertex from, Vertex to, EdgeHandle, bool) { arcs.push_back({from, to}); });
+    explorer.advance([&](Vertex from, Vertex to, EdgeHandle, bool) { arcs.push_back({from, to}); });
   }
   const Successors explored = group_by_source(workspace, arcs, explorer.vertices().size());
   const Components components(workspace, explored);

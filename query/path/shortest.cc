@@ -17,10 +17,9 @@ class SearchTree {
       : explorer(path, origins, keep), arrivals_(explorer.vertices().size(), &path.workspace()) {}
 
   void advance() {
-    explorer.advance(HopDetail::edges,
-                     [&](Vertex from, Vertex /*to*/, EdgeHandle edge, bool is_new) {
-                       if (is_new) arrivals_.push_back({edge, from});
-                     });
+    explorer.advance([&](Vertex from, Vertex /*to*/, EdgeHandle edge, bool is_new) {
+      if (is_new) arrivals_.push_back({edge, from});
+    });
   }
 
   // Extends a walk that ends at `vertex` to the origin from which that was reached.

@@ -11,7 +11,7 @@ void VertexTable::grow(uint32_t group_number) {
   while (groups_.size() <= group_number) groups_.push_back({Vector<Vertex>(workspace_)});
   Group& group = groups_[group_number];
   const uint64_t slots = group.hashed ? group.hashed->slot_count() * 4 : 32;
-  const uint64_t limit = workspace_->number_limit();
+  const uint64_t limit = workspace_->snapshot.number_limit();
   if (slots >= limit / 16) {
     group.by_node.assign(limit, kNoVertex);
     if (!group.hashed) return;

@@ -48,9 +48,9 @@ void Visited::add_neighbors(const Adjacency& edges, NodeSpan frontier) {
   };
   edges.find_chunks(
       frontier, [&](const PartChunks& batch) { push(edges, batch); }, pull_if_cheaper);
-  NodeList others(workspace_);
-  edges.append_other_neighbors(frontier, others);
-  add(others);
+  NodeList logged(workspace_);
+  edges.gather_logged(frontier, [&](const Hops& hops) { logged.push_back(hops.neighbors[0]); });
+  add(logged);
 }
 
 void Visited::push(const Adjacency& edges, const PartChunks& batch) {

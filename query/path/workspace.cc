@@ -2,12 +2,10 @@
 
 #include <algorithm>
 
-#include "base/record.h"
 #include "base/sort_unique.h"
 #include "gpu/graph/expand.h"
 #include "gpu/runtime/dispatch.h"
 #include "gpu/runtime/staging.h"
-#include "query/path/adjacency.h"
 
 namespace zipgraph::query {
 
@@ -19,65 +17,6 @@ void* Workspace::do_allocate(size_t bytes, size_t alignment) {
 void Workspace::do_deallocate(void* memory, size_t bytes, size_t alignment) {
   std::pmr::new_delete_resource()->deallocate(memory, bytes, alignment);
   reservation_.resize(reservation_.bytes() - bytes);
-}
-
-NodeList Workspace::select(const Selector& selector) {
-  return list(select_nodes(context, snapshot, selector));
-}
-
-void Workspace::keep_selected(const Selector& selector, NodeList& nodes) {
-  const std::vector<NodeNumber> kept =
-      filter_nodes(context, snapshot, selector, {nodes.begin(), nodes.end()});
-  nodes.assign(kept.begin(), kept.end());
-}
-
-// Each call is planned anew.
-bool Workspace::cost_as_much_as_select(uint64_t calls, uint64_t nodes) const {
-  constexpr uint64_t kPlanningCost = 64;
-  return nodes + calls * kPlanningCost > snapshot.number_limit() / 8;
-}
-
-double Workspace::estimate(const Selector& selector) {
-  return selector.is_everything() ? snapshot.node_count()
-                                  : estimate_nodes(context, snapshot, selector);
-}
-
-void Workspace::read_fields(NodeSpan nodes, const KeyChoice& keys,
-                            const FieldReader::Visit& visit) {
-  FieldReader reader(context, keys, visit);
-  for (size_t i = 0; i < nodes.size(); ++i) reader.read(snapshot.locate(nodes[i]).value(), i);
-  reader.finish();
-}
-
-std::vector<Node> Workspace::read_nodes(NodeSpan nodes, const KeyChoice& keys) {
-  return zipgraph::read_nodes(context, snapshot, nodes, keys);
-}
-
-std::vector<Edge> Workspace::read_edges(std::span<const EdgePlace> edges, const KeyChoice& keys) {
-  return zipgraph::read_edges(context, edges, keys);
-}
-
-std::vector<double> Workspace::read_weights(std::span<const EdgePlace> edges,
-                                            const std::string& key) {
-  std::vector<double> weights(edges.size(), -1);
-  const KeyChoice keys(std::in_place, 1, key);
-  FieldReader reader(context, keys, [&](size_t i, const Field& field) {
-    const Value value = value_of(field);
-    if (const auto* integer = value.get_if<int64_t>()) weights[i] = *integer;
-    if (const auto* real = value.get_if<double>()) weights[i] = *real;
-  });
-  for (size_t i = 0; i < edges.size(); ++i) {
-    reader.read(edges[i], i);
-    tick();
-  }
-  reader.finish();
-  return weights;
-}
-
-std::unique_ptr<RemoteEdges> Workspace::remote_edges(const Step& /*step*/,
-                                                     const EdgeRestriction& /*restriction*/,
-                                                     const std::optional<std::string>& /*weight*/) {
-  return nullptr;
 }
 
 void Workspace::sort_unique_nodes(NodeList& nodes) {

@@ -98,7 +98,6 @@ Slots slots_read(const LogicalOperator& op) {
           },
           [&](const logical::Reach& step) { return ends(step.from, step.to, step.is_into); },
           [&](const logical::SelectPaths& step) { return ends(step.from, step.to, step.is_into); },
-          [](const logical::Exchange& step) { return step.anchor ? Slots{*step.anchor} : Slots(); },
           [](const logical::Distinct& step) { return step.slots; },
           [](const logical::Sort& step) {
             Slots keys;
@@ -169,14 +168,6 @@ Slots slots_set_by_branches(const LogicalOperator& op) {
 
 Slots given_by_branches(const LogicalOperator& op) {
   Slots slots = slots_set_by_branches(op);
-  // A fragment's groups stand for many rows, so it also gives the keys that it has only passed on.
-  if (const auto* partial = op.is<logical::Exchange>()
-                                ? op.branches[0].back().get_if<logical::Aggregate>()
-                                : nullptr) {
-    for (const Assignment& key : partial->keys) slots.push_back(key.slot);
-    sort_unique(slots);
-  }
-
   std::erase_if(slots, [&](Slot slot) { return !op.gives(slot); });
   return slots;
 }
@@ -218,7 +209,6 @@ bool is_random(const LogicalOperator& op) {
 bool runs_in_batches(const Pipeline& pipeline) {
   return std::ranges::all_of(pipeline, [](const LogicalOperator& op) {
     if (const auto* scan = op.get_if<logical::Scan>()) return !scan->is_limited;
-    if (op.is<logical::Exchange>()) return runs_in_batches(op.branches[0]);
     return op.is<logical::Seek, logical::Ends, logical::Expand, logical::Filter, logical::Project,
                  logical::Unwind, logical::Apply>() &&
            !writes(op);

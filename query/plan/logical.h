@@ -131,13 +131,8 @@ struct Unwind {
 };
 
 struct Aggregate {
-  // Shards each make a state for each group, and one server combines those. In that last phase a
-  // call's operand is the slot of its state.
-  enum class Phase { whole, partial, combining };
-
   std::vector<Assignment> keys;
   std::vector<Assignment> aggregates;  // Each is a call of an aggregating function.
-  Phase phase = Phase::whole;
 };
 
 struct Distinct {
@@ -169,15 +164,6 @@ struct Apply {
 
   Gives gives = Gives::results;
   Slot row_number = 0;  // Tells the rows apart when a branch runs for many at once.
-};
-
-// Does what Apply does, but runs its branch, which is called a fragment, on the shards of a
-// cluster.
-struct Exchange {
-  // A row goes to the shard of the node, or of the element's id, in this slot. Without it, every
-  // row goes to every shard.
-  std::optional<Slot> anchor;
-  Slot row_number = 0;
 };
 
 // Does what Apply does, and commits after every `rows` rows.
@@ -242,7 +228,7 @@ struct LogicalOperator {
   std::variant<logical::Match, logical::Scan, logical::Seek, logical::Ends, logical::Expand,
                logical::Repeat, logical::Reach, logical::SelectPaths, logical::PatternJoin,
                logical::Filter, logical::Project, logical::Unwind, logical::Aggregate,
-               logical::Distinct, logical::Sort, logical::Slice, logical::Apply, logical::Exchange,
+               logical::Distinct, logical::Sort, logical::Slice, logical::Apply,
                logical::InTransactions, logical::Update, logical::Merge, logical::Call,
                logical::LoadCsv, SchemaChange>
       step;

@@ -68,8 +68,7 @@ class StepDescriber {
   }
   Plan operator()(const logical::Unwind& step) const { return named("unwind", text(step.items)); }
   Plan operator()(const logical::Aggregate& step) const {
-    constexpr const char* kNames[] = {"aggregate", "partial_aggregate", "aggregate"};
-    return named(kNames[static_cast<size_t>(step.phase)],
+    return named("aggregate",
                  joined(step.aggregates) + (step.keys.empty() ? "" : " BY " + joined(step.keys)));
   }
   Plan operator()(const logical::Distinct& step) const {
@@ -84,10 +83,6 @@ class StepDescriber {
   }
   Plan operator()(const logical::Apply& step) const {
     return {step.gives == logical::Apply::Gives::results_or_nulls ? "optional" : "apply"};
-  }
-  Plan operator()(const logical::Exchange& step) const {
-    return named("exchange",
-                 step.anchor ? "to the shard of " + text(*step.anchor) : "to all shards");
   }
   Plan operator()(const logical::InTransactions& /*step*/) const { return {"in_transactions"}; }
   Plan operator()(const logical::Update& step) const {

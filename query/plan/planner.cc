@@ -19,7 +19,6 @@ class Rewriter {
     planning_.budget.check();
     rewrite_(pipeline, setting);
     for (size_t i = 0; i < pipeline.size(); ++i) {
-      if (pipeline[i].is<logical::Exchange>()) continue;
       const RewriteSetting of_branch{planning_, nullptr,
                                      pipeline[i].is<logical::Apply>() ? &setting : nullptr,
                                      std::span(pipeline).subspan(i + 1)};
@@ -54,8 +53,6 @@ void optimise(StatementPlan& plan, Statistics& statistics, const PlannerOptions&
   apply(Rewrite::use_reachability, use_reachability);
   apply(Rewrite::push_limits, push_limits);
   apply(Rewrite::push_counts, push_counts);
-  if (options.is_sharded)
-    Rewriter(add_exchanges, planning).visit(plan.pipeline, {planning, nullptr});
   prune_columns(planning);
 }
 

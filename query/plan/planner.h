@@ -28,7 +28,6 @@ struct PlannerOptions {
 
   std::bitset<kRewriteCount> disabled;
   bool forces_pattern_join = false;  // Uses it wherever it is right, whatever it costs.
-  bool is_sharded = false;
 };
 
 // Turns a bound plan into one that can run. The result is right for any graph and any parameters.

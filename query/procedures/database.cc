@@ -10,11 +10,12 @@ namespace {
 // Adds a procedure that lists the names which names_of(schema) gives.
 void add_names(Procedures& table, std::string signature, std::string description,
                std::vector<std::string> (*names_of)(const Schema&)) {
-  table.add(std::move(signature), std::move(description),
-            [=](ProcedureContext& context, ProcedureArguments /*none*/, const EmitRow& emit) {
-              for (const std::string& name : names_of(context.graph()->schema(context.work)))
-                emit({text_value(name)});
-            });
+  table.add(
+      std::move(signature), std::move(description),
+      [=](ProcedureContext& context, ProcedureArguments /*none*/, const EmitRow& emit) {
+        for (const std::string& name : names_of(read_schema(context.work, context.snapshot())))
+          emit({text_value(name)});
+      });
 }
 
 template <typename... Maps>

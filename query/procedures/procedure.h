@@ -5,7 +5,6 @@
 
 #include "engine/snapshot.h"
 #include "query/expr/signature.h"
-#include "query/graph.h"
 #include "query/procedures/running_transactions.h"
 
 namespace zipgraph::query {
@@ -31,7 +30,7 @@ class ProcedureContext {
   virtual ~ProcedureContext() = default;
 
   // Counts as a read of the whole graph.
-  virtual std::shared_ptr<const Graph> graph() = 0;
+  virtual const Snapshot& snapshot() = 0;
   virtual std::span<const Constraint> constraints() = 0;
 
   const gpu::Context work;

@@ -1,9 +1,9 @@
 #include <set>
 
+#include "engine/graph_scan.h"
 #include "query/expr/chunk.h"
 #include "query/expr/operators.h"
 #include "query/expr/value_text.h"
-#include "query/own_field.h"
 #include "query/procedures/built_in.h"
 
 namespace zipgraph::query {
@@ -65,24 +65,14 @@ std::string quoted_names(std::span<const std::string> names) {
   return text;
 }
 
-template <typename Element>
-void for_each_element(ProcedureContext& context, const std::function<void(const Element&)>& visit) {
-  constexpr uint64_t kPageItems = 4096;
-  const std::shared_ptr<const Graph> graph = context.graph();
-  const Search everything{{.of_edges = std::is_same_v<Element, Edge>}};
-  SearchPage page;
-  do {
-    page = graph->search(context.work, everything, page.next, kPageItems);
-    for (const SearchItem& item : page.items) visit(std::get<Element>(item.element));
-  } while (page.next);
-}
-
 void list_node_properties(ProcedureContext& context, ProcedureArguments /*none*/,
                           const EmitRow& emit) {
   std::map<std::vector<std::string>, PropertyCensus> by_labels;
   ValueMemory memory(context.work.budget);
-  for_each_element<Node>(
-      context, [&](const Node& node) { by_labels[node.labels].add(all_properties(node), memory); });
+  scan_nodes(context.work, context.snapshot(), [&](std::span<const Node> nodes) {
+    context.work.budget.check();
+    for (const Node& node : nodes) by_labels[node.labels].add(all_properties(node), memory);
+  });
   for (const auto& [labels, census] : by_labels)
     census.emit_rows({text_value(quoted_names(labels)), RuntimeValue::strings(labels)}, emit);
 }
@@ -91,40 +81,66 @@ void list_edge_properties(ProcedureContext& context, ProcedureArguments /*none*/
                           const EmitRow& emit) {
   std::map<std::string, PropertyCensus> by_type;
   ValueMemory memory(context.work.budget);
-  for_each_element<Edge>(
-      context, [&](const Edge& edge) { by_type[edge.type].add(all_properties(edge), memory); });
+  scan_edges(context.work, context.snapshot(), [&](std::span<const Edge> edges) {
+    context.work.budget.check();
+    for (const Edge& edge : edges) by_type[edge.type].add(all_properties(edge), memory);
+  });
   for (const auto& [type, census] : by_type)
     census.emit_rows({text_value(quoted_names({&type, 1}))}, emit);
 }
 
-// Takes a node's own field `label`.
-std::vector<std::string> labels_in(const std::optional<Value>& field) {
-  if (!field) return {};
-  if (const auto* label = field->get_if<std::string>()) return {*label};
-  std::vector<std::string> labels;
-  for (const Value& label : field->as<List>()) labels.push_back(label.as<std::string>());
-  return labels;
-}
+// The distinct sets of labels, and which each node has.
+struct LabelSets {
+  LabelSets(const gpu::Context& context, const Snapshot& snapshot)
+      : memory(context.budget, snapshot.number_limit() * sizeof(uint32_t)),
+        of_node(snapshot.number_limit()) {
+    std::map<std::vector<std::string>, uint32_t> numbers;
+    scan_node_places(snapshot, 0, [&](std::span<const NodePlace> places) {
+      context.budget.check();
+      std::vector<NodeNumber> nodes;
+      for (const NodePlace& place : places) nodes.push_back(place.number);
+      const std::vector<Node> read =
+          read_nodes(context, snapshot, nodes, std::vector<std::string>());
+      for (size_t i = 0; i < nodes.size(); ++i) {
+        const auto [entry, is_new] = numbers.try_emplace(read[i].labels, sets.size());
+        if (is_new) sets.push_back(entry->first);
+        of_node[nodes[i]] = entry->second;
+      }
+    });
+  }
+
+  Reservation memory;
+  std::vector<std::vector<std::string>> sets;
+  std::vector<uint32_t> of_node;
+};
 
 void draw_schema(ProcedureContext& context, ProcedureArguments /*none*/, const EmitRow& emit) {
-  using enum Attribute::Of;
-  const std::shared_ptr<const Graph> graph = context.graph();
-  const std::string label = own_key(OwnField::label);
-  const std::unique_ptr<Groups> joined =
-      graph->group(context.work, {{.of_edges = true}, {{source, label}, {type}, {target, label}}});
+  const LabelSets labels(context.work, context.snapshot());
+  std::set<std::tuple<uint32_t, std::string_view, uint32_t>> joined;
+  scan_edge_places(context.snapshot(), 0, [&](std::span<const ScannedEdge> edges) {
+    context.work.budget.check();
+    for (const ScannedEdge& edge : edges) {
+      const auto set_at = [&](size_t side) {
+        return labels.of_node[edge.place.logged != nullptr
+                                  ? edge.place.logged->ends[side]
+                                  : (*edge.place.segment)->numbers().number_of(edge.rows[side])];
+      };
+      joined.emplace(set_at(0), edge.type, set_at(1));
+    }
+  });
+  std::set<std::string> names;
+  for (const std::vector<std::string>& set : labels.sets) names.insert(set.begin(), set.end());
   std::set<EdgeId> links;
-  for (uint64_t i = 0; i < joined->size(); ++i) {
-    const Group group = (*joined)[i];
-    for (const std::string& from : labels_in(group.key[0])) {
+  for (const auto& [sources, type, targets] : joined) {
+    for (const std::string& source : labels.sets[sources]) {
       context.work.budget.check();
-      for (const std::string& to : labels_in(group.key[2]))
-        links.insert({from, group.key[1].value().as<std::string>(), to});
+      for (const std::string& target : labels.sets[targets])
+        links.insert({source, std::string(type), target});
     }
   }
   RuntimeList nodes;
   RuntimeList edges;
-  const Schema schema = graph->schema(context.work);
-  for (const auto& [name, count] : schema.labels) nodes.push_back(label_record(name));
+  for (const std::string& name : names) nodes.push_back(label_record(name));
   for (const EdgeId& link : links)
     edges.push_back(RuntimeValue::record(
         IdentifiedEdge{{link.source, link.type, link.target, 0, {{"name", link.type}}}}));

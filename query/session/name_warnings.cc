@@ -10,14 +10,8 @@ namespace zipgraph::query {
 
 namespace {
 
-// A cluster cannot tell cheaply whether a name is new, and its schema visits the edges between
-// shards. So a large one pauses between reads, and meanwhile gives no warning that may be outdated.
-constexpr uint64_t kMostEdgesToReadOften = 10'000;
-constexpr std::chrono::seconds kPause{10};
-
-uint64_t newest_segment_of(const Graph& graph) {
-  const std::shared_ptr<const Snapshot> snapshot = graph.snapshot();
-  return !snapshot || snapshot->segments().empty() ? 0 : snapshot->segments().back().file_number;
+uint64_t newest_segment_of(const Snapshot& snapshot) {
+  return snapshot.segments().empty() ? 0 : snapshot.segments().back().file_number;
 }
 
 bool may_be_logged(const UsedName& used, const LogStore& store) {
@@ -27,10 +21,10 @@ bool may_be_logged(const UsedName& used, const LogStore& store) {
 
 }  // namespace
 
-NameWarnings::Names::Names(const gpu::Context& context, const Graph& graph)
-    : sequence(graph.sequence()), newest_segment(newest_segment_of(graph)) {
+NameWarnings::Names::Names(const gpu::Context& context, const Snapshot& snapshot)
+    : sequence(snapshot.sequence()), newest_segment(newest_segment_of(snapshot)) {
   QuickScope::leave();
-  const Schema schema = graph.schema(context);
+  const Schema schema = read_schema(context, snapshot);
   const auto add = [&](UsedName::Kind kind, const auto& counts) {
     std::vector<std::string>& names = by_kind[static_cast<size_t>(kind)];
     for (const auto& [name, count] : counts) names.push_back(name);
@@ -42,14 +36,11 @@ NameWarnings::Names::Names(const gpu::Context& context, const Graph& graph)
   add(UsedName::Kind::type, schema.types);
   add(UsedName::Kind::key, schema.node_keys);
   add(UsedName::Kind::key, schema.edge_keys);
-  uint64_t edges = 0;
-  for (const auto& [type, count] : schema.types) edges += count;
-  if (!graph.snapshot() && edges > kMostEdgesToReadOften) next_read = Budget::Clock::now() + kPause;
 }
 
 std::vector<Warning> NameWarnings::check(std::span<const UsedName> names,
-                                         const gpu::Context& context, const Graph& graph,
-                                         const Snapshot* uncommitted) try {
+                                         const gpu::Context& context, const Snapshot& snapshot,
+                                         const Snapshot* uncommitted) {
   constexpr size_t kMostWarnings = 20;
   constexpr std::pair<std::string_view, std::string_view> kKinds[] = {
       {"label", "Neo.ClientNotification.Statement.UnknownLabelWarning"},
@@ -67,11 +58,10 @@ std::vector<Warning> NameWarnings::check(std::span<const UsedName> names,
     };
     if (is_known() || warnings.size() == kMostWarnings) continue;
     if (uncommitted != nullptr && may_be_logged(used, uncommitted->log_store())) continue;
-    const bool may_be_new = !graph.snapshot() || may_be_logged(used, graph.snapshot()->log_store());
-    if (known == nullptr || known->newest_segment != newest_segment_of(graph) ||
-        (may_be_new && known->sequence != graph.sequence())) {
-      if (known != nullptr && Budget::Clock::now() < known->next_read) continue;
-      known = std::make_shared<Names>(context, graph);
+    const bool may_be_new = may_be_logged(used, snapshot.log_store());
+    if (known == nullptr || known->newest_segment != newest_segment_of(snapshot) ||
+        (may_be_new && known->sequence != snapshot.sequence())) {
+      known = std::make_shared<Names>(context, snapshot);
       const MutexLock again(mutex_);
       known_ = known;
     }
@@ -82,10 +72,6 @@ std::vector<Warning> NameWarnings::check(std::span<const UsedName> names,
                      suggestion(used.name, known->by_kind[kind]))});
   }
   return warnings;
-} catch (const Error& error) {
-  // A shard that cannot tell its names must not fail a statement that does not need it.
-  if (error.code() != ErrorCode::unavailable) throw;
-  return {};
 }
 
 }  // namespace zipgraph::query

@@ -1,7 +1,6 @@
 #pragma once
 
 #include "base/mutex.h"
-#include "query/graph.h"
 #include "query/plan/logical.h"
 #include "query/schema.h"
 
@@ -16,18 +15,17 @@ struct Warning {
 // schema again only if one of those may have been added. Thread-safe.
 class NameWarnings {
  public:
-  // `graph` must be committed, since all clients share what is read of it. If the statement sees
+  // `snapshot` must be committed, since all clients share what is read of it. If the statement sees
   // a transaction's own state, that is `uncommitted`, and the names that it may add are spared.
   std::vector<Warning> check(std::span<const UsedName> names, const gpu::Context& context,
-                             const Graph& graph, const Snapshot* uncommitted);
+                             const Snapshot& snapshot, const Snapshot* uncommitted = nullptr);
 
  private:
   struct Names {
-    Names(const gpu::Context& context, const Graph& graph);
+    Names(const gpu::Context& context, const Snapshot& snapshot);
 
     uint64_t sequence;
     uint64_t newest_segment;
-    Budget::Clock::time_point next_read;  // The earliest.
     std::vector<std::string> by_kind[3];  // Each is sorted.
   };
 

@@ -20,11 +20,9 @@ struct PreparedStatement {
 // graph has changed enough for another plan to be better. Thread-safe.
 class PlanCache {
  public:
-  // `procedures` must outlive this object.
-  PlanCache(const Procedures& procedures, const PlannerOptions& options, bool is_sharded)
-      : procedures_(procedures), options_(options) {
-    options_.is_sharded = is_sharded;
-  }
+  // Both must outlive this object.
+  PlanCache(const Procedures& procedures, const PlannerOptions& options)
+      : procedures_(procedures), options_(options) {}
 
   // Leaves a QuickScope unless the plan is here.
   std::shared_ptr<const PreparedStatement> prepare(std::string_view text,
@@ -40,7 +38,7 @@ class PlanCache {
   void add(const std::shared_ptr<const PreparedStatement>& prepared);
 
   const Procedures& procedures_;
-  PlannerOptions options_;
+  const PlannerOptions& options_;
   Mutex mutex_;
   Plans plans_ ZG_GUARDED_BY(mutex_);  // The last was used most recently.
   std::unordered_map<std::string_view, Plans::iterator> by_text_ ZG_GUARDED_BY(mutex_);

@@ -16,7 +16,7 @@ struct QueryEngine {
   const ExecutionOptions options;
 
   Procedures procedures = built_in_procedures();
-  PlanCache plans{procedures, options.planner, store.is_remote()};
+  PlanCache plans{procedures, options.planner};
   NameWarnings name_warnings;
   SimpleEdgesCache simple_edges;
   RunningTransactions transactions;

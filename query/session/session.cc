@@ -22,6 +22,7 @@ Session::Result& Session::find(uint64_t result) const {
 
 void Session::open(const TransactionSettings& settings) {
   rollback();
+  if (engine_.store.is_remote()) refuse_cluster();
   listed_.emplace(engine_.transactions, settings.metadata);
   is_read_only_ = settings.is_read_only;
   has_written_ = false;
@@ -32,12 +33,7 @@ void Session::open(const TransactionSettings& settings) {
 
 void Session::begin(const TransactionSettings& settings) {
   open(settings);
-  if (!engine_.store.is_remote()) {
-    open_ = engine_.store.begin();
-    return;
-  }
-  Budget budget(Budget::Clock::now() + limits_.timeout);
-  runner_.run(budget, [&] { open_ = engine_.store.begin(); });
+  open_ = engine_.store.begin();
 }
 
 void Session::commit() {
@@ -80,8 +76,7 @@ uint64_t Session::run(std::string_view text, const RuntimeValue& parameters,
   auto result = std::make_unique<Result>(limits_.memory_bytes);
   renew_deadline(*result);
   guarded([&] {
-    open_ ? run_in_transaction(*result, text, parameters)
-          : run_alone(*result, text, parameters, settings.least_sequence);
+    open_ ? run_in_transaction(*result, text, parameters) : run_alone(*result, text, parameters);
   });
   // A transaction may keep many results, and each keeps its parameters.
   if (open_) result->parameter_memory.resize(parameters.total_bytes());
@@ -90,23 +85,21 @@ uint64_t Session::run(std::string_view text, const RuntimeValue& parameters,
 }
 
 void Session::prepare(Result& result, std::string_view text, const RuntimeValue& parameters,
-                      const Graph& graph) {
-  result.statement.emplace(
-      engine_, engine_.plans.prepare(text, {engine_.device, result.budget}, *graph.sample()),
-      parameters, rights, result.budget, listed_.value());
+                      const Snapshot& snapshot) {
+  result.statement.emplace(engine_,
+                           engine_.plans.prepare(text, {engine_.device, result.budget}, snapshot),
+                           parameters, rights, result.budget, listed_.value());
   if (is_read_only_ && result.statement->writes())
     fail_with(status::kAccessMode,
               "the statement may write, but its transaction is only for reading");
 }
 
-void Session::run_alone(Result& result, std::string_view text, const RuntimeValue& parameters,
-                        uint64_t least_sequence) {
+void Session::run_alone(Result& result, std::string_view text, const RuntimeValue& parameters) {
   runner_.run_if_quick_or_aside(result.budget, [&] {
-    engine_.store.catch_up_with(least_sequence);
-    const std::shared_ptr<const Graph> graph = engine_.store.latest();
-    prepare(result, text, parameters, *graph);
+    std::shared_ptr<const Snapshot> snapshot = engine_.store.latest()->snapshot();
+    prepare(result, text, parameters, *snapshot);
     if (result.statement->writes()) return;
-    result.statement->read(*graph);
+    result.statement->read(std::move(snapshot), /*is_committed=*/true);
     result.statement->prefetch(kFirstRows);
     result.needs_no_worker = QuickScope::is_active() && result.statement->has_prefetched(kNone);
   });
@@ -125,8 +118,8 @@ void Session::run_alone(Result& result, std::string_view text, const RuntimeValu
 void Session::run_in_transaction(Result& result, std::string_view text,
                                  const RuntimeValue& parameters) {
   const auto start = [&](Transaction& transaction) {
-    const std::shared_ptr<const Graph> graph = engine_.store.graph_in(transaction);
-    prepare(result, text, parameters, *graph);
+    const Snapshot& now = transaction.snapshot_for({});
+    prepare(result, text, parameters, now);
     Statement& statement = result.statement.value();
     if (statement.writes() && statement.plan().has_own_transactions) {
       fail_with(status::kTransactionStartFailed,
@@ -136,8 +129,8 @@ void Session::run_in_transaction(Result& result, std::string_view text,
       has_written_ = true;
       statement.write(transaction);
     } else {
-      statement.read(*graph,
-                     transaction.effects().empty() ? nullptr : &transaction.snapshot_for({}));
+      statement.read(std::make_shared<Snapshot>(now),
+                     /*is_committed=*/transaction.effects().empty());
       statement.prefetch(kFirstRows, is_read_only_ ? nullptr : &transaction);
     }
     result.needs_no_worker = QuickScope::is_active() && statement.has_prefetched(kNone);

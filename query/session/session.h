@@ -17,8 +17,7 @@ struct SessionLimits {
 struct TransactionSettings {
   bool is_read_only = false;
   std::optional<std::chrono::milliseconds> timeout;
-  RuntimeValue metadata;        // A map for SHOW TRANSACTIONS, or null.
-  uint64_t least_sequence = 0;  // The graph must be at least this new.
+  RuntimeValue metadata;  // A map for SHOW TRANSACTIONS, or null.
 };
 
 // One client's statements and transactions:
@@ -74,9 +73,8 @@ class Session {
   void open(const TransactionSettings& settings);
   void renew_deadline(Result& result) const;
   void prepare(Result& result, std::string_view text, const RuntimeValue& parameters,
-               const Graph& graph);
-  void run_alone(Result& result, std::string_view text, const RuntimeValue& parameters,
-                 uint64_t least_sequence);
+               const Snapshot& snapshot);
+  void run_alone(Result& result, std::string_view text, const RuntimeValue& parameters);
   void run_in_transaction(Result& result, std::string_view text, const RuntimeValue& parameters);
   void guarded(const std::function<void()>& work) const;
 

@@ -56,7 +56,7 @@ Statement::Statement(QueryEngine& engine, std::shared_ptr<const PreparedStatemen
       context_{plan(),
                engine.options,
                {engine.device, budget},
-               this,
+               *this,
                parameters_for(plan(), parameters),
                nanoseconds_now(),
                transaction.started()},
@@ -85,11 +85,10 @@ void Statement::reset(bool is_committed) {
 
 void Statement::start() { chunks_ = execution_->run(plan().pipeline, execution_->empty_row()); }
 
-void Statement::read(const Graph& graph, const Snapshot* uncommitted) {
-  reset(/*is_committed=*/uncommitted == nullptr);
-  execution_.emplace(context_,
-                     graph.access(context_.context, context_.options.least_batch_rows, nullptr));
-  check_names(is_committed_ ? &graph : nullptr, uncommitted);
+void Statement::read(std::shared_ptr<const Snapshot> snapshot, bool is_committed) {
+  reset(is_committed);
+  execution_.emplace(context_, std::move(snapshot));
+  check_names();
   if (plan().mode != StatementPlan::Mode::explain) return start();
   description_ = execution_->describe(plan().pipeline);
   execution_.reset();
@@ -100,24 +99,14 @@ void Statement::write(Transaction& transaction) {
   execution_.emplace(context_, transaction);
   start();
   prefetch(kNone, &transaction);
-  check_names(nullptr, &transaction.snapshot_for({}));
 }
 
 void Statement::write_in_batches(const std::function<void()>& after_batch) {
   after_batch_ = after_batch;
   reset(/*is_committed=*/false);
-  execution_.emplace(
-      context_, latest()->access(context_.context, context_.options.least_batch_rows, nullptr));
-  check_names(nullptr, nullptr);
+  execution_.emplace(context_, latest());
   start();
   prefetch(kNone);
-  if (warnings_.empty()) return;
-  // The batches may have added a name, or removed its last use.
-  const std::vector<Warning> before = std::exchange(warnings_, {});
-  check_names(nullptr, nullptr);
-  std::erase_if(warnings_, [&](const Warning& after) {
-    return std::ranges::count(before, after.message, &Warning::message) == 0;
-  });
 }
 
 void Statement::commit_batch(const WriteFunction& write) {
@@ -126,13 +115,12 @@ void Statement::commit_batch(const WriteFunction& write) {
   after_batch_();
 }
 
-// Without `committed`, the latest graph is used.
-void Statement::check_names(const Graph* committed, const Snapshot* uncommitted) {
+void Statement::check_names() {
   if (prepared_->has_known_names) return;
-  const std::shared_ptr<const Graph> fallback = committed == nullptr ? latest() : nullptr;
-  warnings_ =
-      engine_.name_warnings.check(plan().used_names, context_.context,
-                                  committed != nullptr ? *committed : *fallback, uncommitted);
+  const Snapshot& seen = execution_->graph().snapshot();
+  NameWarnings& names = engine_.name_warnings;
+  warnings_ = is_committed_ ? names.check(plan().used_names, context_.context, seen)
+                            : names.check(plan().used_names, context_.context, *latest(), &seen);
   if (warnings_.empty()) prepared_->has_known_names = true;
 }
 
@@ -162,6 +150,7 @@ void Statement::compute_more(uint64_t wanted) {
     chunks_.reset();
     computed_ = {};
     if (writes() && !plan().has_own_transactions) execution_->writer().finish();
+    if (writes()) check_names();
     if (plan().mode == StatementPlan::Mode::profile)
       description_ = execution_->describe(plan().pipeline);
     counts_ = execution_->counts;

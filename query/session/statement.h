@@ -31,9 +31,9 @@ class Statement final : private StatementHost {
   // With EXPLAIN, no statement writes.
   bool writes() const { return plan().writes && plan().mode != StatementPlan::Mode::explain; }
 
-  // Rows are computed as they are asked for. If the graph is not committed, `uncommitted` is the
-  // state of its transaction.
-  void read(const Graph& graph, const Snapshot* uncommitted = nullptr);
+  // Rows are computed as they are asked for. Unless it is committed, the snapshot is a
+  // transaction's own.
+  void read(std::shared_ptr<const Snapshot> snapshot, bool is_committed);
   // These two run the whole statement, and keep its rows.
   void write(Transaction& transaction);
   // `after_batch` is called after each commit.
@@ -56,10 +56,7 @@ class Statement final : private StatementHost {
 
  private:
   void commit_batch(const WriteFunction& write) override;
-  std::shared_ptr<const Graph> latest() override { return engine_.store.latest(); }
-  std::shared_ptr<const Graph> graph_in(const Transaction& transaction) override {
-    return engine_.store.graph_in(transaction);
-  }
+  std::shared_ptr<const Snapshot> latest() override { return engine_.store.latest()->snapshot(); }
   SimpleEdgesCache* simple_edges() override {
     return is_committed_ ? &engine_.simple_edges : nullptr;
   }
@@ -68,7 +65,7 @@ class Statement final : private StatementHost {
   void reset(bool is_committed);
   void start();
   void compute_more(uint64_t wanted);
-  void check_names(const Graph* committed, const Snapshot* uncommitted);
+  void check_names();
 
   QueryEngine& engine_;
   std::shared_ptr<const PreparedStatement> prepared_;

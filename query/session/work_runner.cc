@@ -28,40 +28,33 @@ bool try_transactions(Store& store, WorkRunner& runner, Budget& budget, const Fo
   return false;
 }
 
-// Returns false if the write has turned out to be slow, and so has written nothing.
-bool try_on_commit_thread(Store& store, WorkRunner& runner, const Footprint& footprint,
-                          const WriteFunction& write) {
-  bool is_slow = false;
-  const auto attempt = [&](Transaction& transaction) {
-    is_slow = !QuickScope::attempt([&] { write(transaction); });
-    // This discards its effects.
-    if (is_slow) fail(ErrorCode::unavailable, "the write was taken back");
-  };
-  try {
-    runner.await([&](WriteCallback done) { store.submit(footprint, attempt, std::move(done)); });
-  } catch (const Error&) {
-    if (!is_slow) throw;
-  }
-  return !is_slow;
-}
-
 }  // namespace
 
 // On the commit thread nothing can conflict with it, but every other write waits.
 void commit_slow_write(Store& store, WorkRunner& runner, Budget& budget, const Footprint& footprint,
                        const WriteFunction& write) {
   if (try_transactions(store, runner, budget, footprint, write)) return;
-  runner.await([&](WriteCallback done) { store.submit_alone(footprint, write, std::move(done)); });
+  runner.await([&](WriteCallback done) { store.submit(footprint, write, std::move(done)); });
 }
 
 void commit_alone(Store& store, WorkRunner& runner, Budget& budget, const Footprint& footprint,
                   const WriteFunction& write) {
-  if (!store.is_remote() && try_on_commit_thread(store, runner, footprint, write)) return;
+  bool is_slow = false;
+  const auto attempt = [&](Transaction& transaction) {
+    is_slow = !QuickScope::attempt([&] { write(transaction); });
+    if (is_slow)
+      fail(ErrorCode::unavailable, "the write was taken back");  // This discards its effects.
+  };
+  try {
+    return runner.await(
+        [&](WriteCallback done) { store.submit(footprint, attempt, std::move(done)); });
+  } catch (const Error&) {
+    if (!is_slow) throw;
+  }
   if (try_transactions(store, runner, budget, footprint, write)) return;
   // A worker waits for the commit thread, since only run() cancels the budget if the client leaves.
   runner.run(budget, [&] {
-    wait_until_done(
-        [&](WriteCallback done) { store.submit_alone(footprint, write, std::move(done)); });
+    wait_until_done([&](WriteCallback done) { store.submit(footprint, write, std::move(done)); });
   });
 }
 

@@ -13,14 +13,7 @@ zipgraph_test(cluster THREADS
     log/log_test.cc
     membership/cluster_state_test.cc
     membership/quota_recovery_test.cc
-    query/fragments_test.cc
-    query/pending_test.cc
-    query/remote_names_test.cc
-    query/row_codec_test.cc
     shards/format_test.cc
     shards/shard_test.cc
-    writing/constraints_test.cc
-    writing/transactions_test.cc
-    writing/writer_test.cc
-  LIBRARIES zipgraph_test_language)
+  LIBRARIES zipgraph_test_cluster zipgraph_test_graphs)
 target_compile_definitions(cluster_test PRIVATE FIXTURES="${CMAKE_CURRENT_SOURCE_DIR}/fixtures")

@@ -7,7 +7,7 @@
 #include "engine/files/manifest.h"
 #include "http/peer_api.h"
 #include "query/writes.h"
-#include "tests/cluster/client.h"
+#include "tests/cluster/test_cluster.h"
 #include "tests/engine/model_graph.h"
 
 namespace zipgraph::cluster {
@@ -124,7 +124,7 @@ TEST(Servers, ABatchLargerThanARequestGetsThroughABusyLog) {
     if (thread != 0) return;
     servers[0].write({{"large", "copy"}}, [&](Transaction& transaction) {
       transaction.put_node({"copy", {}, large.properties});
-      EXPECT_TRUE(servers[0].graph_in(transaction)->node(context(), "copy", {})->properties ==
+      EXPECT_TRUE(servers[0].within(transaction)->node(context(), "copy", {})->properties ==
                   large.properties);
     });
     is_done = true;
@@ -209,7 +209,9 @@ TEST(Servers, ALostShardFailsWhatNeedsItAndNothingElse) {
   const size_t lost =
       report.servers[report.servers[0].is_this_one ? 0 : 1].shards.at(0) == 0 ? 0 : 1;
   Cluster& kept = servers[1 - lost];
-  const std::string ids[] = {test::id_on_shard(1, 2), test::id_on_shard(0, 2)};
+  std::string ids[2];
+  for (int i = 0; ids[0].empty() || ids[1].empty(); ++i)
+    ids[shard_of(std::to_string(i), 2) == 1 ? 0 : 1] = std::to_string(i);
   for (const std::string& id : ids) put(kept, {id});
   test::wait_until([&] { return kept.databases().size() == 1 && kept.report().log_bytes == 0; });
   servers.stop(lost);
@@ -221,14 +223,7 @@ TEST(Servers, ALostShardFailsWhatNeedsItAndNothingElse) {
   const query::Selector labelled{{}, query::Condition(query::Filter::label("Kept"))};
   const query::Conjunction pattern{{{"a", query::parse_path("a*"), "b"}},
                                    {{"a", {std::vector{ids[0]}}}, {"b", labelled}}};
-  EXPECT_EQ(query::MatchSearch(kept.latest()->workspace(context()), {pattern}).count(), 1U);
-  test::Client client(kept);
-  const auto by_id = [&](const std::string& id, std::string_view rest) {
-    return client.rows(fmt::format("MATCH (n) WHERE elementId(n) = '{}' {}", id, rest));
-  };
-  by_id(ids[0], "SET n.v = 1");
-  EXPECT_THAT(by_id(ids[0], "AND n:Kept RETURN n.v"), ::testing::ElementsAre("1"));
-  EXPECT_TRUE(test::fails_with(ErrorCode::unavailable, reason, [&] { by_id(ids[1], "RETURN n"); }));
+  EXPECT_EQ(kept.latest()->match(context(), {pattern})->count(), 1U);
   kept.write({}, [&](Transaction& transaction) { transaction.add_edge({ids[1], "a", ids[0]}); });
   EXPECT_EQ(kept.report().unavailable, 1U);
   test::wait_until([&] { return kept.last_report().unavailable == 1; });
@@ -247,9 +242,9 @@ TEST(Servers, APeerWithAnotherProtocolIsToldSo) {
     net::Scheduler scheduler;
     return api.handle({"POST", target, body, scheduler, {}, authorization}).status;
   };
-  EXPECT_EQ(ask("/peer/3/ping"), 200);
-  EXPECT_TRUE(test::fails_with(ErrorCode::not_found, "/peer/3/, but was asked for \"/peer/2/ping\"",
-                               [&] { ask("/peer/2/ping"); }));
+  EXPECT_EQ(ask("/peer/2/ping"), 200);
+  EXPECT_TRUE(test::fails_with(ErrorCode::not_found, "/peer/2/, but was asked for \"/peer/3/ping\"",
+                               [&] { ask("/peer/3/ping"); }));
 }
 
 }  // namespace

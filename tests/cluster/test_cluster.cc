@@ -9,7 +9,6 @@
 #include <future>
 #include <thread>
 
-#include "cluster/shards/shard.h"
 #include "engine/graph_scan.h"
 #include "http/peer_api.h"
 #include "http/transport/protocol.h"
@@ -67,12 +66,19 @@ class EtcdProcess {
   pid_t process_ = 0;
 };
 
-void fill(query::Store& store, const Snapshot& snapshot) {
+void replace_graph(TestCluster& servers, const Snapshot& snapshot) {
   Budget unlimited;
   const gpu::Context context{gpu::cpu_device(), unlimited};
+  Footprint old;
+  for (auto& item : servers.any().latest()->search(context, {}, {}, 1 << 20).items) {
+    old.nodes.push_back(std::get<Node>(item.element).id);
+  }
+  servers.any().write(old, [&](Transaction& transaction) {
+    for (const std::string& id : old.nodes) transaction.delete_node(id);
+  });
   // Most of the graph ends up in segments, and the rest stays in the LogStores.
   for (const bool is_late : {false, true}) {
-    store.write({}, [&](Transaction& transaction) {
+    servers.any().write({}, [&](Transaction& transaction) {
       uint64_t count = 0;
       scan_nodes(context, snapshot, [&](std::span<const Node> nodes) {
         for (const Node& node : nodes) {
@@ -86,7 +92,7 @@ void fill(query::Store& store, const Snapshot& snapshot) {
         }
       });
     });
-    if (!is_late) store.flush();
+    if (!is_late) servers.any().flush();
   }
 }
 
@@ -180,12 +186,6 @@ void TestCluster::settle() {
   }
 }
 
-std::string id_on_shard(uint32_t shard, uint32_t shards) {
-  uint64_t number = 0;
-  while (cluster::shard_of(std::to_string(number), shards) != shard) ++number;
-  return std::to_string(number);
-}
-
 void wait_until(const std::function<bool()>& holds) {
   const auto deadline = std::chrono::steady_clock::now() + 60s;
   while (!holds()) {
@@ -196,24 +196,10 @@ void wait_until(const std::function<bool()>& holds) {
 
 bool uses_cluster() { return std::getenv("ZIPGRAPH_TEST_CLUSTER") != nullptr; }
 
-query::Store& emptied_cluster() {
-  if (!kShared->servers) kShared->servers.emplace();
-  cluster::Cluster& server = kShared->servers->any();
-  Budget unlimited;
-  Footprint old;
-  for (auto& item : server.latest()->search({gpu::cpu_device(), unlimited}, {}, {}, 1 << 20).items)
-    old.nodes.push_back(std::get<Node>(item.element).id);
-  server.write(old, [&](Transaction& transaction) {
-    for (const std::string& id : old.nodes) transaction.delete_node(id);
-    while (!transaction.snapshot().constraints().empty())
-      transaction.drop_constraint(transaction.snapshot().constraints()[0].name);
-  });
-  return server;
-}
-
 std::shared_ptr<const query::Graph> graph_under_test(std::shared_ptr<const Snapshot> snapshot) {
   if (!uses_cluster()) return query::graph_of(std::move(snapshot));
-  fill(emptied_cluster(), *snapshot);
+  if (!kShared->servers) kShared->servers.emplace();
+  replace_graph(*kShared->servers, *snapshot);
   return kShared->servers->any().latest();
 }
 

@@ -24,7 +24,6 @@ class TestCluster {
   // Returns each of the running servers in turn. Thread-safe.
   cluster::Cluster& any();
   size_t size() const { return members_.size(); }
-  const std::string& etcd_prefix() const { return options_.etcd_prefix; }
 
   // A server that has run before comes back with its directory.
   void start(size_t server);
@@ -41,16 +40,11 @@ class TestCluster {
   std::atomic<size_t> turn_ = 0;
 };
 
-// Returns the lowest number that, as an id, belongs to this one of `shards` shards.
-std::string id_on_shard(uint32_t shard, uint32_t shards);
-
 // Fails the test if `holds` does not come true within a minute.
 void wait_until(const std::function<bool()>& holds);
 
 // With ZIPGRAPH_TEST_CLUSTER=1, the suites of queries and of the API run on three servers.
 bool uses_cluster();
-// Returns one of three servers that all tests share, with nothing in their graph.
-query::Store& emptied_cluster();
 // Returns the snapshot's graph or, if uses_cluster(), a copy of it on three servers. The copy is
 // valid until the next call.
 std::shared_ptr<const query::Graph> graph_under_test(std::shared_ptr<const Snapshot> snapshot);

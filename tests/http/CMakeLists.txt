@@ -23,9 +23,8 @@ zipgraph_test(api THREADS
     writes_test.cc
   LIBRARIES zipgraph_test_cluster zipgraph_strict PkgConfig::zstd ZLIB::ZLIB)
 zipgraph_test_on_strict_device(api)
-# The tests' client goes round the servers, and those left out need the one that runs the statement.
 zipgraph_test_on_cluster(api
-  CompositeValues.*:Constraints.*:Etags.*:Idempotency.*:Import.*:OwnFields.*:Queries.*:Statements.*:Writes.*:NodeReads.ABatch*-Statements.ACursorNeverRunsAWriteAgain:Statements.ATerminatedWrite*)
+  CompositeValues.*:Etags.*:Idempotency.*:Import.*:OwnFields.*:Queries.*:StatementsOnACluster.*:Writes.*:NodeReads.ABatch*)
 
 # Apart from those above, since ThreadSanitizer keeps the strict device's addresses for itself.
 zipgraph_test(device_traffic SOURCES device_traffic_test.cc

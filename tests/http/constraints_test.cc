@@ -10,7 +10,7 @@ class Constraints : public LocalServer {
  protected:
   Constraints() {
     Budget unlimited;
-    store().write({{"ada"}}, [&](Transaction& transaction) {
+    database_.write([&](Transaction& transaction) {
       using enum Constraint::Kind;
       transaction.put_node({"ada", {"User"}, {{"mail", std::string("a@x")}}});
       transaction.create_constraint({device(), unlimited},

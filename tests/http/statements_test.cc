@@ -172,6 +172,13 @@ TEST_F(Statements, ABatchCannotHoldOne) {
   EXPECT_EQ(counted_nodes(), "[[0]]");
 }
 
+class StatementsOnACluster : public Statements {};
+
+TEST_F(StatementsOnACluster, AreRefused) {
+  if (!uses_cluster()) GTEST_SKIP() << "This test needs a cluster.";
+  EXPECT_THAT(rows("RETURN 1"), is_error(400, "not supported on a cluster"));
+}
+
 class LoadCsv : public Statements {
  protected:
   LoadCsv() {

@@ -11,11 +11,9 @@ import subprocess
 import sys
 import threading
 import time
-from concurrent.futures import ThreadPoolExecutor
 from http.client import HTTPSConnection
 from random import Random
 
-import bolt_client as bolt
 from link import Link
 from support import DATA, ROOT, SystemTest, needs_data
 
@@ -224,7 +222,7 @@ class Operating(ClusterTest):
         peers = Process(
             [], int(server.ok("GET", "/v1/cluster")["servers"][0]["peer_url"].split(":")[2]), None
         )
-        self.assertEqual(peers.call("POST", "/peer/3/ping")[0], 401)
+        self.assertEqual(peers.call("POST", "/peer/2/ping")[0], 401)
         shutil.copytree(member, cluster.folder / "server-1")
         twin = cluster.add_server()
         wait_until(
@@ -310,51 +308,6 @@ class Operating(ClusterTest):
             self.assertEqual(script.stop(signal.SIGTERM), 0)
 
 
-class Drivers(ClusterTest):
-    def connect(self, server):
-        client = bolt.Client(server.port, [(5, 4, 0)])
-        self.addCleanup(client.close)
-        client.log_on()
-        return client
-
-    def test_the_routing_table_lists_the_live_members(self):
-        cluster = self.start_etcd()
-        asked, plain, named = (
-            cluster.add_server("--shards", 1, "--lease-seconds", 2, *options)
-            for options in ([], [], ["--advertise", "graph.test:7687"])
-        )
-        cluster.settle()
-        client = self.connect(asked)
-
-        def lists(*others):
-            table = client.call(bolt.ROUTE, {"address": "asked.test:1"}, [], {})["rt"]
-            roles = {each["role"]: sorted(each["addresses"]) for each in table["servers"]}
-            addresses = sorted(["asked.test:1", *others])
-            return roles == dict.fromkeys(["ROUTE", "READ", "WRITE"], addresses)
-
-        wait_until(lambda: lists(f"127.0.0.1:{plain.port}", "graph.test:7687"), "three members")
-        named.stop()
-        wait_until(lambda: lists(f"127.0.0.1:{plain.port}"), "two members")
-        self.assertIn("HOST:PORT", self.refusal("new", cluster, "--advertise", "a.test", status=2))
-
-    def test_a_bookmark_makes_a_local_read_see_another_servers_write(self):
-        cluster = self.start_etcd()
-        for _ in range(2):
-            cluster.add_server("--shards", 2, "--reads", "local")
-        cluster.settle()
-        writer, reader = map(self.connect, cluster.servers)
-        count = "MATCH (n) RETURN count(n)"
-        for written in range(1, 20, 2):
-            bookmark = writer.run("CREATE ()")[1]["bookmark"]
-            self.assertEqual(reader.rows(count, bookmarks=["foreign:1", bookmark]), [[written]])
-            writer.call(bolt.BEGIN, {})
-            writer.run("CREATE ()")
-            bookmark = writer.call(bolt.COMMIT)["bookmark"]
-            reader.call(bolt.BEGIN, {"mode": "r", "bookmarks": [bookmark]})
-            self.assertEqual(reader.rows(count), [[written + 1]])
-            reader.call(bolt.COMMIT)
-
-
 class CopyGate(Link):
     """A link to a server's peer port, which passes a request for a shard only with a permit."""
 
@@ -364,18 +317,12 @@ class CopyGate(Link):
         is_whole.set()
         super().__init__(port, is_whole)
 
-    def pass_later_requests(self):
-        """Returns the permits for which the request that is held goes on waiting."""
-        held, self.permits = self.permits, threading.Semaphore(100)
-        return held
-
     def pump(self, source, sink):
         with contextlib.suppress(OSError):
             while data := source.recv(1 << 16):
-                permits = self.permits
-                if data.startswith(b"POST /peer/3/copy") and not permits.acquire(False):
+                if data.startswith(b"POST /peer/2/copy") and not self.permits.acquire(False):
                     self.is_holding.set()
-                    permits.acquire()
+                    self.permits.acquire()
                 sink.sendall(data)
             sink.shutdown(socket.SHUT_WR)
 
@@ -561,33 +508,6 @@ class WithEtcd(ClusterTest):
         self.assertEqual(second.log.read_text().count("copied shard"), 2)
         stats = second.ok("GET", "/v1/stats")
         self.assertEqual((stats["nodes"], stats["edges"]), (61, 60))
-
-    def test_a_backup_outlasts_the_move_of_its_shards(self):
-        cluster, peer_port = self.start_etcd(), free_port()
-        gate = CopyGate(peer_port)
-        self.addCleanup(gate.close)
-        (self.folder / "backups").mkdir()
-        options = ["--shards", 4, "--replicas", 1, "--lease-seconds", 60]
-        first = cluster.add_server(
-            *options,
-            *["--peer-port", peer_port, "--peer-url", gate.url],
-            *["--backup-dir", self.folder / "backups"],
-        )
-        cluster.settle()
-        first.ok("POST", "/v1/query", {"query": "UNWIND range(1, 40) AS i CREATE ({id: i})"})
-        with ThreadPoolExecutor(1) as pool, contextlib.ExitStack() as held:
-            backup = pool.submit(first.ok, "POST", "/v1/admin/backup", {"name": "one"})
-            wait_until(gate.is_holding.is_set, "the backup's first copy")
-            held.callback(gate.pass_later_requests().release)
-            # The joiner's copies are of a later position, so they are of no use to the backup.
-            first.ok("POST", "/v1/query", {"query": "MATCH (n) SET n.late = true"})
-            self.wait_for_trimming(first)
-            cluster.add_server(*options)
-            wait_until(lambda: first.log.read_text().count("has moved to") == 2, "the moves")
-        backup.result()
-        nodes = self.exported("backups/one")
-        self.assertEqual(len(nodes), 40)
-        self.assertNotIn("late", "".join(nodes))
 
     def test_an_idle_server_asks_etcd_little(self):
         cluster = self.start_etcd()

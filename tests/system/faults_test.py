@@ -28,25 +28,11 @@ from local_cluster import LocalCluster, wait_until  # noqa: E402
 SEED = int(os.environ.get("ZIPGRAPH_SEED", "1"))
 REGISTERS = ["r0", "r1", "r2"]
 TWINS = [f"twin{number}" for number in range(8)]  # Enough to span shards.
-ACCOUNTS = [f"account{number}" for number in range(8)]  # Likewise.
-TRANSFER = """
-    MATCH (a:Account {id: $source}), (b:Account {id: $target})
-    SET a.balance = a.balance - $amount, b.balance = b.balance + $amount
-    CREATE (:Transfer {number: $number, source: $source, target: $target, amount: $amount})
-"""
 MOST_REQUESTS = 100_000  # Of one client.
 
 
 def put(node, value):
     return {"method": "PUT", "path": f"/v1/nodes/{node}", "body": {"properties": {"v": value}}}
-
-
-def was_made(status, reply):
-    return None if status == 0 or "may or may not" in str(reply) else status == 200
-
-
-def statement(text, **parameters):
-    return "POST", "/v1/query", {"query": text, "parameters": parameters}
 
 
 class Workload:
@@ -57,21 +43,17 @@ class Workload:
         self.histories = defaultdict(list)
         self.batches = {}  # Whether each was made: True, False, or None if that is unknown.
         self.new_ids = []
-        self.transfers = {}  # Likewise.
-        self.claims = {}  # Likewise, by their keys and numbers.
-        self.open_key = 0  # The key that all clients are trying to claim.
         self.acknowledged = Counter()
         self.refusals = Counter()
         self.is_over = False
 
     def run(self, server, random):
         last_seen = dict.fromkeys(REGISTERS, 0)
-        steps = [self.read, self.read, self.write, self.batch, self.read_twins]
-        steps += [self.transfer, self.claim, self.audit]
         for _ in range(MOST_REQUESTS):
             if self.is_over:
                 return
-            random.choice(steps)(server, random, last_seen)
+            step = random.choice([self.read, self.read, self.write, self.batch, self.read_twins])
+            step(server, random, last_seen)
             time.sleep(0.005)
 
     def call(self, server, method, path, body=None):
@@ -115,7 +97,8 @@ class Workload:
         status, reply = self.call(
             server, "POST", "/v1/batch", {"atomic": True, "requests": requests}
         )
-        self.batches[value] = was_made(status, reply)
+        is_unknown = status == 0 or "may or may not" in str(reply)
+        self.batches[value] = None if is_unknown else status == 200
         if status == 200:
             self.new_ids.append(reply["responses"][0]["body"]["id"])
 
@@ -124,34 +107,6 @@ class Workload:
         assert status in (0, 200, 503), page
         values = [node["properties"]["v"] for node in page["nodes"]] if status == 200 else None
         assert values is None or values == values[:1] * len(TWINS), f"half a batch: {page}"
-
-    def transfer(self, server, random, _):
-        number, (source, target) = next(self.values), random.sample(ACCOUNTS, 2)
-        request = statement(
-            TRANSFER, number=number, source=source, target=target, amount=random.randint(1, 99)
-        )
-        self.transfers[number] = was_made(*self.call(server, *request))
-
-    def claim(self, server, *_):
-        key, number = self.open_key, next(self.values)
-        request = statement("CREATE (:Claim {key: $key, number: $number})", key=key, number=number)
-        status, reply = self.call(server, *request)
-        self.claims[key, number] = was_made(status, reply)
-        # A key stays open until a second claim has been refused, so each is fought over.
-        if status == 409:
-            assert reply["error"]["detail"].endswith("ConstraintValidationFailed"), reply
-            self.open_key = max(self.open_key, key + 1)
-
-    def audit(self, server, *_):
-        status, reply = server.call(
-            *statement(
-                "MATCH (a:Account) WITH count(a) AS accounts, sum(a.balance) AS total"
-                " OPTIONAL MATCH (c:Claim)"
-                " RETURN accounts, total, count(c) - count(DISTINCT c.key)"
-            )
-        )
-        assert status in (0, 200, 503), reply
-        assert status != 200 or reply["rows"] == [[len(ACCOUNTS), 0, 0]], reply
 
 
 class Faults(SystemTest):
@@ -261,36 +216,9 @@ class Faults(SystemTest):
         mirrors = [server.ok("GET", f"/v1/nodes/{twin}/degree?direction=in") for twin in TWINS]
         self.assertEqual(sum(reply["count"] for reply in mirrors), len(edges))
 
-    def properties_of(self, server, label):
-        return [node["properties"] for node in self.all_of(server, "nodes", label=label)]
-
-    def check_outcomes(self, outcomes, made):
-        self.assertEqual(set(Counter(made).values()), {1}, "none was made, or one was made twice")
-        known = {key for key, outcome in outcomes.items() if outcome is not None}
-        self.assertEqual(known & set(made), {key for key in known if outcomes[key]})
-
-    def check_transfers(self, server):
-        transfers = self.properties_of(server, "Transfer")
-        self.check_outcomes(self.workload.transfers, [each["number"] for each in transfers])
-        balances = dict.fromkeys(ACCOUNTS, 0)
-        for each in transfers:
-            balances[each["source"]] -= each["amount"]
-            balances[each["target"]] += each["amount"]
-        rows = server.ok(*statement("MATCH (a:Account) RETURN a.id, a.balance"))["rows"]
-        self.assertEqual(dict(rows), balances)
-
-    def check_claims(self, server):
-        claims = [(each["key"], each["number"]) for each in self.properties_of(server, "Claim")]
-        self.check_outcomes(self.workload.claims, claims)
-        self.assertEqual(sorted(key for key, _ in claims), list(range(len(claims))))
-
     def test_no_write_is_lost_or_split_and_keys_are_linearizable(self):
         servers, workload = self.cluster.servers, self.workload
         servers[0].ok("POST", "/v1/batch", {"requests": [put(key, 0) for key in REGISTERS + TWINS]})
-        for account in ACCOUNTS:
-            body = {"labels": ["Account"], "properties": {"balance": 0}}
-            servers[1].ok("PUT", f"/v1/nodes/{account}", body)
-        servers[2].ok(*statement("CREATE CONSTRAINT FOR (c:Claim) REQUIRE c.key IS UNIQUE"))
         faults = [
             self.restart_a_server,
             self.lose_a_server,
@@ -320,8 +248,6 @@ class Faults(SystemTest):
                 raise
         for server in servers:
             self.check_batches(server)
-            self.check_transfers(server)
-            self.check_claims(server)
             for key in REGISTERS:
                 start = time.monotonic()
                 value = server.ok("GET", f"/v1/nodes/{key}")["properties"]["v"]
@@ -329,11 +255,7 @@ class Faults(SystemTest):
         for key, history in workload.histories.items():
             self.assertIsNone(first_impossible(history, 0), f"{key}, with seed {SEED}")
         operations = sum(map(len, workload.histories.values()))
-        print(
-            f"{operations} operations on keys, {len(workload.batches)} batches,"
-            f" {len(workload.transfers)} transfers, {len(workload.claims)} claims",
-            file=sys.stderr,
-        )
+        print(f"{operations} operations on keys, {len(workload.batches)} batches", file=sys.stderr)
 
 
 class Checker(unittest.TestCase):

@@ -94,7 +94,7 @@ std::optional<EdgePlace> EdgeRegistry::place_of(EdgeRef edge) {
   return has_moved ? locate_edge(now_, id_of(edge)) : place;
 }
 
-EdgeOutline EdgeRegistry::outline_of(EdgeRef edge) const {
+EdgeRegistry::Outline EdgeRegistry::outline_of(EdgeRef edge) const {
   if (kind_of(edge) == RefKind::listed) {
     const Listed& listed = *listed_[number_in(edge)];
     return {listed.source, listed.target, listed.id.type};

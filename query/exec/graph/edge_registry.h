@@ -8,12 +8,6 @@
 
 namespace zipgraph::query {
 
-struct EdgeOutline {
-  NodeNumber source = 0;
-  NodeNumber target = 0;
-  std::string_view type;
-};
-
 // Gives each edge one EdgeRef for the length of a statement.
 //
 // While nothing is written, that is just the edge's place. A write moves an edge to a new entry of
@@ -22,21 +16,27 @@ struct EdgeOutline {
 // its id.
 class EdgeRegistry {
  public:
-  // `now` is `start` unless the statement writes, and `version` changes with each write. All three
-  // must outlive this object.
-  EdgeRegistry(const gpu::Context& context, const Snapshot& start, const Snapshot& now,
-               const uint64_t& version)
-      : context_(context), start_(start), now_(now), version_(version), memory_(context.budget) {}
+  struct Outline {
+    NodeNumber source = 0;
+    NodeNumber target = 0;
+    std::string_view type;
+  };
+
+  // `now` is `start` unless the statement writes. Both must outlive this object.
+  EdgeRegistry(const gpu::Context& context, const Snapshot& start, const Snapshot& now)
+      : context_(context), start_(start), now_(now), memory_(context.budget) {}
 
   // `place` is in `now`.
   EdgeRef ref_of(const EdgePlace& place);
   // Names an edge that has just been created, or one that no longer exists.
   EdgeRef add(EdgeId id, NodeNumber source, NodeNumber target);
+  // Must be called after each write.
+  void forget_places() { ++version_; }
 
   // Returns nothing if the edge has been deleted.
   std::optional<EdgePlace> place_of(EdgeRef edge);
   // These two also serve for a deleted edge.
-  EdgeOutline outline_of(EdgeRef edge) const;
+  Outline outline_of(EdgeRef edge) const;
   EdgeId id_of(EdgeRef edge) const;
 
  private:
@@ -56,7 +56,7 @@ class EdgeRegistry {
   gpu::Context context_;
   const Snapshot& start_;
   const Snapshot& now_;
-  const uint64_t& version_;
+  uint64_t version_ = 1;
   std::vector<std::unique_ptr<Listed>> listed_;
   // By source, target, type and ordinal. The ordinal kNone says that the stored ones are here.
   std::map<Key, EdgeRef> by_key_;

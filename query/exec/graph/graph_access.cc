@@ -1,11 +1,18 @@
 #include "query/exec/graph/graph_access.h"
 
+#include "query/exec/graph/property_reader.h"
 #include "query/expr/status.h"
 
 namespace zipgraph::query {
 
-GraphAccess::GraphAccess(std::shared_ptr<Workspace> workspace)
-    : workspace_(std::move(workspace)), reads_(*workspace_), memory_(workspace_->context.budget) {}
+GraphAccess::GraphAccess(const gpu::Context& context, std::shared_ptr<const Snapshot> start,
+                         const Snapshot* now, size_t least_batch)
+    : start_(std::move(start)),
+      workspace_(context, now != nullptr ? *now : *start_),
+      edges_(context, *start_, workspace_.snapshot),
+      reads_(workspace_.snapshot),
+      least_batch_(least_batch),
+      memory_(context.budget) {}
 
 void GraphAccess::require_live(NodeNumber node) {
   if (!live_node(RuntimeValue::node(node)))
@@ -13,7 +20,7 @@ void GraphAccess::require_live(NodeNumber node) {
 }
 
 EdgePlace GraphAccess::require_place(EdgeRef edge) {
-  const std::optional<EdgePlace> place = place_of(edge);
+  const std::optional<EdgePlace> place = edges().place_of(edge);
   if (!place)
     fail_with(status::kEntityNotFound, "the relationship {} has been deleted",
               quote(format_edge_id(id_of(edge))));
@@ -23,13 +30,13 @@ EdgePlace GraphAccess::require_place(EdgeRef edge) {
 Node GraphAccess::read(NodeNumber node) {
   require_live(node);
   reads_.add_nodes({&node, 1}, std::nullopt);
-  return std::move(workspace().read_nodes({&node, 1}, std::nullopt)[0]);
+  return std::move(read_nodes(context(), snapshot(), {&node, 1})[0]);
 }
 
 // Whatever found the edge has noted a read that covers its properties.
 IdentifiedEdge GraphAccess::read(EdgeRef edge) {
   const EdgePlace place = require_place(edge);
-  return std::move(read_edges({&place, 1}, std::nullopt)[0]);
+  return {std::move(read_edges(context(), {&place, 1})[0]), id_of(edge).ordinal};
 }
 
 void GraphAccess::note_nodes(std::span<const RuntimeValue> elements, const KeyChoice& keys) {
@@ -46,55 +53,51 @@ ValueVector GraphAccess::property(std::span<const RuntimeValue> elements, const 
   if (std::ranges::none_of(
           elements, [](const RuntimeValue& each) { return kElementTypes.contains(each.type()); }))
     return values;
-  if (reads_.is_on()) note_nodes(elements, std::vector{key});
-  read_property(elements, key, values);
-  if (key == kImpliedNodeKey) add_implied_ids(elements, values);
-  if (key == kImpliedEdgeKey) add_implied_times(elements, values);
+  const Snapshot& now = snapshot();
+  if (reads_.transaction() != nullptr) note_nodes(elements, std::vector{key});
+  PropertyReader reader(context(), now, key, least_batch_, values);
+  for (uint32_t i = 0; i < elements.size(); ++i) {
+    if (elements[i].is(Type::edge)) reader.add(require_place(elements[i].as_edge()), i);
+    if (!elements[i].is(Type::node)) continue;
+    require_live(elements[i].as_node());
+    reader.add(now.locate(elements[i].as_node()).value(), i);
+  }
+  reader.finish();
+  if (key == kImpliedNodeKey) add_implied(elements, Type::node, values);
+  if (key == kImpliedEdgeKey) add_implied(elements, Type::edge, values);
   return values;
 }
 
-void GraphAccess::add_implied_ids(std::span<const RuntimeValue> elements, ValueVector& values) {
+void GraphAccess::add_implied(std::span<const RuntimeValue> elements, Type type,
+                              ValueVector& values) {
   for (size_t i = 0; i < elements.size(); ++i) {
-    if (!elements[i].is(Type::node) || !values[i].is_null()) continue;
-    if (const std::optional<Value> id = implied_id_value(id_of(elements[i].as_node())))
-      values.set(i, RuntimeValue::from(*id));
-  }
-}
-
-void GraphAccess::add_implied_times(std::span<const RuntimeValue> elements, ValueVector& values) {
-  std::vector<size_t> positions;
-  std::vector<EdgePlace> places;
-  for (size_t i = 0; i < elements.size(); ++i) {
-    if (!elements[i].is(Type::edge) || !values[i].is_null()) continue;
-    positions.push_back(i);
-    places.push_back(require_place(elements[i].as_edge()));
-  }
-  const std::vector<int64_t> times = times_of(places);
-  for (size_t i = 0; i < times.size(); ++i) {
-    if (times[i] != 0) values.set(positions[i], RuntimeValue::integer(times[i]));
+    if (!elements[i].is(type) || !values[i].is_null()) continue;
+    if (type == Type::node) {
+      if (const std::optional<Value> id = implied_id_value(id_of(elements[i].as_node())))
+        values.set(i, RuntimeValue::from(*id));
+    } else if (const int64_t time = time_at(require_place(elements[i].as_edge())); time != 0) {
+      values.set(i, RuntimeValue::integer(time));
+    }
   }
 }
 
 ValueVector GraphAccess::has_label(std::span<const RuntimeValue> elements,
                                    const std::string& label) {
   static const KeyChoice kNoKeys(std::in_place);
-  if (reads_.is_on()) note_nodes(elements, kNoKeys);
+  const Snapshot& now = snapshot();
+  if (reads_.transaction() != nullptr) note_nodes(elements, kNoKeys);
   ValueVector values(context().budget);
   values.grow_to(elements.size());
-  std::vector<size_t> positions;
-  std::vector<NodeNumber> nodes;
+  FieldReader reader(context(), kNoKeys, [&](size_t i, const Field& field) {
+    if (field.name == label && !label.empty()) values.set(i, RuntimeValue::boolean(true));
+  });
   for (size_t i = 0; i < elements.size(); ++i) {
     if (!kElementTypes.contains(elements[i].type())) continue;
     values.set(i, RuntimeValue::boolean(elements[i].is(Type::edge) &&
                                         type_of(elements[i].as_edge()) == label));
-    if (!live_node(elements[i])) continue;
-    positions.push_back(i);
-    nodes.push_back(elements[i].as_node());
+    if (const std::optional<NodeNumber> node = live_node(elements[i]))
+      reader.read(now.locate(*node).value(), i);
   }
-  workspace().read_fields(nodes, kNoKeys, [&](size_t i, const Field& field) {
-    if (field.name == label && !label.empty())
-      values.set(positions[i], RuntimeValue::boolean(true));
-  });
   return values;
 }
 
@@ -102,7 +105,7 @@ std::vector<std::string> GraphAccess::labels(NodeNumber node) {
   const KeyChoice no_keys(std::in_place);
   require_live(node);
   reads_.add_nodes({&node, 1}, no_keys);
-  return std::move(workspace().read_nodes({&node, 1}, no_keys)[0].labels);
+  return std::move(read_nodes(context(), snapshot(), {&node, 1}, no_keys)[0].labels);
 }
 
 Properties GraphAccess::properties(const RuntimeValue& element) {
@@ -113,11 +116,11 @@ Properties GraphAccess::properties(const RuntimeValue& element) {
 // An id does not depend on a deferred write.
 std::string GraphAccess::id_of(NodeNumber node) {
   const auto deleted = deleted_.find(node);
-  return deleted != deleted_.end() ? deleted->second : workspace_->id_of(node);
+  return deleted != deleted_.end() ? deleted->second : workspace_.snapshot.id_of(node);
 }
 
 std::pair<NodeNumber, NodeNumber> GraphAccess::ends_of(EdgeRef edge) {
-  const EdgeOutline outline = outline_of(edge);
+  const EdgeRegistry::Outline outline = edges_.outline_of(edge);
   return {outline.source, outline.target};
 }
 
@@ -125,6 +128,15 @@ void GraphAccess::note_deleted(NodeNumber node, std::string id) {
   constexpr uint64_t kEntryBytes = 160;
   memory_.add_bytes(kEntryBytes + 2 * id.size());
   deleted_.emplace(node, std::move(id));
+}
+
+NodeNumber GraphAccess::number_for(const std::string& id) {
+  constexpr NodeNumber kFirstMadeUp = uint64_t{1} << 62;
+  if (reads_.transaction() != nullptr) reads_.transaction()->snapshot_for({.nodes = {id}});
+  if (const std::optional<NodePlace> place = snapshot().locate(id)) return place->number;
+  const auto [entry, is_new] = made_up_.try_emplace(id, kFirstMadeUp + made_up_.size());
+  if (is_new) note_deleted(entry->second, id);
+  return entry->second;
 }
 
 }  // namespace zipgraph::query

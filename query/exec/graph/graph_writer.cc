@@ -35,11 +35,11 @@ NodeNumber GraphWriter::create_node(std::vector<std::string> labels, const Runti
   Node node{.labels = std::move(labels)};
   for (const auto& [key, value] : properties)
     counts_[WriteCounts::properties_set] += assign(node.properties, key, value) ? 1 : 0;
-  graph_.finish_deferred_write();
+  const Snapshot& now = graph_.snapshot();
   const std::string id = transaction_.generate_node(std::move(node));
   graph_.note_write();
   ++counts_[WriteCounts::nodes_created];
-  return graph_.number_for(id);
+  return now.locate(id).value().number;
 }
 
 EdgeRef GraphWriter::create_edge(NodeNumber source, std::string type, NodeNumber target,
@@ -49,13 +49,11 @@ EdgeRef GraphWriter::create_edge(NodeNumber source, std::string type, NodeNumber
   Edge edge{graph_.id_of(source), std::move(type), graph_.id_of(target)};
   for (const auto& [key, value] : properties)
     counts_[WriteCounts::properties_set] += assign(edge, key, value) ? 1 : 0;
-  graph_.finish_deferred_write();
-  if (transaction_.remote() != nullptr)
-    transaction_.fetch({{edge.source, edge.target}, {{edge.source, edge.type, edge.target}}});
+  EdgeRegistry& edges = graph_.edges();
   EdgeId id = transaction_.create_edge(edge);
   graph_.note_write();
   ++counts_[WriteCounts::edges_created];
-  return graph_.add_edge(std::move(id), source, target);
+  return edges.add(std::move(id), source, target);
 }
 
 // Reading the record writes whatever was edited before.
@@ -105,11 +103,13 @@ void GraphWriter::set_label(NodeNumber node, const std::string& label, bool is_p
   ++counts_[is_present ? WriteCounts::labels_added : WriteCounts::labels_removed];
 }
 
+uint64_t GraphWriter::degree_of(NodeNumber node) {
+  return count_edges(graph_.snapshot(), node, {Direction::both});
+}
+
 void GraphWriter::delete_now(NodeNumber node, uint64_t degree) {
   QuickScope::spend(degree * sizeof(EdgeId));
-  const std::string id = graph_.id_of(node);
-  if (transaction_.remote() != nullptr) transaction_.fetch({{id}});
-  transaction_.delete_node(id);
+  transaction_.delete_node(graph_.id_of(node));
   graph_.note_write();
   ++counts_[WriteCounts::nodes_deleted];
   counts_[WriteCounts::edges_deleted] += degree;
@@ -122,13 +122,13 @@ void GraphWriter::remove(NodeNumber node, bool detaches) {
   } else if (!detaches || still_attached_.erase(node) == 0) {
     return;
   }
-  const uint64_t degree = graph_.degree_of(node);
+  const uint64_t degree = degree_of(node);
   if (detaches || degree == 0) return delete_now(node, degree);
   still_attached_.insert(node);
 }
 
 void GraphWriter::remove(EdgeRef edge) {
-  if (!graph_.place_of(edge)) return;
+  if (!graph_.edges().place_of(edge)) return;
   transaction_.delete_edge(graph_.id_of(edge));
   graph_.note_write();
   ++counts_[WriteCounts::edges_deleted];
@@ -137,7 +137,7 @@ void GraphWriter::remove(EdgeRef edge) {
 void GraphWriter::remove_freed_nodes() {
   std::erase_if(still_attached_, [&](NodeNumber node) {
     graph_.workspace().tick();
-    if (graph_.degree_of(node) != 0) return false;
+    if (degree_of(node) != 0) return false;
     delete_now(node, 0);
     return true;
   });

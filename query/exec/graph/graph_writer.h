@@ -38,6 +38,7 @@ class GraphWriter {
   void edit(const RuntimeValue& element);
   bool assign(Properties& properties, const std::string& key, const RuntimeValue& value);
   bool assign(Edge& edge, const std::string& key, const RuntimeValue& value);
+  uint64_t degree_of(NodeNumber node);
   void delete_now(NodeNumber node, uint64_t degree);
 
   Transaction& transaction_;

@@ -2,43 +2,21 @@
 
 #include <set>
 #include <unordered_set>
-#include <variant>
 
 #include "engine/transaction.h"
-#include "query/path/workspace.h"
 
 namespace zipgraph::query {
-
-struct EdgeListRead {
-  std::string node;
-  EdgeFilter filter;
-};
-struct SeekRead {
-  bool of_edges = false;
-  Seek seek;
-};
-struct IntegerIdRead {
-  bool of_edges = false;
-  int64_t id = 0;
-};
-// The arguments of one of Transaction's methods snapshot_for...().
-using Read = std::variant<Footprint, EdgeListRead, Scan, SeekRead, IntegerIdRead>;
 
 // Tells a transaction what a statement reads, for the check at its commit. Once a statement has
 // read very many nodes or edge lists, it counts as having scanned them all, which bounds the
 // memory. Without a transaction, no method does anything.
 class ReadNotes {
  public:
-  explicit ReadNotes(const Workspace& workspace) : workspace_(workspace) {}
+  explicit ReadNotes(const Snapshot& snapshot) : snapshot_(snapshot) {}
 
   void set_transaction(const Transaction* transaction) { transaction_ = transaction; }
-  // On a shard, the reads are listed for the server that has the transaction.
-  void set_list(std::vector<Read>* list) { list_ = list; }
-  bool is_on() const { return transaction_ != nullptr || list_ != nullptr; }
-
-  void add(const Read& read);
-  // Takes what a shard has listed.
-  void add_listed(std::span<const Read> reads);
+  // Returns null if there is none. Reads by id and by value are noted through it directly.
+  const Transaction* transaction() const { return transaction_; }
 
   // All these nodes must be live. A read of any key covers the labels too.
   void add_nodes(std::span<const NodeNumber> nodes, const KeyChoice& keys);
@@ -53,10 +31,8 @@ class ReadNotes {
  private:
   static constexpr size_t kMostSingleReads = 16384;
 
-  const Workspace& workspace_;
+  const Snapshot& snapshot_;
   const Transaction* transaction_ = nullptr;
-  std::vector<Read>* list_ = nullptr;
-  size_t listed_nodes_ = 0;
   std::unordered_set<NodeNumber> nodes_;
   size_t edge_lists_ = 0;
 };

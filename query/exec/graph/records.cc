@@ -56,9 +56,9 @@ Chunk with_elements_replaced(const Chunk& rows, const Slots& slots, Budget& budg
 class RecordTable {
  public:
   RecordTable(GraphAccess& graph, RecordContents contents)
-      : graph_(graph),
-        has_only_ids_(contents == RecordContents::ids),
-        memory_(graph.context().budget) {}
+      : graph_(graph), memory_(graph.context().budget) {
+    if (contents == RecordContents::ids) keys_.emplace();
+  }
 
   void want(const RuntimeValue& element) {
     memory_.add_bytes(sizeof(uint64_t));
@@ -89,21 +89,14 @@ class RecordTable {
     records.push_back(std::move(record));
   }
 
-  std::vector<Node> bare_nodes(std::span<const NodeNumber> nodes) {
-    std::vector<Node> bare;
-    for (const NodeNumber node : nodes) bare.push_back({graph_.id_of(node)});
-    return bare;
-  }
-
   void read_all_nodes() {
     const auto is_live = [&](NodeNumber node) {
       return graph_.live_node(RuntimeValue::node(node)).has_value();
     };
     std::vector<NodeNumber> live;
     std::ranges::copy_if(nodes_, std::back_inserter(live), is_live);
-    if (!has_only_ids_) graph_.reads().add_nodes(live, std::nullopt);
-    std::vector<Node> found =
-        has_only_ids_ ? bare_nodes(live) : graph_.workspace().read_nodes(live, std::nullopt);
+    if (!keys_) graph_.reads().add_nodes(live, keys_);
+    std::vector<Node> found = read_nodes(graph_.context(), graph_.snapshot(), live, keys_);
     auto next = found.begin();
     for (const NodeNumber node : nodes_)
       keep(RuntimeValue::record(is_live(node) ? std::move(*next++) : Node{graph_.id_of(node)}),
@@ -114,11 +107,12 @@ class RecordTable {
     std::vector<EdgePlace> places;
     std::vector<bool> is_live;
     for (const EdgeRef edge : edges_) {
-      const std::optional<EdgePlace> place = has_only_ids_ ? std::nullopt : graph_.place_of(edge);
+      const std::optional<EdgePlace> place = graph_.edges().place_of(edge);
       is_live.push_back(place.has_value());
       if (place) places.push_back(*place);
     }
-    std::vector<IdentifiedEdge> found = graph_.read_edges(places, std::nullopt);
+    std::vector<IdentifiedEdge> found =
+        read_identified_edges(graph_.context(), graph_.snapshot(), places, keys_);
     auto next = found.begin();
     for (size_t i = 0; i < edges_.size(); ++i) {
       const EdgeId id = is_live[i] ? EdgeId() : graph_.id_of(edges_[i]);
@@ -130,7 +124,7 @@ class RecordTable {
   }
 
   GraphAccess& graph_;
-  const bool has_only_ids_;
+  KeyChoice keys_;
   std::vector<NodeNumber> nodes_;
   std::vector<EdgeRef> edges_;
   RuntimeList node_records_;
@@ -139,13 +133,15 @@ class RecordTable {
 };
 
 RuntimeValue element_for(const RuntimeValue& record, GraphAccess& graph) {
-  if (record.is(Type::node_record)) {
-    graph.reads().add(Footprint{.nodes = {record.as_node_record().id}});
+  if (record.is(Type::node_record))
     return RuntimeValue::node(graph.number_for(record.as_node_record().id));
-  }
   const EdgeId id = record.as_edge_record().id();
-  graph.reads().add(Footprint{.edges = {{id.source, id.type, id.target}}});
-  return RuntimeValue::edge(graph.ref_for(id));
+  if (const Transaction* transaction = graph.reads().transaction())
+    transaction->snapshot_for({.edges = {{id.source, id.type, id.target}}});
+  const std::optional<EdgePlace> place = locate_edge(graph.snapshot(), id);
+  return RuntimeValue::edge(
+      place ? graph.edges().ref_of(*place)
+            : graph.edges().add(id, graph.number_for(id.source), graph.number_for(id.target)));
 }
 
 }  // namespace
@@ -155,7 +151,6 @@ Chunk to_records(const Chunk& rows, const Slots& slots, RecordContents contents,
   RecordTable table(graph, contents);
   for (const Slot slot : slots) {
     if (!rows.columns[slot]) continue;
-    if (contents == RecordContents::everything) graph.prefetch(rows.columns[slot].values());
     for (const RuntimeValue& value : rows.columns[slot].values())
       for_each_element(value, [&](const RuntimeValue& element) { table.want(element); });
   }
@@ -166,14 +161,7 @@ Chunk to_records(const Chunk& rows, const Slots& slots, RecordContents contents,
       [&](const RuntimeValue& element) { return table.record_of(element); });
 }
 
-void prefetch_columns(const Chunk& rows, const Slots& slots, GraphAccess& graph) {
-  for (const Slot slot : slots) {
-    if (rows.columns[slot]) graph.prefetch(rows.columns[slot].values());
-  }
-}
-
 Chunk from_records(const Chunk& rows, const Slots& slots, GraphAccess& graph) {
-  prefetch_columns(rows, slots, graph);
   return with_elements_replaced(
       rows, slots, graph.context().budget,
       [&](const RuntimeValue& record) { return element_for(record, graph); });

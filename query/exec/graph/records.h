@@ -12,9 +12,7 @@ enum class RecordContents { ids, everything };
 // has no labels and no properties.
 Chunk to_records(const Chunk& rows, const Slots& slots, RecordContents contents,
                  GraphAccess& graph);
-// Calls GraphAccess::prefetch() with each of these columns.
-void prefetch_columns(const Chunk& rows, const Slots& slots, GraphAccess& graph);
-// Does the reverse of to_records(), by the ids of the records.
+// Does the reverse, by the ids of the records.
 Chunk from_records(const Chunk& rows, const Slots& slots, GraphAccess& graph);
 
 }  // namespace zipgraph::query

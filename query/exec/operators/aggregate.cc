@@ -24,8 +24,6 @@ class AggregateOperator final : public OperatorFor<logical::Aggregate> {
   }
 
  private:
-  using Phase = logical::Aggregate::Phase;
-
   Chunks aggregate(Chunks input, Chunk argument) {
     RowTable table(budget(), step_.keys.size());
     std::vector<Accumulator> accumulators;
@@ -33,10 +31,8 @@ class AggregateOperator final : public OperatorFor<logical::Aggregate> {
       accumulators.emplace_back(each.value, execution_);
     while (const std::optional<Chunk> rows = input.next()) {
       const RowIndexes groups = groups_of(*rows, table);
-      const auto add =
-          step_.phase == Phase::combining ? &Accumulator::add_states : &Accumulator::add;
       for (Accumulator& accumulator : accumulators)
-        (accumulator.*add)(*rows, groups, std::max(table.size(), 1U));
+        accumulator.add(*rows, groups, std::max(table.size(), 1U));
     }
 
     // The variables that a subquery imports stay visible after it has aggregated.
@@ -45,9 +41,7 @@ class AggregateOperator final : public OperatorFor<logical::Aggregate> {
     for (size_t i = 0; i < step_.keys.size(); ++i)
       groups.columns[step_.keys[i].slot] = table.column(i);
     for (size_t i = 0; i < accumulators.size(); ++i)
-      groups.columns[step_.aggregates[i].slot] = step_.phase == Phase::partial
-                                                     ? accumulators[i].finish_states(groups.size)
-                                                     : accumulators[i].finish(groups.size);
+      groups.columns[step_.aggregates[i].slot] = accumulators[i].finish(groups.size);
     for (Chunks parts = in_chunks(std::move(groups), execution_.chunk_rows);
          std::optional<Chunk> part = parts.next();)
       co_yield std::move(*part);

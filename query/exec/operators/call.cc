@@ -8,15 +8,15 @@ namespace {
 class CallContext final : public ProcedureContext {
  public:
   explicit CallContext(Execution& execution)
-      : ProcedureContext(execution.context, execution.statement.host->server()),
+      : ProcedureContext(execution.context, execution.statement.host.server()),
         graph_(execution.graph()) {}
 
-  std::shared_ptr<const Graph> graph() override {
+  const Snapshot& snapshot() override {
     graph_.reads().add_node_scan("", std::nullopt);
     graph_.reads().add_edge_scan({});
-    return graph_.as_graph();
+    return graph_.snapshot();
   }
-  std::span<const Constraint> constraints() override { return graph_.constraints(); }
+  std::span<const Constraint> constraints() override { return graph_.snapshot().constraints(); }
 
  private:
   GraphAccess& graph_;

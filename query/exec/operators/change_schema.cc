@@ -33,7 +33,7 @@ class SchemaOperator final : public OperatorFor<SchemaChange> {
   void drop() const {
     const std::string dropped = name();
     const bool is_index = step_.rule.is_index();
-    const std::span<const Constraint> all = graph().constraints();
+    const std::span<const Constraint> all = graph().snapshot().constraints();
     const auto found = std::ranges::find(all, dropped, &Constraint::name);
     if (found == all.end() && step_.is_conditional) return;
     const std::string_view status_code =
@@ -50,7 +50,7 @@ class SchemaOperator final : public OperatorFor<SchemaChange> {
   void create() const {
     Constraint rule = step_.rule;
     rule.name = name();
-    for (const Constraint& other : graph().constraints()) {
+    for (const Constraint& other : graph().snapshot().constraints()) {
       if (other.name != rule.name && !is_same_rule(rule, other)) continue;
       if (step_.is_conditional) return;
       refuse_beside(rule, other);

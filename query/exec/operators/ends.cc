@@ -17,7 +17,8 @@ class EndsOperator final : public OperatorFor<logical::Ends> {
         out.put(edge.to, RuntimeValue::node(to));
       };
       for (uint32_t row = 0; row < rows->size; ++row) {
-        const EdgeOutline outline = graph().outline_of(rows->columns[edge.edge][row].as_edge());
+        const EdgeRegistry::Outline outline =
+            graph().edges().outline_of(rows->columns[edge.edge][row].as_edge());
         if (!edge.types.empty() && !std::ranges::binary_search(edge.types, outline.type)) continue;
         if (edge.direction != Direction::in) add(row, outline.source, outline.target);
         if (edge.direction == Direction::in ||

@@ -68,7 +68,7 @@ class ExpandOperator final : public OperatorFor<logical::Expand> {
           step_.is_into ? edges_between(*from, rows.columns[edge_.to][row]) : newest_edges(*from);
       graph().workspace().tick(16 + places.size());
       for (const EdgePlace& place : places) {
-        const EdgeRef edge = graph().ref_of(place);
+        const EdgeRef edge = graph().edges().ref_of(place);
         out.add(row);
         out.put(edge_.edge, RuntimeValue::edge(edge));
         if (!step_.is_into) {
@@ -134,7 +134,8 @@ class ExpandOperator final : public OperatorFor<logical::Expand> {
           for (uint64_t at = run.neighbors.begin; at < run.neighbors.end; ++at) {
             out.add(row);
             if (gives_edge)
-              out.put(edge_.edge, RuntimeValue::edge(graph().ref_of(run.edge(at).place(*from))));
+              out.put(edge_.edge,
+                      RuntimeValue::edge(graph().edges().ref_of(run.edge(at).place(*from))));
             if (gives_end) out.put(edge_.to, RuntimeValue::node(found.neighbor(at)));
             if (out.is_full()) co_yield out.finish();
           }

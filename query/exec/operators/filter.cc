@@ -57,12 +57,13 @@ class FilterOperator final : public OperatorFor<logical::Filter> {
                       const PushedFilter& filter) const {
     graph().workspace().sort_unique_nodes(nodes);
     graph().reads().add_nodes(nodes, filter.keys);
-    const size_t tested = nodes.size();
-    graph().workspace().keep_selected({.condition = filter.condition}, nodes);
-    if (nodes.size() == tested) return rows;
+    const std::vector<NodeNumber> matching =
+        filter_nodes(execution_.context, graph().snapshot(), {.condition = filter.condition},
+                     {nodes.begin(), nodes.end()});
+    if (matching.size() == nodes.size()) return rows;
     RowIndexes passing;
     for (uint32_t row = 0; row < rows.size; ++row) {
-      if (std::ranges::binary_search(nodes, rows.columns[slot][row].as_node()))
+      if (std::ranges::binary_search(matching, rows.columns[slot][row].as_node()))
         passing.push_back(row);
     }
     return rows.take(passing);

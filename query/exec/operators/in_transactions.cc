@@ -31,7 +31,7 @@ class InTransactionsOperator final : public OperatorFor<logical::InTransactions>
     }
     if (batch.size() != 0) results.append(outcome_of(batch.finish()));
 
-    execution_.switch_to(*execution_.statement.host->latest());
+    execution_.switch_to(execution_.statement.host.latest());
     for (Chunks parts = in_chunks(results.finish(), execution_.chunk_rows);
          const std::optional<Chunk> part = parts.next();) {
       co_yield from_records(*part, op_.output, graph());
@@ -54,7 +54,7 @@ class InTransactionsOperator final : public OperatorFor<logical::InTransactions>
   Chunk commit(const Chunk& batch) {
     Chunk results;
     WriteCounts counts;
-    execution_.statement.host->commit_batch([&](Transaction& transaction) {
+    execution_.statement.host.commit_batch([&](Transaction& transaction) {
       Execution inner(execution_.statement, transaction);
       results = run_batch(batch, inner);
       inner.writer().finish();

@@ -45,9 +45,9 @@ class PatternJoinOperator final : public OperatorFor<logical::PatternJoin> {
   void describe(Plan& plan) override {
     const Conjunction pattern = conjunction();
     const std::optional<PathQuery> path = step_.count ? as_one_path(pattern) : std::nullopt;
-    plan.inputs.push_back(
-        path ? PathSearch(graph().shared_workspace(), *path).explain()
-             : MatchSearch(graph().shared_workspace(), {pattern}).explain(step_.count.has_value()));
+    plan.inputs.push_back(path ? PathSearch(execution_.context, graph().snapshot(), *path).explain()
+                               : MatchSearch(execution_.context, graph().snapshot(), {pattern})
+                                     .explain(step_.count.has_value()));
   }
 
  private:
@@ -84,17 +84,15 @@ class PatternJoinOperator final : public OperatorFor<logical::PatternJoin> {
 
   uint64_t count_matches(const Conjunction& pattern) const {
     const std::optional<PathQuery> path = as_one_path(pattern);
-    return path ? PathSearch(graph().shared_workspace(), *path).count()
-                : MatchSearch(graph().shared_workspace(), {pattern}).count();
+    return path ? PathSearch(execution_.context, graph().snapshot(), *path).count()
+                : MatchSearch(execution_.context, graph().snapshot(), {pattern}).count();
   }
 
   bool has_only_simple_edges() const {
-    if (step_.simple_edges.empty()) return true;
-    SimpleEdgesCache* cache = execution_.statement.host->simple_edges();
-    const std::shared_ptr<const Graph> now = graph().as_graph();
+    SimpleEdgesCache* cache = execution_.statement.host.simple_edges();
     return std::ranges::all_of(step_.simple_edges, [&](const PatternEdge& edge) {
-      return cache != nullptr ? cache->are_simple(execution_.context, *now, edge)
-                              : has_simple_edges(execution_.context, *now, edge);
+      return cache != nullptr ? cache->are_simple(execution_.context, graph().snapshot(), edge)
+                              : has_simple_edges(execution_.context, graph().snapshot(), edge);
     });
   }
 
@@ -113,9 +111,7 @@ class PatternJoinOperator final : public OperatorFor<logical::PatternJoin> {
 
   // The join lists the nodes of a condition only if it must, so it is given one where that will do.
   Selector selector_of(Slot slot, const Pipeline& branch) const {
-    const Pipeline& steps =
-        branch.size() == 1 && branch[0].is<logical::Exchange>() ? branch[0].branches[0] : branch;
-    if (const auto* scan = steps.size() == 1 ? steps[0].get_if<logical::Scan>() : nullptr) {
+    if (const auto* scan = branch.size() == 1 ? branch[0].get_if<logical::Scan>() : nullptr) {
       const PushedFilter filter(slot, /*of_edges=*/false, scan->predicates, execution_);
       graph().reads().add_node_scan(filter.label, filter.keys);
       if (filter.rest.empty()) return {.condition = filter.condition};

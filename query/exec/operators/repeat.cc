@@ -60,7 +60,7 @@ class RepeatOperator final : public OperatorFor<logical::Repeat> {
     std::vector<TrailStep> steps;
     for (uint32_t i = 0; i < walk->edges.size(); ++i) {
       rows.columns[repetition_.first].push_back(RuntimeValue::node(walk->nodes[i]));
-      rows.columns[edge].push_back(RuntimeValue::edge(graph().ref_of(walk->edges[i])));
+      rows.columns[edge].push_back(RuntimeValue::edge(graph().edges().ref_of(walk->edges[i])));
       rows.columns[repetition_.last].push_back(RuntimeValue::node(walk->nodes[i + 1]));
       steps.push_back({&rows, i});
     }

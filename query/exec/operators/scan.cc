@@ -47,8 +47,7 @@ class ScanOperator final : public OperatorFor<logical::Scan> {
     if (filter_) return *filter_;
     subject_ = {
         step_.of_edges, step_.types,
-        graph().own(
-            filter_.emplace(step_.slot, step_.of_edges, step_.predicates, execution_).condition)};
+        filter_.emplace(step_.slot, step_.of_edges, step_.predicates, execution_).condition};
     return *filter_;
   }
 
@@ -71,7 +70,6 @@ class ScanOperator final : public OperatorFor<logical::Scan> {
 
   // The first scan is not kept, since it is mostly the only one.
   Chunks members_again() {
-    if (execution_.scan_page) return page_of_members(*execution_.scan_page);
     if (++scans_ == 1 || step_.is_limited) return members();
     if (kept_version_ != graph().version()) {
       kept_ = gather_rows(members(), {step_.slot}, execution_);
@@ -87,27 +85,13 @@ class ScanOperator final : public OperatorFor<logical::Scan> {
                                          ? stored_members(snapshot.segments()[i])
                                          : recent_members();
       while (std::optional<ValueVector> elements = found.next()) {
-        Chunk rows = passing(std::move(*elements));
+        Chunk rows = execution_.empty_row();
+        rows.size = elements->values().size();
+        rows.columns[step_.slot] = std::move(*elements);
+        rows = rows_passing(std::move(rows), prepare().rest, execution_);
         if (rows.size != 0) co_yield std::move(rows);
       }
     }
-  }
-
-  Chunks page_of_members(ScanPage& page) {
-    MemberPage found =
-        find_members(execution_.context, graph().snapshot(), subject_, page.cursor, page.size);
-    page.cursor = std::move(found.next);
-    ValueVector elements(budget());
-    for (const NodeNumber node : found.nodes) elements.push_back(RuntimeValue::node(node));
-    for (const EdgePlace& place : found.edges) elements.push_back(edge_at(place));
-    return in_chunks(passing(std::move(elements)), execution_.chunk_rows);
-  }
-
-  Chunk passing(ValueVector elements) {
-    Chunk rows = execution_.empty_row();
-    rows.size = elements.values().size();
-    rows.columns[step_.slot] = std::move(elements);
-    return rows.size == 0 ? rows : rows_passing(std::move(rows), prepare().rest, execution_);
   }
 
   Generator<ValueVector> stored_members(const SegmentState& state) {
@@ -150,7 +134,7 @@ class ScanOperator final : public OperatorFor<logical::Scan> {
 
   size_t chunk_size() const { return std::min<uint64_t>(execution_.chunk_rows, wanted_rows()); }
   RuntimeValue edge_at(const EdgePlace& place) const {
-    return RuntimeValue::edge(graph().ref_of(place));
+    return RuntimeValue::edge(graph().edges().ref_of(place));
   }
 
   std::optional<PushedFilter> filter_;

@@ -23,7 +23,6 @@ class SeekOperator final : public OperatorFor<logical::Seek> {
           QuickScope::spend(kQuickBytesOfSeek);
           const RuntimeList found = find(first, std::span(values).subspan(1), row);
           for (const RuntimeValue& element : found) {
-            if (!graph().owns(element)) continue;
             out.add(row);
             out.put(step_.slot, element);
             if (out.is_full()) co_yield out.finish();
@@ -72,19 +71,19 @@ class SeekOperator final : public OperatorFor<logical::Seek> {
   }
 
   bool is_live(const RuntimeValue& value) const {
-    return step_.of_edges ? value.is(Type::edge) && graph().place_of(value.as_edge())
+    return step_.of_edges ? value.is(Type::edge) && graph().edges().place_of(value.as_edge())
                           : graph().live_node(value).has_value();
   }
 
-  ReadNotes& reads() const { return graph().reads(); }
+  const Transaction* transaction() const { return graph().reads().transaction(); }
 
   RuntimeList by_properties(const Seek& seek) const {
     const Snapshot& snapshot = graph().snapshot();
-    if (reads().is_on()) reads().add(SeekRead{step_.of_edges, seek});
+    if (transaction() != nullptr) transaction()->snapshot_for_seek(step_.of_edges, seek);
     RuntimeList found;
     if (step_.of_edges) {
       for (const EdgePlace& place : seek_edges(execution_.context, snapshot, seek))
-        found.push_back(RuntimeValue::edge(graph().ref_of(place)));
+        found.push_back(RuntimeValue::edge(graph().edges().ref_of(place)));
     } else {
       for (const NodeNumber node : seek_nodes(execution_.context, snapshot, seek))
         found.push_back(RuntimeValue::node(node));
@@ -94,16 +93,17 @@ class SeekOperator final : public OperatorFor<logical::Seek> {
 
   RuntimeList by_element_id(const std::string& id) const {
     if (step_.of_edges) return by_edge_id(parse_edge_id(id));
-    if (reads().is_on()) reads().add(Footprint{.nodes = {id}});
+    if (transaction() != nullptr) transaction()->snapshot_for({.nodes = {id}});
     const std::optional<NodePlace> place = graph().snapshot().locate(id);
     return place ? RuntimeList{RuntimeValue::node(place->number)} : RuntimeList();
   }
 
   RuntimeList by_edge_id(const std::optional<EdgeId>& id) const {
     if (!id) return {};
-    if (reads().is_on()) reads().add(Footprint{.edges = {{id->source, id->type, id->target}}});
+    if (transaction() != nullptr)
+      transaction()->snapshot_for({.edges = {{id->source, id->type, id->target}}});
     const std::optional<EdgePlace> place = locate_edge(graph().snapshot(), *id);
-    return place ? RuntimeList{RuntimeValue::edge(graph().ref_of(*place))} : RuntimeList();
+    return place ? RuntimeList{RuntimeValue::edge(graph().edges().ref_of(*place))} : RuntimeList();
   }
 
   RuntimeList by_integer_id(const RuntimeValue& value) const {
@@ -113,7 +113,7 @@ class SeekOperator final : public OperatorFor<logical::Seek> {
                        : fits                  ? static_cast<int64_t>(value.as_double())
                                                : 0;
     if (!compare(Comparison::equal, value, RuntimeValue::integer(id)).is_true()) return {};
-    reads().add(IntegerIdRead{step_.of_edges, id});
+    if (transaction() != nullptr) transaction()->snapshot_for_integer_id(step_.of_edges, id);
     if (step_.of_edges)
       return by_edge_id(seek_edge_by_integer_id(execution_.context, graph().snapshot(), id));
     const std::optional<NodeNumber> node =

@@ -1,4 +1,3 @@
-#include "query/exec/graph/records.h"
 #include "query/exec/physical_operator.h"
 #include "query/expr/evaluate.h"
 #include "query/expr/operators.h"
@@ -15,7 +14,6 @@ class UpdateOperator final : public OperatorFor<logical::Update> {
   Chunks run(Chunks input) override {
     const Slots created = slots_set(op_);
     while (const std::optional<Chunk> rows = input.next()) {
-      prefetch_columns(*rows, op_.input, graph());
       ExtendedRows out(*this, *rows);
       for (uint32_t row = 0; row < rows->size; ++row) {
         budget().check();

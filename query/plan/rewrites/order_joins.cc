@@ -9,6 +9,11 @@ namespace zipgraph::query {
 
 namespace {
 
+Expr conjunction_of(std::vector<Expr> conditions) {
+  return conditions.size() == 1 ? std::move(conditions[0])
+                                : Expr::of(ExprKind::all_of, std::move(conditions));
+}
+
 // Returns a regular path that holds every walk along a chain of edges, whatever their predicates
 // and bounds.
 Path walks_along(const QueryGraph& chain) {

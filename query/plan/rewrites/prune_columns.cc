@@ -81,15 +81,12 @@ class ColumnPruner {
     // The other operators add their branches' own columns to the row.
     const Slots passed = without(without(op.output, slots_set_by_branches(op)), slots_set(op));
     Slots wanted = given_by_branches(op);
-    std::optional<Slot> row_number;
-    if (const auto* apply = op.get_if<logical::Apply>()) row_number = apply->row_number;
-    if (const auto* exchange = op.get_if<logical::Exchange>()) row_number = exchange->row_number;
-    if (row_number) wanted.push_back(*row_number);
+    if (const auto* apply = op.get_if<logical::Apply>()) wanted.push_back(apply->row_number);
     if (const auto* select = op.get_if<logical::SelectPaths>())
       wanted.insert(wanted.end(), {select->to, select->path});
     Slots needed = passed;
     for (Pipeline& branch : op.branches) needed = united(std::move(needed), prune(branch, wanted));
-    if (row_number) std::erase(needed, *row_number);
+    if (const auto* apply = op.get_if<logical::Apply>()) std::erase(needed, apply->row_number);
     return needed;
   }
 

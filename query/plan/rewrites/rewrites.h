@@ -38,10 +38,6 @@ void push_limits(Pipeline& pipeline, const RewriteSetting& setting);
 // Expand Aggregate(count)  ->  Expand(degree) Aggregate(sum)
 void push_counts(Pipeline& pipeline, const RewriteSetting& setting);
 
-// Scan Filter Expand Aggregate  ->  Exchange(Scan Filter Expand Aggregate(partial))
-// Aggregate(combining)
-void add_exchanges(Pipeline& pipeline, const RewriteSetting& setting);
-
 // Sets each operator's `input` and `output`, and drops the paths that nothing reads.
 void prune_columns(Planning& planning);
 

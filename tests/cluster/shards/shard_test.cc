@@ -19,35 +19,26 @@ class HeldShards final : public Shards {
                               bool /*are_quick*/) const override {
     std::vector<JobResult> outcomes;
     for (const ShardJob& job : jobs) {
-      const Shard shard{job.shard, count()};
-      const auto ahead = PendingStates().apply({0, 0, effects}, shard,
-                                               std::make_shared<Snapshot>(snapshots[job.shard]));
-      outcomes.push_back({{}, run_operation(job.operation, {on, *ahead, shard})});
+      outcomes.push_back({{},
+                          run_operation(job.operation, pending,
+                                        {on, snapshots[job.shard], {job.shard, count()}})});
     }
     return outcomes;
   }
-
-  std::shared_ptr<const Shards> seeing(Pending /*other*/) const override { return nullptr; }
-  const Pending& pending() const override { return none_; }
-  std::shared_ptr<const Snapshot> sample() const override { return nullptr; }
-  uint32_t nearest() const override { return 0; }
 
   void apply_pending() {
     for (uint32_t index = 0; index < count(); ++index) {
       Transaction transaction(snapshots[index]);
       const Shard shard{index, count()};
-      shard.apply(effects, transaction);
-      EXPECT_TRUE(transaction.effects().empty() || shard.is_touched_by(effects));
+      shard.apply(pending, transaction);
+      EXPECT_TRUE(transaction.effects().empty() || shard.is_touched_by(pending));
       snapshots[index] = transaction.snapshot();
     }
-    effects.clear();
+    pending.clear();
   }
 
   std::vector<Snapshot> snapshots;
-  std::string effects;
-
- private:
-  Pending none_;
+  std::string pending;
 };
 
 // Returns exactly what a shard must hold.
@@ -108,7 +99,7 @@ TEST(Shard, HoldsItsNodesTheirEdgesAndNoIdleStub) {
         model.apply(change);
       }
       whole = transaction.snapshot();
-      shards->effects = transaction.effects();
+      shards->pending = transaction.effects();
       expect_point_reads(*graph, model, random);
       shards->apply_pending();
       for (uint32_t shard = 0; shard < shards->count(); ++shard) {
@@ -130,7 +121,7 @@ TEST(Shard, KeepsTheIdsOfEdgesAtBothEnds) {
         test::random_step(random, Kind::put_node, Kind::delete_edges, 3).run(transaction);
       }
       whole = transaction.snapshot();
-      shards.effects = transaction.effects();
+      shards.pending = transaction.effects();
       shards.apply_pending();
     }
     for (uint32_t index = 0; index < shards.count(); ++index) {
@@ -216,7 +207,9 @@ TEST(Operations, DamagedBytesAreAnErrorAndNoCrash) {
   const std::string good = encode_operation(
       FindSorted{{{true, {"a"}, query::Condition(filter)}, {{"k"}}, true, {{"k"}}}, 3, 9});
   const Snapshot empty;
-  const auto run = [&](std::string_view bytes) { return run_operation(bytes, {context(), empty}); };
+  const auto run = [&](std::string_view bytes) {
+    return run_operation(bytes, {}, {context(), empty});
+  };
   EXPECT_EQ(run(good), encode(std::vector<query::SearchItem>()));
   for (size_t size = 0; size < good.size(); ++size) EXPECT_THROW(run(good.substr(0, size)), Error);
   EXPECT_THROW(run(good + '\0'), Error);

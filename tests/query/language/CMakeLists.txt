@@ -1,6 +1,6 @@
 zipgraph_test_library(test_language
   SOURCES kit_values.cc language_database.cc
-  LIBRARIES zipgraph_test_cluster zipgraph_test_graphs)
+  LIBRARIES zipgraph_query zipgraph_test_graphs)
 
 zipgraph_test(language
   SOURCES
@@ -13,14 +13,7 @@ zipgraph_test(language
   LIBRARIES zipgraph_test_language)
 target_compile_definitions(language_test PRIVATE CASES="${CMAKE_CURRENT_SOURCE_DIR}/cases")
 zipgraph_test_on_strict_device(language --gtest_filter=*TwoRows/Compacted:RandomQueries.Count*)
-# On a cluster the TCK takes a minute, and under a sanitizer far longer.
-set(on_cluster *Cases.Hold/Fresh:*TwoRows/Flushed:RandomQueries.*-RandomQueries.Count*)
-if(NOT ZIPGRAPH_SANITIZE)
-  string(PREPEND on_cluster Kit.PassesOnFreshWrites:)
-endif()
-zipgraph_test_on_cluster(language ${on_cluster})
 
 zipgraph_test(session THREADS SOURCES session_test.cc LIBRARIES zipgraph_test_language)
-zipgraph_test_on_cluster(session Serializability.*:Sessions.*-Sessions.APlanIsKept*)
 
 zipgraph_fuzzer(statement SOURCES ../../fuzz/statement_fuzzer.cc LIBRARIES zipgraph_test_language)

@@ -117,11 +117,11 @@ void run_cases(query::ExecutionOptions options, Storage storage) {
     SCOPED_TRACE(file.path().filename().string());
     LanguageDatabase database(options);
     for (const QueryCase& each : read_cases(read_file(file.path()))) {
-      const uint64_t before = database.store.known_sequence();
+      const uint64_t before = database.database.snapshot()->sequence();
       run_case(each, database);
       ++count;
-      if (database.store.known_sequence() == before || storage == Storage::fresh) continue;
-      storage == Storage::flushed ? database.store.flush() : database.store.compact();
+      if (database.database.snapshot()->sequence() == before || storage == Storage::fresh) continue;
+      storage == Storage::flushed ? database.database.flush() : database.database.compact();
     }
   }
   EXPECT_GT(count, 100U);

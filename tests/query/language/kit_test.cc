@@ -21,7 +21,7 @@ std::string kit_directory() { return data_directory() + "/opencypher-tck"; }
 // The things whose numbers a scenario's side effects give, by kind.
 using Census = std::map<std::string, std::set<std::string>>;
 
-Census census_of(LanguageDatabase& database) {
+Census census_of(const Snapshot& snapshot) {
   Census census = {{"nodes", {}}, {"relationships", {}}, {"labels", {}}, {"properties", {}}};
   const auto add = [&](const char* kind, const std::string& id, const Properties& properties) {
     census[kind].insert(id);
@@ -29,17 +29,13 @@ Census census_of(LanguageDatabase& database) {
       census["properties"].insert(
           fmt::format("{} {} {}", id, key, kit_text(query::RuntimeValue::from(value))));
   };
-  for (const query::SearchItem& item :
-       database.store.latest()->search(context(), {}, {}, 1 << 20).items) {
-    const Node& node = std::get<Node>(item.element);
-    add("nodes", node.id, node.properties);
+  const Contents contents = contents_of(snapshot);
+  for (const auto& [id, node] : contents.nodes) {
+    add("nodes", id, node.properties);
     census["labels"].insert(node.labels.begin(), node.labels.end());
   }
-  // Only a statement tells the ids of edges on a cluster too.
-  for (const query::RuntimeList& row : database.run("MATCH ()-[r]->() RETURN r").rows) {
-    const IdentifiedEdge& edge = row[0].as_edge_record();
-    add("relationships", format_edge_id(edge.id()), all_properties(edge));
-  }
+  for (const auto& [id, edge] : contents.edges)
+    add("relationships", format_edge_id(id), all_properties(edge));
   return census;
 }
 
@@ -76,7 +72,7 @@ class ScenarioPlayer {
  private:
   void set_up(const std::string& statement) {
     database_.rows(statement);
-    if (compacts_) database_.store.compact();
+    if (compacts_) database_.database.compact();
   }
 
   // The table has a row for each result, after the arguments for which it is given.
@@ -96,11 +92,11 @@ class ScenarioPlayer {
   }
 
   void execute(const std::string& statement, bool is_control) {
-    const Census before = census_of(database_);
+    const Census before = census_of(*database_.database.snapshot());
     outcome_ = database_.run(statement, query::RuntimeValue::map(parameters_));
     if (is_control) return;
     effects_.clear();
-    for (const auto& [kind, after] : census_of(database_)) {
+    for (const auto& [kind, after] : census_of(*database_.database.snapshot())) {
       for (const std::string& each : after)
         effects_['+' + kind] += before.at(kind).contains(each) ? 0 : 1;
       for (const std::string& each : before.at(kind))

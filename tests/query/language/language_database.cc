@@ -1,6 +1,5 @@
 #include "tests/query/language/language_database.h"
 
-#include "tests/cluster/test_cluster.h"
 #include "tests/engine/model_graph.h"
 #include "tests/query/language/kit_values.h"
 
@@ -42,7 +41,6 @@ Outcome run(query::Session& session, std::string_view text, const query::Runtime
 
 LanguageDatabase::LanguageDatabase(query::ExecutionOptions options, query::SessionLimits limits)
     : database("db", OpenMode::create_if_missing, options_in(files)),
-      store(uses_cluster() ? emptied_cluster() : local_store),
       engine{store, context().device, std::move(options)},
       session(engine, runner, limits) {}
 

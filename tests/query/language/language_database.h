@@ -19,7 +19,7 @@ struct Outcome {
 Outcome run(query::Session& session, std::string_view text,
             const query::RuntimeValue& parameters = {});
 
-// A new database in memory or, if uses_cluster(), an empty cluster, with an engine and one session.
+// A new database in memory, with an engine and one session.
 class LanguageDatabase {
  public:
   explicit LanguageDatabase(query::ExecutionOptions options = {}, query::SessionLimits limits = {});
@@ -34,8 +34,7 @@ class LanguageDatabase {
 
   SimulatedFileSystem files;
   Database database;
-  query::LocalStore local_store{database};
-  query::Store& store;
+  query::LocalStore store{database};
   query::QueryEngine engine;
   query::WorkRunner runner;
   query::Session session;

@@ -26,8 +26,8 @@ RuntimeValue parameters_for(const NaiveGraph::Element& element) {
 }
 
 void stir(Random& random, LanguageDatabase& database) {
-  if (random.one_in(8)) database.store.flush();
-  if (random.one_in(20)) database.store.compact();
+  if (random.one_in(8)) database.database.flush();
+  if (random.one_in(20)) database.database.compact();
   if (random.one_in(8))
     database.rows("MATCH (a {k: 0}) CREATE (a)-[:X]->(:A:Gone {p: 1})-[:Y]->(a)");
 }
@@ -72,7 +72,7 @@ NaiveGraph::NaiveGraph(Random& random, LanguageDatabase& database) : nodes(1 + r
   }
   database.rows("MATCH (n:Gone) DETACH DELETE n");
   if (random.one_in(3)) database.rows("MATCH (a {k: 1})-[r]-() SET a.k = 1, r.k = r.k");
-  if (random.one_in(3)) database.store.compact();
+  if (random.one_in(3)) database.database.compact();
 }
 
 }  // namespace zipgraph::test

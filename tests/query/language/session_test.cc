@@ -126,7 +126,7 @@ TEST(Serializability, AWriteToWhatWasReadIsAConflict) {
       graph.rows(
           "CREATE (:P {id: 'a', x: 1})-[:R {w: 1}]->(:P {id: 'b', x: 2})-[:R]->(:P {id: 'c', x: "
           "3})");
-      if (is_flushed) graph.store.flush();
+      if (is_flushed) graph.database.flush();
       Session session(graph.engine, graph.runner);
       session.begin();
       ASSERT_FALSE(run(session, read).error) << read;

@@ -133,14 +133,14 @@ TEST(Match, RowsAndCountsEqualTryingEveryBinding) {
           trace += fmt::format("{} {} {}; ", pattern.from, to_string(pattern.path), pattern.to);
         }
       }
-      MatchSearch search(tested->workspace(test::context()), alternatives);
-      ASSERT_EQ(search.count(), wanted.size()) << trace;
+      const auto search = tested->match(test::context(), alternatives);
+      ASSERT_EQ(search->count(), wanted.size()) << trace;
       Rows rows;
       for (const uint64_t most : {uint64_t{2}, kNone}) {
-        for (const MatchRow& row : search.next_rows(most)) rows.insert(text_of(row));
+        for (const MatchRow& row : search->next_rows(most)) rows.insert(text_of(row));
       }
       ASSERT_EQ(rows, Rows(wanted.begin(), wanted.end())) << trace;
-      EXPECT_FALSE(search.explain(random.one_in(2)).name.empty());
+      EXPECT_FALSE(search->explain(random.one_in(2)).name.empty());
     }
   });
 }

@@ -2,7 +2,6 @@
 
 #include "base/names.h"
 #include "query/own_field.h"
-#include "query/path/workspace.h"
 #include "tests/query/paths/oracle.h"
 
 namespace zipgraph::query {
@@ -32,25 +31,21 @@ void expect_nodes(const Graph& graph, const PathQuery& query, const test::Distan
   Ids wanted(distinct.begin(), distinct.end());
   std::ranges::sort(
       wanted, [](const auto& left, const auto& right) { return compare_ids(left, right) < 0; });
-  const auto workspace = graph.workspace(test::context());
-  PathSearch search(workspace, query);
-  EXPECT_EQ(search.count(), wanted.size());
+  const auto search = graph.paths(test::context(), query, {});
+  EXPECT_EQ(search->count(), wanted.size());
   Ids ids;
   for (const uint64_t most : {uint64_t{2}, kNone}) {
-    for (const Node& node : workspace->read_nodes(search.next_nodes(most), {}))
-      ids.push_back(node.id);
+    for (const Node& node : search->next_nodes(most)) ids.push_back(node.id);
   }
   EXPECT_EQ(ids, wanted);
 }
 
 void expect_pairs(const Graph& graph, PathQuery query, test::Distances left) {
   query.result = Result::pairs;
-  const auto workspace = graph.workspace(test::context());
-  PathSearch search(workspace, query);
-  EXPECT_EQ(search.count(), left.size());
+  const auto search = graph.paths(test::context(), query, {});
+  EXPECT_EQ(search->count(), left.size());
   for (const uint64_t most : {uint64_t{3}, kNone}) {
-    for (const auto& [start, end] : search.next_pairs(most))
-      ASSERT_EQ(left.erase({workspace->id_of(start), workspace->id_of(end)}), 1U);
+    for (const auto& pair : search->next_pairs(most)) ASSERT_EQ(left.erase(pair), 1U);
   }
   EXPECT_TRUE(left.empty());
 }
@@ -95,8 +90,7 @@ void expect_sound(const Walk& walk, const PathQuery& query, const test::ModelGra
 void expect_walks(const Graph& graph, const test::ModelGraph& model, PathQuery query,
                   test::Distances left) {
   query.result = Result::walks;
-  const std::vector<Walk> walks =
-      PathSearch(graph.workspace(test::context()), query).next_walks(kNone);
+  const std::vector<Walk> walks = graph.paths(test::context(), query, {})->next_walks(kNone);
   for (const Walk& walk : walks) {
     const auto found = left.find({walk.nodes.front(), walk.nodes.back()});
     ASSERT_TRUE(found != left.end());
