@@ -22,9 +22,12 @@ zipgraph_test_library(fuzz_replay SOURCES support/fuzz_replay.cc)
 
 add_custom_target(threaded_tests)
 
-# Some suites run again on other devices and on a cluster, where each case takes many times as long.
-set(ZIPGRAPH_RERUN_PERCENT 25 CACHE STRING "The share of a suite's random cases that a rerun takes")
-set(rerun_environment ZIPGRAPH_CASE_PERCENT=${ZIPGRAPH_RERUN_PERCENT})
+# Some suites run again on other devices and on a cluster. Under a sanitizer, even the share of
+# their cases that CMakePresets.json sets would take most of CI's time.
+set(rerun_environment "")
+if(ZIPGRAPH_SANITIZE)
+  set(rerun_environment ZIPGRAPH_CASE_PERCENT=20)
+endif()
 
 add_subdirectory(base)
 add_subdirectory(layout)
