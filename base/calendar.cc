@@ -57,11 +57,11 @@ bool within(int64_t value, int64_t least, int64_t most) { return least <= value 
 
 }  // namespace
 
-// This and the next function set whole cycles aside, which keeps any day in std::chrono's range.
 int64_t nanoseconds_now() {
   return std::chrono::system_clock::now().time_since_epoch() / std::chrono::nanoseconds(1);
 }
 
+// This and the next function set whole cycles aside, which keeps any day in std::chrono's range.
 CivilDate civil_date_of(Date date) {
   const auto [cycles, days] = divide_down(date.days, kDaysPerCycle);
   const std::chrono::year_month_day civil{std::chrono::sys_days(std::chrono::days(days))};
